@@ -1,0 +1,3 @@
+"""Capacity equations and the models built from them."""
+
+__all__: list[str] = []

@@ -1,0 +1,71 @@
+"""The `stopline` command: parse, call the library, print."""
+
+import importlib
+import sys
+from typing import Any
+
+import click
+
+from stopline import __version__
+from stopline.errors import StoplineError, UsageError
+
+# Name: (module, summary). A command's module loads only when it is called, which keeps `--help` quick.
+COMMANDS = {
+    "init": ("survey", "Start a survey folder with a simulated example."),
+    "template": ("sheets", "Write a blank coding workbook."),
+    "check": ("sheets", "Validate sheets, and store nothing."),
+    "run": ("survey", "Ingest, calibrate and report."),
+    "ingest": ("survey", "Store new and changed sheets."),
+    "calibrate": ("survey", "Re-estimate from the store alone."),
+    "params": ("survey", "Print the calibrated parameters."),
+    "report": ("survey", "Write the HTML report."),
+    "explain": ("record", "Trace a parameter to the rows behind it."),
+    "compare": ("record", "Test the difference between two sites, lanes or periods."),
+    "history": ("record", "List the calibrations."),
+    "diff": ("record", "Show what moved between two calibrations, and why."),
+    "pin": ("record", "Approve a calibration for the capacity models."),
+    "export": ("record", "Write parameters and derived tables to files."),
+    "capacity": ("capacity", "Calculate a capacity."),
+    "sensitivity": ("sensitivity", "Find which inputs drive a capacity."),
+    "bicycle": ("bicycle", "Simulate a bicycle on a narrow road."),
+}
+
+__all__ = ["main"]
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(importlib.import_module(f"stopline.cli.{COMMANDS[cmd_name][0]}"), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of a pipe has gone
+        except (StoplineError, OSError) as error:
+            from stopline.cli.terminal import warn
+
+            named = isinstance(error, OSError) and error.filename
+            warn(f"Error: {error.filename}: {error.strerror}." if named else f"Error: {error}")  # type: ignore[union-attr]
+            ctx.exit(2 if isinstance(error, UsageError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="stopline")
+def main() -> None:
+    """Calibrate road capacity from video-coded passage logs.
+
+    New here? Run `stopline init`, then `stopline run`.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Thai site name must not crash a cp1252 console
+            stream.reconfigure(errors="backslashreplace")

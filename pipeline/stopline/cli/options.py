@@ -1,0 +1,23 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+from stopline.records import DEFAULT_OUT
+
+out_option = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=DEFAULT_OUT,
+    metavar="DIR",
+    show_default=True,
+    help="The folder that holds the store.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+plot_option = click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw a figure into this .svg or .png file."
+)
+skip_option = click.option(
+    "--skip-bad-rows", is_flag=True, help="Load the rest of a sheet that has bad rows, and record what was skipped."
+)

@@ -1,0 +1,3 @@
+"""Passages to cycles, headways, box discharges and gaps."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Observations to estimates. Pure functions, one file a family."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Figures, the HTML report and workbooks."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Designed experiments over any model."""
+
+__all__: list[str] = []

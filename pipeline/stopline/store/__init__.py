@@ -1,0 +1,3 @@
+"""The DuckDB store. No other code writes to it."""
+
+__all__: list[str] = []

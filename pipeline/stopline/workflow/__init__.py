@@ -1,0 +1,3 @@
+"""The library functions. This is the only place that joins the stages."""
+
+__all__: list[str] = []

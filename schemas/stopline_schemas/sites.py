@@ -1,0 +1,51 @@
+"""Known facts about a site: `[sites.NAME]` in survey.toml."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+_Movement = Literal["through", "left", "right"]
+_RoadUser = Literal["car", "heavy", "vehicle", "motorcycle", "bicycle", "pedestrian"]
+_STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Conflict(BaseModel):
+    """Who gives way to whom. A list that is left out matches anything."""
+
+    model_config = _STRICT
+
+    name: str = Field(min_length=1, description="Names the priority stream in the results.")
+    lanes: tuple[str, ...] = Field((), description="Lanes whose four-wheelers give way.")
+    movements: tuple[_Movement, ...] = Field((), description="Movements that give way.")
+    priority_lanes: tuple[str, ...] = Field((), description="Lanes of the priority stream.")
+    priority_classes: tuple[_RoadUser, ...] = Field((), description="Classes of the priority stream.")
+    priority_movements: tuple[_Movement, ...] = Field((), description="Movements of the priority stream.")
+
+    @model_validator(mode="after")
+    def _names_both_sides(self) -> "Conflict":
+        if not (self.lanes or self.movements):
+            raise ValueError("say who gives way, with lanes or movements")
+        if not (self.priority_lanes or self.priority_classes):
+            raise ValueError("say who has priority, with priority_lanes or priority_classes")
+        return self
+
+
+class SiteFacts(BaseModel):
+    model_config = _STRICT
+
+    driving_side: Literal["left", "right"] | None = Field(None, description="The side that traffic keeps to.")
+    lanes: int | None = Field(None, ge=1, le=20, description="Lanes for four-wheelers.")
+    lane_width: float | None = Field(None, gt=0, le=10, description="Width of a lane (m).")
+    road_width: float | None = Field(None, gt=0, le=100, description="Width of the road (m).")
+    grade: float | None = Field(None, ge=-0.2, le=0.2, description="Grade as a fraction; uphill is positive.")
+    cycle: float | None = Field(None, gt=0, le=1000, description="Signal cycle (s).")
+    green: float | None = Field(None, gt=0, le=1000, description="Effective green (s).")
+    green_ratio: float | None = Field(None, gt=0, le=1, description="Green over cycle.")
+    pedestrian_green: float | None = Field(None, ge=0, le=1000, description="Pedestrians' green, with flashing (s).")
+    box_width: float | None = Field(None, gt=0, le=50, description="Width of the motorcycle box (m).")
+    box_lanes: tuple[str, ...] | None = Field(
+        None, description="Lanes with a motorcycle box; `[]` for none. Default: lanes where one started from a box."
+    )
+    motorcycle_lane_width: float | None = Field(None, gt=0, le=50, description="Width of the motorcycle lane (m).")
+    line_distance: float | None = Field(None, gt=0, le=200, description="From the upstream line to the stop line (m).")
+    conflicts: tuple[Conflict, ...] = Field((), description="Who gives way to whom, where the default does not hold.")
