@@ -5,12 +5,117 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
+    import pyarrow as pa
 
+DEFAULT_RAW = Path("data/raw")
 DEFAULT_OUT = Path("data/processed")
+ANNOTATION_TAB = "Stopline problems"  # marks a copy that `check --annotate` wrote
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something wrong or doubtful in a file. An error keeps the file out of the store; a warning does not."""
+
+    file: str
+    message: str  # the cause, then the remedy
+    tab: str | None = None
+    row: int | None = None
+    cell: str | None = None  # as a spreadsheet names it
+    column: str | None = None
+    value: str | None = None
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.tab is not None:
+            place.append(f'tab "{self.tab}"')
+        if self.row is not None:
+            place.append(f"row {self.row} ({self.cell})" if self.cell else f"row {self.row}")
+        seen = self.value if self.value is None or len(self.value) <= 60 else self.value[:57] + "..."
+        words = [self.column, f'"{seen}"' if seen else None, self.message]
+        return f"{', '.join(place)}: {' '.join(word for word in words if word)}"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one file holds. Times are whole milliseconds, and each row keeps its `tab` and `row`."""
+
+    passages: pd.DataFrame
+    gaps: pd.DataFrame
+    skipped: pd.DataFrame  # for each bad row, the stretches of a lane's time in which it may lie
+    problems: tuple[Problem, ...]
+    usable: bool
+
+    @property
+    def rows(self) -> int:
+        """Rows taken from the file; those of a fixed signal plan do not count."""
+        return int((self.passages["row"] > 0).sum()) + len(self.gaps)
+
+    @property
+    def skipped_rows(self) -> int:
+        return len(self.skipped.drop_duplicates(["tab", "row"]))
+
+    @property
+    def sites(self) -> list[str]:
+        return sorted({*self.passages["site"].unique(), *self.gaps["site"].unique()})
+
+
+@dataclass(frozen=True)
+class StoredRows:
+    """Some sites' rows as the store keeps them. A `part` is a file's tab, site, recording and lane."""
+
+    parts: pd.DataFrame
+    passages: pa.Table
+    gaps: pa.Table
+    skipped: pa.Table
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One parameter by one method, with a 95% interval."""
+
+    name: str
+    method: str
+    value: float
+    unit: str
+    std_error: float
+    ci_low: float
+    ci_high: float
+    df: float  # of the t distribution behind the interval
+    n: int
+    clusters: int
+    cluster: str  # what its errors are clustered by
+    influence: np.ndarray | None  # each cluster's part in the error, by its number; their squares sum to the variance
+    preferred: bool = True
+    warnings: tuple[str, ...] = ()
+
+
+class Group(NamedTuple):
+    """Whose estimate it is. `lane` is None where it is pooled over the lanes of a movement."""
+
+    site: str
+    lane: str | None
+    movement: str | None
+    stream: str | None
+
+
+class Note(NamedTuple):
+    """`missing` says why a parameter has no row; `notice` what was assumed; `finding` what a test showed."""
+
+    kind: Literal["missing", "notice", "finding"]
+    text: str
+
+
+@dataclass(frozen=True)
+class SiteEstimates:
+    estimates: list[tuple[Group, Estimate]]
+    correlation: np.ndarray  # between the errors of the preferred estimates, in their order
+    notes: list[Note]
 
 
 @dataclass(frozen=True)

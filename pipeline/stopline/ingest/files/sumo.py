@@ -1,0 +1,49 @@
+"""SUMO's XML outputs, as a table with a column for each attribute. A row's number is its line."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from xml.parsers import expat
+
+import numpy as np
+
+from stopline.errors import DataError
+from stopline.ingest.files.grid import Block, Grid, block_of_rows
+
+_COLUMNS = {"instantOut": ["id", "time", "state", "vehID", "type"], "tlsState": ["time", "id", "programID", "state"]}
+
+
+def sumo_kind(path: Path) -> str | None:
+    """Whether a file is the output of instant induction loops, or of signal states."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        start = file.read(100_000).replace(b"\0", b"")
+    return "loops" if b"<instantE1" in start else "signals" if b"<tlsState" in start else None
+
+
+def read_sumo(path: Path) -> Grid:
+    kind = sumo_kind(path)
+    if kind is None:
+        raise DataError("is XML, but not SUMO's instant induction loop or signal state output. Save it as CSV or xlsx.")
+    element = "instantOut" if kind == "loops" else "tlsState"
+    rows: list[list[str]] = []
+    lines: list[int] = []
+    parser = expat.ParserCreate()
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        if name == element and attributes.get("state") != "stay":
+            rows.append([attributes.get(column, "") for column in _COLUMNS[element]])
+            lines.append(parser.CurrentLineNumber)
+
+    parser.StartElementHandler = start
+    try:
+        with path.open("rb") as file:
+            parser.ParseFile(file)
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        raise DataError(f"is not whole XML ({error}). Let SUMO finish, or export it again.") from None
+
+    def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
+        yield replace(block_of_rows(rows, 0, columns), rows=np.array(lines, int))
+
+    return Grid(None, [_COLUMNS[element]], below)

@@ -1,0 +1,145 @@
+"""CSV and its kin. Arrow reads regular blocks quickly; Python's csv module reads the rest."""
+
+import codecs
+import csv
+import io
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from stopline.errors import DataError
+from stopline.ingest import limits
+from stopline.ingest.files.encodings import find_encodings
+from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
+
+BLOCK_BYTES = 24_000_000
+_DELIMITERS = ("\t", ";", "|", ",")
+
+
+def read_text(path: Path, encoding: str | None, words: Container[str], known: Callable[[list[str]], int]) -> Grid:
+    """`known` counts the column names in a row: the delimiter is the one that reveals a header."""
+    encodings = find_encodings(path, encoding, words)
+    opened = _opener(path, encodings[0])
+    with opened() as file:
+        lines = [line.decode() for line in _lines(file, limits.HEADER_ROWS)]
+    if any("\0" in line.rstrip("\0") for line in lines):
+        raise DataError("is not a text file or a workbook. Save it again as CSV or xlsx.")
+    heads = {mark: _head(lines, mark) for mark in _DELIMITERS}
+    delimiter = max(heads, key=lambda mark: (max(map(known, heads[mark][0]), default=0), _splits(heads[mark][0])))
+    head, ends = heads[delimiter]
+    check_width(max(map(len, head), default=0))
+
+    def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
+        first, width = header + 2, len(head[header])
+        with opened() as file:
+            file.seek(sum(len(line.encode()) for line in lines[: ends[header]]), io.SEEK_CUR)
+            while data := _next_bytes(file):
+                block = _regular(data, delimiter, width, columns, first) or _irregular(
+                    data, delimiter, width, columns, first
+                )
+                first += len(block.rows)
+                yield block
+
+    return Grid(None, head, below, semicolons=delimiter == ";", encodings=encodings)
+
+
+def _lines(file: IO[bytes], most: int) -> Iterator[bytes]:
+    for line in islice(iter(lambda: file.readline(limits.LINE_BYTES), b""), most):
+        if len(line) >= limits.LINE_BYTES:
+            raise DataError(f"has a line of over {limits.LINE_BYTES:,} bytes, the limit. Is it a table with columns?")
+        yield line
+
+
+def _opener(path: Path, encoding: str) -> Callable[[], IO[bytes]]:
+    """Opens the file as UTF-8 whose lines end in a line feed, placed after any byte-order mark."""
+    with path.open("rb") as file:
+        start = file.read(limits.LINE_BYTES)
+    if encoding != "utf-8" or start.count(b"\r") > start.count(b"\r\n") + 1:
+        data = path.read_text(encoding).removeprefix("\ufeff").encode()
+        return lambda: io.BytesIO(data)
+
+    def opened() -> IO[bytes]:
+        file = path.open("rb")
+        file.seek(len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0)
+        return file
+
+    return opened
+
+
+def _head(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the number of lines read by the end of each."""
+    reader = csv.reader((line.replace("\r", "") for line in lines), delimiter=delimiter, skipinitialspace=True)
+    rows, ends = [], []
+    try:
+        for row in reader:
+            rows.append(row)
+            ends.append(reader.line_num)
+    except csv.Error:
+        pass  # a cell too long for this delimiter; with the right one the body reports it
+    return rows, ends
+
+
+def _splits(rows: list[list[str]]) -> int:
+    return sum(len(row) > 1 for row in rows)
+
+
+def _next_bytes(file: IO[bytes]) -> bytes:
+    """Whole lines, not ending inside a quoted cell."""
+    data = file.read(BLOCK_BYTES) + b"".join(_lines(file, 1))
+    if b'"' in data and data.count(b'"') % 2:
+        more = []
+        for line in _lines(file, 1000):
+            more.append(line)
+            if line.count(b'"') % 2:
+                break
+        data += b"".join(more)
+    return data
+
+
+def _regular(data: bytes, delimiter: str, width: int, columns: Sequence[int], first: int) -> Block | None:
+    """None unless each line is one row of the header's width."""
+    if b'"' in data and (f'{delimiter} "'.encode() in data or data.count(b'"') % 2):
+        return None
+    names = [str(column) for column in range(width)]
+    try:
+        table = pa.csv.read_csv(
+            pa.BufferReader(data),
+            pa.csv.ReadOptions(column_names=names),
+            pa.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pa.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), include_columns=[names[c] for c in columns]
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) + (not data.endswith(b"\n")):
+        return None
+    return Block(np.arange(first, first + len(table)), {c: table[str(c)].combine_chunks() for c in columns})
+
+
+def _irregular(data: bytes, delimiter: str, width: int, columns: Sequence[int], first: int) -> Block:
+    rows: list[list[str]] = []
+    reader = csv.reader(io.StringIO(data.decode(), newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            if reader.line_num > len(rows) + 1 and any(_holds_rows(cell, delimiter, width) for cell in row):
+                raise csv.Error
+            rows.append(row)
+    except csv.Error:
+        raise DataError(
+            f'has a cell in row {first + len(rows)} that runs over the rows below. Close or delete its quote mark (").'
+        ) from None
+    overlong = [first + i for i, row in enumerate(rows) if len(row) > width and "".join(row[width:]).strip()]
+    return replace(block_of_rows(rows, first, columns), overlong=overlong)
+
+
+def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines has swallowed rows, where a note would only have prose."""
+    later = cell.splitlines()[1:]
+    return any(line.count(delimiter) >= max(1, width // 2) and any(c.isdigit() for c in line) for line in later)

@@ -1,0 +1,30 @@
+"""Find the table in a grid. A layout is recognised by its column names alone."""
+
+from collections.abc import Callable
+
+from stopline.ingest.layouts import boris, controller, log, otanalytics, sumo, worksheet
+from stopline.ingest.layouts.tab import Tab
+from stopline.ingest.table import Table
+
+# Each gives None where the header is not its own. A tool's export comes before the plain log that it may resemble.
+_LAYOUTS: list[tuple[str, Callable[[Tab, int], list[Table] | None]]] = [
+    ("boris", boris.tables),
+    ("otanalytics", otanalytics.tables),
+    ("controller", controller.tables),
+    ("sumo", sumo.tables),
+    ("log", log.tables),
+    ("log", log.signal_tables),
+    ("worksheet", worksheet.tables),
+]
+
+__all__: list[str] = []
+
+
+def find_tables(tab: Tab) -> list[Table] | None:
+    """None if no row is a header."""
+    for header, row in enumerate(tab.grid.head):
+        if any(row):
+            for name, layout in _LAYOUTS:
+                if tab.rule.format in ("auto", name) and (tables := layout(tab, header)) is not None:
+                    return tables
+    return None

@@ -1,0 +1,89 @@
+"""What every layout starts from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from stopline.errors import DataError, suggest
+from stopline.ingest.files import read_grids
+from stopline.ingest.files.grid import Grid, letter
+from stopline.ingest.headers import Names
+from stopline.ingest.table import Cells, Findings
+from stopline_schemas.sheets import SheetRule
+from stopline_schemas.vocabulary import fold
+
+
+@dataclass(frozen=True)
+class Tab:
+    grid: Grid
+    rule: SheetRule
+    findings: Findings
+    companion: Path | None
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.rule)
+
+    @cached_property
+    def headers(self) -> list[dict[str, int]]:
+        """For each row that may be a header, its folded cells and their indexes."""
+        return [{fold(cell): index for index, cell in reversed(list(enumerate(row)))} for row in self.grid.head]
+
+    def blocks(self, header: int, columns: Mapping[str, int]) -> Iterator[Cells]:
+        """The rows below a header that `only` in survey.toml lets through."""
+        only = {self.index(header, name): {fold(v) for v in values} for name, values in self.rule.only.items()}
+        for block in self.grid.below(header, sorted({*columns.values(), *only})):
+            rows, text = block.rows, {name: block.cells[index] for name, index in columns.items()}
+            if only:
+                keep = np.logical_and.reduce([_among(block.cells[index], values) for index, values in only.items()])
+                rows, text = rows[keep], {name: cells.filter(keep) for name, cells in text.items()}
+            yield Cells(rows, text, block.overlong)
+
+    def frame(self, header: int, columns: Mapping[str, int]) -> pd.DataFrame:
+        """The same as one frame of trimmed text, indexed by row number."""
+        frames = []
+        for block in self.blocks(header, columns):
+            frames.append(pa.table(block.text).to_pandas().set_axis(block.rows))
+            for row in block.overlong:
+                self.findings.add(f"has more cells than the header in row {row}. Export it again.", self.grid.tab)
+        frame = pd.concat(frames) if frames else pd.DataFrame(columns=list(columns), dtype="str")
+        return frame.assign(**{name: frame[name].str.strip() for name in columns})
+
+    def index(self, header: int, name: str) -> int:
+        """Where the header that survey.toml names is."""
+        if fold(name) not in self.headers[header]:
+            known = suggest(name, filter(None, map(str.strip, self.grid.head[header])))
+            raise DataError(f'has no column "{name}", which survey.toml names. {known}')
+        return self.headers[header][fold(name)]
+
+    def mapped(self, header: int) -> dict[str, int]:
+        return {column: self.index(header, name) for column, name in self.rule.columns.items() if name}
+
+    def companion_frame(self, columns: Sequence[str]) -> pd.DataFrame:
+        """These columns, by their folded names, from the file that goes with this one."""
+        assert self.companion
+        try:
+            for grid in read_grids(self.companion, SheetRule()):
+                other = Tab(grid, SheetRule(), self.findings, None)
+                for header, names in enumerate(other.headers):
+                    if set(columns) <= set(names):
+                        return other.frame(header, {name: names[name] for name in columns})
+            raise DataError(f"lacks the columns {', '.join(columns)}.")
+        except FileNotFoundError:
+            raise DataError(f"needs {self.companion.name}, which does not exist. Check survey.toml.") from None
+        except DataError as error:
+            raise DataError(f"needs {self.companion.name}, which {error}") from None
+
+
+def letters(columns: Mapping[str, int]) -> dict[str, str]:
+    return {name: letter(index) for name, index in columns.items()}
+
+
+def _among(cells: pa.Array, words: set[str]) -> np.ndarray:
+    encoded = cells.dictionary_encode()
+    return np.array([fold(word) in words for word in encoded.dictionary.to_pylist()], bool)[encoded.indices.to_numpy()]

@@ -1,0 +1,191 @@
+"""Read sheets: find their tables, parse them, check them, and report every problem in one pass."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from stopline.clock import DAY
+from stopline.errors import DataError
+from stopline.ingest import across_rows, skipping
+from stopline.ingest.cells import categorical
+from stopline.ingest.clocks import check_clock, cross_midnight
+from stopline.ingest.discovery import Sheet
+from stopline.ingest.files import read_grids
+from stopline.ingest.frames import TIMES, among, blank_rows, concatenate, constant, fill
+from stopline.ingest.layouts import find_tables
+from stopline.ingest.layouts.log import unrecognised
+from stopline.ingest.layouts.tab import Tab
+from stopline.ingest.parsing import Part, parse_table
+from stopline.ingest.places import place_rows
+from stopline.ingest.table import Findings, Table
+from stopline.ingest.times import Notation, Unreadable, parse_time
+from stopline.records import ANNOTATION_TAB, Reading
+from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.vocabulary import SIGNALS
+
+_SIGNAL_COLUMNS = ["site", "recording", "lane", "time", "class", "exclude"]
+_MOST_PLANNED_CYCLES = 1_000_000
+
+
+@dataclass
+class _Draft:
+    """A file that is parsed, but whose rows are not yet checked against each other."""
+
+    findings: Findings
+    parts: list[Part]
+    passages: pd.DataFrame
+    gaps: pd.DataFrame
+
+    def signals(self) -> pd.DataFrame:
+        return self.passages.loc[among(self.passages["class"], SIGNALS), _SIGNAL_COLUMNS]
+
+
+def read_sheets(
+    sheets: Iterable[Sheet], skip_bad_rows: bool = False, stored_signals: Callable[[], pd.DataFrame] | None = None
+) -> Iterator[tuple[Sheet, Reading]]:
+    """A recording may be split over files, so a file whose signals fail alone waits to be judged with the others'."""
+    signals, waiting = [], []
+    for sheet in sheets:
+        draft = _parse(sheet)
+        faults = list(across_rows.signal_sequence(draft.passages))
+        named = any(not name.startswith(sheet.name) for name in draft.passages["recording"].cat.categories)
+        if named and faults:
+            waiting.append((sheet, draft))
+        else:
+            signals += [draft.signals()] if named else []
+            yield sheet, _finish(draft, faults, skip_bad_rows)
+    if waiting and stored_signals:
+        signals.append(stored_signals())
+    for sheet, draft in waiting:
+        own = draft.passages[[*_SIGNAL_COLUMNS, "bad"]]
+        others = [*signals, *(other.signals() for _, other in waiting if other is not draft)]
+        together = pd.concat([own, *(frame.assign(bad=False) for frame in others)], ignore_index=True)
+        together = together.astype({name: "category" for name in _SIGNAL_COLUMNS if name != "time"})
+        faults = [fault for fault in across_rows.signal_sequence(together) if fault.index < len(own)]
+        yield sheet, _finish(draft, faults, skip_bad_rows)
+
+
+def _parse(sheet: Sheet) -> _Draft:
+    findings = Findings(sheet.name)
+    try:
+        parts = _parse_tabs(sheet, findings)
+        place_rows(parts, sheet, findings)
+        for part in [part for part in parts if part.is_log]:
+            check_clock(part, findings)
+            cross_midnight(part)
+            if part.rule.signal:
+                parts.append(_planned_signals(part))
+    except (DataError, OSError) as error:
+        findings.add(f"cannot be opened: {error.strerror}." if isinstance(error, OSError) else str(error))
+        parts = []
+    for number, part in enumerate(parts):
+        part.rows["tab"] = constant(part.table.tab, len(part.rows))
+        part.rows["part"] = constant(str(number), len(part.rows))
+        if part.is_log:
+            part.rows["movement"] = fill(part.rows["movement"].array, "through")
+            part.rows["clock_offset"] = constant(str(round(part.rule.clock_offset * 1000)), len(part.rows))
+            for name in TIMES if part.rule.clock_offset else ():
+                part.rows[name] += round(part.rule.clock_offset * 1000)
+    passages = [part.rows for part in parts if part.is_log] or [blank_rows(PASSAGES, 0)]
+    gaps = [part.rows for part in parts if not part.is_log] or [blank_rows(GAP_TABLE, 0)]
+    return _Draft(findings, parts, concatenate(passages), concatenate(gaps))
+
+
+def _parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
+    parts: list[Part] = []
+    unread: list[tuple[str | None, str, bool]] = []
+    headed = False
+    for grid in read_grids(sheet.path, sheet.rule()):
+        if grid.tab == ANNOTATION_TAB:
+            raise DataError("is an annotated copy. Mend the original, and move this one out of the survey's folder.")
+        tab = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion)
+        if tab.rule.ignore:
+            continue
+        try:
+            tables = find_tables(tab)
+            if tables is None:
+                unread.append((grid.tab, *unrecognised(tab, sheet.path.name)))
+            headed |= tables is not None
+            parts += [part for table in tables or [] if (part := parse_table(table, grid, tab.rule, findings))]
+        except DataError as error:
+            findings.add(str(error), grid.tab)
+    failed = any(problem.severity == "error" for problem in findings.problems)
+    data = [(name, message) for name, message, looks_like_data in unread if looks_like_data]
+    for name, message in data if data or headed or failed else [entry[:2] for entry in unread[:1]]:
+        findings.add(message + ("\n# Or, if it is not a log: tabs = [...] and ignore = true" if parts else ""), name)
+    if not parts and not any(problem.severity == "error" for problem in findings.problems):
+        findings.add("has a header but no rows. Add a row for each thing seen." if headed else "has no tab to read.")
+    return parts
+
+
+def _planned_signals(part: Part) -> Part:
+    """The rows of a fixed plan, over each of a table's recordings. They have no row number."""
+    plan, rule = part.rule.signal, part.rule
+    assert plan
+    if among(part.rows["class"], SIGNALS).any() or part.rows["green_time"].notna().any():
+        raise DataError("has signal times of its own, and a signal plan in survey.toml. Keep one of them.")
+    try:
+        onset, _ = parse_time(plan.first_green, Notation(fps=rule.fps, drop_frame=rule.drop_frame, date_order="dmy"))
+    except Unreadable as error:
+        raise DataError(f'has first_green "{plan.first_green}" in survey.toml, which {error}') from None
+    changes = np.array([0, plan.green, plan.green + plan.yellow]) * 1000
+    frames = [blank_rows(PASSAGES, 0).drop(columns="tab")]
+    spans = part.rows.groupby(["site", "recording"], observed=True)["time"].agg(["min", "max"]).dropna()
+    for (site, recording), first, last in spans.itertuples():
+        start, end = (int((time - onset) // (plan.cycle * 1000)) for time in (first, last))
+        if end - start > _MOST_PLANNED_CYCLES or min(abs(first - onset), abs(last - onset)) > 366 * DAY:
+            raise DataError("has times that are far from first_green in survey.toml. Write both on the same clock.")
+        times = np.round(onset + np.arange(start, end + 1)[:, None] * plan.cycle * 1000 + changes).ravel()
+        rows = blank_rows(PASSAGES, len(times)).drop(columns="tab")
+        codes = np.resize([list(PASSAGES["class"].codes).index(colour) for colour in SIGNALS], len(times))
+        rows["time"], rows["class"] = times, categorical(codes, PASSAGES["class"].codes)
+        frames.append(rows.assign(site=constant(site, len(rows)), recording=constant(recording, len(rows))))
+    return replace(part, table=Table(part.table.tab, [], {}), rows=concatenate(frames))
+
+
+def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows: bool) -> Reading:
+    findings, passages, gaps = draft.findings, draft.passages, draft.gaps
+    tracked = any(part.table.tracked for part in draft.parts)
+    # Without a signal in the file, rows that are too close may be a count of a whole road.
+    signalled = bool(among(passages["class"], ["green"]).any() or passages["green_time"].notna().any())
+    faults = [
+        *signal_faults,
+        *([] if tracked else across_rows.double_presses(passages, error=signalled)),
+        *across_rows.stale_greens(passages),
+        *across_rows.never_went(passages),
+        *across_rows.two_lines(passages),
+    ]
+    _report(draft, passages, [replace(fault, error=fault.error and not tracked) for fault in faults])
+    _report(draft, gaps, list(across_rows.accepted_twice(gaps)))
+
+    problems = findings.problems
+    errors = [problem for problem in problems if problem.severity == "error"]
+    skippable = not findings.unskippable and all(problem.row for problem in errors)
+    usable = not errors or (skip_bad_rows and skippable and not (passages["bad"].all() and gaps["bad"].all()))
+    skipped = pd.DataFrame(columns=skipping.COLUMNS)
+    if errors and usable:
+        stretches = [skipping.skipped_stretches(rows, errors) for rows in (passages, gaps) if rows["bad"].any()]
+        skipped = pd.concat(stretches, ignore_index=True)
+        for lost in skipping.whole_recordings(skipped).itertuples():
+            message = "has no readable time, and the rows are not in time order; so none of its lane is used. Mend it."
+            findings.add(message, None if pd.isna(lost.tab) else lost.tab, lost.row, severity="warning")
+        passages, gaps = passages[~passages["bad"]], gaps[~gaps["bad"]]
+    if findings.unlisted:
+        findings.warn(f"has {findings.unlisted:,} more errors than are listed. Mend these, and check it again.")
+    tabs = {name: place for place, name in enumerate(dict.fromkeys(problem.tab for problem in problems))}
+    problems.sort(key=lambda problem: (tabs[problem.tab], problem.row or 0, problem.cell or ""))
+    return Reading(passages, gaps, skipped, tuple(dict.fromkeys(problems)), usable)
+
+
+def _report(draft: _Draft, rows: pd.DataFrame, faults: list[across_rows.Fault]) -> None:
+    for fault in faults:
+        part = replace(draft.parts[int(rows["part"].iat[fault.index])], rows=rows)
+        other = "another file"
+        if fault.other is not None and fault.other < len(rows):
+            tab = rows["tab"].iat[fault.other]
+            other = f"row {rows['row'].iat[fault.other]}" + (
+                "" if pd.isna(tab) or tab == part.table.tab else f" of {tab}"
+            )
+        part.blame(draft.findings, fault.index, fault.column, fault.message.replace("{other}", other), fault.error)

@@ -1,0 +1,69 @@
+"""A table found in a tab: text cells under our column names, each able to say where it is."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from stopline.ingest import limits
+from stopline.records import Problem
+from stopline_schemas.columns import PASSAGES, Column
+
+
+@dataclass(frozen=True)
+class Cells:
+    rows: np.ndarray
+    text: dict[str, pa.Array]
+    overlong: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Table:
+    tab: str | None
+    blocks: Iterable[Cells]
+    letters: Mapping[str, str]  # each column's letter in the sheet
+    columns: Mapping[str, Column] = field(default_factory=lambda: PASSAGES)
+    units: Mapping[str, str] = field(default_factory=dict)  # as the headers give them
+    furniture: tuple[Mapping[str, str], ...] = ()  # the header and title rows, which may come again lower down
+    tracked: bool = False  # written by a machine: it has no key presses, and its faults cannot be mended
+    blank_lanes: bool = False  # a blank lane is normal in this layout
+    own_clock: str = ""  # sets this table's recording apart from its tab's
+
+
+def cells_of(frame: pd.DataFrame) -> list[Cells]:
+    """From a frame of text whose index holds the row numbers."""
+    text = {name: pa.array(column.fillna("").astype(object), pa.string()) for name, column in frame.items()}
+    return [Cells(frame.index.to_numpy(int), text)]
+
+
+class Findings:
+    """Collects one file's problems."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.problems: list[Problem] = []
+        self.unlisted = 0
+        self.unskippable = False  # an error that leaving out its row would not mend
+
+    def add(
+        self,
+        message: str,
+        tab: str | None = None,
+        row: int | None = None,
+        *,
+        letter: str | None = None,
+        column: str | None = None,
+        value: str | None = None,
+        severity: Literal["error", "warning"] = "error",
+    ) -> None:
+        if row is not None and len(self.problems) >= limits.LISTED_PROBLEMS:
+            self.unlisted += severity == "error"
+            return
+        cell = f"{letter}{row}" if letter and row else None
+        self.problems.append(Problem(self.file, message, tab, row, cell, column, value, severity))
+
+    def warn(self, message: str, tab: str | None = None) -> None:
+        self.add(message, tab, severity="warning")

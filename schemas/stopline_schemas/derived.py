@@ -1,0 +1,112 @@
+"""The columns of the derived tables, as the store's views and `stopline.observations` give them."""
+
+from stopline_schemas import vocabulary
+from stopline_schemas.columns import LANE, MOVEMENT, RECORDING, SITE, Column, by_name
+
+# Why an observation is left out, and what that means.
+REASONS = {
+    "excluded": "Its row, or its cycle's green, has text in `exclude`.",
+    "spans a bad row": "An excluded or unreadable row falls inside it.",
+    "priority stream": "Its lane is the priority stream of a declared conflict.",
+    "no green before it": "No green onset precedes it in its recording.",
+    "signal change missing": "Its cycle lacks the end of green that the lane's other cycles have.",
+    "after the green": "It passed in red; or from yellow on, where the queue is inferred.",
+    "too close": "It or its leader follows within `min_headway`: a double press or detector chatter.",
+    "not queued": "It or its leader had not stopped in the queue.",
+    "late start": "The first four-wheeler passed more than `first_vehicle_limit` after green.",
+    "after the queue": "The queue had ended, at a headway over `queue_gap` or `max_headway`.",
+    "short queue": "The inferred queue is shorter than `min_queue`.",
+    "gave way": "A turner let the priority stream pass.",
+    "mixed movements": "It and its leader went different ways.",
+    "box motorcycle inside": "A motorcycle from the box passed after the first four-wheeler.",
+    "start-up": "It is before `first_saturated_position`.",
+    "never went": "The turner had not gone when the recording ended.",
+    "no four-wheeler": "No four-wheeler passed in this green.",
+    "arrival unknown": "The turner has no `arrival_time` and is not marked `queued`.",
+    "open-ended": "Red, or the end of the recording, came before the next priority user.",
+    "too long": "It is longer than `max_follow_up_gap`.",
+}
+
+_CYCLE = Column("cycle", "count", "The cycle, numbered through the site's recordings. Lanes with one green share it.")
+_PASSAGE = Column("passage", "count", "The row that it comes from: `passage` in the view `passages`.")
+_LEADER = Column("leader", "count", "The row of the vehicle ahead.")
+_POSITION = Column("queue_position", "count", "Place among the lane's four-wheelers in this green, from 1.")
+_QUEUE_INFERRED = Column("queue_inferred", "flag", "`queued` was not coded in this lane, so the queue is inferred.")
+_POSITION_INFERRED = Column("position_inferred", "flag", "A motorcycle's position was inferred.")
+_STREAM = Column("stream", "label", "What the turner gave way to.")
+_LEFT_OUT = Column("left_out_for", "code", "Why it is not used; null if it is.", codes=dict.fromkeys(REASONS, ""))
+_GREEN = Column("green", "time", "Onset of green.", "s")
+_PLACE = (SITE, RECORDING, LANE, MOVEMENT, _CYCLE, _PASSAGE)
+
+DERIVED = {
+    "cycles": by_name(
+        *(SITE, RECORDING, LANE, _CYCLE, _PASSAGE, _GREEN),
+        Column("yellow", "time", "Onset of yellow.", "s"),
+        Column("red", "time", "Onset of red.", "s"),
+        Column("queue_length", "count", "Four-wheelers in the coded or inferred queue."),
+        _QUEUE_INFERRED,
+        _LEFT_OUT,
+    ),
+    "headways": by_name(
+        *_PLACE,
+        _LEADER,
+        _POSITION,
+        Column("class", "code", "The follower's class, after classing by length.", codes=vocabulary.CLASSES),
+        Column("leader_class", "code", "The leader's class.", codes=vocabulary.CLASSES),
+        Column("headway", "number", "Front to front; from green for the first vehicle.", "s"),
+        Column("tail_time", "number", "Rear to rear: spacing plus occupancy.", "s"),
+        Column("spacing", "number", "From the leader's rear to the follower's front.", "s"),
+        Column("occupancy", "number", "From the follower's front to its rear.", "s"),
+        Column("within_lane", "count", "Motorcycles in the headway that rode within the lane."),
+        Column("between_lanes", "count", "Motorcycles in the headway that rode between lanes."),
+        Column("box", "count", "Motorcycles in the headway that started from the box."),
+        Column("abreast", "count", "Within-lane motorcycles beside the one before; null if the lane codes none."),
+        Column("speed", "number", "Between the two lines.", "m/s"),
+        Column("length", "number", "Speed times occupancy.", "m"),
+        _POSITION_INFERRED,
+        _QUEUE_INFERRED,
+        _LEFT_OUT,
+    ),
+    "motorcycles": by_name(
+        *_PLACE,
+        Column("queue_position", "count", "That of the four-wheeler whose headway it falls in."),
+        Column("position", "code", "Coded or inferred.", codes=vocabulary.POSITIONS),
+        Column("queued", "flag", "Coded, or inferred from passing before the queue's end."),
+        _POSITION_INFERRED,
+        _QUEUE_INFERRED,
+        _LEFT_OUT,
+    ),
+    "box_discharges": by_name(
+        *_PLACE,
+        Column("motorcycles", "count", "N_BW: motorcycles that started from the box."),
+        Column("first_passage", "number", "l_B: from green to the first four-wheeler.", "s"),
+        _POSITION_INFERRED,
+        _LEFT_OUT,
+    ),
+    "gaps": by_name(
+        *_PLACE,
+        _STREAM,
+        Column("driver", "count", "The turner, numbered through the site; null in a gap table without drivers."),
+        Column("opened_by", "count", "The row of the priority user that opened it; null for a lag."),
+        Column("closed_by", "count", "The row of the priority user that closed it."),
+        Column(
+            "timed_from",
+            "code",
+            "What starts it: `priority` for a gap; `arrival`, `green` or `leader` for a lag.",
+            codes=dict.fromkeys(("priority", "arrival", "green", "leader"), ""),
+        ),
+        Column("gap", "number", "Its length; null if it is open-ended.", "s"),
+        Column("accepted", "flag", "The turner passed in it."),
+        Column("arrival_inferred", "flag", "The turner has no `arrival_time`, and waits from green or its leader."),
+        Column("entered", "count", "Vehicles that entered it, where the queue outlasted it."),
+        _LEFT_OUT,
+    ),
+    "follow_ups": by_name(
+        *_PLACE,
+        _STREAM,
+        _LEADER,
+        Column("platoon", "count", "Numbers the gap that the turners shared, through the site."),
+        Column("follow_up_gap", "number", "The headway between two turners in one gap.", "s"),
+        _LEFT_OUT,
+    ),
+}

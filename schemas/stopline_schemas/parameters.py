@@ -1,0 +1,86 @@
+"""The parameters that a calibration can hold."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Definition:
+    label: str
+    unit: str
+    decimals: int
+    meaning: str
+    published: str = ""  # for comparison
+
+
+PARAMETERS = {
+    "saturation_headway": Definition(
+        "Saturation headway", "s", 2, "t_s: the mean saturated car-after-car headway.", "1.93 to 2.05 (Yoshii)"
+    ),
+    "saturation_flow": Definition("Saturation flow", "pcu/h", 0, "3600 / t_s.", "2000; turn lane 1800 (1984 manual)"),
+    "startup_lost_time": Definition(
+        "Start-up lost time", "s", 2, "l_1: the excess over t_s of the headways before saturation."
+    ),
+    "within_lane_delay": Definition(
+        "Delay, in-lane motorcycle", "s", 2, "t_B, a_2: headway added by a motorcycle.", "0.39 to 0.64 (Yoshii)"
+    ),
+    "between_lane_delay": Definition(
+        "Delay, between lanes", "s", 2, "a_1: headway added by one between lanes.", "-0.16 to 0.10 (Yoshii)"
+    ),
+    "abreast_difference": Definition(
+        "Single less abreast", "s", 2, "Added headway per motorcycle, single less abreast.", "-0.07 to 0.15 (Yoshii)"
+    ),
+    "between_lane_share": Definition(
+        "Share between lanes", "fraction", 2, "r_side: between / (between + within).", "0.45, 0.53 (Yoshii)"
+    ),
+    "motorcycle_share": Definition(
+        "Motorcycle share", "fraction", 2, "P_B: motorcycles / all motor vehicles.", "0.30 to 0.71 (Yoshii)"
+    ),
+    "box_delay": Definition("Delay, box motorcycle", "s", 2, "The slope of l_B on N_BW.", "0.18, 0.27 (Yoshii)"),
+    "box_startup": Definition("Box start-up time", "s", 2, "The intercept of l_B on N_BW.", "3.4 (Yoshii)"),
+    "box_reach_share": Definition(
+        "Share reaching the box", "fraction", 2, "k: box / all motorcycles that queued.", "0.60 (Yoshii)"
+    ),
+    "motorcycle_lane_headway": Definition(
+        "Motorcycle lane headway", "s*m", 2, "s_B: the motorcycles' headway in a metre of width.", "0.81 (Yoshii)"
+    ),
+    "heavy_share": Definition("Heavy share", "fraction", 2, "P_t: heavy / all classified four-wheelers."),
+    "pce_heavy": Definition(
+        "Heavy vehicle PCE", "pcu/veh", 2, "The cars that a heavy vehicle equals.", "1.4 to 1.6 (Yatake); 1.7 (manual)"
+    ),
+    "spacing": Definition("Spacing, car", "s", 2, "From a car's rear to the next car's front."),
+    "occupancy": Definition("Occupancy, car", "s", 2, "The time that a car behind a car takes to cross the line."),
+    "heavy_spacing": Definition("Spacing, heavy", "s", 2, "From a car's rear to the next heavy vehicle's front."),
+    "heavy_occupancy": Definition("Occupancy, heavy", "s", 2, "The same as occupancy, for a heavy behind a car."),
+    "critical_gap": Definition(
+        "Critical gap", "s", 2, "t_c: the shortest gap that the mean driver takes.", "4.9, 5.1 (Aoyama); 5 (1978)"
+    ),
+    "follow_up_gap": Definition(
+        "Follow-up gap", "s", 2, "t_f: the headway of queued turners in one gap.", "3.7, 3.8 (Aoyama); 2 (1978)"
+    ),
+}
+
+# Of the methods that give one parameter, the first in this list is preferred.
+PREFERENCE = [
+    *("mean", "count", "measured", "regression", "box", "free_intercept", "fixed_headway", "clustered", "pooled_t"),
+    *("tail_time", "tail_time_first_term", "headway", "headway_first_term"),
+    *("mle_move_up", "mle", "siegloch", "logit", "crossing", "wu", "crossing_largest"),
+]
+
+# The keys of `params --json`, and the columns of the view `current_parameters`.
+PARAMETER_COLUMNS = {
+    "site": "One approach.",
+    "lane": "Null for the estimate pooled over the site's lanes of one movement.",
+    "movement": "`through`, `left` or `right`; null for a gap table that names none.",
+    "stream": "What a turner gave way to.",
+    "name": "The parameter.",
+    "method": "How it was estimated.",
+    "preferred": "True for the one method that capacity models use.",
+    "value": "The estimate.",
+    "unit": "`s/veh` and `veh/h` mark values from unclassified vehicles.",
+    "std_error": "Clustered by cycle or driver.",
+    "ci_low": "The 95% interval's lower end.",
+    "ci_high": "The 95% interval's upper end.",
+    "n": "Observations used.",
+    "warnings": "A list, each with a cause and a remedy.",
+    "calibration": "The calibration's number.",
+}

@@ -1,0 +1,101 @@
+"""How to read a file as it is: `[[sheets]]` in survey.toml."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.settings import Settings
+from stopline_schemas.sites import SiteFacts
+from stopline_schemas.vocabulary import fold, lookup
+
+TimeFormat = Literal[
+    "auto",
+    "seconds",
+    "milliseconds",
+    "minutes",
+    "hours",
+    "frames",
+    "timecode",
+    "minutes.seconds",
+    "excel_days",
+    "excel_minutes",
+]
+_STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+_COLUMNS = {**GAP_TABLE, **PASSAGES}
+_Texts = Annotated[
+    tuple[str, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+]
+_Time = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, dt.time | dt.date) else value)]
+
+
+def _key(meaning: str, default: Any = None, **limits: Any) -> Any:
+    return Field(default, description=meaning, **limits)
+
+
+class SignalPlan(BaseModel):
+    model_config = _STRICT
+
+    first_green: _Time = Field(description="The onset of any one green on the sheet's clock: seconds, or a clock time.")
+    cycle: float = Field(ge=10, le=1000, description="The cycle (s).")
+    green: float = Field(gt=0, description="From green to yellow (s).")
+    yellow: float = _key("From yellow to red (s).", 3.0, gt=0)
+
+    @model_validator(mode="after")
+    def _fits(self) -> "SignalPlan":
+        if self.green + self.yellow >= self.cycle:
+            raise ValueError("green and yellow must add up to less than the cycle")
+        return self
+
+
+class SheetRule(BaseModel):
+    model_config = _STRICT
+
+    files: _Texts = _key("A name or pattern such as `north-*.xlsx`, or a list of them.", ("*",))
+    tabs: _Texts = _key("Apply this entry to these tabs only: names or patterns.", ())
+    ignore: bool = _key("Do not read these files or tabs.", False)
+    site: str | None = _key("The site of rows that name none.", min_length=1)
+    recording: str | None = _key("The recording of rows that name none.", min_length=1)
+    tabs_are: Literal["recordings", "lanes", "sites"] | None = _key("What a workbook's tabs stand for.")
+    format: Literal["auto", "log", "worksheet", "boris", "otanalytics", "controller", "sumo"] = _key(
+        "The layout; detected from the column names by default.", "auto"
+    )
+    encoding: str | None = _key("A text file's encoding, such as `cp932`, `cp874` or `cp1252`.")
+    decimal: Literal[".", ","] | None = _key("The decimal mark, where the cells do not show it.")
+    time_format: TimeFormat = _key("What a plain number in a time column means.", "auto")
+    fps: float | None = _key("Frames a second; 29.97 means 30000/1001.", ge=1, le=1000)
+    drop_frame: bool = _key("Timecodes are drop-frame though they lack the `;` mark.", False)
+    date_order: Literal["dmy", "mdy"] | None = _key("How to read 01/02/2026.")
+    clock_offset: float = _key("Seconds to add to every time, for a second camera.", 0.0, ge=-1e10, le=1e10)
+    columns: dict[str, str] = _key('Our column to the sheet\'s header; `""` leaves ours unread.', {})
+    values: dict[str, dict[str, str]] = _key("For a column, the sheet's words to our codes or labels.", {})
+    defaults: dict[str, str] = _key("For a column that is missing or blank, the code or label to use.", {})
+    only: dict[str, _Texts] = _key("For a header, the values whose rows are read. Others are passed over.", {})
+    signal: SignalPlan | None = _key("A fixed signal plan, for sheets without signal times.")
+    cells: Literal["times", "headways"] = _key("What the cells of a classic worksheet hold.", "times")
+    detectors: str | None = _key("A controller log's detector table.")
+    signals: str | None = _key("A SUMO loop file's signal states; by default the only such file beside it.")
+    links: dict[str, Annotated[int, Field(ge=0)]] = _key("For each SUMO loop, its signal link's index.", {})
+
+    @model_validator(mode="after")
+    def _names_known_things(self) -> "SheetRule":
+        for table in ("columns", "values", "defaults"):
+            for name in getattr(self, table):
+                allowed = [n for n, c in _COLUMNS.items() if table == "columns" or c.kind in ("code", "label")]
+                if name not in allowed:
+                    raise ValueError(f'{table}: "{name}" is not one of {", ".join(allowed)}')
+        targets = [(name, code) for name, words in self.values.items() for code in words.values()]
+        for name, code in [*targets, *self.defaults.items()]:
+            codes = _COLUMNS[name].codes
+            if codes and code and fold(code) not in lookup(codes):
+                raise ValueError(f'"{code}" is not a code for {name}; choose from {", ".join(codes)}')
+        return self
+
+
+class Survey(BaseModel):
+    model_config = _STRICT
+
+    sheets: tuple[SheetRule, ...] = ()
+    sites: dict[str, SiteFacts] = {}
+    settings: Settings = Settings()
