@@ -1,0 +1,68 @@
+"""Warnings that any estimate may need. Each gives a cause and a remedy."""
+
+from collections.abc import Iterator
+from math import ceil, sqrt
+
+import numpy as np
+
+from stopline.estimate.inference import Rows, counted, t_quantile
+from stopline.records import Estimate
+from stopline_schemas.settings import Settings
+
+_DELAYS = ("startup_lost_time", "within_lane_delay", "between_lane_delay", "abreast_difference", "box_delay")
+_HEADLINES = ("saturation_headway", "saturation_flow", "critical_gap")  # warned of whenever they miss the precision
+_FEWEST_FOR_INFLUENCE = 10
+
+
+def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[str]:
+    if "queue_inferred" in rows and rows["queue_inferred"].any():
+        yield "The queue was inferred from the headways. Code `queued` to be sure of it."
+    if "position_inferred" in rows and rows["position_inferred"].any():
+        yield "Motorcycles without a position were inferred: box ahead of the first four-wheeler, else within_lane."
+    if "arrival_inferred" in rows and rows["arrival_inferred"].any():
+        yield "Without `arrival_time`, a queued turner is taken to wait from green, or from the departure of the one ahead."
+    if measure and (step := _step(rows[measure])) >= settings.coarse_time:
+        yield f"Times come in steps of {step:g} s, too coarse for this measure. Code to a tenth of a second or a frame."
+
+
+def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
+    target, aim = _target(estimate, settings)
+    few = estimate.clusters < (settings.thin_cycles if estimate.cluster == "cycle" else settings.thin_drivers)
+    imprecise = (estimate.ci_high - estimate.ci_low) / 2 > target
+    if few or (imprecise and estimate.name in _HEADLINES):
+        rests = f"It rests on {counted(estimate.clusters, estimate.cluster)}{', which is thin' if few else ''}."
+        if imprecise:
+            yield f"{rests} About {more_needed(estimate, target):,} more would bring it within {aim}."
+        else:
+            yield f"{rests} So few may not be typical: code more."
+    if estimate.cluster == "cycle" and estimate.influence is not None and estimate.clusters >= _FEWEST_FOR_INFLUENCE:
+        cycle = int(np.abs(estimate.influence).argmax())
+        if (
+            estimate.std_error > 1e-9
+            and (part := (estimate.influence[cycle] / estimate.std_error) ** 2) > settings.influence
+        ):
+            yield (
+                f"Cycle {cycle} is influential: it gives {part:.0%} of the variance. Find its rows with `explain`, "
+                "check the video, and fill in `exclude` if something disturbed it."
+            )
+
+
+def more_needed(estimate: Estimate, target: float) -> int:
+    """Further clusters, like those seen, for a half-width of `target`."""
+    have = total = estimate.clusters
+    while t_quantile((estimate.df + 1) * total / have - 1) * estimate.std_error * sqrt(have / total) > target:
+        total = ceil(total * 1.05)
+    return max(total - have, 1)
+
+
+def _target(estimate: Estimate, settings: Settings) -> tuple[float, str]:
+    if estimate.unit == "fraction":
+        return settings.precision, f"{settings.precision:g}"
+    if estimate.name in _DELAYS or abs(estimate.value) < 0.01:
+        return settings.delay_precision, f"{settings.delay_precision:g} s"
+    return settings.precision * abs(estimate.value), f"{settings.precision * 100:g}%"
+
+
+def _step(seconds: np.ndarray) -> float:
+    sample = seconds[:: max(1, len(seconds) // 50)]
+    return int(np.gcd.reduce(np.rint(sample * 1000).astype(np.int64))) / 1000

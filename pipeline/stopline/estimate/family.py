@@ -1,0 +1,71 @@
+"""A family: one sample of observations, and the parameters that are estimated from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stopline.estimate.inference import Rows
+from stopline.records import Estimate
+from stopline_schemas.settings import Settings
+from stopline_schemas.sites import SiteFacts
+
+Screen = dict[str, np.ndarray]  # each reason to pass a row over, in order, and the rows that it holds for
+
+
+@dataclass(frozen=True)
+class Context:
+    settings: Settings
+    facts: SiteFacts
+    earlier: Mapping[str, Estimate]  # of the same lane, from the families listed before this one
+
+
+@dataclass(frozen=True)
+class Family:
+    names: tuple[str, ...]
+    tables: tuple[str, ...]
+    screen: Callable[[pd.DataFrame, Settings], Screen]
+    columns: Callable[[pd.DataFrame], Rows]
+    estimator: Callable[[Rows, Context], list[Estimate]]
+    absent: str  # what is missing when no row is left, and what to code
+    needs: tuple[str, ...] = ()  # keys of `estimate.notes.NEEDS`
+    methods: tuple[str, ...] = ()  # where other families estimate the same names
+    tolerates: tuple[str, ...] = ()  # reasons in `left_out_for` that do not matter here
+    measure: str = ""  # the column whose steps show how coarse the times are
+    fits: Callable[[Rows], dict[str, Any]] | None = None
+
+    def reasons(self, table: pd.DataFrame, settings: Settings) -> Screen:
+        left_out = table["left_out_for"]
+        return {"": left_out.notna().to_numpy() & ~holds(left_out, *self.tolerates)} | self.screen(table, settings)
+
+    def used(self, table: pd.DataFrame, settings: Settings) -> np.ndarray:
+        return ~np.logical_or.reduce(list(self.reasons(table, settings).values()))
+
+
+def holds(words: pd.Series, *wanted: str) -> np.ndarray:
+    """Which cells of a categorical are among `wanted`."""
+    return np.append(words.cat.categories.isin(wanted), False)[words.array.codes]
+
+
+def arrays(table: pd.DataFrame, *names: str) -> Rows:
+    """A missing count is 0, a missing flag false, and a missing time NaN."""
+    found = {}
+    for name in names:
+        column = table[name]
+        if isinstance(column.dtype, np.dtype):
+            found[name] = column.to_numpy()
+        else:
+            found[name] = column.to_numpy(bool if column.dtype.kind == "b" else np.int32, na_value=0)
+    return found
+
+
+def site_has(table: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
+    """For each row, how many of `rows` its site has."""
+    sites = table["site"].array.codes
+    return np.bincount(sites[rows], minlength=len(table["site"].cat.categories))[sites]
+
+
+def no_screen(table: pd.DataFrame, settings: Settings) -> Screen:
+    return {}

@@ -1,0 +1,64 @@
+"""The follow-up gap, and Siegloch's regression, which gives the critical gap too."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from stopline.estimate.family import Context, Family, arrays, no_screen
+from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
+from stopline.records import Estimate
+
+
+def follow_up(rows: Rows, context: Context) -> list[Estimate]:
+    """Without a signal, the turners who shared one gap are the cluster."""
+    cluster = "cycle" if rows["cycle"].all() else "platoon"
+    clusters = rows[cluster]
+    require(clusters, context.settings, "follow-up gaps", cluster)
+    return [estimate("follow_up_gap", "mean", mean(rows["follow_up_gap"], clusters), clusters, "log", cluster)]
+
+
+def siegloch(rows: Rows, context: Context) -> list[Estimate]:
+    """Gap on vehicles entered: the slope is t_f, and t_c is the intercept plus half of it."""
+    entered = rows["entered"]
+    clusters = np.arange(1, len(entered) + 1)
+    require(clusters, context.settings, "gaps entered from a standing queue", "gap")
+    if len(entered) - np.bincount(entered).max() < 2:
+        raise Unestimable("nearly every gap let in the same number of vehicles. Code longer gaps too")
+    intercept, t_f = regress(rows["gap"], np.column_stack([np.ones(len(entered)), entered]), clusters)
+    t_c = combine(intercept.value + t_f.value / 2, [(1, intercept), (0.5, t_f)])
+    return [
+        estimate("critical_gap", "siegloch", t_c, clusters, "log", "entered gap"),
+        estimate("follow_up_gap", "siegloch", t_f, clusters, "log", "entered gap"),
+    ]
+
+
+def _siegloch_fits(rows: Rows) -> dict[str, Any]:
+    design = pd.DataFrame({"intercept": 1.0, "entered": rows["entered"]})
+    return {"siegloch": OLS(pd.Series(rows["gap"], name="gap"), design).fit(cov_type="HC1", use_t=True)}
+
+
+FOLLOW_UP = Family(
+    ("follow_up_gap",),
+    ("follow_ups",),
+    no_screen,
+    lambda table: arrays(table, "follow_up_gap", "cycle", "platoon"),
+    follow_up,
+    "no queued turner followed another through one gap. Code `queued`, at a time when turners queue",
+    needs=("turners",),
+    methods=("mean",),
+    measure="follow_up_gap",
+)
+SIEGLOCH = Family(
+    ("critical_gap", "follow_up_gap"),
+    ("gaps",),
+    lambda table, settings: {"not entered from a standing queue": arrays(table, "entered")["entered"] < 1},
+    lambda table: arrays(table, "gap", "entered"),
+    siegloch,
+    "no queue outlasted a gap. Code a time when turners queue, or a table of `gap` and `entered`",
+    needs=("turners",),
+    methods=("siegloch",),
+    measure="gap",
+    fits=_siegloch_fits,
+)

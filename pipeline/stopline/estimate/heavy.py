@@ -1,0 +1,99 @@
+"""The share of heavy vehicles, and their passenger car equivalent (Yatake et al., eq. 1)."""
+
+import numpy as np
+import pandas as pd
+
+from stopline.estimate.family import Context, Family, Screen, arrays, holds, site_has
+from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require, share, statistic_of
+from stopline.estimate.saturation import without_motorcycles
+from stopline.records import Estimate
+from stopline_schemas.derived import REASONS
+from stopline_schemas.settings import Settings
+
+_PAIRS = ("car after car", "heavy after car", "car after heavy")  # CC, CT and TC; TT is pair 3
+# A vehicle counts towards a share wherever it was in its cycle.
+COUNTED = tuple(set(REASONS) - {"excluded", "priority stream", "never went"})
+
+
+def in_a_cycle(table: pd.DataFrame) -> Screen:
+    return {"no green before it": table["cycle"].isna().to_numpy()}
+
+
+def _classified(table: pd.DataFrame, settings: Settings) -> Screen:
+    heavy = holds(table["class"], "heavy")
+    unclassified = ~(heavy | holds(table["class"], "car"))
+    return in_a_cycle(table) | {"not classified": unclassified, "the site has no heavies": site_has(table, heavy) == 0}
+
+
+def heavy_share(rows: Rows, context: Context) -> list[Estimate]:
+    require(rows["cycle"], context.settings, "classified vehicles")
+    return [share("heavy_share", rows["heavy"], rows["cycle"])]
+
+
+def _pce_family(measure: str) -> Family:
+    def screen(table: pd.DataFrame, settings: Settings) -> Screen:
+        classified = holds(table["class"], "car", "heavy") & holds(table["leader_class"], "car", "heavy")
+        untimed = np.isnan(table[measure].to_numpy())
+        return {"not classified": ~classified} | without_motorcycles(table) | {"no rear time": untimed}
+
+    def columns(table: pd.DataFrame) -> Rows:
+        pair = holds(table["class"], "heavy") + np.int8(2) * holds(table["leader_class"], "heavy")
+        return arrays(table, measure, "cycle", "queue_inferred") | {"pair": pair}
+
+    return Family(
+        ("pce_heavy",),
+        ("headways",),
+        screen,
+        columns,
+        lambda rows, context: pce(rows, context, measure),
+        "no saturated headway has a heavy vehicle",
+        needs=("greens", "classes", "heavies", *(["rear times"] if measure == "tail_time" else [])),
+        methods=(measure, f"{measure}_first_term"),
+        measure=measure,
+    )
+
+
+def pce(rows: Rows, context: Context, measure: str) -> list[Estimate]:
+    times, cycles, pair, settings = rows[measure], rows["cycle"], rows["pair"], context.settings
+    members = [pair == number for number in range(4)]
+    for name, member in zip(_PAIRS, members, strict=False):
+        if not enough(cycles[member], settings):
+            raise Unestimable(
+                f"too few saturated pairs of {name} ({member.sum()}). Code at least {settings.min_observations}, "
+                f"from {settings.min_clusters} or more cycles"
+            )
+    cc, ct, tc = (mean(times[member], cycles[member]) for member in members[:3])
+    first_term = (ct.value + tc.value - cc.value) / cc.value
+    warnings = []
+    if measure == "headway" and "pce_heavy" not in context.earlier:
+        warnings.append("It is from headways, not tail times. Code `rear_time` to follow Yatake's method.")
+    if not members[3].any() or "heavy_share" not in context.earlier:
+        warnings.append("No heavy vehicle follows another, so this is the first term alone. Code more heavy vehicles.")
+        slopes = [(-(1 + first_term) / cc.value, cc), (1 / cc.value, ct), (1 / cc.value, tc)]
+        return [
+            estimate(
+                "pce_heavy", f"{measure}_first_term", combine(first_term, slopes), cycles, "log", warnings=warnings
+            )
+        ]
+    tt = mean(times[members[3]], cycles[members[3]], lone_sd=float(times[members[1]].std(ddof=1)))
+    p_t = statistic_of(context.earlier["heavy_share"])
+    second_term = first_term - tt.value / cc.value
+    value, cars = first_term - second_term * p_t.value, (1 - p_t.value) / cc.value
+    slopes = [(-cars - value / cc.value, cc), (cars, ct), (cars, tc), (p_t.value / cc.value, tt), (-second_term, p_t)]
+    return [estimate("pce_heavy", measure, combine(value, slopes), cycles, "log", warnings=warnings)]
+
+
+FAMILIES = [
+    Family(
+        ("heavy_share",),
+        ("headways",),
+        _classified,
+        lambda table: arrays(table, "cycle") | {"heavy": holds(table["class"], "heavy")},
+        heavy_share,
+        "no classified vehicle passed in a cycle",
+        needs=("greens", "classes", "heavies"),
+        tolerates=COUNTED,
+    ),
+    _pce_family("tail_time"),
+    _pce_family("headway"),
+]

@@ -1,0 +1,157 @@
+"""Standard errors and intervals that allow for clusters.
+
+Each statistic carries its influence: every cluster's share of its error. Sums and functions of statistics combine
+their influences (the delta method), which keeps the covariance between them.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import exp, isfinite, sqrt
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import stdtrit
+from statsmodels.regression.linear_model import OLS
+
+from stopline.records import Estimate
+from stopline_schemas.parameters import PARAMETERS
+from stopline_schemas.settings import Settings
+
+Rows = dict[str, np.ndarray]
+
+
+class Unestimable(Exception):
+    """Says why there is no number, and what to code."""
+
+
+@dataclass(frozen=True)
+class Statistic:
+    value: float
+    influence: np.ndarray  # by cluster number; its squares sum to the variance
+    load: np.ndarray  # what each cluster would add to the variance if observations were independent
+
+    @property
+    def std_error(self) -> float:
+        return sqrt(self.influence @ self.influence)
+
+    @property
+    def df(self) -> float:
+        """One less than the effective number of clusters, which is lower where a few clusters carry the estimate."""
+        return max(self.load.sum() ** 2 / (self.load @ self.load) - 1, 1.0)
+
+
+def count_clusters(clusters: np.ndarray) -> int:
+    return int(np.count_nonzero(np.bincount(clusters)))
+
+
+def enough(clusters: np.ndarray, settings: Settings) -> bool:
+    return len(clusters) >= settings.min_observations and count_clusters(clusters) >= settings.min_clusters
+
+
+def require(clusters: np.ndarray, settings: Settings, what: str, cluster: str = "cycle") -> None:
+    if not enough(clusters, settings):
+        raise Unestimable(
+            f"too few {what} ({len(clusters)}, from {counted(count_clusters(clusters), cluster)}). Code at least "
+            f"{settings.min_observations}, from {settings.min_clusters} or more {cluster}s"
+        )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def mean(values: np.ndarray, clusters: np.ndarray, lone_sd: float = 0.0) -> Statistic:
+    """Values that all lie in one cluster cannot show their own error, so they borrow `lone_sd`."""
+    n = len(values)
+    value = float(values.sum() / n)
+    residuals = values - value
+    sizes = np.bincount(clusters)
+    groups = np.count_nonzero(sizes)
+    if groups == 1:
+        influence = (sizes > 0) * lone_sd / sqrt(n)
+        return Statistic(value, influence, influence**2 + 1e-30)
+    influence = np.bincount(clusters, residuals) * (sqrt(groups / (groups - 1)) / n)
+    return Statistic(value, influence, sizes * ((residuals @ residuals + 1e-12) / n**3))
+
+
+def combine(value: float, terms: Iterable[tuple[float, Statistic]]) -> Statistic:
+    """A function of statistics, from its value and its slope in each."""
+    terms = list(terms)
+    influence, load = np.zeros((2, max(len(term.influence) for _, term in terms)))
+    for slope, term in terms:
+        influence[: len(term.influence)] += slope * term.influence
+        load[: len(term.load)] += slope**2 * term.load
+    return Statistic(float(value), influence, load)
+
+
+def statistic_of(estimate: Estimate) -> Statistic:
+    assert estimate.influence is not None
+    return Statistic(estimate.value, estimate.influence, estimate.influence**2)
+
+
+def regress(response: np.ndarray, design: np.ndarray, clusters: np.ndarray) -> list[Statistic]:
+    """Least squares, with the errors that statsmodels gives for `cov_type="cluster"`."""
+    n, k = design.shape
+    model = OLS(response, design, hasconst=False)
+    coefficients = model.fit().params
+    if model.rank < k or n <= k:
+        raise np.linalg.LinAlgError
+    residuals = response - design @ coefficients
+    groups = count_clusters(clusters)
+    correction = sqrt(groups / (groups - 1) * (n - 1) / (n - k))
+    variance = (residuals @ residuals + 1e-12) / n
+    return [
+        Statistic(
+            float(coefficient),
+            np.bincount(clusters, weights * residuals) * correction,
+            np.bincount(clusters, weights**2) * variance,
+        )
+        for coefficient, weights in zip(coefficients, model.pinv_wexog, strict=True)
+    ]
+
+
+def clustered_fit(model: Any, clusters: np.ndarray, **options: Any) -> Any:
+    """A statsmodels model fitted for those who want its results object."""
+    groups = np.unique(clusters, return_inverse=True)[1]
+    return model.fit(cov_type="cluster", cov_kwds={"groups": groups}, use_t=True, **options)
+
+
+def t_quantile(df: float) -> float:
+    return float(stdtrit(df, 0.975))
+
+
+def estimate(
+    name: str,
+    method: str,
+    statistic: Statistic,
+    clusters: np.ndarray,
+    scale: Literal["linear", "log", "share"] = "linear",
+    cluster: str = "cycle",
+    unit: str = "",
+    warnings: Iterable[str] = (),
+) -> Estimate:
+    """`clusters` has one entry for each observation. The log and share scales keep an interval within what can be."""
+    value, error, df, n = statistic.value, statistic.std_error, statistic.df, len(clusters)
+    if not (isfinite(value) and isfinite(error)) or (scale == "log" and not error < value):
+        raise Unestimable("the data do not pin it down. Code more, and check the times")
+    t = t_quantile(df)
+    if scale == "log":
+        low, high = value * exp(-t * error / value), value * exp(t * error / value)
+    elif scale == "share":
+        low, high = _wilson(value, t**2 * (error**2 / (value * (1 - value)) if error > 1e-12 else 1 / n))
+    else:
+        low, high = value - t * error, value + t * error
+    unit = unit or PARAMETERS[name].unit
+    groups = count_clusters(clusters)
+    influence = statistic.influence
+    return Estimate(name, method, value, unit, error, low, high, df, n, groups, cluster, influence, True, (*warnings,))
+
+
+def share(name: str, counts: np.ndarray, clusters: np.ndarray, warnings: Iterable[str] = ()) -> Estimate:
+    return estimate(name, "count", mean(counts.astype(float), clusters), clusters, "share", warnings=warnings)
+
+
+def _wilson(share: float, spread: float) -> tuple[float, float]:
+    """Wilson's interval, where `spread` is t squared over the effective sample size."""
+    centre, half = share + spread / 2, sqrt(spread * share * (1 - share) + spread**2 / 4)
+    return min(max((centre - half) / (1 + spread), 0.0), share), max(min((centre + half) / (1 + spread), 1.0), share)

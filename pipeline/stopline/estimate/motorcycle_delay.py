@@ -1,0 +1,147 @@
+"""What motorcycles add to a saturated headway (Yoshii et al. 2004, section 4)."""
+
+from math import sqrt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from stopline.estimate.family import Context, Family, Screen, arrays
+from stopline.estimate.inference import (
+    Rows,
+    Unestimable,
+    clustered_fit,
+    combine,
+    count_clusters,
+    enough,
+    estimate,
+    mean,
+    regress,
+    require,
+    statistic_of,
+    t_quantile,
+)
+from stopline.estimate.saturation import NO_QUEUES, like_pairs
+from stopline.records import Estimate
+from stopline_schemas.settings import Settings
+
+_DELAYS = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}
+_FLAGS = ("queue_inferred", "position_inferred")
+
+
+def delays(rows: Rows, context: Context) -> list[Estimate]:
+    """Eq. 10 has a free intercept. Eq. 11 fixes it at t_s, whose own error is carried into the slopes."""
+    headway, cycles, settings = rows["headway"], rows["cycle"], context.settings
+    positions = [position for position in _DELAYS if rows[position].any()]
+    reported = [position for position in positions if enough(cycles[rows[position] > 0], settings)]
+    if not reported:
+        require(cycles[rows["within_lane"] > 0], settings, "saturated car-after-car headways with a motorcycle")
+    design = np.column_stack([np.ones(len(headway)), *(rows[position] for position in positions)])
+    try:
+        fits = {"free_intercept": regress(headway, design, cycles)[1:]}
+    except np.linalg.LinAlgError:
+        raise Unestimable(
+            "the motorcycle counts are collinear, so their effects cannot be told apart. "
+            "Code headways with none, and with each position alone"
+        ) from None
+    if "saturation_headway" in context.earlier:
+        t_s, counts = statistic_of(context.earlier["saturation_headway"]), design[:, 1:]
+        drift = np.linalg.solve(counts.T @ counts, counts.sum(axis=0))
+        slopes = regress(headway - t_s.value, counts, cycles)
+        fits["fixed_headway"] = [combine(s.value, [(1, s), (-d, t_s)]) for s, d in zip(slopes, drift, strict=True)]
+    warnings = []
+    if len(positions) == 2 and abs(r := _correlation(design[:, 1], design[:, 2])) > settings.collinearity:
+        warnings.append(
+            f"The within-lane and between-lane counts are nearly collinear (r = {r:.2f}), so their effects blur. "
+            "Code more headways that hold only one of the two."
+        )
+    return [
+        estimate(_DELAYS[position], method, slope, cycles, warnings=warnings)
+        for method, slopes in fits.items()
+        for position, slope in zip(positions, slopes, strict=True)
+        if position in reported
+    ]
+
+
+def _correlation(first: np.ndarray, second: np.ndarray) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    return float(first @ second / sqrt((first @ first) * (second @ second)))
+
+
+def _delay_fits(rows: Rows) -> dict[str, Any]:
+    counts = pd.DataFrame({position: rows[position] for position in _DELAYS if rows[position].any()})
+    headway, clear = pd.Series(rows["headway"], name="headway"), counts.sum(axis=1) == 0
+    fits = {"free_intercept": clustered_fit(OLS(headway, counts.assign(intercept=1.0)), rows["cycle"])}
+    if clear.any():
+        fits["fixed_headway"] = clustered_fit(OLS(headway - headway[clear].mean(), counts), rows["cycle"])
+    return fits
+
+
+def _grouping(table: pd.DataFrame) -> Rows:
+    """Without `abreast`, the paper's grouping: one motorcycle against two."""
+    rows = arrays(table, "headway", "cycle", "within_lane", "abreast", *_FLAGS)
+    coded = table["abreast"].notna().to_numpy()
+    together = np.where(coded, (rows["abreast"] > 0) & (rows["within_lane"] > 1), rows["within_lane"] == 2)
+    return rows | {"coded": coded, "together": together}
+
+
+def _single_or_abreast(table: pd.DataFrame, settings: Settings) -> Screen:
+    rows = _grouping(table)
+    return like_pairs(table, settings) | {"neither single nor abreast": (rows["within_lane"] > 1) & ~rows["together"]}
+
+
+def pooled_t(first: tuple[float, float, int], second: tuple[float, float, int]) -> tuple[float, float, int]:
+    """The difference of two means, its standard error and its degrees of freedom, from (mean, variance, n)."""
+    df = first[2] + second[2] - 2
+    variance = ((first[2] - 1) * first[1] + (second[2] - 1) * second[1]) / df
+    return first[0] - second[0], sqrt(variance * (1 / first[2] + 1 / second[2])), df
+
+
+def single_against_abreast(rows: Rows, context: Context) -> list[Estimate]:
+    headway, cycles, count = rows["headway"], rows["cycle"], rows["within_lane"]
+    groups = {
+        "no within-lane motorcycle": count == 0,
+        "a single motorcycle": count == 1,
+        "motorcycles abreast": count > 1,
+    }
+    for name, member in groups.items():
+        require(cycles[member], context.settings, f"saturated headways with {name}")
+    clear, single, abreast = groups.values()
+    base = mean(headway[clear], cycles[clear])
+    added = [(headway[member] - base.value) / count[member] for member in (single, abreast)]
+    one, several = mean(added[0], cycles[single]), mean(added[1], cycles[abreast])
+    slopes = [(1.0, one), (-1.0, several), (float(np.mean(1 / count[abreast])) - 1, base)]
+    notes = () if rows["coded"].all() else ("`abreast` is not coded, so this is one motorcycle against two.",)
+    clustered = estimate(
+        "abreast_difference", "clustered", combine(one.value - several.value, slopes), cycles, warnings=notes
+    )
+    value, error, df = pooled_t(*((float(each.mean()), float(each.var(ddof=1)), len(each)) for each in added))
+    half = t_quantile(df) * error
+    ends = (value - half, value + half, df, len(cycles), count_clusters(cycles))
+    return [clustered, Estimate("abreast_difference", "pooled_t", value, "s", error, *ends, "cycle", None, True, notes)]
+
+
+FAMILIES = [
+    Family(
+        tuple(_DELAYS.values()),
+        ("headways",),
+        like_pairs,
+        lambda table: arrays(table, "headway", "cycle", *_DELAYS, *_FLAGS),
+        delays,
+        NO_QUEUES,
+        needs=("greens", "motorcycles"),
+        measure="headway",
+        fits=_delay_fits,
+    ),
+    Family(
+        ("abreast_difference",),
+        ("headways",),
+        _single_or_abreast,
+        _grouping,
+        single_against_abreast,
+        NO_QUEUES,
+        needs=("greens", "motorcycles"),
+        measure="headway",
+    ),
+]

@@ -1,0 +1,67 @@
+"""Motorcycles leaving a box (Yoshii et al. 2004, eq. 12), and in a lane of their own."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from stopline.estimate.family import Context, Family, arrays, holds, no_screen
+from stopline.estimate.inference import Rows, Unestimable, clustered_fit, combine, estimate, mean, regress, require
+from stopline.records import Estimate
+
+
+def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
+    """Fit l_B on N_BW. The slope times the box's width is s_B."""
+    cycles, count = rows["cycle"], rows["motorcycles"]
+    require(cycles, context.settings, "box discharges")
+    if len(count) - np.bincount(count).max() < 2:  # one odd cycle would fix the slope and hide its error
+        raise Unestimable("the box nearly always holds the same number of motorcycles. Code busier and quieter cycles")
+    intercept, slope = regress(rows["first_passage"], np.column_stack([np.ones(len(count)), count]), cycles)
+    found = [
+        estimate("box_delay", "regression", slope, cycles),
+        estimate("box_startup", "regression", intercept, cycles),
+    ]
+    if (width := context.facts.box_width) and slope.value > 0:
+        found.append(estimate("motorcycle_lane_headway", "box", combine(slope.value * width, [(width, slope)]), cycles))
+    return found
+
+
+def _box_fits(rows: Rows) -> dict[str, Any]:
+    design = pd.DataFrame({"intercept": 1.0, "motorcycles": rows["motorcycles"]})
+    return {"box": clustered_fit(OLS(pd.Series(rows["first_passage"], name="first_passage"), design), rows["cycle"])}
+
+
+def lane_headway(rows: Rows, context: Context) -> list[Estimate]:
+    if not (width := context.facts.motorcycle_lane_width):
+        raise Unestimable("the lane's width is unknown. Give motorcycle_lane_width in survey.toml")
+    cycles = rows["cycle"]
+    require(cycles, context.settings, "saturated headways in the motorcycle lane")
+    return [estimate("motorcycle_lane_headway", "measured", mean(rows["headway"] * width, cycles), cycles, "log")]
+
+
+FAMILIES = [
+    Family(
+        ("box_delay", "box_startup", "motorcycle_lane_headway"),
+        ("box_discharges",),
+        no_screen,
+        lambda table: arrays(table, "cycle", "motorcycles", "first_passage", "position_inferred"),
+        box_discharge,
+        "no four-wheeler waited behind the box",
+        needs=("greens", "motorcycles", "a box"),
+        methods=("regression", "box"),
+        measure="first_passage",
+        fits=_box_fits,
+    ),
+    Family(
+        ("motorcycle_lane_headway",),
+        ("headways",),
+        lambda table, settings: {"not in a motorcycle lane": ~holds(table["class"], "motorcycle")},
+        lambda table: arrays(table, "cycle", "headway", "queue_inferred"),
+        lane_headway,
+        "give box_width in survey.toml, or code a motorcycle lane's queues as own_lane",
+        needs=("greens", "motorcycles"),
+        methods=("measured",),
+        measure="headway",
+    ),
+]

@@ -1,0 +1,86 @@
+"""P_B, r_side and k (Yoshii et al. 2004)."""
+
+import numpy as np
+import pandas as pd
+
+from stopline.estimate.family import Context, Family, Screen, arrays, holds, site_has
+from stopline.estimate.heavy import COUNTED, in_a_cycle
+from stopline.estimate.inference import Rows, Unestimable, require, share
+from stopline.records import Estimate
+from stopline_schemas.settings import Settings
+
+
+def _motor_vehicles(table: pd.DataFrame, settings: Settings) -> Screen:
+    """A motorcycle in a lane of its own is in both tables, and counts once."""
+    twice = holds(table["class"], "motorcycle") if "class" in table else np.zeros(len(table), bool)
+    return in_a_cycle(table) | {"listed among the motorcycles": twice}
+
+
+def motorcycle_share(rows: Rows, context: Context) -> list[Estimate]:
+    require(rows["cycle"], context.settings, "motor vehicles")
+    return [share("motorcycle_share", rows["motorcycle"], rows["cycle"])]
+
+
+def _in_the_stream(table: pd.DataFrame, settings: Settings) -> Screen:
+    return in_a_cycle(table) | {
+        "not within or between lanes": ~holds(table["position"], "within_lane", "between_lanes")
+    }
+
+
+def between_lane_share(rows: Rows, context: Context) -> list[Estimate]:
+    if rows["position_inferred"].all():
+        raise Unestimable("no motorcycle has a `position`. Code within_lane or between_lanes")
+    require(rows["cycle"], context.settings, "motorcycles within or between lanes")
+    return [share("between_lane_share", rows["between"], rows["cycle"])]
+
+
+def _queued(table: pd.DataFrame, settings: Settings) -> Screen:
+    return in_a_cycle(table) | {
+        "not queued": ~arrays(table, "queued")["queued"],
+        "in a motorcycle lane": holds(table["position"], "own_lane"),
+        "the site has no box": site_has(table, holds(table["position"], "box")) == 0,
+    }
+
+
+def box_reach_share(rows: Rows, context: Context) -> list[Estimate]:
+    if not rows["box"].any():
+        return []
+    require(rows["cycle"], context.settings, "queued motorcycles")
+    return [share("box_reach_share", rows["box"], rows["cycle"])]
+
+
+FAMILIES = [
+    Family(
+        ("motorcycle_share",),
+        ("headways", "motorcycles"),
+        _motor_vehicles,
+        lambda table: arrays(table, "cycle") | {"motorcycle": np.full(len(table), "position" in table)},
+        motorcycle_share,
+        "no vehicle passed in a cycle",
+        needs=("greens", "motorcycles"),
+        tolerates=COUNTED,
+    ),
+    Family(
+        ("between_lane_share",),
+        ("motorcycles",),
+        _in_the_stream,
+        lambda table: (
+            arrays(table, "cycle", "position_inferred") | {"between": holds(table["position"], "between_lanes")}
+        ),
+        between_lane_share,
+        "no motorcycle rode within or between lanes",
+        needs=("greens", "motorcycles"),
+        tolerates=COUNTED,
+    ),
+    Family(
+        ("box_reach_share",),
+        ("motorcycles",),
+        _queued,
+        lambda table: (
+            arrays(table, "cycle", "position_inferred", "queue_inferred") | {"box": holds(table["position"], "box")}
+        ),
+        box_reach_share,
+        "no motorcycle started from the box",
+        needs=("greens", "motorcycles", "a box"),
+    ),
+]

@@ -1,0 +1,95 @@
+"""What a site's calibration says besides numbers: what is missing and why, and what was assumed."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from stopline.estimate.family import holds
+from stopline.estimate.inference import counted
+from stopline.records import Estimate, Group, Note
+from stopline_schemas.parameters import PARAMETERS
+from stopline_schemas.settings import Settings
+
+# What a family may need of a site, and what to say where the site lacks it.
+NEEDS = {
+    "greens": "no vehicle follows a green. Code vehicles and green onsets (signal rows or `green_time`) under one "
+    "site and recording",
+    "classes": "the vehicles are unclassified. Code car and heavy, or two lines and `line_distance`",
+    "heavies": "no heavy vehicle is coded",
+    "rear times": "`rear_time` is not coded",
+    "motorcycles": "no motorcycle is coded",
+    "a box": "no motorcycle started from a box",
+    "turners": "no turner gives way. Code `movement`, and the pedestrians or bicycles, in one recording",
+}
+
+
+def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
+    """For each need, the sites that meet it."""
+    headways = tables["headways"]
+
+    def sites(table: pd.DataFrame, rows: np.ndarray | slice = slice(None)) -> set[str]:
+        names = table["site"].cat.categories
+        return set(names[np.bincount(table["site"].array.codes[rows], minlength=len(names)) > 0])
+
+    motorcycles = tables["motorcycles"]
+    return {
+        "greens": sites(headways, headways["cycle"].notna().to_numpy())
+        | sites(motorcycles, motorcycles["cycle"].notna().to_numpy()),
+        "classes": sites(headways, holds(headways["class"], "car", "heavy")),
+        "heavies": sites(headways, holds(headways["class"], "heavy")),
+        "rear times": sites(headways, headways["occupancy"].notna().to_numpy()),
+        "motorcycles": sites(motorcycles),
+        "a box": sites(tables["box_discharges"]),
+        "turners": sites(tables["gaps"]),
+    }
+
+
+def missing_notes(failures: list[tuple[Group, str, str, str]], estimates: list[tuple[Group, Estimate]]) -> list[Note]:
+    """`failures` hold a group, a name, a method and a reason. Those with one reason make one note."""
+    have = {(group, estimate.name) for group, estimate in estimates}
+    anywhere = {name for _, name in have}
+    reasons: dict[tuple[str, str], list[str]] = defaultdict(list)
+    lanes: dict[str, list[str]] = defaultdict(list)
+    tried = {name for group, name, *_ in failures if group.movement or group.stream}
+    told = set()
+    for group, name, method, reason in failures:
+        if group.lane is not None:
+            if (group, name) not in have and (group._replace(lane=None), name) in have:
+                lanes[group.lane].append(name)
+        elif (group, name) in have or (group.movement is None and group.stream is None and name in anywhere):
+            if name == "critical_gap":
+                reasons[_place(group), reason].append(f"{name} by {method}")
+        elif (group, name) not in told and (group.movement or group.stream or name not in tried):
+            told.add((group, name))
+            reasons[_place(group), reason].append(name)
+    notes = [f"No {_listed(names)}{place}: {reason}." for (place, reason), names in reasons.items()]
+    notes += [
+        f"Lane {lane} alone has too little for {_listed(names)}; see the pooled row." for lane, names in lanes.items()
+    ]
+    return [Note("missing", text) for text in notes]
+
+
+def site_notes(cycles: int, estimates: list[tuple[Group, Estimate]], settings: Settings) -> Iterator[Note]:
+    if 0 < cycles < settings.thin_cycles:
+        yield Note("notice", f"Only {counted(cycles, 'cycle')} coded: that is thin evidence. Aim for 20 or more.")
+    for group, estimate in estimates:
+        if estimate.method == "pooled_t" and group.lane is None and estimate.std_error > 0:
+            t = estimate.value / estimate.std_error
+            p = 2 * stdtr(estimate.df, -abs(t))
+            verdict = "differ" if p < 0.05 else "show no difference"
+            test = f"pooled t = {t:.2f} on {estimate.df:.0f} df, two-sided p = {p:.3f}"
+            yield Note("finding", f"Single and abreast motorcycles {verdict}{_place(group)}: {test}.")
+
+
+def _place(group: Group) -> str:
+    words = [f" for {group.movement} turns" if group.movement in ("left", "right") else ""]
+    return "".join([*words, f" across {group.stream}" if group.stream else ""])
+
+
+def _listed(names: list[str]) -> str:
+    order = list(PARAMETERS)
+    *first, last = sorted(dict.fromkeys(names), key=lambda name: order.index(name.split()[0]))
+    return f"{', '.join(first)} or {last}" if first else last

@@ -1,0 +1,151 @@
+"""Saturation headway and flow, start-up lost time, and the two parts of a tail time."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from stopline.estimate.family import Context, Family, Screen, arrays, holds, site_has
+from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require
+from stopline.records import Estimate
+from stopline_schemas.settings import Settings
+
+_POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit
+_USUAL_HEADWAYS = (1.3, 4.5)
+NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
+
+
+def like_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
+    """Car after car; or, at a site where most are unclassified, vehicle after vehicle."""
+    follower, leader = table["class"], table["leader_class"]
+    unclassified = holds(follower, "vehicle")
+    first = leader.isna().to_numpy()
+    alike = holds(follower, "car") & (holds(leader, "car") | first)
+    if unclassified.any():
+        mostly = site_has(table, unclassified) > site_has(table, holds(follower, "car", "heavy"))
+        alike = np.where(mostly, unclassified & (holds(leader, "vehicle") | first), alike)
+    return {"not car after car": ~alike}
+
+
+def without_motorcycles(table: pd.DataFrame) -> Screen:
+    counts = arrays(table, "within_lane", "between_lanes", "box")
+    return {"motorcycle in the headway": sum(counts.values(), np.zeros(len(table), np.int32)) > 0}
+
+
+def _clear_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
+    return like_pairs(table, settings) | without_motorcycles(table)
+
+
+def _headways(table: pd.DataFrame) -> Rows:
+    rows = arrays(table, "headway", "cycle", "queue_position", "queue_inferred")
+    return rows | {"unclassified": holds(table["class"], "vehicle")}
+
+
+def saturation(rows: Rows, context: Context) -> list[Estimate]:
+    cycles = rows["cycle"]
+    require(cycles, context.settings, "saturated car-after-car headways")
+    t_s = mean(rows["headway"], cycles)
+    doubt = f"the mean headway is {t_s.value:.2f} s. Check time_format and fps, and that each lane has its own label"
+    if not _POSSIBLE_HEADWAYS[0] <= t_s.value <= _POSSIBLE_HEADWAYS[1]:
+        raise Unestimable(doubt)
+    warnings = list(_still_falling(rows, context.settings))
+    if not _USUAL_HEADWAYS[0] <= t_s.value <= _USUAL_HEADWAYS[1]:
+        warnings.append(f"This is unusual: {doubt}.")
+    unclassified = bool(rows["unclassified"][0])
+    headway = estimate("saturation_headway", "mean", t_s, cycles, "log", unit="s/veh" * unclassified, warnings=warnings)
+    slope = 3600 / t_s.value**2
+    flow = replace(
+        headway,
+        name="saturation_flow",
+        unit="veh/h" if unclassified else "pcu/h",
+        value=3600 / t_s.value,
+        std_error=slope * headway.std_error,
+        ci_low=3600 / headway.ci_high,
+        ci_high=3600 / headway.ci_low,
+        influence=-slope * t_s.influence,
+    )
+    return [headway, flow]
+
+
+def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
+    position, headway, cycles = settings.first_saturated_position, rows["headway"], rows["cycle"]
+    first = rows["queue_position"] == position
+    if enough(cycles[first], settings) and enough(cycles[~first], settings):
+        early, late = mean(headway[first], cycles[first]), mean(headway[~first], cycles[~first])
+        excess = combine(early.value - late.value, [(1, early), (-1, late)])
+        if excess.value > 1e-9 and stdtr(excess.df, -excess.value / max(excess.std_error, 1e-12)) < settings.falling_p:
+            yield (
+                f"The headway is still falling at queue position {position}, {excess.value:.2f} s above those behind. "
+                f"Try --set first_saturated_position={position + 1}."
+            )
+
+
+def startup(rows: Rows, context: Context) -> list[Estimate]:
+    """Each position has its own mean, so a heavy vehicle or a motorcycle costs one headway, not the whole cycle."""
+    if "saturation_headway" not in context.earlier:
+        raise Unestimable("it needs the saturation headway")
+    first = context.settings.first_saturated_position
+    position, headway, cycles = rows["queue_position"], rows["headway"], rows["cycle"]
+    t_s = mean(headway[position >= first], cycles[position >= first])
+    terms = [(1.0 - first, t_s)]
+    for place in range(1, first):
+        at = position == place
+        require(cycles[at], context.settings, f"cars in queue position {place} with nothing but a car just ahead")
+        terms.append((1.0, mean(headway[at], cycles[at])))
+    lost = combine(sum(slope * term.value for slope, term in terms), terms)
+    doubt = ["It is negative. Check the green onsets against the video, and the clock's offset."] * (lost.value < 0)
+    return [estimate("startup_lost_time", "mean", lost, cycles, warnings=doubt)]
+
+
+def _tail_parts(follower: str, prefix: str) -> Family:
+    """Yatake's split of the tail time, for one class behind a car."""
+
+    def screen(table: pd.DataFrame, settings: Settings) -> Screen:
+        pair = holds(table["class"], follower) & holds(table["leader_class"], "car")
+        untimed = np.isnan(table["tail_time"].to_numpy())
+        return {f"not {follower} after car": ~pair} | without_motorcycles(table) | {"no rear time": untimed}
+
+    def estimator(rows: Rows, context: Context) -> list[Estimate]:
+        cycles = rows["cycle"]
+        require(cycles, context.settings, f"{follower}-after-car tail times")
+        return [estimate(prefix + part, "mean", mean(rows[part], cycles), cycles) for part in ("spacing", "occupancy")]
+
+    return Family(
+        (f"{prefix}spacing", f"{prefix}occupancy"),
+        ("headways",),
+        screen,
+        lambda table: arrays(table, "spacing", "occupancy", "cycle", "queue_inferred"),
+        estimator,
+        f"no saturated {follower} follows a car",
+        needs=("greens", "classes", *(["heavies"] if prefix else []), "rear times"),
+        measure="occupancy",
+    )
+
+
+FAMILIES = [
+    Family(
+        ("saturation_headway", "saturation_flow"),
+        ("headways",),
+        _clear_pairs,
+        _headways,
+        saturation,
+        NO_QUEUES,
+        needs=("greens",),
+        measure="headway",
+    ),
+    Family(
+        ("startup_lost_time",),
+        ("headways",),
+        _clear_pairs,
+        _headways,
+        startup,
+        NO_QUEUES,
+        needs=("greens",),
+        tolerates=("start-up",),
+        measure="headway",
+    ),
+    _tail_parts("car", ""),
+    _tail_parts("heavy", "heavy_"),
+]

@@ -1,0 +1,172 @@
+"""Every family's estimates for every site: lane by lane, and pooled over the lanes of a movement."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from stopline.estimate import (
+    follow_up,
+    gap_curves,
+    gap_likelihood,
+    heavy,
+    motorcycle_delay,
+    motorcycle_discharge,
+    motorcycle_shares,
+    saturation,
+)
+from stopline.estimate.advice import estimate_warnings, sample_warnings
+from stopline.estimate.family import Context, Family
+from stopline.estimate.inference import Rows, Unestimable
+from stopline.estimate.notes import NEEDS, missing_notes, site_notes, site_supplies
+from stopline.records import Estimate, Group, SiteEstimates
+from stopline_schemas.parameters import PARAMETERS, PREFERENCE
+from stopline_schemas.settings import Settings
+from stopline_schemas.sites import SiteFacts
+from stopline_schemas.vocabulary import MOVEMENTS
+
+FAMILIES = [
+    *saturation.FAMILIES,
+    *motorcycle_delay.FAMILIES,
+    *motorcycle_shares.FAMILIES,
+    *motorcycle_discharge.FAMILIES,
+    *heavy.FAMILIES,
+    follow_up.FOLLOW_UP,
+    *gap_likelihood.FAMILIES,
+    follow_up.SIEGLOCH,
+    *gap_curves.FAMILIES,
+]
+_KEYS = ("site", "movement", "stream", "lane")
+_TOO_FEW = "too few observations bear on it. Code more"
+_ORDER = {name: place for place, name in enumerate(PARAMETERS)}
+
+
+def estimate_sites(
+    tables: Mapping[str, pd.DataFrame], settings: Settings, facts: Mapping[str, SiteFacts]
+) -> dict[str, SiteEstimates]:
+    """`facts` names the sites."""
+    supplies = site_supplies(tables)
+    found: dict[Group, list[Estimate]] = defaultdict(list)
+    failures: dict[str, list[tuple[Group, str, str, str]]] = defaultdict(list)
+    for family in FAMILIES:
+        lacking = {site: next((NEEDS[n] for n in family.needs if site not in supplies[n]), None) for site in facts}
+        method = next(iter(family.methods), "")
+        reached, last = set(), None
+        for group, rows in samples(family, tables, settings) if None in lacking.values() else ():
+            if lacking[group.site]:
+                continue
+            reached.add(group.site)
+            if rows is not last:  # a movement with one lane has the same rows twice
+                earlier = {each.name: each for each in reversed(found[group])}
+                (estimates, reason), last = _estimate(family, rows, Context(settings, facts[group.site], earlier)), rows
+            found[group] += estimates
+            named = {each.name for each in estimates}
+            if estimates or reason != _TOO_FEW:
+                failures[group.site] += [(group, n, method, reason) for n in _promised(family) if n not in named]
+        for site in facts.keys() - reached:
+            reason = lacking[site] or family.absent
+            failures[site] += [(Group(site, None, None, None), name, method, reason) for name in _promised(family)]
+
+    by_site = defaultdict(list)
+    for group in sorted(found, key=_group_order):
+        by_site[group.site] += [(group, each) for each in with_preference(found[group])]
+    cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()
+    return {
+        site: SiteEstimates(
+            by_site[site],
+            correlation([each for _, each in by_site[site] if each.preferred]),
+            [*site_notes(cycles.get(site, 0), by_site[site], settings), *missing_notes(failures[site], by_site[site])],
+        )
+        for site in facts
+    }
+
+
+def _promised(family: Family) -> tuple[str, ...]:
+    """The box gives s_B only by the way; the motorcycle lane's family says what s_B lacks."""
+    return family.names[:2]
+
+
+def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estimate], str]:
+    try:
+        estimates = family.estimator(rows, context)
+    except Unestimable as error:
+        return [], str(error)
+    shared = tuple(sample_warnings(rows, family.measure, context.settings))
+    for index, each in enumerate(estimates):
+        if more := (*estimate_warnings(each, context.settings), *shared):
+            estimates[index] = replace(each, warnings=(*each.warnings, *more))
+    return estimates, _TOO_FEW
+
+
+def samples(family: Family, tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator[tuple[Group, Rows]]:
+    """The rows that a family uses: for each movement pooled, and then for each of its lanes."""
+    frames = [tables[name] for name in family.tables]
+    labels = [frames[0][key].cat.categories.tolist() if key in frames[0] else [] for key in _KEYS]
+    labels[1] = list(MOVEMENTS)
+    shape = [len(words) + 1 for words in labels]
+    used = [np.flatnonzero(family.used(frame, settings)) for frame in frames]
+    numbers = np.concatenate([_group_numbers(frame, at, labels, shape) for frame, at in zip(frames, used, strict=True)])
+    order = np.argsort(numbers, kind="stable")
+    pieces = [(family.columns(frame), at) for frame, at in zip(frames, used, strict=True)]
+    columns = {name: np.concatenate([rows[name][at] for rows, at in pieces])[order] for name in pieces[0][0]}
+    numbers = numbers[order]
+
+    def runs(keys: np.ndarray) -> list[tuple[int, int]]:
+        edges = [0, *(np.flatnonzero(keys[1:] != keys[:-1]) + 1).tolist(), len(keys)]
+        return list(pairwise(edges)) if len(keys) else []
+
+    for start, end in runs(numbers // shape[-1]):
+        site, movement, stream, _ = (
+            [None, *words][code] for words, code in zip(labels, np.unravel_index(numbers[start], shape), strict=True)
+        )
+        assert site is not None
+        pooled = {name: column[start:end] for name, column in columns.items()}
+        yield Group(site, None, movement, stream), pooled
+        lanes = runs(numbers[start:end])
+        for first, last in lanes:
+            lane = labels[-1][numbers[start + first] % shape[-1] - 1]
+            rows = pooled if len(lanes) == 1 else {name: column[first:last] for name, column in pooled.items()}
+            yield Group(site, lane, movement, stream), rows
+
+
+def _group_numbers(frame: pd.DataFrame, at: np.ndarray, labels: list[list[str]], shape: list[int]) -> np.ndarray:
+    numbers = np.zeros(len(at), np.int64)
+    for key, words, size in zip(_KEYS, labels, shape, strict=True):
+        numbers *= size
+        if words:
+            recoded = np.append(pd.Index(words).get_indexer(frame[key].cat.categories) + 1, 0)
+            numbers += recoded[frame[key].array.codes[at]]
+    return numbers
+
+
+def with_preference(estimates: Sequence[Estimate]) -> Iterator[Estimate]:
+    """In the order of the parameters, with the best method of each first, and the only one preferred."""
+    seen = set()
+    for each in sorted(estimates, key=lambda each: (_ORDER[each.name], PREFERENCE.index(each.method))):
+        yield replace(each, preferred=False) if each.name in seen else each
+        seen.add(each.name)
+
+
+def correlation(estimates: Sequence[Estimate]) -> np.ndarray:
+    """From the clusters that two estimates share. Those clustered in different ways count as independent."""
+    matrix = np.eye(len(estimates))
+    for cluster in ("cycle", "driver", "platoon", "entered gap"):
+        members = [
+            (place, each.influence / each.std_error)
+            for place, each in enumerate(estimates)
+            if each.cluster == cluster and each.influence is not None and each.std_error > 1e-12
+        ]
+        scaled = np.zeros((len(members), max((len(influence) for _, influence in members), default=0)))
+        for row, (_, influence) in zip(scaled, members, strict=True):
+            row[: len(influence)] = influence
+        places = [place for place, _ in members]
+        matrix[np.ix_(places, places)] = np.clip(scaled @ scaled.T, -1, 1)
+    return matrix
+
+
+def _group_order(group: Group) -> tuple[object, ...]:
+    lane = group.lane or ""
+    return group.site, [*MOVEMENTS, None].index(group.movement), len(lane), lane, group.stream or ""

@@ -1,0 +1,126 @@
+"""Write calibrations and pins."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cache
+from importlib.metadata import version
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from stopline import __version__
+from stopline.records import Estimate, SiteEstimates
+from stopline.store.connection import Connection, next_number, now
+from stopline.store.sources import scannable
+from stopline_schemas.derived import DERIVED
+
+_LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")
+_FIELDS = [field.name for field in fields(Estimate) if field.name != "influence"]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a calibration depends on. Settings and facts are JSON."""
+
+    site: str
+    sources: tuple[int, ...]
+    settings: str
+    facts: str
+    version: str = __version__
+
+
+@dataclass(frozen=True)
+class SiteState:
+    sources: tuple[int, ...]
+    setups: list[tuple[str, str]]  # settings and facts, from its oldest source to its newest
+    rows: int
+    latest: Recipe | None
+
+
+def site_states(db: Connection) -> dict[str, SiteState]:
+    """Every site that has a current source."""
+    latest = {
+        row[0]: Recipe(row[0], tuple(row[1]), *row[2:])
+        for row in db.execute(
+            "SELECT site, sources, settings, facts, version FROM stored.calibrations "
+            "QUALIFY calibration = max(calibration) OVER (PARTITION BY site)"
+        ).fetchall()
+    }
+    sites = db.execute(
+        """
+        SELECT site, list(source ORDER BY source), list((settings, facts) ORDER BY source), sum(size)
+        FROM stored.setups
+        JOIN (SELECT source, site, sum(rows) AS size FROM stored.parts GROUP BY ALL) USING (source, site)
+        WHERE source IN (SELECT source FROM stored.sources WHERE withdrawn IS NULL)
+        GROUP BY site ORDER BY site
+        """
+    ).fetchall()
+    return {site: SiteState(tuple(sources), setups, rows, latest.get(site)) for site, sources, setups, rows in sites}
+
+
+def recipe_of(db: Connection, calibration: int) -> Recipe:
+    query = "SELECT site, sources, settings, facts, version FROM stored.calibrations WHERE calibration = ?"
+    site, sources, *rest = db.execute(query, [calibration]).fetchall()[0]
+    return Recipe(site, tuple(sources), *rest)
+
+
+def add_calibrations(
+    db: Connection, recipes: Sequence[Recipe], tables: Mapping[str, pd.DataFrame], results: Mapping[str, SiteEstimates]
+) -> None:
+    first = next_number(db, "calibration", "calibrations")
+    numbers = {recipe.site: first + index for index, recipe in enumerate(recipes)}
+    made = {"created": now(), "libraries": _libraries()}
+    _insert(db, "calibrations", [{"calibration": numbers[r.site], **vars(r), **made} for r in recipes])
+    settle(db, list(numbers))
+    estimates, notes = [], []
+    for site, number in numbers.items():
+        correlations = iter(results[site].correlation.astype(np.float32))
+        for place, (group, estimate) in enumerate(results[site].estimates, 1):
+            row = {"calibration": number, "place": place, "lane": group.lane, "movement": group.movement}
+            row |= {"stream": group.stream, "correlations": next(correlations) if estimate.preferred else None}
+            estimates.append(row | {name: getattr(estimate, name) for name in _FIELDS})
+        notes += [{"calibration": number, "place": p, **note._asdict()} for p, note in enumerate(results[site].notes)]
+    _insert(db, "estimates", estimates)
+    _insert(db, "notes", notes)
+    for name, table in tables.items():
+        if len(table):
+            _add_derived(db, name, table, numbers)
+
+
+def settle(db: Connection, sites: Sequence[str]) -> None:
+    """Record that these sites' latest calibrations answer to what survey.toml says now."""
+    db.execute(
+        "UPDATE stored.setups SET awaits_calibration = false WHERE awaits_calibration AND site IN ?", [list(sites)]
+    )
+
+
+def set_pin(db: Connection, site: str, calibration: int | None) -> None:
+    db.execute("UPDATE stored.pins SET unpinned = ? WHERE site = ? AND unpinned IS NULL", [now(), site])
+    if calibration is not None:
+        db.execute("INSERT INTO stored.pins VALUES (?, ?, ?, NULL)", [site, calibration, now()])
+
+
+def _add_derived(db: Connection, name: str, table: pd.DataFrame, numbers: Mapping[str, int]) -> None:
+    """The table is in order of site."""
+    codes = table["site"].cat.codes.to_numpy()
+    calibration = np.array([numbers[site] for site in table["site"].cat.categories], np.int32)[codes]
+    place = np.arange(1, len(table) + 1) - np.searchsorted(codes, np.arange(codes.max() + 1))[codes]
+    columns = db.table(f"stored.{name}").columns
+    table = table.assign(calibration=calibration, place=place)[columns]
+    db.register("new", scannable(table))
+    timed = [column.name for column in DERIVED.get(name, {}).values() if column.unit == "s"]
+    chosen = ", ".join(f'"{column}" * 1000' if column in timed else f'"{column}"' for column in columns)
+    db.execute(f"INSERT INTO stored.{name} SELECT {chosen} FROM new")
+
+
+def _insert(db: Connection, table: str, rows: list[dict[str, object]]) -> None:
+    if rows:
+        db.register("new", pa.Table.from_pylist(rows))
+        db.execute(f"INSERT INTO stored.{table} BY NAME SELECT * FROM new")
+
+
+@cache
+def _libraries() -> str:
+    return json.dumps({name: version(name) for name in _LIBRARIES})

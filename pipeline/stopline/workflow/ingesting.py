@@ -1,0 +1,169 @@
+"""Store new and changed sheets."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from stopline.errors import DataError
+from stopline.ingest.discovery import Found, Sheet, find_sheets
+from stopline.ingest.files import ENDINGS
+from stopline.ingest.reader import read_sheets
+from stopline.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Reading
+from stopline.store import connection, sources
+from stopline.store.sources import Source
+from stopline.workflow.matching import Plan, plan_ingest, unique_name
+from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
+from stopline_schemas.sites import SiteFacts
+
+_REPEATS = 0.9  # of the smaller file's rows: beyond what two surveys share by chance, even in whole seconds
+
+
+class _Repeats(Exception):
+    """Rolls back a file whose rows are already stored."""
+
+    def __init__(self, other: Source, exact: bool) -> None:
+        self.other, self.exact = other, exact
+
+
+def ingest(
+    paths: PathName | Iterable[PathName] = DEFAULT_RAW,
+    *,
+    out: PathName = DEFAULT_OUT,
+    skip_bad_rows: bool = False,
+    progress: Progress = no_progress,
+) -> Intake:
+    """Store the sheets in these files and folders. A file with errors is left out, and the others go on."""
+    out, paths = Path(out), path_list(paths)
+    found = find_sheets(paths, out)
+    stored = _current(out)
+    plan = plan_ingest(found, stored, skip_bad_rows)
+    if not (found.sheets or found.held):
+        raise nothing_found(paths)
+    files, problems = held_files(found), list(found.problems)
+    files += _tidy(plan, out)
+
+    leaving = {*(source.source for source in plan.gone), *(source.source for *_, source in plan.copies if source)}
+    current = {source.source: source for source in stored if source.source not in leaving}
+    replaces = {sheet.path: source for sheet, source in plan.to_read if source}
+    taken = {source.file for source in current.values()}
+    sheets = []
+    for sheet, old in plan.to_read:
+        name = old.file if old and old.path.name == sheet.path.name else unique_name(sheet, taken)
+        taken.add(name)
+        sheets.append(replace(sheet, name=name) if name != sheet.name else sheet)
+
+    def stored_signals() -> pd.DataFrame:
+        if not stored:
+            return pd.DataFrame()
+        with connection.reading(out) as db:
+            return sources.signal_rows(db, without=[source.source for source in replaces.values()])
+
+    progress("Reading", 0, len(sheets))
+    for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
+        problems += reading.problems
+        files.append(_store(sheet, reading, replaces.get(sheet.path), current, out, problems))
+        del reading  # or two large files would be in memory at once
+        progress("Reading", done, len(sheets))
+    if all(file.status != "rejected" for file in files):
+        problems += unknown_sites(found, {site for source in _current(out) for site in source.setups})
+    return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(problems))
+
+
+def nothing_found(paths: Sequence[Path]) -> DataError:
+    return DataError(
+        f"No sheets in {', '.join(map(str, paths))}. Add files ending in {', '.join(ENDINGS)}; "
+        "`stopline template` writes a blank one."
+    )
+
+
+def held_files(found: Found) -> list[FileResult]:
+    names = [path.name for path in found.held if path.suffix.lower() in ENDINGS] or ["survey.toml"] * bool(found.held)
+    return [FileResult(name, "rejected", note="Mend survey.toml first.") for name in names]
+
+
+def unknown_sites(found: Found, sites: set[str]) -> list[Problem]:
+    """A misspelt name would lose a site's facts without a word."""
+    described = {site for sheet in found.sheets for site in sheet.survey.sites} if found.folders else set()
+    message = (
+        "describes [sites.{}], but no sheet has that site. Check the name; a sheet's site is its file's by default."
+    )
+    return [Problem("survey.toml", message.format(site), severity="warning") for site in sorted(described - sites)]
+
+
+def _current(out: Path) -> list[Source]:
+    if not connection.store_path(out).exists():
+        return []
+    with connection.reading(out) as db:
+        return sources.current_sources(db, out)
+
+
+def _setups(sheet: Sheet, sites: Iterable[str]) -> dict[str, tuple[str, str]]:
+    settings = sheet.survey.settings.model_dump_json(exclude_unset=True)
+    facts = {site: sheet.survey.sites.get(site, SiteFacts()) for site in sites}
+    return {site: (settings, known.model_dump_json(exclude_defaults=True)) for site, known in facts.items()}
+
+
+def _tidy(plan: Plan, out: Path) -> list[FileResult]:
+    """All that needs no file to be read. If nothing has changed, the store is not written to."""
+    leaving = [*plan.gone, *(source for *_, source in plan.copies if source)]
+    stale = [
+        (sheet, source)
+        for sheet, source in plan.unchanged
+        if {source.path, source.path_from_store} != {sheet.path} or _setups(sheet, source.setups) != source.setups
+    ]
+    if leaving or stale:
+        with connection.writing(out) as db:
+            sources.withdraw(db, [source.source for source in leaving])
+            for sheet, source in stale:
+                sources.locate(db, source.source, sheet.path, out)
+                if (setups := _setups(sheet, source.setups)) != source.setups:
+                    sources.set_up(db, source.source, setups)
+    gone = "It is no longer among its folder's sheets, so its rows no longer count."
+    return [
+        *(FileResult(s.file, "unchanged", s.rows, s.skipped_rows, tuple(sorted(s.setups))) for _, s in plan.unchanged),
+        *(FileResult(sheet.name, "copy", note=_copy_note(original)) for sheet, original, _ in plan.copies),
+        *(FileResult(s.file, "withdrawn", s.rows, s.skipped_rows, tuple(sorted(s.setups)), gone) for s in plan.gone),
+    ]
+
+
+def _copy_note(original: str) -> str:
+    return f"It is a copy of {original}, and is not counted twice."
+
+
+def _store(
+    sheet: Sheet, reading: Reading, old: Source | None, current: dict[int, Source], out: Path, problems: list[Problem]
+) -> FileResult:
+    """One transaction. `current` follows what it does."""
+    kept = "The version stored before still counts." if old else ""
+    if not reading.usable:
+        return FileResult(sheet.name, "rejected", note=kept)
+    sites, leaving = reading.sites, [old] if old else []
+    try:
+        with connection.writing(out) as db:
+            number = sources.add_source(db, sheet.name, sheet.sha256, sheet.rules_text, reading)
+            peers = [
+                n for n, source in current.items() if source is not old and not source.setups.keys().isdisjoint(sites)
+            ]
+            if peers and (alike := sources.likeness(db, number, peers)) and alike[1] >= _REPEATS:
+                other = current[alike[0]]
+                if other.path.name != sheet.path.name and other.path.exists():
+                    raise _Repeats(other, exact=alike[1] == 1 and other.rows == reading.rows and not old)
+                leaving.append(other)  # the same sheet, corrected in another folder
+            sources.withdraw(db, [source.source for source in leaving])
+            sources.locate(db, number, sheet.path, out)
+            sources.set_up(db, number, setups := _setups(sheet, sites))
+    except _Repeats as repeat:
+        if repeat.exact:
+            return FileResult(sheet.name, "copy", note=_copy_note(repeat.other.file))
+        message = f"repeats most of the rows of {repeat.other.file}, and would count them twice. Remove one of the two."
+        problems.append(Problem(sheet.name, message))
+        return FileResult(sheet.name, "rejected", note=kept)
+    for source in leaving:
+        current.pop(source.source, None)
+    current[number] = Source(number, sheet.name, sheet.path, sheet.path, "", "", reading.rows, 0, setups)
+    note = f"It replaces {leaving[-1].path}." if leaving and leaving[-1] is not old else ""
+    return FileResult(
+        sheet.name, "replaced" if leaving else "stored", reading.rows, reading.skipped_rows, tuple(sites), note
+    )

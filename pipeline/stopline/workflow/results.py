@@ -1,0 +1,65 @@
+"""What the library functions return, and take in common."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from stopline.records import Problem
+
+PathName = str | PathLike[str]
+Progress = Callable[[str, float, float], None]  # what is being done, how much is done, out of how much
+
+
+def no_progress(task: str, done: float, total: float) -> None:
+    """The default for `progress`."""
+
+
+def path_list(paths: PathName | Iterable[PathName]) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
+
+
+@dataclass(frozen=True)
+class FileResult:
+    """What became of one file. `check` gives only `valid` and `rejected`."""
+
+    file: str
+    status: Literal["valid", "rejected", "stored", "replaced", "unchanged", "copy", "withdrawn"]
+    rows: int = 0
+    skipped_rows: int = 0
+    sites: tuple[str, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Intake:
+    """The result of `check` and `ingest`."""
+
+    files: tuple[FileResult, ...]
+    problems: tuple[Problem, ...]
+    written: tuple[Path, ...] = ()  # annotated copies
+
+    @property
+    def ok(self) -> bool:
+        """False if any file was rejected."""
+        return all(file.status != "rejected" for file in self.files)
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """The result of `calibrate`: each site's current calibration."""
+
+    parameters: pd.DataFrame  # as `params` gives them
+    notes: pd.DataFrame  # what is missing and why, and what was assumed or found
+    accounts: pd.DataFrame  # what became of every row
+    estimated: tuple[str, ...]  # the sites that needed a new calibration
+
+
+@dataclass(frozen=True)
+class RunResult:
+    intake: Intake
+    calibrated: Calibrated | None  # None if the store holds no rows
+    report: Path | None
