@@ -1,26 +1,25 @@
--- One row for each green in each lane. `slot` numbers those rows; `cycle` is shared by the lanes of one green.
+-- One row for each green in each lane. `cycle` is shared by the lanes of one green. Times are whole milliseconds.
 
 CREATE TABLE greens AS
 WITH changes AS (
-    SELECT lanes.lane, time, class, passage, exclude IS NOT NULL AS excluded
-    FROM passages
-    JOIN lanes ON lanes.recording = passages.recording AND (passages.lane IS NULL OR passages.lane = lanes.lane)
-    WHERE class BETWEEN 'green'::class AND 'red'::class
+    SELECT lanes.lane, time, class, passage, excluded
+    FROM signals
+    JOIN lanes ON lanes.recording = signals.recording AND (signals.lane IS NULL OR signals.lane = lanes.lane)
     UNION ALL
-    SELECT DISTINCT lane, green_time, 'green'::class, NULL, false FROM vehicles WHERE green_time IS NOT NULL
+    SELECT DISTINCT lane, green_time, 'green', NULL, false FROM green_times
 ),
 onsets AS (
     SELECT lane, time AS green, min(passage) AS passage, bool_or(excluded) AS excluded
     FROM changes
-    WHERE class = 'green'::class
+    WHERE class = 'green'
     GROUP BY lane, time
 ),
 ends AS (
     SELECT
         lane, green,
-        min(time) FILTER (class = 'yellow'::class) AS yellow,
-        min(time) FILTER (class = 'red'::class) AS red
-    FROM (SELECT lane, time, class FROM changes WHERE class <> 'green'::class AND NOT excluded) AS ending
+        min(time) FILTER (class = 'yellow') AS yellow,
+        min(time) FILTER (class = 'red') AS red
+    FROM (SELECT lane, time, class FROM changes WHERE class <> 'green' AND NOT excluded) AS ending
     ASOF JOIN (SELECT lane AS its_lane, green FROM onsets) ON lane = its_lane AND time > green
     GROUP BY lane, green
 ),
@@ -36,7 +35,7 @@ habits AS (
 )
 SELECT
     site, recording, lane, passage, green, yellow, red, next_green,
-    row_number() OVER (ORDER BY lane, green)::INTEGER AS slot,
+    (row_number() OVER (ORDER BY lane, green) + lane)::INTEGER AS slot,  -- leaves a slot before each lane's first green
     dense_rank() OVER (PARTITION BY site ORDER BY recording, green)::INTEGER AS cycle,
     CASE
         WHEN has_priority THEN 'priority stream'
@@ -45,20 +44,3 @@ SELECT
         WHEN codes_red AND coalesce(yellow, red) IS NULL AND next_green IS NOT NULL THEN 'signal change missing'
     END::reason AS left_out_for
 FROM timed JOIN habits USING (lane) JOIN lanes USING (lane);
-
--- Each vehicle in its green. One that jumps the light still belongs to the green that it was waiting for.
-CREATE TABLE placed AS
-WITH arriving AS (
-    SELECT
-        *,
-        greatest(
-            time + CASE WHEN NOT four_wheeler AND position = 'box'::riding_position THEN $early_start_ms ELSE 0 END,
-            green_time
-        ) AS belongs_at
-    FROM vehicles
-)
-SELECT
-    passage, arriving.lane, CASE WHEN time IS NOT NULL THEN slot END AS slot, time, rear_time, arrival_time, class,
-    movement, position, abreast, queued, four_wheeler, own_lane, exclude IS NOT NULL AS excluded
-FROM arriving
-ASOF LEFT JOIN (SELECT lane, green, slot FROM greens) AS greens ON arriving.lane = greens.lane AND belongs_at >= green;

@@ -5,9 +5,9 @@ CREATE MACRO forever() AS 1::BIGINT << 60;
 -- Those declared in survey.toml, then the default: turners give way to pedestrians and bicycles.
 CREATE TABLE conflicts AS
 WITH crossing AS (
-    SELECT recording, list(DISTINCT class::VARCHAR ORDER BY class::VARCHAR DESC) AS classes
-    FROM passages
-    WHERE class BETWEEN 'bicycle'::class AND 'pedestrian'::class AND NOT upstream
+    SELECT recording, list(DISTINCT class ORDER BY class DESC) AS classes
+    FROM road_users
+    WHERE class IN ('bicycle', 'pedestrian')
     GROUP BY recording
 ),
 every AS (
@@ -23,33 +23,33 @@ SELECT *, row_number() OVER (ORDER BY recording, stream) AS conflict FROM every;
 -- Users who pass at the same instant open one gap, not several.
 CREATE TABLE priority AS
 SELECT
-    conflict, time, min(passage) AS passage, bool_or(exclude IS NOT NULL) AS excluded,
+    conflict, time, min(passage) AS passage, bool_or(excluded) AS excluded,
     row_number() OVER (PARTITION BY conflict ORDER BY time) AS number
-FROM passages
+FROM road_users
 JOIN conflicts USING (recording)
-WHERE class <= 'pedestrian'::class AND NOT upstream AND time IS NOT NULL
+WHERE time IS NOT NULL
     AND (priority_lanes IS NULL OR list_contains(priority_lanes, lane))
-    AND (priority_classes IS NULL OR list_contains(priority_classes, class::VARCHAR))
-    AND (priority_movements IS NULL OR list_contains(priority_movements, movement::VARCHAR))
+    AND (priority_classes IS NULL OR list_contains(priority_classes, class))
+    AND (priority_movements IS NULL OR list_contains(priority_movements, movement))
 GROUP BY conflict, time;
 
 CREATE TABLE turners AS
 WITH in_line AS (
     SELECT
-        placed.*, site, recording,
+        passage, site, recording, lane, slot, time, arrival_time, placed.movement, queued, excluded,
         lag(passage) OVER line AS leader,
         lag(time) OVER line AS leader_time,
         lead(passage) OVER line AS follower,
         row_number() OVER line AS place
     FROM placed JOIN lanes USING (lane)
-    WHERE four_wheeler AND NOT has_priority AND recording IN (SELECT recording FROM conflicts)
+    WHERE NOT has_priority
     WINDOW line AS (PARTITION BY lane ORDER BY time NULLS LAST, arrival_time, passage)
 ),
 giving_way AS (
     SELECT in_line.*, conflict, stream, priority_lanes
     FROM in_line JOIN conflicts USING (recording)
     WHERE (yielding_lanes IS NULL OR list_contains(yielding_lanes, lane))
-        AND (movements IS NULL OR list_contains(movements, movement::VARCHAR))
+        AND (movements IS NULL OR list_contains(movements, movement))
     QUALIFY by_default = bool_and(by_default) OVER (PARTITION BY passage)
 ),
 ready AS (
@@ -72,7 +72,7 @@ SELECT
     CASE
         WHEN ready.excluded THEN 'excluded'
         WHEN ready.time IS NULL AND leader IS NOT NULL AND leader_time IS NULL THEN 'never went'
-        WHEN signalled AND ready.time IS NOT NULL AND (slot IS NULL OR ready.time < green) THEN 'no green before it'
+        WHEN signalled AND ready.time IS NOT NULL AND (green IS NULL OR ready.time < green) THEN 'no green before it'
         WHEN cycle_left_out_for IS NOT NULL THEN cycle_left_out_for::VARCHAR
         WHEN ready.time - leader_time < $min_headway_ms THEN 'too close'
     END::reason AS left_out_for
@@ -179,7 +179,7 @@ WITH from_logs AS (
 logged_drivers AS (SELECT site, max(driver) AS logged FROM turners GROUP BY site),
 from_tables AS (
     SELECT
-        site, recording, lane, movement, passage, stream, gap, accepted, entered, false AS arrival_inferred,
+        site, recording, lane, movement::VARCHAR AS movement, passage, stream, gap, accepted, entered, false AS arrival_inferred,
         CASE WHEN gap_rows.driver IS NOT NULL THEN
             coalesce(logged, 0) + dense_rank() OVER (PARTITION BY site ORDER BY lane, gap_rows.driver)
         END::INTEGER AS driver,

@@ -1,4 +1,4 @@
-"""Run the SQL steps over some sites' rows, in a database of their own in memory."""
+"""Derive every table for some sites. The SQL steps run in a database of their own, in memory."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -10,44 +10,90 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.clock import DAY, past_midnight
+from stopline.derive import queues
+from stopline.derive.accounts import account
+from stopline.derive.lanes import declared_conflicts, describe_lanes
+from stopline.derive.traffic import (
+    CLASS,
+    CODES,
+    PLACES,
+    POSITION,
+    REASON,
+    Arrays,
+    as_arrow,
+    codes_of,
+    number_places,
+    take,
+    traffic_of,
+)
 from stopline.records import StoredRows
-from stopline_schemas import vocabulary
 from stopline_schemas.checks import derived_schema
 from stopline_schemas.derived import DERIVED, REASONS
 from stopline_schemas.settings import Settings
-from stopline_schemas.sites import Conflict, SiteFacts
-
-_STEPS = ("passages", "cycles", "gaps", "follow_ups", "headways", "motorcycles", "box_discharges", "accounts")
-_ENUMS: dict[str, Mapping[str, str]] = {
-    "class": vocabulary.CLASSES,
-    "movement": vocabulary.MOVEMENTS,
-    "riding_position": vocabulary.POSITIONS,
-    "reason": REASONS,
-}
-_CONFLICTS = pa.schema(
-    {
-        "recording": pa.int32(),
-        "stream": pa.string(),
-        "by_default": pa.bool_(),
-        **dict.fromkeys(("yielding_lanes", "priority_lanes"), pa.list_(pa.int32())),
-        **dict.fromkeys(("movements", "priority_classes", "priority_movements"), pa.list_(pa.string())),
-    }
-)
+from stopline_schemas.sites import SiteFacts
 
 
-def derive(rows: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts]) -> dict[str, pd.DataFrame]:
+class _Steps:
+    """Runs an .sql file over the tables given, with the settings bound; `name_ms` is a setting in milliseconds."""
+
+    def __init__(self, db: duckdb.DuckDBPyConnection, settings: Settings) -> None:
+        self.db, self.values = db, settings.model_dump()
+        self.values |= {f"{name}_ms": round(value * 1000) for name, value in self.values.items()}
+        db.register("reasons", pa.table({"reason": list(REASONS)}))
+        db.execute("CREATE TYPE reason AS ENUM (SELECT reason FROM reasons)")
+
+    def run(self, step: str, **tables: Arrays | pd.DataFrame | pa.Table) -> None:
+        for name, table in tables.items():
+            arrow = pa.Table.from_pandas(table, preserve_index=False) if isinstance(table, pd.DataFrame) else table
+            self.db.from_arrow(as_arrow(arrow) if isinstance(arrow, dict) else arrow).create(name)
+        for statement in _statements(step):
+            self.db.execute(statement, {name: self.values[name] for name in statement.named_parameters})
+
+    def arrays(self, query: str) -> Arrays:
+        table = self.db.sql(query).to_arrow_table()
+        return {n: codes_of(table[n], CODES[n]) if n in CODES else table[n].to_numpy() for n in table.column_names}
+
+
+def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts]) -> dict[str, pd.DataFrame]:
     """The tables of `stopline_schemas.derived`, validated, and `accounts`: what became of each site's rows."""
-    parts = _number_places(rows.parts)
-    values = settings.model_dump()
-    values |= {f"{name}_ms": round(value * 1000) for name, value in values.items()}
-    with duckdb.connect() as db:
-        _load(db, rows, parts, facts)
-        _cross_midnight(db)
-        for step in _STEPS:
-            for statement in _statements(step):
-                db.execute(statement, {name: values[name] for name in statement.named_parameters})
-        tables = {name: _labelled(db.table(name).df(), parts) for name in (*DERIVED, "accounts")}
+    parts = number_places(stored.parts)
+    traffic = traffic_of(stored.passages, parts)
+    with duckdb.connect(config={"threads": 1}) as db:
+        sql = _Steps(db, settings)
+        lengths = _class_by_length(sql, traffic, stored, parts, facts, settings)
+        vehicles = take(traffic, (traffic["class"] <= CLASS["motorcycle"]) & ~traffic["upstream"])
+        described = describe_lanes(vehicles, parts, facts)
+        lanes = {name: column.to_numpy() for name, column in described.items()}
+        greens = _greens(sql, traffic, vehicles, described)
+        sql.run(
+            "breaks",
+            skipped=stored.skipped,
+            parts=parts[["part", *PLACES]],
+            excluded_vehicles=take(vehicles, vehicles["excluded"], ("lane", "time")),
+        )
+        breaks = sql.arrays("SELECT lane, start_time::DOUBLE AS start_time, end_time::DOUBLE AS end_time FROM breaks")
+        line = queues.infer_positions(queues.line_up(vehicles, greens, settings), greens, lanes)
+        del vehicles
+
+        tables = _gaps(sql, traffic, line, stored, declared_conflicts(parts, facts))
+        line["gave_way"] = np.isin(line["passage"], sql.arrays("SELECT passage FROM turners WHERE gave_way")["passage"])
+        headways, own_lane = (queues.discharge(line, greens, lanes, breaks, own, settings) for own in (False, True))
+        greens["queue_length"][headways["slot"]] = headways["queue_length"]
+        riders = queues.riders(line, greens, lanes)
+        tables["box_discharges"] = _box_discharges(sql, headways, riders, greens)
+
+    tables["accounts"] = account(stored, parts, traffic, headways, riders, tables["gaps"])
+    if len(own_lane["slot"]):
+        headways = {name: np.concatenate([headways[name], own_lane[name]]) for name in headways}
+        headways = take(headways, np.argsort(headways["slot"], kind="stable"))
+    for name in ("speed", "length"):
+        headways[name] = lengths[name].reindex(headways["passage"]).to_numpy(float)
+    cycles = take(greens, ~np.isnan(greens["green"]))
+    cycles["queue_inferred"] = lanes["queue_inferred"][cycles["lane"]]
+    for name, rows in {"cycles": cycles, "headways": headways, "motorcycles": riders}.items():
+        rows |= {"cycle": greens["cycle"][rows["slot"]]} | {p: lanes[p].astype(int)[rows["lane"]] for p in PLACES[:2]}
+        tables[name] = _frame(name, rows)
+    tables = {name: _labelled(table, parts) for name, table in tables.items()}
     for name, columns in DERIVED.items():
         tables[name] = derived_schema(name).validate(tables[name][list(columns)], inplace=True)
     return tables
@@ -59,106 +105,92 @@ def _statements(step: str) -> list[Any]:
         return db.extract_statements(files(__package__).joinpath(f"{step}.sql").read_text("utf-8"))
 
 
-def _number_places(parts: pd.DataFrame) -> pd.DataFrame:
-    """The SQL knows sites, recordings and lanes by number. They are numbered by name, whatever the files' order."""
-    labels = ["site_label", "recording_label", "lane_label"]
-    parts = parts.rename(columns={label.removesuffix("_label"): label for label in labels})
-    for depth, label in enumerate(labels, 1):
-        parts[label.removesuffix("_label")] = parts.groupby(labels[:depth]).ngroup().astype("Int32")
-    return parts
-
-
-def _load(db: duckdb.DuckDBPyConnection, rows: StoredRows, parts: pd.DataFrame, facts: Mapping[str, SiteFacts]) -> None:
-    for name, codes in _ENUMS.items():
-        db.register("codes", pa.table({"code": list(codes)}))
-        db.execute(f"CREATE TYPE {name} AS ENUM (SELECT code FROM codes)")
-    lanes = parts.dropna(subset="lane").drop_duplicates("lane")
-    lane_facts = [_lane_facts(lane, facts[lane.site_label]) for lane in lanes.itertuples()]
-    conflicts = [
-        _conflict(conflict, recording, lanes[lanes["recording"] == recording])
-        for site, recording in parts[["site_label", "recording"]].drop_duplicates().itertuples(index=False)
-        for conflict in facts[site].conflicts
-    ]
+def _class_by_length(
+    sql: _Steps, traffic: Arrays, stored: StoredRows, parts: pd.DataFrame, facts: Mapping[str, SiteFacts], settings: Settings
+) -> pd.DataFrame:
+    """Classes the unclassified in `traffic`. Returns speeds and lengths, by passage."""
+    at = np.flatnonzero(stored.passages["vehicle"].is_valid().to_numpy())
+    linked = as_arrow(take(traffic, at, ("passage", "site", "recording", "time", "rear_time", "upstream", "excluded")))
     sites = parts.drop_duplicates("site")
     distances = pa.array([facts[site].line_distance for site in sites["site_label"]], pa.float64())
-    lane_schema = pa.schema(
-        {"lane": pa.int32(), "label": pa.string(), "has_priority": pa.bool_(), "has_box": pa.bool_()}
+    sql.run(
+        "lengths",
+        linked=linked.append_column("vehicle", stored.passages["vehicle"].drop_null()),
+        sites=pa.table({"site": pa.array(sites["site"]), "line_distance": distances}),
     )
-    inputs = {
-        "parts": pa.Table.from_pandas(parts[["part", "source", "tab", "site", "recording", "lane"]]),
-        "sites": pa.table({"site": pa.array(sites["site"]), "line_distance": distances}),
-        "lane_facts": pa.Table.from_pylist(lane_facts, lane_schema),
-        "declared_conflicts": pa.Table.from_pylist(conflicts, _CONFLICTS),
-        "gap_rows": rows.gaps,
-        "skipped": rows.skipped,
-    }
-    for name, table in inputs.items():
-        db.from_arrow(table).create(name)  # as tables, so that the planner knows which are small
-    db.register("stored", rows.passages)
-    db.execute(
-        """
-        CREATE TABLE passages AS
-        SELECT
-            stored.* EXCLUDE (part) REPLACE (
-                class::class AS class, movement::movement AS movement, position::riding_position AS position
-            ),
-            site, recording, lane
-        FROM stored JOIN parts USING (part)
-        """
+    lengths = sql.db.table("lengths").df().set_index("passage")
+    length = lengths["length"].reindex(traffic["passage"][at]).to_numpy(float)
+    unclassified = traffic["class"][at] == CLASS["vehicle"]
+    traffic["class"][at[unclassified & (length >= settings.heavy_length)]] = CLASS["heavy"]
+    traffic["class"][at[unclassified & (length < settings.heavy_length)]] = CLASS["car"]
+    return lengths
+
+
+def _greens(sql: _Steps, traffic: Arrays, vehicles: Arrays, lanes: pd.DataFrame) -> Arrays:
+    """By slot: for each lane a row without a green, for what comes before its first, and then its greens."""
+    signals = (traffic["class"] >= CLASS["green"]) & (traffic["class"] <= CLASS["red"])
+    sql.run(
+        "cycles",
+        lanes=lanes[lanes["has_vehicles"]],
+        signals=take(traffic, signals, ("passage", "recording", "lane", "time", "class", "excluded")),
+        green_times=take(vehicles, ~np.isnan(vehicles["green_time"]), ("lane", "green_time")),
     )
-
-
-def _lane_facts(lane: Any, facts: SiteFacts) -> dict[str, Any]:
-    return {
-        "lane": lane.lane,
-        "label": lane.lane_label,
-        "has_priority": any(lane.lane_label in conflict.priority_lanes for conflict in facts.conflicts)
-        and not any(lane.lane_label in conflict.lanes for conflict in facts.conflicts),
-        "has_box": None if facts.box_lanes is None else lane.lane_label in facts.box_lanes,
-    }
-
-
-def _conflict(conflict: Conflict, recording: int, lanes: pd.DataFrame) -> dict[str, Any]:
-    """A null list matches anything."""
-
-    def numbers(labels: tuple[str, ...]) -> list[int] | None:
-        return lanes.loc[lanes["lane_label"].isin(labels), "lane"].tolist() if labels else None
-
-    return {
-        "recording": recording,
-        "stream": conflict.name,
-        "by_default": False,
-        "yielding_lanes": numbers(conflict.lanes),
-        "priority_lanes": numbers(conflict.priority_lanes),
-        "movements": conflict.movements or None,
-        "priority_classes": conflict.priority_classes or None,
-        "priority_movements": conflict.priority_movements or None,
-    }
-
-
-def _cross_midnight(db: duckdb.DuckDBPyConnection) -> None:
-    """The reader carries each file over midnight; this does so for a recording whose files lie on either side."""
-    suspects = db.execute(
-        "SELECT recording FROM passages GROUP BY recording HAVING max(time) - min(time) > $day / 2 AND max(time) < 2 * $day",
-        {"day": DAY},
+    real = sql.arrays(
+        "SELECT slot, lane, cycle, coalesce(passage, -1) AS passage, left_out_for, "
+        "green::DOUBLE AS green, yellow::DOUBLE AS yellow, red::DOUBLE AS red FROM greens"
     )
-    for (recording,) in suspects.fetchall():
-        query = "SELECT time::DOUBLE AS time FROM passages WHERE recording = ? AND time IS NOT NULL"
-        times = np.asarray(db.execute(query, [recording]).fetchnumpy()["time"])
-        if (late := past_midnight(times)).any():
-            db.execute(
-                """
-                UPDATE passages SET
-                    time = time + $day, rear_time = rear_time + $day,
-                    arrival_time = arrival_time + $day, green_time = green_time + $day
-                WHERE recording = $recording AND coalesce(time, arrival_time) <= $last + $day / 4
-                """,
-                {"day": DAY, "recording": recording, "last": times[late].max()},
-            )
+    size = len(lanes) + len(real["slot"])
+    greens = {name: np.full(size, np.nan if cells.dtype == float else -1, cells.dtype) for name, cells in real.items()}
+    greenless = np.setdiff1d(np.arange(size), real["slot"])
+    greens["lane"][greenless] = lanes["lane"]
+    greens["left_out_for"][greenless[lanes["has_priority"]]] = REASON["priority stream"]
+    for name, cells in real.items():
+        greens[name][real["slot"]] = cells
+    return greens | {"slot": np.arange(size), "queue_length": np.zeros(size, int)}
+
+
+def _gaps(sql: _Steps, traffic: Arrays, line: Arrays, stored: StoredRows, conflicts: pa.Table) -> dict[str, pd.DataFrame]:
+    crossing = (traffic["class"] == CLASS["bicycle"]) | (traffic["class"] == CLASS["pedestrian"])
+    recordings = np.union1d(traffic["recording"][crossing], conflicts["recording"].to_numpy())
+    users = np.isin(traffic["recording"], recordings) & (traffic["class"] < CLASS["green"]) & ~traffic["upstream"]
+    turning = np.isin(line["recording"], recordings) & ~line["motorcycle"]
+    sql.run(
+        "gaps",
+        declared_conflicts=conflicts,
+        road_users=take(traffic, users, ("passage", "recording", "lane", "time", "class", "movement", "excluded")),
+        placed=take(line, turning, ("passage", "lane", "slot", "time", "arrival_time", "movement", "queued", "excluded")),
+        gap_rows=stored.gaps,
+    )
+    sql.run("follow_ups")
+    return {name: sql.db.table(name).df() for name in ("gaps", "follow_ups")}
+
+
+def _box_discharges(sql: _Steps, headways: Arrays, riders: Arrays, greens: Arrays) -> pd.DataFrame:
+    boxed = (riders["position"] == POSITION["box"]) & ~np.isnan(greens["green"])[riders["slot"]]
+    flags = ("after_green", "excluded", "spans_break", "gave_way", "queue_inferred", "queued")
+    sql.run(
+        "box_discharges",
+        box_riders=take(riders, boxed, ("slot", "lane", "position_inferred", "excluded")),
+        first_vehicles=take(headways, headways["queue_position"] == 1, ("slot", "passage", "headway", "box", *flags)),
+    )
+    return sql.db.table("box_discharges").df()
+
+
+def _frame(table: str, rows: Arrays) -> pd.DataFrame:
+    columns: dict[str, Any] = {}
+    for name, column in DERIVED[table].items():
+        cells = rows[name]
+        if name in CODES:
+            columns[name] = pd.Categorical.from_codes(cells, list(CODES[name]), validate=False)
+        elif column.kind == "count":
+            columns[name] = pd.arrays.IntegerArray(cells, cells < 0)
+        else:
+            columns[name] = cells / 1000 if column.unit == "s" else cells
+    return pd.DataFrame(columns, copy=False)
 
 
 def _labelled(table: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
-    for name in ("site", "recording", "lane"):
+    for name in PLACES:
         if name in table:
             labels = parts.dropna(subset=name).drop_duplicates(name).sort_values(name)[f"{name}_label"]
             codes, names = pd.factorize(labels, sort=True)
