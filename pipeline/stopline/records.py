@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 DEFAULT_RAW = Path("data/raw")
 DEFAULT_OUT = Path("data/processed")
-ANNOTATION_TAB = "Stopline problems"  # marks a copy that `check --annotate` wrote
+ANNOTATION_TAB = "Stopline problems"  # in the copy that `check --annotate` writes; the reader passes it over
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,14 @@ class Problem:
             place.append(f'tab "{self.tab}"')
         if self.row is not None:
             place.append(f"row {self.row} ({self.cell})" if self.cell else f"row {self.row}")
-        seen = self.value if self.value is None or len(self.value) <= 60 else self.value[:57] + "..."
-        words = [self.column, f'"{seen}"' if seen else None, self.message]
-        return f"{', '.join(place)}: {' '.join(word for word in words if word)}"
+        return f"{', '.join(place)}: {self.fault}"
+
+    @property
+    def fault(self) -> str:
+        """The column, the value seen and the message, without the place."""
+        seen = " ".join((self.value or "").split())
+        shown = f'"{seen if len(seen) <= 60 else seen[:57] + "..."}"' if seen else None
+        return " ".join(word for word in (self.column, shown, self.message) if word)
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,6 @@ def _keys(model: type[BaseModel], path: tuple[Any, ...]) -> list[str]:
     for step in path:
         if step in model.model_fields:
             annotation = model.model_fields[step].annotation
-            inner = [t for t in (annotation, *get_args(annotation)) if hasattr(t, "model_fields")]
+            inner: list[Any] = [t for t in (annotation, *get_args(annotation)) if hasattr(t, "model_fields")]
             model = inner[0] if inner else model
     return list(model.model_fields)

@@ -66,6 +66,14 @@ PREFERENCE = [
     *("mle_move_up", "mle", "siegloch", "logit", "crossing", "wu", "crossing_largest"),
 ]
 
+WHY_PREFERRED = {
+    "mle": "it uses each driver's own gaps, so traffic volume does not bias it.",
+    "mle_move_up": "it is mle, allowing for the time that a queued turner takes to move up.",
+    "siegloch": "the likelihood cannot be fitted, and the queue stood.",
+    "logit": "the likelihood cannot be fitted. Cautious drivers count more than once, so it may read high.",
+    **dict.fromkeys(("crossing", "wu", "crossing_largest"), "no model can be fitted. It moves with traffic volume."),
+}
+
 # The keys of `params --json`, and the columns of the view `current_parameters`.
 PARAMETER_COLUMNS = {
     "site": "One approach.",

@@ -15,11 +15,11 @@ class Conflict(BaseModel):
     model_config = _STRICT
 
     name: str = Field(min_length=1, description="Names the priority stream in the results.")
-    lanes: tuple[str, ...] = Field((), description="Lanes whose four-wheelers give way.")
-    movements: tuple[_Movement, ...] = Field((), description="Movements that give way.")
-    priority_lanes: tuple[str, ...] = Field((), description="Lanes of the priority stream.")
-    priority_classes: tuple[_RoadUser, ...] = Field((), description="Classes of the priority stream.")
-    priority_movements: tuple[_Movement, ...] = Field((), description="Movements of the priority stream.")
+    lanes: tuple[str, ...] = Field(default=(), description="Lanes whose four-wheelers give way.")
+    movements: tuple[_Movement, ...] = Field(default=(), description="Movements that give way.")
+    priority_lanes: tuple[str, ...] = Field(default=(), description="Lanes of the priority stream.")
+    priority_classes: tuple[_RoadUser, ...] = Field(default=(), description="Classes of the priority stream.")
+    priority_movements: tuple[_Movement, ...] = Field(default=(), description="Movements of the priority stream.")
 
     @model_validator(mode="after")
     def _names_both_sides(self) -> "Conflict":
@@ -33,19 +33,28 @@ class Conflict(BaseModel):
 class SiteFacts(BaseModel):
     model_config = _STRICT
 
-    driving_side: Literal["left", "right"] | None = Field(None, description="The side that traffic keeps to.")
-    lanes: int | None = Field(None, ge=1, le=20, description="Lanes for four-wheelers.")
-    lane_width: float | None = Field(None, gt=0, le=10, description="Width of a lane (m).")
-    road_width: float | None = Field(None, gt=0, le=100, description="Width of the road (m).")
-    grade: float | None = Field(None, ge=-0.2, le=0.2, description="Grade as a fraction; uphill is positive.")
-    cycle: float | None = Field(None, gt=0, le=1000, description="Signal cycle (s).")
-    green: float | None = Field(None, gt=0, le=1000, description="Effective green (s).")
-    green_ratio: float | None = Field(None, gt=0, le=1, description="Green over cycle.")
-    pedestrian_green: float | None = Field(None, ge=0, le=1000, description="Pedestrians' green, with flashing (s).")
-    box_width: float | None = Field(None, gt=0, le=50, description="Width of the motorcycle box (m).")
-    box_lanes: tuple[str, ...] | None = Field(
-        None, description="Lanes with a motorcycle box; `[]` for none. Default: lanes where one started from a box."
+    driving_side: Literal["left", "right"] | None = Field(default=None, description="The side that traffic keeps to.")
+    lanes: int | None = Field(default=None, ge=1, le=20, description="Lanes for four-wheelers.")
+    lane_width: float | None = Field(default=None, gt=0, le=10, description="Width of a lane (m).")
+    road_width: float | None = Field(default=None, gt=0, le=100, description="Width of the road (m).")
+    grade: float | None = Field(default=None, ge=-0.2, le=0.2, description="Grade as a fraction; uphill is positive.")
+    cycle: float | None = Field(default=None, gt=0, le=1000, description="Signal cycle (s).")
+    green: float | None = Field(default=None, gt=0, le=1000, description="Effective green (s).")
+    green_ratio: float | None = Field(default=None, gt=0, le=1, description="Green over cycle.")
+    pedestrian_green: float | None = Field(
+        default=None, ge=0, le=1000, description="Pedestrians' green, with flashing (s)."
     )
-    motorcycle_lane_width: float | None = Field(None, gt=0, le=50, description="Width of the motorcycle lane (m).")
-    line_distance: float | None = Field(None, gt=0, le=200, description="From the upstream line to the stop line (m).")
-    conflicts: tuple[Conflict, ...] = Field((), description="Who gives way to whom, where the default does not hold.")
+    box_width: float | None = Field(default=None, gt=0, le=50, description="Width of the motorcycle box (m).")
+    box_lanes: tuple[str, ...] | None = Field(
+        default=None,
+        description="Lanes with a motorcycle box; `[]` for none. Default: lanes where one started from a box.",
+    )
+    motorcycle_lane_width: float | None = Field(
+        default=None, gt=0, le=50, description="Width of the motorcycle lane (m)."
+    )
+    line_distance: float | None = Field(
+        default=None, gt=0, le=200, description="From the upstream line to the stop line (m)."
+    )
+    conflicts: tuple[Conflict, ...] = Field(
+        default=(), description="Who gives way to whom, where the default does not hold."
+    )

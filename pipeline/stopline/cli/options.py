@@ -15,6 +15,10 @@ out_option = click.option(
     help="The folder that holds the store.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+site_option = click.option("--site", help="Only this site.")
+calibration_option = click.option(
+    "--calibration", type=click.IntRange(1, 2**31 - 1), metavar="N", help="This calibration, in place of the latest."
+)
 plot_option = click.option(
     "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw a figure into this .svg or .png file."
 )

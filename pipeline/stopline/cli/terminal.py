@@ -15,11 +15,11 @@ import click
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-def say(text: str = "", *, indent: str = "", err: bool = False) -> None:
+def say(text: str = "", *, indent: str = "", err: bool = False, wrap: bool = True) -> None:
     """Print prose, wrapped to the terminal. Piped warnings stay one to a line, so that they can be searched."""
     text = _printable(text)
-    if err and not sys.stderr.isatty():
-        click.echo(textwrap.indent(text, indent), err=True)
+    if not wrap or (err and not sys.stderr.isatty()):
+        click.echo(textwrap.indent(text, indent), err=err)
         return
     for line in text.split("\n"):
         wrapped = textwrap.fill(

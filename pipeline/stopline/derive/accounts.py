@@ -39,7 +39,9 @@ def account(
     classes, upstream = traffic["class"][rest], traffic["upstream"][rest] & (traffic["class"][rest] < CLASS["green"])
     kinds = {kind: np.isin(classes, [CLASS[word] for word in words]) & ~upstream for kind, words in _KINDS.items()}
     for kind, own in (kinds | {"upstream passages": upstream}).items():
-        counts.append(_count(kind, traffic["site"][rest[own]], _fates(-1, {"excluded": traffic["excluded"][rest[own]]})))
+        counts.append(
+            _count(kind, traffic["site"][rest[own]], _fates(-1, {"excluded": traffic["excluded"][rest[own]]}))
+        )
 
     places = parts.set_index("part")
     tabled = places.loc[stored.gaps["part"].to_numpy(), "site"].to_numpy(int)

@@ -65,7 +65,9 @@ def _lanes(parts: pd.DataFrame) -> pd.DataFrame:
 def _has_priority(label: str, facts: SiteFacts) -> bool:
     """Such a lane belongs to another approach, whose queues are not this site's."""
     conflicts = facts.conflicts
-    return any(label in each.priority_lanes for each in conflicts) and not any(label in each.lanes for each in conflicts)
+    return any(label in each.priority_lanes for each in conflicts) and not any(
+        label in each.lanes for each in conflicts
+    )
 
 
 def _conflict(conflict: Conflict, recording: int, lanes: pd.DataFrame) -> dict[str, Any]:

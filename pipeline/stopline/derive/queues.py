@@ -28,7 +28,9 @@ def line_up(vehicles: Arrays, greens: Arrays, settings: Settings) -> Arrays:
     # A motorcycle level with a four-wheeler counts as ahead of it. Other ties are broken by what was coded.
     level = np.diff(keys[order]) == 0
     tied = np.flatnonzero(np.append(level, False) | np.append(False, level)) if len(order) else order
-    ranks = take(vehicles, order[tied], ("arrival_time", "abreast", "position", "queued", "movement", "rear_time", "class"))
+    ranks = take(
+        vehicles, order[tied], ("arrival_time", "abreast", "position", "queued", "movement", "rear_time", "class")
+    )
     order[tied] = order[tied][np.lexsort((*ranks.values(), ~motorcycle[order[tied]], keys[order[tied]]))]
     return take(vehicles | {"slot": slot, "motorcycle": motorcycle}, order)
 
@@ -45,7 +47,9 @@ def infer_positions(line: Arrays, greens: Arrays, lanes: Arrays) -> Arrays:
     return line | {"ahead": ahead, "position": position, "position_inferred": blank}
 
 
-def discharge(line: Arrays, greens: Arrays, lanes: Arrays, breaks: Arrays, own_lane: bool, settings: Settings) -> Arrays:
+def discharge(
+    line: Arrays, greens: Arrays, lanes: Arrays, breaks: Arrays, own_lane: bool, settings: Settings
+) -> Arrays:
     """The four-wheelers' headways; or those of the motorcycles in a lane of their own, which queue apart."""
     at = np.flatnonzero(line["position"] == _OWN_LANE if own_lane else ~line["motorcycle"])
     own = ("passage", "lane", "slot", "time", "rear_time", "class", "movement", "queued", "excluded", "gave_way")
@@ -84,7 +88,9 @@ def discharge(line: Arrays, greens: Arrays, lanes: Arrays, breaks: Arrays, own_l
     }
 
     inferring, queued = rows["queue_inferred"], rows["queued"] > 0
-    rows["after_green"] = time >= np.where(inferring, np.fmin(greens["yellow"], greens["red"])[slot], greens["red"][slot])
+    rows["after_green"] = time >= np.where(
+        inferring, np.fmin(greens["yellow"], greens["red"])[slot], greens["red"][slot]
+    )
     ends = rows["after_green"] | (rows["headway"] > _longest_headway(rows, place, own_lane, settings))
     sizes = np.bincount(queue)
     unbroken = np.minimum(np.minimum.reduceat(np.where(ends, place - 1, len(at)), starts), sizes) if len(at) else sizes

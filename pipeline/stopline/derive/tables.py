@@ -87,7 +87,9 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         headways = {name: np.concatenate([headways[name], own_lane[name]]) for name in headways}
         headways = take(headways, np.argsort(headways["slot"], kind="stable"))
     for name in ("speed", "length"):
-        headways[name] = lengths[name].reindex(headways["passage"]).to_numpy(float)
+        headways[name] = np.full(len(headways["slot"]), np.nan)
+        if len(lengths):
+            headways[name] = lengths[name].reindex(headways["passage"]).to_numpy(float)
     cycles = take(greens, ~np.isnan(greens["green"]))
     cycles["queue_inferred"] = lanes["queue_inferred"][cycles["lane"]]
     for name, rows in {"cycles": cycles, "headways": headways, "motorcycles": riders}.items():
@@ -106,7 +108,12 @@ def _statements(step: str) -> list[Any]:
 
 
 def _class_by_length(
-    sql: _Steps, traffic: Arrays, stored: StoredRows, parts: pd.DataFrame, facts: Mapping[str, SiteFacts], settings: Settings
+    sql: _Steps,
+    traffic: Arrays,
+    stored: StoredRows,
+    parts: pd.DataFrame,
+    facts: Mapping[str, SiteFacts],
+    settings: Settings,
 ) -> pd.DataFrame:
     """Classes the unclassified in `traffic`. Returns speeds and lengths, by passage."""
     at = np.flatnonzero(stored.passages["vehicle"].is_valid().to_numpy())
@@ -149,7 +156,9 @@ def _greens(sql: _Steps, traffic: Arrays, vehicles: Arrays, lanes: pd.DataFrame)
     return greens | {"slot": np.arange(size), "queue_length": np.zeros(size, int)}
 
 
-def _gaps(sql: _Steps, traffic: Arrays, line: Arrays, stored: StoredRows, conflicts: pa.Table) -> dict[str, pd.DataFrame]:
+def _gaps(
+    sql: _Steps, traffic: Arrays, line: Arrays, stored: StoredRows, conflicts: pa.Table
+) -> dict[str, pd.DataFrame]:
     crossing = (traffic["class"] == CLASS["bicycle"]) | (traffic["class"] == CLASS["pedestrian"])
     recordings = np.union1d(traffic["recording"][crossing], conflicts["recording"].to_numpy())
     users = np.isin(traffic["recording"], recordings) & (traffic["class"] < CLASS["green"]) & ~traffic["upstream"]
@@ -158,7 +167,9 @@ def _gaps(sql: _Steps, traffic: Arrays, line: Arrays, stored: StoredRows, confli
         "gaps",
         declared_conflicts=conflicts,
         road_users=take(traffic, users, ("passage", "recording", "lane", "time", "class", "movement", "excluded")),
-        placed=take(line, turning, ("passage", "lane", "slot", "time", "arrival_time", "movement", "queued", "excluded")),
+        placed=take(
+            line, turning, ("passage", "lane", "slot", "time", "arrival_time", "movement", "queued", "excluded")
+        ),
         gap_rows=stored.gaps,
     )
     sql.run("follow_ups")
@@ -183,7 +194,7 @@ def _frame(table: str, rows: Arrays) -> pd.DataFrame:
         if name in CODES:
             columns[name] = pd.Categorical.from_codes(cells, list(CODES[name]), validate=False)
         elif column.kind == "count":
-            columns[name] = pd.arrays.IntegerArray(cells, cells < 0)
+            columns[name] = pd.arrays.IntegerArray(cells, blank) if (blank := cells < 0).any() else cells
         else:
             columns[name] = cells / 1000 if column.unit == "s" else cells
     return pd.DataFrame(columns, copy=False)
@@ -194,7 +205,9 @@ def _labelled(table: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
         if name in table:
             labels = parts.dropna(subset=name).drop_duplicates(name).sort_values(name)[f"{name}_label"]
             codes, names = pd.factorize(labels, sort=True)
-            table[name] = pd.Categorical.from_codes(codes[table[name].to_numpy(int)], names, validate=False)
+            table[name] = pd.Categorical.from_codes(
+                codes.astype(np.int32)[table[name].to_numpy(np.intp)], names, validate=False
+            )
     for name in ("movement", "stream", "timed_from"):
         if name in table and table[name].dtype != "category":
             table[name] = table[name].astype("str").astype("category")

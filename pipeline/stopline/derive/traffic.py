@@ -38,7 +38,8 @@ def number_places(parts: pd.DataFrame) -> pd.DataFrame:
 
 def traffic_of(passages: pa.Table, parts: pd.DataFrame) -> Arrays:
     rows = {name: passages[name].to_numpy().astype(float, copy=False) for name in TIMES}
-    rows |= {name: passages[name].to_numpy() for name in ("passage", "row", "upstream")}
+    rows |= {name: passages[name].to_numpy() for name in ("passage", "row")}
+    rows["upstream"] = passages["upstream"].fill_null(False).to_numpy()
     rows |= {name: codes_of(passages[name], CODES[name]) for name in ("class", "movement", "position")}
     rows |= {name: passages[name].cast(pa.int8()).fill_null(-1).to_numpy() for name in ("abreast", "queued")}
     rows["excluded"] = passages["exclude"].is_valid().to_numpy()

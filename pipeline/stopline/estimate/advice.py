@@ -5,8 +5,9 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from stopline.estimate.inference import Rows, counted, t_quantile
+from stopline.estimate.inference import Rows, t_quantile
 from stopline.records import Estimate
+from stopline.wording import counted
 from stopline_schemas.settings import Settings
 
 _DELAYS = ("startup_lost_time", "within_lane_delay", "between_lane_delay", "abreast_difference", "box_delay")
@@ -20,7 +21,7 @@ def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[st
     if "position_inferred" in rows and rows["position_inferred"].any():
         yield "Motorcycles without a position were inferred: box ahead of the first four-wheeler, else within_lane."
     if "arrival_inferred" in rows and rows["arrival_inferred"].any():
-        yield "Without `arrival_time`, a queued turner is taken to wait from green, or from the departure of the one ahead."
+        yield "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead."
     if measure and (step := _step(rows[measure])) >= settings.coarse_time:
         yield f"Times come in steps of {step:g} s, too coarse for this measure. Code to a tenth of a second or a frame."
 

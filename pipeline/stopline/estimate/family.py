@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stopline.categories import holds
 from stopline.estimate.inference import Rows
 from stopline.records import Estimate
 from stopline_schemas.settings import Settings
@@ -44,11 +45,6 @@ class Family:
         return ~np.logical_or.reduce(list(self.reasons(table, settings).values()))
 
 
-def holds(words: pd.Series, *wanted: str) -> np.ndarray:
-    """Which cells of a categorical are among `wanted`."""
-    return np.append(words.cat.categories.isin(wanted), False)[words.array.codes]
-
-
 def arrays(table: pd.DataFrame, *names: str) -> Rows:
     """A missing count is 0, a missing flag false, and a missing time NaN."""
     found = {}
@@ -57,14 +53,14 @@ def arrays(table: pd.DataFrame, *names: str) -> Rows:
         if isinstance(column.dtype, np.dtype):
             found[name] = column.to_numpy()
         else:
-            found[name] = column.to_numpy(bool if column.dtype.kind == "b" else np.int32, na_value=0)
+            found[name] = column.to_numpy(bool if column.dtype.kind == "b" else np.intp, na_value=0)
     return found
 
 
 def site_has(table: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
     """For each row, how many of `rows` its site has."""
     sites = table["site"].array.codes
-    return np.bincount(sites[rows], minlength=len(table["site"].cat.categories))[sites]
+    return np.bincount(sites[np.flatnonzero(rows)], minlength=len(table["site"].cat.categories)).take(sites)
 
 
 def no_screen(table: pd.DataFrame, settings: Settings) -> Screen:

@@ -11,9 +11,11 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
-from stopline.estimate.family import Context, Family, Screen, arrays, holds
-from stopline.estimate.inference import Rows, Statistic, Unestimable, counted, estimate, require
+from stopline.categories import holds
+from stopline.estimate.family import Context, Family, Screen, arrays
+from stopline.estimate.inference import Rows, Statistic, Unestimable, estimate, require
 from stopline.records import Estimate
+from stopline.wording import counted
 from stopline_schemas.settings import Settings
 
 SEPARATION = (
@@ -132,8 +134,8 @@ def _estimate(method: str, rows: Rows, move_up: float, drift: float = 0.0) -> tu
     warnings = []
     if inconsistent:
         warnings.append(
-            f"Left out as inconsistent: {counted(inconsistent, 'driver')} of {len(drivers) + inconsistent}, who rejected "
-            "a gap as long as the one they took. Check their times; if they are many, compare the logit."
+            f"Left out as inconsistent: {counted(inconsistent, 'driver')} of {len(drivers) + inconsistent}, who "
+            "rejected a gap as long as the one they took. Check their times; if they are many, compare the logit."
         )
     statistic = Statistic(fit.mean, influence, influence**2)
     found = estimate("critical_gap", method, statistic, drivers, "log", "driver", warnings=warnings)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stopline.estimate.family import Context, Family, Screen, arrays, holds, site_has
+from stopline.categories import holds
+from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require, share, statistic_of
 from stopline.estimate.saturation import without_motorcycles
 from stopline.records import Estimate

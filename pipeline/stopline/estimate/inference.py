@@ -14,6 +14,7 @@ from scipy.special import stdtrit
 from statsmodels.regression.linear_model import OLS
 
 from stopline.records import Estimate
+from stopline.wording import counted
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 
@@ -54,10 +55,6 @@ def require(clusters: np.ndarray, settings: Settings, what: str, cluster: str = 
             f"too few {what} ({len(clusters)}, from {counted(count_clusters(clusters), cluster)}). Code at least "
             f"{settings.min_observations}, from {settings.min_clusters} or more {cluster}s"
         )
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def mean(values: np.ndarray, clusters: np.ndarray, lone_sd: float = 0.0) -> Statistic:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
-from stopline.estimate.family import Context, Family, arrays, holds, no_screen
+from stopline.categories import holds
+from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, clustered_fit, combine, estimate, mean, regress, require
 from stopline.records import Estimate
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from stopline.estimate.family import holds
-from stopline.estimate.inference import counted
+from stopline.categories import holds
 from stopline.records import Estimate, Group, Note
+from stopline.wording import counted
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from stopline.estimate.family import Context, Family, Screen, arrays, holds, site_has
+from stopline.categories import holds
+from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require
 from stopline.records import Estimate
 from stopline_schemas.settings import Settings
@@ -30,8 +31,7 @@ def like_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def without_motorcycles(table: pd.DataFrame) -> Screen:
-    counts = arrays(table, "within_lane", "between_lanes", "box")
-    return {"motorcycle in the headway": sum(counts.values(), np.zeros(len(table), np.int32)) > 0}
+    return {"motorcycle in the headway": (table["within_lane"] + table["between_lanes"] + table["box"]).to_numpy() > 0}
 
 
 def _clear_pairs(table: pd.DataFrame, settings: Settings) -> Screen:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,7 @@ from stopline.estimate.advice import estimate_warnings, sample_warnings
 from stopline.estimate.family import Context, Family
 from stopline.estimate.inference import Rows, Unestimable
 from stopline.estimate.notes import NEEDS, missing_notes, site_notes, site_supplies
+from stopline.estimate.sampling import Sampler
 from stopline.records import Estimate, Group, SiteEstimates
 from stopline_schemas.parameters import PARAMETERS, PREFERENCE
 from stopline_schemas.settings import Settings
@@ -39,7 +39,6 @@ FAMILIES = [
     follow_up.SIEGLOCH,
     *gap_curves.FAMILIES,
 ]
-_KEYS = ("site", "movement", "stream", "lane")
 _TOO_FEW = "too few observations bear on it. Code more"
 _ORDER = {name: place for place, name in enumerate(PARAMETERS)}
 
@@ -48,14 +47,14 @@ def estimate_sites(
     tables: Mapping[str, pd.DataFrame], settings: Settings, facts: Mapping[str, SiteFacts]
 ) -> dict[str, SiteEstimates]:
     """`facts` names the sites."""
-    supplies = site_supplies(tables)
+    supplies, sampler = site_supplies(tables), Sampler(tables, settings)
     found: dict[Group, list[Estimate]] = defaultdict(list)
     failures: dict[str, list[tuple[Group, str, str, str]]] = defaultdict(list)
     for family in FAMILIES:
         lacking = {site: next((NEEDS[n] for n in family.needs if site not in supplies[n]), None) for site in facts}
         method = next(iter(family.methods), "")
         reached, last = set(), None
-        for group, rows in samples(family, tables, settings) if None in lacking.values() else ():
+        for group, rows in sampler.samples(family) if None in lacking.values() else ():
             if lacking[group.site]:
                 continue
             reached.add(group.site)
@@ -70,7 +69,7 @@ def estimate_sites(
             reason = lacking[site] or family.absent
             failures[site] += [(Group(site, None, None, None), name, method, reason) for name in _promised(family)]
 
-    by_site = defaultdict(list)
+    by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
     for group in sorted(found, key=_group_order):
         by_site[group.site] += [(group, each) for each in with_preference(found[group])]
     cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()
@@ -99,47 +98,6 @@ def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estima
         if more := (*estimate_warnings(each, context.settings), *shared):
             estimates[index] = replace(each, warnings=(*each.warnings, *more))
     return estimates, _TOO_FEW
-
-
-def samples(family: Family, tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator[tuple[Group, Rows]]:
-    """The rows that a family uses: for each movement pooled, and then for each of its lanes."""
-    frames = [tables[name] for name in family.tables]
-    labels = [frames[0][key].cat.categories.tolist() if key in frames[0] else [] for key in _KEYS]
-    labels[1] = list(MOVEMENTS)
-    shape = [len(words) + 1 for words in labels]
-    used = [np.flatnonzero(family.used(frame, settings)) for frame in frames]
-    numbers = np.concatenate([_group_numbers(frame, at, labels, shape) for frame, at in zip(frames, used, strict=True)])
-    order = np.argsort(numbers, kind="stable")
-    pieces = [(family.columns(frame), at) for frame, at in zip(frames, used, strict=True)]
-    columns = {name: np.concatenate([rows[name][at] for rows, at in pieces])[order] for name in pieces[0][0]}
-    numbers = numbers[order]
-
-    def runs(keys: np.ndarray) -> list[tuple[int, int]]:
-        edges = [0, *(np.flatnonzero(keys[1:] != keys[:-1]) + 1).tolist(), len(keys)]
-        return list(pairwise(edges)) if len(keys) else []
-
-    for start, end in runs(numbers // shape[-1]):
-        site, movement, stream, _ = (
-            [None, *words][code] for words, code in zip(labels, np.unravel_index(numbers[start], shape), strict=True)
-        )
-        assert site is not None
-        pooled = {name: column[start:end] for name, column in columns.items()}
-        yield Group(site, None, movement, stream), pooled
-        lanes = runs(numbers[start:end])
-        for first, last in lanes:
-            lane = labels[-1][numbers[start + first] % shape[-1] - 1]
-            rows = pooled if len(lanes) == 1 else {name: column[first:last] for name, column in pooled.items()}
-            yield Group(site, lane, movement, stream), rows
-
-
-def _group_numbers(frame: pd.DataFrame, at: np.ndarray, labels: list[list[str]], shape: list[int]) -> np.ndarray:
-    numbers = np.zeros(len(at), np.int64)
-    for key, words, size in zip(_KEYS, labels, shape, strict=True):
-        numbers *= size
-        if words:
-            recoded = np.append(pd.Index(words).get_indexer(frame[key].cat.categories) + 1, 0)
-            numbers += recoded[frame[key].array.codes[at]]
-    return numbers
 
 
 def with_preference(estimates: Sequence[Estimate]) -> Iterator[Estimate]:

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from stopline.ingest.frames import among, group_numbers
+from stopline.categories import holds
+from stopline.ingest.frames import group_numbers
 from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS
 
 DOUBLE_PRESS_MS = 250
@@ -27,11 +28,11 @@ class Fault:
 def double_presses(rows: pd.DataFrame, error: bool) -> Iterator[Fault]:
     """Two four-wheelers cannot cross one lane's line at once; but with times in whole seconds they seem to."""
     times = rows["time"].to_numpy()
-    at = np.flatnonzero(among(rows["class"], FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy())
+    at = np.flatnonzero(holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy())
     if len(at) < 2:
         return
     times = times[at].astype(np.int64)
-    lanes = pd.factorize(group_numbers(rows, _LANE)[at] * 2 + among(rows["line"], ["upstream"])[at])[0]
+    lanes = pd.factorize(group_numbers(rows, _LANE)[at] * 2 + holds(rows["line"], "upstream")[at])[0]
     span = int(np.ptp(times)) + 2 * DOUBLE_PRESS_MS
     if span * (int(lanes.max()) + 1) < 2**62 and np.diff(np.sort(lanes * span + times)).min() > DOUBLE_PRESS_MS:
         return  # one quick sort clears a clean file
@@ -47,10 +48,10 @@ def double_presses(rows: pd.DataFrame, error: bool) -> Iterator[Fault]:
 
 def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
     """Each lane's signal must run green, yellow, red. A colour that it never codes is not missed."""
-    signals = rows.loc[among(rows["class"], SIGNALS) & rows["time"].notna().to_numpy()]
+    signals = rows.loc[holds(rows["class"], *SIGNALS) & rows["time"].notna().to_numpy()]
     signals = signals[signals["site"].notna() & signals["recording"].notna()]
     lane, time = group_numbers(signals, _LANE), signals["time"].to_numpy()
-    colour = np.select([among(signals["class"], [name]) for name in SIGNALS], range(3))
+    colour = np.select([holds(signals["class"], name) for name in SIGNALS], range(3))
     order = np.lexsort((colour, time, lane))
     lane, time, colour, index = lane[order], time[order], colour[order], signals.index.to_numpy()[order]
     coded = [np.isin(lane, lane[colour == each])[1:] for each in range(3)]
@@ -95,7 +96,7 @@ def never_went(rows: pd.DataFrame) -> Iterator[Fault]:
     """A blank time means that the turner never went, which cannot be if a later arrival did."""
     waiting = rows.loc[rows["time"].isna() & rows["arrival_time"].notna() & ~rows["bad"]]
     if len(waiting):
-        gone = rows.loc[among(rows["class"], FOUR_WHEELERS) & rows["time"].notna().to_numpy()]
+        gone = rows.loc[holds(rows["class"], *FOUR_WHEELERS) & rows["time"].notna().to_numpy()]
         latest = gone["arrival_time"].fillna(gone["time"]).groupby(group_numbers(gone, _LANE)).max()
         overtaken = latest.reindex(group_numbers(waiting, _LANE)).to_numpy() > waiting["arrival_time"].to_numpy()
         for index in waiting.index[overtaken]:
@@ -104,7 +105,7 @@ def never_went(rows: pd.DataFrame) -> Iterator[Fault]:
 
 def two_lines(rows: pd.DataFrame) -> Iterator[Fault]:
     linked = rows.loc[rows["id"].notna() & rows["time"].notna(), ["site", "recording", "id", "line", "time"]]
-    linked = linked.assign(line=among(linked["line"], ["upstream"]), index=linked.index)
+    linked = linked.assign(line=holds(linked["line"], "upstream"), index=linked.index)
     vehicle = ["site", "recording", "id"]
     first = linked.groupby([*vehicle, "line"], observed=True)["index"].transform("first")
     for index, other in first[first != linked["index"]].dropna().items():

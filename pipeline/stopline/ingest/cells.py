@@ -57,7 +57,7 @@ def parse_words(cells: pa.Array, column: Column, rule: SheetRule) -> Parsed:
     indexes = encoded.indices.to_numpy()
     read = word_reader(column, rule)
     categories = {code: number for number, code in enumerate(column.codes)}
-    numbers = np.full(len(encoded.dictionary), -1, np.int32)
+    numbers = np.full(len(encoded.dictionary), -1, np.int8 if column.codes else np.int32)
     unknown = defaultdict(list)
     for index, text in enumerate(encoded.dictionary.to_pylist()):
         try:
@@ -66,7 +66,7 @@ def parse_words(cells: pa.Array, column: Column, rule: SheetRule) -> Parsed:
         except Unreadable as error:
             unknown[str(error)].append(index)
     faults = {message: np.flatnonzero(np.isin(indexes, words)) for message, words in unknown.items()}
-    return Parsed(categorical(numbers[indexes], categories), faults)
+    return Parsed(categorical(numbers.take(indexes), categories), faults)
 
 
 def word_reader(column: Column, rule: SheetRule) -> Callable[[str], str | None]:

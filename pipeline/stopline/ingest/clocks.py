@@ -35,7 +35,7 @@ def cross_midnight(part: Part) -> None:
         for recording in _recordings(part):
             late[recording] = past_midnight(part.rows["time"].to_numpy()[recording])
         for name in TIMES if late.any() else ():
-            part.rows[name] += late * DAY
+            part.rows[name] = part.rows[name] + late * DAY
 
 
 def _recordings(part: Part) -> list[np.ndarray]:

@@ -19,8 +19,18 @@ def concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:
     columns = {}
     for name in list(frames[0].columns):
         pieces = [frame.pop(name) for frame in frames]
-        columns[name] = union_categoricals(pieces) if pieces[0].dtype == "category" else np.concatenate(pieces)
+        if pieces[0].dtype == "category":
+            columns[name] = union_categoricals(pieces)
+        elif pieces[0].dtype == float and all(piece.isna().all() for piece in pieces):
+            columns[name] = no_times(sum(map(len, pieces)))
+        else:
+            columns[name] = np.concatenate(pieces)
     return pd.DataFrame(columns, copy=False)
+
+
+def no_times(size: int) -> np.ndarray:
+    """A blank column that takes no memory."""
+    return np.broadcast_to(np.nan, size)
 
 
 def constant(word: str | None, size: int) -> pd.Categorical:
@@ -46,15 +56,11 @@ def blank_rows(columns: Mapping[str, Column], size: int) -> pd.DataFrame:
     return pd.DataFrame(blanks | {"row": np.zeros(size, np.int32), "bad": False, "tab": constant(None, size)})
 
 
-def among(words: pd.Series, wanted: Sequence[str]) -> np.ndarray:
-    return np.append(words.cat.categories.isin(wanted), False)[words.cat.codes.to_numpy()]
-
-
 def group_numbers(rows: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
     """One number for each combination of these categoricals."""
     numbers = np.zeros(len(rows), np.int64)
     for name in names:
         numbers *= len(rows[name].cat.categories) + 1
-        numbers += rows[name].cat.codes.to_numpy()
+        numbers += rows[name].array.codes
         numbers += 1
     return numbers

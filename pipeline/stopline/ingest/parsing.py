@@ -1,9 +1,10 @@
 """A table's text to typed rows, with every check that one row allows."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from stopline.clock import DATED, DAY, clock_text
 from stopline.errors import DataError
 from stopline.ingest.cells import Parsed, categorical, parse_numbers, parse_times, parse_words, word_reader
 from stopline.ingest.files.grid import Grid
-from stopline.ingest.frames import TIMES, concatenate, fill
+from stopline.ingest.frames import TIMES, concatenate, fill, no_times
 from stopline.ingest.headers import UNITS
 from stopline.ingest.table import Cells, Findings, Table
 from stopline.ingest.times import Notation, date_orders, decimal_mark
@@ -24,6 +25,7 @@ from stopline_schemas.columns import PASSAGES
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold, plain
 
+Result = TypeVar("Result")
 _SAMPLE = 5_000
 _FOOTNOTE = re.compile(
     r"#|\*|※|(total|sum|count|end|notes?|source|generated|exported|page)\b|合計|総計|計$|注|備考|รวม", re.I
@@ -45,7 +47,7 @@ class Part:
     def is_log(self) -> bool:
         return self.table.columns is PASSAGES
 
-    def blame(self, findings: Findings, index: int, column: str, message: str, error: bool = True) -> None:
+    def blame(self, findings: Findings, index: int | np.integer, column: str, message: str, error: bool = True) -> None:
         value = self.rows[column].iat[index]
         findings.add(
             message,
@@ -67,12 +69,28 @@ def parse_table(table: Table, grid: Grid, rule: SheetRule, findings: Findings) -
         return None
     notations = _notations(table, first, grid, rule)
     kinds: set[str] = set()
-    frames = []
-    for block in chain([first], blocks):
+
+    def parse(block: Cells) -> tuple[pd.DataFrame, Findings]:
         _check_encoding(block, grid)
-        frames.append(_parse_block(table, block, rule, notations, kinds, findings))
+        own = Findings(findings.file)
+        return _parse_block(table, block, rule, notations, kinds, own), own
+
+    frames = []
+    for frame, own in _overlapped(parse, first, blocks):
+        frames.append(frame)
+        findings.extend(own)
     rows = concatenate(frames)
     return Part(table, rule, rows, notations.get("time", Notation()), kinds) if len(rows) else None
+
+
+def _overlapped(parse: Callable[[Cells], Result], first: Cells, rest: Iterator[Cells]) -> Iterator[Result]:
+    """In order. A block is parsed on a second thread while the next is read."""
+    with ThreadPoolExecutor(1) as pool:
+        parsing = pool.submit(parse, first)
+        for block in rest:
+            yield parsing.result()
+            parsing = pool.submit(parse, block)
+        yield parsing.result()
 
 
 def _notations(table: Table, block: Cells, grid: Grid, rule: SheetRule) -> dict[str, Notation]:
@@ -124,7 +142,7 @@ def _parse_block(
         elif column.kind in ("code", "label"):
             values[name] = categorical(np.full(size, -1, np.int8), column.codes)
         else:
-            values[name] = np.full(size, np.nan)
+            values[name] = no_times(size)
         if name in rule.defaults and name not in ("lane", "site", "recording"):
             values[name] = fill(values[name], word_reader(column, rule)(rule.defaults[name]))
     if any("clock" in column.kinds for column in parsed.values()):

@@ -7,10 +7,11 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from stopline.categories import holds
 from stopline.errors import DataError
 from stopline.ingest.cells import label
 from stopline.ingest.discovery import Sheet
-from stopline.ingest.frames import among, fill
+from stopline.ingest.frames import fill
 from stopline.ingest.parsing import Part
 from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, plain
@@ -40,7 +41,7 @@ def place_rows(parts: list[Part], sheet: Sheet, findings: Findings) -> None:
 
 def _only_signals(part: Part) -> bool:
     classes = part.rows["class"]
-    signals = among(classes, SIGNALS)
+    signals = holds(classes, *SIGNALS)
     return bool(signals.any() and (signals | classes.isna().to_numpy()).all())
 
 
@@ -49,11 +50,11 @@ def _share_a_clock(parts: list[Part]) -> list[Part]:
     served = [
         part
         for part in parts
-        if part.is_log and not among(part.rows["class"], ["green"]).any() and part.rows["green_time"].isna().all()
+        if part.is_log and not holds(part.rows["class"], "green").any() and part.rows["green_time"].isna().all()
     ]
     seen: set[tuple[str, ...]] = set()
     for part in served:
-        motors = part.rows.loc[among(part.rows["class"], MOTOR_VEHICLES), ["site", "recording", "lane"]]
+        motors = part.rows.loc[holds(part.rows["class"], *MOTOR_VEHICLES), ["site", "recording", "lane"]]
         lanes = {(*map(str, row), str(part.rule.site)) for row in motors.drop_duplicates().itertuples(index=False)}
         if part.rule.tabs_are == "recordings" or (lanes & seen and not (part.rule.tabs_are or part.rule.recording)):
             raise DataError(
@@ -96,7 +97,7 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     match = _LANE_TAB.fullmatch(tab)
     named = (match[1] or match[2]) if match else tab if part.rule.tabs_are == "lanes" else None
     declared = label(part.rule.defaults.get("lane") or named or "", "lane")
-    motors = among(rows["class"], MOTOR_VEHICLES) if part.is_log else np.ones(len(rows), bool)
+    motors = holds(rows["class"], *MOTOR_VEHICLES) if part.is_log else np.ones(len(rows), bool)
     blank = motors & rows["lane"].isna().to_numpy()
     if blank.any() and not declared and set(_used(rows["lane"][motors])) - {"1"}:
         strict = not part.table.blank_lanes
@@ -107,7 +108,7 @@ def _place_lanes(part: Part, findings: Findings) -> None:
         if strict:
             return
     # On a lane's own tab, the signals are that lane's too.
-    own_signals = among(rows["class"], SIGNALS) if named and part.is_log and motors.any() else False
+    own_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
     rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
     _check_spelling(part, "lane", findings)
 
@@ -119,9 +120,9 @@ def _check_spelling(part: Part, name: str, findings: Findings) -> None:
         spellings[word.casefold().replace(" ", "")].append(word)
     for words in (words for words in spellings.values() if len(words) > 1):
         usual = max(words, key=lambda word: (part.rows[name] == word).sum())
-        for index in np.flatnonzero(among(part.rows[name], [word for word in words if word != usual])):
+        for index in np.flatnonzero(holds(part.rows[name], *[word for word in words if word != usual])):
             part.blame(findings, index, name, f'differs from "{usual}" only in case or spacing. Spell them alike.')
-        part.rows[name] = part.rows[name].mask(among(part.rows[name], words), usual)
+        part.rows[name] = part.rows[name].mask(holds(part.rows[name], *words), usual)
 
 
 def _used(words: pd.Series) -> list[str]:

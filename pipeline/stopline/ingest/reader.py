@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from stopline.categories import holds
 from stopline.clock import DAY
 from stopline.errors import DataError
 from stopline.ingest import across_rows, skipping
@@ -13,7 +14,7 @@ from stopline.ingest.cells import categorical
 from stopline.ingest.clocks import check_clock, cross_midnight
 from stopline.ingest.discovery import Sheet
 from stopline.ingest.files import read_grids
-from stopline.ingest.frames import TIMES, among, blank_rows, concatenate, constant, fill
+from stopline.ingest.frames import TIMES, blank_rows, concatenate, constant, fill
 from stopline.ingest.layouts import find_tables
 from stopline.ingest.layouts.log import unrecognised
 from stopline.ingest.layouts.tab import Tab
@@ -39,7 +40,7 @@ class _Draft:
     gaps: pd.DataFrame
 
     def signals(self) -> pd.DataFrame:
-        return self.passages.loc[among(self.passages["class"], SIGNALS), _SIGNAL_COLUMNS]
+        return self.passages.loc[holds(self.passages["class"], *SIGNALS), _SIGNAL_COLUMNS]
 
 
 def read_sheets(
@@ -87,7 +88,7 @@ def _parse(sheet: Sheet) -> _Draft:
             part.rows["movement"] = fill(part.rows["movement"].array, "through")
             part.rows["clock_offset"] = constant(str(round(part.rule.clock_offset * 1000)), len(part.rows))
             for name in TIMES if part.rule.clock_offset else ():
-                part.rows[name] += round(part.rule.clock_offset * 1000)
+                part.rows[name] = part.rows[name] + round(part.rule.clock_offset * 1000)
     passages = [part.rows for part in parts if part.is_log] or [blank_rows(PASSAGES, 0)]
     gaps = [part.rows for part in parts if not part.is_log] or [blank_rows(GAP_TABLE, 0)]
     return _Draft(findings, parts, concatenate(passages), concatenate(gaps))
@@ -98,10 +99,8 @@ def _parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
     unread: list[tuple[str | None, str, bool]] = []
     headed = False
     for grid in read_grids(sheet.path, sheet.rule()):
-        if grid.tab == ANNOTATION_TAB:
-            raise DataError("is an annotated copy. Mend the original, and move this one out of the survey's folder.")
         tab = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion)
-        if tab.rule.ignore:
+        if tab.rule.ignore or grid.tab == ANNOTATION_TAB:
             continue
         try:
             tables = find_tables(tab)
@@ -124,7 +123,7 @@ def _planned_signals(part: Part) -> Part:
     """The rows of a fixed plan, over each of a table's recordings. They have no row number."""
     plan, rule = part.rule.signal, part.rule
     assert plan
-    if among(part.rows["class"], SIGNALS).any() or part.rows["green_time"].notna().any():
+    if holds(part.rows["class"], *SIGNALS).any() or part.rows["green_time"].notna().any():
         raise DataError("has signal times of its own, and a signal plan in survey.toml. Keep one of them.")
     try:
         onset, _ = parse_time(plan.first_green, Notation(fps=rule.fps, drop_frame=rule.drop_frame, date_order="dmy"))
@@ -149,7 +148,7 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
     findings, passages, gaps = draft.findings, draft.passages, draft.gaps
     tracked = any(part.table.tracked for part in draft.parts)
     # Without a signal in the file, rows that are too close may be a count of a whole road.
-    signalled = bool(among(passages["class"], ["green"]).any() or passages["green_time"].notna().any())
+    signalled = bool(holds(passages["class"], "green").any() or passages["green_time"].notna().any())
     faults = [
         *signal_faults,
         *([] if tracked else across_rows.double_presses(passages, error=signalled)),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stopline.ingest.frames import among
+from stopline.categories import holds
 from stopline.ingest.times import LATEST
 from stopline.records import Problem
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
@@ -15,7 +15,7 @@ _WHOLE_RECORDING = (-LATEST, LATEST)
 
 def skipped_stretches(rows: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
     """A null lane means every lane. A row whose site or recording is unread may belong to any in its tab."""
-    reasons = {(p.tab, p.row): str(p).split(": ", 1)[-1] for p in reversed(problems) if p.severity == "error"}
+    reasons = {(p.tab, p.row): p.fault for p in reversed(problems) if p.severity == "error"}
     good = rows[~rows["bad"]]
     recordings = dict(list(good.groupby(["site", "recording"], observed=True)))
     stretches = []
@@ -40,7 +40,7 @@ def whole_recordings(skipped: pd.DataFrame) -> pd.DataFrame:
 
 def _stretches(bad: tuple, recording: pd.DataFrame, lane: str | None) -> list[tuple[float, float]]:
     time, rear, green, kind = (getattr(bad, name) for name in ("time", "rear_time", "green_time", "kind"))
-    greens = np.concatenate([recording["time"][among(recording["class"], ["green"])], recording["green_time"].dropna()])
+    greens = np.concatenate([recording["time"][holds(recording["class"], "green")], recording["green_time"].dropna()])
 
     def next_green(after: float) -> float:
         return greens[greens > after].min(initial=LATEST + 1) - 1

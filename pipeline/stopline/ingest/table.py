@@ -65,5 +65,10 @@ class Findings:
         cell = f"{letter}{row}" if letter and row else None
         self.problems.append(Problem(self.file, message, tab, row, cell, column, value, severity))
 
+    def extend(self, other: "Findings") -> None:
+        room = max(limits.LISTED_PROBLEMS - len(self.problems), 0)
+        self.problems += other.problems[:room]
+        self.unlisted += other.unlisted + sum(problem.severity == "error" for problem in other.problems[room:])
+
     def warn(self, message: str, tab: str | None = None) -> None:
         self.add(message, tab, severity="warning")

@@ -86,7 +86,12 @@ def decimal_mark(text: str) -> str | None:
 
 def from_numbers(numbers: Any, notation: Notation) -> Any:
     """Plain numbers as milliseconds; NaN where a number cannot be a time in this format."""
-    numbers = np.where(np.abs(numbers) < LATEST, numbers, np.nan)
+    with np.errstate(all="ignore"):  # what overflows is too late in any case
+        exact = _scaled(numbers, notation)
+        return np.where(np.abs(exact) < LATEST, _rounded(exact), np.nan)
+
+
+def _scaled(numbers: Any, notation: Notation) -> Any:
     if notation.format == "frames":
         rate = frame_rate(notation.fps)[0] if notation.fps else np.nan
         exact = np.where(numbers % 1 == 0, numbers * 1000 / rate, np.nan)
@@ -99,7 +104,7 @@ def from_numbers(numbers: Any, notation: Notation) -> Any:
         exact = numbers * _MILLISECONDS.get(notation.format, 1000)
     if notation.format == "excel_days":
         exact = np.where(exact > _EXCEL_EPOCH, exact - _EXCEL_EPOCH, exact)
-    return np.where(np.abs(exact) < LATEST, _rounded(exact), np.nan)
+    return exact
 
 
 def frame_rate(fps: float) -> tuple[float, int]:

@@ -9,6 +9,7 @@ from stopline.errors import UsageError
 from stopline.simulate.discharge import as_coded, signal_rows
 
 _REACTION = 0.3  # from a priority user's passage to that of the turner who waited for it
+_LOST_TIME = 2.0  # of the first turner in a green
 _LONGEST_SURVEY = 10_000_000  # seconds
 
 
@@ -73,7 +74,13 @@ def _turners(
     move_ups = np.maximum(rng.normal(c.follow_up_gap, c.follow_up_sd, drivers), 0.8)
     rows, ahead = [], -np.inf
     for need, joined, move_up in zip(needs, joins, move_ups, strict=True):
-        ready = start = round(max(joined, ahead + move_up), 2)
+        ready = max(joined, ahead + move_up)
+        stopped = joined < ahead
+        if c.cycle:
+            green = (ready // c.cycle + (ready % c.cycle >= c.green)) * c.cycle
+            if ahead < green and ready < green + move_up + _LOST_TIME:
+                ready, stopped = green + move_up + _LOST_TIME, True
+        ready = start = round(ready, 2)
         wait = 0.0
         while True:
             if c.cycle and start % c.cycle + wait >= c.green:
@@ -84,7 +91,7 @@ def _turners(
             if priority[closing] - start >= need * rng.lognormal(-(c.inconsistency**2) / 2, c.inconsistency):
                 break
             start, wait = priority[closing], _REACTION
-        rows.append((start + wait, ready, "yes" if joined < ahead or start > ready else "no"))
+        rows.append((start + wait, ready, "yes" if stopped or start > ready else "no"))
         ahead = start + wait
     turners = pd.DataFrame(rows, columns=["time", "arrival_time", "queued"])
     return turners.assign(**{"class": "car", "lane": "1", "movement": "left"})

@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from stopline import __version__
 from stopline.records import Estimate, SiteEstimates
+from stopline.store.appending import append
 from stopline.store.connection import Connection, next_number, now
-from stopline.store.sources import scannable
 from stopline_schemas.derived import DERIVED
 
 _LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")
@@ -107,12 +107,8 @@ def _add_derived(db: Connection, name: str, table: pd.DataFrame, numbers: Mappin
     codes = table["site"].cat.codes.to_numpy()
     calibration = np.array([numbers[site] for site in table["site"].cat.categories], np.int32)[codes]
     place = np.arange(1, len(table) + 1) - np.searchsorted(codes, np.arange(codes.max() + 1))[codes]
-    columns = db.table(f"stored.{name}").columns
-    table = table.assign(calibration=calibration, place=place)[columns]
-    db.register("new", scannable(table))
-    timed = [column.name for column in DERIVED.get(name, {}).values() if column.unit == "s"]
-    chosen = ", ".join(f'"{column}" * 1000' if column in timed else f'"{column}"' for column in columns)
-    db.execute(f"INSERT INTO stored.{name} SELECT {chosen} FROM new")
+    timed = {c.name: table[c.name].to_numpy() * 1000 for c in DERIVED.get(name, {}).values() if c.unit == "s"}
+    append(db, name, table.assign(calibration=calibration, place=place.astype(np.int32), **timed))
 
 
 def _insert(db: Connection, table: str, rows: list[dict[str, object]]) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +20,7 @@ WAIT_SECONDS = 5.0
 MIGRATIONS = [Path(__file__).with_name("format_1.sql")]
 
 Connection = duckdb.DuckDBPyConnection
+_turn: Any = threading.RLock()  # DuckDB lets a file be open for reading or for writing, not for both
 _BUSY = re.compile(
     r"lock|being used by another|already open|file handle conflict|different configuration", re.IGNORECASE
 )
@@ -28,6 +30,12 @@ _DAMAGED = re.compile(r"corrupt|checksum|could not read|not a valid|serializ", r
 
 def store_path(out: Path) -> Path:
     return Path(out).absolute() / STORE_NAME
+
+
+def take_turns(lock: Any) -> None:
+    """Share a re-entrant lock with other processes, so that they wait for each other without polling."""
+    global _turn
+    _turn = lock
 
 
 def now() -> datetime:
@@ -49,7 +57,7 @@ def reading(out: Path) -> Iterator[Connection]:
     path = store_path(out)
     if not path.exists():
         raise StoreError(f"There is no store in {out}. Run `stopline run` on your sheets first, or give --out.")
-    with _explained(path):
+    with _turn, _explained(path):
         with _connect(path, read_only=True) as db:
             if _version(db, path) == len(MIGRATIONS):
                 yield db
@@ -63,7 +71,7 @@ def reading(out: Path) -> Iterator[Connection]:
 def writing(out: Path) -> Iterator[Connection]:
     """One transaction. The store is made if there is none, and is first opened read-only to see that it is ours."""
     path = store_path(out)
-    with _explained(path):
+    with _turn, _explained(path):
         if not path.exists():
             _create(path)
         with reading(out):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from stopline.errors import DataError, suggest
 from stopline.store.connection import Connection, dicts
-from stopline_schemas.parameters import PARAMETER_COLUMNS
+from stopline_schemas.parameters import PARAMETER_COLUMNS, PARAMETERS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,8 +63,10 @@ def stale_sites(db: Connection) -> list[str]:
     return [site for (site,) in db.execute(query).fetchall()]
 
 
-def parameter_rows(db: Connection, numbers: Sequence[int]) -> list[dict[str, Any]]:
-    return dicts(db, _PARAMETERS.format(among(numbers)))
+def parameter_rows(db: Connection, numbers: Sequence[int], pooled: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """`pooled` narrows them to the pooled estimates of some of our own names."""
+    narrowed = f" AND lane IS NULL AND name IN {tuple(name for name in PARAMETERS if name in pooled)}" if pooled else ""
+    return dicts(db, _PARAMETERS.format(among(numbers) + narrowed))
 
 
 def parameters(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:

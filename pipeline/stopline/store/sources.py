@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.records import Reading, StoredRows
+from stopline.store.appending import append
 from stopline.store.connection import Connection, dicts, next_number, now
 
 _PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
@@ -55,14 +56,10 @@ def add_source(db: Connection, file: str, sha256: str, rules: str, reading: Read
         "INSERT INTO stored.sources VALUES (?, ?, '', '', ?, ?, ?, ?, ?, ?, NULL)",
         [source, file, sha256, rules, reading.rows, reading.skipped_rows, warnings, now()],
     )
-    passages = """
-        passage, part, row, time, class, movement, rear_time, position, abreast = 'yes', queued = 'yes', arrival_time,
-        green_time, id, line IS NOT DISTINCT FROM 'upstream', exclude
-    """
-    gaps = "passage, part, row, gap, accepted = 'yes', entered, driver, movement, stream, exclude"
-    _add_rows(db, source, reading.passages, "passages", passages)
-    _add_rows(db, source, reading.gaps, "gap_rows", gaps)
-    _add_rows(db, source, reading.skipped, "skipped", 'part, row, start, "end", reason')
+    passages = reading.passages.rename(columns={"id": "vehicle", "line": "upstream"})
+    _add_rows(db, source, passages, "passages")
+    _add_rows(db, source, reading.gaps, "gap_rows")
+    _add_rows(db, source, reading.skipped.rename(columns={"start": "start_time", "end": "end_time"}), "skipped")
     return source
 
 
@@ -141,7 +138,7 @@ def stored_rows(db: Connection, sources: Mapping[str, Sequence[int]]) -> StoredR
     return StoredRows(parts, *tables)
 
 
-def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str, columns: str) -> None:
+def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str) -> None:
     if rows.empty:
         return
     places = rows.reindex(columns=_PLACE).astype("category")
@@ -157,18 +154,11 @@ def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str, colum
     parts = places.iloc[example].astype("str").assign(part=part + np.arange(len(distinct)), rows=np.bincount(numbers))
     db.register("new", parts)
     db.execute(
-        "INSERT INTO stored.parts SELECT part, ?, tab, site, recording, lane, coalesce(clock_offset, '0'), rows FROM new",
+        "INSERT INTO stored.parts "
+        "SELECT part, ?, tab, site, recording, lane, coalesce(clock_offset, '0'), rows FROM new",
         [source],
     )
     for start in range(0, len(rows), _SLICE):
-        some = rows.iloc[start : start + _SLICE].drop(columns=_PLACE, errors="ignore")
+        some = rows.iloc[start : start + _SLICE]
         some = some.assign(part=part + numbers[start : start + _SLICE], passage=passage + start + np.arange(len(some)))
-        db.register("new", scannable(some))
-        db.execute(f"INSERT INTO stored.{table} SELECT {columns} FROM new")
-    db.unregister("new")
-
-
-def scannable(rows: pd.DataFrame) -> pd.DataFrame:
-    """DuckDB cannot read a categorical that has no categories."""
-    empty = [name for name, column in rows.items() if column.dtype == "category" and column.cat.categories.empty]
-    return rows.assign(**{name: rows[name].cat.set_categories([""]) for name in empty})
+        append(db, table, some)

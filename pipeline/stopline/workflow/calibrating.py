@@ -1,19 +1,23 @@
 """Derive, estimate and store, for the sites whose inputs have changed."""
 
+import itertools
 import json
+import multiprocessing
+import os
+import signal
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from pydantic import ValidationError
 
-from stopline.derive.tables import derive
-from stopline.errors import DataError, UsageError, suggest
-from stopline.estimate.sites import estimate_sites
-from stopline.records import DEFAULT_OUT, Note, SiteEstimates
+from stopline.errors import DataError, StoreError, UsageError, suggest
+from stopline.records import DEFAULT_OUT, Note
 from stopline.store import calibrations, connection, queries, sources
 from stopline.store.calibrations import Recipe, SiteState
 from stopline.toml_files import faults
@@ -21,8 +25,11 @@ from stopline.workflow.results import Calibrated, PathName, Progress, no_progres
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
-BATCH_ROWS = 500_000  # sites are taken together up to this many rows, which bounds the memory
+BATCH_ROWS = 750_000  # sites are taken together up to this many rows, which bounds the memory
 
+_FEWEST_FOR_WORKERS = 3  # batches; a worker takes seconds to start
+
+Notes = Mapping[str, list[Note]]
 Tables = dict[str, pd.DataFrame]
 
 
@@ -31,11 +38,14 @@ def calibrate(
     *,
     settings: Mapping[str, Any] | None = None,
     out: PathName = DEFAULT_OUT,
+    workers: int = 1,
     progress: Progress = no_progress,
 ) -> Calibrated:
     """Re-estimate from the store alone. `settings` override survey.toml's, for this calibration.
 
     A site whose sheets, facts, settings and software are those of its latest calibration keeps that one.
+    With more than one of `workers`, large stores go to that many processes; a script must then guard its work with
+    `if __name__ == "__main__":`.
     """
     out, overrides = Path(out), check_settings(settings or {})
     with connection.reading(out) as db:
@@ -53,7 +63,8 @@ def calibrate(
             calibrations.settle(db, sorted(settled))
     batches = list(_batches(sorted(due, key=lambda recipe: recipe.site), states))
     progress("Estimating", 0, len(batches))
-    for done, _ in enumerate(_work_through(batches, states, out), 1):
+    notes = {recipe.site: list(_disagreements(states[recipe.site])) for recipe in due}
+    for done, _ in enumerate(_work_through(batches, notes, out, workers), 1):
         progress("Estimating", done, len(batches))
     with connection.reading(out) as db:
         numbers = queries.current_numbers(db, wanted)
@@ -72,6 +83,8 @@ def check_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def derive_batch(batch: Sequence[Recipe], out: Path) -> Tables:
+    from stopline.derive.tables import derive  # pandera is slow to import, and may not be needed
+
     with connection.reading(out) as db:
         rows = sources.stored_rows(db, {recipe.site: recipe.sources for recipe in batch})
     return derive(rows, *ingredients(batch))
@@ -120,26 +133,37 @@ def _batches(recipes: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iter
         yield batch
 
 
-def _work_through(batches: list[list[Recipe]], states: Mapping[str, SiteState], out: Path) -> Iterator[None]:
-    """DuckDB derives the next batch and stores the last, on one thread, while Python estimates on this one."""
+def _work_through(batches: list[list[Recipe]], notes: Notes, out: Path, workers: int) -> Iterator[None]:
+    """Estimation is Python, which threads would only slow down; so the batches go to processes."""
+    jobs = [(batch, {recipe.site: notes[recipe.site] for recipe in batch}, out) for batch in batches]
+    if workers < 2 or len(batches) < _FEWEST_FOR_WORKERS:
+        yield from itertools.starmap(_calibrate_batch, jobs)
+        return
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, initializer=_start_worker, initargs=(context.RLock(),))
+    try:
+        yield from (job.result() for job in as_completed(pool.submit(_calibrate_batch, *job) for job in jobs))
+    except BrokenProcessPool:
+        raise StoreError("A worker was stopped, perhaps for lack of memory. Run it again to finish.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
 
-    def store(batch: list[Recipe], tables: Tables, results: dict[str, SiteEstimates]) -> None:
-        with connection.writing(out) as db:
-            calibrations.add_calibrations(db, batch, tables, results)
 
-    with ThreadPoolExecutor(1) as database:
-        derived = database.submit(derive_batch, batches[0], out) if batches else None
-        written = None
-        for batch, following in zip(batches, [*batches[1:], None], strict=False):
-            assert derived
-            tables = derived.result()
-            derived = database.submit(derive_batch, following, out) if following else None
-            results = estimate_sites(tables, *ingredients(batch))
-            for site, result in results.items():
-                result.notes.extend(_disagreements(states[site]))
-            if written:
-                written.result()
-            written = database.submit(store, batch, tables, results)
-            yield
-        if written:
-            written.result()
+def _start_worker(turn: Any) -> None:
+    """Workers take turns at the store, and die with their parent."""
+    connection.take_turns(turn)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if parent := multiprocessing.parent_process():
+        threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
+
+
+def _calibrate_batch(batch: list[Recipe], notes: Notes, out: Path) -> None:
+    """One transaction, so that each of its sites has its old calibration or the whole of its new one."""
+    from stopline.estimate.sites import estimate_sites  # statsmodels takes seconds to import
+
+    tables = derive_batch(batch, out)
+    results = estimate_sites(tables, *ingredients(batch))
+    for site, result in results.items():
+        result.notes.extend(notes[site])
+    with connection.writing(out) as db:
+        calibrations.add_calibrations(db, batch, tables, results)

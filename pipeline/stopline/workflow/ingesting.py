@@ -37,7 +37,7 @@ def ingest(
     """Store the sheets in these files and folders. A file with errors is left out, and the others go on."""
     out, paths = Path(out), path_list(paths)
     found = find_sheets(paths, out)
-    stored = _current(out)
+    stored = current_sources(out)
     plan = plan_ingest(found, stored, skip_bad_rows)
     if not (found.sheets or found.held):
         raise nothing_found(paths)
@@ -67,7 +67,7 @@ def ingest(
         del reading  # or two large files would be in memory at once
         progress("Reading", done, len(sheets))
     if all(file.status != "rejected" for file in files):
-        problems += unknown_sites(found, {site for source in _current(out) for site in source.setups})
+        problems += unknown_sites(found, {site for source in current_sources(out) for site in source.setups})
     return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(problems))
 
 
@@ -92,7 +92,7 @@ def unknown_sites(found: Found, sites: set[str]) -> list[Problem]:
     return [Problem("survey.toml", message.format(site), severity="warning") for site in sorted(described - sites)]
 
 
-def _current(out: Path) -> list[Source]:
+def current_sources(out: Path) -> list[Source]:
     if not connection.store_path(out).exists():
         return []
     with connection.reading(out) as db:

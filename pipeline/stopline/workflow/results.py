@@ -1,14 +1,17 @@
 """What the library functions return, and take in common."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Literal
-
-import pandas as pd
+from typing import TYPE_CHECKING, Literal
 
 from stopline.records import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PathName = str | PathLike[str]
 Progress = Callable[[str, float, float], None]  # what is being done, how much is done, out of how much

@@ -28,6 +28,16 @@ class Grid:
     encodings: tuple[str, ...] = ()  # more than one where the bytes do not settle it
 
 
+def all_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
+    """Every row, with its number."""
+    if grid.head:
+        yield 1, grid.head[0]
+        columns = range(max(1, *map(len, grid.head)))
+        for block in grid.below(0, columns):
+            cells = zip(*(block.cells[column].to_pylist() for column in columns), strict=True)
+            yield from zip(block.rows.tolist(), map(list, cells), strict=True)
+
+
 def grid_of_rows(tab: str | None, rows: list[list[str]]) -> Grid:
     def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
         yield block_of_rows(rows[header + 1 :], header + 2, columns)

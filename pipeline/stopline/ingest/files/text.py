@@ -18,7 +18,7 @@ from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
 
-BLOCK_BYTES = 24_000_000
+BLOCK_BYTES = 16_000_000
 _DELIMITERS = ("\t", ";", "|", ",")
 
 
@@ -104,13 +104,15 @@ def _next_bytes(file: IO[bytes]) -> bytes:
 
 def _regular(data: bytes, delimiter: str, width: int, columns: Sequence[int], first: int) -> Block | None:
     """None unless each line is one row of the header's width."""
+    if max(columns, default=0) >= width:
+        return None
     if b'"' in data and (f'{delimiter} "'.encode() in data or data.count(b'"') % 2):
         return None
     names = [str(column) for column in range(width)]
     try:
         table = pa.csv.read_csv(
             pa.BufferReader(data),
-            pa.csv.ReadOptions(column_names=names),
+            pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
             pa.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pa.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), include_columns=[names[c] for c in columns]
@@ -120,7 +122,11 @@ def _regular(data: bytes, delimiter: str, width: int, columns: Sequence[int], fi
         return None
     if len(table) != np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) + (not data.endswith(b"\n")):
         return None
-    return Block(np.arange(first, first + len(table)), {c: table[str(c)].combine_chunks() for c in columns})
+    return Block(np.arange(first, first + len(table)), {c: _whole(table[str(c)]) for c in columns})
+
+
+def _whole(column: pa.ChunkedArray) -> pa.Array:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _irregular(data: bytes, delimiter: str, width: int, columns: Sequence[int], first: int) -> Block:

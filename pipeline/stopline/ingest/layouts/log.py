@@ -30,8 +30,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     columns = {name: at[0] for name, at in found.items()}
     missing = [name for name in declared if name not in columns and name not in tab.rule.columns and name != "id"]
     for index, cell in enumerate(row):
-        if index not in columns.values() and (name := near_miss(cell, missing)):
-            message = f'is not read. If it is "{name}", say so under [sheets.columns] in survey.toml.'
+        if index not in columns.values() and (meant := near_miss(cell, missing)):
+            message = f'is not read. If it is "{meant}", say so under [sheets.columns] in survey.toml.'
             tab.findings.add(message, tab.grid.tab, header + 1, letter=letter(index), value=cell, severity="warning")
 
     above = [{name: (r[i] if i < len(r) else "") for name, i in columns.items()} for r in tab.grid.head[: header + 1]]

@@ -1,0 +1,112 @@
+"""Commands that look at the observations behind the parameters."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+
+import stopline
+from stopline.cli.options import calibration_option, json_option, out_option, site_option
+from stopline.cli.terminal import print_json, print_table, records, say, warn
+from stopline.clock import clock_text
+from stopline.wording import group_label, interval, rounded
+from stopline_schemas.parameters import PARAMETERS
+
+_SHOWN = 10
+_MEASURES = ("follow_up_gap", "gap", "first_passage", "headway")
+
+
+@click.command()
+@click.argument("name")
+@site_option
+@click.option("--lane", help="One lane, in place of the pooled estimate.")
+@click.option("--movement", type=click.Choice(["through", "left", "right"]), help="Where the site has several.")
+@click.option("--stream", help="Where the site has several.")
+@click.option("--method", help="In place of the preferred one.")
+@calibration_option
+@click.option("--all", "everything", is_flag=True, help=f"List every observation, not the first {_SHOWN}.")
+@out_option
+@json_option
+def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
+    """Trace the parameter NAME, such as saturation_flow, to the rows used and left out."""
+    found = stopline.explain(name, **choice)
+    rows, inputs, row = records(found.observations), records(found.inputs), found.parameter
+    if as_json:
+        print_json(vars(found) | {"observations": rows, "inputs": inputs})
+        return
+    say(f"{found.site}, calibration {found.calibration}. {PARAMETERS[name].label}, {PARAMETERS[name].meaning}")
+    if row:
+        value = f"{rounded(name, row['value'])} {row['unit']} (95% interval {interval(name, row)})"
+        say(f"{group_label(row['lane'], row['movement'])}: {value}, by {row['method']}, n = {row['n']:,}.")
+        for text in row["warnings"]:
+            warn(f"Warning: {text}")
+    else:
+        say("It has no estimate. `stopline params` says why.")
+    for source in inputs:
+        say(f"From {source['file']} (SHA-256 {source['sha256'][:12]}, {source['rows']:,} rows).")
+    fates = Counter(row["left_out_for"] or "used" for row in rows)
+    say()
+    print_table(["Observations", "Count"], [[fate, f"{n:,}"] for fate, n in fates.most_common()], "<>")
+    for used in (True, False):
+        own = [row for row in rows if row["used"] == used]
+        _print_rows(own if everything else own[:_SHOWN], "Used" if used else "Left out")
+    if not everything:
+        say("\nAdd --all for every row, or --json for every column.", err=True)
+
+
+def _print_rows(rows: list[dict[str, Any]], title: str) -> None:
+    for file, tab in dict.fromkeys((row["file"], row["tab"]) for row in rows):
+        measure = next((name for name in _MEASURES if name in rows[0]), "position")
+        lines = [
+            [
+                *("" if row[key] is None else str(row[key]) for key in ("row", "lane", "cycle")),
+                "" if row["video_time"] is None else clock_text(round(row["video_time"] * 1000)),
+                f"{row[measure]:.2f}" if isinstance(row[measure], float) else row[measure] or "",
+                ": ".join(filter(None, [row["left_out_for"], row["exclude"]])),
+            ]
+            for row in rows
+            if (row["file"], row["tab"]) == (file, tab)
+        ]
+        say(f"\n{title}" + (f", in {file}" if file else "") + (f', tab "{tab}"' if tab else ""))
+        header = ["Row", "Lane", "Cycle", "Video time", measure.replace("_", " ").capitalize(), ""]
+        print_table(header, lines, ">>>>>", indent="  ")
+
+
+@click.command()
+@click.argument("first")
+@click.argument("second")
+@click.option("--name", "names", multiple=True, help="Only this parameter. May be repeated.")
+@out_option
+@json_option
+def compare(first: str, second: str, names: tuple[str, ...], out: Path, as_json: bool) -> None:
+    """Test SECOND less FIRST. Each is a site or a calibration's number, narrowed if you like:
+
+    \b
+      north:lane=2
+      north:movement=right
+      north:recording=morning
+      north:from=7:00:00,to=9:00:00
+      north:calibration=3,lane=1
+    """
+    rows = records(stopline.compare(first, second, names=names, out=out))
+    if as_json:
+        print_json(rows)
+        return
+    say(f"First: {first}. Second: {second}.")
+    for movement in dict.fromkeys(row["movement"] for row in rows):
+        lines = [
+            [
+                PARAMETERS[row["name"]].label,
+                *(rounded(row["name"], row[key]) for key in ("first", "second", "difference")),
+                interval(row["name"], row),
+                "<0.001" if row["p"] < 0.001 else f"{row['p']:.3f}",
+            ]
+            for row in rows
+            if row["movement"] == movement
+        ]
+        say()
+        print_table([(movement or "").capitalize(), "First", "Second", "Change", "95% interval", "p"], lines, "<>>>>>")
+    say("\nAn interval that holds zero shows no difference. Of 20 equal pairs, one will have p under 0.05 by chance.")
+    if thin := [PARAMETERS[row["name"]].label for row in rows if any("thin" in text for text in row["warnings"])]:
+        warn(f"Warning: one side is thin for: {'; '.join(thin)}. Code more before relying on it.")

@@ -1,0 +1,71 @@
+"""Print what became of the files, and their problems."""
+
+import re
+from collections import defaultdict
+from dataclasses import asdict
+from pathlib import Path
+
+from stopline.cli.terminal import print_json, say, warn
+from stopline.wording import counted
+from stopline.workflow.results import FileResult, Intake
+
+_SHOWN = {"error": 20, "warning": 3}  # of one kind in one file
+_MOST_KINDS = 60
+_MOST_FILES = 30
+
+
+def print_intake(intake: Intake, out: Path, as_json: bool = False, err: bool = False) -> None:
+    """`err` sends the files' lines to stderr too, where stdout is kept for the parameters."""
+    _print_problems(intake, out)
+    if as_json:
+        problems = [asdict(problem) for problem in intake.problems]
+        print_json(
+            {"ok": intake.ok, "files": [*map(asdict, intake.files)], "problems": problems, "written": intake.written}
+        )
+        return
+    quiet = [file for file in intake.files if not (file.note or file.skipped_rows or file.status == "rejected")]
+    quiet = quiet if len(quiet) > _MOST_FILES else []
+    for file in (file for file in intake.files if file not in quiet):
+        say(_line(file), err=err)
+    for status in sorted({file.status for file in quiet}):
+        own = [file for file in quiet if file.status == status]
+        say(f"{counted(len(own), 'file')} {status}, {counted(sum(file.rows for file in own), 'row')}.", err=err)
+    for path in intake.written:
+        say(f"Annotated copy: {path}", err=err)
+    if not intake.ok:
+        hint = "" if intake.written else " `stopline check --annotate` colours the cells."
+        warn(f"Next: mend the errors above and run this again.{hint}")
+
+
+def _line(file: FileResult) -> str:
+    rows = "" if file.status in ("rejected", "copy") else f", {counted(file.rows, 'row')}"
+    skipped = f"; {counted(file.skipped_rows, 'bad row')} skipped" if file.skipped_rows else ""
+    return f"{file.file}: {file.status}{rows}{skipped}. {file.note}".strip()
+
+
+def _print_problems(intake: Intake, out: Path) -> None:
+    def kind(index: int) -> tuple[object, ...]:
+        problem = intake.problems[index]
+        return problem.file, problem.column, problem.severity, re.sub(r"row \d+", "", problem.message)
+
+    kinds = defaultdict(list)
+    for index in range(len(intake.problems)):
+        kinds[kind(index)].append(index)
+    shown, more = [], {}
+    for alike in sorted(kinds.values(), key=lambda alike: intake.problems[alike[0]].severity)[:_MOST_KINDS]:
+        most = _SHOWN[intake.problems[alike[0]].severity]
+        most = len(alike) if len(alike) <= most else min(most, 5)
+        shown += alike[:most]
+        more[alike[most - 1]] = len(alike) - most
+    for index in sorted(shown):
+        problem = intake.problems[index]
+        first, *verbatim = f"{problem.severity.capitalize()}: {problem}".split("\n")
+        warn(first)
+        for line in verbatim:
+            say(line, err=True, wrap=False)
+        if more.get(index):
+            say(f"... and {more[index]:,} more like it.", indent="  ", err=True)
+    if len(shown) < len(intake.problems):
+        from stopline.workflow.checking import write_problems
+
+        warn(f"All {len(intake.problems):,} problems are listed in {write_problems(intake.problems, out)}")

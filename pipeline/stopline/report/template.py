@@ -1,0 +1,44 @@
+"""A blank coding workbook."""
+
+from pathlib import Path
+
+from stopline.report.tables import new_workbook
+from stopline_schemas.columns import PASSAGES
+
+_LAST_ROW = 50_000
+_STEPS = [
+    "Use one row for each thing seen, in the tab Log. Only time and class are required; rows may come in any order.",
+    "Give each signal change a row: its time, and green, yellow or red as the class. Leave its lane blank.",
+    "Write times as seconds (83.4) or as the player shows them (1:23.4), to a tenth of a second or better.",
+    "The time cells are text, so that Excel leaves them as typed. Paste values only, to keep them so.",
+    "Fill in the lane on every vehicle's row. Aim for 20 cycles with queues of 8 or more, or 100 turners.",
+    "Name the file after the site, or fill in the site column. Then run: stopline check YOUR-FILE.xlsx",
+]
+
+
+def write_template(path: Path) -> None:
+    with new_workbook(path) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#DDEBF7", "num_format": "@"})
+        text = book.add_format({"num_format": "@"})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        log = book.add_worksheet("Log")
+        log.freeze_panes(1, 0)
+        for index, column in enumerate(PASSAGES.values()):
+            log.write_string(0, index, column.name, heading)
+            log.set_column(index, index, 14, text)
+            log.data_validation(0, index, 0, index, {"validate": "any", "input_message": column.meaning[:255]})
+            if column.codes:
+                log.data_validation(1, index, _LAST_ROW, index, {"validate": "list", "source": list(column.codes)})
+
+        guide = book.add_worksheet("Instructions")
+        guide.set_column(0, 0, 14)
+        guide.set_column(1, 1, 100)
+        guide.set_landscape()
+        guide.fit_to_pages(1, 1)
+        guide.write_row(0, 0, ["Step", "How to code a survey"], heading)
+        for number, step in enumerate(_STEPS, 1):
+            guide.write_row(number, 0, [f"Step {number}", step], wrapped)
+        guide.write_row(len(_STEPS) + 2, 0, ["Column", "Meaning"], heading)
+        for row, column in enumerate(PASSAGES.values(), len(_STEPS) + 3):
+            codes = f" Codes: {', '.join(column.codes)}." if column.codes else ""
+            guide.write_row(row, 0, [column.name, column.meaning.replace("`", "") + codes], wrapped)

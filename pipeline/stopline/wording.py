@@ -1,0 +1,39 @@
+"""Words and rounding that the terminal and the report share."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from stopline_schemas.parameters import PARAMETERS
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def rounded(name: str, value: float) -> str:
+    return f"{value:z.{PARAMETERS[name].decimals}f}"
+
+
+def interval(name: str, row: Mapping[str, Any]) -> str:
+    return f"{rounded(name, row['ci_low'])} to {rounded(name, row['ci_high'])}"
+
+
+def group_label(lane: str | None, movement: str | None) -> str:
+    lanes = "all lanes" if lane is None else f"lane {lane}"
+    label = lanes if movement is None else f"{movement}, {lanes}"
+    return label[0].upper() + label[1:]
+
+
+def warnings_by_text(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    """Each warning once, after the parameters that have it."""
+    rows = list(rows)
+    several = len({(row["lane"], row["movement"]) for row in rows}) > 1
+    names: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for row in rows:
+        place = f" ({group_label(row['lane'], row['movement'])})" if several else ""
+        for text in row["warnings"]:
+            names[text, place][row["name"]] = None
+    for (text, place), own in names.items():
+        labels = "; ".join(PARAMETERS[name].label for name in own) if len(own) <= 3 else counted(len(own), "parameter")
+        yield f"{labels}{place}: {text}"

@@ -1,0 +1,28 @@
+"""The main job."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from stopline.records import DEFAULT_OUT, DEFAULT_RAW
+from stopline.workflow.calibrating import calibrate, check_settings
+from stopline.workflow.ingesting import current_sources, ingest
+from stopline.workflow.results import PathName, Progress, RunResult, no_progress
+
+
+def run(
+    paths: PathName | Iterable[PathName] = DEFAULT_RAW,
+    *,
+    out: PathName = DEFAULT_OUT,
+    settings: Mapping[str, Any] | None = None,
+    skip_bad_rows: bool = False,
+    workers: int = 1,
+    progress: Progress = no_progress,
+) -> RunResult:
+    """Ingest, calibrate and report. A rejected file does not stop the others: see the result's `intake.ok`."""
+    check_settings(settings or {})
+    intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, progress=progress)
+    if not current_sources(Path(out)):
+        return RunResult(intake, None, None)
+    calibrated = calibrate(settings=settings, out=out, workers=workers, progress=progress)
+    return RunResult(intake, calibrated, None)
