@@ -67,7 +67,7 @@ class Reading:
 
     @property
     def sites(self) -> list[str]:
-        return sorted({*self.passages["site"].unique(), *self.gaps["site"].unique()})
+        return sorted({*self.passages["site"].dropna().unique(), *self.gaps["site"].dropna().unique()})
 
 
 @dataclass(frozen=True)

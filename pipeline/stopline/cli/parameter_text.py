@@ -84,7 +84,8 @@ def _print_group(title: str, rows: list[Row]) -> None:
             lines.append([f"Across {stream}:", "", "", "", ""])
         label = PARAMETERS[row["name"]].label
         if methods[row["name"], row["stream"]] > 1:
-            label = f"{label} ({row['method']})" if row["preferred"] else f"  or by {row['method']}"
+            lines += [[label, "", "", "", ""]] if row["preferred"] else []
+            label = f"  {'by' if row['preferred'] else 'or by'} {row['method']}"
         unit = "" if row["unit"] == "fraction" else row["unit"]
         lines.append([label, rounded(row["name"], row["value"]), unit, interval(row["name"], row), f"{row['n']:,}"])
     say()

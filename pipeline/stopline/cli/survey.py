@@ -62,6 +62,8 @@ def run(
     if not result.intake.ok:
         say(f"Not stored: {', '.join(f.file for f in result.intake.files if f.status == 'rejected')}.", err=True)
         raise SystemExit(1)
+    if not result.calibrated:
+        raise DataError("No sheets are left in the store. Add some, and run this again.")
 
 
 @click.command()

@@ -89,10 +89,11 @@ def statistic_of(estimate: Estimate) -> Statistic:
 def regress(response: np.ndarray, design: np.ndarray, clusters: np.ndarray) -> list[Statistic]:
     """Least squares, with the errors that statsmodels gives for `cov_type="cluster"`."""
     n, k = design.shape
+    spread = np.linalg.eigvalsh(design.T @ design)
+    if n <= k or spread[0] < 1e-11 * spread[-1]:
+        raise np.linalg.LinAlgError
     model = OLS(response, design, hasconst=False)
     coefficients = model.fit().params
-    if model.rank < k or n <= k:
-        raise np.linalg.LinAlgError
     residuals = response - design @ coefficients
     groups = count_clusters(clusters)
     correction = sqrt(groups / (groups - 1) * (n - 1) / (n - k))

@@ -170,7 +170,7 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
         for lost in skipping.whole_recordings(skipped).itertuples():
             message = "has no readable time, and the rows are not in time order; so none of its lane is used. Mend it."
             findings.add(message, None if pd.isna(lost.tab) else lost.tab, lost.row, severity="warning")
-        passages, gaps = passages[~passages["bad"]], gaps[~gaps["bad"]]
+        passages, gaps = passages[~passages["bad"]], skipping.without_bad_drivers(gaps)
     if findings.unlisted:
         findings.warn(f"has {findings.unlisted:,} more errors than are listed. Mend these, and check it again.")
     tabs = {name: place for place, name in enumerate(dict.fromkeys(problem.tab for problem in problems))}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.categories import holds
+from stopline.ingest.frames import fill, group_numbers
 from stopline.ingest.times import LATEST
 from stopline.records import Problem
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
@@ -32,6 +33,15 @@ def skipped_stretches(rows: pd.DataFrame, problems: list[Problem]) -> pd.DataFra
             for start, end in _stretches(bad, recordings.get(home, good[:0]), lane):
                 stretches.append((tab, bad.row, *home, lane, start, end, reason))
     return pd.DataFrame(stretches, columns=COLUMNS)
+
+
+def without_bad_drivers(gaps: pd.DataFrame) -> pd.DataFrame:
+    """The good rows of a gap table. A bad row may hide a driver's largest rejected gap, so the rest are excluded."""
+    drivers = group_numbers(gaps, ["site", "recording", "lane", "driver"])
+    hurt = np.isin(drivers, drivers[gaps["bad"]]) & gaps["driver"].notna().to_numpy()
+    return gaps.assign(exclude=fill(gaps["exclude"].array, "another of this driver's rows was skipped", hurt))[
+        ~gaps["bad"]
+    ]
 
 
 def whole_recordings(skipped: pd.DataFrame) -> pd.DataFrame:

@@ -20,6 +20,8 @@ WAIT_SECONDS = 5.0
 MIGRATIONS = [Path(__file__).with_name("format_1.sql")]
 
 Connection = duckdb.DuckDBPyConnection
+_CHECKED_ROWS = 200_000
+_last_written: dict[Path, int] = {}  # when this process left each store; nobody else has written if it is still so
 _turn: Any = threading.RLock()  # DuckDB lets a file be open for reading or for writing, not for both
 _BUSY = re.compile(
     r"lock|being used by another|already open|file handle conflict|different configuration", re.IGNORECASE
@@ -74,12 +76,22 @@ def writing(out: Path) -> Iterator[Connection]:
     with _turn, _explained(path):
         if not path.exists():
             _create(path)
-        with reading(out):
-            pass
+        with reading(out) as db:
+            if _last_written.get(path) != path.stat().st_mtime_ns:
+                _check_blocks(db)
         with _connect(path, read_only=False) as db:
             db.begin()
             yield db
             db.commit()
+        _last_written[path] = path.stat().st_mtime_ns
+
+
+def _check_blocks(db: Connection) -> None:
+    """DuckDB verifies a block only when it reads it. The largest tables would take too long, and are left to that."""
+    query = "SELECT table_name, estimated_size FROM duckdb_tables() WHERE schema_name = 'stored'"
+    for table, rows in db.execute(query).fetchall():
+        if 0 < rows <= _CHECKED_ROWS and table.isidentifier():
+            db.execute(f"SELECT max(hash(COLUMNS(*))) FROM stored.{table}").fetchall()
 
 
 def _create(path: Path) -> None:
@@ -161,12 +173,14 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
-    except (duckdb.OperationalError, duckdb.FatalException, duckdb.InternalError, duckdb.CatalogException) as error:
+    except duckdb.Error as error:
         cause = str(error).split("\n")[0]
         if _FULL.search(cause):
             advice = "cannot be written: the disk is full. What it held is safe. Free some space and run again."
         elif _DAMAGED.search(cause) or isinstance(error, duckdb.CatalogException | duckdb.InternalError):
             advice = f"is damaged ({cause}). Restore it from a backup, or run your sheets into another --out."
-        else:
+        elif isinstance(error, duckdb.OperationalError | duckdb.FatalException):
             advice = f"cannot be used: {cause}"
+        else:
+            raise
         raise StoreError(f"{path} {advice}") from None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -148,22 +149,14 @@ def _number_alike(sides: list[Tables]) -> None:
 
 def _contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict[str, Any]]:
     """Where each side has one movement and stream they are compared; otherwise like goes with like."""
-    first, second = (
-        [((group.movement, group.stream), each) for group, each in side if each.name == name] for side in sides
-    )
+    first, second = ([(group, each) for group, each in side if each.name == name] for side in sides)
     lone = len(dict(first)) == len(dict(second)) == 1
     done = set()
-    for place, one in first:
-        for other_place, other in second:
-            if (
-                (lone or place == other_place)
-                and (one.method, one.unit) == (other.method, other.unit)
-                and place not in done
-            ):
-                done.add(place)
-                where = [a if a == b else f"{a} / {b}" for a, b in zip(place, other_place, strict=True)]
-                row = {"name": name, "movement": where[0], "stream": where[1], "method": one.method} | contrast(
-                    one, other
-                )
-                # The cycles have been renumbered, so a warning that names one would mislead.
-                yield row | {"warnings": [text for text in row["warnings"] if not text.startswith("Cycle ")]}
+    for (group, one), (other_group, other) in product(first, second):
+        alike = (one.method, one.unit) == (other.method, other.unit)
+        if alike and (lone or group[1:] == other_group[1:]) and group not in done:
+            done.add(group)
+            _, _, movement, stream = (a if a == b else f"{a} / {b}" for a, b in zip(group, other_group, strict=True))
+            row = {"name": name, "movement": movement, "stream": stream, "method": one.method} | contrast(one, other)
+            # The cycles have been renumbered, so a warning that names one would mislead.
+            yield row | {"warnings": [text for text in row["warnings"] if not text.startswith("Cycle ")]}

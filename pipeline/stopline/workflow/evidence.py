@@ -139,9 +139,8 @@ def explain(
         seen["left_out_for"] = tracing.mark_inconsistent(seen, t_f[0] if parameter["method"] == "mle_move_up" else 0.0)
     if len(skipped):
         skipped = skipped.rename(columns={"reason": "exclude"}).assign(left_out_for="skipped")
-        seen = pd.concat(
-            [seen.convert_dtypes(convert_string=False, convert_floating=False), skipped], ignore_index=True
-        )
+        whole = dict.fromkeys(seen.select_dtypes("integer"), "Int64")  # or the blanks would make them floats
+        seen = pd.concat([seen.astype(whole), skipped], ignore_index=True)
     seen["used"] = seen["left_out_for"].isna()
     first = ["used", "left_out_for", *_ORIGIN]
     seen = seen[[*first, *seen.columns.drop(first)]].astype({"left_out_for": "str"})

@@ -39,7 +39,7 @@ def ingest(
     found = find_sheets(paths, out)
     stored = current_sources(out)
     plan = plan_ingest(found, stored, skip_bad_rows)
-    if not (found.sheets or found.held):
+    if not (found.sheets or found.held or plan.gone):
         raise nothing_found(paths)
     files, problems = held_files(found), list(found.problems)
     files += _tidy(plan, out)

@@ -1,0 +1,78 @@
+"""Small surveys for the tests."""
+
+import textwrap
+
+import pandas as pd
+
+import stopline
+from stopline.simulate import Approach
+
+# Every kind of row that a queue can hold.
+FULL = Approach(heavy_share=0.2, within_lane_motorcycles=0.4, between_lane_motorcycles=0.3, box_motorcycles=4)
+
+
+def write(folder, files):
+    """Each file from text or a frame."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        text = (
+            content.to_csv(index=False) if isinstance(content, pd.DataFrame) else textwrap.dedent(content).lstrip("\n")
+        )
+        path.write_text(text, encoding="utf-8", newline="")
+    return folder
+
+
+def calibrated(folder, files, skip_bad_rows=False, **settings):
+    """Write, ingest and calibrate, with the store in `folder`/out."""
+    write(folder / "raw", files)
+    intake = stopline.ingest(folder / "raw", out=folder / "out", skip_bad_rows=skip_bad_rows)
+    assert intake.ok, [str(problem) for problem in intake.problems]
+    return stopline.calibrate(out=folder / "out", settings=settings)
+
+
+def derived(folder, log, toml="", **options):
+    calibrated(folder, {"north.csv": log, "survey.toml": toml}, **options)
+    return stopline.observations(out=folder / "out")
+
+
+def problems(folder, files):
+    return stopline.check(write(folder, files)).problems
+
+
+def row(parameters, name, method=None, lane=None, **where):
+    """The one row that fits: by default pooled and preferred."""
+    rows = parameters[
+        (parameters["name"] == name) & (parameters["lane"].isna() if lane is None else parameters["lane"] == lane)
+    ]
+    rows = rows[rows["method"] == method] if method else rows[rows["preferred"]]
+    for column, wanted in where.items():
+        rows = rows[rows[column] == wanted]
+    assert len(rows) == 1, rows
+    return rows.iloc[0]
+
+
+def cells(table, *columns):
+    """Rows as tuples, with None for what is missing; one column as a plain list."""
+    chosen = table[list(columns)]
+    rows = [tuple(each) for each in chosen.astype(object).where(chosen.notna(), None).itertuples(index=False)]
+    return rows if len(columns) > 1 else [each[0] for each in rows]
+
+
+def numbers(parameters):
+    """What must not depend on how a survey was saved."""
+    return cells(
+        parameters, "lane", "movement", "stream", "name", "method", "value", "std_error", "ci_low", "ci_high", "n"
+    )
+
+
+def queues(headways, first=3.0, cycle=100.0, **columns):
+    """A log with a green for each list of headways, whose first car passes `first` after green."""
+    rows = []
+    for number, own in enumerate(headways):
+        time = number * cycle + first
+        rows += [{"time": number * cycle, "class": "green"}, {"time": time, "class": "car", **columns}]
+        for headway in own:
+            time += headway
+            rows.append({"time": round(time, 3), "class": "car", **columns})
+    return pd.DataFrame(rows)

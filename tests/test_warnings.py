@@ -1,0 +1,125 @@
+"""Each warning appears when its cause does, and too little data gives no number."""
+
+import re
+
+import pandas as pd
+import pytest
+
+import stopline
+from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
+from surveys import calibrated, numbers, queues, row
+
+
+def warnings(tmp_path, log, name, method=None, **settings):
+    return " ".join(row(calibrated(tmp_path, {"north.csv": log}, **settings).parameters, name, method)["warnings"])
+
+
+def notes(tmp_path, log):
+    result = calibrated(tmp_path, {"north.csv": log})
+    return set(result.parameters["name"]), " ".join(result.notes["text"])
+
+
+def test_a_sound_survey_has_no_warning(tmp_path):
+    assert warnings(tmp_path, simulate_approach(Approach(), 30, seed=1), "saturation_flow") == ""
+
+
+def test_thin_surveys_are_told_how_many_more_cycles_they_need(tmp_path):
+    # Cycle means of 1.8 and 2.2 have SD 0.219, and t(20) x 0.219 / sqrt(21) is just under 5% of 2.0.
+    text = warnings(tmp_path, queues([[1.8] * 6, [2.2] * 6] * 3, queued="yes"), "saturation_headway")
+    assert "6 cycles, which is thin" in text
+    assert int(re.search(r"About (\d+) more would bring it within 5%", text)[1]) == pytest.approx(21 - 6, abs=1)
+
+
+@pytest.mark.parametrize("log", [queues([[2] * 12], queued="yes"), queues([[2] * 4] * 2, queued="yes")])
+def test_too_little_data_gives_no_number_and_says_why(tmp_path, log):
+    names, text = notes(tmp_path, log)
+    assert not names
+    assert "too few saturated car-after-car headways" in text
+
+
+def test_frames_read_as_seconds_give_no_number(tmp_path):
+    log = queues([[10, 10, 10, 12, 11, 12]] * 5, queued="yes")
+    names, text = notes(tmp_path, log)
+    assert "saturation_flow" not in names
+    assert "time_format" in text
+
+
+def test_an_influential_cycle_is_named(tmp_path):
+    headways = [[2.0, 2.0, 1.95, 2.05, 2.01 + n / 100] for n in range(20)]
+    headways[6] = [2.0, 2.0, 3.9, 3.8, 3.7]
+    assert "Cycle 7 is influential" in warnings(tmp_path, queues(headways, queued="yes"), "saturation_flow")
+
+
+def test_a_falling_headway_suggests_the_next_position_and_the_setting_is_recorded(tmp_path):
+    log = simulate_approach(Approach(startup_lost_time=4), 30, seed=2)
+    assert "first_saturated_position=4" in warnings(tmp_path, log, "saturation_flow", first_saturated_position=3)
+    assert stopline.history(out=tmp_path / "out")["settings"][0]["first_saturated_position"] == 3
+
+
+def test_coarse_times(tmp_path):
+    log = simulate_approach(Approach(), 20, seed=3).drop(columns="rear_time").round()
+    assert "steps of 1 s, too coarse" in warnings(tmp_path, log, "saturation_flow")
+
+
+def test_inference_is_said(tmp_path):
+    log = simulate_approach(Approach(within_lane_motorcycles=0.4), 20, seed=4).drop(columns=["queued", "position"])
+    text = warnings(tmp_path, log, "within_lane_delay")
+    assert "queue was inferred" in text
+    assert "without a position were inferred" in text
+    assert "between_lane_share" not in set(stopline.params(out=tmp_path / "out")["name"])
+
+
+@pytest.mark.parametrize("alone", [0, 2])
+def test_collinear_motorcycle_counts(tmp_path, alone):
+    log = simulate_approach(Approach(within_lane_motorcycles=0.5), 20, seed=5)
+    twins = log[log["position"] == "within_lane"].assign(position="between_lanes")
+    log = pd.concat([log, twins[:-alone] if alone else twins])
+    if alone:
+        log = pd.concat([log, twins[50:53]])
+        assert "nearly collinear" in warnings(tmp_path, log, "within_lane_delay")
+    else:
+        names, text = notes(tmp_path, log)
+        assert "within_lane_delay" not in names
+        assert "collinear" in text
+
+
+def test_separation_gives_no_fit_and_widens_the_crossing(tmp_path):
+    table = pd.DataFrame(
+        {"gap": [2, 8, 2.5, 7, 3, 9] * 4, "accepted": ["no", "yes"] * 12, "driver": sorted([*range(12)] * 2)}
+    )
+    result = calibrated(tmp_path, {"north.csv": table})
+    assert {"mle", "logit"}.isdisjoint(result.parameters["method"])
+    assert "separation" in " ".join(result.notes["text"])
+    found = row(result.parameters, "critical_gap")
+    assert found["ci_low"] <= 3 and found["ci_high"] >= 7
+
+
+def test_no_convergence_when_long_gaps_are_the_rejected_ones(tmp_path):
+    table = pd.DataFrame(
+        {"gap": [1, 2, 3, 4, 6, 5, 7, 8, 9, 10], "accepted": ["yes"] * 5 + ["no"] * 5, "driver": range(10)}
+    )
+    result = calibrated(tmp_path, {"north.csv": table})
+    assert {"mle", "logit"}.isdisjoint(result.parameters["method"])
+    assert " ".join(result.notes["text"]).count("did not converge") == 2
+
+
+def test_inconsistent_drivers_are_counted_and_explained(tmp_path):
+    log = simulate_crossing(Crossing(pedestrians=900, turners=80, inconsistency=0.3), 150, seed=6)
+    left_out = int(re.search(r"inconsistent: (\d+) drivers", warnings(tmp_path, log, "critical_gap"))[1])
+    seen = stopline.explain("critical_gap", out=tmp_path / "out").observations
+    assert seen.loc[seen["left_out_for"] == "inconsistent driver", "driver"].nunique() == left_out
+
+
+def test_resampling_is_seeded(tmp_path):
+    files = {"north.csv": simulate_crossing(Crossing(), 100, seed=7)}
+    first, again, other = (
+        calibrated(tmp_path / n, files, seed=s).parameters for n, s in zip("abc", (1, 1, 2), strict=True)
+    )
+    assert numbers(first) == numbers(again)
+    assert row(first, "critical_gap", "crossing")["std_error"] != row(other, "critical_gap", "crossing")["std_error"]
+
+
+@pytest.mark.parametrize("settings", [{"first_position": 5}, {"first_saturated_position": 0}, {"precision": "nan"}])
+def test_a_bad_setting_is_refused_by_name(tmp_path, settings):
+    with pytest.raises(stopline.UsageError, match=next(iter(settings))):
+        stopline.calibrate(settings=settings, out=tmp_path)
