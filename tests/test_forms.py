@@ -63,7 +63,7 @@ FORMS |= {
     "xlsx": lambda f: xlsx(f / "north.xlsx", {"Log": rows(LOG)}),
     "mark_and_crlf": lambda f: csv(f, LOG, encoding="utf-8-sig", lineterminator="\r\n"),
     "utf16": lambda f: csv(f, LOG, encoding="utf-16", sep="\t"),
-    "cp1252": lambda f: csv(f, LOG.replace("heavy", "véhicule lourd"), '[sheets.values.class]\n"Véhicule lourd" = "heavy"', "cp1252"),
+    "cp1252": lambda f: csv(f, LOG.replace("heavy", "ônibus"), 'values.class."Ônibus" = "heavy"', "cp1252"),
     "cp874_thai_digits": lambda f: csv(f, timed(lambda t: str(t).translate(THAI)).replace("car", "รถยนต์"), "", "cp874"),
     "decimal_commas": lambda f: csv(f, LOG, sep=";", decimal=",", float_format="%.3f"),
     "minutes_and_seconds": lambda f: csv(f, timed(lambda t: clock(t, "{m}:{s:02}.{cs:02}"))),
@@ -71,17 +71,25 @@ FORMS |= {
     "four_parts": lambda f: csv(f, timed(lambda t: clock(t, "{h}:{m:02}:{s:02}:{ms:03}"))),
     "timecode": lambda f: csv(f, timed(lambda t: clock(t, "{h:02}:{m:02}:{s:02}:{frame:02}")), "fps = 25"),
     "frames": lambda f: csv(f, timed(lambda t: round(t * 25)), 'time_format = "frames"\nfps = 25'),
-    "typed_decimal": lambda f: csv(f, timed(lambda t: float(clock(t, "{m}.{s:02}{cs:02}"))), 'time_format = "minutes.seconds"'),
-    "milliseconds_in_the_header": lambda f: csv(f, timed(lambda t: round(t * 1000)).rename(columns={"time": "Time (ms)"})),
+    "typed_decimal": lambda f: csv(
+        f, timed(lambda t: float(clock(t, "{m}.{s:02}{cs:02}"))), 'time_format = "minutes.seconds"'
+    ),
+    "milliseconds_in_the_header": lambda f: csv(
+        f, timed(lambda t: round(t * 1000)).rename(columns={"time": "Time (ms)"})
+    ),
     "date_times": lambda f: csv(f, timed(lambda t: (MORNING + dt.timedelta(seconds=t)).isoformat())),
     "buddhist_era": lambda f: csv(f, timed(lambda t: "4/3/2569 " + clock(t + 27_000))),
     "midnight": lambda f: csv(f, timed(lambda t: clock(t + 86_400 - 450)).sample(frac=1, random_state=1)),
-    "time_cells": lambda f: xlsx(f / "north.xlsx", {"Log": rows(timed(lambda t: (MORNING + dt.timedelta(seconds=t)).time()))}),
-    "duration_cells": lambda f: xlsx(f / "north.xlsx", {"Log": rows(timed(lambda t: dt.timedelta(seconds=t + 86_000)))}),
+    "time_cells": lambda f: xlsx(
+        f / "north.xlsx", {"Log": rows(timed(lambda t: (MORNING + dt.timedelta(seconds=t)).time()))}
+    ),
+    "duration_cells": lambda f: xlsx(
+        f / "north.xlsx", {"Log": rows(timed(lambda t: dt.timedelta(seconds=t + 86_000)))}
+    ),
     "date_cells": lambda f: xlsx(f / "north.xlsx", {"Log": rows(timed(lambda t: MORNING + dt.timedelta(seconds=t)))}),
     "fixed_plan": lambda f: csv(f, LOG[~SIGNALS], "[sheets.signal]\nfirst_green = 300\ncycle = 140\ngreen = 72"),
     "green_time": lambda f: csv(f, LOG[~SIGNALS].assign(green_time=lambda log: (log["time"] - 20) // 140 * 140 + 20)),
-}  # fmt: skip
+}
 
 
 @form

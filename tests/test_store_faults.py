@@ -91,7 +91,8 @@ def test_a_file_that_is_not_ours_to_write_is_refused_untouched(out, cli, kind, s
     elif kind == "a bad block":
         with duckdb.connect(path, read_only=True) as db:
             block, size = db.execute(
-                "SELECT max(block_id), (SELECT block_size FROM pragma_database_size()) FROM pragma_storage_info('stored.estimates')"
+                "SELECT max(block_id), (SELECT block_size FROM pragma_database_size()) "
+                "FROM pragma_storage_info('stored.estimates')"
             ).fetchone()
         at = 3 * 4096 + block * size + 100
         path.write_bytes(data[:at] + b"scribble" + data[at + 8 :])
@@ -135,7 +136,8 @@ def test_our_own_connections_are_closed(out):
 # Imports once, then forks a process for each line it is sent, so that a kill lands in the work and not in start-up.
 WORKER = """
 import os, resource, signal, sys, time
-import stopline, stopline.workflow.ingesting, stopline.derive.tables, stopline.estimate.sites, stopline.workflow.calibrating
+import stopline, stopline.workflow.ingesting
+import stopline.derive.tables, stopline.estimate.sites, stopline.workflow.calibrating
 for line in sys.stdin:
     raw, out, seconds, room = line.strip().split("|")
     if (child := os.fork()) == 0:

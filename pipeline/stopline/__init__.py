@@ -12,21 +12,28 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from stopline.errors import DataError, StoplineError, StoreError, UsageError
-    from stopline.records import Problem
+    from stopline.records import Input, Problem, Result, Scenario
+    from stopline.report.tables import scenario_table
+    from stopline.sensitivity.analysis import Sensitivity, analyse_runs
+    from stopline.simulate.bicycle_study import BicycleStudy
     from stopline.workflow.calibrating import calibrate
     from stopline.workflow.checking import check
     from stopline.workflow.comparing import Selection, compare
+    from stopline.workflow.cycling import bicycle
     from stopline.workflow.evidence import Explanation, Observations, explain, fits, observations
     from stopline.workflow.ingesting import ingest
+    from stopline.workflow.models import capacity, sensitivity
     from stopline.workflow.parameters import params
+    from stopline.workflow.plotting import plot
     from stopline.workflow.record import Diff, diff, export, history, pin, reproduce, unpin
+    from stopline.workflow.reporting import figures, report
     from stopline.workflow.results import Calibrated, FileResult, Intake, RunResult
     from stopline.workflow.running import run
     from stopline.workflow.starting import init, template
 
 _HOMES = {
     "errors": ["DataError", "StoplineError", "StoreError", "UsageError"],
-    "records": ["Problem"],
+    "records": ["Input", "Problem", "Result", "Scenario"],
     "workflow.results": ["Calibrated", "FileResult", "Intake", "RunResult"],
     "workflow.starting": ["init", "template"],
     "workflow.checking": ["check"],
@@ -37,28 +44,44 @@ _HOMES = {
     "workflow.evidence": ["Explanation", "Observations", "explain", "fits", "observations"],
     "workflow.comparing": ["Selection", "compare"],
     "workflow.record": ["Diff", "diff", "export", "history", "pin", "reproduce", "unpin"],
+    "workflow.models": ["capacity", "sensitivity"],
+    "sensitivity.analysis": ["Sensitivity", "analyse_runs"],
+    "workflow.cycling": ["bicycle"],
+    "simulate.bicycle_study": ["BicycleStudy"],
+    "report.tables": ["scenario_table"],
+    "workflow.reporting": ["figures", "report"],
+    "workflow.plotting": ["plot"],
 }
 
 __all__ = [
+    "BicycleStudy",
     "Calibrated",
     "DataError",
     "Diff",
     "Explanation",
     "FileResult",
+    "Input",
     "Intake",
     "Observations",
     "Problem",
+    "Result",
     "RunResult",
+    "Scenario",
     "Selection",
+    "Sensitivity",
     "StoplineError",
     "StoreError",
     "UsageError",
+    "analyse_runs",
+    "bicycle",
     "calibrate",
+    "capacity",
     "check",
     "compare",
     "diff",
     "explain",
     "export",
+    "figures",
     "fits",
     "history",
     "ingest",
@@ -66,8 +89,12 @@ __all__ = [
     "observations",
     "params",
     "pin",
+    "plot",
+    "report",
     "reproduce",
     "run",
+    "scenario_table",
+    "sensitivity",
     "template",
     "unpin",
 ]

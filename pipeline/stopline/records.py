@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -163,7 +163,8 @@ class Input:
 
     name: str
     value: float | str | None
-    source: str
+    source: str  # "given", "calibration N", "site fact", "published default" or "default"
+    note: str = ""  # how it was worked out, where it was
 
 
 @dataclass(frozen=True)
@@ -185,6 +186,19 @@ class Scenario:
     results: tuple[Result, ...]
     warnings: tuple[str, ...] = ()
 
+    def as_json(self) -> dict[str, Any]:
+        return {"inputs": [*map(vars, self.inputs)], "results": [*map(vars, self.results)], "warnings": self.warnings}
+
     def result(self, name: str) -> Result:
         """The result called `name`."""
         return {result.name: result for result in self.results}[name]
+
+
+def swept_inputs(scenarios: Sequence[Scenario], given_only: bool = True) -> list[str]:
+    """The inputs that differ between scenarios; by default not those that only follow another."""
+    return [
+        each.name
+        for place, each in enumerate(scenarios[0].inputs)
+        if len({scenario.inputs[place].value for scenario in scenarios}) > 1
+        and not (given_only and (each.note or each.source != "given"))
+    ]

@@ -37,3 +37,11 @@ def warnings_by_text(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     for (text, place), own in names.items():
         labels = "; ".join(PARAMETERS[name].label for name in own) if len(own) <= 3 else counted(len(own), "parameter")
         yield f"{labels}{place}: {text}"
+
+
+def amount(value: float | str | None, unit: str) -> str:
+    """A model's result, rounded to what its unit makes worth reading."""
+    if value is None or isinstance(value, str):
+        return value or "none"
+    decimals = 0 if "/h" in unit else 1 if unit == "s" else 3 if unit in ("fraction", "factor") else 2
+    return f"{value:z.{decimals}f}"

@@ -43,8 +43,8 @@ def _never_went(rows: pd.DataFrame) -> pd.Series:
 PASSAGE_LOG = _schema(
     "passage log",
     PASSAGES,
-    _rule("time", "is blank. Enter the time, or delete the row.", lambda r: r["time"].isna() & ~_never_went(r)),
-    _rule("class", "is blank. Enter what passed, or the signal's colour.", lambda r: r["class"].isna()),
+    _rule("time", "has no value. Enter the time, or delete the row.", lambda r: r["time"].isna() & ~_never_went(r)),
+    _rule("class", "has no value. Enter what passed, or the signal's colour.", lambda r: r["class"].isna()),
     _rule(
         "rear_time",
         "is before the front's time. Check both against the video.",
@@ -75,14 +75,14 @@ PASSAGE_LOG = _schema(
 GAP_ROWS = _schema(
     "gap table",
     GAP_TABLE,
-    _rule("gap", "is blank. Enter the gap in seconds, or delete the row.", lambda r: r["gap"].isna()),
+    _rule("gap", "has no value. Enter the gap in seconds, or delete the row.", lambda r: r["gap"].isna()),
     _rule("gap", "is negative. Enter the gap in seconds.", lambda r: r["gap"] < 0),
     _rule(
         "gap",
         "is zero, yet a vehicle took it. Enter the gap in seconds.",
         lambda r: (r["gap"] == 0) & ((r["accepted"] == "yes") | (r["entered"] > 0)),
     ),
-    _rule("accepted", "is blank. Enter yes or no.", lambda r: r["accepted"].isna() & r["entered"].isna()),
+    _rule("accepted", "has no value. Enter yes or no.", lambda r: r["accepted"].isna() & r["entered"].isna()),
     _rule(
         "entered",
         "is not a count. Enter a whole number, 0 or more.",

@@ -60,12 +60,29 @@ PARAMETERS = {
 }
 
 # Of the methods that give one parameter, the first in this list is preferred.
-PREFERENCE = [
-    *("mean", "count", "measured", "regression", "box", "free_intercept", "fixed_headway", "clustered", "pooled_t"),
-    *("tail_time", "tail_time_first_term", "headway", "headway_first_term"),
-    *("mle_move_up", "mle", "siegloch", "logit", "crossing", "wu", "crossing_largest"),
-]
-
+METHODS = {
+    "mean": "The mean of the observations used.",
+    "count": "A ratio of counts, with Wilson's interval on the effective sample size.",
+    "measured": "The mean saturated headway in a motorcycle lane, times its width.",
+    "regression": "Least squares of l_B on N_BW (Yoshii, eq. 12).",
+    "box": "The box delay times the box's width.",
+    "free_intercept": "Least squares of saturated headways on the motorcycles in them (Yoshii, eq. 10).",
+    "fixed_headway": "The same, with the intercept fixed at t_s (Yoshii, eq. 11).",
+    "clustered": "The difference of two means, with errors clustered by cycle.",
+    "pooled_t": "The difference of two means, with the pooled t test's error (Yoshii, Table 4).",
+    "tail_time": "From mean tail times by leader and follower (Yatake, eq. 1).",
+    "tail_time_first_term": "The first term of Yatake's eq. 1, where no heavy follows a heavy.",
+    "headway": "Yatake's eq. 1, with headways in place of tail times.",
+    "headway_first_term": "Its first term, with headways in place of tail times.",
+    "mle_move_up": "As mle, with the follow-up gap taken off each lag that is timed from the leader's departure.",
+    "mle": "Maximum likelihood: the mean of a log-normal critical gap that lies, for each driver, between the largest "
+    "gap rejected and the one taken (Troutbeck).",
+    "siegloch": "Least squares of a gap's length on the vehicles that entered it from a standing queue.",
+    "logit": "The gap that a logistic regression has accepted half of the time.",
+    "crossing": "Where the share of accepted gaps below t meets the share of rejected gaps above t (Aoyama).",
+    "wu": "The mean of the distribution at which accepting and rejecting are in equilibrium (Wu).",
+    "crossing_largest": "The crossing, with only each driver's largest rejected gap.",
+}
 WHY_PREFERRED = {
     "mle": "it uses each driver's own gaps, so traffic volume does not bias it.",
     "mle_move_up": "it is mle, allowing for the time that a queued turner takes to move up.",

@@ -1,3 +1,38 @@
-"""Capacity equations and the models built from them."""
+"""Capacity equations, as pure functions over numbers or arrays. They check nothing: `stopline.capacity()` does."""
 
-__all__: list[str] = []
+from stopline.capacity.delay import incremental_delay, level_of_service, uniform_delay, webster_cycle
+from stopline.capacity.lanes import (
+    far_turn_factor,
+    grade_factor,
+    lane_width_factor,
+    near_turn_factor,
+    share_factor,
+    two_lane_road_capacity,
+)
+from stopline.capacity.motorcycles import (
+    mixed_capacity,
+    motorcycle_box_capacity,
+    motorcycle_lane_capacity,
+    motorcycle_lane_width,
+)
+from stopline.capacity.turns import occupancy_factor, passing_probability, turn_capacity
+
+__all__ = [
+    "far_turn_factor",
+    "grade_factor",
+    "incremental_delay",
+    "lane_width_factor",
+    "level_of_service",
+    "mixed_capacity",
+    "motorcycle_box_capacity",
+    "motorcycle_lane_capacity",
+    "motorcycle_lane_width",
+    "near_turn_factor",
+    "occupancy_factor",
+    "passing_probability",
+    "share_factor",
+    "turn_capacity",
+    "two_lane_road_capacity",
+    "uniform_delay",
+    "webster_cycle",
+]

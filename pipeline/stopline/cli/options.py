@@ -6,6 +6,13 @@ import click
 
 from stopline.records import DEFAULT_OUT
 
+
+def _figure_name(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".svg", ".png"):
+        raise click.BadParameter("its name must end in .svg or .png.")
+    return path
+
+
 out_option = click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -20,7 +27,10 @@ calibration_option = click.option(
     "--calibration", type=click.IntRange(1, 2**31 - 1), metavar="N", help="This calibration, in place of the latest."
 )
 plot_option = click.option(
-    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw a figure into this .svg or .png file."
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    callback=_figure_name,
+    help="Draw a figure into this .svg or .png file.",
 )
 skip_option = click.option(
     "--skip-bad-rows", is_flag=True, help="Load the rest of a sheet that has bad rows, and record what was skipped."

@@ -14,6 +14,7 @@ from stopline.cli.progress import progress_bar
 from stopline.cli.terminal import print_json, records, say
 from stopline.errors import DataError, UsageError
 from stopline.records import DEFAULT_RAW
+from stopline.wording import counted
 from stopline.workflow.results import Calibrated
 
 _WORKERS = min(os.cpu_count() or 1, 3)  # each holds a batch in memory
@@ -115,6 +116,20 @@ def params(site: str | None, calibration: int | None, everything: bool, out: Pat
     else:
         print_parameters(rows, notes, everything=everything)
     warn_stale(stale)
+
+
+@click.command()
+@click.option("--site", "sites", multiple=True, help="Only this site, in full. May be repeated.")
+@click.option("--to", type=click.Path(dir_okay=False, path_type=Path), help="In place of DIR/report.html.")
+@click.option("--figures", type=click.Choice(["svg", "png"]), help="Also write each figure to DIR/figures.")
+@out_option
+def report(sites: tuple[str, ...], to: Path | None, figures: str | None, out: Path) -> None:
+    """Write one self-contained HTML page. Beyond 12 sites it is a summary, unless you name them."""
+    say(f"Wrote {stopline.report(sites, to=to, out=out)}")
+    if figures:
+        from stopline.workflow.reporting import save_figures
+
+        say(f"Wrote {counted(len(save_figures(sites, figures, out)), 'figure')} to {out / 'figures'}")
 
 
 def _named_values(pairs: tuple[str, ...]) -> dict[str, Any]:

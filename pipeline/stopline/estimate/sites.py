@@ -23,7 +23,7 @@ from stopline.estimate.inference import Rows, Unestimable
 from stopline.estimate.notes import NEEDS, missing_notes, site_notes, site_supplies
 from stopline.estimate.sampling import Sampler
 from stopline.records import Estimate, Group, SiteEstimates
-from stopline_schemas.parameters import PARAMETERS, PREFERENCE
+from stopline_schemas.parameters import METHODS, PARAMETERS
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 from stopline_schemas.vocabulary import MOVEMENTS
@@ -40,6 +40,7 @@ FAMILIES = [
     *gap_curves.FAMILIES,
 ]
 _TOO_FEW = "too few observations bear on it. Code more"
+_PREFERENCE = {method: place for place, method in enumerate(METHODS)}
 _ORDER = {name: place for place, name in enumerate(PARAMETERS)}
 
 
@@ -103,7 +104,7 @@ def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estima
 def with_preference(estimates: Sequence[Estimate]) -> Iterator[Estimate]:
     """In the order of the parameters, with the best method of each first, and the only one preferred."""
     seen = set()
-    for each in sorted(estimates, key=lambda each: (_ORDER[each.name], PREFERENCE.index(each.method))):
+    for each in sorted(estimates, key=lambda each: (_ORDER[each.name], _PREFERENCE[each.method])):
         yield replace(each, preferred=False) if each.name in seen else each
         seen.add(each.name)
 

@@ -96,6 +96,11 @@ def label(text: str, column: str) -> str | None:
     return unicodedata.normalize("NFC", text) or None
 
 
+def is_nothing(text: str) -> bool:
+    """A word for a blank, or a spreadsheet's error."""
+    return fold(text) in _NOTHING or bool(re.fullmatch(r"#[A-Z/0]+[!?]", text))
+
+
 def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, pd.Index(list(categories), dtype="str"), validate=False)
 

@@ -10,15 +10,16 @@ from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import fold
 
 _SAMPLE = 20_000
+_EXCEL_DATES = (36_526, 73_051)  # the years 2000 to 2100
 
 
 def check_clock(part: Part, findings: Findings) -> None:
     times = part.rows["time"].to_numpy()
     sample = np.unique(times[:_SAMPLE][~np.isnan(times[:_SAMPLE])])
-    if part.notation.format == "auto" and len(sample) >= 5:
+    if part.notation.format == "auto" and len(sample) and len(times) >= 5:
         if part.kinds == {"number"}:
             _check_numbers(part, sample, findings)
-        elif not (sample % 60_000).any():
+        elif len(sample) >= 5 and not (sample % 60_000).any():
             findings.add(
                 "has whole minutes for every time. Excel reads 12:30 as hours and minutes: if it means minutes and "
                 'seconds, set time_format = "excel_minutes" in survey.toml. Otherwise save it again with its seconds.',
@@ -47,9 +48,11 @@ def _recordings(part: Part) -> list[np.ndarray]:
 def _check_numbers(part: Part, sample: np.ndarray, findings: Findings) -> None:
     tab, fractions = part.table.tab, sample % 1000
     unit = part.table.units.get("time", "")
-    if np.ptp(sample) < 1000:
+    times = part.rows["time"].to_numpy()
+    first, span = np.nanmin(times), np.nanmax(times) - np.nanmin(times)
+    if span < 1000 or (_EXCEL_DATES[0] < first / 1000 < _EXCEL_DATES[1] and span < min(20 * len(times), 30_000)):
         findings.add(
-            "has all its times within one second. If they are Excel's fractions of a day, "
+            "has times too close together to be seconds. If they are Excel's numbers of days, "
             'set time_format = "excel_days" in survey.toml.',
             tab,
         )

@@ -67,7 +67,7 @@ def parse_table(table: Table, grid: Grid, rule: SheetRule, findings: Findings) -
     blocks = iter(table.blocks)
     if (first := next(blocks, None)) is None:
         return None
-    notations = _notations(table, first, grid, rule)
+    notations = _notations(table, first, grid, rule, findings)
     kinds: set[str] = set()
 
     def parse(block: Cells) -> tuple[pd.DataFrame, Findings]:
@@ -93,7 +93,7 @@ def _overlapped(parse: Callable[[Cells], Result], first: Cells, rest: Iterator[C
         yield parsing.result()
 
 
-def _notations(table: Table, block: Cells, grid: Grid, rule: SheetRule) -> dict[str, Notation]:
+def _notations(table: Table, block: Cells, grid: Grid, rule: SheetRule, findings: Findings) -> dict[str, Notation]:
     """survey.toml decides; then a header's unit; then what the cells themselves show."""
     numeric = [name for name in block.text if table.columns[name].kind not in ("code", "label")]
     sample = [plain(text) for name in numeric for text in block.text[name][:_SAMPLE].to_pylist() if text]
@@ -107,6 +107,10 @@ def _notations(table: Table, block: Cells, grid: Grid, rule: SheetRule) -> dict[
     dated = {text.split()[0]: orders for text in sample if (orders := date_orders(text))}
     orders = set.intersection(*dated.values()) if dated else set()
     order = rule.date_order or (min(orders) if len(orders) == 1 or len(dated) == 1 else None)
+    if order and len(orders) > 1 and not rule.date_order:  # with one date, the order changes no interval
+        findings.warn(
+            f'has the date {min(dated)}, read day first. Set date_order = "dmy" or "mdy" in survey.toml.', table.tab
+        )
     base = Notation(rule.time_format, rule.fps, rule.drop_frame, decimal, order)
     if rule.time_format != "auto":
         return dict.fromkeys(numeric, base)

@@ -9,13 +9,14 @@ import pandas as pd
 
 from stopline.categories import holds
 from stopline.errors import DataError
-from stopline.ingest.cells import label
+from stopline.ingest.cells import is_nothing, label
 from stopline.ingest.discovery import Sheet
 from stopline.ingest.frames import fill
 from stopline.ingest.parsing import Part
 from stopline.ingest.table import Findings
-from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, plain
+from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, fold, plain
 
+_EVERY_LANE = ("all", "*", "全", "全車線")
 _LANE_TAB = re.compile(r"(?:lane|車線|レーン|เลน)[\s_#-]*(\w{1,3})|第(\d+)車線", re.IGNORECASE)
 
 
@@ -98,6 +99,7 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     named = (match[1] or match[2]) if match else tab if part.rule.tabs_are == "lanes" else None
     declared = label(part.rule.defaults.get("lane") or named or "", "lane")
     motors = holds(rows["class"], *MOTOR_VEHICLES) if part.is_log else np.ones(len(rows), bool)
+    _clear_placeholders(part, motors)
     blank = motors & rows["lane"].isna().to_numpy()
     if blank.any() and not declared and set(_used(rows["lane"][motors])) - {"1"}:
         strict = not part.table.blank_lanes
@@ -111,6 +113,20 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     own_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
     rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
     _check_spelling(part, "lane", findings)
+    sizes = np.bincount(rows["lane"].array.codes[motors]) if part.is_log else np.zeros(0, int)
+    for code in np.flatnonzero((sizes > 0) & (sizes <= 2) & (sizes * 50 < sizes.max(initial=0))):
+        for index in np.flatnonzero(motors & (rows["lane"].array.codes == code)):
+            message = "is on hardly any other row. If it is a slip, its own lane has a headway twice too long."
+            part.blame(findings, index, "lane", message, error=False)
+
+
+def _clear_placeholders(part: Part, motors: np.ndarray) -> None:
+    """R writes NA for a blank, and coders write "-" or "all". Among lanes with names, a vehicle's NA may be a name."""
+    lanes = part.rows["lane"]
+    if words := [word for word in lanes.cat.categories if is_nothing(word) or fold(word) in _EVERY_LANE]:
+        others = set(_used(lanes[motors])) - set(words)
+        named = [] if others and all(word.isdigit() for word in others) else _used(lanes[motors])
+        part.rows["lane"] = lanes.mask(holds(lanes, *(word for word in words if word not in named)))
 
 
 def _check_spelling(part: Part, name: str, findings: Findings) -> None:

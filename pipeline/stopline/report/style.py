@@ -1,26 +1,32 @@
 """The look that every figure shares, and saving."""
 
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
 import matplotlib as mpl
+from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from stopline.errors import UsageError
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#666666",
-)
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY)
-_FORMATS = ("svg", "png")
+LINES = ("-", "--", "-.", ":")
+_JAPANESE_AND_THAI = (
+    "Noto Sans CJK JP",
+    "Yu Gothic",
+    "Meiryo",
+    "Hiragino Sans",
+    "Noto Sans Thai",
+    "Leelawadee UI",
+    "Thonburi",
+    "Loma",
+)
 
 
 def new_figure(width: float = 6.4, height: float = 3.8, **grid: Any) -> tuple[Figure, Any]:
@@ -28,7 +34,6 @@ def new_figure(width: float = 6.4, height: float = 3.8, **grid: Any) -> tuple[Fi
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(**grid)
     for each in figure.axes:
-        each.set_prop_cycle(color=COLOURS)
         each.spines[["top", "right"]].set_visible(False)
         each.grid(axis="y", color="#e5e5e5", linewidth=0.6)
         each.set_axisbelow(True)
@@ -36,27 +41,31 @@ def new_figure(width: float = 6.4, height: float = 3.8, **grid: Any) -> tuple[Fi
 
 
 def literal(text: str) -> str:
-    """A user's text as a label: matplotlib would read dollar signs as mathematics."""
-    return text.replace("$", r"\$")
-
-
-def figure_format(path: Path) -> str:
-    """The format that a file's ending asks for."""
-    ending = path.suffix.lower().lstrip(".")
-    if ending not in _FORMATS:
-        raise UsageError(f"{path.name}: a figure's name must end in .svg or .png.")
-    return ending
+    """A user's text as a label: matplotlib would read dollar signs as mathematics, and SVG bars control characters."""
+    return "".join(c for c in text if c >= " ").replace("$", r"\$")
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    ending = figure_format(path)
+    ending = path.suffix.lower().lstrip(".")
+    if ending not in ("svg", "png"):
+        raise UsageError(f"{path.name}: a figure's name must end in .svg or .png.")
     path.parent.mkdir(parents=True, exist_ok=True)
     write_figure(figure, path, ending)
 
 
 def write_figure(figure: Figure, target: Path | IO[Any], ending: str) -> None:
-    """SVG keeps text as text, so the viewer's fonts show any script."""
+    """SVG keeps text as text, so the viewer's fonts show any script; PNG needs such a font on this computer."""
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            text.set_fontfamily(_families())
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "stopline"}), warnings.catch_warnings():
         if ending == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(target, format=ending, dpi=150, metadata={"Date": None} if ending == "svg" else None)
+        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type") if ending == "svg" else ["Software"])
+        figure.savefig(target, format=ending, dpi=150, metadata=metadata)
+
+
+@cache
+def _families() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _JAPANESE_AND_THAI if name in installed), "sans-serif"]

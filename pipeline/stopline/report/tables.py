@@ -1,7 +1,7 @@
 """Write tables as CSV or xlsx. A user's text stays text."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,8 +9,27 @@ from typing import Any
 import pandas as pd
 
 from stopline.errors import DataError
+from stopline.records import Scenario
 
 _EXCEL_ROWS = 1_048_575
+
+
+def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row for each scenario: its inputs, its results with any intervals, each input's source, and its warnings."""
+    rows = []
+    for each in scenarios:
+        row: dict[str, Any] = {given.name: given.value for given in each.inputs}
+        for result in each.results:
+            name = f"resulting_{result.name}" if result.name in row else result.name
+            row[name] = result.value
+            if result.ci_low is not None:
+                row |= {f"{name}_ci_low": result.ci_low, f"{name}_ci_high": result.ci_high}
+        rows.append(
+            row
+            | {f"{given.name}_source": given.source for given in each.inputs}
+            | {"warnings": " ".join(each.warnings)}
+        )
+    return pd.DataFrame(rows)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

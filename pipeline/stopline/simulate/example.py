@@ -18,7 +18,8 @@ lanes = 2
 lane_width = 3.25
 
 [sites.simulated-box]
-lanes = 1
+lanes = 3  # only the lane with the box is coded
+lane_width = 3.5
 box_width = {BOX.box_width}
 cycle = {BOX.cycle}
 green = {BOX.green}
@@ -30,6 +31,43 @@ lane_width = 3.0
 cycle = {LEFT_TURN.cycle}
 green = {LEFT_TURN.green}
 pedestrian_green = 51
+"""
+
+
+INTERSECTION = """\
+# A made-up crossroads, some of whose lanes take their values from the simulated survey.
+# After `stopline run`, try: stopline capacity intersection data/intersection.toml
+driving_side = "left"
+
+phases = [
+    { name = "main", green = 48, lost_time = 4 },
+    { name = "arrow", green = 12, lost_time = 4 },
+    { name = "side", green = 28, lost_time = 4 },
+]
+
+[[approaches]]
+name = "north"
+lane_groups = [
+    { name = "through", phase = "main", demand = 1100, lanes = 2, site = "simulated-mixed" },
+    { name = "right", phase = "arrow", demand = 130, right_share = 1, site = "simulated-right-turn" },
+]
+
+[[approaches]]
+name = "south"
+lane_groups = [
+    { name = "shared", phase = "main", demand = 520, left_share = 0.3, pedestrian_reduction = 0.3 },
+    { name = "through", phase = "main", demand = 600, heavy_share = 0.1 },
+]
+
+[[approaches]]
+name = "east"
+opposing = "west"
+lane_groups = [{ name = "all", phase = "side", demand = 380, left_share = 0.1, right_share = 0.1 }]
+
+[[approaches]]
+name = "west"
+opposing = "east"
+lane_groups = [{ name = "all", phase = "side", demand = 400, grade = -0.02 }]
 """
 
 

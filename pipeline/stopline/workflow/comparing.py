@@ -157,6 +157,11 @@ def _contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict
         if alike and (lone or group[1:] == other_group[1:]) and group not in done:
             done.add(group)
             _, _, movement, stream = (a if a == b else f"{a} / {b}" for a, b in zip(group, other_group, strict=True))
-            row = {"name": name, "movement": movement, "stream": stream, "method": one.method} | contrast(one, other)
+            row: dict[str, Any] = {
+                "name": name,
+                "movement": movement,
+                "stream": stream,
+                "method": one.method,
+            } | contrast(one, other)
             # The cycles have been renumbered, so a warning that names one would mislead.
             yield row | {"warnings": [text for text in row["warnings"] if not text.startswith("Cycle ")]}

@@ -7,6 +7,7 @@ from typing import Any
 from stopline.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.workflow.calibrating import calibrate, check_settings
 from stopline.workflow.ingesting import current_sources, ingest
+from stopline.workflow.reporting import write_report
 from stopline.workflow.results import PathName, Progress, RunResult, no_progress
 
 
@@ -25,4 +26,8 @@ def run(
     if not current_sources(Path(out)):
         return RunResult(intake, None, None)
     calibrated = calibrate(settings=settings, out=out, workers=workers, progress=progress)
-    return RunResult(intake, calibrated, None)
+    progress("Reporting", 0, 1)
+    rejected = [
+        f"{f.file} has errors and was not stored. {f.note}".strip() for f in intake.files if f.status == "rejected"
+    ]
+    return RunResult(intake, calibrated, write_report((), Path(out), None, rejected))

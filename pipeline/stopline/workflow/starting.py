@@ -5,12 +5,12 @@ from pathlib import Path
 from stopline.errors import UsageError
 from stopline.records import DEFAULT_RAW
 from stopline.report.template import write_template
-from stopline.simulate.example import example_files
+from stopline.simulate.example import INTERSECTION, example_files
 from stopline.workflow.results import PathName
 
 
 def init(folder: PathName = ".") -> Path:
-    """Write the simulated example to `folder`/data/raw, and return that path."""
+    """Write the simulated example to `folder`/data/raw, which it returns, and an intersection beside that."""
     raw, files = Path(folder) / DEFAULT_RAW, example_files()
     for path in raw.iterdir() if raw.is_dir() else ():
         if not (path.name.startswith(".") or (path.name in files and path.read_bytes() == files[path.name].encode())):
@@ -20,6 +20,8 @@ def init(folder: PathName = ".") -> Path:
     raw.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         (raw / name).write_bytes(text.encode())
+    if not (plan := raw.with_name("intersection.toml")).exists():
+        plan.write_bytes(INTERSECTION.encode())
     return raw
 
 

@@ -1,0 +1,13 @@
+"""What the equations share."""
+
+from typing import Any
+
+import numpy as np
+
+Values = Any  # a number or a NumPy array; arrays broadcast
+
+
+def ratio(top: Values, bottom: Values, limit: Values) -> Values:
+    """`limit` stands in where the divisor is zero."""
+    zero = np.equal(bottom, 0)
+    return np.where(zero, limit, top / np.where(zero, 1, bottom))[()]

@@ -1,0 +1,82 @@
+"""The TOML file that describes an intersection."""
+
+from collections import Counter
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+_STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Phase(BaseModel):
+    model_config = _STRICT
+
+    name: str
+    green: float = Field(description="Effective green (s).")
+    lost_time: float = Field(4.0, description="Start-up and clearance (s). The cycle is all greens and lost times.")
+
+
+class LaneGroup(BaseModel):
+    """Like lanes that share a demand. What is left out comes from the site, or is the model `lane`'s default."""
+
+    model_config = _STRICT
+
+    name: str
+    phase: str = Field(description="The phase in which it moves.")
+    demand: float = Field(description="Vehicles an hour, in all its lanes.")
+    lanes: int = Field(1, description="How many lanes.")
+    site: str | None = Field(None, description="A surveyed site.")
+    site_lane: str | None = Field(None, description="One of that site's lanes, in place of the pooled estimates.")
+    saturation_flow: float | None = None
+    lane_width: float | None = None
+    grade: float | None = None
+    heavy_share: float | None = None
+    pce_heavy: float | None = None
+    left_share: float | None = None
+    right_share: float | None = None
+    opposing_flow: float | None = None
+    opposing_lanes: int | None = None
+    sneakers: float | None = None
+    pedestrian_reduction: float | None = None
+    pedestrian_green: float | None = None
+
+
+class Approach(BaseModel):
+    model_config = _STRICT
+
+    name: str
+    opposing: str | None = Field(None, description="The approach opposite; its through demand is the opposing flow.")
+    lane_groups: tuple[LaneGroup, ...] = Field(min_length=1)
+
+
+class Intersection(BaseModel):
+    model_config = _STRICT
+
+    driving_side: Literal["left", "right"] | None = None
+    cycle: float | None = Field(None, description="If given, it must be the sum of the greens and lost times.")
+    period: float = Field(0.25, description="The analysis period (h).")
+    phases: tuple[Phase, ...] = Field(min_length=1)
+    approaches: tuple[Approach, ...] = Field(min_length=1)
+
+    @property
+    def groups(self) -> dict[str, tuple[Approach, LaneGroup]]:
+        return {f"{a.name}.{group.name}": (a, group) for a in self.approaches for group in a.lane_groups}
+
+    @model_validator(mode="after")
+    def _hangs_together(self) -> "Intersection":
+        phases, approaches = [phase.name for phase in self.phases], [approach.name for approach in self.approaches]
+        groups = [f"{approach.name}.{group.name}" for approach in self.approaches for group in approach.lane_groups]
+        for names in (phases, approaches, groups):
+            if twice := [name for name, count in Counter(names).items() if count > 1]:
+                raise ValueError(f'the name "{twice[0]}" is used twice')
+        for name, (approach, group) in self.groups.items():
+            if group.phase not in phases:
+                raise ValueError(f'{name} has the phase "{group.phase}", which is not one of {", ".join(phases)}')
+            if approach.opposing not in (None, *approaches) or approach.opposing == approach.name:
+                raise ValueError(f'{approach.name} has opposing = "{approach.opposing}", which is not another approach')
+            if group.site_lane and not group.site:
+                raise ValueError(f"{name} has a site_lane but no site")
+        total = sum(phase.green + phase.lost_time for phase in self.phases)
+        if self.cycle is not None and abs(self.cycle - total) > 0.01:
+            raise ValueError(f"the cycle is {self.cycle:g} s, but the greens and lost times add up to {total:g} s")
+        return self

@@ -1,0 +1,123 @@
+"""`stopline capacity MODEL`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+import stopline
+from stopline.capacity.model import Fixed, Model, quantity
+from stopline.capacity.models import INTERSECTION, MODELS
+from stopline.cli.options import json_option, out_option, plot_option
+from stopline.cli.scenario_text import (
+    csv_option,
+    input_options,
+    lists_of,
+    print_inputs,
+    print_outcomes,
+    print_scenarios,
+    print_text,
+    span,
+)
+from stopline.cli.terminal import print_table, say
+from stopline.errors import UsageError
+from stopline.records import Scenario
+from stopline.wording import amount
+
+_GROUP_COLUMNS = {"saturation_flow": "Sat. flow", "capacity": "Capacity", "degree_of_saturation": "X", "delay": "Delay"}
+
+
+def site_options(command: Any) -> Any:
+    command = click.option(
+        "--movement", type=click.Choice(["through", "left", "right"]), help="Where the site has several."
+    )(command)
+    command = click.option("--lane", help="One of the site's lanes, in place of the pooled estimates.")(command)
+    return click.option("--site", help="Fill the inputs from this site's calibration and facts.")(command)
+
+
+def named_texts(pairs: Sequence[str], flag: str) -> dict[str, str]:
+    """NAME=TEXT pairs. An input may be spelt as its option is."""
+    found: dict[str, str] = {}
+    for pair in pairs:
+        name, _, text = pair.partition("=")
+        place, dot, key = name.strip().rpartition(".")
+        if (name := place + dot + key.replace("-", "_")) in found:
+            raise UsageError(f"{flag} names {name} twice.")
+        found[name] = text
+    return found
+
+
+@click.group()
+def capacity() -> None:
+    """Calculate a capacity, and say where each input came from.
+
+    A comma list sweeps an input, and so does FIRST:LAST:STEP. Shares are fractions.
+    """
+
+
+def _command(name: str, model: Model) -> click.Command:
+    defaults = {key: value.value if isinstance(value, Fixed) else value for key, value in model.defaults.items()}
+    shown = {key: value for key, value in defaults.items() if isinstance(value, int | float | str)}
+
+    @click.command(name, help=model.summary)
+    @site_options
+    @input_options({key: quantity(key) for key in model.defaults}, shown)
+    @plot_option
+    @out_option
+    @csv_option
+    @json_option
+    def command(
+        site: str, lane: str, movement: str, plot: Path | None, out: Path, as_csv: bool, as_json: bool, **given: str
+    ) -> None:
+        where: dict[str, Any] = {"site": site, "lane": lane, "movement": movement, "out": out}
+        inputs: dict[str, Any] = lists_of(given)
+        scenarios = stopline.capacity(name, **where, **inputs)
+        print_scenarios(scenarios, as_json, as_csv, print_text)
+        if plot:
+            from stopline.workflow.plotting import curves_around
+
+            stopline.plot(scenarios if len(scenarios) > 1 else curves_around(name, where, inputs), plot)
+
+    return command
+
+
+for _name, _model in MODELS.items():
+    capacity.add_command(_command(_name, _model))
+
+
+@capacity.command(INTERSECTION)
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@input_options({name: quantity(name) for name in ("demand_factor", "driving_side")}, {})
+@click.option("--set", "changes", multiple=True, metavar="NAME=X", help="Override an input, such as main.green=40,50.")
+@plot_option
+@out_option
+@csv_option
+@json_option
+def intersection(
+    file: Path, changes: tuple[str, ...], plot: Path | None, out: Path, as_csv: bool, as_json: bool, **given: str
+) -> None:
+    """A whole intersection, from a TOML file."""
+    inputs: dict[str, Any] = lists_of(given | named_texts(changes, "--set"))
+    scenarios = stopline.capacity(INTERSECTION, file, out=out, **inputs)
+    print_scenarios(scenarios, as_json, as_csv, _print_intersections)
+    if plot:
+        stopline.plot(scenarios, plot)
+
+
+def _print_intersections(scenarios: Sequence[Scenario]) -> None:
+    print_inputs(scenarios)
+    print_outcomes([replace(each, results=tuple(r for r in each.results if "." not in r.name)) for each in scenarios])
+    if len(scenarios) > 1:
+        say("Add --csv or --json for each lane group.", err=True)
+        return
+    only, rows = scenarios[0], []
+    for group in dict.fromkeys(result.name.rpartition(".")[0] for result in only.results if "." in result.name):
+        found = [only.result(f"{group}.{name}") for name in (*_GROUP_COLUMNS, "level_of_service")]
+        cells = [amount(result.value, result.unit) for result in found]
+        rows.append([group, *cells[:2], span(found[1]), *cells[2:]])
+    say()
+    titles = list(_GROUP_COLUMNS.values())
+    print_table(["Lane group", *titles[:2], "95% interval", *titles[2:], "Level"], rows, "<>>>>>>")
+    say("Flows are veh/h, X is the degree of saturation, and delay is seconds a vehicle.")

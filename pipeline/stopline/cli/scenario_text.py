@@ -1,0 +1,164 @@
+"""Options for a model's inputs, and its scenarios as text, CSV or JSON."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import click
+
+from stopline.cli.terminal import print_json, print_table, say, warn
+from stopline.errors import UsageError
+from stopline.quantities import MOST_SCENARIOS, Quantity, option
+from stopline.records import Result, Scenario, swept_inputs
+from stopline.wording import amount
+
+_WIDTH = 80
+
+csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, a row for each scenario.")
+
+
+def input_options(quantities: Mapping[str, Quantity], defaults: Mapping[str, Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for name, each in reversed(list(quantities.items())):
+            default = defaults.get(name)
+            shown = "" if default is None else f" Default {default if isinstance(default, str) else f'{default:g}'}."
+            command = click.option(option(name), name, metavar="X", help=f"{each.meaning}: {each.range}.{shown}")(
+                command
+            )
+        return command
+
+    return decorate
+
+
+def values_of(name: str, text: str) -> list[str]:
+    """A comma list, whose items may be ranges such as 0:0.7:0.05."""
+    return [value for item in text.split(",") for value in (_steps(name, item) if ":" in item else [item.strip()])]
+
+
+def lists_of(options: Mapping[str, str | None]) -> dict[str, list[str]]:
+    return {name: values_of(name, text) for name, text in options.items() if text is not None}
+
+
+def _steps(name: str, item: str) -> list[str]:
+    try:
+        first, last, step = map(Decimal, item.split(":"))
+        if step > 0 and 0 <= (count := (last - first) // step) < MOST_SCENARIOS:
+            return [str(first + number * step) for number in range(int(count) + 1)]
+    except (ValueError, InvalidOperation):
+        pass
+    raise UsageError(f"{option(name)} {item} is not FIRST:LAST:STEP, rising in at most {MOST_SCENARIOS:,} steps.")
+
+
+def print_scenarios(scenarios: Sequence[Scenario], as_json: bool, as_csv: bool, text: Callable[..., None]) -> None:
+    if as_json and as_csv:
+        raise UsageError("Choose one of --json and --csv.")
+    if as_json:
+        print_json([each.as_json() for each in scenarios])
+    elif as_csv:
+        from stopline.report.tables import csv_text, scenario_table
+
+        click.echo(csv_text(scenario_table(scenarios)).replace("\r\n", "\n"), nl=False)
+    else:
+        text(scenarios)
+    warnings = list(dict.fromkeys(text for each in scenarios for text in each.warnings))
+    for warning in warnings[:12]:
+        warn(f"Warning: {warning}")
+    if len(warnings) > 12:
+        warn(f"... and {len(warnings) - 12} more warnings; --json has them all.")
+
+
+def print_text(scenarios: Sequence[Scenario]) -> None:
+    print_inputs(scenarios)
+    print_outcomes(scenarios)
+
+
+def print_outcomes(scenarios: Sequence[Scenario]) -> None:
+    say()
+    print_results(scenarios[0].results) if len(scenarios) == 1 else _print_sweep(scenarios)
+
+
+def print_inputs(scenarios: Sequence[Scenario]) -> None:
+    """Those of an intersection's phases and lane groups are too many for a table, and get a paragraph each."""
+    swept, rows = swept_inputs(scenarios, given_only=False), []
+    parts: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for place, each in enumerate(scenarios[0].inputs):
+        if each.value is not None:
+            sources = " or ".join(dict.fromkeys(other.inputs[place].source for other in scenarios))
+            value = "varies" if each.name in swept else _brief(each.value)
+            part, _, key = each.name.rpartition(".")
+            if part:
+                parts[part][sources].append(f"{key}={value}")
+            else:
+                rows.append([each.name, value, sources + (f" ({each.note})" if each.note else "")])
+    print_table(["Input", "Value", "Source"], rows, "<>")
+    for part, by_source in parts.items():
+        say(part)
+        for source, values in by_source.items():
+            say(f"{source}: {', '.join(values)}", indent="  ")
+
+
+def _brief(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def print_results(results: Sequence[Result]) -> None:
+    rows = [[_label(r.name), amount(r.value, r.unit), _unit(r), span(r)] for r in results]
+    bounded = any(row[3] for row in rows)
+    print_table(["Result", "Value", "Unit", "95% interval" * bounded], rows, "<><>")
+
+
+def span(result: Result) -> str:
+    if result.ci_low is None:
+        return ""
+    return f"{amount(result.ci_low, result.unit)} to {amount(result.ci_high, result.unit)}"
+
+
+def _print_sweep(scenarios: Sequence[Scenario]) -> None:
+    """Results that are the same throughout are listed once; the rest fill as many tables as 80 columns need."""
+    results = [{result.name: result for result in each.results} for each in scenarios]
+    first = {name: result for own in reversed(results) for name, result in own.items()}
+    names = list(dict.fromkeys(name for own in results for name in own))
+    same = [name for name in names[1:] if all(own.get(name) == first[name] for own in results)]
+    inputs = [{each.name: each.value for each in scenario.inputs} for scenario in scenarios]
+    keys = [
+        [name, "", *(v if isinstance(v := own[name], str) else f"{v:g}" for own in inputs)]
+        for name in swept_inputs(scenarios)
+    ]
+    columns = []
+    for name in (name for name in names if name not in same):
+        cells = [amount(own[name].value, own[name].unit) if name in own else "" for own in results]
+        columns.append([name, _unit(first[name]), *cells])
+        if (name == names[0] or name.endswith("_at_limit")) and any(own[name].ci_low is not None for own in results):
+            columns.append(["95%_interval", "", *(span(own[name]) for own in results)])
+    for chosen in _fitted([*map(_stacked, keys)], [*map(_stacked, columns)]):
+        header, *rows = (row for row in zip(*chosen, strict=True) if any(row))
+        print_table(header, rows, ">" * len(header))
+        say()
+    if same:
+        print_results([first[name] for name in same])
+
+
+def _stacked(column: list[str]) -> list[str]:
+    """The heading on two lines, above the unit."""
+    words = _label(column[0]).split()
+    cut = min(range(len(words)), key=lambda at: max(len(" ".join(words[:at])), len(" ".join(words[at:]))))
+    return [" ".join(words[:cut]), " ".join(words[cut:]), *column[1:]]
+
+
+def _fitted(keys: list[list[str]], columns: list[list[str]]) -> Iterator[list[list[str]]]:
+    chosen: list[list[str]] = []
+    for column in columns:
+        if chosen and sum(max(map(len, each)) + 2 for each in (*keys, *chosen, column)) - 2 > _WIDTH:
+            yield [*keys, *chosen]
+            chosen = []
+        chosen.append(column)
+    yield [*keys, *chosen]
+
+
+def _label(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _unit(result: Result) -> str:
+    return "" if result.unit in ("fraction", "factor", "ratio") else result.unit

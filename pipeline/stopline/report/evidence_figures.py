@@ -1,0 +1,133 @@
+"""Figures of the observations behind a site's parameters. Each takes the rows that an estimate used."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy.special import ndtr
+
+from stopline.report.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, new_figure
+
+Row = Mapping[str, Any]  # of the parameters
+_SIZE = (4.8, 3.3)
+_MOST_POINTS = 600
+
+
+def headway_by_position(rows: pd.DataFrame, t_s: Row, first_saturated: int) -> Figure:
+    figure, axes = _figure("Queue position", "Headway (s)")
+    _scatter(axes, rows["queue_position"], rows["headway"], SKY, "o")
+    means = rows.groupby("queue_position")["headway"].agg(["mean", "size"]).query("size >= 2")["mean"]
+    axes.axhspan(t_s["ci_low"], t_s["ci_high"], color=VERMILION, alpha=0.15, linewidth=0)
+    axes.axhline(t_s["value"], color=VERMILION, linestyle="--", label=f"Saturation headway, {t_s['value']:.2f} s")
+    axes.plot(means.index, means, color=BLUE, marker="o", markersize=4, label="Mean at each position")
+    axes.axvspan(0.5, first_saturated - 0.5, color="#f0f0f0", zorder=0, label="Start-up")
+    axes.set_xlim(left=0.5)
+    return _finished(figure, axes, headroom=1.3, where="upper right")
+
+
+def headway_by_motorcycles(rows: pd.DataFrame, intercept: float, delays: Mapping[str, Row]) -> Figure:
+    """Each position's points are the headways that hold none of the other."""
+    figure, axes = _figure("Motorcycles in the headway", "Saturated headway (s)")
+    styles = {
+        "within_lane": ("between_lanes", BLUE, "o", "-", -0.1),
+        "between_lanes": ("within_lane", ORANGE, "^", "--", 0.1),
+    }
+    for position, delay in delays.items():
+        other, colour, marker, line, shift = styles[position]
+        own = rows[rows[other] == 0]
+        _scatter(axes, own[position] + shift, own["headway"], colour, marker, spread=0.07)
+        counts = np.array([0, rows[position].max()])
+        label = f"{position.replace('_', ' ').capitalize()}: {delay['value']:+z.2f} s each"
+        axes.plot(counts, intercept + delay["value"] * counts, color=colour, linestyle=line, label=label)
+    return _finished(figure, axes, headroom=1.25)
+
+
+def box_discharge(rows: pd.DataFrame, slope: Row, intercept: Row, covariance: np.ndarray) -> Figure:
+    figure, axes = _figure("Motorcycles in the box, $N_{BW}$", "Green to first four-wheeler, $l_B$ (s)")
+    _scatter(axes, rows["motorcycles"], rows["first_passage"], BLUE, "o", spread=0.08, alpha=0.7)
+    counts = np.linspace(0, rows["motorcycles"].max(), 40)
+    line, design = intercept["value"] + slope["value"] * counts, np.column_stack([np.ones(40), counts])
+    t = (slope["ci_high"] - slope["value"]) / max(slope["std_error"], 1e-12)
+    half = t * np.sqrt(np.maximum((design @ covariance * design).sum(axis=1), 0))
+    axes.plot(counts, line, color=VERMILION, label=f"{intercept['value']:.2f} s {slope['value']:+z.2f} s each")
+    axes.fill_between(counts, line - half, line + half, color=VERMILION, alpha=0.15, linewidth=0, label="95% band")
+    axes.set_ylim(top=1.1 * rows["first_passage"].max())
+    return _finished(figure, axes, headroom=1.2)
+
+
+def tail_times(rows: pd.DataFrame) -> Figure:
+    figure, axes = _figure("Mean tail time (s)", "")
+    pairs = rows.groupby(["leader_class", "class"], observed=True)
+    means = pairs[["spacing", "occupancy"]].mean()
+    labels = [f"{own} after {leader}\nn = {n:,}" for (leader, own), n in pairs.size().items()]
+    for part, start, colour, hatch in (("spacing", 0, SKY, ""), ("occupancy", means["spacing"], ORANGE, "//")):
+        bars = axes.barh(
+            labels, means[part], 0.6, left=start, color=colour, hatch=hatch, edgecolor="white", label=part.capitalize()
+        )
+        axes.bar_label(bars, fmt="%.2f", label_type="center", fontsize=9, bbox={"color": colour, "pad": 1})
+    axes.set_ylim(max(len(means), 2) - 0.5, -0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.grid(False)
+    figure.legend(frameon=False, ncols=2, loc="outside upper center", fontsize=9)
+    return figure
+
+
+def gap_curves(rows: pd.DataFrame, longest: float, crossing: Row | None, fit: tuple[float, float] | None) -> Figure:
+    """`fit` is the mean and deviation of the critical gap's logarithm."""
+    figure, axes = _figure("Gap or lag, t (s)", "Share of gaps")
+    grid = np.linspace(0.01, min(longest, 1.05 * rows["gap"].max()), 400)
+    taken = rows["accepted"].to_numpy(bool)
+    accepted, rejected = (
+        np.searchsorted(np.sort(rows["gap"][own]), grid, "right") / own.sum() for own in (taken, ~taken)
+    )
+    axes.plot(grid, accepted, color=BLUE, label=f"Accepted, below t (n = {taken.sum():,})")
+    axes.plot(grid, 1 - rejected, color=VERMILION, linestyle="--", label=f"Rejected, above t (n = {(~taken).sum():,})")
+    if fit:
+        label = f"Drivers' critical gaps, mean {np.exp(fit[0] + fit[1] ** 2 / 2):.2f} s"
+        axes.plot(grid, ndtr((np.log(grid) - fit[0]) / fit[1]), color=GREEN, linestyle="-.", label=label)
+    if crossing:
+        at = crossing["value"]
+        axes.plot(
+            at, np.interp(at, grid, (accepted + 1 - rejected) / 2), "o", color="black", label=f"Crossing, {at:.2f} s"
+        )
+    axes.set(xlim=(0, grid[-1]), ylim=(0, 1.02))
+    figure.legend(frameon=False, ncols=2, loc="outside upper center", fontsize=8, columnspacing=1)
+    return figure
+
+
+def follow_up_gaps(rows: pd.DataFrame, t_f: Row) -> Figure:
+    figure, axes = _figure("Follow-up gap (s)", "Turners")
+    gaps = rows["follow_up_gap"]
+    step = 0.2 if np.ptp(gaps) < 4 else 0.5
+    axes.hist(gaps, np.arange(gaps.min() // step - 1, gaps.max() // step + 3) * step, color=SKY, edgecolor="white")
+    axes.axvspan(t_f["ci_low"], t_f["ci_high"], color=GREY, alpha=0.25, linewidth=0, label="95% interval")
+    axes.axvline(t_f["value"], color=VERMILION, linestyle="--", label=f"Mean, {t_f['value']:.2f} s")
+    axes.xaxis.set_major_locator(MaxNLocator(7))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    return _finished(figure, axes, headroom=1.25)
+
+
+def _figure(across: str, up: str) -> tuple[Figure, Any]:
+    figure, axes = new_figure(*_SIZE)
+    axes.set(xlabel=across, ylabel=up)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure, axes
+
+
+def _scatter(
+    axes: Any, x: pd.Series, y: pd.Series, colour: str, marker: str, spread: float = 0.18, alpha: float = 0.45
+) -> None:
+    """Counts are spread sideways so that their points can be told apart. Of very many, a sample is drawn."""
+    rng = np.random.default_rng(1)
+    at = rng.permutation(len(x))[:_MOST_POINTS]
+    across = x.to_numpy(float)[at] + rng.uniform(-spread, spread, len(at))
+    axes.plot(across, y.to_numpy(float)[at], marker, color=colour, alpha=alpha, markersize=3.5, markeredgewidth=0)
+
+
+def _finished(figure: Figure, axes: Any, headroom: float, where: str = "upper left") -> Figure:
+    axes.set_ylim(0, axes.get_ylim()[1] * headroom)
+    axes.legend(frameon=False, loc=where, fontsize=9)
+    return figure

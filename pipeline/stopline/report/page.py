@@ -1,0 +1,123 @@
+"""The HTML report. Jinja escapes every value, and figures are images, in which nothing can run."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from stopline import __version__, wording
+from stopline.report.style import write_figure
+from stopline_schemas.derived import REASONS
+from stopline_schemas.parameters import METHODS, PARAMETERS, WHY_PREFERRED
+from stopline_schemas.settings import Settings
+
+Row = dict[str, Any]
+SUMMARY = ("saturation_flow", "within_lane_delay", "pce_heavy", "critical_gap", "follow_up_gap")
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    movement: str | None
+    stream: str | None
+    caption: str
+    figure: Figure
+
+    @property
+    def place(self) -> str:
+        return " across ".join(filter(None, [self.movement, self.stream]))
+
+    @property
+    def image(self) -> str:
+        write_figure(self.figure, svg := io.BytesIO(), "svg")
+        return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+@dataclass(frozen=True)
+class SitePage:
+    made: Row  # of the view `calibrations`
+    parameters: list[Row]
+    notes: list[Row]
+    accounts: list[Row]
+    inputs: list[Row]
+    skipped: list[Row]
+    alerts: list[str]
+    exhibits: list[Exhibit]
+
+    @property
+    def headline(self) -> dict[str | None, list[Row]]:
+        """The preferred, pooled estimates, by movement."""
+        rows = [row for row in self.parameters if row["lane"] is None and row["preferred"]]
+        return {movement: [r for r in rows if r["movement"] == movement] for movement in (r["movement"] for r in rows)}
+
+    @property
+    def attention(self) -> list[str]:
+        warnings = wording.warnings_by_text(row for rows in self.headline.values() for row in rows)
+        skipped = [f"{wording.counted(len(self.skipped), 'bad row')} skipped; see below."] * bool(self.skipped)
+        return [*self.said("notice"), *warnings, *skipped, *self.alerts]
+
+    @property
+    def alternatives(self) -> list[Row]:
+        """Every method of the parameters that have several."""
+        pooled = [row for row in self.parameters if row["lane"] is None]
+        several = {(row["name"], row["movement"], row["stream"]) for row in pooled if not row["preferred"]}
+        return [row for row in pooled if (row["name"], row["movement"], row["stream"]) in several]
+
+    @property
+    def lanes(self) -> list[Row]:
+        """Each lane's main estimates, where a movement has more than one lane."""
+        rows = [
+            r
+            for r in self.parameters
+            if r["lane"] is not None and r["preferred"] and r["name"] in (*SUMMARY, "box_delay")
+        ]
+        return [row for row in rows if len({r["lane"] for r in rows if r["movement"] == row["movement"]}) > 1]
+
+    @property
+    def left_out(self) -> list[Row]:
+        return [row for row in self.accounts if row["fate"] in REASONS or row["fate"] == "skipped"]
+
+    @property
+    def changed_settings(self) -> Row:
+        usual = Settings().model_dump()
+        return {name: value for name, value in self.made["settings"].items() if value != usual.get(name)}
+
+    def said(self, kind: str) -> list[str]:
+        return [note["text"] for note in self.notes if note["kind"] == kind]
+
+
+def render(sites: Sequence[SitePage], attention: Sequence[str], in_full: bool) -> str:
+    environment = Environment(
+        loader=PackageLoader("stopline.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["prose"] = _prose
+    used = {row["method"] for site in sites for row in site.parameters}
+    return environment.get_template("report.html").render(
+        sites=sites,
+        attention=attention,
+        in_full=in_full,
+        wording=wording,
+        definitions=PARAMETERS,
+        reasons={**REASONS, "skipped": "It has an error. Nothing is measured across it."},
+        methods={name: text for name, text in METHODS.items() if name in used},
+        why_preferred=WHY_PREFERRED,
+        settings=Settings().model_dump(),
+        version=__version__,
+    )
+
+
+def _prose(text: str) -> Markup:
+    """Escaped, with `code` set as code."""
+    pieces = text.split("`") if text.count("`") % 2 == 0 else [text]
+    return Markup("").join(
+        Markup("<code>{}</code>").format(piece) if at % 2 else piece for at, piece in enumerate(pieces)
+    )

@@ -1,0 +1,160 @@
+"""Feed calibrations to the capacity models, and experiment on them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from stopline.capacity.model import Binding, bind, quantity
+from stopline.capacity.models import INTERSECTION, MODELS
+from stopline.capacity.scenarios import Binder, scenario
+from stopline.capacity.site import SiteView
+from stopline.errors import DataError, UsageError, suggest
+from stopline.quantities import combinations_of
+from stopline.records import DEFAULT_OUT, Scenario, SiteCalibration
+from stopline.workflow.results import PathName
+
+if TYPE_CHECKING:
+    from stopline.sensitivity.analysis import Sensitivity
+
+
+def capacity(
+    model: str,
+    file: PathName | None = None,
+    *,
+    site: str | None = None,
+    lane: str | None = None,
+    movement: str | None = None,
+    out: PathName = DEFAULT_OUT,
+    **inputs: Any,
+) -> list[Scenario]:
+    """A scenario for each combination of the inputs that are lists. `file` is for the model "intersection".
+
+    An input that is not given comes from the site's calibration, else its facts, else a published default.
+    """
+    given = {name: value for name, value in inputs.items() if value is not None}
+    binder = _binder(model, file, site, lane, movement, Path(out))
+    return [scenario(binder, case) for case in combinations_of(given)]
+
+
+def sensitivity(
+    model: str,
+    vary: Mapping[str, Sequence[float | str] | None] | None = None,
+    *,
+    design: str | None = None,
+    response: str = "capacity",
+    linear: Iterable[str] | None = None,
+    alpha: float = 0.05,
+    file: PathName | None = None,
+    site: str | None = None,
+    lane: str | None = None,
+    movement: str | None = None,
+    out: PathName = DEFAULT_OUT,
+    **inputs: Any,
+) -> Sensitivity:
+    """Find which inputs drive a model's result. `vary` gives each factor's three levels, in column order.
+
+    A calibrated factor whose levels are None is varied over its 95% interval. With no `vary`, all of them are.
+    """
+    from stopline.sensitivity.designs import choose_design
+    from stopline.sensitivity.experiment import experiment
+
+    vary, inputs = dict(vary or {}), {name: value for name, value in inputs.items() if value is not None}
+    choose_design(design, len(vary))
+    binder = _binder(model, file, site, lane, movement, Path(out))
+    if both := sorted(vary.keys() & inputs.keys()):
+        raise UsageError(f"{both[0]} is both varied and given a value. Do one or the other.")
+    stated = {name: list(levels) for name, levels in vary.items() if levels is not None}
+    middle = {name: levels[len(levels) // 2] if levels else None for name, levels in stated.items()}
+    binding = binder(inputs | middle, False)
+    levels = {name: _levels(name, stated.get(name), binding) for name in vary or _uncertain(binding)}
+    if not levels:
+        raise UsageError("There is nothing to vary. Give --vary NAME=a,b,c, or a --site with calibrated inputs.")
+    results = binding.evaluate({})
+    numeric = [name for name, (value, _) in results.items() if np.asarray(value).dtype.kind != "U"]
+    if response not in numeric:
+        raise UsageError(f'"{response}" is not a numeric result of this model. {suggest(response, numeric)}')
+
+    def respond(factors: Mapping[str, np.ndarray]) -> Any:
+        binding.check(factors)
+        return binding.evaluate(factors)[response][0]
+
+    # A result may share its name with a factor, as a lane's saturation flow does.
+    found = experiment(
+        respond, levels, f"resulting_{response}" if response in levels else response, design, linear, alpha
+    )
+    extremes = [
+        binder(inputs | middle | {name: end}, False)
+        for name in stated
+        for end in (min(levels[name]), max(levels[name]))
+    ]
+    warnings = dict.fromkeys([*found.warnings, *(text for each in (binding, *extremes) for text in each.warnings)])
+    fixed = tuple(each for each in binding.inputs if each.name not in levels)
+    return replace(found, unit=results[response][1], inputs=fixed, warnings=tuple(warnings))
+
+
+def site_calibration(site: str, out: Path) -> SiteCalibration:
+    from stopline.store import connection, observations
+
+    if not connection.store_path(out).exists():
+        raise DataError(f'The site "{site}" has no calibration, for there is no store in {out}. Run `stopline run`.')
+    with connection.reading(out) as db:
+        return observations.site_calibration(db, site)
+
+
+def _binder(
+    model: str, file: PathName | None, site: str | None, lane: str | None, movement: str | None, out: Path
+) -> Binder:
+    if model != INTERSECTION and model not in MODELS:
+        raise UsageError(f'The model "{model}" is unknown. {suggest(model, [*MODELS, INTERSECTION])}')
+    if (model == INTERSECTION) != (file is not None) or (file is not None and site is not None):
+        raise UsageError("The model intersection, and no other, takes a TOML file. Its sites are named in that file.")
+    if site is None and (lane or movement):
+        raise UsageError("--lane and --movement choose among a site's estimates. Give --site too.")
+    if file is not None:
+        return _intersection(Path(file), out)
+    view = (
+        None if site is None else SiteView(site_calibration(site, out), None if lane is None else str(lane), movement)
+    )
+    return lambda given, published: bind(MODELS[model], given, view, published)
+
+
+def _intersection(path: Path, out: Path) -> Binder:
+    from stopline.capacity.intersection import bind_intersection
+    from stopline.capacity.intersection_file import Intersection
+    from stopline.toml_files import read_toml
+
+    try:
+        plan = read_toml(path, Intersection)
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    sites = {name: site_calibration(name, out) for name in {group.site for _, group in plan.groups.values()} if name}
+    try:
+        bind_intersection(plan, sites, {})
+    except UsageError as error:  # the fault is the file's, not the call's
+        raise DataError(f"{path}: {error}") from None
+    return lambda given, published: bind_intersection(plan, sites, given, published)
+
+
+def _uncertain(binding: Binding) -> list[str]:
+    return [name for name, (site, place) in binding.measured.items() if site.parameters[place].std_error > 1e-9]
+
+
+def _levels(name: str, stated: Sequence[Any] | None, binding: Binding) -> list[float]:
+    known = [each.name for each in binding.inputs]
+    if name not in known:
+        raise UsageError(f'"{name}" is not an input of this model. {suggest(name, known, most=30)}')
+    limits = quantity(name)
+    if limits.choices:
+        raise UsageError(f"{name} is not a number, so it cannot be a factor.")
+    if stated is not None:
+        return [float(limits.checked(name, level)) for level in stated]
+    if name not in _uncertain(binding):
+        raise UsageError(f"{name} has no calibrated interval here. Give its levels: --vary {name}=a,b,c.")
+    site, place = binding.measured[name]
+    low, high = max(site.parameters[place].ci_low, limits.low), min(site.parameters[place].ci_high, limits.high)
+    return [low, (low + high) / 2, high]
