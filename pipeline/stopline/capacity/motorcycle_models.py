@@ -50,9 +50,16 @@ def _flow_c(values: Inputs) -> Values:
     return equations.lane_flow(**_road(values))
 
 
+def _cars(flow: Values, share: Values) -> Values:
+    refuse(
+        np.isinf(flow), "--motorcycle-share must be under 1 where motorcycles cause no delay: their flow has no limit."
+    )
+    return flow * (1 - share)
+
+
 def _results(flow: Values, values: Inputs) -> Results:
     share = values["motorcycle_share"]
-    return {"capacity": (equations.cars_in(flow, share), UNIT), "motorcycles": (flow * share, "veh/lane/h green")}
+    return {"capacity": (_cars(flow, share), UNIT), "motorcycles": (flow * share, "veh/lane/h green")}
 
 
 def _widths(values: Inputs) -> Results:
@@ -72,12 +79,12 @@ def _layouts(values: Inputs) -> Results:
     best = flows.max(axis=0)
     occupancy = (values["car_occupancy"], values["motorcycle_occupancy"])
     results: Results = {
-        "capacity": (equations.cars_in(best, share), UNIT),
+        "capacity": (_cars(best, share), UNIT),
         "best_layout": (np.array(list(LAYOUTS))[flows.argmax(axis=0)], ""),
         "persons": (equations.persons(best, share, *occupancy), "persons/lane/h green"),
     }
     for name, flow in zip(LAYOUTS.values(), flows, strict=True):
-        results[f"capacity_{name}"] = (equations.cars_in(flow, share), UNIT)
+        results[f"capacity_{name}"] = (_cars(flow, share), UNIT)
     for name, flow in zip(LAYOUTS.values(), flows, strict=True):
         results[f"persons_{name}"] = (equations.persons(flow, share, *occupancy), "persons/lane/h green")
     return results | _widths(values)
@@ -123,7 +130,7 @@ def _cautions(values: Inputs, results: Results) -> Iterator[str]:
         if share > 0.71:
             yield "Layout C was observed only at motorcycle shares up to about 0.7."
         if width < NARROWEST_CAR_LANE + 1e-9:
-            yield f"Layout C's car lanes are down to {NARROWEST_CAR_LANE:g} m, so the motorcycle lane can grow no wider."
+            yield f"Layout C's car lanes are down to {NARROWEST_CAR_LANE:g} m, so its motorcycle lane is at its widest."
         elif width < 2.5:
             yield "Layout C's car lanes are under 2.5 m wide, narrower than the source covers."
 

@@ -3,6 +3,8 @@
 Each layout is first solved for its flow of cars and motorcycles together, which stays finite as the share nears 1.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from stopline.capacity.arithmetic import Values, ratio
@@ -74,8 +76,10 @@ def lane_flow(
     return np.minimum(ratio(cars, 1 - motorcycle_share, np.inf), ratio(motorcycles, motorcycle_share, np.inf))
 
 
-def cars_in(flow: Values, motorcycle_share: Values) -> Values:
-    return np.where(np.equal(motorcycle_share, 1), 0, flow) * (1 - motorcycle_share)
+def _cars(flow: Callable[..., Values], motorcycle_share: Values, *inputs: Values) -> Values:
+    """A share of 1 is taken as a limit, which is 0 unless motorcycles cost nothing."""
+    share = np.minimum(motorcycle_share, 1 - 1e-14)
+    return np.round(flow(share, *inputs) * (1 - share), 8)
 
 
 def mixed_capacity(
@@ -85,9 +89,7 @@ def mixed_capacity(
     between_lane_share: Values = 0.45,
 ) -> Values:
     """Layout A, eq. 1. The defaults are Table 5's."""
-    return cars_in(
-        mixed_flow(motorcycle_share, saturation_headway, within_lane_delay, between_lane_share), motorcycle_share
-    )
+    return _cars(mixed_flow, motorcycle_share, saturation_headway, within_lane_delay, between_lane_share)
 
 
 def motorcycle_box_capacity(
@@ -104,7 +106,7 @@ def motorcycle_box_capacity(
 ) -> Values:
     """Layout B, with a box in one of the lanes. The defaults are Table 6's, and the middle of its green ratios."""
     behaviour = (saturation_headway, within_lane_delay, between_lane_share, box_reach_share, box_delay, box_startup)
-    return cars_in(box_flow(motorcycle_share, *behaviour, cycle, green_ratio, lanes), motorcycle_share)
+    return _cars(box_flow, motorcycle_share, *behaviour, cycle, green_ratio, lanes)
 
 
 def motorcycle_lane_capacity(
@@ -117,7 +119,7 @@ def motorcycle_lane_capacity(
 ) -> Values:
     """Layout C. `saturation_headway` is that of a full-width lane. The defaults are Table 7's."""
     road = (road_width, lanes, min_motorcycle_lane_width)
-    return cars_in(lane_flow(motorcycle_share, saturation_headway, motorcycle_lane_headway, *road), motorcycle_share)
+    return _cars(lane_flow, motorcycle_share, saturation_headway, motorcycle_lane_headway, *road)
 
 
 def persons(flow: Values, motorcycle_share: Values, car_occupancy: Values, motorcycle_occupancy: Values) -> Values:

@@ -90,6 +90,10 @@ def _place(group: Group) -> str:
 
 
 def _listed(names: list[str]) -> str:
+    if {"within_lane_delay", "motorcycle_share", "box_delay"} <= set(names) and "saturation_flow" not in names:
+        return "motorcycle parameters"
+    if "saturation_flow" in names and len(set(names)) > 8:
+        return "saturation_flow, nor anything else that needs a queue"
     order = list(PARAMETERS)
     *first, last = sorted(dict.fromkeys(names), key=lambda name: order.index(name.split()[0]))
     return f"{', '.join(first)} or {last}" if first else last

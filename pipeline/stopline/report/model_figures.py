@@ -64,7 +64,7 @@ def _capacities(curves: dict[str, list[Scenario]], across: str) -> Figure:
 
 def _layouts(curves: dict[str, list[Scenario]], across: str) -> Figure:
     figure, panels = new_figure(9.0, 4.0, ncols=2)
-    for axes, measure in zip(panels, ("capacity", "persons"), strict=True):
+    for axes, measure, title in zip(panels, ("capacity", "persons"), ("Capacity", "Throughput"), strict=True):
         for number, (case, own) in enumerate(curves.items()):
             for place, (layout, label) in enumerate(_LAYOUTS.items()):
                 line = LINES[(number if len(curves) > 1 else place) % len(LINES)]
@@ -77,7 +77,7 @@ def _layouts(curves: dict[str, list[Scenario]], across: str) -> Figure:
                     COLOURS[place],
                     line,
                 )
-        axes.set(xlabel=_axis(across), ylabel=f"{measure.capitalize()} ({own[0].result(measure).unit})")
+        axes.set(xlabel=_axis(across), ylabel=f"{title} ({own[0].result(measure).unit})")
         if across == "motorcycle_share" and axes.get_xlim()[1] > 0.45:
             axes.axvspan(0.4, _input(own[-1], across), color="#f0f0f0", zorder=0, label="A and B not observed")
     figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, ncols=4, loc="outside lower center")
@@ -155,7 +155,7 @@ def sensitivity_figure(found: "Sensitivity") -> Figure:
         axes.margins(x=0.15)
     for axes in panels[len(factors) :]:
         axes.remove()
-    upper.supylabel(literal(f"Mean {found.response}" + (f"\n({found.unit})" if found.unit else "")), fontsize=10)
+    upper.supylabel(literal(f"Mean {found.response}" + (f" ({found.unit})" if found.unit else "")), fontsize=10)
 
     ranked = found.anova.sort_values("sum_of_squares", ascending=False)
     shares = [*(100 * ranked["contribution"].fillna(0)), 100 * found.error["contribution"]]

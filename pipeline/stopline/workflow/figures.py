@@ -73,7 +73,7 @@ def _queue_figures(own: _Pooled) -> Iterator[tuple[str, str, Figure]]:
             "The first four-wheeler behind the box",
             draw.box_discharge(own.used("box_delay"), slope, startup, covariance),
         )
-    if own.get("spacing"):
+    if own.get("heavy_spacing"):
         yield "tail_times", "Spacing and occupancy by vehicle pair", draw.tail_times(own.used("pce_heavy", "tail_time"))
 
 

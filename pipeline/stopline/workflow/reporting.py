@@ -72,8 +72,8 @@ def write_report(sites: Sequence[str], out: Path, to: PathName | None, attention
             alerts.append(f"Capacity models use calibration {pins[own['site']]}, which is pinned, and not this one.")
         own |= {key: json.loads(own[key]) for key in ("settings", "facts")}
         evidence = _exhibits(number, out) if in_full else []
-        parts = (parameters, notes, accounts, inputs, skipped)
-        pages.append(SitePage(own, *(part[number] for part in parts), alerts=alerts, exhibits=evidence))  # type: ignore[misc]
+        rows = (parameters[number], notes[number], accounts[number], inputs[number], skipped[number])
+        pages.append(SitePage(own, *rows, alerts, evidence))
     attention = [
         *attention,
         *(f"{site} has changed since it was calibrated. Run `stopline calibrate`." for site in stale),
