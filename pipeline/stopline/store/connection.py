@@ -141,7 +141,8 @@ def _connect(path: Path, read_only: bool) -> Connection:
                 ) from None
             time.sleep(0.05)
         else:
-            db.execute("SET enable_progress_bar = false")
+            with suppress(duckdb.InvalidInputException):  # in a notebook without widgets, which has no bar anyway
+                db.execute("SET enable_progress_bar = false")
             return db
 
 
