@@ -223,3 +223,38 @@ def test_a_sweep_as_csv_and_as_a_table(cli):
     table = pd.read_csv(io.StringIO(cli(*words, "--csv").stdout)).set_index(["green_ratio", "motorcycle_share"])
     assert (len(table), table.loc[(0.6, 0.7), "capacity_motorcycle_box"]) == (14, approx(1417, abs=0.5))
     assert max(map(len, cli(*words).stdout.splitlines())) <= 80
+
+
+def test_a_pedestrian_phase_is_lost_time_in_websters_cycle(tmp_path):
+    text = CROSSROADS.replace("phases = [", 'phases = [{ name = "walk", green = 20 }, ')
+    (found,) = stopline.capacity("intersection", write(tmp_path, {"x.toml": text}) / "x.toml")
+    assert found.result("webster_cycle").value == approx((1.5 * (16 + 24) + 5) / 0.5)
+
+
+def test_opposing_traffic_never_adds_capacity():
+    found = [
+        s.result("capacity").value for s in stopline.capacity("lane", right_share=1, opposing_flow=[0, 1, 50, 400])
+    ]
+    assert found == sorted(found, reverse=True)
+
+
+def test_a_through_lanes_flow_stays_one_when_an_experiment_turns_all_its_traffic(out):
+    found = stopline.sensitivity("lane", {"left_share": (0, 0.5, 1)}, site="north", out=out).level_means["mean"]
+    assert found[2] == approx(0.9 * found[0])
+
+
+def test_a_named_conflict_serves_by_its_classes_and_one_estimate_is_one_factor(tmp_path):
+    toml = (
+        'sites.turn.conflicts = [{name = "zebra", movements = ["left"], priority_classes = ["pedestrian", "bicycle"]}]'
+    )
+    parameters = calibrated(
+        tmp_path, {"turn.csv": simulate_crossing(Crossing(), 100, 4), "survey.toml": toml}
+    ).parameters
+    where = {"site": "turn", "pedestrians": 10, "bicycles": 10, "out": tmp_path / "out"}
+    t_c = row(parameters, "critical_gap")
+    assert sources(stopline.capacity("turn", **where)[0])["bicycle_critical_gap"][0] == t_c["value"]
+    runs = stopline.sensitivity("turn", {"pedestrian_critical_gap": None}, **where).runs
+    (low,) = stopline.capacity(
+        "turn", pedestrian_critical_gap=t_c["ci_low"], bicycle_critical_gap=t_c["ci_low"], **where
+    )
+    assert runs["capacity"].max() == approx(low.result("capacity").value)

@@ -34,6 +34,7 @@ def test_the_documented_commands_run(cli, name):
         result = cli(*shlex.split(line)[2:])
         assert (result.exit_code, bool(result.stdout)) == (0, True), (line, result.stderr)
         assert "--csv" in line or max(map(len, result.stdout.splitlines())) <= 80, line
+    stopline.calibrate()
     with duckdb.connect("data/processed/stopline.duckdb", read_only=True) as db:
         assert len(db.sql(blocks("docs/store.md", "sql")[0]).fetchall()) == 5
         views = db.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal AND schema_name = 'main'").fetchall()

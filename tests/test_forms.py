@@ -204,7 +204,7 @@ def test_the_classic_worksheet(holding, tmp_path):
     ):
         times = cycle["time"] - (0 if holding == "clock times" else green)
         times = times.diff().fillna(times) if holding == "headways" else times
-        marked = [f"{time:.2f}{'T' * (kind == 'heavy')}" for time, kind in zip(times, cycle["class"], strict=True)]
+        marked = [f"{time:.2f}{'H' * (kind == 'heavy')}" for time, kind in zip(times, cycle["class"], strict=True)]
         sheet[f"Cycle {number}"] = ({"green": green} if holding == "clock times" else {}) | dict(enumerate(marked, 1))
     toml = '[[sheets]]\ncells = "headways"' * (holding == "headways")
     write(tmp_path / "a", {"north.csv": pd.DataFrame(sheet).reset_index(names="Queue position"), "survey.toml": toml})

@@ -194,3 +194,9 @@ def test_turners_with_no_arrival_and_no_queue_flag_give_no_number(tmp_path):
     result = calibrated(tmp_path, {"north.csv": "time,class,movement\n" + rows})
     assert result.parameters.empty
     assert "`arrival_time`" in " ".join(result.notes["text"])
+
+
+def test_where_only_greens_are_coded_a_wait_before_the_turners_own_green_is_not_offered(tmp_path):
+    log = "time,class,movement,arrival_time\n0,green,,\n70,pedestrian,,\n110,pedestrian,,\n120,green,,\n"
+    gaps = derived(tmp_path, log + "121,car,left,65\n130,pedestrian,,\n").gaps
+    assert cells(gaps, *OFFER) == [(1, "green", 10.0, True, None)]

@@ -215,3 +215,18 @@ def test_a_motorcycle_lane_queues_apart(tmp_path):
     assert tuple(row(parameters, "saturation_headway")[["value", "n"]]) == (2, 8)
     assert row(parameters, "motorcycle_lane_headway")["value"] == pytest.approx(0.8)
     assert row(parameters, "motorcycle_share")["value"] == pytest.approx(13 / 20)
+
+
+def test_motorcycles_with_no_movement_go_with_their_lanes_four_wheelers(tmp_path):
+    riders = pd.DataFrame({"time": [4, 50, 104, 150], "class": "motorcycle", "position": "within_lane"})
+    log = pd.concat([queues([[2] * 7] * 2, queued="yes", movement="right"), riders])
+    share = row(calibrated(tmp_path, {"north.csv": log}).parameters, "motorcycle_share")
+    assert (share["movement"], share["value"]) == ("right", pytest.approx(4 / 20))
+
+
+def test_marking_only_the_heavies_leaves_a_site_unclassified(tmp_path):
+    log = queues([[2, 2, 2, 3.5, 2.5, 2]] * 3, queued="yes").replace("car", "vehicle")
+    log.loc[[5, 13, 21], "class"] = "heavy"
+    parameters = calibrated(tmp_path, {"north.csv": log}).parameters
+    assert tuple(row(parameters, "saturation_headway")[["value", "unit"]]) == (2.5, "s/veh")
+    assert "heavy_share" not in set(parameters["name"])

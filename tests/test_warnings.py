@@ -123,3 +123,13 @@ def test_resampling_is_seeded(tmp_path):
 def test_a_bad_setting_is_refused_by_name(tmp_path, settings):
     with pytest.raises(stopline.UsageError, match=next(iter(settings))):
         stopline.calibrate(settings=settings, out=tmp_path)
+
+
+def test_a_slow_lane_is_warned_that_the_inferred_queue_cuts_its_headways(tmp_path):
+    log = queues([[3.2, 3.9, 3.4, 3.8, 3.9, 3.2, 4.3]] * 5)
+    assert "raise queue_gap" in warnings(tmp_path, log, "saturation_flow")
+
+
+def test_gaps_in_frames_give_no_number(tmp_path):
+    names, text = notes(tmp_path, pd.DataFrame({"gap": [150, 160, 240, 250, 330], "entered": [1, 1, 2, 2, 3]}))
+    assert (names, "Check the times' unit" in text) == (set(), True)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from stopline.workflow.comparing import Selection, compare
     from stopline.workflow.cycling import bicycle
     from stopline.workflow.evidence import Explanation, Observations, explain, fits, observations
-    from stopline.workflow.ingesting import ingest
+    from stopline.workflow.ingesting import ingest, withdraw
     from stopline.workflow.models import capacity, sensitivity
     from stopline.workflow.parameters import params
     from stopline.workflow.plotting import plot
@@ -37,7 +37,7 @@ _HOMES = {
     "workflow.results": ["Calibrated", "FileResult", "Intake", "RunResult"],
     "workflow.starting": ["init", "template"],
     "workflow.checking": ["check"],
-    "workflow.ingesting": ["ingest"],
+    "workflow.ingesting": ["ingest", "withdraw"],
     "workflow.calibrating": ["calibrate"],
     "workflow.running": ["run"],
     "workflow.parameters": ["params"],
@@ -97,6 +97,7 @@ __all__ = [
     "sensitivity",
     "template",
     "unpin",
+    "withdraw",
 ]
 
 

@@ -73,6 +73,7 @@ QUANTITIES = {
     "road_width": Quantity("Width of the road", "m", 2, 100),
     "saturation_headway": Quantity("t_s", "s", 0.5, 10),
     "saturation_flow": Quantity("A measured flow; it replaces the base and what it contains", "pcu/h", 100, 7200),
+    "measured_in": Quantity("The kind of lane in which that flow was measured", choices=("through", "turn")),
     "motorcycle_share": _share("P_B, motorcycles over all motor vehicles"),
     "within_lane_delay": Quantity("t_B, headway added by a motorcycle in the lane", "s", 0, 10),
     "between_lane_share": _share("r_side, motorcycles that ride between lanes"),

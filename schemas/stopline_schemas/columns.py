@@ -35,7 +35,12 @@ LANE = Column(
 MOVEMENT = Column(
     "movement", "code", "Where it went; blank is through.", aliases="turn|進行方向|右左折", codes=vocabulary.MOVEMENTS
 )
-EXCLUDE = Column("exclude", "label", "Any text: leave this row's observations out, for that reason.", aliases="除外")
+EXCLUDE = Column(
+    "exclude",
+    "label",
+    "Any text but no, false or 0: leave this row's observations out, for that reason.",
+    aliases="除外",
+)
 
 PASSAGES = by_name(
     Column(

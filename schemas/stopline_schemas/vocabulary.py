@@ -47,6 +47,7 @@ AMBIGUOUS_CLASSES = {
     "scooter": ("bicycle", "motorcycle"),
     "twowheeler": ("bicycle", "motorcycle"),
     "b": ("bicycle", "heavy"),
+    "t": ("heavy", "a car that turns"),
     "p": ("car", "pedestrian"),
 }
 

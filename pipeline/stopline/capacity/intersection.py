@@ -48,7 +48,8 @@ def bind_intersection(
     stated_flow = {
         name for name, lane in lanes.items() for i in lane.inputs if (i.name, i.source) == ("opposing_flow", GIVEN)
     }
-    opposed = [name for name in plan.groups if plan.groups[name][0].opposing and name not in stated_flow]
+    opposed = [name for name in plan.groups if name not in stated_flow]
+    opposed = [name for name in opposed if any(_through_share(other, found) > 0 for other in _opponents(plan, name))]
     lanes |= {name: bind_group(name, _opposing(plan, name, found)) for name in opposed}
 
     def lane_inputs(name: str, overrides: Inputs) -> Inputs:
@@ -113,15 +114,25 @@ def _signal(plan: Intersection, group: str, values: Inputs) -> dict[str, Values]
     return {"cycle": cycle, "green_ratio": green / cycle, "driving_side": values["driving_side"]}
 
 
-def _opposing(plan: Intersection, group: str, values: Inputs) -> dict[str, Values]:
-    """The through demand of the opposite approach's groups that move in the same phase, and their lanes."""
+def _opponents(plan: Intersection, group: str) -> list[str]:
+    """The opposite approach's groups that move in the same phase."""
     approach, own = plan.groups[group]
+    return [
+        n for n, (other, theirs) in plan.groups.items() if (other.name, theirs.phase) == (approach.opposing, own.phase)
+    ]
+
+
+def _through_share(group: str, values: Inputs) -> Values:
+    return np.maximum(1 - values[f"{group}.left_share"] - values[f"{group}.right_share"], 0)
+
+
+def _opposing(plan: Intersection, group: str, values: Inputs) -> dict[str, Values]:
+    """The opponents' through demand, and the lanes that carry it."""
     flow, lanes = 0.0, 0.0
-    for name, (other, theirs) in plan.groups.items():
-        if other.name == approach.opposing and theirs.phase == own.phase:
-            through = np.maximum(1 - values[f"{name}.left_share"] - values[f"{name}.right_share"], 0)
-            flow = flow + values["demand_factor"] * values[f"{name}.demand"] * through
-            lanes = lanes + values[f"{name}.lanes"] * (through > 0)
+    for name in _opponents(plan, group):
+        through = _through_share(name, values)
+        flow = flow + values["demand_factor"] * values[f"{name}.demand"] * through
+        lanes = lanes + values[f"{name}.lanes"] * (through > 0)
     return {"opposing_flow": flow, "opposing_lanes": np.maximum(lanes, 1)}
 
 
@@ -149,6 +160,8 @@ def _performance(plan: Intersection, values: Inputs, lane_flows: Inputs) -> Resu
         }
     demand_ratio = sum(reduce(np.maximum, each) for each in ratios.values())
     lost_time = sum(values[f"{phase.name}.lost_time"] for phase in plan.phases)
+    # A phase in which no lane moves, such as the pedestrians' own, is lost to traffic whole.
+    lost_time += sum(values[f"{name}.green"] for name, own in ratios.items() if len(own) == 1)
     mean_delay = ratio(total["delay"], total["demand"], 0.0)
     return {
         "capacity": (total["capacity"], "veh/h"),

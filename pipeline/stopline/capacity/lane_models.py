@@ -8,7 +8,7 @@ import numpy as np
 from stopline.capacity import lanes
 from stopline.capacity.arithmetic import Values
 from stopline.capacity.filling import facts_of, measured_at, warn_if_unused
-from stopline.capacity.model import PLAIN, Derived, Fixed, Inputs, Measured, Model, Origin, Results, refuse
+from stopline.capacity.model import PLAIN, PUBLISHED, Derived, Fixed, Inputs, Measured, Model, Origin, Results, refuse
 from stopline.capacity.site import SiteView
 
 _CALIBRATED = ("saturation_flow", "heavy_share", "pce_heavy")
@@ -58,9 +58,8 @@ def _lane(values: Inputs) -> Results:
         flow, factors = lanes.THROUGH_FLOW, {"width_factor": width, "grade_factor": grade, **factors}
     else:
         flow = values["saturation_flow"]
-        # A flow measured in a turn-only lane already holds the slowness of turning.
-        for name, share in zip(("crosswalk_turn_factor", "opposed_turn_factor"), turn_shares(values), strict=True):
-            factors[name] = factors[name] * np.where(np.equal(share, 1), lanes.THROUGH_FLOW / lanes.TURN_FLOW, 1)
+        if values["measured_in"] == "turn":  # it already holds the slowness of turning, which the turn factors have too
+            factors["turn_lane_factor"] = lanes.THROUGH_FLOW / lanes.TURN_FLOW
     for factor in factors.values():
         flow = flow * factor
     return {
@@ -116,9 +115,13 @@ def _fill(
     filled = facts_of(
         site, ("driving_side", "cycle", "green_ratio", "pedestrian_green", "lane_width", "grade", "road_width")
     )
+    only = next((side for side in ("left", "right") if given.get(f"{side}_share") == 1), None)
+    if "opposing_flow" in given:
+        filled["sneakers"] = Fixed(2.0, PUBLISHED)
+    if only:
+        filled["measured_in"] = Fixed("turn", PLAIN, "all of the lane turns")
     if not site:
         return filled
-    only = next((side for side in ("left", "right") if given.get(f"{side}_share") == 1), None)
     shared = road or (not only and ("left_share" in given or "right_share" in given))
     movement = only or ("through" if shared else site.choose_movement("through", _CALIBRATED))
     if site.movement not in (None, movement):
@@ -127,6 +130,7 @@ def _fill(
     warn_if_unused(site, filled, warnings)
     if movement in ("left", "right"):
         filled[f"{movement}_share"] = Fixed(1.0, site.source, "the surveyed lane is for turning")
+        filled["measured_in"] = Fixed("turn", site.source)
     elif any(each.movement in ("left", "right") for each in site.calibration.parameters) and not (shared or site.lane):
         warnings.append("The site has turners too. For a shared lane, give --left-share or --right-share.")
     flow = filled.get("saturation_flow")
@@ -150,7 +154,8 @@ LANE = Model(
         "lane_width": Fixed(3.0),
         **dict.fromkeys(("grade", "heavy_share", "left_share", "right_share", "opposing_flow"), Fixed(0.0)),
         "opposing_lanes": Fixed(1.0),
-        "sneakers": Derived(lambda values: 2.0 * (values["opposing_flow"] > 0), "2 against opposing traffic"),
+        "sneakers": Fixed(0.0, PLAIN, "the turn is protected"),
+        "measured_in": Fixed("through"),
         "pedestrian_reduction": Fixed(0.0, PLAIN, "nobody crosses"),
         **_SHARED,
     },

@@ -1,6 +1,6 @@
 """A model, and a model whose inputs have been found: given, calibrated, known of the site, or published."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,6 +66,7 @@ class Binding:
     check: Callable[[Inputs], None]
     warnings: tuple[str, ...]
     extras: Callable[[], Results] = dict
+    cautions: Callable[[Inputs], Iterable[str]] = lambda overrides: ()  # for numbers only
 
 
 def quantity(name: str) -> Quantity:
@@ -108,11 +109,12 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
 
     values = complete({})
     inputs = _described(origins, values, site, warnings)
-    model.check(values)
-    warnings += model.cautions(values, model.calculate(values))
-    for name, (low, high) in model.observed.items():
-        if not low <= values[name] <= high:
-            warnings.append(f"{name} {values[name]:g} is outside the {low:g} to {high:g} that the source covers.")
+    try:
+        model.check(values)
+    except UsageError as error:
+        unseen = [each for each in inputs.values() if each.source != GIVEN and f"{option(each.name)} " in f"{error} "]
+        raise UsageError(" ".join([str(error), *(f"{e.name} is {e.value:g} ({e.source})." for e in unseen)])) from None
+    warnings += _cautions(model, values)
     return Binding(
         tuple(inputs.values()),
         {name: (site.calibration, o.place) for name, o in origins.items() if site and isinstance(o, Measured)},
@@ -120,7 +122,15 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
         lambda overrides: model.check(complete(overrides)),
         tuple(dict.fromkeys(warnings)),
         lambda: model.extras(values),
+        lambda overrides: _cautions(model, complete(overrides)),
     )
+
+
+def _cautions(model: Model, values: Inputs) -> Iterator[str]:
+    yield from model.cautions(values, model.calculate(values))
+    for name, (low, high) in model.observed.items():
+        if not low <= values[name] <= high:
+            yield f"{name} {values[name]:g} is outside the {low:g} to {high:g} that the source covers."
 
 
 def is_behaviour(name: str) -> bool:

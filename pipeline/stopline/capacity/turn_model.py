@@ -60,10 +60,18 @@ def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) 
     filled = facts_of(site, ("driving_side", "cycle", "green", "pedestrian_green"))
     if site:
         filled |= _from_site(site, given, warnings)
-    if any(name.endswith("follow_up_gap") for name in given):
-        filled.pop("saturation_flow", None)  # the measured flow is the measured follow-up gap, seen another way
+    crossing = [name for name in _STREAMS if given.get(f"{name}s")] or _STREAMS
     known = [name for name in _STREAMS if f"{name}_follow_up_gap" in {**given, **filled}]
-    return {"saturation_flow": _from_follow_ups(*known or _STREAMS), **filled}
+    chosen = [name for name in known if name in crossing] or (known and crossing) or _STREAMS
+    return {"saturation_flow": _from_follow_ups(*chosen), **filled}
+
+
+def _streams_with(name: str, site: SiteView) -> dict[str | None, bool]:
+    """The site's streams that hold this class, purest first, and whether each holds the other too."""
+    declared = {each["name"]: set(each.get("priority_classes", ())) for each in site.facts.get("conflicts", ())}
+    own: dict[str | None, bool] = {s: False for s, classes in ({name: {name}} | declared).items() if classes == {name}}
+    own |= {s: True for s, classes in ({_MERGED: set(_STREAMS)} | declared).items() if classes == set(_STREAMS)}
+    return own | ({None: False} if name == "pedestrian" else {})
 
 
 def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
@@ -72,11 +80,11 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) ->
     filled = measured_at(site, movement if movement in ("left", "right") else side, ["saturation_flow"])
     for name in _STREAMS:
         for gap in _GAPS:
-            streams = [name, _MERGED, *([None] if name == "pedestrian" else [])]
+            streams = _streams_with(name, site)
             places = (site.find(gap, movement, stream) for stream in streams)
             if (place := next((place for place in places if place is not None), None)) is not None:
                 filled[f"{name}_{gap}"] = Measured(place)
-                if site.parameter(place).stream == _MERGED:
+                if streams[site.parameter(place).stream]:
                     warnings.append(
                         "The gaps were measured across pedestrians and bicycles together, and serve for both."
                     )
@@ -87,6 +95,10 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) ->
             warnings.append(
                 f"No {name}s are assumed, though the survey saw {hourly:.0f} an hour. Give --{name}s, a cycle."
             )
+    taken = {site.parameter(each.place).stream for each in filled.values() if isinstance(each, Measured)}
+    for each in calibration.parameters:
+        if each.name == "critical_gap" and each.stream and each.stream not in taken and each.movement == movement:
+            warnings.append(f"The site's gaps across {each.stream} are not used. Give them as options if they apply.")
     if movement not in (side, None):
         warnings.append(f"These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.")
     warn_if_unused(site, filled, warnings)

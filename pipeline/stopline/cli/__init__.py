@@ -16,6 +16,7 @@ COMMANDS = {
     "check": ("sheets", "Validate sheets, and store nothing."),
     "run": ("survey", "Ingest, calibrate and report."),
     "ingest": ("survey", "Store new and changed sheets."),
+    "withdraw": ("record", "Stop counting a stored file whose folder is gone."),
     "calibrate": ("survey", "Re-estimate from the store alone."),
     "params": ("survey", "Print the calibrated parameters."),
     "report": ("survey", "Write the HTML report."),

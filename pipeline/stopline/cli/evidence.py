@@ -10,7 +10,7 @@ import stopline
 from stopline.cli.options import calibration_option, json_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.clock import clock_text
-from stopline.wording import group_label, interval, rounded
+from stopline.wording import group_label, interval, rounded, warnings_by_text
 from stopline_schemas.parameters import PARAMETERS
 
 _SHOWN = 10
@@ -108,5 +108,5 @@ def compare(first: str, second: str, names: tuple[str, ...], out: Path, as_json:
         say()
         print_table([(movement or "").capitalize(), "First", "Second", "Change", "95% interval", "p"], lines, "<>>>>>")
     say("\nAn interval that holds zero shows no difference. Of 20 equal pairs, one will have p under 0.05 by chance.")
-    if thin := [PARAMETERS[row["name"]].label for row in rows if any("thin" in text for text in row["warnings"])]:
-        warn(f"Warning: one side is thin for: {'; '.join(thin)}. Code more before relying on it.")
+    for text in warnings_by_text({**row, "lane": None} for row in rows):
+        warn(f"Warning: {text}")

@@ -129,6 +129,19 @@ def export(
         say("\n".join(map(str, paths)), wrap=False)
 
 
+@click.command()
+@click.argument("file")
+@out_option
+@json_option
+def withdraw(file: str, out: Path, as_json: bool) -> None:
+    """Stop counting FILE, as `history --json` names it. `ingest` does this itself for a file that leaves its folder."""
+    result = stopline.withdraw(file, out=out)
+    if as_json:
+        print_json(vars(result))
+    else:
+        say(f"Withdrew {result.file}, {counted(result.rows, 'row')}. Next: stopline calibrate")
+
+
 def _print_changes(rows: list[dict[str, Any]]) -> None:
     moved = [row for row in rows if row["status"] != "same"]
     for place in dict.fromkeys((row["lane"], row["movement"]) for row in moved):

@@ -88,7 +88,7 @@ def print_inputs(scenarios: Sequence[Scenario]) -> None:
             value = "varies" if each.name in swept else _brief(each.value)
             part, _, key = each.name.rpartition(".")
             if part:
-                parts[part][sources].append(f"{key}={value}")
+                parts[part][each.note if each.note.startswith("from ") else sources].append(f"{key}={value}")
             else:
                 rows.append([each.name, value, sources + (f" ({each.note})" if each.note else "")])
     print_table(["Input", "Value", "Source"], rows, "<>")

@@ -121,13 +121,13 @@ def _print(found: Any, surveyed: bool) -> None:
                 indent="  ",
             )
         say(
-            f"R^2 {fit.r_squared:.3f}"
+            f"R^2 {fit.r_squared:z.3f}"
             + ("." if fit.std_error is None else f"; standard error {_short(fit.std_error, 3)}.")
         )
     if full := found.full_factorial:
         if fit:
             errors = f"RMS error {_short(full['rms_error'], 3)}, largest {_short(full['largest_error'], 3)}"
-            say(f"Over all {full['runs']:,} combinations: {errors}, R^2 {full['r_squared']:.3f}.")
+            say(f"Over all {full['runs']:,} combinations: {errors}, R^2 {full['r_squared']:z.3f}.")
         if full["interactions"]:
             say()
             pairs = [[" x ".join(pair["factors"]), f"{pair['contribution']:.2%}"] for pair in full["interactions"]]

@@ -91,9 +91,12 @@ SELECT conflict, lane, time, time FROM pairs JOIN priority USING (conflict) WHER
 
 CREATE TABLE offers AS
 WITH openings AS (  -- red time is not offered
-    SELECT lane, cycle, green, coalesce(red, yellow, next_green, forever()) AS shuts, left_out_for FROM greens
+    SELECT
+        lane, cycle, green, coalesce(red, yellow, next_green, forever()) AS shuts, left_out_for,
+        coalesce(red, yellow) IS NOT NULL AS end_coded
+    FROM greens
     UNION ALL
-    SELECT lane, NULL, -forever(), forever(), NULL
+    SELECT lane, NULL, -forever(), forever(), NULL, true
     FROM lanes WHERE lane NOT IN (SELECT lane FROM greens)
 ),
 waits AS (
@@ -107,7 +110,8 @@ waits AS (
         END AS lag_from
     FROM turners
     JOIN openings ON turners.lane = openings.lane AND ready < shuts AND coalesce(time, forever()) >= openings.green
-    WHERE turners.left_out_for IS NULL
+    -- Where the end of a green is not coded, only a turner who went in it was surely waiting in green.
+    WHERE turners.left_out_for IS NULL AND (end_coded OR time < shuts)
 ),
 numbered AS (
     SELECT

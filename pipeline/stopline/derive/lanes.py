@@ -31,15 +31,16 @@ def describe_lanes(vehicles: Arrays, parts: pd.DataFrame, facts: Mapping[str, Si
         return np.bincount(lane[rows], minlength=len(lanes)) > 0
 
     flagged = vehicles["queued"] >= 0
-    movements = np.bincount(lane * 3 + vehicles["movement"], minlength=3 * len(lanes)).reshape(-1, 3)
+    movements = np.bincount((lane * 3 + vehicles["movement"])[~motorcycle], minlength=3 * len(lanes)).reshape(-1, 3)
     known = [(facts[site], label) for site, label in zip(lanes["site_label"], lanes["lane_label"], strict=True)]
     has_box = pd.array([None if f.box_lanes is None else label in f.box_lanes for f, label in known], "boolean")
     return lanes[["site", "recording", "lane"]].assign(
         label=lanes["lane_label"],
-        has_vehicles=movements.any(axis=1),
+        has_vehicles=np.bincount(lane, minlength=len(lanes)) > 0,
         movement=np.array(list(MOVEMENTS))[movements.argmax(axis=1)],
         queue_inferred=~any_in_lane(flagged & ~motorcycle),
         motorcycle_queue_inferred=~any_in_lane(flagged & motorcycle),
+        motorcycle_movement_coded=any_in_lane(motorcycle & (vehicles["movement"] >= 0)),
         abreast_coded=any_in_lane(motorcycle & (vehicles["abreast"] >= 0)),
         has_priority=np.array([_has_priority(label, site_facts) for site_facts, label in known], bool),
         has_box=has_box,

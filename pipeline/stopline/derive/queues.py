@@ -44,7 +44,25 @@ def infer_positions(line: Arrays, greens: Arrays, lanes: Arrays) -> Arrays:
     in_green = ~np.isnan(greens["green"])[line["slot"]]
     inferred = np.where((ahead == 0) & lanes["may_have_box"][line["lane"]], _BOX, _WITHIN).astype(np.int8)
     position = np.where(blank & in_green, inferred, np.where(four, -1, line["position"]))
-    return line | {"ahead": ahead, "position": position, "position_inferred": blank}
+    return line | {
+        "movement": _movements(line, lanes, so_far),
+        "ahead": ahead,
+        "position": position,
+        "position_inferred": blank,
+    }
+
+
+def _movements(line: Arrays, lanes: Arrays, four_wheelers_before: np.ndarray) -> np.ndarray:
+    """Where no motorcycle of a lane has a movement, each goes with the next four-wheeler, or else the last.
+
+    Calling them all through would count a turning lane's motorcycles against four-wheelers that are not there.
+    """
+    movement, four = np.maximum(line["movement"], 0), np.flatnonzero(~line["motorcycle"])
+    blank = np.flatnonzero((line["movement"] < 0) & ~lanes["motorcycle_movement_coded"][line["lane"]])
+    for step in (-1, 0) if len(four) else ():
+        other = four[np.clip(four_wheelers_before[blank] + step, 0, len(four) - 1)]
+        movement[blank] = np.where(line["lane"][other] == line["lane"][blank], movement[other], movement[blank])
+    return movement
 
 
 def discharge(

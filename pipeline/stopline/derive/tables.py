@@ -166,7 +166,11 @@ def _gaps(
     sql.run(
         "gaps",
         declared_conflicts=conflicts,
-        road_users=take(traffic, users, ("passage", "recording", "lane", "time", "class", "movement", "excluded")),
+        road_users=take(
+            traffic | {"movement": np.maximum(traffic["movement"], 0)},
+            users,
+            ("passage", "recording", "lane", "time", "class", "movement", "excluded"),
+        ),
         placed=take(
             line, turning, ("passage", "lane", "slot", "time", "arrival_time", "movement", "queued", "excluded")
         ),

@@ -1,17 +1,18 @@
 """Warnings that any estimate may need. Each gives a cause and a remedy."""
 
 from collections.abc import Iterator
-from math import ceil, sqrt
+from math import ceil, inf, sqrt
 
 import numpy as np
 
-from stopline.estimate.inference import Rows, t_quantile
+from stopline.estimate.inference import Rows, Unestimable, t_quantile
 from stopline.records import Estimate
 from stopline.wording import counted
 from stopline_schemas.settings import Settings
 
 _DELAYS = ("startup_lost_time", "within_lane_delay", "between_lane_delay", "abreast_difference", "box_delay")
 _HEADLINES = ("saturation_headway", "saturation_flow", "critical_gap")  # warned of whenever they miss the precision
+_POSSIBLE = {"critical_gap": (0.5, 30), "follow_up_gap": (0.5, 20)}  # seconds
 _FEWEST_FOR_INFLUENCE = 10
 
 
@@ -21,9 +22,18 @@ def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[st
     if "position_inferred" in rows and rows["position_inferred"].any():
         yield "Motorcycles without a position were inferred: box ahead of the first four-wheeler, else within_lane."
     if "arrival_inferred" in rows and rows["arrival_inferred"].any():
-        yield "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead."
+        yield (
+            "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead. "
+            "If `queued` also marks those who came later and stopped, this reads high."
+        )
     if measure and (step := _step(rows[measure])) >= settings.coarse_time:
         yield f"Times come in steps of {step:g} s, too coarse for this measure. Code to a tenth of a second or a frame."
+
+
+def check_possible(estimate: Estimate) -> None:
+    low, high = _POSSIBLE.get(estimate.name, (-inf, inf))
+    if not low <= estimate.value <= high:
+        raise Unestimable(f"it comes out outside {low:g} to {high:g} s. Check the times' unit, time_format and fps")
 
 
 def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:

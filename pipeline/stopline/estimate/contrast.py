@@ -1,5 +1,6 @@
 """The difference between two estimates of one parameter."""
 
+from collections.abc import Iterator
 from math import hypot
 from typing import Any
 
@@ -38,5 +39,16 @@ def contrast(first: Estimate, second: Estimate) -> dict[str, Any]:
         "paired": paired,
         "n_first": first.n,
         "n_second": second.n,
-        "warnings": list(dict.fromkeys([*first.warnings, *second.warnings])),
+        "warnings": list(_warnings(first, second)),
     }
+
+
+def _warnings(first: Estimate, second: Estimate) -> Iterator[str]:
+    if (first.method, first.unit) != (second.method, second.unit):
+        yield (
+            f"The first is by {first.method} in {first.unit} and the second by {second.method} in {second.unit}, "
+            "which may explain some of the difference. Code both sides alike."
+        )
+    for side, estimate in (("First", first), ("Second", second)):
+        # The cycles have been renumbered, so a warning that names one would mislead.
+        yield from (f"{side} side: {text}" for text in estimate.warnings if not text.startswith("Cycle "))

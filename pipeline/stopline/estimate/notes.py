@@ -8,16 +8,19 @@ import pandas as pd
 from scipy.special import stdtr
 
 from stopline.categories import holds
+from stopline.estimate.saturation import unclassified_site
 from stopline.records import Estimate, Group, Note
 from stopline.wording import counted
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 
+Failure = tuple[Group | None, str, str, str]  # a group, or None for the whole site; a name, a method and a reason
+
 # What a family may need of a site, and what to say where the site lacks it.
 NEEDS = {
     "greens": "no vehicle follows a green. Code vehicles and green onsets (signal rows or `green_time`) under one "
     "site and recording",
-    "classes": "the vehicles are unclassified. Code car and heavy, or two lines and `line_distance`",
+    "classes": "most vehicles are unclassified. Code car and heavy, or two lines and `line_distance`",
     "heavies": "no heavy vehicle is coded",
     "rear times": "`rear_time` is not coded",
     "motorcycles": "no motorcycle is coded",
@@ -38,7 +41,7 @@ def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
     return {
         "greens": sites(headways, headways["cycle"].notna().to_numpy())
         | sites(motorcycles, motorcycles["cycle"].notna().to_numpy()),
-        "classes": sites(headways, holds(headways["class"], "car", "heavy")),
+        "classes": sites(headways, holds(headways["class"], "car", "heavy") & ~unclassified_site(headways)),
         "heavies": sites(headways, holds(headways["class"], "heavy")),
         "rear times": sites(headways, headways["occupancy"].notna().to_numpy()),
         "motorcycles": sites(motorcycles),
@@ -47,22 +50,22 @@ def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
     }
 
 
-def missing_notes(failures: list[tuple[Group, str, str, str]], estimates: list[tuple[Group, Estimate]]) -> list[Note]:
-    """`failures` hold a group, a name, a method and a reason. Those with one reason make one note."""
+def missing_notes(failures: list[Failure], estimates: list[tuple[Group, Estimate]]) -> list[Note]:
+    """Failures with one reason make one note."""
     have = {(group, estimate.name) for group, estimate in estimates}
     anywhere = {name for _, name in have}
+    tried = {name for group, name, *_ in failures if group}
     reasons: dict[tuple[str, str], list[str]] = defaultdict(list)
     lanes: dict[str, list[str]] = defaultdict(list)
-    tried = {name for group, name, *_ in failures if group.movement or group.stream}
     told = set()
     for group, name, method, reason in failures:
-        if group.lane is not None:
+        if group and group.lane is not None:
             if (group, name) not in have and (group._replace(lane=None), name) in have:
                 lanes[group.lane].append(name)
-        elif (group, name) in have or (group.movement is None and group.stream is None and name in anywhere):
+        elif (group, name) in have or (not group and name in anywhere):
             if name == "critical_gap":
                 reasons[_place(group), reason].append(f"{name} by {method}")
-        elif (group, name) not in told and (group.movement or group.stream or name not in tried):
+        elif (group, name) not in told and (group or name not in tried):
             told.add((group, name))
             reasons[_place(group), reason].append(name)
     notes = [f"No {_listed(names)}{place}: {reason}." for (place, reason), names in reasons.items()]
@@ -84,9 +87,9 @@ def site_notes(cycles: int, estimates: list[tuple[Group, Estimate]], settings: S
             yield Note("finding", f"Single and abreast motorcycles {verdict}{_place(group)}: {test}.")
 
 
-def _place(group: Group) -> str:
-    words = [f" for {group.movement} turns" if group.movement in ("left", "right") else ""]
-    return "".join([*words, f" across {group.stream}" if group.stream else ""])
+def _place(group: Group | None) -> str:
+    turn = f" for {group.movement} turns" if group and group.movement in ("left", "right") else ""
+    return turn + (f" across {group.stream}" if group and group.stream else "")
 
 
 def _listed(names: list[str]) -> str:

@@ -18,16 +18,20 @@ _USUAL_HEADWAYS = (1.3, 4.5)
 NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
 
 
+def unclassified_site(table: pd.DataFrame) -> np.ndarray:
+    """For each row, whether its site has more unclassified vehicles than cars. Marking the heavies is not enough."""
+    unclassified = holds(table["class"], "vehicle")
+    if not unclassified.any():
+        return unclassified
+    return site_has(table, unclassified) > site_has(table, holds(table["class"], "car"))
+
+
 def like_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
-    """Car after car; or, at a site where most are unclassified, vehicle after vehicle."""
-    follower, leader = table["class"], table["leader_class"]
-    unclassified = holds(follower, "vehicle")
-    first = leader.isna().to_numpy()
-    alike = holds(follower, "car") & (holds(leader, "car") | first)
-    if unclassified.any():
-        mostly = site_has(table, unclassified) > site_has(table, holds(follower, "car", "heavy"))
-        alike = np.where(mostly, unclassified & (holds(leader, "vehicle") | first), alike)
-    return {"not car after car": ~alike}
+    """Car after car; or, at an unclassified site, any four-wheelers."""
+    cars = holds(table["class"], "car") & (
+        holds(table["leader_class"], "car") | table["leader_class"].isna().to_numpy()
+    )
+    return {"not car after car": ~(cars | (unclassified_site(table) & ~holds(table["class"], "motorcycle")))}
 
 
 def without_motorcycles(table: pd.DataFrame) -> Screen:
@@ -40,7 +44,7 @@ def _clear_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
 
 def _headways(table: pd.DataFrame) -> Rows:
     rows = arrays(table, "headway", "cycle", "queue_position", "queue_inferred")
-    return rows | {"unclassified": holds(table["class"], "vehicle")}
+    return rows | {"unclassified": unclassified_site(table)}
 
 
 def saturation(rows: Rows, context: Context) -> list[Estimate]:
@@ -53,6 +57,12 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
     warnings = list(_still_falling(rows, context.settings))
     if not _USUAL_HEADWAYS[0] <= t_s.value <= _USUAL_HEADWAYS[1]:
         warnings.append(f"This is unusual: {doubt}.")
+    limit = context.settings.queue_gap
+    if rows["queue_inferred"].any() and t_s.value + 2 * rows["headway"].std() > limit:
+        warnings.append(
+            f"Headways come near the {limit:g} s that ends an inferred queue, so the flow reads high. "
+            "Code `queued`, or raise queue_gap."
+        )
     unclassified = bool(rows["unclassified"][0])
     headway = estimate("saturation_headway", "mean", t_s, cycles, "log", unit="s/veh" * unclassified, warnings=warnings)
     slope = 3600 / t_s.value**2

@@ -17,10 +17,10 @@ from stopline.estimate import (
     motorcycle_shares,
     saturation,
 )
-from stopline.estimate.advice import estimate_warnings, sample_warnings
+from stopline.estimate.advice import check_possible, estimate_warnings, sample_warnings
 from stopline.estimate.family import Context, Family
 from stopline.estimate.inference import Rows, Unestimable
-from stopline.estimate.notes import NEEDS, missing_notes, site_notes, site_supplies
+from stopline.estimate.notes import NEEDS, Failure, missing_notes, site_notes, site_supplies
 from stopline.estimate.sampling import Sampler
 from stopline.records import Estimate, Group, SiteEstimates
 from stopline_schemas.parameters import METHODS, PARAMETERS
@@ -50,7 +50,7 @@ def estimate_sites(
     """`facts` names the sites."""
     supplies, sampler = site_supplies(tables), Sampler(tables, settings)
     found: dict[Group, list[Estimate]] = defaultdict(list)
-    failures: dict[str, list[tuple[Group, str, str, str]]] = defaultdict(list)
+    failures: dict[str, list[Failure]] = defaultdict(list)
     for family in FAMILIES:
         lacking = {site: next((NEEDS[n] for n in family.needs if site not in supplies[n]), None) for site in facts}
         method = next(iter(family.methods), "")
@@ -68,7 +68,7 @@ def estimate_sites(
                 failures[group.site] += [(group, n, method, reason) for n in _promised(family) if n not in named]
         for site in facts.keys() - reached:
             reason = lacking[site] or family.absent
-            failures[site] += [(Group(site, None, None, None), name, method, reason) for name in _promised(family)]
+            failures[site] += [(None, name, method, reason) for name in _promised(family)]
 
     by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
     for group in sorted(found, key=_group_order):
@@ -92,6 +92,8 @@ def _promised(family: Family) -> tuple[str, ...]:
 def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estimate], str]:
     try:
         estimates = family.estimator(rows, context)
+        for each in estimates:
+            check_possible(each)
     except Unestimable as error:
         return [], str(error)
     shared = tuple(sample_warnings(rows, family.measure, context.settings))

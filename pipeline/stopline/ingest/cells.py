@@ -16,10 +16,10 @@ import pyarrow.compute as pc
 from stopline.ingest.times import Notation, Unreadable, from_numbers, parse_number, parse_time
 from stopline_schemas.columns import Column
 from stopline_schemas.sheets import SheetRule
-from stopline_schemas.vocabulary import AMBIGUOUS_CLASSES, YES_NO, fold, lookup, plain
+from stopline_schemas.vocabulary import AMBIGUOUS_CLASSES, fold, lookup, plain
 
 _NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "—", "–", "ー", "\x1a"}  # folded, so "-" is here too
-_NOT_EXCLUDED = _NOTHING | {word for word, code in lookup(YES_NO).items() if code == "no"}
+_NOT_EXCLUDED = _NOTHING | {"no", "false", "0", "いいえ", "なし"}  # from a column of tick boxes
 _ISO = r"^20\d\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d{1,9})?$"
 
 

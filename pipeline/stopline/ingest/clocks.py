@@ -25,6 +25,8 @@ def check_clock(part: Part, findings: Findings) -> None:
                 'seconds, set time_format = "excel_minutes" in survey.toml. Otherwise save it again with its seconds.',
                 part.table.tab,
             )
+    if (part.notation.format, part.rule.time_format) == ("minutes", "auto"):
+        _check_sexagesimal(part, sample / 60, "minutes", findings)
     if part.kinds != {"number"}:
         for recording in _recordings(part):
             _check_mixture(part, recording, findings)
@@ -60,12 +62,18 @@ def _check_numbers(part: Part, sample: np.ndarray, findings: Findings) -> None:
         findings.warn(f'has times in "{unit}", read as seconds. Set time_format in survey.toml to settle it.', tab)
     elif part.rule.fps and not fractions.any():
         findings.add('has whole numbers for times, and an fps. Set time_format = "frames" or "seconds".', tab)
-    # Fifteen true fractions all fall below 0.6 once in 2,000 sheets.
-    elif len(sample) >= 15 and len(set(fractions)) > 6 and fractions.max() < 600 and not (fractions % 10).any():
+    else:
+        _check_sexagesimal(part, sample, "seconds", findings)
+
+
+def _check_sexagesimal(part: Part, thousandths: np.ndarray, unit: str, findings: Findings) -> None:
+    """Fifteen true fractions all fall below 0.6 once in 2,000 sheets."""
+    fractions = thousandths % 1000
+    if len(fractions) >= 15 and len(set(fractions)) > 6 and fractions.max() < 600 and not (fractions % 10).any():
         findings.warn(
             "has times that look like minutes.seconds (47.3 for 47:30), as none ends above .59; they are read as "
-            'seconds. Set time_format = "minutes.seconds" or "seconds" in survey.toml.',
-            tab,
+            f'{unit}. Set time_format = "minutes.seconds" or "{unit}" in survey.toml.',
+            part.table.tab,
         )
 
 

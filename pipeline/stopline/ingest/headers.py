@@ -78,6 +78,8 @@ def near_miss(header: str, missing: Sequence[str]) -> str | None:
     name, unit = split_unit(header)
     if "queue" in name and "pos" in name:  # a queue position is derived, and is neither `queued` nor `position`
         return None
+    if "lane" in missing and re.search("lane(?!width|change)|車線(?!幅)", name):
+        return "lane"
     words = {word: column for word, column in _ALIASES.items() if column in missing and len(word) > 2}
     near = get_close_matches(name, words, 1, 0.75) or get_close_matches(fold(unit) + name, words, 1, 0.85)
     return words[near[0]] if near else None

@@ -168,6 +168,8 @@ def _parse_block(
         seen = block.text[name].take(at).to_pylist() if name in block.text else [""] * len(at)
         for row, text in zip(block.rows[at].tolist(), seen, strict=True):
             findings.add(message, table.tab, row, letter=table.letters.get(name), column=name, value=text.strip())
+    if block.overlong:  # their cells may have shifted, so nothing in them shows where they belong
+        rows = rows.assign(**{name: rows[name].mask(np.isin(block.rows, block.overlong)) for name in block.text})
     rows["bad"] = bad
     return rows[~blank] if blank.any() else rows
 
@@ -228,7 +230,15 @@ def _furniture(
         repeated = any(all(fold(text) == fold(row[name]) for name, text in cells.items()) for row in table.furniture)
         if repeated or all(re.fullmatch(r"[(\[]\D*[)\]]|[-=_]+|s|sec|秒", text) for text in words):
             yield index
-        elif unclassed[index] and any(_FOOTNOTE.match(text) for text in words):
+        elif unclassed[index] and _is_footnote(cells, timed=not np.isnan(key[index])):
             message = "is taken for a note or a total, and is not read. Delete it to silence this."
             findings.add(message, table.tab, int(block.rows[index]), value=words[0], severity="warning")
             yield index
+
+
+def _is_footnote(cells: Mapping[str, str], timed: bool) -> bool:
+    """A row with a time is a mistyped vehicle, unless its class is just the word for a total."""
+    main = [cells[name] for name in ("time", "gap", "class", "accepted") if cells.get(name)]
+    if timed:
+        return any(fold(text).rstrip(":") in ("total", "合計", "รวม") for text in main)
+    return any(_FOOTNOTE.match(text) for text in main or cells.values())

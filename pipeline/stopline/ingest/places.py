@@ -113,6 +113,11 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     own_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
     rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
     _check_spelling(part, "lane", findings)
+    for word in (
+        word for word in _used(rows["lane"]) if word[0] == "0" and word.lstrip("0") in rows["lane"].cat.categories
+    ):
+        message = f'is read as another lane than "{word.lstrip("0")}". If they are one, spell them alike.'
+        part.blame(findings, holds(rows["lane"], word).argmax(), "lane", message, error=False)
     sizes = np.bincount(rows["lane"].array.codes[motors]) if part.is_log else np.zeros(0, int)
     for code in np.flatnonzero((sizes > 0) & (sizes <= 2) & (sizes * 50 < sizes.max(initial=0))):
         for index in np.flatnonzero(motors & (rows["lane"].array.codes == code)):

@@ -3,14 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from stopline.categories import holds
-from stopline.clock import DAY
 from stopline.errors import DataError
 from stopline.ingest import across_rows, skipping
-from stopline.ingest.cells import categorical
 from stopline.ingest.clocks import check_clock, cross_midnight
 from stopline.ingest.discovery import Sheet
 from stopline.ingest.files import read_grids
@@ -20,14 +17,13 @@ from stopline.ingest.layouts.log import unrecognised
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing import Part, parse_table
 from stopline.ingest.places import place_rows
-from stopline.ingest.table import Findings, Table
-from stopline.ingest.times import Notation, Unreadable, parse_time
+from stopline.ingest.signal_plan import planned_signals
+from stopline.ingest.table import Findings
 from stopline.records import ANNOTATION_TAB, Reading
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
-from stopline_schemas.vocabulary import SIGNALS
+from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
 
 _SIGNAL_COLUMNS = ["site", "recording", "lane", "time", "class", "exclude"]
-_MOST_PLANNED_CYCLES = 1_000_000
 
 
 @dataclass
@@ -73,11 +69,12 @@ def _parse(sheet: Sheet) -> _Draft:
     try:
         parts = _parse_tabs(sheet, findings)
         place_rows(parts, sheet, findings)
+        _refuse_copied_tabs(parts, findings)
         for part in [part for part in parts if part.is_log]:
             check_clock(part, findings)
             cross_midnight(part)
             if part.rule.signal:
-                parts.append(_planned_signals(part))
+                parts.append(planned_signals(part))
     except (DataError, OSError) as error:
         findings.add(f"cannot be opened: {error.strerror}." if isinstance(error, OSError) else str(error))
         parts = []
@@ -85,7 +82,9 @@ def _parse(sheet: Sheet) -> _Draft:
         part.rows["tab"] = constant(part.table.tab, len(part.rows))
         part.rows["part"] = constant(str(number), len(part.rows))
         if part.is_log:
-            part.rows["movement"] = fill(part.rows["movement"].array, "through")
+            part.rows["movement"] = fill(
+                part.rows["movement"].array, "through", ~holds(part.rows["class"], "motorcycle")
+            )
             part.rows["clock_offset"] = constant(str(round(part.rule.clock_offset * 1000)), len(part.rows))
             for name in TIMES if part.rule.clock_offset else ():
                 part.rows[name] = part.rows[name] + round(part.rule.clock_offset * 1000)
@@ -119,29 +118,13 @@ def _parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
     return parts
 
 
-def _planned_signals(part: Part) -> Part:
-    """The rows of a fixed plan, over each of a table's recordings. They have no row number."""
-    plan, rule = part.rule.signal, part.rule
-    assert plan
-    if holds(part.rows["class"], *SIGNALS).any() or part.rows["green_time"].notna().any():
-        raise DataError("has signal times of its own, and a signal plan in survey.toml. Keep one of them.")
-    try:
-        onset, _ = parse_time(plan.first_green, Notation(fps=rule.fps, drop_frame=rule.drop_frame, date_order="dmy"))
-    except Unreadable as error:
-        raise DataError(f'has first_green "{plan.first_green}" in survey.toml, which {error}') from None
-    changes = np.array([0, plan.green, plan.green + plan.yellow]) * 1000
-    frames = [blank_rows(PASSAGES, 0).drop(columns="tab")]
-    spans = part.rows.groupby(["site", "recording"], observed=True)["time"].agg(["min", "max"]).dropna()
-    for (site, recording), first, last in spans.itertuples():
-        start, end = (int((time - onset) // (plan.cycle * 1000)) for time in (first, last))
-        if end - start > _MOST_PLANNED_CYCLES or min(abs(first - onset), abs(last - onset)) > 366 * DAY:
-            raise DataError("has times that are far from first_green in survey.toml. Write both on the same clock.")
-        times = np.round(onset + np.arange(start, end + 1)[:, None] * plan.cycle * 1000 + changes).ravel()
-        rows = blank_rows(PASSAGES, len(times)).drop(columns="tab")
-        codes = np.resize([list(PASSAGES["class"].codes).index(colour) for colour in SIGNALS], len(times))
-        rows["time"], rows["class"] = times, categorical(codes, PASSAGES["class"].codes)
-        frames.append(rows.assign(site=constant(site, len(rows)), recording=constant(recording, len(rows))))
-    return replace(part, table=Table(part.table.tab, [], {}), rows=concatenate(frames))
+def _refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
+    seen: dict[int, str | None] = {}
+    for part in parts if len(parts) > 1 else ():
+        if part.is_log and holds(part.rows["class"], *MOTOR_VEHICLES).sum() >= 20:
+            digest = int(pd.util.hash_pandas_object(part.rows[["site", "lane", "class", "time"]], index=False).sum())
+            if (first := seen.setdefault(digest, part.table.tab)) != part.table.tab:
+                findings.add(f'is a copy of the tab "{first}". Delete it, or ignore it in survey.toml.', part.table.tab)
 
 
 def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows: bool) -> Reading:

@@ -30,7 +30,9 @@ def skipped_stretches(rows: pd.DataFrame, problems: list[Problem]) -> pd.DataFra
                 stretches.append((tab, bad.row, *home, None, np.nan, np.nan, reason))
                 continue
             lane = None if pd.isna(bad.lane) or not (pd.isna(bad.kind) or bad.kind in MOTOR_VEHICLES) else bad.lane
-            for start, end in _stretches(bad, recordings.get(home, good[:0]), lane):
+            recording = recordings.get(home, good[:0])
+            lane = lane if (recording["lane"] == lane).any() else None  # the lane may be what is wrong
+            for start, end in _stretches(bad, recording, lane):
                 stretches.append((tab, bad.row, *home, lane, start, end, reason))
     return pd.DataFrame(stretches, columns=COLUMNS)
 

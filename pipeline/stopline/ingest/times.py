@@ -148,6 +148,10 @@ def _clock(text: str, notation: Notation, of_day: bool = False) -> float:
         milliseconds = _sexagesimal(match[1], match[2], match[3] or "0")
     elif match := _CLOCK.fullmatch(text):
         sign, hours, minutes, seconds = match.groups()
+        if notation.format == "timecode":
+            raise Unreadable(
+                "is not a whole timecode, which has hours, minutes, seconds and frames. Write hh:mm:ss:ff."
+            )
         if hours is None and (of_day or marker):
             hours, minutes, seconds = minutes, seconds, "0"
         elif hours and notation.format == "excel_minutes" and not float(seconds.replace(",", ".")):

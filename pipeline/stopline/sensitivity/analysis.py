@@ -76,6 +76,7 @@ def analyse_runs(
     means = {name: np.bincount(codes, y) / np.bincount(codes) for name, (codes, _) in coded.items()}
     squares = {name: float(np.bincount(coded[name][0]) @ (means[name] - y.mean()) ** 2) for name in factors}
     total = float(((y - y.mean()) ** 2).sum())
+    squares = {name: own * (own > _NOTHING * total) for name, own in squares.items()}
     anova, error = _anova(squares, {name: len(means[name]) - 1 for name in factors}, total, len(y), alpha)
     warnings = []
     if not error["df"]:
@@ -108,6 +109,7 @@ def fit_linear(runs: pd.DataFrame, y: np.ndarray, chosen: Sequence[str], factors
     centres = {name: float(runs[name].mean()) for name in chosen}
     centred = {name: runs[name].to_numpy(float) - centres[name] for name in chosen}
     slopes = {name: float(x @ y / (x @ x)) for name, x in centred.items()}
+    slopes = {name: s if s**2 * centred[name].var() > _NOTHING * y.var() else 0.0 for name, s in slopes.items()}
     residuals = y - y.mean() - sum(slopes[name] * x for name, x in centred.items())
     left, df = float(residuals @ residuals), len(y) - len(chosen) - 1
     return Linear(
@@ -120,7 +122,7 @@ def _anova(
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     table = pd.DataFrame({"factor": list(squares), "sum_of_squares": squares.values(), "df": dfs.values()})
     own, df = table["sum_of_squares"].to_numpy(), table["df"].to_numpy()
-    error, error_df = max(total - own.sum(), 0.0), runs - 1 - int(df.sum())
+    error, error_df = total - own.sum() if total - own.sum() > _NOTHING * total else 0.0, runs - 1 - int(df.sum())
 
     def test(error: float, error_df: int) -> tuple[np.ndarray, np.ndarray]:
         if not error_df:

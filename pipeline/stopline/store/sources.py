@@ -88,14 +88,18 @@ def likeness(db: Connection, source: int, others: Sequence[int]) -> tuple[int, f
     row = db.execute(
         """
         WITH places AS (
-            SELECT part, source, site, lane FROM stored.parts
+            SELECT part, source, site, recording, lane, clock_offset FROM stored.parts
             WHERE source = $source OR list_contains($others, source)
                 AND site IN (SELECT site FROM stored.parts WHERE source = $source)
         ),
         seen AS (
-            SELECT DISTINCT source, hash(site, lane, class, time) AS what
+            -- Times alone coincide by chance where many clocks start at zero, as a worksheet's columns do.
+            SELECT source, hash(
+                site, lane, class, regexp_extract(recording, 'column [A-Z]+$'), list(time - clock_offset) OVER latest
+            ) AS what
             FROM stored.passages JOIN places USING (part)
             WHERE class <= 'pedestrian'
+            WINDOW latest AS (PARTITION BY source, site, recording, lane ORDER BY time, class ROWS 2 PRECEDING)
             UNION
             SELECT source, hash(site, gap, accepted, entered, row_number() OVER (PARTITION BY source ORDER BY passage))
             FROM stored.gap_rows JOIN places USING (part)

@@ -151,17 +151,14 @@ def _contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict
     """Where each side has one movement and stream they are compared; otherwise like goes with like."""
     first, second = ([(group, each) for group, each in side if each.name == name] for side in sides)
     lone = len(dict(first)) == len(dict(second)) == 1
-    done = set()
-    for (group, one), (other_group, other) in product(first, second):
-        alike = (one.method, one.unit) == (other.method, other.unit)
-        if alike and (lone or group[1:] == other_group[1:]) and group not in done:
-            done.add(group)
-            _, _, movement, stream = (a if a == b else f"{a} / {b}" for a, b in zip(group, other_group, strict=True))
-            row: dict[str, Any] = {
-                "name": name,
-                "movement": movement,
-                "stream": stream,
-                "method": one.method,
-            } | contrast(one, other)
-            # The cycles have been renumbered, so a warning that names one would mislead.
-            yield row | {"warnings": [text for text in row["warnings"] if not text.startswith("Cycle ")]}
+    for group, other_group in product(dict(first), dict(second)):
+        if lone or group[1:] == other_group[1:]:
+            pairs = product((e for g, e in first if g == group), (e for g, e in second if g == other_group))
+            one, other = min(pairs, key=lambda pair: pair[0].method != pair[1].method)  # each is in order of preference
+            labels = {
+                "movement": (group.movement, other_group.movement),
+                "stream": (group.stream, other_group.stream),
+                "method": (one.method, other.method),
+            }
+            row = {"name": name} | {key: a if a == b else f"{a} / {b}" for key, (a, b) in labels.items()}
+            yield row | contrast(one, other)

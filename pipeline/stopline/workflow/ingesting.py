@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
-from stopline.errors import DataError
+from stopline.errors import DataError, suggest
 from stopline.ingest.discovery import Found, Sheet, find_sheets
 from stopline.ingest.files import ENDINGS
 from stopline.ingest.reader import read_sheets
@@ -17,7 +18,9 @@ from stopline.workflow.matching import Plan, plan_ingest, unique_name
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
 from stopline_schemas.sites import SiteFacts
 
-_REPEATS = 0.9  # of the smaller file's rows: beyond what two surveys share by chance, even in whole seconds
+_REPEATS = (
+    0.8  # of the smaller file's runs of three rows: beyond what two surveys share by chance, even in whole seconds
+)
 
 
 class _Repeats(Exception):
@@ -45,7 +48,8 @@ def ingest(
     files += _tidy(plan, out)
 
     leaving = {*(source.source for source in plan.gone), *(source.source for *_, source in plan.copies if source)}
-    current = {source.source: source for source in stored if source.source not in leaving}
+    moved = {source.source: replace(source, path=sheet.path) for sheet, source in plan.unchanged}
+    current = {source.source: source for source in stored if source.source not in leaving} | moved
     replaces = {sheet.path: source for sheet, source in plan.to_read if source}
     taken = {source.file for source in current.values()}
     sheets = []
@@ -60,15 +64,31 @@ def ingest(
         with connection.reading(out) as db:
             return sources.signal_rows(db, without=[source.source for source in replaces.values()])
 
+    present = {sheet.path for sheet in found.sheets}
     progress("Reading", 0, len(sheets))
     for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
         problems += reading.problems
-        files.append(_store(sheet, reading, replaces.get(sheet.path), current, out, problems))
+        files.append(_store(sheet, reading, replaces.get(sheet.path), current, present, out, problems))
         del reading  # or two large files would be in memory at once
         progress("Reading", done, len(sheets))
     if all(file.status != "rejected" for file in files):
         problems += unknown_sites(found, {site for source in current_sources(out) for site in source.setups})
     return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(problems))
+
+
+def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
+    """Stop counting a stored file, by the name that `history` gives it. Ingesting it again brings it back."""
+    with connection.reading(Path(out)) as db:
+        stored = {source.file: source for source in sources.current_sources(db, Path(out))}
+    if file not in stored:
+        raise DataError(f'The store has no current file "{file}". {suggest(file, stored)}')
+    with connection.writing(Path(out)) as db:
+        sources.withdraw(db, [stored[file].source])
+    return _as_stored(stored[file], "withdrawn")
+
+
+def _as_stored(source: Source, status: Literal["unchanged", "withdrawn"], note: str = "") -> FileResult:
+    return FileResult(source.file, status, source.rows, source.skipped_rows, tuple(sorted(source.setups)), note)
 
 
 def nothing_found(paths: Sequence[Path]) -> DataError:
@@ -122,9 +142,9 @@ def _tidy(plan: Plan, out: Path) -> list[FileResult]:
                     sources.set_up(db, source.source, setups)
     gone = "It is no longer among its folder's sheets, so its rows no longer count."
     return [
-        *(FileResult(s.file, "unchanged", s.rows, s.skipped_rows, tuple(sorted(s.setups))) for _, s in plan.unchanged),
+        *(_as_stored(s, "unchanged") for _, s in plan.unchanged),
         *(FileResult(sheet.name, "copy", note=_copy_note(original)) for sheet, original, _ in plan.copies),
-        *(FileResult(s.file, "withdrawn", s.rows, s.skipped_rows, tuple(sorted(s.setups)), gone) for s in plan.gone),
+        *(_as_stored(s, "withdrawn", gone) for s in plan.gone),
     ]
 
 
@@ -133,9 +153,15 @@ def _copy_note(original: str) -> str:
 
 
 def _store(
-    sheet: Sheet, reading: Reading, old: Source | None, current: dict[int, Source], out: Path, problems: list[Problem]
+    sheet: Sheet,
+    reading: Reading,
+    old: Source | None,
+    current: dict[int, Source],
+    present: set[Path],
+    out: Path,
+    problems: list[Problem],
 ) -> FileResult:
-    """One transaction. `current` follows what it does."""
+    """One transaction. `current` follows what it does; `present` holds every file of this ingest."""
     kept = "The version stored before still counts." if old else ""
     if not reading.usable:
         return FileResult(sheet.name, "rejected", note=kept)
@@ -143,12 +169,10 @@ def _store(
     try:
         with connection.writing(out) as db:
             number = sources.add_source(db, sheet.name, sheet.sha256, sheet.rules_text, reading)
-            peers = [
-                n for n, source in current.items() if source is not old and not source.setups.keys().isdisjoint(sites)
-            ]
+            peers = [n for n, source in current.items() if source != old and not source.setups.keys().isdisjoint(sites)]
             if peers and (alike := sources.likeness(db, number, peers)) and alike[1] >= _REPEATS:
                 other = current[alike[0]]
-                if other.path.name != sheet.path.name and other.path.exists():
+                if other.path in present or (other.path.name != sheet.path.name and other.path.exists()):
                     raise _Repeats(other, exact=alike[1] == 1 and other.rows == reading.rows and not old)
                 leaving.append(other)  # the same sheet, corrected in another folder
             sources.withdraw(db, [source.source for source in leaving])
@@ -162,8 +186,14 @@ def _store(
         return FileResult(sheet.name, "rejected", note=kept)
     for source in leaving:
         current.pop(source.source, None)
+    for other in (current[n] for n in peers if n in current and current[n].path.name == sheet.path.name):
+        if other.path not in present and not other.path.exists():
+            message = f"may be a correction of {other.path}, which is gone but still counts."
+            problems.append(
+                Problem(sheet.name, f'{message} If so: stopline withdraw "{other.file}"', severity="warning")
+            )
     current[number] = Source(number, sheet.name, sheet.path, sheet.path, "", "", reading.rows, 0, setups)
-    note = f"It replaces {leaving[-1].path}." if leaving and leaving[-1] is not old else ""
+    note = f"It replaces {leaving[-1].path}." if leaving and leaving[-1] != old else ""
     return FileResult(
         sheet.name, "replaced" if leaving else "stored", reading.rows, reading.skipped_rows, tuple(sites), note
     )

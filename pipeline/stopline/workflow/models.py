@@ -71,7 +71,7 @@ def sensitivity(
     stated = {name: list(levels) for name, levels in vary.items() if levels is not None}
     middle = {name: levels[len(levels) // 2] if levels else None for name, levels in stated.items()}
     binding = binder(inputs | middle, False)
-    levels = {name: _levels(name, stated.get(name), binding) for name in vary or _uncertain(binding)}
+    levels = {name: _levels(name, stated.get(name), binding) for name in vary or _distinct(binding)}
     if not levels:
         raise UsageError("There is nothing to vary. Give --vary NAME=a,b,c, or a --site with calibrated inputs.")
     results = binding.evaluate({})
@@ -79,22 +79,25 @@ def sensitivity(
     if response not in numeric:
         raise UsageError(f'"{response}" is not a numeric result of this model. {suggest(response, numeric)}')
 
+    twins = {name: first for name, first in _first_users(binding).items() if first in levels and name not in levels}
+
     def respond(factors: Mapping[str, np.ndarray]) -> Any:
+        factors = {**factors, **{name: factors[first] for name, first in twins.items()}}
         binding.check(factors)
-        return binding.evaluate(factors)[response][0]
+        if not np.isfinite(values := binding.evaluate(factors)[response][0]).all():
+            raise UsageError(
+                f"At some of these levels there is no {response}, as when demand cannot be served. Narrow them."
+            )
+        return values
 
     # A result may share its name with a factor, as a lane's saturation flow does.
-    found = experiment(
-        respond, levels, f"resulting_{response}" if response in levels else response, design, linear, alpha
-    )
-    extremes = [
-        binder(inputs | middle | {name: end}, False)
-        for name in stated
-        for end in (min(levels[name]), max(levels[name]))
-    ]
-    warnings = dict.fromkeys([*found.warnings, *(text for each in (binding, *extremes) for text in each.warnings)])
-    fixed = tuple(each for each in binding.inputs if each.name not in levels)
-    return replace(found, unit=results[response][1], inputs=fixed, warnings=tuple(warnings))
+    column = f"resulting_{response}" if response in levels else response
+    found = experiment(respond, levels, column, design, linear, alpha)
+    warnings = [*found.warnings, *binding.warnings]
+    warnings += [text for name, own in levels.items() for level in own for text in binding.cautions({name: level})]
+    warnings += [f"{name} is the same estimate as {first}, and moves with it." for name, first in twins.items()]
+    fixed = tuple(each for each in binding.inputs if each.name not in levels and each.name not in twins)
+    return replace(found, unit=results[response][1], inputs=fixed, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def site_calibration(site: str, out: Path) -> SiteCalibration:
@@ -142,6 +145,16 @@ def _intersection(path: Path, out: Path) -> Binder:
 
 def _uncertain(binding: Binding) -> list[str]:
     return [name for name, (site, place) in binding.measured.items() if site.parameters[place].std_error > 1e-9]
+
+
+def _first_users(binding: Binding) -> dict[str, str]:
+    """For each calibrated input, the first that takes the same estimate."""
+    first: dict[tuple[int, int], str] = {}
+    return {name: first.setdefault((site.calibration, place), name) for name, (site, place) in binding.measured.items()}
+
+
+def _distinct(binding: Binding) -> list[str]:
+    return [name for name in _uncertain(binding) if _first_users(binding)[name] == name]
 
 
 def _levels(name: str, stated: Sequence[Any] | None, binding: Binding) -> list[float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from stopline.errors import DataError
 from stopline.ingest.layouts import boris, controller, log, otanalytics, sumo, worksheet
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.table import Table
@@ -23,6 +24,8 @@ __all__: list[str] = []
 def find_tables(tab: Tab) -> list[Table] | None:
     """None if no row is a header."""
     for header, row in enumerate(tab.grid.head):
+        if {"calibration", "site"} <= set(row) and not {"time", "class"} <= set(row):
+            raise DataError("is a table that Stopline exported. Move it out of the survey's folder.")
         if any(row):
             for name, layout in _LAYOUTS:
                 if tab.rule.format in ("auto", name) and (tables := layout(tab, header)) is not None:

@@ -8,8 +8,10 @@ from stopline.ingest.headers import near_miss, propose, split_unit
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.columns import GAP_TABLE
-from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup, plain
+from stopline_schemas.vocabulary import CLASSES, MOTOR_VEHICLES, SIGNALS, fold, lookup, plain
 
+_DATE_HEADERS = ("date", "day", "surveydate", "日付", "調査日", "年月日", "วันที่")
+_CLASS_WORDS = lookup({name: CLASSES[name] for name in MOTOR_VEHICLES})
 _COLOURS = lookup({name: f"{CLASSES[name]}|{name} time|{name} onset|{name} start" for name in SIGNALS})
 
 
@@ -34,6 +36,9 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
             message = f'is not read. If it is "{meant}", say so under [sheets.columns] in survey.toml.'
             tab.findings.add(message, tab.grid.tab, header + 1, letter=letter(index), value=cell, severity="warning")
 
+    if "time" in columns and "recording" not in columns and "recording" not in tab.rule.columns:
+        _check_dates(tab, header, columns)
+
     above = [{name: (r[i] if i < len(r) else "") for name, i in columns.items()} for r in tab.grid.head[: header + 1]]
     below = tab.grid.head[header + 1] if header + 1 < len(tab.grid.head) else []
     units = {name: split_unit(row[i])[1] or _unit_cell(below, i) for name, i in columns.items()}
@@ -45,8 +50,13 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
     row = tab.grid.head[header]
     colours = {_COLOURS[name]: index for index, cell in enumerate(row) if (name := split_unit(cell)[0]) in _COLOURS}
     found = tab.names.candidates(row)
-    if "green" not in colours or len(colours) < 2 or "time" in found or "class" in found:
+    below = tab.grid.head[header + 1] if header + 1 < len(tab.grid.head) else []
+    sole = any(re.match(r"\d", plain(cell)) for at in found.get("green_time", []) for cell in below[at : at + 1])
+    sole &= sum(map(bool, row)) <= 4  # a column of onsets, with little beside it
+    if "green" not in colours or not (len(colours) > 1 or sole) or "time" in found or "class" in found:
         return None
+    if sum(split_unit(cell)[0] in _COLOURS for cell in row) > len(colours):
+        raise DataError("has two columns for one colour. Keep only the onsets, in columns named green, yellow and red.")
     places = {name: found[name][0] for name in ("site", "recording", "lane", "exclude") if name in found}
     frame = tab.frame(header, colours | places)
     frame = frame[frame["green"].map(fold) != fold(row[colours["green"]])]
@@ -73,7 +83,11 @@ def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
     found = tab.names.candidates(head[header])
     body = head[header + 1 :]
     numeric = sum(any(re.fullmatch(r"[\d:;., /-]*\d", plain(cell)) for cell in row) for row in body)
-    looks_like_data = numeric >= 2 and (len(found) > 1 or "time" in found or (numeric >= 10 and filled[header] > 1))
+    words = [fold(cell) for row in body for cell in row if fold(cell) in _CLASS_WORDS]
+    classed = len(words) > len(set(words))  # a key to the codes lists each once
+    looks_like_data = numeric >= 2 and (
+        len(found) > 1 or "time" in found or classed or (numeric >= 10 and filled[header] > 1)
+    )
     if "gap" in found and "time" not in found:
         return f"has a gap column but neither accepted nor entered. Add one: {GAP_TABLE['accepted'].meaning}", True
     missing = " or ".join(name for name in ("time", "class") if name not in found)
@@ -82,6 +96,24 @@ def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
     if not missing:
         return f'does not have the columns of format = "{tab.rule.format}". Check survey.toml.', True
     return f"{message}\n{propose(file, head[header], body, found)}", looks_like_data
+
+
+def _check_dates(tab: Tab, header: int, columns: dict[str, int]) -> None:
+    """Several days in an unread date column would be laid over each other on one clock."""
+    row = tab.grid.head[header]
+    at = next(
+        (i for i, cell in enumerate(row) if split_unit(cell)[0] in _DATE_HEADERS and i not in columns.values()), None
+    )
+    if at is None:
+        return
+    rows = tab.frame(header, {"date": at} | {name: columns[name] for name in ("time", "site") if name in columns})
+    rows = rows[(rows["date"] != "") & (rows["date"] != row[at].strip()) & ~rows["time"].str.contains(r"\d[-/]\d+[-/]")]
+    rows = rows.assign(hour=rows["time"].str.extract(r"^(\d+):\d+:")[0].fillna(""), site=rows.get("site", ""))
+    if (rows.groupby(["site", "hour"])["date"].nunique() > 1).any():
+        raise DataError(
+            f'has several days in the column "{row[at].strip()}". Under [sheets.columns] in survey.toml, set '
+            f'recording = "{row[at].strip()}" to keep them apart, or recording = "" if they share one clock.'
+        )
 
 
 def _unit_cell(row: list[str], index: int) -> str:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pandas as pd
 
+from stopline.errors import DataError
 from stopline.ingest.files.grid import letter
 from stopline.ingest.headers import split_unit
 from stopline.ingest.layouts.tab import Tab
@@ -15,8 +16,9 @@ from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup, plain
 _CORNER = re.compile(r"(queue)?(position|pos)|veh(icle)?(inqueue|no|number)?|queue|.*順位|.*台目|ลำดับ.*")
 _CYCLE = re.compile(r"(cycle|cyc|c|サイクル|第|รอบ|รอบที่)?[#.]?(\d+)(サイクル)?")
 _MARKED = re.compile(r"(.*\d)\s*\(?([^\d\s:;.,()][^\d()]*)\)?")
-_HEAVY = {"h", "t", "hv", "大"}
+_HEAVY = {"h", "hv", "大"}  # not T, which also marks a turner
 _COLOURS = lookup({name: f"{CLASSES[name]}|{name} time|{name} onset|start of {name}" for name in SIGNALS})
+_SUMMARY = re.compile("total|sum|mean|av|note|remark|comment|計|平均|備考", re.IGNORECASE)
 _LATEST_FIRST_MS = 60_000
 
 
@@ -29,7 +31,11 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     named = all(match[1] and match[1] != "c" for match in numbered.values()) and len(numbered) > 1
     if not (named or _CORNER.fullmatch(split_unit(row[corner])[0]) or tab.rule.format == "worksheet"):
         return None
-    frame = tab.frame(header, {"place": corner} | {letter(index): index for index in numbered})
+    width = max(map(len, tab.grid.head[header:]))
+    names = {
+        letter(at): row[at].strip() if at < len(row) else "" for at in range(corner + 1, width) if at not in numbered
+    }
+    frame = tab.frame(header, {"place": corner} | {letter(index): index for index in range(corner + 1, width)})
     words = frame.pop("place").map(lambda cell: split_unit(cell)[0])
     colours = words.map(_COLOURS.get)
     places = words.str.extract(r"^(\d{1,4})(?:st|nd|rd|th|台目)?$")[0].dropna().astype(int).sort_values(kind="stable")
@@ -40,7 +46,13 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
             tab.grid.tab,
         )
         return []
-    cycles = (_cycle(tab, frame[name], colours.dropna(), places.index) for name in frame)
+    for column, name in names.items():
+        if not _SUMMARY.search(name) and (frame.loc[places.index, column] != "").any():
+            raise DataError(
+                f'has cells in column {column}, whose header "{name}" is not a cycle\'s. Name it like "Cycle 3"; '
+                "mark a heavy vehicle in its own cell, as 6.4H."
+            )
+    cycles = (_cycle(tab, frame[letter(index)], colours.dropna(), places.index) for index in numbered)
     return [table for table in cycles if table]
 
 
