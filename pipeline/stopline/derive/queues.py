@@ -46,6 +46,7 @@ def infer_positions(line: Arrays, greens: Arrays, lanes: Arrays) -> Arrays:
     position = np.where(blank & in_green, inferred, np.where(four, -1, line["position"]))
     return line | {
         "movement": _movements(line, lanes, so_far),
+        "four_wheelers_before": so_far,
         "ahead": ahead,
         "position": position,
         "position_inferred": blank,
@@ -79,15 +80,20 @@ def discharge(
     place = np.arange(len(at)) - starts[queue] + 1
     outside = np.isnan(green)
     first = (place == 1) | outside
+    firsts = np.flatnonzero(first)
 
     def of_leader(cells: np.ndarray, none: float) -> np.ndarray:
-        return np.where(first, none, np.roll(cells, 1)).astype(cells.dtype, copy=False)
+        shifted = np.roll(cells, 1)
+        shifted[firsts] = none
+        return shifted
 
     def in_headway(motorcycles: np.ndarray) -> np.ndarray:
-        so_far = np.append(0, np.cumsum(motorcycles, dtype=np.int32))
-        since = np.where(first, 0, np.roll(at, 1))
-        since[starts] = np.searchsorted(line["slot"], slot[starts])
-        return np.where(outside | own_lane, 0, so_far[at] - so_far[since]).astype(np.int32)
+        counts = np.zeros(len(at), np.int32)
+        if len(at) and not own_lane and len(among := np.flatnonzero(motorcycles)):
+            follower = np.minimum(line["four_wheelers_before"][among], len(at) - 1)
+            inside = (at[follower] > among) & (slot[follower] == line["slot"][among]) & ~outside[follower]
+            counts += np.bincount(follower[inside], minlength=len(at))
+        return counts
 
     rows |= {name: in_headway(line["position"] == POSITION[name]) for name in ("within_lane", "between_lanes", "box")}
     abreast = in_headway((line["position"] == _WITHIN) & (line["abreast"] > 0))

@@ -61,7 +61,8 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
     with duckdb.connect(config={"threads": 1}) as db:
         sql = _Steps(db, settings)
         lengths = _class_by_length(sql, traffic, stored, parts, facts, settings)
-        vehicles = take(traffic, (traffic["class"] <= CLASS["motorcycle"]) & ~traffic["upstream"])
+        motors = (traffic["class"] <= CLASS["motorcycle"]) & ~traffic["upstream"]
+        vehicles = take(traffic, motors, traffic.keys() - {"site", "row", "upstream"})
         described = describe_lanes(vehicles, parts, facts)
         lanes = {name: column.to_numpy() for name, column in described.items()}
         greens = _greens(sql, traffic, vehicles, described)

@@ -37,7 +37,13 @@ def number_places(parts: pd.DataFrame) -> pd.DataFrame:
 
 
 def traffic_of(passages: pa.Table, parts: pd.DataFrame) -> Arrays:
-    rows = {name: passages[name].to_numpy().astype(float, copy=False) for name in TIMES}
+    blank = np.broadcast_to(np.nan, len(passages))  # takes no memory
+    rows = {
+        name: blank
+        if passages[name].null_count == len(passages)
+        else passages[name].to_numpy().astype(float, copy=False)
+        for name in TIMES
+    }
     rows |= {name: passages[name].to_numpy() for name in ("passage", "row")}
     rows["upstream"] = passages["upstream"].fill_null(False).to_numpy()
     rows |= {name: codes_of(passages[name], CODES[name]) for name in ("class", "movement", "position")}
@@ -48,7 +54,7 @@ def traffic_of(passages: pa.Table, parts: pd.DataFrame) -> Arrays:
     for place in PLACES:
         numbers = np.full(parts["part"].max() - first + 1, -1, np.int32)
         numbers[parts["part"] - first] = parts[place].fillna(-1)
-        rows[place] = numbers[part]
+        rows[place] = numbers.take(part)
     _cross_midnight(rows)
     return rows
 
@@ -58,13 +64,17 @@ def codes_of(words: pa.ChunkedArray, codes: Iterable[str]) -> np.ndarray:
     pieces = [np.zeros(0, np.int8)]
     for chunk in words.chunks:
         numbers = np.array([*(known[word] for word in chunk.dictionary.to_pylist()), -1], np.int8)
-        pieces.append(numbers[chunk.indices.fill_null(len(numbers) - 1).to_numpy()])
+        pieces.append(numbers.take(chunk.indices.fill_null(len(numbers) - 1).to_numpy()))
     return np.concatenate(pieces)
 
 
 def take(rows: Arrays, at: np.ndarray, names: Iterable[str] = ()) -> Arrays:
     at = np.flatnonzero(at) if at.dtype == bool else at
-    return {name: rows[name][at] for name in names or rows}
+    return {name: _taken(rows[name], at) for name in names or rows}
+
+
+def _taken(cells: np.ndarray, at: np.ndarray) -> np.ndarray:
+    return np.broadcast_to(cells[:1], len(at)) if cells.strides == (0,) else cells.take(at)
 
 
 def as_arrow(rows: Arrays) -> pa.Table:

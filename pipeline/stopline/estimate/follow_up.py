@@ -26,7 +26,7 @@ def siegloch(rows: Rows, context: Context) -> list[Estimate]:
     require(clusters, context.settings, "gaps entered from a standing queue", "gap")
     if len(entered) - np.bincount(entered).max() < 2:
         raise Unestimable("nearly every gap let in the same number of vehicles. Code longer gaps too")
-    intercept, t_f = regress(rows["gap"], np.column_stack([np.ones(len(entered)), entered]), clusters)
+    intercept, t_f = regress(rows["gap"], [entered], clusters)
     t_c = combine(intercept.value + t_f.value / 2, [(1, intercept), (0.5, t_f)])
     return [
         estimate("critical_gap", "siegloch", t_c, clusters, "log", "entered gap"),

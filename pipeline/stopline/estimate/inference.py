@@ -4,7 +4,7 @@ Each statistic carries its influence: every cluster's share of its error. Sums a
 their influences (the delta method), which keeps the covariance between them.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import exp, isfinite, sqrt
 from typing import Any, Literal
@@ -86,25 +86,36 @@ def statistic_of(estimate: Estimate) -> Statistic:
     return Statistic(estimate.value, estimate.influence, estimate.influence**2)
 
 
-def regress(response: np.ndarray, design: np.ndarray, clusters: np.ndarray) -> list[Statistic]:
-    """Least squares, with the errors that statsmodels gives for `cov_type="cluster"`."""
-    n, k = design.shape
-    spread = np.linalg.eigvalsh(design.T @ design)
+def regress(
+    response: np.ndarray, counts: Sequence[np.ndarray], clusters: np.ndarray, intercept: bool = True
+) -> list[Statistic]:
+    """Least squares on counts, with the errors that statsmodels gives for `cov_type="cluster"`. The intercept is first.
+
+    Rows with the same counts are fitted as one weighted mean, which gives the same answer much sooner.
+    """
+    shape = [int(each.max()) + 1 for each in counts]
+    cells = np.ravel_multi_index(counts, shape)
+    sizes = np.bincount(cells)
+    seen = np.flatnonzero(sizes)
+    design = np.array([*[np.ones(len(seen))] * intercept, *np.unravel_index(seen, shape)], float).T
+    roots, n, k = np.sqrt(sizes[seen]), len(response), design.shape[1]
+    weighted = design * roots[:, None]
+    spread = np.linalg.eigvalsh(weighted.T @ weighted)
     if n <= k or spread[0] < 1e-11 * spread[-1]:
         raise np.linalg.LinAlgError
-    model = OLS(response, design, hasconst=False)
-    coefficients = model.fit().params
-    residuals = response - design @ coefficients
-    groups = count_clusters(clusters)
+    fit = OLS(np.bincount(cells, response)[seen] / roots, weighted, hasconst=False).fit()
+    coefficients = fit.params
+    by_cell = np.zeros((k + 1, len(sizes)))
+    by_cell[:, seen] = np.vstack([coefficients, fit.normalized_cov_params]) @ design.T
+    fitted, *weights = by_cell.take(cells, axis=1)
+    residuals, groups = response - fitted, count_clusters(clusters)
     correction = sqrt(groups / (groups - 1) * (n - 1) / (n - k))
     variance = (residuals @ residuals + 1e-12) / n
     return [
         Statistic(
-            float(coefficient),
-            np.bincount(clusters, weights * residuals) * correction,
-            np.bincount(clusters, weights**2) * variance,
+            float(value), np.bincount(clusters, own * residuals) * correction, np.bincount(clusters, own**2) * variance
         )
-        for coefficient, weights in zip(coefficients, model.pinv_wexog, strict=True)
+        for value, own in zip(coefficients, weights, strict=True)
     ]
 
 

@@ -37,21 +37,21 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
     reported = [position for position in positions if enough(cycles[rows[position] > 0], settings)]
     if not reported:
         require(cycles[rows["within_lane"] > 0], settings, "saturated car-after-car headways with a motorcycle")
-    design = np.column_stack([np.ones(len(headway)), *(rows[position] for position in positions)])
+    counts = [rows[position] for position in positions]
     try:
-        fits = {"free_intercept": regress(headway, design, cycles)[1:]}
+        fits = {"free_intercept": regress(headway, counts, cycles)[1:]}
     except np.linalg.LinAlgError:
         raise Unestimable(
             "the motorcycle counts are collinear, so their effects cannot be told apart. "
             "Code headways with none, and with each position alone"
         ) from None
     if "saturation_headway" in context.earlier:
-        t_s, counts = statistic_of(context.earlier["saturation_headway"]), design[:, 1:]
-        drift = np.linalg.solve(counts.T @ counts, counts.sum(axis=0))
-        slopes = regress(headway - t_s.value, counts, cycles)
+        t_s, design = statistic_of(context.earlier["saturation_headway"]), np.array(counts, float)
+        drift = np.linalg.solve(design @ design.T, design.sum(axis=1))
+        slopes = regress(headway - t_s.value, counts, cycles, intercept=False)
         fits["fixed_headway"] = [combine(s.value, [(1, s), (-d, t_s)]) for s, d in zip(slopes, drift, strict=True)]
     warnings = []
-    if len(positions) == 2 and abs(r := _correlation(design[:, 1], design[:, 2])) > settings.collinearity:
+    if len(positions) == 2 and abs(r := _correlation(*counts)) > settings.collinearity:
         warnings.append(
             f"The within-lane and between-lane counts are nearly collinear (r = {r:.2f}), so their effects blur. "
             "Code more headways that hold only one of the two."

@@ -18,7 +18,7 @@ def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
     require(cycles, context.settings, "box discharges")
     if len(count) - np.bincount(count).max() < 2:  # one odd cycle would fix the slope and hide its error
         raise Unestimable("the box nearly always holds the same number of motorcycles. Code busier and quieter cycles")
-    intercept, slope = regress(rows["first_passage"], np.column_stack([np.ones(len(count)), count]), cycles)
+    intercept, slope = regress(rows["first_passage"], [count], cycles)
     found = [
         estimate("box_delay", "regression", slope, cycles),
         estimate("box_startup", "regression", intercept, cycles),

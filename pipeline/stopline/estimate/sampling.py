@@ -30,9 +30,9 @@ class Sampler:
     def samples(self, family: Family) -> Iterator[tuple[Group, Rows]]:
         """For each movement its pooled rows, then each lane's. A sole lane gets the very same object."""
         used = {name: np.flatnonzero(family.used(self.tables[name], self.settings)) for name in family.tables}
-        numbers = np.concatenate([self._groups(name)[at] for name, at in used.items()])
+        numbers = np.concatenate([self._groups(name).take(at) for name, at in used.items()])
         pieces = [(family.columns(self.tables[name]), at) for name, at in used.items()]
-        columns = {name: _joined([rows[name][at] for rows, at in pieces]) for name in pieces[0][0]}
+        columns = {name: _joined([rows[name].take(at) for rows, at in pieces]) for name in pieces[0][0]}
         if (numbers[1:] < numbers[:-1]).any():
             order = np.argsort(numbers, kind="stable")
             numbers, columns = numbers[order], {name: column[order] for name, column in columns.items()}
@@ -54,7 +54,7 @@ class Sampler:
                 numbers *= size
                 if key in table:
                     recoded = np.append(pd.Index(words).get_indexer(table[key].cat.categories) + 1, 0)
-                    numbers += recoded[table[key].array.codes]
+                    numbers += recoded.take(table[key].array.codes)
             self._numbers[name] = numbers
         return self._numbers[name]
 

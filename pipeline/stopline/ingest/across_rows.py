@@ -31,11 +31,17 @@ def double_presses(rows: pd.DataFrame, error: bool) -> Iterator[Fault]:
     at = np.flatnonzero(holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy())
     if len(at) < 2:
         return
-    times = times[at].astype(np.int64)
-    lanes = pd.factorize(group_numbers(rows, _LANE)[at] * 2 + holds(rows["line"], "upstream")[at])[0]
+    times, lanes = times[at].astype(np.int64), group_numbers(rows[_LANE].take(at), _LANE)
+    lanes = lanes * 2 + holds(rows["line"], "upstream")[at] if rows["id"].notna().any() else lanes
     span = int(np.ptp(times)) + 2 * DOUBLE_PRESS_MS
-    if span * (int(lanes.max()) + 1) < 2**62 and np.diff(np.sort(lanes * span + times)).min() > DOUBLE_PRESS_MS:
-        return  # one quick sort clears a clean file
+    if span * (int(lanes.max()) + 2) < 2**62:  # one quick sort clears a clean file
+        keys = lanes * span
+        keys += times
+        keys.sort()
+        if all(
+            np.diff(keys[start : start + 100_001]).min() > DOUBLE_PRESS_MS for start in range(0, len(keys) - 1, 100_000)
+        ):
+            return
     order = np.lexsort((times, lanes))
     close = np.flatnonzero((np.diff(lanes[order]) == 0) & (np.diff(times[order]) <= DOUBLE_PRESS_MS))
     coarse = not (times % 1000).any() and len(close) > max(3, len(at) / 50)

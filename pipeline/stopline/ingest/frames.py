@@ -42,6 +42,8 @@ def fill(words: pd.Categorical, word: str | None, where: np.ndarray | bool = Tru
     blank = (words.codes < 0) & where
     if word is None or not blank.any():
         return words
+    if blank.all() and words.categories.empty:
+        return constant(word, len(words))
     words = words.copy() if word in words.categories else words.add_categories([word])
     words[blank] = word
     return words

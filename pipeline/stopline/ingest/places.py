@@ -81,7 +81,8 @@ def _recording(part: Part, sheet: Sheet, shares: bool) -> str:
 def _place(part: Part, name: str, default: str, findings: Findings) -> None:
     """A blank among filled cells may be a ditto or a slip, so it takes only a default that leaves no doubt."""
     words = part.rows[name]
-    blank, used = words.isna().to_numpy(), _used(words)
+    blank = words.isna().to_numpy()
+    used = _used(words) if blank.any() and not blank.all() else []
     if blank.any() and used and not (getattr(part.rule, name) or name in part.rule.defaults) and used != [default]:
         if len(used) == 1:
             default = used[0]
@@ -147,4 +148,4 @@ def _check_spelling(part: Part, name: str, findings: Findings) -> None:
 
 
 def _used(words: pd.Series) -> list[str]:
-    return list(words.cat.categories[[code for code in pd.unique(words.cat.codes.to_numpy()) if code >= 0]])
+    return list(words.cat.categories[[code for code in pd.unique(words.array.codes) if code >= 0]])

@@ -6,13 +6,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.store.connection import Connection
+from stopline.store.connection import Connection, next_number
 
+_WITH_KINDS = ("passages", "headways", "motorcycles")
 _TRUE = ("yes", "upstream")
 
 
 def append(db: Connection, table: str, frame: pd.DataFrame) -> None:
     """The frame has at least the table's columns. Floats that go into whole numbers are rounded, and NaN is null."""
+    if table in _WITH_KINDS:
+        kinds, first = f"{table}_kinds", next_number(db, "kind", f"{table}_kinds")
+        numbers, example = combinations(frame[db.table(f"stored.{kinds}").columns[1:]])
+        append(db, kinds, frame.iloc[example].assign(kind=first + np.arange(len(example))))
+        frame = frame.assign(kind=first + numbers)
     target = db.table(f"stored.{table}")
     columns, chosen = {}, []
     for name, kind in zip(target.columns, target.types, strict=True):
@@ -37,6 +43,33 @@ def append(db: Connection, table: str, frame: pd.DataFrame) -> None:
     db.register("new", pa.Table.from_batches(pa.table(columns).to_batches(122_880)))
     db.execute(f"INSERT INTO stored.{table} SELECT {', '.join(chosen)} FROM new")
     db.unregister("new")
+
+
+def combinations(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """A number for each row's combination of cells, in order of appearance; and a row that has each."""
+    key, span = np.zeros(len(frame), np.int64), 1
+    for _, cells in frame.items():
+        codes = _codes(cells)
+        low, high = int(codes.min()), int(codes.max())
+        if low < high:
+            if span * (high - low + 1) >= 2**62:
+                key = pd.factorize(key)[0]
+                span = int(key.max()) + 1
+            key *= high - low + 1
+            key += codes
+            span *= high - low + 1
+    numbers, distinct = pd.factorize(key, size_hint=1024)
+    example = np.zeros(len(distinct), np.int64)
+    example[numbers] = np.arange(len(frame))
+    return numbers.astype(np.int32), example
+
+
+def _codes(cells: pd.Series) -> np.ndarray:
+    if cells.dtype == "category":
+        return cells.array.codes
+    if cells.dtype.kind in "bi":
+        return cells.to_numpy() if isinstance(cells.dtype, np.dtype) else cells.to_numpy(np.int32, na_value=-1)
+    return np.zeros(1, int) if cells.isna().all() else pd.factorize(cells)[0]
 
 
 def _recoded(words: pd.Series, values: object, dtype: type) -> pa.Array:

@@ -42,11 +42,14 @@ CREATE TABLE stored.parts (
     clock_offset BIGINT NOT NULL, rows BIGINT NOT NULL
 );
 
+-- DuckDB takes as long to write an empty column as a full one. So each large table keeps only what varies from row
+-- to row, and a `kind`: the number of its other cells' combination, in a table of its own.
+
 -- Times are whole milliseconds. `passage` numbers the rows of this table and of gap_rows together.
-CREATE TABLE stored.passages (
-    passage BIGINT, part INTEGER, row INTEGER, time BIGINT, class stored.class, movement stored.movement,
-    rear_time BIGINT, position stored.riding_position, abreast BOOLEAN, queued BOOLEAN, arrival_time BIGINT,
-    green_time BIGINT, vehicle VARCHAR, upstream BOOLEAN, exclude VARCHAR
+CREATE TABLE stored.passages (passage BIGINT, part INTEGER, row INTEGER, time BIGINT, rear_time BIGINT, kind INTEGER);
+CREATE TABLE stored.passages_kinds (
+    kind INTEGER, class stored.class, movement stored.movement, position stored.riding_position, abreast BOOLEAN,
+    queued BOOLEAN, arrival_time BIGINT, green_time BIGINT, vehicle VARCHAR, upstream BOOLEAN, exclude VARCHAR
 );
 CREATE TABLE stored.gap_rows (
     passage BIGINT, part INTEGER, row INTEGER, gap DOUBLE, accepted BOOLEAN, entered INTEGER, driver VARCHAR,
@@ -75,15 +78,18 @@ CREATE TABLE stored.cycles (
     yellow BIGINT, red BIGINT, queue_length INTEGER, queue_inferred BOOLEAN, left_out_for stored.reason
 );
 CREATE TABLE stored.headways (
-    calibration INTEGER, place INTEGER, movement stored.movement, cycle INTEGER, passage BIGINT, leader BIGINT,
-    queue_position INTEGER, class stored.class, leader_class stored.class, headway BIGINT, tail_time BIGINT,
-    spacing BIGINT, occupancy BIGINT, within_lane INTEGER, between_lanes INTEGER, box INTEGER, abreast INTEGER,
-    speed DOUBLE, length DOUBLE, position_inferred BOOLEAN, queue_inferred BOOLEAN, left_out_for stored.reason
+    calibration INTEGER, place INTEGER, cycle INTEGER, passage BIGINT, leader BIGINT, headway BIGINT, spacing BIGINT,
+    occupancy BIGINT, kind INTEGER
 );
-CREATE TABLE stored.motorcycles (
-    calibration INTEGER, place INTEGER, movement stored.movement, cycle INTEGER, passage BIGINT, queue_position INTEGER,
-    position stored.riding_position, queued BOOLEAN, position_inferred BOOLEAN, queue_inferred BOOLEAN,
-    left_out_for stored.reason
+CREATE TABLE stored.headways_kinds (
+    kind INTEGER, movement stored.movement, queue_position INTEGER, class stored.class, leader_class stored.class,
+    within_lane INTEGER, between_lanes INTEGER, box INTEGER, abreast INTEGER, speed DOUBLE, length DOUBLE,
+    position_inferred BOOLEAN, queue_inferred BOOLEAN, left_out_for stored.reason
+);
+CREATE TABLE stored.motorcycles (calibration INTEGER, place INTEGER, cycle INTEGER, passage BIGINT, kind INTEGER);
+CREATE TABLE stored.motorcycles_kinds (
+    kind INTEGER, movement stored.movement, queue_position INTEGER, position stored.riding_position, queued BOOLEAN,
+    position_inferred BOOLEAN, queue_inferred BOOLEAN, left_out_for stored.reason
 );
 CREATE TABLE stored.box_discharges (
     calibration INTEGER, place INTEGER, recording VARCHAR, lane VARCHAR, movement stored.movement, cycle INTEGER,
@@ -108,7 +114,7 @@ GROUP BY site;
 CREATE VIEW stored.origins AS
 SELECT passage, site, recording, lane, file, tab, nullif(row, 0) AS row, (time - clock_offset) / 1000 AS video_time, exclude
 FROM (
-    SELECT passage, part, row, time, exclude FROM stored.passages
+    SELECT passage, part, row, time, exclude FROM stored.passages JOIN stored.passages_kinds USING (kind)
     UNION ALL
     SELECT passage, part, row, NULL, exclude FROM stored.gap_rows
 )
@@ -124,7 +130,10 @@ SELECT
     rear_time / 1000 AS rear_time, position, abreast, queued, arrival_time / 1000 AS arrival_time,
     green_time / 1000 AS green_time, vehicle AS id, CASE WHEN upstream THEN 'upstream' ELSE 'stop' END AS line, exclude,
     withdrawn IS NULL AS current
-FROM stored.passages JOIN stored.parts USING (part) JOIN stored.sources USING (source);
+FROM stored.passages
+JOIN stored.passages_kinds USING (kind)
+JOIN stored.parts USING (part)
+JOIN stored.sources USING (source);
 
 CREATE VIEW skipped_rows AS
 SELECT DISTINCT source, file, tab, row, site, reason, withdrawn IS NULL AS current
@@ -176,16 +185,17 @@ FROM stored.cycles AS own JOIN stored.calibrations USING (calibration) LEFT JOIN
 
 CREATE VIEW headways AS
 SELECT
-    calibration, place, site, recording, lane,
-    own.* EXCLUDE (calibration, place) REPLACE (
-        headway / 1000 AS headway, tail_time / 1000 AS tail_time, spacing / 1000 AS spacing, occupancy / 1000 AS occupancy
-    ),
-    file, tab, row, video_time, exclude
-FROM stored.headways AS own JOIN stored.origins USING (passage);
+    calibration, place, site, recording, lane, movement, cycle, passage, leader, queue_position, class, leader_class,
+    own.headway / 1000 AS headway, (own.spacing + own.occupancy) / 1000 AS tail_time, own.spacing / 1000 AS spacing,
+    own.occupancy / 1000 AS occupancy, within_lane, between_lanes, box, abreast, speed, length, position_inferred,
+    queue_inferred, left_out_for, file, tab, row, video_time, exclude
+FROM stored.headways AS own JOIN stored.headways_kinds USING (kind) JOIN stored.origins USING (passage);
 
 CREATE VIEW motorcycles AS
-SELECT calibration, place, site, recording, lane, own.* EXCLUDE (calibration, place), file, tab, row, video_time, exclude
-FROM stored.motorcycles AS own JOIN stored.origins USING (passage);
+SELECT
+    calibration, place, site, recording, lane, movement, cycle, passage, queue_position, position, queued,
+    position_inferred, queue_inferred, left_out_for, file, tab, row, video_time, exclude
+FROM stored.motorcycles JOIN stored.motorcycles_kinds USING (kind) JOIN stored.origins USING (passage);
 
 CREATE VIEW box_discharges AS
 SELECT

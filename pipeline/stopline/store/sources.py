@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from stopline.records import Reading, StoredRows
-from stopline.store.appending import append
+from stopline.store.appending import append, combinations
 from stopline.store.connection import Connection, dicts, next_number, now
 
 _PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
-_SLICE = 2_000_000  # rows written at a time
+_SLICE = 16 * 122_880  # rows written at a time
 _FEWEST_TO_COMPARE = 20
 
 
@@ -97,7 +98,7 @@ def likeness(db: Connection, source: int, others: Sequence[int]) -> tuple[int, f
             SELECT source, hash(
                 site, lane, class, regexp_extract(recording, 'column [A-Z]+$'), list(time - clock_offset) OVER latest
             ) AS what
-            FROM stored.passages JOIN places USING (part)
+            FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN places USING (part)
             WHERE class <= 'pedestrian'
             WINDOW latest AS (PARTITION BY source, site, recording, lane ORDER BY time, class ROWS 2 PRECEDING)
             UNION
@@ -121,7 +122,8 @@ def signal_rows(db: Connection, without: Sequence[int]) -> pd.DataFrame:
     return db.execute(
         """
         SELECT site, recording, lane, time::DOUBLE AS time, class::VARCHAR AS class, exclude
-        FROM stored.passages JOIN stored.parts USING (part) JOIN stored.sources USING (source)
+        FROM stored.passages JOIN stored.passages_kinds USING (kind)
+        JOIN stored.parts USING (part) JOIN stored.sources USING (source)
         WHERE withdrawn IS NULL AND NOT list_contains(?::INTEGER[], source) AND class IN ('green', 'yellow', 'red')
         """,
         [list(without)],
@@ -139,23 +141,29 @@ def stored_rows(db: Connection, sources: Mapping[str, Sequence[int]]) -> StoredR
     span = f"part BETWEEN {parts['part'].min()} AND {parts['part'].max()}"  # lets DuckDB skip other sites' blocks
     query = f"SELECT * FROM stored.{{}} SEMI JOIN wanted USING (part) WHERE {span}"
     tables = [db.sql(query.format(name)).to_arrow_table() for name in ("passages", "gap_rows", "skipped")]
-    return StoredRows(parts, *tables)
+    return StoredRows(parts, _with_kinds(db, tables[0]), *tables[1:])
+
+
+def _with_kinds(db: Connection, passages: pa.Table) -> pa.Table:
+    """Arrow looks the kinds up several times faster than a join."""
+    wanted = passages["kind"].to_numpy()
+    span = f"kind BETWEEN {wanted.min(initial=2**31 - 1)} AND {wanted.max(initial=0)}"
+    kinds = db.sql(f"SELECT * FROM stored.passages_kinds WHERE {span} ORDER BY kind").to_arrow_table().combine_chunks()
+    at = pa.array(wanted - wanted.min(initial=2**31 - 1))
+    for name in kinds.column_names[1:]:
+        blank = kinds[name].null_count == len(kinds) and not pa.types.is_dictionary(kinds[name].type)
+        passages = passages.append_column(name, pa.nulls(len(at), kinds[name].type) if blank else kinds[name].take(at))
+    return passages
 
 
 def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str) -> None:
     if rows.empty:
         return
-    places = rows.reindex(columns=_PLACE).astype("category")
-    key = np.zeros(len(rows), np.int64)
-    for name in _PLACE:
-        key = key * (len(places[name].cat.categories) + 1) + places[name].cat.codes.to_numpy() + 1
-    numbers, distinct = pd.factorize(key, sort=True)
-    example = np.zeros(len(distinct), np.int64)
-    example[numbers] = np.arange(len(rows))
-    del key
+    places = rows.reindex(columns=_PLACE)
+    numbers, example = combinations(places)
     part = next_number(db, "part", "parts")
     passage = max(next_number(db, "passage", name) for name in ("passages", "gap_rows"))
-    parts = places.iloc[example].astype("str").assign(part=part + np.arange(len(distinct)), rows=np.bincount(numbers))
+    parts = places.iloc[example].astype("str").assign(part=part + np.arange(len(example)), rows=np.bincount(numbers))
     db.register("new", parts)
     db.execute(
         "INSERT INTO stored.parts "
