@@ -76,29 +76,29 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         line = queues.infer_positions(queues.line_up(vehicles, greens, settings), greens, lanes)
         del vehicles
 
-        tables = _gaps(sql, traffic, line, stored, declared_conflicts(parts, facts))
-        line["gave_way"] = np.isin(line["passage"], sql.arrays("SELECT passage FROM turners WHERE gave_way")["passage"])
+        tables, line["gave_way"] = _gaps(sql, traffic, line, stored, declared_conflicts(parts, facts))
         headways, own_lane = (queues.discharge(line, greens, lanes, breaks, own, settings) for own in (False, True))
         greens["queue_length"][headways["slot"]] = headways["queue_length"]
         riders = queues.riders(line, greens, lanes)
-        tables["box_discharges"] = _box_discharges(sql, headways, riders, greens)
+        tables["box_discharges"] = _box_discharges(sql, headways, riders, greens, described["has_box"].any())
 
     tables["accounts"] = account(stored, parts, traffic, headways, riders, tables["gaps"])
     if len(own_lane["slot"]):
         headways = {name: np.concatenate([headways[name], own_lane[name]]) for name in headways}
         headways = take(headways, np.argsort(headways["slot"], kind="stable"))
     for name in ("speed", "length"):
-        headways[name] = np.full(len(headways["slot"]), np.nan)
+        headways[name] = np.broadcast_to(np.nan, len(headways["slot"]))
         if len(lengths):
             headways[name] = lengths[name].reindex(headways["passage"]).to_numpy(float)
     cycles = take(greens, ~np.isnan(greens["green"]))
     cycles["queue_inferred"] = lanes["queue_inferred"][cycles["lane"]]
-    for name, rows in {"cycles": cycles, "headways": headways, "motorcycles": riders}.items():
-        rows |= {"cycle": greens["cycle"][rows["slot"]]} | {p: lanes[p].astype(int)[rows["lane"]] for p in PLACES[:2]}
-        tables[name] = _frame(name, rows)
     tables = {name: _labelled(table, parts) for name, table in tables.items()}
+    places = _labelled(described[list(PLACES)], parts)
+    for name, rows in {"cycles": cycles, "headways": headways, "motorcycles": riders}.items():
+        tables[name] = _frame(name, rows | {"cycle": greens["cycle"].take(rows["slot"])}, places)
     for name, columns in DERIVED.items():
-        tables[name] = derived_schema(name).validate(tables[name][list(columns)], inplace=True)
+        if len(tables[name]):
+            tables[name] = derived_schema(name).validate(tables[name][list(columns)], inplace=True)
     return tables
 
 
@@ -118,6 +118,8 @@ def _class_by_length(
 ) -> pd.DataFrame:
     """Classes the unclassified in `traffic`. Returns speeds and lengths, by passage."""
     at = np.flatnonzero(stored.passages["vehicle"].is_valid().to_numpy())
+    if not len(at):
+        return pd.DataFrame()
     linked = as_arrow(take(traffic, at, ("passage", "site", "recording", "time", "rear_time", "upstream", "excluded")))
     sites = parts.drop_duplicates("site")
     distances = pa.array([facts[site].line_distance for site in sites["site_label"]], pa.float64())
@@ -159,9 +161,12 @@ def _greens(sql: _Steps, traffic: Arrays, vehicles: Arrays, lanes: pd.DataFrame)
 
 def _gaps(
     sql: _Steps, traffic: Arrays, line: Arrays, stored: StoredRows, conflicts: pa.Table
-) -> dict[str, pd.DataFrame]:
+) -> tuple[dict[str, pd.DataFrame], np.ndarray]:
+    """The two tables, and which of the vehicles in `line` gave way."""
     crossing = (traffic["class"] == CLASS["bicycle"]) | (traffic["class"] == CLASS["pedestrian"])
     recordings = np.union1d(traffic["recording"][crossing], conflicts["recording"].to_numpy())
+    if not (len(recordings) or len(stored.gaps)):
+        return {name: _empty(name) for name in ("gaps", "follow_ups")}, np.zeros(len(line["passage"]), bool)
     users = np.isin(traffic["recording"], recordings) & (traffic["class"] < CLASS["green"]) & ~traffic["upstream"]
     turning = np.isin(line["recording"], recordings) & ~line["motorcycle"]
     sql.run(
@@ -178,11 +183,14 @@ def _gaps(
         gap_rows=stored.gaps,
     )
     sql.run("follow_ups")
-    return {name: sql.db.table(name).df() for name in ("gaps", "follow_ups")}
+    gave_way = np.isin(line["passage"], sql.arrays("SELECT passage FROM turners WHERE gave_way")["passage"])
+    return {name: sql.db.table(name).df() for name in ("gaps", "follow_ups")}, gave_way
 
 
-def _box_discharges(sql: _Steps, headways: Arrays, riders: Arrays, greens: Arrays) -> pd.DataFrame:
+def _box_discharges(sql: _Steps, headways: Arrays, riders: Arrays, greens: Arrays, declared: bool) -> pd.DataFrame:
     boxed = (riders["position"] == POSITION["box"]) & ~np.isnan(greens["green"])[riders["slot"]]
+    if not (boxed.any() or declared):
+        return _empty("box_discharges")
     flags = ("after_green", "excluded", "spans_break", "gave_way", "queue_inferred", "queued")
     sql.run(
         "box_discharges",
@@ -192,17 +200,26 @@ def _box_discharges(sql: _Steps, headways: Arrays, riders: Arrays, greens: Array
     return sql.db.table("box_discharges").df()
 
 
-def _frame(table: str, rows: Arrays) -> pd.DataFrame:
+def _frame(table: str, rows: Arrays, places: pd.DataFrame) -> pd.DataFrame:
+    """`places` has each lane's labels."""
     columns: dict[str, Any] = {}
     for name, column in DERIVED[table].items():
-        cells = rows[name]
-        if name in CODES:
-            columns[name] = pd.Categorical.from_codes(cells, list(CODES[name]), validate=False)
+        if name in PLACES:
+            codes = places[name].array.codes.take(rows["lane"])
+            columns[name] = pd.Categorical.from_codes(codes, dtype=places[name].dtype, validate=False)
+        elif name in CODES:
+            columns[name] = pd.Categorical.from_codes(rows[name], list(CODES[name]), validate=False)
         elif column.kind == "count":
-            columns[name] = pd.arrays.IntegerArray(cells, blank) if (blank := cells < 0).any() else cells
+            columns[name] = pd.arrays.IntegerArray(rows[name], blank) if (blank := rows[name] < 0).any() else rows[name]
         else:
-            columns[name] = cells / 1000 if column.unit == "s" else cells
+            columns[name] = rows[name] / 1000 if column.unit == "s" else rows[name]
     return pd.DataFrame(columns, copy=False)
+
+
+def _empty(table: str) -> pd.DataFrame:
+    """Planning a step's SQL takes longer than running it, so a step with nothing to do is passed over."""
+    kinds = {"count": int, "flag": bool, "code": "category", "label": "category"}
+    return pd.DataFrame({name: pd.Series(dtype=kinds.get(c.kind, float)) for name, c in DERIVED[table].items()})
 
 
 def _labelled(table: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:

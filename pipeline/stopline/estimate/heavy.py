@@ -55,20 +55,22 @@ def _pce_family(measure: str) -> Family:
 
 
 def pce(rows: Rows, context: Context, measure: str) -> list[Estimate]:
+    if "pce_heavy" in context.earlier:  # headways only stand in for tail times
+        return []
     times, cycles, pair, settings = rows[measure], rows["cycle"], rows["pair"], context.settings
-    members = [pair == number for number in range(4)]
+    members = [np.flatnonzero(pair == number) for number in range(4)]
     for name, member in zip(_PAIRS, members, strict=False):
         if not enough(cycles[member], settings):
             raise Unestimable(
-                f"too few saturated pairs of {name} ({member.sum()}). Code at least {settings.min_observations}, "
+                f"too few saturated pairs of {name} ({len(member)}). Code at least {settings.min_observations}, "
                 f"from {settings.min_clusters} or more cycles"
             )
     cc, ct, tc = (mean(times[member], cycles[member]) for member in members[:3])
     first_term = (ct.value + tc.value - cc.value) / cc.value
     warnings = []
-    if measure == "headway" and "pce_heavy" not in context.earlier:
+    if measure == "headway":
         warnings.append("It is from headways, not tail times. Code `rear_time` to follow Yatake's method.")
-    if not members[3].any() or "heavy_share" not in context.earlier:
+    if not len(members[3]) or "heavy_share" not in context.earlier:
         warnings.append("No heavy vehicle follows another, so this is the first term alone. Code more heavy vehicles.")
         slopes = [(-(1 + first_term) / cc.value, cc), (1 / cc.value, ct), (1 / cc.value, tc)]
         return [

@@ -5,9 +5,8 @@ their influences (the delta method), which keeps the covariance between them.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from math import exp, isfinite, sqrt
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -25,20 +24,19 @@ class Unestimable(Exception):
     """Says why there is no number, and what to code."""
 
 
-@dataclass(frozen=True)
-class Statistic:
+class Statistic(NamedTuple):
     value: float
     influence: np.ndarray  # by cluster number; its squares sum to the variance
     load: np.ndarray  # what each cluster would add to the variance if observations were independent
 
     @property
     def std_error(self) -> float:
-        return sqrt(self.influence @ self.influence)
+        return sqrt(self.influence.dot(self.influence))
 
     @property
     def df(self) -> float:
         """One less than the effective number of clusters, which is lower where a few clusters carry the estimate."""
-        return max(self.load.sum() ** 2 / (self.load @ self.load) - 1, 1.0)
+        return max(float(self.load.sum()) ** 2 / float(self.load.dot(self.load)) - 1, 1.0)
 
 
 def count_clusters(clusters: np.ndarray) -> int:
@@ -68,17 +66,17 @@ def mean(values: np.ndarray, clusters: np.ndarray, lone_sd: float = 0.0) -> Stat
         influence = (sizes > 0) * lone_sd / sqrt(n)
         return Statistic(value, influence, influence**2 + 1e-30)
     influence = np.bincount(clusters, residuals) * (sqrt(groups / (groups - 1)) / n)
-    return Statistic(value, influence, sizes * ((residuals @ residuals + 1e-12) / n**3))
+    return Statistic(value, influence, sizes * ((float(residuals.dot(residuals)) + 1e-12) / n**3))
 
 
 def combine(value: float, terms: Iterable[tuple[float, Statistic]]) -> Statistic:
     """A function of statistics, from its value and its slope in each."""
     terms = list(terms)
-    influence, load = np.zeros((2, max(len(term.influence) for _, term in terms)))
-    for slope, term in terms:
-        influence[: len(term.influence)] += slope * term.influence
-        load[: len(term.load)] += slope**2 * term.load
-    return Statistic(float(value), influence, load)
+    influences, loads = np.zeros((2, len(terms), max(len(term.influence) for _, term in terms)))
+    for row, (_, term) in enumerate(terms):
+        influences[row, : len(term.influence)], loads[row, : len(term.load)] = term.influence, term.load
+    slopes = np.array([slope for slope, _ in terms])
+    return Statistic(float(value), slopes.dot(influences), (slopes * slopes).dot(loads))
 
 
 def statistic_of(estimate: Estimate) -> Statistic:

@@ -34,7 +34,7 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
     """Eq. 10 has a free intercept. Eq. 11 fixes it at t_s, whose own error is carried into the slopes."""
     headway, cycles, settings = rows["headway"], rows["cycle"], context.settings
     positions = [position for position in _DELAYS if rows[position].any()]
-    reported = [position for position in positions if enough(cycles[rows[position] > 0], settings)]
+    reported = [position for position in positions if enough(cycles.compress(rows[position] > 0), settings)]
     if not reported:
         require(cycles[rows["within_lane"] > 0], settings, "saturated car-after-car headways with a motorcycle")
     counts = [rows[position] for position in positions]
@@ -105,6 +105,7 @@ def single_against_abreast(rows: Rows, context: Context) -> list[Estimate]:
         "a single motorcycle": count == 1,
         "motorcycles abreast": count > 1,
     }
+    groups = {name: np.flatnonzero(member) for name, member in groups.items()}
     for name, member in groups.items():
         require(cycles[member], context.settings, f"saturated headways with {name}")
     clear, single, abreast = groups.values()

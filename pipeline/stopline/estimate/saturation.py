@@ -81,9 +81,12 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
 
 def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
     position, headway, cycles = settings.first_saturated_position, rows["headway"], rows["cycle"]
-    first = rows["queue_position"] == position
-    if enough(cycles[first], settings) and enough(cycles[~first], settings):
-        early, late = mean(headway[first], cycles[first]), mean(headway[~first], cycles[~first])
+    first, behind = (
+        np.flatnonzero(rows["queue_position"] == position),
+        np.flatnonzero(rows["queue_position"] > position),
+    )
+    if enough(cycles[first], settings) and enough(cycles[behind], settings):
+        early, late = mean(headway[first], cycles[first]), mean(headway[behind], cycles[behind])
         excess = combine(early.value - late.value, [(1, early), (-1, late)])
         if excess.value > 1e-9 and stdtr(excess.df, -excess.value / max(excess.std_error, 1e-12)) < settings.falling_p:
             yield (
@@ -98,10 +101,10 @@ def startup(rows: Rows, context: Context) -> list[Estimate]:
         raise Unestimable("it needs the saturation headway")
     first = context.settings.first_saturated_position
     position, headway, cycles = rows["queue_position"], rows["headway"], rows["cycle"]
-    t_s = mean(headway[position >= first], cycles[position >= first])
-    terms = [(1.0 - first, t_s)]
+    saturated = np.flatnonzero(position >= first)
+    terms = [(1.0 - first, mean(headway[saturated], cycles[saturated]))]
     for place in range(1, first):
-        at = position == place
+        at = np.flatnonzero(position == place)
         require(cycles[at], context.settings, f"cars in queue position {place} with nothing but a car just ahead")
         terms.append((1.0, mean(headway[at], cycles[at])))
     lost = combine(sum(slope * term.value for slope, term in terms), terms)

@@ -1,6 +1,6 @@
 """Append a frame to a table. Columns reach DuckDB already in its types, for its casts from text are slow."""
 
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -8,21 +8,63 @@ import pyarrow as pa
 
 from stopline.store.connection import Connection, next_number
 
-_WITH_KINDS = ("passages", "headways", "motorcycles")
+_QUEUED = ["movement", "queue_position", "position_inferred", "queue_inferred", "left_out_for"]
+_KINDS = {
+    "passages": [
+        "class",
+        "movement",
+        "position",
+        "abreast",
+        "queued",
+        "arrival_time",
+        "green_time",
+        "vehicle",
+        "upstream",
+        "exclude",
+    ],
+    "headways": [
+        *_QUEUED,
+        "class",
+        "leader_class",
+        "within_lane",
+        "between_lanes",
+        "box",
+        "abreast",
+        "speed",
+        "length",
+    ],
+    "motorcycles": [*_QUEUED, "position", "queued"],
+}
 _TRUE = ("yes", "upstream")
 
 
-def append(db: Connection, table: str, frame: pd.DataFrame) -> None:
-    """The frame has at least the table's columns. Floats that go into whole numbers are rounded, and NaN is null."""
-    if table in _WITH_KINDS:
-        kinds, first = f"{table}_kinds", next_number(db, "kind", f"{table}_kinds")
-        numbers, example = combinations(frame[db.table(f"stored.{kinds}").columns[1:]])
-        append(db, kinds, frame.iloc[example].assign(kind=first + np.arange(len(example))))
-        frame = frame.assign(kind=first + numbers)
+class WithKinds(NamedTuple):
+    """A frame split as the large tables keep it. Splitting needs no connection, so it need not hold one."""
+
+    rows: pd.DataFrame  # `kind` counts from 0
+    kinds: pd.DataFrame
+
+
+def split(table: str, frame: pd.DataFrame) -> WithKinds | pd.DataFrame:
+    if table not in _KINDS:
+        return frame
+    numbers, example = combinations(frame[_KINDS[table]])
+    return WithKinds(frame.assign(kind=numbers), frame[_KINDS[table]].iloc[example])
+
+
+def append(db: Connection, table: str, frame: WithKinds | pd.DataFrame, **offsets: int) -> None:
+    """The frame has at least the table's columns; `offsets` are added to theirs.
+
+    Floats that go into whole numbers are rounded, and NaN is null.
+    """
+    if isinstance(frame, WithKinds):
+        first = next_number(db, "kind", f"{table}_kinds")
+        append(db, f"{table}_kinds", frame.kinds.assign(kind=np.arange(len(frame.kinds))), kind=first)
+        frame, offsets = frame.rows, offsets | {"kind": first}
     target = db.table(f"stored.{table}")
     columns, chosen = {}, []
     for name, kind in zip(target.columns, target.types, strict=True):
-        cells = frame[name]
+        cells = frame[name] + offsets[name] if name in offsets else frame[name]
         if kind.id == "enum":
             words = cast("list[str]", dict(kind.children)["values"])
             columns[name] = _recoded(cells, [words.index(word) for word in cells.cat.categories], np.int8)
@@ -35,8 +77,7 @@ def append(db: Connection, table: str, frame: pd.DataFrame) -> None:
         if kind.id == "boolean" and cells.dtype == "category":
             columns[name] = _recoded(cells, cells.cat.categories.isin(_TRUE), bool)
         elif kind.id in ("bigint", "integer") and cells.dtype == float:
-            blank = np.isnan(values := cells.to_numpy())
-            columns[name] = pa.array(np.rint(np.where(blank, 0, values)).astype(np.int64), mask=blank)
+            columns[name] = pa.array(np.rint(cells.to_numpy()), from_pandas=True).cast(pa.int64(), safe=False)
         else:
             columns[name] = pa.array(cells, from_pandas=True)
         chosen.append(f'"{name}"' if columns[name].null_count < len(frame) else "NULL")
@@ -74,4 +115,4 @@ def _codes(cells: pd.Series) -> np.ndarray:
 
 def _recoded(words: pd.Series, values: object, dtype: type) -> pa.Array:
     codes = words.array.codes
-    return pa.array(np.append(values, 0).astype(dtype)[codes], mask=codes < 0)  # type: ignore[call-overload]
+    return pa.array(np.append(values, 0).astype(dtype).take(codes), mask=codes < 0)  # type: ignore[call-overload]

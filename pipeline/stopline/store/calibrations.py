@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,8 @@ import pyarrow as pa
 
 from stopline import __version__
 from stopline.records import Estimate, SiteEstimates
-from stopline.store.appending import append
-from stopline.store.connection import Connection, next_number, now
+from stopline.store.appending import append, split
+from stopline.store.connection import Connection, next_number, now, writing
 from stopline_schemas.derived import DERIVED
 
 _LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")
@@ -67,26 +68,34 @@ def recipe_of(db: Connection, calibration: int) -> Recipe:
 
 
 def add_calibrations(
-    db: Connection, recipes: Sequence[Recipe], tables: Mapping[str, pd.DataFrame], results: Mapping[str, SiteEstimates]
+    out: Path, recipes: Sequence[Recipe], tables: Mapping[str, pd.DataFrame], results: Mapping[str, SiteEstimates]
 ) -> None:
-    first = next_number(db, "calibration", "calibrations")
-    numbers = {recipe.site: first + index for index, recipe in enumerate(recipes)}
+    """One transaction. All is made ready first, with the calibrations numbered from 0, to keep the connection short."""
+    numbers = {recipe.site: index for index, recipe in enumerate(recipes)}
     made = {"created": now(), "libraries": _libraries()}
-    _insert(db, "calibrations", [{"calibration": numbers[r.site], **vars(r), **made} for r in recipes])
-    settle(db, list(numbers))
-    estimates, notes = [], []
-    for site, number in numbers.items():
-        correlations = iter(results[site].correlation.astype(np.float32))
-        for place, (group, estimate) in enumerate(results[site].estimates, 1):
+    rows: dict[str, list[dict[str, object]]] = {"calibrations": [], "estimates": [], "notes": []}
+    for number, recipe in enumerate(recipes):
+        result = results[recipe.site]
+        correlations = iter(result.correlation.astype(np.float32))
+        rows["calibrations"].append({"calibration": number, **vars(recipe), **made})
+        for place, (group, estimate) in enumerate(result.estimates, 1):
             row = {"calibration": number, "place": place, "lane": group.lane, "movement": group.movement}
             row |= {"stream": group.stream, "correlations": next(correlations) if estimate.preferred else None}
-            estimates.append(row | {name: getattr(estimate, name) for name in _FIELDS})
-        notes += [{"calibration": number, "place": p, **note._asdict()} for p, note in enumerate(results[site].notes)]
-    _insert(db, "estimates", estimates)
-    _insert(db, "notes", notes)
-    for name, table in tables.items():
-        if len(table):
-            _add_derived(db, name, table, numbers)
+            rows["estimates"].append(row | {name: getattr(estimate, name) for name in _FIELDS})
+        rows["notes"] += [{"calibration": number, "place": p, **note._asdict()} for p, note in enumerate(result.notes)]
+    small = {name: pa.Table.from_pylist(own) for name, own in rows.items() if own}
+    large = {name: split(name, _as_stored(name, table, numbers)) for name, table in tables.items() if len(table)}
+
+    with writing(out) as db:
+        first = next_number(db, "calibration", "calibrations")
+        for name, table in small.items():
+            db.register("new", table)
+            db.execute(
+                f"INSERT INTO stored.{name} BY NAME SELECT * REPLACE (calibration + {first} AS calibration) FROM new"
+            )
+        for name, frame in large.items():
+            append(db, name, frame, calibration=first)
+        settle(db, list(numbers))
 
 
 def settle(db: Connection, sites: Sequence[str]) -> None:
@@ -102,19 +111,14 @@ def set_pin(db: Connection, site: str, calibration: int | None) -> None:
         db.execute("INSERT INTO stored.pins VALUES (?, ?, ?, NULL)", [site, calibration, now()])
 
 
-def _add_derived(db: Connection, name: str, table: pd.DataFrame, numbers: Mapping[str, int]) -> None:
+def _as_stored(name: str, table: pd.DataFrame, numbers: Mapping[str, int]) -> pd.DataFrame:
     """The table is in order of site."""
-    codes = table["site"].cat.codes.to_numpy()
-    calibration = np.array([numbers[site] for site in table["site"].cat.categories], np.int32)[codes]
-    place = np.arange(1, len(table) + 1) - np.searchsorted(codes, np.arange(codes.max() + 1))[codes]
+    codes = table["site"].array.codes
+    calibration = np.array([numbers[site] for site in table["site"].cat.categories], np.int32).take(codes)
+    starts = np.searchsorted(codes, np.arange(codes.max() + 1, dtype=codes.dtype)).astype(np.int32)
+    place = np.arange(1, len(table) + 1, dtype=np.int32) - starts.take(codes)
     timed = {c.name: table[c.name].to_numpy() * 1000 for c in DERIVED.get(name, {}).values() if c.unit == "s"}
-    append(db, name, table.assign(calibration=calibration, place=place.astype(np.int32), **timed))
-
-
-def _insert(db: Connection, table: str, rows: list[dict[str, object]]) -> None:
-    if rows:
-        db.register("new", pa.Table.from_pylist(rows))
-        db.execute(f"INSERT INTO stored.{table} BY NAME SELECT * FROM new")
+    return table.assign(calibration=calibration, place=place, **timed)
 
 
 @cache

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from stopline.records import Reading, StoredRows
-from stopline.store.appending import append, combinations
+from stopline.store.appending import append, combinations, split
 from stopline.store.connection import Connection, dicts, next_number, now
 
 _PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
@@ -173,4 +173,4 @@ def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str) -> No
     for start in range(0, len(rows), _SLICE):
         some = rows.iloc[start : start + _SLICE]
         some = some.assign(part=part + numbers[start : start + _SLICE], passage=passage + start + np.arange(len(some)))
-        append(db, table, some)
+        append(db, table, split(table, some))

@@ -165,5 +165,4 @@ def _calibrate_batch(batch: list[Recipe], notes: Notes, out: Path) -> None:
     results = estimate_sites(tables, *ingredients(batch))
     for site, result in results.items():
         result.notes.extend(notes[site])
-    with connection.writing(out) as db:
-        calibrations.add_calibrations(db, batch, tables, results)
+    calibrations.add_calibrations(out, batch, tables, results)
