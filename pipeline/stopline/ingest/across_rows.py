@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from math import prod
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS
 
 DOUBLE_PRESS_MS = 250
 SHORTEST_CYCLE_MS = 5_000
+_SLICE = 200_000
 _LANE = ["site", "recording", "lane"]
 
 
@@ -28,20 +30,11 @@ class Fault:
 def double_presses(rows: pd.DataFrame, error: bool) -> Iterator[Fault]:
     """Two four-wheelers cannot cross one lane's line at once; but with times in whole seconds they seem to."""
     times = rows["time"].to_numpy()
-    at = np.flatnonzero(holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy())
-    if len(at) < 2:
+    wanted = holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy()
+    if np.count_nonzero(wanted) < 2 or _well_apart(rows, wanted):
         return
-    times, lanes = times[at].astype(np.int64), group_numbers(rows[_LANE].take(at), _LANE)
-    lanes = lanes * 2 + holds(rows["line"], "upstream")[at] if rows["id"].notna().any() else lanes
-    span = int(np.ptp(times)) + 2 * DOUBLE_PRESS_MS
-    if span * (int(lanes.max()) + 2) < 2**62:  # one quick sort clears a clean file
-        keys = lanes * span
-        keys += times
-        keys.sort()
-        if all(
-            np.diff(keys[start : start + 100_001]).min() > DOUBLE_PRESS_MS for start in range(0, len(keys) - 1, 100_000)
-        ):
-            return
+    at = np.flatnonzero(wanted)
+    times, lanes = times[at], _lines(rows.iloc[at])
     order = np.lexsort((times, lanes))
     close = np.flatnonzero((np.diff(lanes[order]) == 0) & (np.diff(times[order]) <= DOUBLE_PRESS_MS))
     coarse = not (times % 1000).any() and len(close) > max(3, len(at) / 50)
@@ -50,6 +43,27 @@ def double_presses(rows: pd.DataFrame, error: bool) -> Iterator[Fault]:
         if kept[first] and kept[second]:
             message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
             yield Fault(second, "time", message, first, error and not coarse)
+
+
+def _lines(rows: pd.DataFrame) -> np.ndarray:
+    return group_numbers(rows, _LANE) * 2 + holds(rows["line"], "upstream")
+
+
+def _well_apart(rows: pd.DataFrame, wanted: np.ndarray) -> bool:
+    """One sort of one array clears a clean file. It is filled in slices, which stay in the processor's cache."""
+    rows = rows[[*_LANE, "line", "time"]]
+    span = int(rows["time"].max() - rows["time"].min()) + 2 * DOUBLE_PRESS_MS
+    if span * 2 * prod(len(rows[name].cat.categories) + 1 for name in _LANE) >= 2**62:
+        return False
+    keys, filled = np.empty(np.count_nonzero(wanted), np.int64), 0
+    for start in range(0, len(rows), _SLICE):
+        some, at = rows.iloc[start : start + _SLICE], np.flatnonzero(wanted[start : start + _SLICE])
+        keys[filled : filled + len(at)] = _lines(some).take(at) * span + some["time"].to_numpy().take(at).astype(
+            np.int64
+        )
+        filled += len(at)
+    keys.sort()
+    return all(np.diff(keys[at : at + _SLICE + 1]).min() > DOUBLE_PRESS_MS for at in range(0, len(keys) - 1, _SLICE))
 
 
 def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:

@@ -130,8 +130,9 @@ def _plain_numbers(cells: pa.Array, decimal: str | None) -> np.ndarray:
     except pa.ArrowInvalid:
         cells = pc.ascii_trim_whitespace(cells)
         numbers = pc.if_else(pc.match_substring_regex(cells, r"^-?\d+(\.\d+)?$"), cells, None).cast(pa.float64())
-    values = numbers.to_numpy(zero_copy_only=False)
-    return np.where(np.isfinite(values), values, np.nan)
+    values = numbers.to_numpy(zero_copy_only=False, writable=True)
+    values[np.isinf(values)] = np.nan
+    return values
 
 
 def _iso_stamps(cells: pa.Array) -> np.ndarray:

@@ -19,7 +19,11 @@ def concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:
     columns = {}
     for name in list(frames[0].columns):
         pieces = [frame.pop(name) for frame in frames]
-        if pieces[0].dtype == "category":
+        if pieces[0].dtype == "category" and all(p.cat.categories.equals(pieces[0].cat.categories) for p in pieces):
+            columns[name] = categorical(
+                np.concatenate([piece.array.codes for piece in pieces]), pieces[0].cat.categories
+            )
+        elif pieces[0].dtype == "category":
             columns[name] = union_categoricals(pieces)
         elif pieces[0].dtype == float and all(piece.isna().all() for piece in pieces):
             columns[name] = no_times(sum(map(len, pieces)))

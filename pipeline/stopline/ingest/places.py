@@ -115,7 +115,9 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
     _check_spelling(part, "lane", findings)
     for word in (
-        word for word in _used(rows["lane"]) if word[0] == "0" and word.lstrip("0") in rows["lane"].cat.categories
+        word
+        for word in rows["lane"].cat.categories
+        if word[0] == "0" and word.lstrip("0") in rows["lane"].cat.categories
     ):
         message = f'is read as another lane than "{word.lstrip("0")}". If they are one, spell them alike.'
         part.blame(findings, holds(rows["lane"], word).argmax(), "lane", message, error=False)

@@ -1,5 +1,6 @@
 """Derive, estimate and store, for the sites whose inputs have changed."""
 
+import gc
 import itertools
 import json
 import multiprocessing
@@ -25,7 +26,7 @@ from stopline.workflow.results import Calibrated, PathName, Progress, no_progres
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
-BATCH_ROWS = 750_000  # sites are taken together up to this many rows, which bounds the memory
+BATCH_ROWS = 850_000  # sites are taken together up to this many rows, which bounds the memory
 
 _FEWEST_FOR_WORKERS = 3  # batches; a worker takes seconds to start
 
@@ -152,6 +153,7 @@ def _work_through(batches: list[list[Recipe]], notes: Notes, out: Path, workers:
 def _start_worker(turn: Any) -> None:
     """Workers take turns at the store, and die with their parent."""
     connection.take_turns(turn)
+    gc.set_threshold(200_000)  # estimation makes many small objects, and each full collection walks all of SciPy
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if parent := multiprocessing.parent_process():
         threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]

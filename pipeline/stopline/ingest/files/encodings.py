@@ -79,7 +79,8 @@ def _first_fault(path: Path, encoding: str) -> int | None:
     with path.open("rb") as file:
         try:
             while chunk := file.read(1 << 20):
-                decoder.decode(chunk)
+                if encoding != "utf-8" or decoder.getstate()[0] or not chunk.isascii():
+                    decoder.decode(chunk)
             decoder.decode(b"", final=True)
         except UnicodeError as error:
             end = file.tell() - len(chunk) + getattr(error, "start", 0)

@@ -18,7 +18,7 @@ from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
 
-BLOCK_BYTES = 16_000_000
+BLOCK_BYTES = 12_000_000
 _DELIMITERS = ("\t", ";", "|", ",")
 
 
