@@ -21,4 +21,5 @@ def shared():
 def cli(tmp_path, monkeypatch):
     """Run the command in an empty folder. An exception that would show a traceback fails the test."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COLUMNS", raising=False)
     return lambda *words: CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)

@@ -97,8 +97,8 @@ def test_flows_from_a_site(tmp_path):
         ("--cars 1 --pedestrians 1 --bicycle-speed 40", 2, "below --car-speed"),
         ("--cars 1", 2, "--pedestrians has no default"),
         ("--cars 1 --pedestrians 1 --limit folowed_share=0.2", 2, "followed_share"),
-        ("--cars 9000 --pedestrians 1500 --distance 1000000 --replications 2", 1, "cannot move"),
-        ("--cars 5000 --pedestrians 20000 --replications 2", 0, "cannot move aside"),
+        ("--cars 9000 --pedestrians 1500 --distance 1000000 --replications 2", 1, "for an hour on end"),
+        ("--cars 5000 --pedestrians 20000", 1, "cannot move aside"),
     ],
 )
 def test_refusals_and_dense_flows(cli, words, code, said):

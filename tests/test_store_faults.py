@@ -195,3 +195,15 @@ def test_batches_and_workers_change_nothing(tmp_path, monkeypatch):
     assert numbers(stopline.calibrate(settings={"seed": 2}, workers=2, out=tmp_path / "out").parameters) == numbers(
         expected
     )
+
+
+def test_two_runs_at_once_do_not_store_a_file_twice(out):
+    raw = write(out.parent / "raw", {"south.csv": queues([[2.2] * 8] * 3)})
+
+    def meanwhile(task, done, total):
+        if done == 0:
+            stopline.ingest(raw, out=out)
+
+    with pytest.raises(stopline.StoreError, match="Another run"):
+        stopline.ingest(raw, out=out, progress=meanwhile)
+    assert row(stopline.calibrate(out=out).parameters, "saturation_flow", site="south")["n"] == 18

@@ -12,9 +12,9 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from stopline.errors import DataError, StoplineError, StoreError, UsageError
-    from stopline.records import Input, Problem, Result, Scenario
+    from stopline.records import Input, Problem, Result, Scenario, Sensitivity
     from stopline.report.tables import scenario_table
-    from stopline.sensitivity.analysis import Sensitivity, analyse_runs
+    from stopline.sensitivity.analysis import analyse_runs
     from stopline.simulate.bicycle_study import BicycleStudy
     from stopline.workflow.calibrating import calibrate
     from stopline.workflow.checking import check
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "errors": ["DataError", "StoplineError", "StoreError", "UsageError"],
-    "records": ["Input", "Problem", "Result", "Scenario"],
+    "records": ["Input", "Problem", "Result", "Scenario", "Sensitivity"],
     "workflow.results": ["Calibrated", "FileResult", "Intake", "RunResult"],
     "workflow.starting": ["init", "template"],
     "workflow.checking": ["check"],
@@ -45,7 +45,7 @@ _HOMES = {
     "workflow.comparing": ["Selection", "compare"],
     "workflow.record": ["Diff", "diff", "export", "history", "pin", "reproduce", "unpin"],
     "workflow.models": ["capacity", "sensitivity"],
-    "sensitivity.analysis": ["Sensitivity", "analyse_runs"],
+    "sensitivity.analysis": ["analyse_runs"],
     "workflow.cycling": ["bicycle"],
     "simulate.bicycle_study": ["BicycleStudy"],
     "report.tables": ["scenario_table"],

@@ -202,3 +202,33 @@ def swept_inputs(scenarios: Sequence[Scenario], given_only: bool = True) -> list
         if len({scenario.inputs[place].value for scenario in scenarios}) > 1
         and not (given_only and (each.note or each.source != "given"))
     ]
+
+
+@dataclass(frozen=True)
+class Linear:
+    """response = intercept + the sum of slope x (factor - centre)."""
+
+    intercept: float
+    slopes: dict[str, float]
+    centres: dict[str, float]
+    r_squared: float
+    std_error: float | None  # None where the runs leave no degree of freedom
+
+    def predict(self, factors: Any) -> Any:
+        """From a mapping or frame with each factor's values."""
+        return self.intercept + sum(slope * (factors[name] - self.centres[name]) for name, slope in self.slopes.items())
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    design: str
+    response: str
+    unit: str
+    runs: pd.DataFrame  # a column for each factor, and the response
+    level_means: pd.DataFrame  # factor, level, mean
+    anova: pd.DataFrame  # factor, sum_of_squares, df, f, p, contribution (a fraction), pooled
+    error: dict[str, float]  # sum_of_squares and df before pooling; contribution after it; total_sum_of_squares
+    linear: Linear | None
+    full_factorial: dict[str, Any] | None = None  # the approximation's true error, and the largest interactions
+    inputs: tuple[Input, ...] = ()  # those that were held fixed
+    warnings: tuple[str, ...] = ()

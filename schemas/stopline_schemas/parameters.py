@@ -16,7 +16,7 @@ PARAMETERS = {
     "saturation_headway": Definition(
         "Saturation headway", "s", 2, "t_s: the mean saturated car-after-car headway.", "1.93 to 2.05 (Yoshii)"
     ),
-    "saturation_flow": Definition("Saturation flow", "pcu/h", 0, "3600 / t_s.", "2000; turning 1800 (manual)"),
+    "saturation_flow": Definition("Saturation flow", "pcu/h", 0, "3600 / t_s.", "1984: 2000, turning 1800"),
     "startup_lost_time": Definition(
         "Start-up lost time", "s", 2, "l_1: the excess over t_s of the headways before saturation."
     ),
@@ -45,7 +45,7 @@ PARAMETERS = {
     ),
     "heavy_share": Definition("Heavy share", "fraction", 2, "P_t: heavy / all classified four-wheelers."),
     "pce_heavy": Definition(
-        "Heavy vehicle PCE", "pcu/veh", 2, "The cars that a heavy vehicle equals.", "1.4 to 1.6 (Yatake); manual 1.7"
+        "Heavy vehicle PCE", "pcu/veh", 2, "The cars that a heavy vehicle equals.", "1.4 to 1.6 (Yatake); 1984: 1.7"
     ),
     "spacing": Definition("Spacing, car", "s", 2, "From a car's rear to the next car's front."),
     "occupancy": Definition("Occupancy, car", "s", 2, "The time that a car behind a car takes to cross the line."),

@@ -35,7 +35,7 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
     if as_json:
         print_json(vars(found) | {"observations": rows, "inputs": inputs})
         return
-    say(f"{found.site}, calibration {found.calibration}. {PARAMETERS[name].label}, {PARAMETERS[name].meaning}")
+    say(f"{found.site}, calibration {found.calibration}. {PARAMETERS[name].label}. {PARAMETERS[name].meaning}")
     if row:
         value = f"{rounded(name, row['value'])} {row['unit']} (95% interval {interval(name, row)})"
         say(f"{group_label(row['lane'], row['movement'])}: {value}, by {row['method']}, n = {row['n']:,}.")
@@ -107,6 +107,6 @@ def compare(first: str, second: str, names: tuple[str, ...], out: Path, as_json:
         ]
         say()
         print_table([(movement or "").capitalize(), "First", "Second", "Change", "95% interval", "p"], lines, "<>>>>>")
-    say("\nAn interval that holds zero shows no difference. Of 20 equal pairs, one will have p under 0.05 by chance.")
+    say("\nWhere an interval holds zero, the data do not show a difference.")
     for text in warnings_by_text({**row, "lane": None} for row in rows):
         warn(f"Warning: {text}")

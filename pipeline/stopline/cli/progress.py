@@ -18,13 +18,16 @@ def progress_bar() -> Iterator[Progress]:
     columns = (
         "{task.description}",
         rich.progress.BarColumn(),
-        "{task.percentage:3.0f}%",
+        rich.progress.TaskProgressColumn(),
         rich.progress.TimeElapsedColumn(),
     )
     with rich.progress.Progress(*columns, console=rich.console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Starting", total=None)
+        bar.add_task("Starting", total=None)
 
         def show(doing: str, done: float, total: float) -> None:
-            bar.update(task, description=doing, completed=done, total=max(total, 1))
+            if bar.tasks[0].description != doing:
+                bar.remove_task(bar.task_ids[0])
+                bar.add_task(doing, total=total if total > 1 else None)  # a single step can only pulse
+            bar.update(bar.task_ids[0], completed=done)
 
         yield show

@@ -2,13 +2,14 @@
 
 import json
 import math
+import os
 import re
 import shutil
 import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -18,13 +19,13 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 def say(text: str = "", *, indent: str = "", err: bool = False, wrap: bool = True) -> None:
     """Print prose, wrapped to the terminal. Piped warnings stay one to a line, so that they can be searched."""
     text = _printable(text)
-    if not wrap or (err and not sys.stderr.isatty()):
+    if not wrap or (err and not sys.stderr.isatty() and "COLUMNS" not in os.environ):
         click.echo(textwrap.indent(text, indent), err=err)
         return
     for line in text.split("\n"):
         wrapped = textwrap.fill(
             line,
-            _width(),
+            _width(sys.stderr if err else sys.stdout),
             initial_indent=indent,
             subsequent_indent=indent + "  ",
             break_long_words=False,
@@ -70,8 +71,8 @@ def _printable(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
-def _width() -> int:
-    return min(shutil.get_terminal_size((80, 24)).columns, 100)
+def _width(stream: TextIO) -> int:
+    return min(shutil.get_terminal_size((80, 24)).columns, 100) if stream.isatty() else 80
 
 
 def _cells(text: str) -> int:

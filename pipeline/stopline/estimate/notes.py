@@ -82,7 +82,7 @@ def site_notes(cycles: int, estimates: list[tuple[Group, Estimate]], settings: S
         if estimate.method == "pooled_t" and group.lane is None and estimate.std_error > 0:
             t = estimate.value / estimate.std_error
             p = 2 * stdtr(estimate.df, -abs(t))
-            verdict = "differ" if p < 0.05 else "show no difference"
+            verdict = "differ" if p < 0.05 else "are not shown to differ"
             test = f"pooled t = {t:.2f} on {estimate.df:.0f} df, two-sided p = {p:.3f}"
             yield Note("finding", f"Single and abreast motorcycles {verdict}{_place(group)}: {test}.")
 

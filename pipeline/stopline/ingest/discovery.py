@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from stopline.toml_files import read_toml
 from stopline_schemas.sheets import SheetRule, Survey
 
 SURVEY_FILE = "survey.toml"
+_SURROGATE = re.compile("[\ud800-\udfff]")  # from an archive made under another code page
 _NOT_SHEETS = (".", "~$")  # hidden files, and the lock files of Excel and LibreOffice
 
 
@@ -77,6 +79,8 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
             files.setdefault(path, path.parent)
 
     found = Found([], [], folders, [])
+    for path in (path for path in files if path.suffix.lower() in ENDINGS and _SURROGATE.search(str(path))):
+        raise DataError(f"{os.fsencode(path).decode(errors='replace')}: its name is not valid Unicode. Rename it.")
     homes = {folder: _survey_folder(folder) for folder in {path.parent for path in files}}
     for home in sorted(set(homes.values()), key=str):
         members = {path: root for path, root in sorted(files.items()) if homes[path.parent] == home}

@@ -2,18 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from stopline.errors import UsageError
 from stopline.quantities import QUANTITIES
-from stopline.records import Scenario, swept_inputs
+from stopline.records import Scenario, Sensitivity, swept_inputs
 from stopline.report.style import BLUE, COLOURS, GREY, LINES, ORANGE, SKY, VERMILION, literal, new_figure
-
-if TYPE_CHECKING:
-    from stopline.sensitivity.analysis import Sensitivity
 
 _LAYOUTS = {"mixed": "A: mixed", "motorcycle_box": "B: box", "motorcycle_lane": "C: own lane"}
 _STATES = {"alone": (SKY, ""), "followed": (VERMILION, "//"), "shoulder": (ORANGE, ".."), "stopped": ("black", "")}
@@ -129,7 +126,7 @@ def _time_budget(studies: Sequence[Scenario]) -> Figure:
     return figure
 
 
-def sensitivity_figure(found: "Sensitivity") -> Figure:
+def sensitivity_figure(found: Sensitivity) -> Figure:
     """Each factor's level means, on one scale, above the contributions."""
     factors = found.anova["factor"].tolist()
     columns = min(len(factors), 5)
@@ -175,11 +172,11 @@ def sensitivity_figure(found: "Sensitivity") -> Figure:
     return figure
 
 
-def _input(scenario: Scenario, name: str) -> Any:
+def _input(scenario: Scenario, Sensitivity, name: str) -> Any:
     return next(each.value for each in scenario.inputs if each.name == name)
 
 
-def _case(scenario: Scenario, names: Sequence[str]) -> str:
+def _case(scenario: Scenario, Sensitivity, names: Sequence[str]) -> str:
     values = {name.replace("_", " "): _input(scenario, name) for name in names}
     return literal(
         ", ".join(f"{name} {value if isinstance(value, str) else f'{value:.4g}'}" for name, value in values.items())

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from stopline.errors import UsageError
-from stopline.sensitivity.analysis import Linear, Sensitivity, analyse_runs
+from stopline.records import Linear, Sensitivity
+from stopline.sensitivity.analysis import analyse_runs
 from stopline.sensitivity.designs import FULL, choose_design, design_levels
 
 Respond = Callable[[Mapping[str, np.ndarray]], Any]

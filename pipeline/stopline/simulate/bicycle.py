@@ -13,7 +13,7 @@ from random import Random
 
 from stopline.errors import DataError
 
-_LONGEST_STOP = 3600.0  # s
+_LONGEST_WAIT = 3600.0  # s
 _TINY = 1e-9  # m or s: two stops leave a walker at exactly the look-ahead distance, and rounding must not decide it
 
 
@@ -114,6 +114,8 @@ class _Rider:
         road, start, seconds = self.road, self.at, 0.0
         while self.at < road.distance and not self._shoulder_is_clear():
             seconds += self._move("followed", max(w.gap / w.closing for w in self.walkers if w.gap < w.needed - _TINY))
+            if seconds > _LONGEST_WAIT:
+                raise self._stuck("cannot move aside: it was followed")
         # Each car in turn closes up on the queue; the first that has not done so by now runs free.
         cars, joined, gap = 1, 0.0, self.spacing()
         while joined + (wait := max(gap - road.queue_distance, 0) / self.closing) <= seconds:
@@ -141,7 +143,7 @@ class _Rider:
     def _stop(self) -> None:
         """A stop at a time, until the shoulder or the carriageway is clear. Each counts, as in the paper's tables."""
         road = self.road
-        for _ in range(int(_LONGEST_STOP / road.stop_time)):
+        for _ in range(int(_LONGEST_WAIT / road.stop_time)):
             if self.at >= 0:
                 self.ride.stops.append(self.at)
                 self.ride.times["stopped"] += road.stop_time
@@ -150,10 +152,11 @@ class _Rider:
             self._cars_approach(self.car_speed * road.stop_time)
             if self._shoulder_is_clear() or self._carriageway_is_clear():
                 return
-        raise DataError(
-            f"With {road.cars:g} cars and {road.pedestrians:g} pedestrians an hour the bicycle cannot move: it stood "
-            "for an hour. Lower one of the flows."
-        )
+        raise self._stuck("cannot move: it stood")
+
+    def _stuck(self, how: str) -> DataError:
+        flows = f"{self.road.cars:g} cars and {self.road.pedestrians:g} pedestrians an hour"
+        return DataError(f"With {flows}, the bicycle {how} for an hour on end. Lower one of the flows.")
 
 
 def _spacing(flow: float, speed: float, random: Random) -> Callable[[], float]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from stopline.errors import StoreError
 from stopline.records import Reading, StoredRows
 from stopline.store.appending import append, combinations, split
 from stopline.store.connection import Connection, dicts, next_number, now
@@ -69,6 +70,9 @@ def locate(db: Connection, source: int, path: Path, out: Path) -> None:
         near = Path(os.path.relpath(path, out.resolve()))
     except ValueError:  # on another drive
         near = path
+    others = "SELECT 1 FROM stored.sources WHERE path = ? AND withdrawn IS NULL AND source <> ?"
+    if db.execute(others, [str(path), source]).fetchall():
+        raise StoreError(f"Another run has just stored {path}. Let it finish, and run this again.")
     query = "UPDATE stored.sources SET path = ?, path_from_store = ? WHERE source = ?"
     db.execute(query, [str(path), near.as_posix(), source])
 

@@ -94,4 +94,4 @@ def _cautions(road: Road, results: Mapping[str, Any]) -> Iterator[str]:
         if results.get(f"{name}_at_limit", 0) is None:
             yield f"No flow of {name} up to 3,200 an hour passes the limit."
     if results["followed_share"] > 0.9:
-        yield "The shoulder is hardly ever clear, so the bicycle cannot move aside and the queue behind it only grows."
+        yield "The shoulder is hardly ever clear, so the bicycle is followed nearly all of the time."

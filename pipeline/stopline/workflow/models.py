@@ -1,11 +1,9 @@
 """Feed calibrations to the capacity models, and experiment on them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +13,8 @@ from stopline.capacity.scenarios import Binder, scenario
 from stopline.capacity.site import SiteView
 from stopline.errors import DataError, UsageError, suggest
 from stopline.quantities import combinations_of
-from stopline.records import DEFAULT_OUT, Scenario, SiteCalibration
+from stopline.records import DEFAULT_OUT, Scenario, Sensitivity, SiteCalibration
 from stopline.workflow.results import PathName
-
-if TYPE_CHECKING:
-    from stopline.sensitivity.analysis import Sensitivity
 
 
 def capacity(

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from stopline.records import Scenario
+from stopline.records import Scenario, Sensitivity
 from stopline.report.model_figures import scenario_figure, sensitivity_figure
 from stopline.report.style import save_figure
-from stopline.sensitivity.analysis import Sensitivity
 from stopline.workflow.models import capacity
 from stopline.workflow.results import PathName
 

@@ -1,7 +1,7 @@
 """Gather what the report shows."""
 
 import json
-import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -44,11 +44,16 @@ def save_figures(sites: Sequence[str], ending: str, out: Path) -> list[Path]:
     paths = []
     for number, site in named.items():
         for count, (name, figure) in enumerate(figures(site, out=out).items(), 1):
-            words = (re.sub(r"[\W_]+", "-", text)[:40].strip("-") for text in (str(number), site, str(count), name))
+            words = map(_safe, (str(number), site, str(count), name))
             paths.append(out / "figures" / f"{'-'.join(filter(None, words))}.{ending}")
             figure.axes[0].set_title(literal(site), loc="left", fontsize=10)
             save_figure(figure, paths[-1])
     return paths
+
+
+def _safe(text: str) -> str:
+    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text[:40])
+    return "-".join(kept.split())
 
 
 def write_report(sites: Sequence[str], out: Path, to: PathName | None, attention: Sequence[str]) -> Path:
