@@ -133,3 +133,10 @@ def test_params_says_when_it_is_out_of_date(home, cli):
 def test_the_stores_own_folder_is_not_read_as_sheets(home):
     stopline.export(out=home / "out")
     assert set(again(home, home / "out")[0].values()) == {"unchanged"}
+
+
+def test_rows_moved_into_a_new_file_are_not_taken_for_a_repeat(tmp_path):
+    log = queues([[2] * 9] * 6, queued="yes").assign(site="north")
+    calibrated(tmp_path, {"north.csv": log})
+    write(tmp_path / "raw", {"north.csv": log[:33], "a second half.csv": log[33:]})
+    assert again(tmp_path / "raw", tmp_path / "out")[2] == {"north": 42}

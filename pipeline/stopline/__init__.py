@@ -8,7 +8,7 @@ import sys
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from stopline.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from stopline.errors import DataError, StoplineError, StoreError, UsageError

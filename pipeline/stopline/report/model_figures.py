@@ -172,11 +172,11 @@ def sensitivity_figure(found: Sensitivity) -> Figure:
     return figure
 
 
-def _input(scenario: Scenario, Sensitivity, name: str) -> Any:
+def _input(scenario: Scenario, name: str) -> Any:
     return next(each.value for each in scenario.inputs if each.name == name)
 
 
-def _case(scenario: Scenario, Sensitivity, names: Sequence[str]) -> str:
+def _case(scenario: Scenario, names: Sequence[str]) -> str:
     values = {name.replace("_", " "): _input(scenario, name) for name in names}
     return literal(
         ", ".join(f"{name} {value if isinstance(value, str) else f'{value:.4g}'}" for name, value in values.items())

@@ -8,31 +8,11 @@ import pyarrow as pa
 
 from stopline.store.connection import Connection, next_number
 
+_CODED, _BY_LINES = ["class", "movement", "position"], ["speed", "length"]
 _QUEUED = ["movement", "queue_position", "position_inferred", "queue_inferred", "left_out_for"]
 _KINDS = {
-    "passages": [
-        "class",
-        "movement",
-        "position",
-        "abreast",
-        "queued",
-        "arrival_time",
-        "green_time",
-        "vehicle",
-        "upstream",
-        "exclude",
-    ],
-    "headways": [
-        *_QUEUED,
-        "class",
-        "leader_class",
-        "within_lane",
-        "between_lanes",
-        "box",
-        "abreast",
-        "speed",
-        "length",
-    ],
+    "passages": [*_CODED, "abreast", "queued", "arrival_time", "green_time", "vehicle", "upstream", "exclude"],
+    "headways": [*_QUEUED, "class", "leader_class", "within_lane", "between_lanes", "box", "abreast", *_BY_LINES],
     "motorcycles": [*_QUEUED, "position", "queued"],
 }
 _TRUE = ("yes", "upstream")

@@ -8,26 +8,15 @@ from typing import Literal
 import pandas as pd
 
 from stopline.errors import DataError, suggest
-from stopline.ingest.discovery import Found, Sheet, find_sheets
+from stopline.ingest.discovery import Found, find_sheets
 from stopline.ingest.files import ENDINGS
 from stopline.ingest.reader import read_sheets
-from stopline.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Reading
+from stopline.records import DEFAULT_OUT, DEFAULT_RAW, Problem
 from stopline.store import connection, sources
 from stopline.store.sources import Source
 from stopline.workflow.matching import Plan, plan_ingest, unique_name
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
-from stopline_schemas.sites import SiteFacts
-
-_REPEATS = (
-    0.8  # of the smaller file's runs of three rows: beyond what two surveys share by chance, even in whole seconds
-)
-
-
-class _Repeats(Exception):
-    """Rolls back a file whose rows are already stored."""
-
-    def __init__(self, other: Source, exact: bool) -> None:
-        self.other, self.exact = other, exact
+from stopline.workflow.storing import Storing, as_copy, setups_of
 
 
 def ingest(
@@ -64,11 +53,11 @@ def ingest(
         with connection.reading(out) as db:
             return sources.signal_rows(db, without=[source.source for source in replaces.values()])
 
-    present = {sheet.path for sheet in found.sheets}
+    storing = Storing(out, current, {sheet.path for sheet in found.sheets}, problems)
     progress("Reading", 0, len(sheets))
     for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
         problems += reading.problems
-        files.append(_store(sheet, reading, replaces.get(sheet.path), current, present, out, problems))
+        files.append(storing.store(sheet, reading, replaces.get(sheet.path)))
         del reading  # or two large files would be in memory at once
         progress("Reading", done, len(sheets))
     if all(file.status != "rejected" for file in files):
@@ -119,81 +108,24 @@ def current_sources(out: Path) -> list[Source]:
         return sources.current_sources(db, out)
 
 
-def _setups(sheet: Sheet, sites: Iterable[str]) -> dict[str, tuple[str, str]]:
-    settings = sheet.survey.settings.model_dump_json(exclude_unset=True)
-    facts = {site: sheet.survey.sites.get(site, SiteFacts()) for site in sites}
-    return {site: (settings, known.model_dump_json(exclude_defaults=True)) for site, known in facts.items()}
-
-
 def _tidy(plan: Plan, out: Path) -> list[FileResult]:
     """All that needs no file to be read. If nothing has changed, the store is not written to."""
     leaving = [*plan.gone, *(source for *_, source in plan.copies if source)]
     stale = [
         (sheet, source)
         for sheet, source in plan.unchanged
-        if {source.path, source.path_from_store} != {sheet.path} or _setups(sheet, source.setups) != source.setups
+        if {source.path, source.path_from_store} != {sheet.path} or setups_of(sheet, source.setups) != source.setups
     ]
     if leaving or stale:
         with connection.writing(out) as db:
             sources.withdraw(db, [source.source for source in leaving])
             for sheet, source in stale:
                 sources.locate(db, source.source, sheet.path, out)
-                if (setups := _setups(sheet, source.setups)) != source.setups:
+                if (setups := setups_of(sheet, source.setups)) != source.setups:
                     sources.set_up(db, source.source, setups)
     gone = "It is no longer among its folder's sheets, so its rows no longer count."
     return [
         *(_as_stored(s, "unchanged") for _, s in plan.unchanged),
-        *(FileResult(sheet.name, "copy", note=_copy_note(original)) for sheet, original, _ in plan.copies),
+        *(as_copy(sheet, original) for sheet, original, _ in plan.copies),
         *(_as_stored(s, "withdrawn", gone) for s in plan.gone),
     ]
-
-
-def _copy_note(original: str) -> str:
-    return f"It is a copy of {original}, and is not counted twice."
-
-
-def _store(
-    sheet: Sheet,
-    reading: Reading,
-    old: Source | None,
-    current: dict[int, Source],
-    present: set[Path],
-    out: Path,
-    problems: list[Problem],
-) -> FileResult:
-    """One transaction. `current` follows what it does; `present` holds every file of this ingest."""
-    kept = "The version stored before still counts." if old else ""
-    if not reading.usable:
-        return FileResult(sheet.name, "rejected", note=kept)
-    sites, leaving = reading.sites, [old] if old else []
-    try:
-        with connection.writing(out) as db:
-            number = sources.add_source(db, sheet.name, sheet.sha256, sheet.rules_text, reading)
-            peers = [n for n, source in current.items() if source != old and not source.setups.keys().isdisjoint(sites)]
-            if peers and (alike := sources.likeness(db, number, peers)) and alike[1] >= _REPEATS:
-                other = current[alike[0]]
-                if other.path in present or (other.path.name != sheet.path.name and other.path.exists()):
-                    raise _Repeats(other, exact=alike[1] == 1 and other.rows == reading.rows and not old)
-                leaving.append(other)  # the same sheet, corrected in another folder
-            sources.withdraw(db, [source.source for source in leaving])
-            sources.locate(db, number, sheet.path, out)
-            sources.set_up(db, number, setups := _setups(sheet, sites))
-    except _Repeats as repeat:
-        if repeat.exact:
-            return FileResult(sheet.name, "copy", note=_copy_note(repeat.other.file))
-        message = f"repeats most of the rows of {repeat.other.file}, and would count them twice. Remove one of the two."
-        problems.append(Problem(sheet.name, message))
-        return FileResult(sheet.name, "rejected", note=kept)
-    for source in leaving:
-        current.pop(source.source, None)
-    for other in (current[n] for n in peers if n in current and current[n].path.name == sheet.path.name):
-        if other.path not in present and not other.path.exists():
-            message = f"may be a correction of {other.path}, which is gone but still counts."
-            problems.append(
-                Problem(sheet.name, f'{message} If so: stopline withdraw "{other.file}"', severity="warning")
-            )
-    current[number] = Source(number, sheet.name, sheet.path, sheet.path, "", "", reading.rows, 0, setups)
-    note = f"It replaces {leaving[-1].path}." if leaving and leaving[-1] != old else ""
-    return FileResult(
-        sheet.name, "replaced" if leaving else "stored", reading.rows, reading.skipped_rows, tuple(sites), note
-    )

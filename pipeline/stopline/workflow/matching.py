@@ -50,7 +50,7 @@ def plan_ingest(found: Found, sources: Sequence[Source], skip_bad_rows: bool) ->
             plan.unchanged.append((sheet, stored))
         else:
             plan.to_read.append((sheet, stored))
-    plan.to_read.sort(key=lambda entry: entry[0].path)
+    plan.to_read.sort(key=lambda entry: (entry[1] is None, entry[0].path))  # rows may have moved to a new file
     return plan
 
 
