@@ -258,3 +258,16 @@ def test_a_named_conflict_serves_by_its_classes_and_one_estimate_is_one_factor(t
         "turn", pedestrian_critical_gap=t_c["ci_low"], bicycle_critical_gap=t_c["ci_low"], **where
     )
     assert runs["capacity"].max() == approx(low.result("capacity").value)
+
+
+def test_where_traffic_keeps_right_the_right_turn_crosses_the_crosswalk(tmp_path):
+    left, right = (simulate_crossing(Crossing(follow_up_gap=t_f), 100, seed) for t_f, seed in ((2.5, 1), (3.5, 2)))
+    files = {
+        "a.csv": left.assign(site="x"),
+        "b.csv": right.replace("left", "right").assign(site="x"),
+        "survey.toml": 'sites.x.driving_side = "right"',
+    }
+    calibrated(tmp_path, files, resamples=50)
+    for side, t_f in ((None, 3.5), ("left", 2.5)):
+        (found,) = stopline.capacity("turn", site="x", driving_side=side, out=tmp_path / "out")
+        assert sources(found)["pedestrian_follow_up_gap"][0] == approx(t_f, abs=0.2)

@@ -237,8 +237,9 @@ def _furniture(
 
 
 def _is_footnote(cells: Mapping[str, str], timed: bool) -> bool:
-    """A row with a time is a mistyped vehicle, unless its class is just the word for a total."""
+    """A row with a time is a mistyped vehicle, unless the word for a total stands in place of its class."""
     main = [cells[name] for name in ("time", "gap", "class", "accepted") if cells.get(name)]
     if timed:
-        return any(fold(text).rstrip(":") in ("total", "合計", "รวม") for text in main)
+        words = main if len(main) > 1 else cells.values()
+        return any(fold(text).rstrip(":") in ("total", "合計", "รวม") for text in words)
     return any(_FOOTNOTE.match(text) for text in main or cells.values())

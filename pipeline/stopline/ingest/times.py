@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?")
 _CLOCK = re.compile(rf"(-?)(?:(\d{{1,5}}):)?(\d{{1,5}}):{_SECONDS}")
 _FOUR_PARTS = re.compile(r"(\d{1,3})[:;](\d\d?)[:;](\d\d?)[:;](\d{1,3})")
 _WORDED = re.compile(rf"(?:(\d{{1,3}})時間?)?(\d{{1,4}})分(?:{_SECONDS}秒)?")
+_DURATION = re.compile(rf"PT(\d{{1,5}})H(\d\d?)M{_SECONDS}S")
 _HALF_DAY = re.compile(r"(午前|午後)?\s*(.+?)\s*([ap]\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(
     r"(\d{1,4})([-/.年])(\d{1,2})[-/.月](\d{1,4})(?:日\s*|T|,?\s+|$)(.*?)\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?"
@@ -49,6 +50,8 @@ def parse_time(cell: str, notation: Notation) -> tuple[float, str]:
         raise Unreadable("is too long to be a time. Enter one time.")
     if match := _DATE.fullmatch(text):
         return _date_time(match, notation), "date"
+    if match := _DURATION.fullmatch(text):  # as an ods file holds 24 hours or more
+        return _sexagesimal(*match.groups()), "clock"
     if ":" in text or ";" in text or "分" in text:
         return _clock(text, notation), "clock"
     if match := re.fullmatch(r"(.+?)\s*(?:s|sec|秒)", text):

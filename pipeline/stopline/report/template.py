@@ -41,4 +41,5 @@ def write_template(path: Path) -> None:
         guide.write_row(len(_STEPS) + 2, 0, ["Column", "Meaning"], heading)
         for row, column in enumerate(PASSAGES.values(), len(_STEPS) + 3):
             codes = f" Codes: {', '.join(column.codes)}." if column.codes else ""
-            guide.write_row(row, 0, [column.name, column.meaning.replace("`", "") + codes], wrapped)
+            guide.write_row(row, 0, [column.name, meaning := column.meaning.replace("`", "") + codes], wrapped)
+            guide.set_row(row, 15 * (1 + len(meaning) // 110))

@@ -1,0 +1,34 @@
+"""What a release offered is still offered. Add new names to public_surface.txt; never remove one."""
+
+import importlib
+import inspect
+from pathlib import Path
+
+import click
+
+from stopline.cli import main
+
+
+def surface():
+    for module in map(importlib.import_module, ("stopline", "stopline.capacity", "stopline.simulate")):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            is_error = isinstance(thing, type) and issubclass(thing, Exception)
+            yield f"{module.__name__}.{name}", [] if is_error else list(inspect.signature(thing).parameters)
+    yield from commands("stopline", main)
+
+
+def commands(words, command):
+    yield words, [max(each.opts, key=len) for each in command.params]
+    if isinstance(command, click.Group):
+        for name in command.list_commands(None):
+            yield from commands(f"{words} {name}", command.get_command(None, name))
+
+
+def test_the_released_names_and_arguments_remain():
+    offered = dict(surface())
+    lines = (line.partition(":") for line in Path(__file__).with_name("public_surface.txt").read_text().splitlines())
+    released = {name: arguments.split() for name, _, arguments in lines}
+    assert released.keys() == offered.keys()
+    for name, arguments in released.items():
+        assert [each for each in offered[name] if each in arguments] == arguments, name
