@@ -1,9 +1,11 @@
 """A table's text to typed rows, with every check that one row allows."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from threading import Lock
 from typing import TypeVar
 
 import numpy as np
@@ -26,6 +28,7 @@ from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold, plain
 
 Result = TypeVar("Result")
+_VALIDATING = Lock()  # pandera keeps state in a schema while it validates
 _SAMPLE = 5_000
 _FOOTNOTE = re.compile(
     r"#|\*|※|(total|sum|count|end|notes?|source|generated|exported|page)\b|合計|総計|計$|注|備考|รวม", re.I
@@ -84,13 +87,14 @@ def parse_table(table: Table, grid: Grid, rule: SheetRule, findings: Findings) -
 
 
 def _overlapped(parse: Callable[[Cells], Result], first: Cells, rest: Iterator[Cells]) -> Iterator[Result]:
-    """In order. A block is parsed on a second thread while the next is read."""
-    with ThreadPoolExecutor(1) as pool:
-        parsing = pool.submit(parse, first)
+    """In order. Two blocks are parsed on other threads while the next is read."""
+    with ThreadPoolExecutor(2) as pool:
+        parsing = deque([pool.submit(parse, first)])
         for block in rest:
-            yield parsing.result()
-            parsing = pool.submit(parse, block)
-        yield parsing.result()
+            parsing.append(pool.submit(parse, block))
+            if len(parsing) > 2:
+                yield parsing.popleft().result()
+        yield from (each.result() for each in parsing)
 
 
 def _notations(table: Table, block: Cells, grid: Grid, rule: SheetRule, findings: Findings) -> dict[str, Notation]:
@@ -204,7 +208,8 @@ def _broken_rules(
     rows: pd.DataFrame, faults: list[tuple[str, str, np.ndarray]], table: Table
 ) -> list[tuple[str, str, np.ndarray]]:
     try:
-        (PASSAGE_LOG if table.columns is PASSAGES else GAP_ROWS).validate(rows, lazy=True, inplace=True)
+        with _VALIDATING:
+            (PASSAGE_LOG if table.columns is PASSAGES else GAP_ROWS).validate(rows, lazy=True, inplace=True)
     except pandera.errors.SchemaErrors as errors:
         broken = []
         for error in errors.schema_errors:

@@ -20,6 +20,7 @@ WAIT_SECONDS = 5.0
 MIGRATIONS = [Path(__file__).with_name("format_1.sql")]
 
 Connection = duckdb.DuckDBPyConnection
+_in_a_team = False  # of workers, whose writes need no checking by each other
 _CHECKED_ROWS = 200_000
 _last_written: dict[Path, int] = {}  # when this process left each store; nobody else has written if it is still so
 _turn: Any = threading.RLock()  # DuckDB lets a file be open for reading or for writing, not for both
@@ -36,8 +37,8 @@ def store_path(out: Path) -> Path:
 
 def take_turns(lock: Any) -> None:
     """Share a re-entrant lock with other processes, so that they wait for each other without polling."""
-    global _turn
-    _turn = lock
+    global _turn, _in_a_team
+    _turn, _in_a_team = lock, True
 
 
 def now() -> datetime:
@@ -76,8 +77,8 @@ def writing(out: Path) -> Iterator[Connection]:
     with _turn, _explained(path):
         if not path.exists():
             _create(path)
-        with reading(out) as db:
-            if _last_written.get(path) != path.stat().st_mtime_ns:
+        if _last_written.get(path) != path.stat().st_mtime_ns and not (_in_a_team and path in _last_written):
+            with reading(out) as db:
                 _check_blocks(db)
         with _connect(path, read_only=False) as db:
             db.begin()

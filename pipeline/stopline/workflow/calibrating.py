@@ -142,12 +142,13 @@ def _work_through(batches: list[list[Recipe]], notes: Notes, out: Path, workers:
         return
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(workers, context, initializer=_start_worker, initargs=(context.RLock(),))
+    running = [pool.submit(_calibrate_batch, *job) for job in jobs]
     try:
-        yield from (job.result() for job in as_completed(pool.submit(_calibrate_batch, *job) for job in jobs))
+        yield from (job.result() for job in as_completed(running))
     except BrokenProcessPool:
         raise StoreError("A worker was stopped, perhaps for lack of memory. Run it again to finish.") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=not all(job.done() for job in running), cancel_futures=True)
 
 
 def _start_worker(turn: Any) -> None:
