@@ -8,11 +8,9 @@ import numpy as np
 from markdown_tables import print_table
 
 import stopline
-from stopline.simulate.bicycle import Road
-from stopline.simulate.bicycle_study import per_100m, replicate
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from published import BICYCLE_COLUMNS, BICYCLE_TABLE_1
+from bicycle_table import count_within_table_1
 
 # Takagishi and Yoshida (1982), by cars and pedestrians an hour. Tables 2 and 3 count 500 m stretches with 0, 1, ...
 # shoulder rides and stops; Table 4 has the percentage of episodes over 10, 20 and 30 s, and their mean; Table 5
@@ -47,12 +45,7 @@ def main() -> bool:
     start = time.perf_counter()
     studies = stopline.bicycle(range(100, 351, 50), range(100, 501, 100))
     seconds = time.perf_counter() - start
-    within = 0
-    for flows, printed in BICYCLE_TABLE_1.items():
-        rides = [per_100m(ride, Road(*flows)) for ride in replicate(Road(*flows), 20, seed=1)]
-        for name, value in zip(BICYCLE_COLUMNS, printed, strict=True):
-            ours = np.array([ride[name] for ride in rides])
-            within += abs(value - ours.mean()) <= 3 * ours.std(ddof=1) + (0.05 if name.endswith("time") else 0.005)
+    within = count_within_table_1()
     print(f"30 cases, 20 rides each: {seconds:.1f} s. Table 1: {within} of 120 within three standard deviations.\n")
 
     rows = []

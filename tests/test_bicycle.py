@@ -3,14 +3,11 @@
 import json
 import math
 
-import numpy as np
 import pytest
 from pytest import approx
 
 import stopline
-from published import BICYCLE_COLUMNS, BICYCLE_TABLE_1
-from stopline.simulate.bicycle import Road
-from stopline.simulate.bicycle_study import per_100m, replicate
+from bicycle_table import count_within_table_1
 from surveys import calibrated
 
 
@@ -19,13 +16,7 @@ def means(*flows, **inputs):
 
 
 def test_table_1():
-    within = 0
-    for flows, printed in BICYCLE_TABLE_1.items():
-        rides = [per_100m(ride, Road(*flows)) for ride in replicate(Road(*flows), 20, seed=1)]
-        for name, value in zip(BICYCLE_COLUMNS, printed, strict=True):
-            ours = np.array([ride[name] for ride in rides])
-            within += abs(value - ours.mean()) <= 3 * ours.std(ddof=1) + (0.05 if name.endswith("time") else 0.005)
-    assert within >= 114
+    assert count_within_table_1() >= 114
 
 
 @pytest.mark.parametrize("pedestrians", [0, 500])

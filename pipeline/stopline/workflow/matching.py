@@ -21,7 +21,7 @@ class Plan:
 
 def plan_ingest(found: Found, sources: Sequence[Source], skip_bad_rows: bool) -> Plan:
     hashes = {sheet.path: _hash(sheet) for sheet in found.sheets}
-    places = _places(found, sources, hashes)
+    places = _places(sources, hashes)
     at = {place: source for source, place in zip(sources, places, strict=True)}
     plan = Plan()
     for place, source in at.items():
@@ -73,7 +73,7 @@ def _hash(sheet: Sheet) -> str:
     return ""
 
 
-def _places(found: Found, sources: Sequence[Source], hashes: dict[Path, str]) -> list[Path]:
+def _places(sources: Sequence[Source], hashes: dict[Path, str]) -> list[Path]:
     """Where each stored file would be now. One that turns up elsewhere shows where its vanished folder went."""
     held = {source.path for source in sources}
     new = {digest: path for path, digest in sorted(hashes.items(), reverse=True) if path not in held}
