@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from stopline.capacity.lane_models import ABE_LEVELS, TWO_LANE_ROAD
-from stopline.capacity.model import bind
+from stopline.capacity.binding.model import bind
+from stopline.capacity.models.lane import ABE_LEVELS, TWO_LANE_ROAD
 
 evaluate = bind(TWO_LANE_ROAD, {}, None).evaluate
 cases = list(product(*ABE_LEVELS.values()))

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 import stopline
-from stopline.capacity.intersection_file import Approach, Intersection, LaneGroup, Phase
+from stopline.capacity.models.intersection_file import Approach, Intersection, LaneGroup, Phase
 from stopline.report.style import save_figure
 from stopline_schemas.columns import GAP_TABLE, PASSAGES, Column
 from stopline_schemas.derived import DERIVED, REASONS

@@ -1,7 +1,7 @@
 """Capacity equations, as pure functions over numbers or arrays. They check nothing: `stopline.capacity()` does."""
 
-from stopline.capacity.delay import incremental_delay, level_of_service, uniform_delay, webster_cycle
-from stopline.capacity.lanes import (
+from stopline.capacity.equations.delay import incremental_delay, level_of_service, uniform_delay, webster_cycle
+from stopline.capacity.equations.lanes import (
     far_turn_factor,
     grade_factor,
     lane_width_factor,
@@ -9,13 +9,13 @@ from stopline.capacity.lanes import (
     share_factor,
     two_lane_road_capacity,
 )
-from stopline.capacity.motorcycles import (
+from stopline.capacity.equations.motorcycles import (
     mixed_capacity,
     motorcycle_box_capacity,
     motorcycle_lane_capacity,
     motorcycle_lane_width,
 )
-from stopline.capacity.turns import occupancy_factor, passing_probability, turn_capacity
+from stopline.capacity.equations.turns import occupancy_factor, passing_probability, turn_capacity
 
 __all__ = [
     "far_turn_factor",

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from stopline import __version__
-from stopline.errors import StoplineError, UsageError
+from stopline.common.errors import StoplineError, UsageError
+from stopline.common.version import __version__
 
 # Name: (module, summary). A command's module loads only when it is called, which keeps `--help` quick.
 COMMANDS = {
@@ -16,18 +16,18 @@ COMMANDS = {
     "check": ("sheets", "Validate sheets, and store nothing."),
     "run": ("survey", "Ingest, calibrate and report."),
     "ingest": ("survey", "Store new and changed sheets."),
-    "withdraw": ("record", "Stop counting a stored file whose folder is gone."),
+    "withdraw": ("history", "Stop counting a stored file whose folder is gone."),
     "calibrate": ("survey", "Re-estimate from the store alone."),
     "params": ("survey", "Print the calibrated parameters."),
     "report": ("survey", "Write the HTML report."),
     "explain": ("evidence", "Trace a parameter to the rows behind it."),
     "compare": ("evidence", "Test the difference between two sites, lanes or periods."),
-    "history": ("record", "List the calibrations."),
-    "diff": ("record", "Show what moved between two calibrations, and why."),
-    "pin": ("record", "Approve a calibration for the capacity models."),
-    "unpin": ("record", "Let the capacity models use the latest calibration again."),
-    "reproduce": ("record", "Make a calibration again from the store, and compare."),
-    "export": ("record", "Write parameters and derived tables to files."),
+    "history": ("history", "List the calibrations."),
+    "diff": ("history", "Show what moved between two calibrations, and why."),
+    "pin": ("history", "Approve a calibration for the capacity models."),
+    "unpin": ("history", "Let the capacity models use the latest calibration again."),
+    "reproduce": ("history", "Make a calibration again from the store, and compare."),
+    "export": ("history", "Write parameters and derived tables to files."),
     "capacity": ("capacity", "Calculate a capacity."),
     "sensitivity": ("sensitivity", "Find which inputs drive a capacity."),
     "bicycle": ("bicycle", "Simulate a bicycle on a narrow road."),

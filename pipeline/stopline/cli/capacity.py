@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import stopline
-from stopline.capacity.model import Fixed, Model, quantity
+from stopline.capacity.binding.model import Fixed, Model, quantity
 from stopline.capacity.models import INTERSECTION, MODELS
 from stopline.cli.options import json_option, out_option, plot_option
 from stopline.cli.scenario_text import (
@@ -22,9 +22,9 @@ from stopline.cli.scenario_text import (
     span,
 )
 from stopline.cli.terminal import print_table, say
-from stopline.errors import UsageError
-from stopline.records import Scenario
-from stopline.wording import amount
+from stopline.common.errors import UsageError
+from stopline.common.records import Scenario
+from stopline.common.wording import amount
 
 _GROUP_COLUMNS = {"saturation_flow": "Sat. flow", "capacity": "Capacity", "degree_of_saturation": "X", "delay": "Delay"}
 
@@ -76,7 +76,7 @@ def _command(name: str, model: Model) -> click.Command:
         scenarios = stopline.capacity(name, **where, **inputs)
         print_scenarios(scenarios, as_json, as_csv, print_text)
         if plot:
-            from stopline.workflow.plotting import curves_around
+            from stopline.workflow.plot import curves_around
 
             stopline.plot(scenarios if len(scenarios) > 1 else curves_around(name, where, inputs), plot)
 

@@ -9,8 +9,8 @@ import click
 import stopline
 from stopline.cli.options import calibration_option, json_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
-from stopline.clock import clock_text
-from stopline.wording import group_label, interval, rounded, warnings_by_text
+from stopline.common.clock import clock_text
+from stopline.common.wording import group_label, interval, rounded, warnings_by_text
 from stopline_schemas.parameters import PARAMETERS
 
 _SHOWN = 10

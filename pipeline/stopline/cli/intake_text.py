@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from stopline.cli.terminal import print_json, say, warn
-from stopline.wording import counted
+from stopline.common.wording import counted
 from stopline.workflow.results import FileResult, Intake
 
 _SHOWN = {"error": 20, "warning": 3}  # of one kind in one file
@@ -66,6 +66,6 @@ def _print_problems(intake: Intake, out: Path) -> None:
         if more.get(index):
             say(f"... and {more[index]:,} more like it.", indent="  ", err=True)
     if len(shown) < len(intake.problems):
-        from stopline.workflow.checking import write_problems
+        from stopline.workflow.check import write_problems
 
         warn(f"All {len(intake.problems):,} problems are listed in {write_problems(intake.problems, out)}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from stopline.records import DEFAULT_OUT
+from stopline.common.records import DEFAULT_OUT
 
 
 def _figure_name(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:

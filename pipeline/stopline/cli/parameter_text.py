@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from stopline.cli.terminal import print_table, say, warn
-from stopline.wording import counted, group_label, interval, rounded, warnings_by_text
+from stopline.common.wording import counted, group_label, interval, rounded, warnings_by_text
 from stopline_schemas.parameters import PARAMETERS, WHY_PREFERRED
 
 Row = dict[str, Any]

@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from stopline.cli.terminal import print_json, print_table, say, warn
-from stopline.errors import UsageError
-from stopline.quantities import MOST_SCENARIOS, Quantity, option
-from stopline.records import Result, Scenario, swept_inputs
-from stopline.wording import amount
+from stopline.common.errors import UsageError
+from stopline.common.quantities import MOST_SCENARIOS, Quantity, option
+from stopline.common.records import Result, Scenario, swept_inputs
+from stopline.common.wording import amount
 
 _WIDTH = 80
 

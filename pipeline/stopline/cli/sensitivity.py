@@ -12,9 +12,9 @@ from stopline.cli.capacity import named_texts, site_options
 from stopline.cli.options import json_option, out_option, plot_option
 from stopline.cli.scenario_text import print_inputs, values_of
 from stopline.cli.terminal import print_json, print_table, records, say, warn
-from stopline.errors import UsageError
-from stopline.quantities import option
-from stopline.records import Scenario
+from stopline.common.errors import UsageError
+from stopline.common.quantities import option
+from stopline.common.records import Scenario
 
 _TABLE = "table"
 _INPUTS = dict.fromkeys(name for model in MODELS.values() for name in model.defaults)
@@ -61,7 +61,7 @@ def sensitivity(
     levels = {name: values_of(name, text) if text else None for name, text in named_texts(vary, "--vary").items()}
     chosen = None if linear is None else list(named_texts(linear.split(","), "--linear"))
     if model == _TABLE:
-        from stopline.workflow.own_runs import read_runs
+        from stopline.ingest.run_tables import read_runs
 
         if file is None:
             raise UsageError("Name the file of runs: stopline sensitivity table FILE")

@@ -12,9 +12,9 @@ from stopline.cli.options import calibration_option, json_option, out_option, si
 from stopline.cli.parameter_text import MOST_SITES, SUMMARY, print_parameters, print_warnings, warn_stale
 from stopline.cli.progress import progress_bar
 from stopline.cli.terminal import print_json, records, say
-from stopline.errors import DataError, UsageError
-from stopline.records import DEFAULT_RAW
-from stopline.wording import counted
+from stopline.common.errors import DataError, UsageError
+from stopline.common.records import DEFAULT_RAW
+from stopline.common.wording import counted
 from stopline.workflow.results import Calibrated
 
 _WORKERS = min(os.cpu_count() or 1, 3)  # each holds a batch in memory
@@ -106,7 +106,7 @@ def calibrate(sites: tuple[str, ...], settings: tuple[str, ...], everything: boo
 @json_option
 def params(site: str | None, calibration: int | None, everything: bool, out: Path, as_json: bool) -> None:
     """Print each site's latest parameters. The JSON has every lane and method."""
-    from stopline.workflow.parameters import listing
+    from stopline.workflow.params import listing
 
     rows, notes, stale = listing(
         site, calibration, out, summary=() if as_json or everything else SUMMARY, most=MOST_SITES
@@ -127,7 +127,7 @@ def report(sites: tuple[str, ...], to: Path | None, figures: str | None, out: Pa
     """Write one self-contained HTML page. Beyond 12 sites it is a summary, unless you name them."""
     say(f"Wrote {stopline.report(sites, to=to, out=out)}")
     if figures:
-        from stopline.workflow.reporting import save_figures
+        from stopline.workflow.report import save_figures
 
         say(f"Wrote {counted(len(save_figures(sites, figures, out)), 'figure')} to {out / 'figures'}")
 

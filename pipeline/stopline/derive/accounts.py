@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from stopline.common.records import StoredRows
 from stopline.derive.traffic import CLASS, Arrays
-from stopline.records import StoredRows
 from stopline_schemas.derived import REASONS
 
 _FATES = [*REASONS, "gap acceptance", "saturated", "saturated with a heavy or motorcycle", "skipped", "counted"]

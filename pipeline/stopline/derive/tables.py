@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from stopline.common.records import StoredRows
 from stopline.derive import queues
 from stopline.derive.accounts import account
 from stopline.derive.lanes import declared_conflicts, describe_lanes
@@ -26,7 +27,6 @@ from stopline.derive.traffic import (
     take,
     traffic_of,
 )
-from stopline.records import StoredRows
 from stopline_schemas.checks import derived_schema
 from stopline_schemas.derived import DERIVED, REASONS
 from stopline_schemas.settings import Settings

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.clock import DAY, past_midnight
+from stopline.common.clock import DAY, past_midnight
 from stopline_schemas import vocabulary
 from stopline_schemas.derived import REASONS
 

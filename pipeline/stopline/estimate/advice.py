@@ -5,9 +5,9 @@ from math import ceil, inf, sqrt
 
 import numpy as np
 
+from stopline.common.records import Estimate
+from stopline.common.wording import counted
 from stopline.estimate.inference import Rows, Unestimable, t_quantile
-from stopline.records import Estimate
-from stopline.wording import counted
 from stopline_schemas.settings import Settings
 
 _DELAYS = ("startup_lost_time", "within_lane_delay", "between_lane_delay", "abreast_difference", "box_delay")

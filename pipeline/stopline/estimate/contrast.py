@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy.special import stdtr
 
+from stopline.common.records import Estimate
 from stopline.estimate.inference import combine, statistic_of, t_quantile
-from stopline.records import Estimate
 
 _PAIRED = ("cycle", "driver")  # the caller gives these the same numbers on both sides
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stopline.categories import holds
+from stopline.common.categories import holds
+from stopline.common.records import Estimate
 from stopline.estimate.inference import Rows
-from stopline.records import Estimate
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 

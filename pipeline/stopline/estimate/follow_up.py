@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
+from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
-from stopline.records import Estimate
 
 
 def follow_up(rows: Rows, context: Context) -> list[Estimate]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.discrete.discrete_model import Logit
 
+from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen
 from stopline.estimate.gap_likelihood import NO_DRIVERS, NO_OFFERS, SEPARATION, by_known_drivers, judged, offers
 from stopline.estimate.inference import (
@@ -21,7 +22,6 @@ from stopline.estimate.inference import (
     require,
     t_quantile,
 )
-from stopline.records import Estimate
 from stopline_schemas.settings import Settings
 
 # Takes the distinct gaps in order and the accepted and rejected counts at each, a row a resample; gives a gap a row.

@@ -11,11 +11,11 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
-from stopline.categories import holds
+from stopline.common.categories import holds
+from stopline.common.records import Estimate
+from stopline.common.wording import counted
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import Rows, Statistic, Unestimable, estimate, require
-from stopline.records import Estimate
-from stopline.wording import counted
 from stopline_schemas.settings import Settings
 
 SEPARATION = (

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stopline.categories import holds
+from stopline.common.categories import holds
+from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require, share, statistic_of
 from stopline.estimate.saturation import without_motorcycles
-from stopline.records import Estimate
 from stopline_schemas.derived import REASONS
 from stopline_schemas.settings import Settings
 

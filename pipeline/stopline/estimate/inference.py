@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import stdtrit
 from statsmodels.regression.linear_model import OLS
 
-from stopline.records import Estimate
-from stopline.wording import counted
+from stopline.common.records import Estimate
+from stopline.common.wording import counted
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
+from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import (
     Rows,
@@ -23,7 +24,6 @@ from stopline.estimate.inference import (
     t_quantile,
 )
 from stopline.estimate.saturation import NO_QUEUES, like_pairs
-from stopline.records import Estimate
 from stopline_schemas.settings import Settings
 
 _DELAYS = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}

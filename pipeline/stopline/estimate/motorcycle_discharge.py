@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
-from stopline.categories import holds
+from stopline.common.categories import holds
+from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, clustered_fit, combine, estimate, mean, regress, require
-from stopline.records import Estimate
 
 
 def box_discharge(rows: Rows, context: Context) -> list[Estimate]:

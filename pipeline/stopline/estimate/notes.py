@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from stopline.categories import holds
+from stopline.common.categories import holds
+from stopline.common.records import Estimate, Group, Note
+from stopline.common.wording import counted
 from stopline.estimate.saturation import unclassified_site
-from stopline.records import Estimate, Group, Note
-from stopline.wording import counted
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stopline.common.records import Group
 from stopline.estimate.family import Family
 from stopline.estimate.inference import Rows
-from stopline.records import Group
 from stopline_schemas.settings import Settings
 
 _KEYS = ("site", "movement", "stream", "lane")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from stopline.categories import holds
+from stopline.common.categories import holds
+from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require
-from stopline.records import Estimate
 from stopline_schemas.settings import Settings
 
 _POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stopline.common.records import Estimate, Group, SiteEstimates
 from stopline.estimate import (
     follow_up,
     gap_curves,
@@ -22,7 +23,6 @@ from stopline.estimate.family import Context, Family
 from stopline.estimate.inference import Rows, Unestimable
 from stopline.estimate.notes import NEEDS, Failure, missing_notes, site_notes, site_supplies
 from stopline.estimate.sampling import Sampler
-from stopline.records import Estimate, Group, SiteEstimates
 from stopline_schemas.parameters import METHODS, PARAMETERS
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts

@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from stopline.categories import holds
-from stopline.errors import DataError
-from stopline.ingest import across_rows, skipping
-from stopline.ingest.clocks import check_clock, cross_midnight
-from stopline.ingest.discovery import Sheet
+from stopline.common.categories import holds
+from stopline.common.errors import DataError
+from stopline.common.records import ANNOTATION_TAB, Reading
+from stopline.ingest.checks import across_rows, skipping
+from stopline.ingest.checks.clocks import check_clock, cross_midnight
 from stopline.ingest.files import read_grids
-from stopline.ingest.frames import TIMES, blank_rows, concatenate, constant, fill
+from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.layouts import find_tables
 from stopline.ingest.layouts.log import unrecognised
 from stopline.ingest.layouts.tab import Tab
-from stopline.ingest.parsing import Part, parse_table
-from stopline.ingest.places import place_rows
-from stopline.ingest.signal_plan import planned_signals
+from stopline.ingest.parsing.frames import TIMES, blank_rows, concatenate, constant, fill
+from stopline.ingest.parsing.places import place_rows
+from stopline.ingest.parsing.rows import Part, parse_table
+from stopline.ingest.parsing.signal_plan import planned_signals
 from stopline.ingest.table import Findings
-from stopline.records import ANNOTATION_TAB, Reading
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
 

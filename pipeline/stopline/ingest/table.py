@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from stopline.common.records import Problem
 from stopline.ingest import limits
-from stopline.records import Problem
 from stopline_schemas.columns import PASSAGES, Column
 
 

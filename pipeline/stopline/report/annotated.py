@@ -7,7 +7,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from stopline.records import ANNOTATION_TAB, Problem
+from stopline.common.records import ANNOTATION_TAB, Problem
 from stopline.report.tables import new_workbook
 
 _FILLS = {"error": "#F4A582", "warning": "#FFF2A8"}

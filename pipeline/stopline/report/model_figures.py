@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from stopline.errors import UsageError
-from stopline.quantities import QUANTITIES
-from stopline.records import Scenario, Sensitivity, swept_inputs
+from stopline.common.errors import UsageError
+from stopline.common.quantities import QUANTITIES
+from stopline.common.records import Scenario, Sensitivity, swept_inputs
 from stopline.report.style import BLUE, COLOURS, GREY, LINES, ORANGE, SKY, VERMILION, literal, new_figure
 
 _LAYOUTS = {"mixed": "A: mixed", "motorcycle_box": "B: box", "motorcycle_lane": "C: own lane"}

@@ -10,9 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from stopline import wording
+from stopline.common import wording
+from stopline.common.version import __version__
 from stopline.report.style import write_figure
-from stopline.version import __version__
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import METHODS, PARAMETERS, WHY_PREFERRED
 from stopline_schemas.settings import Settings

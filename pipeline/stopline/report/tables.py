@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from stopline.errors import DataError
-from stopline.records import Scenario
+from stopline.common.errors import DataError
+from stopline.common.records import Scenario
 
 _EXCEL_ROWS = 1_048_575
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from stopline.errors import DataError, UsageError, suggest
-from stopline.records import Linear, Sensitivity
+from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.records import Linear, Sensitivity
 
 _NOTHING = 1e-12  # of the total sum of squares: rounding, not an effect
 

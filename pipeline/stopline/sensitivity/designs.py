@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stopline.errors import UsageError, suggest
+from stopline.common.errors import UsageError, suggest
 
 FULL = "full"
 COLUMNS = {"L9": 4, "L18": 7, "L27": 13, "L36": 13}

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stopline.errors import UsageError
-from stopline.records import Linear, Sensitivity
+from stopline.common.errors import UsageError
+from stopline.common.records import Linear, Sensitivity
 from stopline.sensitivity.analysis import analyse_runs
 from stopline.sensitivity.designs import FULL, choose_design, design_levels
 

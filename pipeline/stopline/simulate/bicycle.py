@@ -11,7 +11,7 @@ from functools import partial
 from math import inf
 from random import Random
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 
 _LONGEST_WAIT = 3600.0  # s
 _TINY = 1e-9  # m or s: two stops leave a walker at exactly the look-ahead distance, and rounding must not decide it

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from stopline.errors import DataError, UsageError, suggest
-from stopline.quantities import Quantity
-from stopline.records import Result, Scenario
+from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.quantities import Quantity
+from stopline.common.records import Result, Scenario
 from stopline.simulate.bicycle import Ride, Road, ride
 
 INPUTS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stopline.errors import UsageError
+from stopline.common.errors import UsageError
 from stopline.simulate.discharge import as_coded, signal_rows
 
 _REACTION = 0.3  # from a priority user's passage to that of the turner who waited for it

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.records import Estimate, SiteEstimates
+from stopline.common.records import Estimate, SiteEstimates
+from stopline.common.version import __version__
 from stopline.store.appending import append, split
 from stopline.store.connection import Connection, next_number, now, writing
-from stopline.version import __version__
 from stopline_schemas.derived import DERIVED
 
 _LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")

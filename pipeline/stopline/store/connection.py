@@ -12,7 +12,7 @@ from typing import Any
 
 import duckdb
 
-from stopline.errors import StoreError
+from stopline.common.errors import StoreError
 
 STORE_NAME = "stopline.duckdb"
 WAIT_SECONDS = 5.0

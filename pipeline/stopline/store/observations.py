@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from stopline.records import Parameter, SiteCalibration
+from stopline.common.records import Parameter, SiteCalibration
 from stopline.store import queries
 from stopline.store.connection import Connection, dicts
 from stopline_schemas.derived import DERIVED

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from stopline.errors import DataError, suggest
+from stopline.common.errors import DataError, suggest
 from stopline.store.connection import Connection, dicts
 from stopline_schemas.parameters import PARAMETER_COLUMNS, PARAMETERS
 

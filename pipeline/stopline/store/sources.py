@@ -2,34 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.errors import StoreError
-from stopline.records import Reading, StoredRows
+from stopline.common.errors import StoreError
+from stopline.common.records import Reading, Source, StoredRows
 from stopline.store.appending import append, combinations, split
 from stopline.store.connection import Connection, dicts, next_number, now
 
 _PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
 _SLICE = 16 * 122_880  # rows written at a time
 _FEWEST_TO_COMPARE = 20
-
-
-@dataclass(frozen=True)
-class Source:
-    source: int
-    file: str
-    path: Path
-    path_from_store: Path  # where it would be if it had moved together with the store
-    sha256: str
-    rules: str
-    rows: int
-    skipped_rows: int
-    setups: dict[str, tuple[str, str]]  # each site's settings and facts
 
 
 def current_sources(db: Connection, out: Path) -> list[Source]:

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from stopline.records import Problem
+from stopline.common.records import Problem
 
 if TYPE_CHECKING:
     import pandas as pd

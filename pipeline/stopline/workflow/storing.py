@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from stopline.ingest.discovery import Sheet
-from stopline.records import Problem, Reading
+from stopline.common.records import Problem, Reading, Source
+from stopline.ingest.finding.sheets import Sheet
 from stopline.store import connection, sources
-from stopline.store.sources import Source
 from stopline.workflow.results import FileResult
 from stopline_schemas.sites import SiteFacts
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Grid
 from stopline.ingest.files.parquet import read_parquet
 from stopline.ingest.files.sumo import read_sumo
 from stopline.ingest.files.text import read_text
 from stopline.ingest.files.workbooks import read_workbook
-from stopline.ingest.headers import Names
+from stopline.ingest.parsing.headers import Names
 from stopline_schemas.sheets import SheetRule
 
 ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")

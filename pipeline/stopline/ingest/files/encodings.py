@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from pathlib import Path
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline_schemas.vocabulary import fold
 
 _CODE_PAGES = ("cp932", "cp874", "cp1252")

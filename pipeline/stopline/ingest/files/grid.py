@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest import limits
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Block, Grid, check_width
 from stopline.ingest.files.workbooks import cell_text

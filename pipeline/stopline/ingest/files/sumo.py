@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
 
 _COLUMNS = {"instantOut": ["id", "time", "state", "vehID", "type"], "tlsState": ["time", "id", "programID", "state"]}

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width

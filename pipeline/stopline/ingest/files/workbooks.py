@@ -10,8 +10,8 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from stopline.clock import clock_text
-from stopline.errors import DataError
+from stopline.common.clock import clock_text
+from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Grid, check_width, grid_of_rows
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest.layouts import boris, controller, log, otanalytics, sumo, worksheet
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.table import Table

@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 
-from stopline.ingest.cells import word_reader
 from stopline.ingest.layouts.tab import Tab, letters
+from stopline.ingest.parsing.cells import word_reader
+from stopline.ingest.parsing.times import Unreadable
 from stopline.ingest.table import Table, cells_of
-from stopline.ingest.times import Unreadable
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.vocabulary import fold
 

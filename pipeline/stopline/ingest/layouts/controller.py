@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.vocabulary import fold

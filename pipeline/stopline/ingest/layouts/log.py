@@ -2,10 +2,10 @@
 
 import re
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
-from stopline.ingest.headers import near_miss, propose, split_unit
 from stopline.ingest.layouts.tab import Tab, letters
+from stopline.ingest.parsing.headers import near_miss, propose, split_unit
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.columns import GAP_TABLE
 from stopline_schemas.vocabulary import CLASSES, MOTOR_VEHICLES, SIGNALS, fold, lookup, plain

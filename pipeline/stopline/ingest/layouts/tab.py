@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.errors import DataError, suggest
+from stopline.common.errors import DataError, suggest
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import Grid, letter
-from stopline.ingest.headers import Names
+from stopline.ingest.parsing.headers import Names
 from stopline.ingest.table import Cells, Findings
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pandas as pd
 
-from stopline.errors import DataError
+from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
-from stopline.ingest.headers import split_unit
 from stopline.ingest.layouts.tab import Tab
+from stopline.ingest.parsing.headers import split_unit
+from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
 from stopline.ingest.table import Table, cells_of
-from stopline.ingest.times import Notation, Unreadable, parse_time
 from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup, plain
 
 _CORNER = re.compile(r"(queue)?(position|pos)|veh(icle)?(inqueue|no|number)?|queue|.*順位|.*台目|ลำดับ.*")

@@ -1,0 +1,47 @@
+# The public names, each listed once. `lazy_loader` reads this file, and so do type checkers.
+from .common.errors import DataError as DataError
+from .common.errors import StoplineError as StoplineError
+from .common.errors import StoreError as StoreError
+from .common.errors import UsageError as UsageError
+from .common.records import Input as Input
+from .common.records import Problem as Problem
+from .common.records import Result as Result
+from .common.records import Scenario as Scenario
+from .common.records import Sensitivity as Sensitivity
+from .report.tables import scenario_table as scenario_table
+from .sensitivity.analysis import analyse_runs as analyse_runs
+from .simulate.bicycle_study import BicycleStudy as BicycleStudy
+from .workflow.bicycle import bicycle as bicycle
+from .workflow.calibrate import calibrate as calibrate
+from .workflow.capacity import capacity as capacity
+from .workflow.capacity import sensitivity as sensitivity
+from .workflow.check import check as check
+from .workflow.compare import Selection as Selection
+from .workflow.compare import compare as compare
+from .workflow.explain import Explanation as Explanation
+from .workflow.explain import Observations as Observations
+from .workflow.explain import explain as explain
+from .workflow.explain import fits as fits
+from .workflow.explain import observations as observations
+from .workflow.history import Diff as Diff
+from .workflow.history import diff as diff
+from .workflow.history import export as export
+from .workflow.history import history as history
+from .workflow.history import pin as pin
+from .workflow.history import reproduce as reproduce
+from .workflow.history import unpin as unpin
+from .workflow.ingest import ingest as ingest
+from .workflow.ingest import withdraw as withdraw
+from .workflow.init import init as init
+from .workflow.init import template as template
+from .workflow.params import params as params
+from .workflow.plot import plot as plot
+from .workflow.report import figures as figures
+from .workflow.report import report as report
+from .workflow.results import Calibrated as Calibrated
+from .workflow.results import FileResult as FileResult
+from .workflow.results import Intake as Intake
+from .workflow.results import RunResult as RunResult
+from .workflow.run import run as run
+
+__version__: str

@@ -1,0 +1,169 @@
+"""A model, and a model whose inputs have been found: given, calibrated, known of the site, or published."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from stopline.capacity.binding.site_view import SiteView
+from stopline.capacity.equations.arithmetic import Values
+from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.quantities import QUANTITIES, Quantity, option
+from stopline.common.records import Input, SiteCalibration
+
+Inputs = Mapping[str, Values]
+Results = dict[str, tuple[Values, str]]  # each with its unit
+GIVEN, FACT, PUBLISHED, PLAIN = "given", "site fact", "published default", "default"
+
+
+@dataclass(frozen=True)
+class Derived:
+    """An input that follows others, and takes its source from the first of `follows` that is not a default."""
+
+    rule: Callable[[Inputs], Values]
+    note: str
+    follows: tuple[str, ...] = ()
+    source: str = PUBLISHED
+
+
+@dataclass(frozen=True)
+class Fixed:
+    value: float | str | None
+    source: str = PLAIN
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Measured:
+    place: int  # among the calibration's parameters
+
+
+Origin = Derived | Fixed | Measured
+NEEDED = object()  # in place of a default
+
+
+@dataclass(frozen=True)
+class Model:
+    summary: str
+    defaults: Mapping[str, Any]  # a published value, an Origin, or NEEDED; in the order in which they are worked out
+    calculate: Callable[[Inputs], Results]
+    # What the site supplies, and inputs whose default depends on what else is known. It may add warnings.
+    fill: Callable[[SiteView | None, Mapping[str, Any], list[str]], Mapping[str, Origin]]
+    check: Callable[[Inputs], None] = lambda values: None
+    cautions: Callable[[Inputs, Results], Iterable[str]] = lambda values, results: ()
+    observed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # by the source
+    extras: Callable[[Inputs], Results] = lambda values: {}  # results that cannot be had for arrays
+
+
+@dataclass(frozen=True)
+class Binding:
+    """`evaluate` takes numbers or arrays for any of the inputs, in place of those found."""
+
+    inputs: tuple[Input, ...]
+    measured: Mapping[str, tuple[SiteCalibration, int]]
+    evaluate: Callable[[Inputs], Results]
+    check: Callable[[Inputs], None]
+    warnings: tuple[str, ...]
+    extras: Callable[[], Results] = dict
+    cautions: Callable[[Inputs], Iterable[str]] = lambda overrides: ()  # for numbers only
+
+
+def quantity(name: str) -> Quantity:
+    """The input of a lane group or phase is named after it, with a dot."""
+    return QUANTITIES[name.rpartition(".")[2]]
+
+
+def refuse(impossible: Values, message: str) -> None:
+    if np.any(impossible):
+        raise UsageError(message)
+
+
+def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, published: bool = False) -> Binding:
+    """`published` puts published values in place of every one that a survey could measure."""
+    for name in given:
+        if name not in model.defaults:
+            raise UsageError(f'"{name}" is not an input of this model. {suggest(name, model.defaults, most=30)}')
+    given = {n: quantity(n).checked(n, value) for n, value in given.items() if not (published and is_behaviour(n))}
+    warnings: list[str] = list(site.calibration.warnings if site else ())
+    filled = model.fill(site.without_behaviour() if site and published else site, given, warnings)
+    origins: dict[str, Origin] = {}
+    for name, default in model.defaults.items():
+        if name not in given and name not in filled and default is NEEDED:
+            lacking = f", and {site.calibration.site} has no estimate of it" if site else ". Give it, or a --site"
+            raise UsageError(f"{option(name)} has no default{lacking}.")
+        fallback = default if isinstance(default, Origin) else Fixed(default, PUBLISHED)
+        origins[name] = Fixed(given[name], GIVEN) if name in given else filled.get(name, fallback)
+
+    def complete(overrides: Inputs) -> dict[str, Values]:
+        values: dict[str, Values] = {}
+        for name, origin in origins.items():
+            if name in overrides:
+                values[name] = overrides[name]
+            elif isinstance(origin, Measured):
+                assert site
+                values[name] = site.calibration.parameters[origin.place].value
+            else:
+                values[name] = origin.value if isinstance(origin, Fixed) else origin.rule(values)
+        return values
+
+    values = complete({})
+    inputs = _described(origins, values, site, warnings)
+    try:
+        model.check(values)
+    except UsageError as error:
+        unseen = [each for each in inputs.values() if each.source != GIVEN and f"{option(each.name)} " in f"{error} "]
+        raise UsageError(" ".join([str(error), *(f"{e.name} is {e.value:g} ({e.source})." for e in unseen)])) from None
+    warnings += _cautions(model, values)
+    return Binding(
+        tuple(inputs.values()),
+        {name: (site.calibration, o.place) for name, o in origins.items() if site and isinstance(o, Measured)},
+        lambda overrides: model.calculate(complete(overrides)),
+        lambda overrides: model.check(complete(overrides)),
+        tuple(dict.fromkeys(warnings)),
+        lambda: model.extras(values),
+        lambda overrides: _cautions(model, complete(overrides)),
+    )
+
+
+def _cautions(model: Model, values: Inputs) -> Iterator[str]:
+    yield from model.cautions(values, model.calculate(values))
+    for name, (low, high) in model.observed.items():
+        if not low <= values[name] <= high:
+            yield f"{name} {values[name]:g} is outside the {low:g} to {high:g} that the source covers."
+
+
+def is_behaviour(name: str) -> bool:
+    """Whether an input says how people drive, as against what traffic there is and how the road is built."""
+    endings = ("_headway", "_delay", "_gap", "between_lane_share", "box_reach_share", "box_startup", "saturation_flow")
+    return name.endswith((*endings, "pce_heavy", "surveyed_lane_width"))
+
+
+def _described(
+    origins: Mapping[str, Origin], values: Inputs, site: SiteView | None, warnings: list[str]
+) -> dict[str, Input]:
+    inputs: dict[str, Input] = {}
+    for name, origin in origins.items():
+        value = values[name] if isinstance(values[name], str | None) else float(values[name])
+        if isinstance(origin, Measured):
+            assert site
+            parameter = site.calibration.parameters[origin.place]
+            source, note = site.source, "pinned" * site.calibration.pinned
+            warnings += [f"{name}: {text}" for text in parameter.warnings]
+        elif isinstance(origin, Derived):
+            leading = [
+                inputs[other].source for other in origin.follows if inputs[other].source not in (PUBLISHED, PLAIN)
+            ]
+            source, note = next(iter(leading), origin.source), origin.note
+        else:
+            source, note = origin.source, origin.note
+        if site and value is not None and source not in (GIVEN, PUBLISHED, PLAIN):
+            try:
+                quantity(name).checked(name, value)
+            except UsageError:
+                raise DataError(
+                    f"{site.calibration.site} has {name} {value:.3g} ({source}), but it must be "
+                    f"{quantity(name).range}. Check the survey, or give {option(name)}."
+                ) from None
+        inputs[name] = Input(name, value, source, note)
+    return inputs

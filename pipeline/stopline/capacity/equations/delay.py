@@ -1,0 +1,27 @@
+"""Delay and level of service (HCM), and Webster's cycle."""
+
+import numpy as np
+
+from stopline.capacity.equations.arithmetic import Values, ratio
+
+_LEVELS, _LEVEL_ENDS = np.array(list("ABCDEF")), (10, 20, 35, 55, 80)
+
+
+def uniform_delay(cycle: Values, green: Values, degree_of_saturation: Values) -> Values:
+    """d1, in seconds a vehicle."""
+    return ratio(0.5 * cycle * (1 - green / cycle) ** 2, 1 - np.minimum(1, degree_of_saturation) * green / cycle, 0.0)
+
+
+def incremental_delay(degree_of_saturation: Values, capacity: Values, period: Values = 0.25) -> Values:
+    """d2, in seconds a vehicle, for a fixed-time, isolated signal over `period` hours."""
+    excess = degree_of_saturation - 1
+    return 900 * period * (excess + np.sqrt(excess**2 + 4 * degree_of_saturation / (capacity * period)))
+
+
+def level_of_service(delay: Values, degree_of_saturation: Values = 0.0) -> Values:
+    return _LEVELS[np.where(np.greater(degree_of_saturation, 1), 5, np.searchsorted(_LEVEL_ENDS, delay))]
+
+
+def webster_cycle(lost_time: Values, demand_ratio: Values) -> Values:
+    """Infinite from a demand ratio of 1, which no cycle can serve."""
+    return ratio(1.5 * lost_time + 5, np.maximum(1 - demand_ratio, 0), np.inf)

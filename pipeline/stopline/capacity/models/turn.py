@@ -1,0 +1,129 @@
+"""The turn across pedestrians and bicycles as a model."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from stopline.capacity.binding.filling import driving_side, facts_of, measured_at, warn_if_unused
+from stopline.capacity.binding.model import Derived, Fixed, Inputs, Measured, Model, Origin, Results, refuse
+from stopline.capacity.binding.site_view import SiteView
+from stopline.capacity.equations.arithmetic import ratio
+from stopline.capacity.equations.turns import occupancy_factor, passing_probability, turn_capacity
+
+_STREAMS = ("pedestrian", "bicycle")
+_GAPS = ("critical_gap", "follow_up_gap")
+_MERGED = "pedestrian+bicycle"
+_OF_1978 = {"critical_gap": 5.0, "follow_up_gap": 2.0}
+
+
+def _from_follow_ups(*streams: str) -> Derived:
+    """Aoyama averages the two streams' flows."""
+    names = tuple(f"{stream}_follow_up_gap" for stream in streams)
+    return Derived(
+        lambda values: sum(3600 / values[name] for name in names) / len(names), "3600 / follow-up gap", names
+    )
+
+
+def _calculate(values: Inputs) -> Results:
+    cycle, green, walk = values["cycle"], values["green"], values["pedestrian_green"]
+    in_green = {"pedestrian": ratio(values["pedestrians"], walk, 0), "bicycle": values["bicycles"] / green}
+    flows = in_green if values["flow_basis"] == "green" else {name: values[f"{name}s"] / cycle for name in _STREAMS}
+    passing = [passing_probability(flows[name], *(values[f"{name}_{gap}"] for gap in _GAPS)) for name in _STREAMS]
+    in_1978 = passing_probability(flows["pedestrian"], **_OF_1978)
+    return {
+        "capacity": (turn_capacity(values["saturation_flow"], cycle, green, walk, *passing), "pcu/h"),
+        "pedestrian_passing_probability": (passing[0], "fraction"),
+        "bicycle_passing_probability": (passing[1], "fraction"),
+        "crossing_factor": (turn_capacity(1, green, green, walk, *passing), "fraction"),
+        "capacity_1978": (turn_capacity(3600 / _OF_1978["follow_up_gap"], cycle, green, walk, in_1978), "pcu/h"),
+        "hcm_factor": (occupancy_factor(*(3600 * flow for flow in in_green.values())), "fraction"),
+    }
+
+
+def _check(values: Inputs) -> None:
+    refuse(values["green"] > values["cycle"], f"--green must be from 1 s to the cycle, {np.min(values['cycle']):g} s.")
+    walk = values["pedestrian_green"]
+    refuse(walk > values["green"], f"--pedestrian-green must be from 0 s to the green, {np.min(values['green']):g} s.")
+    refuse(
+        (walk == 0) & (values["pedestrians"] > 0), "--pedestrian-green must be above 0 s for there to be --pedestrians."
+    )
+
+
+def _cautions(values: Inputs, results: Results) -> Iterator[str]:
+    for name in _STREAMS:
+        if values[f"{name}_critical_gap"] < values[f"{name}_follow_up_gap"] / 2:
+            yield f"The {name} critical gap is under half the follow-up gap, so crossing traffic seems to add capacity."
+
+
+def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+    filled = facts_of(site, ("driving_side", "cycle", "green", "pedestrian_green"))
+    if site:
+        filled |= _from_site(site, given, warnings)
+    crossing = [name for name in _STREAMS if given.get(f"{name}s")] or _STREAMS
+    known = [name for name in _STREAMS if f"{name}_follow_up_gap" in {**given, **filled}]
+    chosen = [name for name in known if name in crossing] or (known and crossing) or _STREAMS
+    return {"saturation_flow": _from_follow_ups(*chosen), **filled}
+
+
+def _streams_with(name: str, site: SiteView) -> dict[str | None, bool]:
+    """The site's streams that hold this class, purest first, and whether each holds the other too."""
+    declared = {each["name"]: set(each.get("priority_classes", ())) for each in site.facts.get("conflicts", ())}
+    own: dict[str | None, bool] = {s: False for s, classes in ({name: {name}} | declared).items() if classes == {name}}
+    own |= {s: True for s, classes in ({_MERGED: set(_STREAMS)} | declared).items() if classes == set(_STREAMS)}
+    return own | ({None: False} if name == "pedestrian" else {})
+
+
+def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+    side, calibration = driving_side(site, given), site.calibration
+    movement = site.choose_movement(side, _GAPS)
+    filled = measured_at(site, movement if movement in ("left", "right") else side, ["saturation_flow"])
+    for name in _STREAMS:
+        for gap in _GAPS:
+            streams = _streams_with(name, site)
+            places = (site.find(gap, movement, stream) for stream in streams)
+            if (place := next((place for place in places if place is not None), None)) is not None:
+                filled[f"{name}_{gap}"] = Measured(place)
+                if streams[site.parameter(place).stream]:
+                    warnings.append(
+                        "The gaps were measured across pedestrians and bicycles together, and serve for both."
+                    )
+                elif site.parameter(place).stream is None:
+                    warnings.append("The gap table names no stream, so its gaps are taken as across pedestrians.")
+        if f"{name}s" not in given and calibration.counts[name] and calibration.hours:
+            hourly = calibration.counts[name] / calibration.hours
+            warnings.append(
+                f"No {name}s are assumed, though the survey saw {hourly:.0f} an hour. Give --{name}s, a cycle."
+            )
+    taken = {site.parameter(each.place).stream for each in filled.values() if isinstance(each, Measured)}
+    for each in calibration.parameters:
+        if each.name == "critical_gap" and each.stream and each.stream not in taken and each.movement == movement:
+            warnings.append(f"The site's gaps across {each.stream} are not used. Give them as options if they apply.")
+    if movement not in (side, None):
+        warnings.append(f"These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.")
+    warn_if_unused(site, filled, warnings)
+    return filled
+
+
+MODEL = Model(
+    "A turn lane across pedestrians and bicycles.",
+    {
+        "cycle": 120.0,
+        "green": 54.0,
+        "pedestrian_green": Derived(lambda values: np.maximum(values["green"] - 3, 0), "green less 3 s"),
+        "pedestrians": Fixed(0.0),
+        "bicycles": Fixed(0.0),
+        "pedestrian_critical_gap": 5.1,
+        "pedestrian_follow_up_gap": 3.8,
+        "bicycle_critical_gap": 4.9,
+        "bicycle_follow_up_gap": 3.7,
+        "saturation_flow": _from_follow_ups(*_STREAMS),
+        "flow_basis": "cycle",
+        "driving_side": Fixed("left"),
+    },
+    _calculate,
+    _fill,
+    _check,
+    _cautions,
+    {"pedestrians": (0, 60), "bicycles": (0, 60)},
+)

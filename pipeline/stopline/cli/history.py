@@ -1,0 +1,161 @@
+"""Commands that manage calibrations."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+import stopline
+from stopline.cli.options import calibration_option, json_option, out_option, site_option
+from stopline.cli.terminal import print_json, print_table, records, say
+from stopline.common.errors import DataError, UsageError
+from stopline.common.wording import counted, group_label, rounded
+from stopline_schemas.parameters import PARAMETERS
+
+_NUMBER = click.IntRange(1, 2**31 - 1)
+
+
+@click.command()
+@site_option
+@out_option
+@json_option
+def history(site: str | None, out: Path, as_json: bool) -> None:
+    """List the calibrations. The JSON has each one's input hashes, settings, seed and version."""
+    rows = records(stopline.history(site, out=out))
+    if as_json:
+        print_json(rows)
+        return
+    lines = [
+        [
+            str(row["calibration"]),
+            row["site"],
+            f"{row['created']:%Y-%m-%d %H:%M}",
+            str(len(row["inputs"])),
+            row["version"],
+            ", ".join(state for state in ("current", "pinned") if row[state]),
+        ]
+        for row in rows
+    ]
+    print_table(["No.", "Site", "Made (UTC)", "Files", "Version", ""], lines, "><<>")
+    say("Next: stopline diff OLD NEW, or stopline pin NUMBER", err=True)
+
+
+@click.command()
+@click.argument("old", required=False, type=_NUMBER)
+@click.argument("new", required=False, type=_NUMBER)
+@site_option
+@out_option
+@json_option
+def diff(old: int | None, new: int | None, site: str | None, out: Path, as_json: bool) -> None:
+    """Show what moved between two calibrations of a site, and why. The default is the latest change."""
+    found = stopline.diff(old, new, site=site, out=out)
+    rows = records(found.parameters)
+    if as_json:
+        print_json(vars(found) | {"parameters": rows})
+        return
+    say(f"{found.site}: calibration {found.old} to {found.new}")
+    for cause in found.causes or ["The files, settings and software are the same."]:
+        say(cause, indent="  ")
+    _print_changes([row for row in rows if row["lane"] is None and row["preferred"]])
+
+
+@click.command()
+@click.argument("calibration", required=False, type=_NUMBER)
+@site_option
+@out_option
+@json_option
+def pin(calibration: int | None, site: str | None, out: Path, as_json: bool) -> None:
+    """Have the capacity models use CALIBRATION, or the site's latest, until it is unpinned."""
+    site, number = stopline.pin(calibration, site=site, out=out)
+    if as_json:
+        print_json({"site": site, "calibration": number, "pinned": True})
+    else:
+        say(f"Pinned calibration {number} for {site}. To release it: stopline unpin --site {site}")
+
+
+@click.command()
+@click.option("--site", required=True, help="The site.")
+@out_option
+@json_option
+def unpin(site: str, out: Path, as_json: bool) -> None:
+    """Let the capacity models use the site's latest calibration again."""
+    number = stopline.unpin(site, out=out)
+    if as_json:
+        print_json({"site": site, "calibration": number, "pinned": False})
+    else:
+        say(f"Unpinned calibration {number} for {site}." if number else f"{site} was not pinned.")
+
+
+@click.command()
+@click.argument("calibration", type=_NUMBER)
+@out_option
+@json_option
+def reproduce(calibration: int, out: Path, as_json: bool) -> None:
+    """Make CALIBRATION again from the rows in the store, and compare. Exits with 1 if anything differs."""
+    rows = records(stopline.reproduce(calibration, out=out))
+    differing = [row for row in rows if row["status"] != "same"]
+    if as_json:
+        print_json(rows)
+    elif differing:
+        _print_changes(differing)
+    else:
+        say(f"Calibration {calibration} is reproduced: all {counted(len(rows), 'estimate')}, with their intervals.")
+    if differing:
+        raise DataError("It differs under this software. `stopline history --json` gives the versions that made it.")
+
+
+@click.command()
+@click.argument("folder", required=False, type=click.Path(file_okay=False, path_type=Path))
+@click.option("--format", "kind", type=click.Choice(["csv", "xlsx", "parquet"]), default="csv", show_default=True)
+@site_option
+@calibration_option
+@out_option
+@json_option
+def export(
+    folder: Path | None,
+    kind: Literal["csv", "xlsx", "parquet"],
+    site: str | None,
+    calibration: int | None,
+    out: Path,
+    as_json: bool,
+) -> None:
+    """Write the parameters and derived tables into FOLDER; the default is DIR/export."""
+    if folder and folder.suffix.lower() in (".csv", ".xlsx", ".parquet"):
+        raise UsageError(f"Name a folder, not {folder.name}, and choose the kind of file with --format.")
+    paths = stopline.export(folder, format=kind, site=site, calibration=calibration, out=out)
+    if as_json:
+        print_json(paths)
+    else:
+        say("\n".join(map(str, paths)), wrap=False)
+
+
+@click.command()
+@click.argument("file")
+@out_option
+@json_option
+def withdraw(file: str, out: Path, as_json: bool) -> None:
+    """Stop counting FILE, as `history --json` names it. `ingest` does this itself for a file that leaves its folder."""
+    result = stopline.withdraw(file, out=out)
+    if as_json:
+        print_json(vars(result))
+    else:
+        say(f"Withdrew {result.file}, {counted(result.rows, 'row')}. Next: stopline calibrate")
+
+
+def _print_changes(rows: list[dict[str, Any]]) -> None:
+    moved = [row for row in rows if row["status"] != "same"]
+    for place in dict.fromkeys((row["lane"], row["movement"]) for row in moved):
+        lines = [
+            [
+                PARAMETERS[row["name"]].label,
+                *("none" if row[key] is None else rounded(row["name"], row[key]) for key in ("old", "new")),
+                row["status"] if row["change"] is None else rounded(row["name"], row["change"]),
+                "" if row["std_errors"] is None else f"{row['std_errors']:+z.1f}",
+            ]
+            for row in moved
+            if (row["lane"], row["movement"]) == place
+        ]
+        say()
+        print_table([group_label(*place), "Old", "New", "Change", "In std. errors"], lines, "<>>>>", "  ")
+    if len(moved) < len(rows):
+        say(f"{counted(len(rows) - len(moved), 'parameter')} did not move.", indent="  ")

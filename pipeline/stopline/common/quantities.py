@@ -1,0 +1,112 @@
+"""The inputs of the models, with the values that they can have."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import Any
+
+from stopline.common.errors import UsageError
+
+MOST_SCENARIOS = 10_000
+
+
+@dataclass(frozen=True)
+class Quantity:
+    meaning: str
+    unit: str = ""
+    low: float = 0
+    high: float = 1
+    whole: bool = False
+    choices: tuple[str, ...] = ()
+
+    @property
+    def range(self) -> str:
+        if self.choices:
+            return " or ".join(self.choices)
+        span = f"from {self.low:g} to {self.high:g}"
+        return (
+            f"a fraction {span}"
+            if self.unit == "fraction"
+            else f"{'a whole number ' * self.whole}{span} {self.unit}".strip()
+        )
+
+    def checked(self, name: str, value: Any) -> float | str:
+        """A number from a number or its text. A fraction may be written as 30%."""
+        if isinstance(value, str) and value in self.choices:
+            return value
+        try:
+            percent = isinstance(value, str) and value.endswith("%") and self.unit == "fraction"
+            number = float(value[:-1]) / 100 if percent else float(value)
+        except (TypeError, ValueError):
+            number = float("nan")
+        if not self.choices and self.low <= number <= self.high and not (self.whole and number % 1):
+            return number
+        as_percent = self.unit == "fraction" and self.low <= number / 100 <= self.high
+        hint = f" Write {number / 100:g} for {number:g}%." if as_percent else ""
+        raise UsageError(f"{option(name)} {value} is impossible: it must be {self.range}.{hint}")
+
+
+def combinations_of(inputs: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Each combination of the inputs that are lists. The last varies fastest."""
+    lists = {name: [v] if isinstance(v, str) or not isinstance(v, Iterable) else list(v) for name, v in inputs.items()}
+    if not 0 < (size := prod(map(len, lists.values()))) <= MOST_SCENARIOS:
+        raise UsageError(f"That sweep has {size:,} scenarios; it must have from 1 to {MOST_SCENARIOS:,}.")
+    return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+
+
+def option(name: str) -> str:
+    """An input as the command line spells it; one in a file keeps its own name."""
+    return name if "." in name else "--" + name.replace("_", "-")
+
+
+def _share(meaning: str, low: float = 0) -> Quantity:
+    return Quantity(meaning, "fraction", low)
+
+
+QUANTITIES = {
+    "driving_side": Quantity("The side that traffic keeps to", choices=("left", "right")),
+    "cycle": Quantity("Signal cycle", "s", 10, 1000),
+    "green": Quantity("Effective green", "s", 1, 1000),
+    "green_ratio": _share("Effective green over the cycle", 0.01),
+    "lanes": Quantity("Lanes for four-wheelers", "", 1, 20, whole=True),
+    "road_width": Quantity("Width of the road", "m", 2, 100),
+    "saturation_headway": Quantity("t_s", "s", 0.5, 10),
+    "saturation_flow": Quantity("A measured flow; it replaces the base and what it contains", "pcu/h", 100, 7200),
+    "measured_in": Quantity("The kind of lane in which that flow was measured", choices=("through", "turn")),
+    "motorcycle_share": _share("P_B, motorcycles over all motor vehicles"),
+    "within_lane_delay": Quantity("t_B, headway added by a motorcycle in the lane", "s", 0, 10),
+    "between_lane_share": _share("r_side, motorcycles that ride between lanes"),
+    "box_within_lane_delay": Quantity("t_B with a box", "s", 0, 10),
+    "box_between_lane_share": _share("r_side with a box"),
+    "box_reach_share": _share("k, queued motorcycles that reach the box"),
+    "box_delay": Quantity("Delay to the first car for each motorcycle in the box", "s", 0, 10),
+    "box_startup": Quantity("From green to the first car with the box empty", "s", 0, 60),
+    "motorcycle_lane_headway": Quantity("s_B, the motorcycles' headway in a metre of width", "s*m", 0.05, 20),
+    "min_motorcycle_lane_width": Quantity("Narrowest motorcycle lane", "m", 0, 20),
+    "surveyed_lane_width": Quantity("Width of the lanes in which t_s was measured", "m", 2, 10),
+    "car_occupancy": Quantity("Persons in a car", "", 1, 100),
+    "motorcycle_occupancy": Quantity("Persons on a motorcycle", "", 1, 10),
+    "pedestrian_green": Quantity("The pedestrians' green, with its flashing", "s", 0, 1000),
+    "pedestrians": Quantity("Pedestrians who cross in a cycle", "", 0, 10_000),
+    "bicycles": Quantity("Bicycles that cross in a cycle", "", 0, 10_000),
+    "pedestrian_critical_gap": Quantity("t_c across pedestrians", "s", 0.5, 30),
+    "pedestrian_follow_up_gap": Quantity("t_f across pedestrians", "s", 0.5, 30),
+    "bicycle_critical_gap": Quantity("t_c across bicycles", "s", 0.5, 30),
+    "bicycle_follow_up_gap": Quantity("t_f across bicycles", "s", 0.5, 30),
+    "flow_basis": Quantity("Spread those who cross over the whole cycle, or their green", choices=("cycle", "green")),
+    "lane_width": Quantity("Width of the lane", "m", 2.5, 10),
+    "grade": Quantity("Grade; uphill is positive", "fraction", -0.06, 0.06),
+    "heavy_share": _share("Heavy vehicles over all four-wheelers"),
+    "pce_heavy": Quantity("Cars that a heavy vehicle equals", "", 0.5, 10),
+    "left_share": _share("Vehicles that turn left"),
+    "right_share": _share("Vehicles that turn right"),
+    "opposing_flow": Quantity("Opposing through traffic", "veh/h", 0, 20_000),
+    "opposing_lanes": Quantity("Lanes that carry it", "", 1, 10, whole=True),
+    "sneakers": Quantity("K, turners who cross it as the green ends", "", 0, 10),
+    "pedestrian_reduction": _share("f_p, the pedestrians' green that turners cannot use"),
+    "demand": Quantity("Traffic that arrives", "veh/h", 0, 50_000),
+    "demand_factor": Quantity("Multiplies every demand", "", 0, 10),
+    "lost_time": Quantity("A phase's lost time", "s", 0, 200),
+    "period": Quantity("The analysis period", "h", 0.05, 24),
+}

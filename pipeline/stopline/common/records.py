@@ -1,0 +1,249 @@
+"""Frozen records that pass between the stages."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    import pyarrow as pa
+
+DEFAULT_RAW = Path("data/raw")
+DEFAULT_OUT = Path("data/processed")
+ANNOTATION_TAB = "Stopline problems"  # in the copy that `check --annotate` writes; the reader passes it over
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something wrong or doubtful in a file. An error keeps the file out of the store; a warning does not."""
+
+    file: str
+    message: str  # the cause, then the remedy
+    tab: str | None = None
+    row: int | None = None
+    cell: str | None = None  # as a spreadsheet names it
+    column: str | None = None
+    value: str | None = None
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.tab is not None:
+            place.append(f'tab "{self.tab}"')
+        if self.row is not None:
+            place.append(f"row {self.row} ({self.cell})" if self.cell else f"row {self.row}")
+        return f"{', '.join(place)}: {self.fault}"
+
+    @property
+    def fault(self) -> str:
+        """The column, the value seen and the message, without the place."""
+        seen = " ".join((self.value or "").split())
+        shown = f'"{seen if len(seen) <= 60 else seen[:57] + "..."}"' if seen else None
+        return " ".join(word for word in (self.column, shown, self.message) if word)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one file holds. Times are whole milliseconds, and each row keeps its `tab` and `row`."""
+
+    passages: pd.DataFrame
+    gaps: pd.DataFrame
+    skipped: pd.DataFrame  # for each bad row, the stretches of a lane's time in which it may lie
+    problems: tuple[Problem, ...]
+    usable: bool
+
+    @property
+    def rows(self) -> int:
+        """Rows taken from the file; those of a fixed signal plan do not count."""
+        return int((self.passages["row"] > 0).sum()) + len(self.gaps)
+
+    @property
+    def skipped_rows(self) -> int:
+        return len(self.skipped.drop_duplicates(["tab", "row"]))
+
+    @property
+    def sites(self) -> list[str]:
+        return sorted({*self.passages["site"].dropna().unique(), *self.gaps["site"].dropna().unique()})
+
+
+@dataclass(frozen=True)
+class StoredRows:
+    """Some sites' rows as the store keeps them. A `part` is a file's tab, site, recording and lane."""
+
+    parts: pd.DataFrame
+    passages: pa.Table
+    gaps: pa.Table
+    skipped: pa.Table
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One parameter by one method, with a 95% interval."""
+
+    name: str
+    method: str
+    value: float
+    unit: str
+    std_error: float
+    ci_low: float
+    ci_high: float
+    df: float  # of the t distribution behind the interval
+    n: int
+    clusters: int
+    cluster: str  # what its errors are clustered by
+    influence: np.ndarray | None  # each cluster's part in the error, by its number; their squares sum to the variance
+    preferred: bool = True
+    warnings: tuple[str, ...] = ()
+
+
+class Group(NamedTuple):
+    """Whose estimate it is. `lane` is None where it is pooled over the lanes of a movement."""
+
+    site: str
+    lane: str | None
+    movement: str | None
+    stream: str | None
+
+
+class Note(NamedTuple):
+    """`missing` says why a parameter has no row; `notice` what was assumed; `finding` what a test showed."""
+
+    kind: Literal["missing", "notice", "finding"]
+    text: str
+
+
+@dataclass(frozen=True)
+class SiteEstimates:
+    estimates: list[tuple[Group, Estimate]]
+    correlation: np.ndarray  # between the errors of the preferred estimates, in their order
+    notes: list[Note]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One calibrated value. `lane` is None where it is pooled over the lanes of a movement."""
+
+    lane: str | None
+    movement: str | None
+    stream: str | None
+    name: str
+    method: str
+    value: float
+    unit: str
+    std_error: float
+    ci_low: float
+    ci_high: float
+    df: float  # of the t distribution behind the interval
+    n: int
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SiteCalibration:
+    """What a model may take from a site: its pinned calibration, or else its latest."""
+
+    site: str
+    calibration: int
+    pinned: bool
+    parameters: tuple[Parameter, ...]  # the preferred method of each
+    correlation: np.ndarray  # between the errors of `parameters`, in their order
+    facts: Mapping[str, Any]  # the site's table in survey.toml
+    counts: Mapping[str, int]  # road users seen, by class
+    hours: float  # first row to last, summed over recordings
+    warnings: tuple[str, ...] = ()  # about the calibration as a whole, such as sheets stored since
+
+
+@dataclass(frozen=True)
+class Input:
+    """A model's input and where it came from."""
+
+    name: str
+    value: float | str | None
+    source: str  # "given", "calibration N", "site fact", "published default" or "default"
+    note: str = ""  # how it was worked out, where it was
+
+
+@dataclass(frozen=True)
+class Result:
+    """A model's output, with a 95% interval where there is uncertainty to carry."""
+
+    name: str
+    value: float | str | None
+    unit: str
+    ci_low: float | None = None
+    ci_high: float | None = None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One set of inputs and what a model makes of them."""
+
+    inputs: tuple[Input, ...]
+    results: tuple[Result, ...]
+    warnings: tuple[str, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        return {"inputs": [*map(vars, self.inputs)], "results": [*map(vars, self.results)], "warnings": self.warnings}
+
+    def result(self, name: str) -> Result:
+        """The result called `name`."""
+        return {result.name: result for result in self.results}[name]
+
+
+def swept_inputs(scenarios: Sequence[Scenario], given_only: bool = True) -> list[str]:
+    """The inputs that differ between scenarios; by default not those that only follow another."""
+    return [
+        each.name
+        for place, each in enumerate(scenarios[0].inputs)
+        if len({scenario.inputs[place].value for scenario in scenarios}) > 1
+        and not (given_only and (each.note or each.source != "given"))
+    ]
+
+
+@dataclass(frozen=True)
+class Linear:
+    """response = intercept + the sum of slope x (factor - centre)."""
+
+    intercept: float
+    slopes: dict[str, float]
+    centres: dict[str, float]
+    r_squared: float
+    std_error: float | None  # None where the runs leave no degree of freedom
+
+    def predict(self, factors: Any) -> Any:
+        """From a mapping or frame with each factor's values."""
+        return self.intercept + sum(slope * (factors[name] - self.centres[name]) for name, slope in self.slopes.items())
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    design: str
+    response: str
+    unit: str
+    runs: pd.DataFrame  # a column for each factor, and the response
+    level_means: pd.DataFrame  # factor, level, mean
+    anova: pd.DataFrame  # factor, sum_of_squares, df, f, p, contribution (a fraction), pooled
+    error: dict[str, float]  # sum_of_squares and df before pooling; contribution after it; total_sum_of_squares
+    linear: Linear | None
+    full_factorial: dict[str, Any] | None = None  # the approximation's true error, and the largest interactions
+    inputs: tuple[Input, ...] = ()  # those that were held fixed
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Source:
+    """One version of one file in the store."""
+
+    source: int
+    file: str
+    path: Path
+    path_from_store: Path  # where it would be if it had moved together with the store
+    sha256: str
+    rules: str
+    rows: int
+    skipped_rows: int
+    setups: dict[str, tuple[str, str]]  # each site's settings and facts

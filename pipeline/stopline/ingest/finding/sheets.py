@@ -1,0 +1,161 @@
+"""Find the sheets in the paths given, and what survey.toml says of each."""
+
+import hashlib
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from stopline.common.errors import DataError, UsageError
+from stopline.common.records import Problem
+from stopline.common.toml_files import read_toml
+from stopline.ingest.files import ENDINGS
+from stopline.ingest.files.sumo import sumo_kind
+from stopline_schemas.sheets import SheetRule, Survey
+
+SURVEY_FILE = "survey.toml"
+_SURROGATE = re.compile("[\ud800-\udfff]")  # from an archive made under another code page
+_NOT_SHEETS = (".", "~$")  # hidden files, and the lock files of Excel and LibreOffice
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A file to read."""
+
+    path: Path
+    root: Path  # the folder in which it was found
+    name: str  # as messages and the store call it
+    survey: Survey
+    rules: tuple[SheetRule, ...]  # the entries of survey.toml that match it
+    companion: Path | None = None  # a controller's detector table, or SUMO's signal states
+
+    def rule(self, tab: str | None = None) -> SheetRule:
+        """The entries for one tab as one; a later entry overrides an earlier."""
+        merged: dict[str, Any] = {}
+        for rule in self.rules:
+            if not rule.tabs or (tab is not None and _matches(tab, rule.tabs)):
+                merged = _merge(merged, rule.model_dump(exclude_unset=True))
+        return SheetRule.model_validate(merged)
+
+    @cached_property
+    def sha256(self) -> str:
+        return _sha256(self.path)
+
+    @cached_property
+    def rules_text(self) -> str:
+        """All besides the file's own bytes and name that decides how it is read."""
+        rules = [rule.model_dump(exclude_defaults=True, exclude={"files"}) for rule in self.rules]
+        if self.companion and self.companion.is_file():
+            rules.append({"companion_sha256": _sha256(self.companion)})
+        return json.dumps([rule for rule in rules if rule], sort_keys=True, ensure_ascii=False)
+
+
+@dataclass(frozen=True)
+class Found:
+    sheets: list[Sheet]
+    held: list[Path]  # sheets that cannot be read until their survey.toml is mended
+    folders: list[Path]
+    problems: list[Problem]
+
+
+def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
+    """Folders are searched with their sub-folders, except `out` and any other that holds a store."""
+    files: dict[Path, Path] = {}
+    folders = []
+    for given in paths:
+        if not given.exists():
+            raise UsageError(f"{given} does not exist. Name a sheet or a folder, or start one with `stopline init`.")
+        path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
+        if path.is_dir():
+            folders.append(path)
+            files = dict.fromkeys(_walk(path, out.resolve() if out else None), path) | files
+        elif path.name != SURVEY_FILE and not path.name.startswith("~$"):
+            files.setdefault(path, path.parent)
+
+    found = Found([], [], folders, [])
+    for path in (path for path in files if path.suffix.lower() in ENDINGS and _SURROGATE.search(str(path))):
+        raise DataError(f"{os.fsencode(path).decode(errors='replace')}: its name is not valid Unicode. Rename it.")
+    homes = {folder: _survey_folder(folder) for folder in {path.parent for path in files}}
+    for home in sorted(set(homes.values()), key=str):
+        members = {path: root for path, root in sorted(files.items()) if homes[path.parent] == home}
+        _add_survey(found, home, members)
+    companions = {sheet.companion for sheet in found.sheets}
+    return replace(found, sheets=[sheet for sheet in found.sheets if sheet.path not in companions])
+
+
+def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
+    for parent, children, names in os.walk(folder):
+        here = Path(parent)
+        children[:] = [
+            child
+            for child in children
+            if not (child.startswith((".", "__")) or here / child == out or (here / child / "stopline.duckdb").exists())
+        ]
+        yield from (here / name for name in names if not name.startswith(_NOT_SHEETS) and name != SURVEY_FILE)
+
+
+def _survey_folder(folder: Path) -> Path | None:
+    return next((home for home in (folder, *folder.parents) if (home / SURVEY_FILE).is_file()), None)
+
+
+def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> None:
+    """Add the files that one survey.toml, or none, describes."""
+    label = os.path.relpath(home / SURVEY_FILE, next(iter(members.values()))) if home else SURVEY_FILE
+    try:
+        survey = read_toml(home / SURVEY_FILE, Survey) if home else Survey()
+    except DataError as error:
+        found.problems.extend(Problem(label, line) for line in str(error).split("\n"))
+        found.held.extend(members)
+        return
+    unused = list(survey.sheets)
+    for path, root in members.items():
+        inside = path.relative_to(home or root).as_posix()
+        rules = tuple(rule for rule in survey.sheets if _matches(path.name, rule.files) or _matches(inside, rule.files))
+        unused = [rule for rule in unused if rule not in rules]
+        sheet = Sheet(path, root, unicodedata.normalize("NFC", path.relative_to(root).as_posix()), survey, rules)
+        if not sheet.rule().ignore and (root not in found.folders or _is_sheet(path, rules)):
+            found.sheets.append(replace(sheet, companion=_companion(sheet, home or path.parent)))
+    if home and any(home.is_relative_to(folder) for folder in found.folders):
+        for rule in unused:
+            message = f'files = "{", ".join(rule.files)}" matches no file. Check the name.'
+            found.problems.append(Problem(label, message, severity="warning"))
+
+
+def _is_sheet(path: Path, rules: tuple[SheetRule, ...]) -> bool:
+    """Notes and SUMO's own inputs lie beside sheets, so .txt and .xml files must show that they are data."""
+    ending = path.suffix.lower()
+    if ending == ".txt":
+        return any(pattern.lower().endswith(".txt") for rule in rules for pattern in rule.files)
+    return sumo_kind(path) is not None if ending == ".xml" else ending in ENDINGS
+
+
+def _companion(sheet: Sheet, home: Path) -> Path | None:
+    rule = sheet.rule()
+    if named := rule.detectors or rule.signals:
+        path = Path(os.path.normpath(home / named))
+        return None if path == sheet.path else path
+    if sheet.path.suffix.lower() == ".xml" and not rule.signal and sumo_kind(sheet.path) == "loops":
+        states = [path for path in sheet.path.parent.glob("*.xml") if sumo_kind(path) == "signals"]
+        return states[0] if len(states) == 1 else None
+    return None
+
+
+def _matches(name: str, patterns: Iterable[str]) -> bool:
+    name, *wanted = (unicodedata.normalize("NFC", text).casefold() for text in (name, *patterns))
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in wanted)
+
+
+def _merge(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    both = {key: _merge(old[key], value) for key, value in new.items() if isinstance(old.get(key), dict)}
+    return old | new | both
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

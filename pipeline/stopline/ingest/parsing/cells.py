@@ -1,0 +1,160 @@
+"""Parse a column of text cells. A bad cell becomes blank and gets a message; it hides no other."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stopline.ingest.parsing.times import Notation, Unreadable, from_numbers, parse_number, parse_time
+from stopline_schemas.columns import Column
+from stopline_schemas.sheets import SheetRule
+from stopline_schemas.vocabulary import AMBIGUOUS_CLASSES, fold, lookup, plain
+
+_NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "—", "–", "ー", "\x1a"}  # folded, so "-" is here too
+_NOT_EXCLUDED = _NOTHING | {"no", "false", "0", "いいえ", "なし"}  # from a column of tick boxes
+_ISO = r"^20\d\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d{1,9})?$"
+
+
+@dataclass
+class Parsed:
+    values: Any
+    faults: dict[str, Any] = field(default_factory=dict)  # each message, and the indexes of its cells
+    kinds: set[str] = field(default_factory=set)  # of the times
+
+
+def parse_times(cells: pa.Array, notation: Notation) -> Parsed:
+    values = from_numbers(_plain_numbers(cells, notation.decimal), notation)
+    kinds = set() if np.isnan(values).all() else {"number"}
+    if len(rest := _unread(cells, values)):
+        stamps = _iso_stamps(cells.take(rest))
+        values[rest] = stamps
+        kinds |= set() if np.isnan(stamps).all() else {"date"}
+
+    def one(text: str) -> float:
+        milliseconds, kind = parse_time(text, notation)
+        kinds.add(kind)
+        return milliseconds
+
+    return Parsed(values, _one_by_one(cells, values, one), kinds)
+
+
+def parse_numbers(cells: pa.Array, notation: Notation) -> Parsed:
+    values = _plain_numbers(cells, notation.decimal)
+    return Parsed(values, _one_by_one(cells, values, lambda text: parse_number(text, notation.decimal)))
+
+
+def parse_words(cells: pa.Array, column: Column, rule: SheetRule) -> Parsed:
+    """Codes and labels, as a categorical. Each distinct word is read once."""
+    encoded = cells.dictionary_encode()
+    indexes = encoded.indices.to_numpy()
+    read = word_reader(column, rule)
+    categories = {code: number for number, code in enumerate(column.codes)}
+    numbers = np.full(len(encoded.dictionary), -1, np.int8 if column.codes else np.int32)
+    unknown = defaultdict(list)
+    for index, text in enumerate(encoded.dictionary.to_pylist()):
+        try:
+            if (word := read(text)) is not None:
+                numbers[index] = categories.setdefault(word, len(categories))
+        except Unreadable as error:
+            unknown[str(error)].append(index)
+    faults = {message: np.flatnonzero(np.isin(indexes, words)) for message, words in unknown.items()}
+    return Parsed(categorical(numbers.take(indexes), categories), faults)
+
+
+def word_reader(column: Column, rule: SheetRule) -> Callable[[str], str | None]:
+    """Gives a cell's code or label, or None for a blank."""
+    mapped = {fold(_whole(word)): code for word, code in rule.values.get(column.name, {}).items()}
+    codes = lookup(column.codes)
+
+    def read(text: str) -> str | None:
+        text = mapped.get(fold(_whole(text)), text) if mapped else text
+        if not column.codes:
+            return label(text, column.name)
+        word = fold(_whole(text))
+        if word in codes or word in _NOTHING:
+            return codes.get(word)
+        raise Unreadable(_unknown(word, column, codes))
+
+    return read
+
+
+def label(text: str, column: str) -> str | None:
+    """A user's own text. Lanes and ids are also read past the width and script of their digits."""
+    if column == "exclude" and fold(text) in _NOT_EXCLUDED:
+        return None
+    text = " ".join("".join(c for c in text if c not in "\u200b\ufeff\0\x1a").split())
+    if column in ("lane", "id", "driver") or plain(text).isdigit():
+        text = _whole(text)
+    return unicodedata.normalize("NFC", text) or None
+
+
+def is_nothing(text: str) -> bool:
+    """A word for a blank, or a spreadsheet's error."""
+    return fold(text) in _NOTHING or bool(re.fullmatch(r"#[A-Z/0]+[!?]", text))
+
+
+def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, pd.Index(list(categories), dtype="str"), validate=False)
+
+
+def _whole(text: str) -> str:
+    """A column of whole numbers with blanks often comes out of other programs as 1.0, 2.0."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", plain(text))
+
+
+def _unknown(word: str, column: Column, codes: dict[str, str]) -> str:
+    where = f"under [sheets.values.{column.name}] in survey.toml"
+    if column.name == "class" and word in AMBIGUOUS_CLASSES:
+        return f"may mean {' or '.join(AMBIGUOUS_CLASSES[word])}. Say which {where}."
+    if column.name == "position" and word.isdigit():
+        return 'is not where a motorcycle rode. For a queue position, set position = "" under [sheets.columns].'
+    if near := get_close_matches(word, codes, 1, 0.75):
+        return f'is unknown. Did you mean "{codes[near[0]]}"? Or map it {where}.'
+    return f"is unknown. Use one of {', '.join(column.codes)}; or map it {where}."
+
+
+def _plain_numbers(cells: pa.Array, decimal: str | None) -> np.ndarray:
+    """The cells that are plainly numbers, at Arrow's speed; NaN for the rest."""
+    if decimal == ",":
+        cells = pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
+    try:
+        numbers = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
+    except pa.ArrowInvalid:
+        cells = pc.ascii_trim_whitespace(cells)
+        numbers = pc.if_else(pc.match_substring_regex(cells, r"^-?\d+(\.\d+)?$"), cells, None).cast(pa.float64())
+    values = numbers.to_numpy(zero_copy_only=False, writable=True)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _iso_stamps(cells: pa.Array) -> np.ndarray:
+    try:
+        stamps = pc.if_else(pc.match_substring_regex(cells, _ISO), cells, None).cast(pa.timestamp("ns"))
+    except pa.ArrowInvalid:
+        return np.full(len(cells), np.nan)
+    return pc.divide(pc.add(stamps.cast(pa.int64()), 500_000), 1_000_000).to_numpy(zero_copy_only=False).astype(float)
+
+
+def _unread(cells: pa.Array, values: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.isnan(values) & (pc.binary_length(cells).to_numpy() > 0))
+
+
+def _one_by_one(cells: pa.Array, values: np.ndarray, parse: Callable[[str], float]) -> dict[str, list[int]]:
+    """Fill in `values` for the cells that the quick way left."""
+    faults = defaultdict(list)
+    rest = _unread(cells, values)
+    for index, text in zip(rest.tolist(), cells.take(rest).to_pylist(), strict=True):
+        try:
+            values[index] = parse(text)
+        except Unreadable as error:
+            if fold(text) not in _NOTHING:
+                faults[str(error)].append(index)
+    return faults

@@ -1,0 +1,153 @@
+"""Give each row its site, recording and lane."""
+
+import re
+import unicodedata
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.categories import holds
+from stopline.common.errors import DataError
+from stopline.ingest.finding.sheets import Sheet
+from stopline.ingest.parsing.cells import is_nothing, label
+from stopline.ingest.parsing.frames import fill
+from stopline.ingest.parsing.rows import Part
+from stopline.ingest.table import Findings
+from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, fold, plain
+
+_EVERY_LANE = ("all", "*", "全", "全車線")
+_LANE_TAB = re.compile(r"(?:lane|車線|レーン|เลน)[\s_#-]*(\w{1,3})|第(\d+)車線", re.IGNORECASE)
+
+
+def place_rows(parts: list[Part], sheet: Sheet, findings: Findings) -> None:
+    signal_parts = [part for part in parts if part.is_log and _only_signals(part)]
+    others = [part for part in parts if not any(part is each for each in signal_parts)]
+    for part in parts:
+        _place_lanes(part, findings)
+    sharing = _share_a_clock(others) if signal_parts else []
+    for part in others:
+        shares = part.rule.tabs_are == "lanes" or any(part is each for each in sharing)
+        _place(part, "site", _site(part, sheet), findings)
+        _place(part, "recording", _recording(part, sheet, shares), findings)
+    for part in signal_parts:
+        for name, default in (("site", _site(part, sheet)), ("recording", _recording(part, sheet, bool(sharing)))):
+            served = sorted({word for other in sharing for word in other.rows[name].dropna().unique()})
+            if len(served) > 1 and not getattr(part.rule, name) and part.rows[name].isna().all():
+                raise DataError(
+                    f"has signal times that name no {name}, and rows of several. Give them a {name} column."
+                )
+            _place(part, name, getattr(part.rule, name) or (served[0] if served else default), findings)
+
+
+def _only_signals(part: Part) -> bool:
+    classes = part.rows["class"]
+    signals = holds(classes, *SIGNALS)
+    return bool(signals.any() and (signals | classes.isna().to_numpy()).all())
+
+
+def _share_a_clock(parts: list[Part]) -> list[Part]:
+    """The tabs that a tab of signal times serves: those without signals, if they cannot be separate recordings."""
+    served = [
+        part
+        for part in parts
+        if part.is_log and not holds(part.rows["class"], "green").any() and part.rows["green_time"].isna().all()
+    ]
+    seen: set[tuple[str, ...]] = set()
+    for part in served:
+        motors = part.rows.loc[holds(part.rows["class"], *MOTOR_VEHICLES), ["site", "recording", "lane"]]
+        lanes = {(*map(str, row), str(part.rule.site)) for row in motors.drop_duplicates().itertuples(index=False)}
+        if part.rule.tabs_are == "recordings" or (lanes & seen and not (part.rule.tabs_are or part.rule.recording)):
+            raise DataError(
+                'has one tab of signal times for several tabs with the same lanes. Set tabs_are = "lanes" in '
+                "survey.toml if each tab is a lane; otherwise name each tab's recording."
+            )
+        seen |= lanes
+    return served
+
+
+def _site(part: Part, sheet: Sheet) -> str:
+    tab = part.table.tab if part.rule.tabs_are == "sites" else None
+    named = tab or part.rule.site or part.rule.defaults.get("site")
+    return label(named or unicodedata.normalize("NFC", sheet.path.stem), "site") or sheet.name
+
+
+def _recording(part: Part, sheet: Sheet, shares: bool) -> str:
+    named = label(part.rule.recording or part.rule.defaults.get("recording", ""), "recording")
+    words = [named or sheet.name, None if named or shares else part.table.tab, part.table.own_clock]
+    return ", ".join(word for word in words if word)
+
+
+def _place(part: Part, name: str, default: str, findings: Findings) -> None:
+    """A blank among filled cells may be a ditto or a slip, so it takes only a default that leaves no doubt."""
+    words = part.rows[name]
+    blank = words.isna().to_numpy()
+    used = _used(words) if blank.any() and not blank.all() else []
+    if blank.any() and used and not (getattr(part.rule, name) or name in part.rule.defaults) and used != [default]:
+        if len(used) == 1:
+            default = used[0]
+        else:
+            for index in np.flatnonzero(blank):
+                part.blame(findings, index, name, f"is blank, while other rows name several. Enter the {name}.")
+            return
+    part.rows[name] = fill(words.array, default)
+    _check_spelling(part, name, findings)
+
+
+def _place_lanes(part: Part, findings: Findings) -> None:
+    rows, tab = part.rows, plain(part.table.tab or "")
+    match = _LANE_TAB.fullmatch(tab)
+    named = (match[1] or match[2]) if match else tab if part.rule.tabs_are == "lanes" else None
+    declared = label(part.rule.defaults.get("lane") or named or "", "lane")
+    motors = holds(rows["class"], *MOTOR_VEHICLES) if part.is_log else np.ones(len(rows), bool)
+    _clear_placeholders(part, motors)
+    blank = motors & rows["lane"].isna().to_numpy()
+    if blank.any() and not declared and set(_used(rows["lane"][motors])) - {"1"}:
+        strict = not part.table.blank_lanes
+        message = "is blank, while other vehicles have one. Enter the lane"
+        message += ", or set it under [sheets.defaults] in survey.toml." if strict else "; it is read as lane 1."
+        for index in np.flatnonzero(blank):
+            part.blame(findings, index, "lane", message, error=strict)
+        if strict:
+            return
+    # On a lane's own tab, the signals are that lane's too.
+    own_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
+    rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
+    _check_spelling(part, "lane", findings)
+    for word in (
+        word
+        for word in rows["lane"].cat.categories
+        if word[0] == "0" and word.lstrip("0") in rows["lane"].cat.categories
+    ):
+        message = f'is read as another lane than "{word.lstrip("0")}". If they are one, spell them alike.'
+        part.blame(findings, holds(rows["lane"], word).argmax(), "lane", message, error=False)
+    sizes = np.bincount(rows["lane"].array.codes[motors]) if part.is_log else np.zeros(0, int)
+    for code in np.flatnonzero((sizes > 0) & (sizes <= 2) & (sizes * 50 < sizes.max(initial=0))):
+        for index in np.flatnonzero(motors & (rows["lane"].array.codes == code)):
+            message = "is on hardly any other row. If it is a slip, its own lane has a headway twice too long."
+            part.blame(findings, index, "lane", message, error=False)
+
+
+def _clear_placeholders(part: Part, motors: np.ndarray) -> None:
+    """R writes NA for a blank, and coders write "-" or "all". Among lanes with names, a vehicle's NA may be a name."""
+    lanes = part.rows["lane"]
+    if words := [word for word in lanes.cat.categories if is_nothing(word) or fold(word) in _EVERY_LANE]:
+        others = set(_used(lanes[motors])) - set(words)
+        named = [] if others and all(word.isdigit() for word in others) else _used(lanes[motors])
+        part.rows["lane"] = lanes.mask(holds(lanes, *(word for word in words if word not in named)))
+
+
+def _check_spelling(part: Part, name: str, findings: Findings) -> None:
+    """A lane split in two by a capital letter would give headways twice too long."""
+    spellings = defaultdict(list)
+    for word in part.rows[name].cat.categories:
+        spellings[word.casefold().replace(" ", "")].append(word)
+    for words in (words for words in spellings.values() if len(words) > 1):
+        usual = max(words, key=lambda word: (part.rows[name] == word).sum())
+        for index in np.flatnonzero(holds(part.rows[name], *[word for word in words if word != usual])):
+            part.blame(findings, index, name, f'differs from "{usual}" only in case or spacing. Spell them alike.')
+        part.rows[name] = part.rows[name].mask(holds(part.rows[name], *words), usual)
+
+
+def _used(words: pd.Series) -> list[str]:
+    return list(words.cat.categories[[code for code in pd.unique(words.array.codes) if code >= 0]])

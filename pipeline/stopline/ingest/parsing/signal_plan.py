@@ -1,0 +1,55 @@
+"""Signal rows from a fixed plan in survey.toml."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stopline.common.categories import holds
+from stopline.common.clock import DAY
+from stopline.common.errors import DataError
+from stopline.ingest.parsing.cells import categorical
+from stopline.ingest.parsing.frames import blank_rows, concatenate, constant
+from stopline.ingest.parsing.rows import Part
+from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
+from stopline.ingest.table import Table
+from stopline_schemas.columns import PASSAGES
+from stopline_schemas.vocabulary import SIGNALS
+
+_MOST_PLANNED_CYCLES = 1_000_000
+
+
+def planned_signals(part: Part) -> Part:
+    """The rows of a fixed plan, over each of a table's recordings. They have no row number."""
+    plan, rule = part.rule.signal, part.rule
+    assert plan
+    if holds(part.rows["class"], *SIGNALS).any() or part.rows["green_time"].notna().any():
+        raise DataError("has signal times of its own, and a signal plan in survey.toml. Keep one of them.")
+    try:
+        written, _ = parse_time(plan.first_green, Notation(fps=rule.fps, drop_frame=rule.drop_frame, date_order="dmy"))
+    except Unreadable as error:
+        raise DataError(f'has first_green "{plan.first_green}" in survey.toml, which {error}') from None
+    changes = np.array([0, plan.green, plan.green + plan.yellow]) * 1000
+    frames = [blank_rows(PASSAGES, 0).drop(columns="tab")]
+    spans = part.rows.groupby(["site", "recording"], observed=True)["time"].agg(["min", "max"]).dropna()
+    for (site, recording), first, last in spans.itertuples():
+        onset = _near(written, plan.first_green, first, last, "clock" in part.kinds)
+        start, end = (int((time - onset) // (plan.cycle * 1000)) for time in (first, last))
+        if end - start > _MOST_PLANNED_CYCLES or min(abs(first - onset), abs(last - onset)) > 366 * DAY:
+            raise DataError("has times that are far from first_green in survey.toml. Write both on the same clock.")
+        times = np.round(onset + np.arange(start, end + 1)[:, None] * plan.cycle * 1000 + changes).ravel()
+        rows = blank_rows(PASSAGES, len(times)).drop(columns="tab")
+        codes = np.resize([list(PASSAGES["class"].codes).index(colour) for colour in SIGNALS], len(times))
+        rows["time"], rows["class"] = times, categorical(codes, PASSAGES["class"].codes)
+        frames.append(rows.assign(site=constant(site, len(rows)), recording=constant(recording, len(rows))))
+    return replace(part, table=Table(part.table.tab, [], {}), rows=concatenate(frames))
+
+
+def _near(onset: float, text: str, first: float, last: float, times_of_day: bool) -> float:
+    """The plan's green on the same side of midnight as the recording."""
+
+    def distance(time: float) -> float:
+        return max(first - time, time - last, 0)
+
+    if text.count(":") == 1 and distance(onset * 60) < distance(onset):
+        raise DataError(f'has first_green "{text}" in survey.toml, which reads as minutes and seconds. Write h:mm:ss.')
+    return min((onset, onset + DAY, onset - DAY), key=distance) if times_of_day else onset

@@ -1,0 +1,39 @@
+"""Read a user's own table of runs, from any kind of file that a sheet may be."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from stopline.common.errors import DataError
+from stopline.ingest.files import read_grids
+from stopline.ingest.files.grid import all_rows
+from stopline.ingest.parsing.times import Unreadable, parse_number
+from stopline_schemas.sheets import SheetRule
+
+_LABELS = ("run", "no", "no.", "trial")
+
+
+def read_runs(path: Path) -> pd.DataFrame:
+    """The first tab, from its first full row. A column that numbers the runs is dropped."""
+    try:
+        grid = next(iter(read_grids(path, SheetRule())))
+        rows = [[cell.strip() for cell in cells] for _, cells in all_rows(grid) if "".join(cells).strip()]
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    filled = [sum(map(bool, row)) for row in rows]
+    header, *body = rows[filled.index(max(filled)) :] if rows else [[]]
+    names = [name for name in header if name]
+    if not body or len(set(names)) < len(names):
+        raise DataError(f"{path} needs a header of distinct names, and below it a row for each run.")
+    columns = {
+        name: [row[at] for row in body] for at, name in enumerate(header) if name and name.lower() not in _LABELS
+    }
+    return pd.DataFrame({name: _typed(cells, grid.semicolons) for name, cells in columns.items()})
+
+
+def _typed(cells: list[str], semicolons: bool) -> list[float | str | None]:
+    try:
+        decimal = "," if semicolons and any("," in cell for cell in cells) else None
+        return [parse_number(cell, decimal) if cell else None for cell in cells]
+    except Unreadable:
+        return [cell or None for cell in cells]

@@ -1,0 +1,67 @@
+"""Validate sheets without storing them, and help the coder to mend them."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from stopline.common.errors import DataError, UsageError
+from stopline.common.records import DEFAULT_OUT, Problem
+from stopline.ingest.files import read_grids
+from stopline.ingest.files.grid import all_rows
+from stopline.ingest.finding.sheets import Sheet, find_sheets
+from stopline.ingest.reader import read_sheets
+from stopline.report.tables import write_csv
+from stopline.workflow.ingest import held_files, nothing_found, unknown_sites
+from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
+
+
+def check(
+    paths: PathName | Iterable[PathName],
+    *,
+    annotate: bool = False,
+    skip_bad_rows: bool = False,
+    out: PathName = DEFAULT_OUT,
+    progress: Progress = no_progress,
+) -> Intake:
+    """Report every problem in these files and folders. `annotate` writes marked copies to `out`/annotated."""
+    out, paths = Path(out), path_list(paths)
+    found = find_sheets(paths, out)
+    if not (found.sheets or found.held):
+        raise nothing_found(paths)
+    files, problems = held_files(found), list(found.problems)
+    written: list[Path] = []
+    progress("Checking", 0, len(found.sheets))
+    for done, (sheet, reading) in enumerate(read_sheets(found.sheets, skip_bad_rows), 1):
+        problems += reading.problems
+        counts = (reading.rows, reading.skipped_rows, tuple(reading.sites))
+        files.append(FileResult(sheet.name, "valid" if reading.usable else "rejected", *counts))
+        if annotate and reading.problems:
+            with suppress(DataError):  # a file that cannot be opened has been reported, and has no cells to colour
+                written.append(_annotate(sheet, reading.problems, out, [*written, *(s.path for s in found.sheets)]))
+        progress("Checking", done, len(found.sheets))
+    if all(file.status == "valid" for file in files):
+        problems += unknown_sites(found, {site for file in files for site in file.sites})
+    return Intake(tuple(files), tuple(problems), tuple(written))
+
+
+def write_problems(problems: Sequence[Problem], out: Path) -> Path:
+    out.mkdir(parents=True, exist_ok=True)
+    write_csv(pd.DataFrame(map(asdict, problems)).astype({"row": "Int64"}), out / "problems.csv")
+    return out / "problems.csv"
+
+
+def _annotate(sheet: Sheet, problems: Sequence[Problem], out: Path, taken: list[Path]) -> Path:
+    from stopline.report.annotated import write_annotated
+
+    folder = (out / "annotated").resolve()
+    if sheet.path.is_relative_to(folder):
+        raise UsageError(f"{sheet.name} is itself an annotated copy. Move it out of {folder} first.")
+    names = (f"{sheet.path.stem}{f' ({number})' * (number > 1)}.xlsx" for number in range(1, len(taken) + 2))
+    path = next(folder / name for name in names if folder / name not in taken)
+    tabs = [(grid.tab, list(all_rows(grid))) for grid in read_grids(sheet.path, sheet.rule())]
+    folder.mkdir(parents=True, exist_ok=True)
+    write_annotated(tabs, problems, path)
+    return path

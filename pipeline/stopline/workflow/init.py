@@ -1,0 +1,37 @@
+"""Start a survey."""
+
+from pathlib import Path
+
+from stopline.common.errors import UsageError
+from stopline.common.records import DEFAULT_RAW
+from stopline.report.template import write_template
+from stopline.simulate.example import INTERSECTION, example_files
+from stopline.workflow.results import PathName
+
+
+def init(folder: PathName = ".") -> Path:
+    """Write the simulated example to `folder`/data/raw, which it returns, and an intersection beside that."""
+    raw, files = Path(folder) / DEFAULT_RAW, example_files()
+    for path in raw.iterdir() if raw.is_dir() else ():
+        if not (path.name.startswith(".") or (path.name in files and path.read_bytes() == files[path.name].encode())):
+            raise UsageError(
+                f"{raw} already holds {path.name}, and simulated data must not mix with it. Name a new folder."
+            )
+    raw.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (raw / name).write_bytes(text.encode())
+    if not (plan := raw.with_name("intersection.toml")).exists():
+        plan.write_bytes(INTERSECTION.encode())
+    return raw
+
+
+def template(path: PathName = "coding-sheet.xlsx") -> Path:
+    """Write a blank coding workbook. An existing file is never overwritten."""
+    path = Path(path)
+    if path.suffix.lower() != ".xlsx":
+        raise UsageError(f"{path}: the template's name must end in .xlsx.")
+    if path.exists():
+        raise UsageError(f"{path} exists, and may hold someone's coding. Give another name.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_template(path)
+    return path
