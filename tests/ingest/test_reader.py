@@ -1,5 +1,7 @@
 """The template, annotated copies, proposals, skipped rows, doubtful files and limits."""
 
+import subprocess
+import sys
 import zipfile
 
 import openpyxl
@@ -9,6 +11,9 @@ import pytest
 import stopline
 from stopline.ingest import limits
 from stopline.ingest.files import text
+from stopline.ingest.finding.sheets import find_sheets
+from stopline.ingest.reader import read_sheets
+from stopline_schemas.checks import GAP_ROWS, PASSAGE_LOG
 from stopline_schemas.columns import PASSAGES
 from surveys import calibrated, cells, derived, problems, queues, row, write
 from workbooks import xlsx
@@ -141,3 +146,24 @@ def test_limits(tmp_path, monkeypatch):
         "packed.xlsx",
         "stray.xlsx",
     }
+
+
+def test_what_is_read_fits_the_declared_models(tmp_path):
+    write(tmp_path, {"a.csv": queues([[2] * 3], queued="yes"), "b.csv": "gap,accepted,driver\n5,yes,a"})
+    for _, reading in read_sheets(find_sheets([tmp_path]).sheets):
+        PASSAGE_LOG.validate(reading.passages)
+        GAP_ROWS.validate(reading.gaps)
+
+
+def test_finding_and_reading_import_only_what_they_need(tmp_path):
+    script = """if True:
+        import pathlib, sys
+        import stopline.ingest.finding.changes
+        from stopline.ingest.finding.sheets import find_sheets
+        sheets = find_sheets([pathlib.Path(sys.argv[1])]).sheets
+        assert not {"numpy", "pandas", "pyarrow"} & set(sys.modules)
+        from stopline.ingest.reader import read_sheets
+        assert next(read_sheets(sheets))[1].usable
+        assert not {"pandera", "python_calamine", "xlrd"} & set(sys.modules)
+    """
+    subprocess.run([sys.executable, "-c", script, write(tmp_path, {"a.csv": "time,class\n1,car"})], check=True)

@@ -9,17 +9,9 @@ import numpy as np
 
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
+from stopline.ingest.files.kinds import sumo_kind
 
 _COLUMNS = {"instantOut": ["id", "time", "state", "vehID", "type"], "tlsState": ["time", "id", "programID", "state"]}
-
-
-def sumo_kind(path: Path) -> str | None:
-    """Whether a file is the output of instant induction loops, or of signal states."""
-    if not path.is_file():
-        return None
-    with path.open("rb") as file:
-        start = file.read(100_000).replace(b"\0", b"")
-    return "loops" if b"<instantE1" in start else "signals" if b"<tlsState" in start else None
 
 
 def read_sumo(path: Path) -> Grid:

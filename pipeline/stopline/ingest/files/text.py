@@ -3,7 +3,7 @@
 import codecs
 import csv
 import io
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -17,21 +17,24 @@ from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
+from stopline.ingest.parsing.headers import Names
+from stopline_schemas.sheets import SheetRule
 
 BLOCK_BYTES = 12_000_000
 _DELIMITERS = ("\t", ";", "|", ",")
 
 
-def read_text(path: Path, encoding: str | None, words: Container[str], known: Callable[[list[str]], int]) -> Grid:
-    """`known` counts the column names in a row: the delimiter is the one that reveals a header."""
-    encodings = find_encodings(path, encoding, words)
+def read_text(path: Path, rule: SheetRule) -> Grid:
+    """The delimiter is the one that reveals a header."""
+    names = Names(rule)
+    encodings = find_encodings(path, rule.encoding, names.words)
     opened = _opener(path, encodings[0])
     with opened() as file:
         lines = [line.decode() for line in _lines(file, limits.HEADER_ROWS)]
     if any("\0" in line.rstrip("\0") for line in lines):
         raise DataError("is not a text file or a workbook. Save it again as CSV or xlsx.")
     heads = {mark: _head(lines, mark) for mark in _DELIMITERS}
-    delimiter = max(heads, key=lambda mark: (max(map(known, heads[mark][0]), default=0), _splits(heads[mark][0])))
+    delimiter = max(heads, key=lambda mark: (max(map(names.count, heads[mark][0]), default=0), _splits(heads[mark][0])))
     head, ends = heads[delimiter]
     check_width(max(map(len, head), default=0))
 

@@ -15,8 +15,7 @@ from typing import Any
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import Problem
 from stopline.common.toml_files import read_toml
-from stopline.ingest.files import ENDINGS
-from stopline.ingest.files.sumo import sumo_kind
+from stopline.ingest.files.kinds import ENDINGS, sumo_kind
 from stopline_schemas.sheets import SheetRule, Survey
 
 SURVEY_FILE = "survey.toml"

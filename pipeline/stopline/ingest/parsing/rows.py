@@ -5,12 +5,10 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from threading import Lock
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-import pandera.errors
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -22,13 +20,12 @@ from stopline.ingest.parsing.frames import TIMES, concatenate, fill, no_times
 from stopline.ingest.parsing.headers import UNITS
 from stopline.ingest.parsing.times import Notation, date_orders, decimal_mark
 from stopline.ingest.table import Cells, Findings, Table
-from stopline_schemas.checks import GAP_ROWS, PASSAGE_LOG
 from stopline_schemas.columns import PASSAGES
+from stopline_schemas.row_rules import GAP_RULES, PASSAGE_RULES
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold, plain
 
 Result = TypeVar("Result")
-_VALIDATING = Lock()  # pandera keeps state in a schema while it validates
 _SAMPLE = 5_000
 _FOOTNOTE = re.compile(
     r"#|\*|※|(total|sum|count|end|notes?|source|generated|exported|page)\b|合計|総計|計$|注|備考|รวม", re.I
@@ -207,19 +204,14 @@ def _keep_to_one_night(values: dict[str, np.ndarray]) -> None:
 def _broken_rules(
     rows: pd.DataFrame, faults: list[tuple[str, str, np.ndarray]], table: Table
 ) -> list[tuple[str, str, np.ndarray]]:
-    try:
-        with _VALIDATING:
-            (PASSAGE_LOG if table.columns is PASSAGES else GAP_ROWS).validate(rows, lazy=True, inplace=True)
-    except pandera.errors.SchemaErrors as errors:
-        broken = []
-        for error in errors.schema_errors:
-            name, at = error.check.title, np.flatnonzero(~error.check_output.to_numpy())
-            for column, _, unread in faults:  # a cell that could not be read is not also blank
-                if column == name or (name, column) == ("accepted", "entered"):
-                    at = np.setdiff1d(at, unread)
-            broken.append((name, error.check.error, at))
-        return broken
-    return []
+    broken = []
+    for rule in PASSAGE_RULES if table.columns is PASSAGES else GAP_RULES:
+        at = np.flatnonzero(rule.broken(rows).to_numpy())
+        for column, _, unread in faults:  # a cell that could not be read is not also blank
+            if column == rule.column or (rule.column, column) == ("accepted", "entered"):
+                at = np.setdiff1d(at, unread)
+        broken += [(rule.column, rule.message, at)] if len(at) else []
+    return broken
 
 
 def _furniture(
