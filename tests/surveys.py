@@ -5,10 +5,13 @@ import textwrap
 import pandas as pd
 
 import stopline
-from stopline.simulate import Approach
+from stopline.simulate import Approach, Crossing
 
 # Every kind of row that a queue can hold.
 FULL = Approach(heavy_share=0.2, within_lane_motorcycles=0.4, between_lane_motorcycles=0.3, box_motorcycles=4)
+TURN = Crossing(pedestrians=400, bicycles=200, turners=200)
+PLAIN = Approach(heavy_share=0.15)
+ODD = "=cmd|'; DROP TABLE x; --<b>髙"
 
 
 def write(folder, files):
@@ -76,3 +79,18 @@ def queues(headways, first=3.0, cycle=100.0, **columns):
             time += headway
             rows.append({"time": round(time, 3), "class": "car", **columns})
     return pd.DataFrame(rows)
+
+
+def sheet(headway):
+    """Each cycle has 8 cars; one within-lane motorcycle adds 0.5 s, and one between lanes nothing."""
+    log = queues([[2.5, 2.2, h, h + 0.5, h, h, h] for h in (headway - 0.1, headway + 0.1) * 3], queued="yes")
+    ends = log[log["class"] == "car"].groupby(log["time"] // 100)["time"]
+    riders = [
+        pd.DataFrame({"time": ends.nth(place) - 1, "class": "motorcycle", "position": position})
+        for place, position in ((4, "within_lane"), (6, "between_lanes"))
+    ]
+    return pd.concat([log, *riders])
+
+
+def sources(scenario):
+    return {each.name: (each.value, each.source) for each in scenario.inputs}

@@ -32,3 +32,9 @@ def test_the_released_names_and_arguments_remain():
     assert released.keys() == offered.keys()
     for name, arguments in released.items():
         assert [each for each in offered[name] if each in arguments] == arguments, name
+
+
+def test_each_public_name_has_a_docstring_of_its_own():
+    for module in map(importlib.import_module, ("stopline", "stopline.capacity", "stopline.simulate")):
+        for name in module.__all__:
+            assert not (getattr(module, name).__doc__ or f"{name}(").startswith(f"{name}("), name

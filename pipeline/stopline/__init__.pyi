@@ -14,7 +14,6 @@ from .simulate.bicycle_study import BicycleStudy as BicycleStudy
 from .workflow.bicycle import bicycle as bicycle
 from .workflow.calibrate import calibrate as calibrate
 from .workflow.capacity import capacity as capacity
-from .workflow.capacity import sensitivity as sensitivity
 from .workflow.check import check as check
 from .workflow.compare import Selection as Selection
 from .workflow.compare import compare as compare
@@ -23,9 +22,9 @@ from .workflow.explain import Observations as Observations
 from .workflow.explain import explain as explain
 from .workflow.explain import fits as fits
 from .workflow.explain import observations as observations
+from .workflow.export import export as export
 from .workflow.history import Diff as Diff
 from .workflow.history import diff as diff
-from .workflow.history import export as export
 from .workflow.history import history as history
 from .workflow.history import pin as pin
 from .workflow.history import reproduce as reproduce
@@ -43,5 +42,6 @@ from .workflow.results import FileResult as FileResult
 from .workflow.results import Intake as Intake
 from .workflow.results import RunResult as RunResult
 from .workflow.run import run as run
+from .workflow.sensitivity import sensitivity as sensitivity
 
 __version__: str

@@ -59,6 +59,9 @@ PARAMETERS = {
     ),
 }
 
+# The terminal shows these only with --all.
+DETAILS = ("abreast_difference", "between_lane_delay", "spacing", "occupancy", "heavy_spacing", "heavy_occupancy")
+
 # Of the methods that give one parameter, the first in this list is preferred.
 METHODS = {
     "mean": "The mean of the observations used.",
@@ -108,4 +111,40 @@ PARAMETER_COLUMNS = {
     "n": "Observations used.",
     "warnings": "A list, each with a cause and a remedy.",
     "calibration": "The calibration's number.",
+    "vehicle_type": "Null unless the row is about one type of road user.",
 }
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A value outside `low` to `high` is impossible, and an interval wider than `widest` says nothing."""
+
+    low: float
+    high: float
+    widest: float
+
+
+# Each `widest` is about the span of the values found on real roads, so a wider interval rules none of them out.
+LIMITS = {
+    **dict.fromkeys(("saturation_headway", "spacing", "heavy_spacing"), Limits(0, 8, 3.2)),
+    **dict.fromkeys(("occupancy", "heavy_occupancy"), Limits(0, 10, 3)),
+    **dict.fromkeys(("within_lane_delay", "box_delay"), Limits(0, 5, 1.5)),
+    **dict.fromkeys(("between_lane_delay", "abreast_difference"), Limits(-1, 5, 1.5)),
+    **dict.fromkeys(("between_lane_share", "motorcycle_share", "box_reach_share", "heavy_share"), Limits(0, 1, 0.75)),
+    "saturation_flow": Limits(450, 6000, 2000),
+    "startup_lost_time": Limits(-3, 20, 8),
+    "box_startup": Limits(0, 20, 8),
+    "motorcycle_lane_headway": Limits(0.05, 20, 4),
+    "pce_heavy": Limits(0.5, 10, 3),
+    "critical_gap": Limits(0.5, 30, 8),
+    "follow_up_gap": Limits(0.5, 20, 4),
+}
+
+
+def why_undetermined(name: str, value: float, low: float, high: float) -> str:
+    """Why an estimate with this interval must not be shown or used as known; empty if it may be."""
+    if name not in LIMITS:
+        return ""
+    if not LIMITS[name].low - 1e-9 <= value <= LIMITS[name].high + 1e-9:
+        return "its value is impossible"
+    return "its interval rules nothing out" if high - low > LIMITS[name].widest else ""

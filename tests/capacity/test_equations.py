@@ -185,3 +185,9 @@ def test_motorcycles_that_cost_nothing_have_a_limit_in_the_equation_and_are_refu
     assert mixed_capacity(1.0, between_lane_share=1) == approx(1800)
     with pytest.raises(stopline.UsageError, match="must be under 1"):
         stopline.capacity("mixed", motorcycle_share=1, between_lane_share=1)
+
+
+def test_pedestrians_occupy_the_conflict_zone_only_in_their_part_of_the_green():
+    """10 in 20 s are 1,800 an hour, so occupancy is 0.4 + 0.18, for a third of the green."""
+    (found,) = calculate("turn", green=60, pedestrian_green=20, pedestrians=10)
+    assert found.result("hcm_factor").value == approx(1 - 0.58 / 3)

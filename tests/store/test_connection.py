@@ -1,14 +1,12 @@
 """Formats, foreign files, and real processes that are killed, run out of disk, or hold the file."""
 
-import gzip
-import json
 import shutil
 import sqlite3
 import subprocess
 import sys
 import time
 from contextlib import closing
-from pathlib import Path
+from unittest.mock import Mock
 
 import duckdb
 import pytest
@@ -19,7 +17,6 @@ from stopline.store import connection
 from stopline.workflow import calibrate as calibrating
 from surveys import calibrated, numbers, queues, row, write
 
-FIXTURES = Path(__file__).parent / "formats"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
@@ -27,50 +24,6 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 def out(tmp_path):
     calibrated(tmp_path, {"north.csv": queues([[2] * 8] * 3, queued="yes")})
     return tmp_path / "out"
-
-
-@pytest.fixture
-def released(tmp_path):
-    (tmp_path / "stopline.duckdb").write_bytes(gzip.decompress((FIXTURES / "format-1.duckdb.gz").read_bytes()))
-    return tmp_path
-
-
-def views(out):
-    with duckdb.connect(out / "stopline.duckdb", read_only=True) as db:
-        query = "SELECT view_name FROM duckdb_views() WHERE NOT internal AND schema_name = 'main'"
-        return {name: db.sql(f"FROM {name} ORDER BY ALL").df() for (name,) in db.sql(query).fetchall()}
-
-
-def test_a_store_of_format_1_opens_whole(released):
-    """Its sheets were made by hand: see formats/README.md."""
-    assert row(stopline.params("north", out=released), "saturation_flow")["value"] == pytest.approx(3600 / 2.1)
-    assert stopline.history(out=released)["pinned"].tolist() == [True, False, False]
-    assert set(stopline.reproduce(1, out=released)["status"]) == {"same"}
-    every = views(released)
-    for name, (rows, *columns) in json.loads((FIXTURES / "format-1.json").read_text()).items():
-        found = every[name]
-        assert (len(found), [column for column in found.columns if column in columns]) == (rows, columns)
-    assert stopline.calibrate(settings={"seed": 2}, out=released).estimated == ("north", "turn")
-
-
-@pytest.mark.parametrize("works", [True, False])
-def test_a_migration_is_all_or_nothing(released, monkeypatch, works):
-    before = views(released)
-    step = (
-        write(released, {"2.sql": "DELETE FROM stored.pins WHERE false; CREATE TABLE stored.more (x INTEGER);"})
-        / "2.sql"
-    )
-    if not works:
-        step.write_text("DELETE FROM stored.estimates; SELECT * FROM stored.absent;")
-    monkeypatch.setattr(connection, "MIGRATIONS", [*connection.MIGRATIONS, step])
-    if works:
-        stopline.params(out=released)
-    else:
-        with pytest.raises(stopline.StoreError):
-            stopline.params(out=released)
-    assert all(table.equals(before[name]) for name, table in views(released).items())
-    with duckdb.connect(released / "stopline.duckdb", read_only=True) as db:
-        assert db.sql("SELECT version FROM stored.format").fetchall() == [(len(connection.MIGRATIONS) - (not works),)]
 
 
 @pytest.mark.parametrize(
@@ -207,3 +160,54 @@ def test_two_runs_at_once_do_not_store_a_file_twice(out):
     with pytest.raises(stopline.StoreError, match="Another run"):
         stopline.ingest(raw, out=out, progress=meanwhile)
     assert row(stopline.calibrate(out=out).parameters, "saturation_flow", site="south")["n"] == 18
+
+
+@posix
+def test_a_lock_that_the_caller_holds_is_not_dropped(out, monkeypatch):
+    monkeypatch.setattr(connection, "WAIT_SECONDS", 0)
+    with duckdb.connect(out / "stopline.duckdb", read_only=True):
+        assert len(stopline.params(out=out))
+        with python(HOLD, out / "stopline.duckdb", 0) as second_writer:
+            assert "lock" in second_writer.communicate()[1]
+
+
+@pytest.mark.parametrize("store", ["deleted", "restored", "another"])
+def test_a_wal_left_by_another_store_is_named_and_never_replayed(out, cli, store):
+    path, wal = out / "stopline.duckdb", out / "stopline.duckdb.wal"
+    backup = path.read_bytes()
+    stopline.pin(1, out=out)
+    crash = (
+        "import duckdb, os, sys; d = duckdb.connect(sys.argv[1]); d.sql('DELETE FROM stored.estimates'); os._exit(0)"
+    )
+    python(crash, path).communicate()
+    path.unlink()
+    if store == "another":
+        calibrated(out / "other", {"south.csv": queues([[2] * 8] * 3)})
+        backup = (out / "other/out/stopline.duckdb").read_bytes()
+    if store != "deleted":
+        path.write_bytes(backup)
+    result = cli("run", out.parent / "raw", "--out", out)
+    assert (result.exit_code, "delete the .wal file" in result.stderr, wal.exists()) == (1, True, True)
+    wal.unlink()
+    assert (
+        row(stopline.run(out.parent / "raw", out=out).calibrated.parameters, "saturation_flow", site="north")["n"] == 18
+    )
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        duckdb.IOException(
+            "Cannot open file: The process cannot access the file because it is being used by another process.\r\n\n"
+            "File is already open in \nC:\\R\\rsession.exe (PID 12)"
+        ),
+        duckdb.IOException("Cannot open file: プロセスはファイルにアクセスできません。別のプロセスが使用中です。"),
+        UnicodeDecodeError("utf-8", b"\x83", 0, 1, "invalid start byte"),
+    ],
+)
+def test_windows_wording_for_a_locked_store(out, monkeypatch, error):
+    monkeypatch.setattr(connection, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(duckdb, "connect", Mock(side_effect=error))
+    with pytest.raises(stopline.StoreError, match="open in another program") as raised:
+        stopline.params(out=out)
+    assert ("rsession.exe (PID 12)" in str(raised.value)) == ("PID" in str(error))

@@ -13,8 +13,8 @@ from stopline.cli.progress import progress_bar
 from stopline.cli.scenario_text import csv_option, input_options, lists_of, print_scenarios, print_text
 from stopline.cli.terminal import print_table, say
 from stopline.common.errors import UsageError
+from stopline.simulate.bicycle_inputs import DEFAULTS
 from stopline.simulate.bicycle_study import INPUTS, BicycleStudy
-from stopline.workflow.bicycle import DEFAULTS
 
 _COUNTS = {"followed_per_500m": "Followed", "shoulder_per_500m": "On the shoulder", "stops_per_500m": "Stops"}
 _MOST = 6

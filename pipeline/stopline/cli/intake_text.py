@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from stopline.cli.terminal import print_json, say, warn
+from stopline.common.errors import OutputError
 from stopline.common.wording import counted
 from stopline.workflow.results import FileResult, Intake
 
@@ -68,4 +69,7 @@ def _print_problems(intake: Intake, out: Path) -> None:
     if len(shown) < len(intake.problems):
         from stopline.workflow.check import write_problems
 
-        warn(f"All {len(intake.problems):,} problems are listed in {write_problems(intake.problems, out)}")
+        try:
+            warn(f"All {len(intake.problems):,} problems are listed in {write_problems(intake.problems, out)}")
+        except OutputError as error:
+            warn(f"The full list of problems is not saved: {error}")

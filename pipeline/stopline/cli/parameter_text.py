@@ -1,60 +1,79 @@
-"""Print parameters for a reader at 80 columns."""
+"""Print parameters for a reader at 80 columns: each site on one screen, or all that is known of it."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
+from stopline.cli.next_steps import next_steps
 from stopline.cli.terminal import print_table, say, warn
-from stopline.common.wording import counted, group_label, interval, rounded, warnings_by_text
-from stopline_schemas.parameters import PARAMETERS, WHY_PREFERRED
+from stopline.common.wording import counted, group_label, interval, label_of, rounded, undetermined, warnings_by_text
+from stopline.workflow.params import Listing
+from stopline_schemas.parameters import DETAILS, PARAMETERS, WHY_PREFERRED
 
 Row = dict[str, Any]
 MOST_SITES = 20  # beyond this, a line for each
 SUMMARY = ("saturation_flow", "critical_gap")
+_MOST_STEPS = 3
+_HEADINGS = ("Value", "Unit", "95% interval", "n")
 
 
-def print_parameters(
-    rows: Sequence[Row], notes: Sequence[Row], accounts: Sequence[Row] = (), everything: bool = False
-) -> None:
-    sites = sorted({row["site"] for row in (*rows, *notes)})
-    if len(sites) > MOST_SITES and not everything:
-        _print_summary(rows, len(sites))
+def print_parameters(found: Listing, everything: bool) -> None:
+    if len(found.sites) > MOST_SITES and not everything:
+        _print_summary(found.parameters, len(found.sites))
         return
-    by_site = [_by_site(each) for each in (rows, notes, accounts)]
-    for site in sites:
-        own, own_notes, own_accounts = (each[site] for each in by_site)
-        say()
-        say(f"{site} (calibration {(own or own_notes)[0]['calibration']})")
-        _print_account(own_accounts)
-        shown = [row for row in own if everything or _is_headline(row)]
-        for (lane, movement), group in groupby(shown, lambda row: (row["lane"], row["movement"])):
-            _print_group(group_label(lane, movement), list(group))
-        for note in (note for note in own_notes if note["kind"] == "finding"):
-            say(note["text"], indent="  ")
-        print_warnings(shown, own_notes, indent="  ")
+    by_site = [_by_site(each) for each in (found.parameters, found.notes, found.accounts)]
+    for site in found.sites:
+        rows, notes, accounts = (each[site] for each in by_site)
+        say(f"\n{site} (calibration {(rows or notes)[0]['calibration']})")
+        _print_account(accounts, everything)
+        (_print_everything if everything else _print_main)(rows, notes)
 
 
-def print_warnings(rows: Sequence[Row], notes: Sequence[Row], indent: str = "") -> None:
-    """Without an indent, each line names its site."""
-    by_site = _by_site(notes)
-    parameters = _by_site(row for row in rows if row["preferred"] and (indent or row["lane"] is None))
-    for site in sorted(by_site.keys() | parameters.keys()):
-        prefix = "" if indent else f"{site}: "
-        texts = [f"Warning: {note['text']}" for note in by_site[site] if note["kind"] == "notice"]
-        texts += [f"Warning: {text}" for text in warnings_by_text(parameters[site])]
-        for text in (*texts, *(note["text"] for note in by_site[site] if note["kind"] == "missing")):
-            say(prefix + text, indent=indent, err=True)
+def print_warnings(found: Listing) -> None:
+    """Beside JSON, where each line must name its site."""
+    rows, notes = _by_site(filter(_is_main, found.parameters)), _by_site(found.notes)
+    for site in found.sites if len(found.sites) <= MOST_SITES else ():
+        for text in next_steps(rows[site], notes[site]):
+            warn(f"{site}: {text}")
 
 
 def warn_stale(sites: Sequence[str]) -> None:
     if sites:
         names = ", ".join(sites[:5]) + (f" and {len(sites) - 5} more" if len(sites) > 5 else "")
-        warn(f"Warning: sheets or survey.toml have changed for {names}. Run `stopline calibrate`.")
+        warn(f"Warning: sheets, survey.toml or Stopline's methods have changed for {names}. Run `stopline calibrate`.")
 
 
-def _is_headline(row: Row) -> bool:
-    return row["lane"] is None and (row["preferred"] or row["name"] == "critical_gap")
+def _is_main(row: Row) -> bool:
+    return row["lane"] is None and row["vehicle_type"] is None and row["preferred"] and row["name"] not in DETAILS
+
+
+def _print_main(every: list[Row], notes: list[Row]) -> None:
+    rows = [row for row in every if _is_main(row)]
+    known = [row for row in rows if not undetermined(row)]
+    _print_groups(known)
+    if unknown := dict.fromkeys(label_of(row) for row in rows if undetermined(row)):
+        say(f"Not determined: {'; '.join(unknown)}.", indent="  ")
+    steps = next_steps(rows, notes)
+    for text in steps[:_MOST_STEPS]:
+        say(text, indent="  ", err=True)
+    if more := len(steps[_MOST_STEPS:]):
+        say(f"--all and the report have {counted(more, 'more note')}.", indent="  ", err=True)
+
+
+def _print_everything(rows: list[Row], notes: list[Row]) -> None:
+    _print_groups(rows, spaced=True)
+    for row in rows:
+        if row["name"] == "critical_gap" and row["preferred"] and row["lane"] is None:
+            say(f"{row['method']} is preferred: {WHY_PREFERRED[row['method']]}", indent="  ")
+    texts = {
+        kind: [note["text"] for note in notes if note["kind"] == kind] for kind in ("finding", "notice", "missing")
+    }
+    for text in texts["finding"]:
+        say(text, indent="  ")
+    warnings = [*texts["notice"], *warnings_by_text(row for row in rows if row["preferred"])]
+    for text in (*(f"Warning: {text}" for text in warnings), *texts["missing"]):
+        say(text, indent="  ", err=True)
 
 
 def _by_site(rows: Iterable[Row]) -> dict[str, list[Row]]:
@@ -64,35 +83,46 @@ def _by_site(rows: Iterable[Row]) -> dict[str, list[Row]]:
     return found
 
 
-def _print_account(accounts: list[Row]) -> None:
-    if accounts:
-        kinds = []
-        for kind, group in groupby(accounts, lambda row: row["kind"]):
-            own = list(group)
-            fates = ", ".join(f"{row['rows']:,} {row['fate']}" for row in own)
-            plain = len(own) == 1 and own[0]["fate"] in ("counted", "skipped")
-            kinds.append(f"{sum(row['rows'] for row in own):,} {kind}" + ("" if plain else f" ({fates})"))
+def _print_account(accounts: list[Row], with_fates: bool) -> None:
+    kinds = []
+    for kind, group in groupby(accounts, lambda row: row["kind"]):
+        own = list(group)
+        fates = ", ".join(f"{row['rows']:,} {row['fate']}" for row in own)
+        plain = not with_fates or (len(own) == 1 and own[0]["fate"] in ("counted", "skipped"))
+        kinds.append(f"{sum(row['rows'] for row in own):,} {kind}" + ("" if plain else f" ({fates})"))
+    if kinds:
         say(f"{counted(sum(row['rows'] for row in accounts), 'row')}: {'; '.join(kinds)}.", indent="  ")
 
 
-def _print_group(title: str, rows: list[Row]) -> None:
-    methods = Counter((row["name"], row["stream"]) for row in rows)
-    lines, stream = [], None
+def _print_groups(rows: list[Row], spaced: bool = False) -> None:
+    """One table, with a heading for each lane and movement."""
+    lines: list[list[str]] = []
+    for (lane, movement), group in groupby(rows, lambda row: (row["lane"], row["movement"])):
+        lines += [[""] * 5] * spaced + [
+            [group_label(lane, movement), *(_HEADINGS if spaced or not lines else [""] * 4)]
+        ]
+        lines += _lines(list(group))
+    if lines:
+        print_table(lines[0], lines[1:], "<><>>", indent="  ")
+
+
+def _lines(rows: list[Row]) -> Iterable[list[str]]:
+    methods, stream = Counter((label_of(row), row["stream"]) for row in rows), None
     for row in rows:
         if row["stream"] != stream:
             stream = row["stream"]
-            lines.append([f"Across {stream}:", "", "", "", ""])
-        label = PARAMETERS[row["name"]].label
-        if methods[row["name"], row["stream"]] > 1:
-            lines += [[label, "", "", "", ""]] if row["preferred"] else []
+            yield [f"  Across {stream}:", "", "", "", ""]
+        label = label_of(row)
+        if methods[label, stream] > 1:
+            yield from [[f"  {label}", "", "", "", ""]] * row["preferred"]
             label = f"  {'by' if row['preferred'] else 'or by'} {row['method']}"
-        unit = "" if row["unit"] == "fraction" else row["unit"]
-        lines.append([label, rounded(row["name"], row["value"]), unit, interval(row["name"], row), f"{row['n']:,}"])
-    say()
-    print_table([title, "Value", "Unit", "95% interval", "n"], lines, "<><>>", indent="  ")
-    for row in rows:
-        if row["name"] == "critical_gap" and row["preferred"] and row["lane"] is None:
-            say(f"{row['method']} is preferred: {WHY_PREFERRED[row['method']]}", indent="  ")
+        yield [f"  {label}", *_numbers(row), f"{row['n']:,}"]
+
+
+def _numbers(row: Row) -> list[str]:
+    if undetermined(row):
+        return ["", "", "not determined"]
+    return [rounded(row["name"], row["value"]), row["unit"].replace("fraction", ""), interval(row["name"], row)]
 
 
 def _print_summary(rows: Sequence[Row], sites: int) -> None:
@@ -101,12 +131,11 @@ def _print_summary(rows: Sequence[Row], sites: int) -> None:
             row["site"],
             row["movement"] or "",
             PARAMETERS[row["name"]].label,
-            rounded(row["name"], row["value"]),
-            interval(row["name"], row),
+            *_numbers(row)[::2],
             "!" * bool(row["warnings"]),
         ]
         for row in rows
-        if row["lane"] is None and row["preferred"] and row["name"] in SUMMARY
+        if _is_main(row) and row["name"] in SUMMARY
     ]
     print_table(["Site", "Movement", "Parameter", "Value", "95% interval", ""], lines, "<<<>>")
     say(f"{sites:,} sites; ! marks a warning. For one site in full: stopline params --site NAME")

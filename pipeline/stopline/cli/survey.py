@@ -1,6 +1,7 @@
 """The commands of the main job."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,12 @@ from stopline.cli.intake_text import print_intake
 from stopline.cli.options import calibration_option, json_option, out_option, site_option, skip_option
 from stopline.cli.parameter_text import MOST_SITES, SUMMARY, print_parameters, print_warnings, warn_stale
 from stopline.cli.progress import progress_bar
-from stopline.cli.terminal import print_json, records, say
+from stopline.cli.terminal import print_json, say
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import DEFAULT_RAW
 from stopline.common.wording import counted
-from stopline.workflow.results import Calibrated
+from stopline.workflow.params import listing
+from stopline.workflow.results import name_list
 
 _WORKERS = min(os.cpu_count() or 1, 3)  # each holds a batch in memory
 
@@ -23,7 +25,7 @@ paths_argument = click.argument("paths", nargs=-1, type=click.Path(path_type=Pat
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Override a setting, for this calibration."
 )
-all_option = click.option("--all", "everything", is_flag=True, help="Show every lane and method.")
+all_option = click.option("--all", "everything", is_flag=True, help="Show every parameter, lane, method and note.")
 
 
 @click.command()
@@ -45,25 +47,22 @@ def run(
     paths: tuple[Path, ...], settings: tuple[str, ...], skip_bad_rows: bool, everything: bool, out: Path, as_json: bool
 ) -> None:
     """Ingest, calibrate and report. PATH is a file or a folder; the default is data/raw."""
+    from stopline.workflow.run import bring_up_to_date
+
     with progress_bar() as progress:
-        result = stopline.run(
-            paths or DEFAULT_RAW,
-            out=out,
-            settings=_named_values(settings),
-            skip_bad_rows=skip_bad_rows,
-            workers=_WORKERS,
-            progress=progress,
+        intake, _, page = bring_up_to_date(
+            paths or DEFAULT_RAW, out, _named_values(settings), skip_bad_rows, _WORKERS, progress
         )
-    print_intake(result.intake, out, err=as_json)
-    if result.calibrated:
-        _print_calibrated(result.calibrated, as_json, everything)
-        say(f"\nNext: open {result.report}, or try `stopline capacity --help`.", err=as_json)
+    print_intake(intake, out, err=as_json)
+    if page:
+        _print_calibrated((), out, as_json, everything)
+        say(f"\nNext: open {page}, or try `stopline capacity --help`.", err=as_json)
     elif as_json:
         print_json([])
-    if not result.intake.ok:
-        say(f"Not stored: {', '.join(f.file for f in result.intake.files if f.status == 'rejected')}.", err=True)
+    if not intake.ok:
+        say(f"Not stored: {', '.join(f.file for f in intake.files if f.status == 'rejected')}.", err=True)
         raise SystemExit(1)
-    if not result.calibrated:
+    if not page:
         raise DataError("No sheets are left in the store. Add some, and run this again.")
 
 
@@ -90,12 +89,12 @@ def ingest(paths: tuple[Path, ...], skip_bad_rows: bool, out: Path, as_json: boo
 @json_option
 def calibrate(sites: tuple[str, ...], settings: tuple[str, ...], everything: bool, out: Path, as_json: bool) -> None:
     """Re-estimate, from the store alone, the sites whose sheets or settings have changed."""
+    from stopline.workflow.calibrate import estimate_changed
+
     with progress_bar() as progress:
-        result = stopline.calibrate(
-            sites, settings=_named_values(settings), out=out, workers=_WORKERS, progress=progress
-        )
-    _print_calibrated(result, as_json, everything)
-    say(f"\nSites estimated anew: {len(result.estimated)}. Next: stopline report", err=True)
+        estimated = estimate_changed(name_list(sites), _named_values(settings), out, _WORKERS, progress)
+    _print_calibrated(name_list(sites), out, as_json, everything)
+    say(f"\nSites estimated anew: {len(estimated)}. Next: stopline report", err=True)
 
 
 @click.command()
@@ -106,16 +105,12 @@ def calibrate(sites: tuple[str, ...], settings: tuple[str, ...], everything: boo
 @json_option
 def params(site: str | None, calibration: int | None, everything: bool, out: Path, as_json: bool) -> None:
     """Print each site's latest parameters. The JSON has every lane and method."""
-    from stopline.workflow.params import listing
-
-    rows, notes, stale = listing(
-        site, calibration, out, summary=() if as_json or everything else SUMMARY, most=MOST_SITES
-    )
+    found = listing(name_list(site), calibration, out, () if as_json or everything else SUMMARY, MOST_SITES)
     if as_json:
-        print_json(rows)
+        print_json(found.parameters)
     else:
-        print_parameters(rows, notes, everything=everything)
-    warn_stale(stale)
+        print_parameters(found, everything)
+    warn_stale(found.stale)
 
 
 @click.command()
@@ -139,15 +134,12 @@ def _named_values(pairs: tuple[str, ...]) -> dict[str, Any]:
     return {name.strip().replace("-", "_"): value.strip() for name, value in (pair.split("=", 1) for pair in pairs)}
 
 
-def _print_calibrated(result: Calibrated, as_json: bool, everything: bool) -> None:
-    table, few = result.parameters, result.accounts["site"].nunique() <= MOST_SITES
-    detailed = few or everything
-    rows = records(table if detailed or as_json else table[table["name"].isin(SUMMARY) & table["lane"].isna()])
-    notes = records(result.notes if detailed else result.notes.drop_duplicates("site"))
+def _print_calibrated(sites: Sequence[str], out: Path, as_json: bool, everything: bool) -> None:
+    found = listing(sites, None, out, () if as_json or everything else SUMMARY, MOST_SITES)
     if as_json:
-        print_json(rows)
-        print_warnings(rows if few else [], notes if few else [])
+        print_json(found.parameters)
+        print_warnings(found)
     else:
-        print_parameters(rows, notes, records(result.accounts) if detailed else (), everything)
-    if table.empty:
+        print_parameters(found, everything)
+    if not found.parameters and not listing(sites, None, out, (), 0).parameters:
         raise DataError("Nothing could be estimated. The lines above say what is missing.")

@@ -1,7 +1,9 @@
 """Errors that a user can mend. The command prints them without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class StoplineError(Exception):
@@ -18,6 +20,21 @@ class StoreError(StoplineError):
 
 class UsageError(StoplineError, ValueError):
     """An unknown name or an impossible value in the call itself. The command exits with 2."""
+
+
+class OutputError(StoplineError, PermissionError):
+    """A file cannot be written, most often because Excel has it open. The command exits with 1."""
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:
+        raise OutputError(
+            f"{path} cannot be written. If it is open in Excel or another program, close it and run this again; "
+            "otherwise check that it is not read-only."
+        ) from None
 
 
 def suggest(word: str, known: Iterable[str], most: int = 12) -> str:

@@ -107,6 +107,10 @@ class Group(NamedTuple):
     lane: str | None
     movement: str | None
     stream: str | None
+    vehicle_type: str | None = None
+
+
+KEYS = Group._fields[1:]  # what tells a site's estimates of one parameter apart
 
 
 class Note(NamedTuple):
@@ -114,6 +118,7 @@ class Note(NamedTuple):
 
     kind: Literal["missing", "notice", "finding"]
     text: str
+    unsurveyed: bool = False  # it is about something that the survey never set out to measure
 
 
 @dataclass(frozen=True)
@@ -130,6 +135,7 @@ class Parameter:
     lane: str | None
     movement: str | None
     stream: str | None
+    vehicle_type: str | None
     name: str
     method: str
     value: float
@@ -221,6 +227,8 @@ class Linear:
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """A designed experiment: its runs, and how much of the response's variance each factor explains."""
+
     design: str
     response: str
     unit: str
@@ -247,3 +255,4 @@ class Source:
     rows: int
     skipped_rows: int
     setups: dict[str, tuple[str, str]]  # each site's settings and facts
+    reader: str | None  # the fingerprint of the code that read it

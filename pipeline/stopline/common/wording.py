@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from stopline_schemas.parameters import PARAMETERS
+from stopline_schemas.parameters import PARAMETERS, why_undetermined
+
+RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begins
 
 
 def counted(number: int, noun: str) -> str:
@@ -45,3 +47,12 @@ def amount(value: float | str | None, unit: str) -> str:
         return value or "none"
     decimals = 0 if "/h" in unit else 1 if unit == "s" else 3 if unit in ("fraction", "factor") else 2
     return f"{value:z.{decimals}f}"
+
+
+def undetermined(row: Mapping[str, Any]) -> str:
+    """Why a parameter's row is not determined; empty if it is."""
+    return why_undetermined(row["name"], row["value"], row["ci_low"], row["ci_high"])
+
+
+def label_of(row: Mapping[str, Any]) -> str:
+    return PARAMETERS[row["name"]].label + (f", {row['vehicle_type']}" if row["vehicle_type"] else "")

@@ -6,7 +6,7 @@ from math import ceil, inf, sqrt
 import numpy as np
 
 from stopline.common.records import Estimate
-from stopline.common.wording import counted
+from stopline.common.wording import RESTS_ON, counted, undetermined
 from stopline.estimate.inference import Rows, Unestimable, t_quantile
 from stopline_schemas.settings import Settings
 
@@ -37,11 +37,14 @@ def check_possible(estimate: Estimate) -> None:
 
 
 def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
+    if why := undetermined(vars(estimate)):
+        yield f"It is not determined: {why}. Check the times, and code more."
+        return
     target, aim = _target(estimate, settings)
     few = estimate.clusters < (settings.thin_cycles if estimate.cluster == "cycle" else settings.thin_drivers)
     imprecise = (estimate.ci_high - estimate.ci_low) / 2 > target
     if few or (imprecise and estimate.name in _HEADLINES):
-        rests = f"It rests on {counted(estimate.clusters, estimate.cluster)}{', which is thin' if few else ''}."
+        rests = f"{RESTS_ON} {counted(estimate.clusters, estimate.cluster)}{', which is thin' if few else ''}."
         if imprecise:
             yield f"{rests} About {more_needed(estimate, target):,} more would bring it within {aim}."
         else:

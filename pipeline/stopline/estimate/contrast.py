@@ -1,12 +1,13 @@
 """The difference between two estimates of one parameter."""
 
 from collections.abc import Iterator
+from itertools import product
 from math import hypot
 from typing import Any
 
 from scipy.special import stdtr
 
-from stopline.common.records import Estimate
+from stopline.common.records import Estimate, Group
 from stopline.estimate.inference import combine, statistic_of, t_quantile
 
 _PAIRED = ("cycle", "driver")  # the caller gives these the same numbers on both sides
@@ -52,3 +53,20 @@ def _warnings(first: Estimate, second: Estimate) -> Iterator[str]:
     for side, estimate in (("First", first), ("Second", second)):
         # The cycles have been renumbered, so a warning that names one would mislead.
         yield from (f"{side} side: {text}" for text in estimate.warnings if not text.startswith("Cycle "))
+
+
+def contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict[str, Any]]:
+    """Where each side has one movement and stream they are compared; otherwise like goes with like."""
+    first, second = ([(group, each) for group, each in side if each.name == name] for side in sides)
+    lone = len(dict(first)) == len(dict(second)) == 1
+    for group, other_group in product(dict(first), dict(second)):
+        if lone or group[1:] == other_group[1:]:
+            pairs = product((e for g, e in first if g == group), (e for g, e in second if g == other_group))
+            one, other = min(pairs, key=lambda pair: pair[0].method != pair[1].method)  # each is in order of preference
+            labels = {
+                "movement": (group.movement, other_group.movement),
+                "stream": (group.stream, other_group.stream),
+                "method": (one.method, other.method),
+            }
+            row = {"name": name} | {key: a if a == b else f"{a} / {b}" for key, (a, b) in labels.items()}
+            yield row | contrast(one, other) | {"vehicle_type": group.vehicle_type}

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,7 +34,8 @@ class Family:
     methods: tuple[str, ...] = ()  # where other families estimate the same names
     tolerates: tuple[str, ...] = ()  # reasons in `left_out_for` that do not matter here
     measure: str = ""  # the column whose steps show how coarse the times are
-    fits: Callable[[Rows], dict[str, Any]] | None = None
+    optional: bool = False  # a survey with no rows for it did not set out to measure it
+    by: tuple[str, ...] = ("movement", "stream")  # the columns, besides site and lane, that split its rows
 
     def reasons(self, table: pd.DataFrame, settings: Settings) -> Screen:
         left_out = table["left_out_for"]

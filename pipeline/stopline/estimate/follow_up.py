@@ -1,10 +1,6 @@
 """The follow-up gap, and Siegloch's regression, which gives the critical gap too."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
-from statsmodels.regression.linear_model import OLS
 
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
@@ -12,7 +8,10 @@ from stopline.estimate.inference import Rows, Unestimable, combine, estimate, me
 
 
 def follow_up(rows: Rows, context: Context) -> list[Estimate]:
-    """Without a signal, the turners who shared one gap are the cluster."""
+    """t_f (s), the mean headway of queued turners who share a gap (Aoyama et al.).
+
+    Without a signal, the turners who shared one gap are the cluster.
+    """
     cluster = "cycle" if rows["cycle"].all() else "platoon"
     clusters = rows[cluster]
     require(clusters, context.settings, "follow-up gaps", cluster)
@@ -20,7 +19,10 @@ def follow_up(rows: Rows, context: Context) -> list[Estimate]:
 
 
 def siegloch(rows: Rows, context: Context) -> list[Estimate]:
-    """Gap on vehicles entered: the slope is t_f, and t_c is the intercept plus half of it."""
+    """t_c and t_f (s) by Siegloch's regression of a gap's length on the vehicles that entered it from a standing queue.
+
+    The slope is t_f, and t_c is the intercept plus half of it.
+    """
     entered = rows["entered"]
     clusters = np.arange(1, len(entered) + 1)
     require(clusters, context.settings, "gaps entered from a standing queue", "gap")
@@ -32,11 +34,6 @@ def siegloch(rows: Rows, context: Context) -> list[Estimate]:
         estimate("critical_gap", "siegloch", t_c, clusters, "log", "entered gap"),
         estimate("follow_up_gap", "siegloch", t_f, clusters, "log", "entered gap"),
     ]
-
-
-def _siegloch_fits(rows: Rows) -> dict[str, Any]:
-    design = pd.DataFrame({"intercept": 1.0, "entered": rows["entered"]})
-    return {"siegloch": OLS(pd.Series(rows["gap"], name="gap"), design).fit(cov_type="HC1", use_t=True)}
 
 
 FOLLOW_UP = Family(
@@ -60,5 +57,4 @@ SIEGLOCH = Family(
     needs=("turners",),
     methods=("siegloch",),
     measure="gap",
-    fits=_siegloch_fits,
 )

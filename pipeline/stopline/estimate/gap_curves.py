@@ -1,13 +1,12 @@
 """The critical gap from the distributions of accepted and rejected gaps: crossing curves, Wu, and logit."""
 
-import warnings
 from collections.abc import Callable
 from math import sqrt
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.discrete.discrete_model import Logit
+from scipy.special import expit
 
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen
@@ -16,7 +15,6 @@ from stopline.estimate.inference import (
     Rows,
     Statistic,
     Unestimable,
-    clustered_fit,
     count_clusters,
     estimate,
     require,
@@ -48,7 +46,7 @@ def equilibrium(gaps: np.ndarray, accepted: np.ndarray, rejected: np.ndarray) ->
     return np.diff(distribution, prepend=0) @ ((gaps + np.concatenate([gaps[:1], gaps[:-1]])) / 2)
 
 
-def _clusters(rows: Rows, settings: Settings) -> tuple[np.ndarray, str]:
+def driver_clusters(rows: Rows, settings: Settings) -> tuple[np.ndarray, str]:
     """By driver; a gap whose driver is unknown is a cluster of its own."""
     drivers, accepted = rows["driver"], rows["accepted"]
     unknown = drivers == 0
@@ -64,9 +62,11 @@ def _separated(rows: Rows) -> bool:
 
 
 def _bootstrapped(method: str, curve: Curve) -> Callable[[Rows, Context], list[Estimate]]:
+    """An estimator of t_c (s) from a curve, whose error comes from resampling the drivers."""
+
     def estimator(rows: Rows, context: Context) -> list[Estimate]:
         settings = context.settings
-        clusters, cluster = _clusters(rows, settings)
+        clusters, cluster = driver_clusters(rows, settings)
         order = np.argsort(rows["gap"], kind="stable")
         gaps, starts = np.unique(rows["gap"][order], return_index=True)
         who, taken = np.unique(clusters, return_inverse=True)[1][order], rows["accepted"][order]
@@ -94,43 +94,32 @@ def _bootstrapped(method: str, curve: Curve) -> Callable[[Rows, Context], list[E
     return estimator
 
 
-def _logit_model(rows: Rows) -> Logit:
-    return Logit(
-        pd.Series(rows["accepted"], name="accepted", dtype=float), pd.DataFrame({"intercept": 1.0, "gap": rows["gap"]})
-    )
-
-
 def logit(rows: Rows, context: Context) -> list[Estimate]:
-    """The gap that is accepted half of the time."""
-    clusters, cluster = _clusters(rows, context.settings)
+    """The critical gap (s) as the gap that a logistic regression has accepted half of the time."""
+    clusters, cluster = driver_clusters(rows, context.settings)
     if _separated(rows):
         raise Unestimable(SEPARATION)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # very long gaps overflow harmlessly, and convergence is checked below
-        model = _logit_model(rows)
-        try:
-            fit = model.fit(disp=False, maxiter=100)
-        except np.linalg.LinAlgError:
-            fit = None
-        if fit is None or not fit.mle_retvals["converged"] or fit.params["gap"] <= 0:
-            raise Unestimable("the logit did not converge on a rising curve. Check that `accepted` is not reversed")
-        scores = model.score_obs(fit.params.to_numpy())
-    intercept, slope = fit.params
+    (intercept, slope), influences = _fit_logit(rows["gap"], rows["accepted"])
     n, groups = len(clusters), count_clusters(clusters)
-    parts = scores @ fit.cov_params().to_numpy() @ [-1 / slope, intercept / slope**2]
+    parts = influences @ [-1 / slope, intercept / slope**2]
     influence = np.bincount(clusters, parts) * sqrt(groups / (groups - 1) * (n - 1) / (n - 2))
-    return [
-        estimate(
-            "critical_gap", "logit", Statistic(-intercept / slope, influence, influence**2), clusters, "log", cluster
-        )
-    ]
+    half_accepted = Statistic(-intercept / slope, influence, influence**2)
+    return [estimate("critical_gap", "logit", half_accepted, clusters, "log", cluster)]
 
 
-def _logit_fits(rows: Rows) -> dict[str, Any]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        clusters = _clusters(rows, Settings(min_observations=2))[0]
-        return {"logit": clustered_fit(_logit_model(rows), clusters, disp=False, maxiter=100)}
+def _fit_logit(gaps: np.ndarray, accepted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The intercept and slope, by Newton's method; and each gap's influence on them."""
+    design, coefficients = np.column_stack([np.ones(len(gaps)), gaps]), np.zeros(2)
+    for _ in range(100):
+        chance = expit(design @ coefficients)
+        information = design.T * (chance * (1 - chance)) @ design
+        if np.linalg.cond(information) > 1e14:
+            break
+        influences = (design * (accepted - chance)[:, None]) @ np.linalg.inv(information)
+        coefficients = coefficients + (step := influences.sum(axis=0))
+        if np.abs(step).max() < 1e-10 and coefficients[1] > 0:
+            return coefficients, influences
+    raise Unestimable("the logit did not converge on a rising curve. Check that `accepted` is not reversed")
 
 
 def _within_limit(table: pd.DataFrame, settings: Settings) -> Screen:
@@ -145,7 +134,7 @@ def _largest_rejected(table: pd.DataFrame, settings: Settings) -> Screen:
     return screen | {"not the driver's largest rejected": table.index.isin(rank.index[rank > 1])}
 
 
-def _family(method: str, screen: Any, estimator: Any, absent: str = NO_OFFERS, fits: Any = None) -> Family:
+def _family(method: str, screen: Any, estimator: Any, absent: str = NO_OFFERS) -> Family:
     return Family(
         ("critical_gap",),
         ("gaps",),
@@ -156,12 +145,11 @@ def _family(method: str, screen: Any, estimator: Any, absent: str = NO_OFFERS, f
         ("turners",),
         (method,),
         measure="gap",
-        fits=fits,
     )
 
 
 FAMILIES = [
-    _family("logit", judged, logit, fits=_logit_fits),
+    _family("logit", judged, logit),
     _family("crossing", _within_limit, _bootstrapped("crossing", crossing)),
     _family("crossing_largest", _largest_rejected, _bootstrapped("crossing_largest", crossing), NO_DRIVERS),
     _family("wu", judged, _bootstrapped("wu", equilibrium)),

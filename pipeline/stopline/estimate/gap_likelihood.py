@@ -99,9 +99,10 @@ def fit_drivers(rows: Rows, move_up: float = 0.0) -> tuple[LogNormalFit, np.ndar
 
 
 def maximum_likelihood(rows: Rows, context: Context) -> list[Estimate]:
-    """A lag timed from the leader's departure may include the time to move up to the line.
+    """t_c (s), the mean of the drivers' log-normal critical gaps (Troutbeck).
 
-    Where the drivers are better explained with the follow-up gap taken off those lags, that fit is given as well.
+    A lag timed from the leader's departure may include the time to move up to the line. Where the drivers are better
+    explained with the follow-up gap taken off those lags, that fit is given as well.
     """
     drivers, rejected, accepted = driver_intervals(rows)
     require(drivers[rejected < accepted], context.settings, "consistent drivers", "driver")
@@ -169,6 +170,5 @@ FAMILIES = [
         needs=("turners",),
         methods=("mle", "mle_move_up"),
         measure="gap",
-        fits=lambda rows: {"mle": fit_drivers(rows)[0]},
     )
 ]

@@ -27,6 +27,7 @@ def _classified(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def heavy_share(rows: Rows, context: Context) -> list[Estimate]:
+    """P_t of Yatake et al.: heavy vehicles as a fraction of the classified four-wheelers."""
     require(rows["cycle"], context.settings, "classified vehicles")
     return [share("heavy_share", rows["heavy"], rows["cycle"])]
 
@@ -55,6 +56,10 @@ def _pce_family(measure: str) -> Family:
 
 
 def pce(rows: Rows, context: Context, measure: str) -> list[Estimate]:
+    """The cars that a heavy vehicle equals, from mean tail times by leader and follower (Yatake et al., eq. 1).
+
+    PCE = (h_CT + h_TC - h_CC) / h_CC - (h_CT + h_TC - h_CC - h_TT) / h_CC x P_t
+    """
     if "pce_heavy" in context.earlier:  # headways only stand in for tail times
         return []
     times, cycles, pair, settings = rows[measure], rows["cycle"], rows["pair"], context.settings

@@ -6,11 +6,10 @@ their influences (the delta method), which keeps the covariance between them.
 
 from collections.abc import Iterable, Sequence
 from math import exp, isfinite, sqrt
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
-from statsmodels.regression.linear_model import OLS
 
 from stopline.common.records import Estimate
 from stopline.common.wording import counted
@@ -89,7 +88,8 @@ def regress(
 ) -> list[Statistic]:
     """Least squares on counts, with the errors that statsmodels gives for `cov_type="cluster"`. The intercept is first.
 
-    Rows with the same counts are fitted as one weighted mean, which gives the same answer much sooner.
+    Rows with the same counts are fitted as one weighted mean, which gives the same answer much sooner. statsmodels
+    takes longer to import than a survey takes to calibrate, so it serves only `stopline.fits`.
     """
     shape = [int(each.max()) + 1 for each in counts]
     cells = np.ravel_multi_index(counts, shape)
@@ -101,10 +101,10 @@ def regress(
     spread = np.linalg.eigvalsh(weighted.T @ weighted)
     if n <= k or spread[0] < 1e-11 * spread[-1]:
         raise np.linalg.LinAlgError
-    fit = OLS(np.bincount(cells, response)[seen] / roots, weighted, hasconst=False).fit()
-    coefficients = fit.params
+    inverse = np.linalg.inv(weighted.T @ weighted)
+    coefficients = inverse @ design.T @ np.bincount(cells, response)[seen]
     by_cell = np.zeros((k + 1, len(sizes)))
-    by_cell[:, seen] = np.vstack([coefficients, fit.normalized_cov_params]) @ design.T
+    by_cell[:, seen] = np.vstack([coefficients, inverse]) @ design.T
     fitted, *weights = by_cell.take(cells, axis=1)
     residuals, groups = response - fitted, count_clusters(clusters)
     correction = sqrt(groups / (groups - 1) * (n - 1) / (n - k))
@@ -115,12 +115,6 @@ def regress(
         )
         for value, own in zip(coefficients, weights, strict=True)
     ]
-
-
-def clustered_fit(model: Any, clusters: np.ndarray, **options: Any) -> Any:
-    """A statsmodels model fitted for those who want its results object."""
-    groups = np.unique(clusters, return_inverse=True)[1]
-    return model.fit(cov_type="cluster", cov_kwds={"groups": groups}, use_t=True, **options)
 
 
 def t_quantile(df: float) -> float:

@@ -1,18 +1,15 @@
 """What motorcycles add to a saturated headway (Yoshii et al. 2004, section 4)."""
 
 from math import sqrt
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS
 
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import (
     Rows,
     Unestimable,
-    clustered_fit,
     combine,
     count_clusters,
     enough,
@@ -31,7 +28,10 @@ _FLAGS = ("queue_inferred", "position_inferred")
 
 
 def delays(rows: Rows, context: Context) -> list[Estimate]:
-    """Eq. 10 has a free intercept. Eq. 11 fixes it at t_s, whose own error is carried into the slopes."""
+    """a_2 and a_1 (s): the headway that one motorcycle adds, within the lane and between lanes (Yoshii et al.).
+
+    Eq. 10 has a free intercept. Eq. 11 fixes it at t_s, whose own error is carried into the slopes.
+    """
     headway, cycles, settings = rows["headway"], rows["cycle"], context.settings
     positions = [position for position in _DELAYS if rows[position].any()]
     reported = [position for position in positions if enough(cycles.compress(rows[position] > 0), settings)]
@@ -69,15 +69,6 @@ def _correlation(first: np.ndarray, second: np.ndarray) -> float:
     return float(first @ second / sqrt((first @ first) * (second @ second)))
 
 
-def _delay_fits(rows: Rows) -> dict[str, Any]:
-    counts = pd.DataFrame({position: rows[position] for position in _DELAYS if rows[position].any()})
-    headway, clear = pd.Series(rows["headway"], name="headway"), counts.sum(axis=1) == 0
-    fits = {"free_intercept": clustered_fit(OLS(headway, counts.assign(intercept=1.0)), rows["cycle"])}
-    if clear.any():
-        fits["fixed_headway"] = clustered_fit(OLS(headway - headway[clear].mean(), counts), rows["cycle"])
-    return fits
-
-
 def _grouping(table: pd.DataFrame) -> Rows:
     """Without `abreast`, the paper's grouping: one motorcycle against two."""
     rows = arrays(table, "headway", "cycle", "within_lane", "abreast", *_FLAGS)
@@ -99,6 +90,7 @@ def pooled_t(first: tuple[float, float, int], second: tuple[float, float, int]) 
 
 
 def single_against_abreast(rows: Rows, context: Context) -> list[Estimate]:
+    """The headway (s) that a motorcycle adds alone, less what each adds abreast (Yoshii et al., Tables 3 and 4)."""
     headway, cycles, count = rows["headway"], rows["cycle"], rows["within_lane"]
     groups = {
         "no within-lane motorcycle": count == 0,
@@ -133,7 +125,6 @@ FAMILIES = [
         NO_QUEUES,
         needs=("greens", "motorcycles"),
         measure="headway",
-        fits=_delay_fits,
     ),
     Family(
         ("abreast_difference",),

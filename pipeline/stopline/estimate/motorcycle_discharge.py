@@ -1,19 +1,18 @@
 """Motorcycles leaving a box (Yoshii et al. 2004, eq. 12), and in a lane of their own."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
-from statsmodels.regression.linear_model import OLS
 
 from stopline.common.categories import holds
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
-from stopline.estimate.inference import Rows, Unestimable, clustered_fit, combine, estimate, mean, regress, require
+from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
 
 
 def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
-    """Fit l_B on N_BW. The slope times the box's width is s_B."""
+    """The delay (s) for each motorcycle in the box, and the start-up time (s) with it empty (Yoshii et al., eq. 12).
+
+    They are the slope and intercept of l_B on N_BW. The slope times the box's width is s_B (s*m).
+    """
     cycles, count = rows["cycle"], rows["motorcycles"]
     require(cycles, context.settings, "box discharges")
     if len(count) - np.bincount(count).max() < 2:  # one odd cycle would fix the slope and hide its error
@@ -28,12 +27,8 @@ def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
     return found
 
 
-def _box_fits(rows: Rows) -> dict[str, Any]:
-    design = pd.DataFrame({"intercept": 1.0, "motorcycles": rows["motorcycles"]})
-    return {"box": clustered_fit(OLS(pd.Series(rows["first_passage"], name="first_passage"), design), rows["cycle"])}
-
-
 def lane_headway(rows: Rows, context: Context) -> list[Estimate]:
+    """s_B (s*m) of Yoshii et al.: the mean saturated headway in a motorcycle lane, times the lane's width."""
     if not (width := context.facts.motorcycle_lane_width):
         raise Unestimable("the lane's width is unknown. Give motorcycle_lane_width in survey.toml")
     cycles = rows["cycle"]
@@ -52,7 +47,6 @@ FAMILIES = [
         needs=("greens", "motorcycles", "a box"),
         methods=("regression", "box"),
         measure="first_passage",
-        fits=_box_fits,
     ),
     Family(
         ("motorcycle_lane_headway",),
@@ -63,6 +57,7 @@ FAMILIES = [
         "give box_width in survey.toml, or code a motorcycle lane's queues as own_lane",
         needs=("greens", "motorcycles"),
         methods=("measured",),
+        optional=True,
         measure="headway",
     ),
 ]

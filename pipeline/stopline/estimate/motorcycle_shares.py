@@ -18,6 +18,7 @@ def _motor_vehicles(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def motorcycle_share(rows: Rows, context: Context) -> list[Estimate]:
+    """P_B of Yoshii et al.: motorcycles as a fraction of all motor vehicles."""
     require(rows["cycle"], context.settings, "motor vehicles")
     return [share("motorcycle_share", rows["motorcycle"], rows["cycle"])]
 
@@ -29,6 +30,7 @@ def _in_the_stream(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def between_lane_share(rows: Rows, context: Context) -> list[Estimate]:
+    """r_side of Yoshii et al.: of the motorcycles that ride in the stream, the fraction between lanes."""
     if rows["position_inferred"].all():
         raise Unestimable("no motorcycle has a `position`. Code within_lane or between_lanes")
     require(rows["cycle"], context.settings, "motorcycles within or between lanes")
@@ -44,6 +46,7 @@ def _queued(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def box_reach_share(rows: Rows, context: Context) -> list[Estimate]:
+    """k of Yoshii et al.: of the motorcycles that queued, the fraction that started from the box."""
     if not rows["box"].any():
         return []
     require(rows["cycle"], context.settings, "queued motorcycles")

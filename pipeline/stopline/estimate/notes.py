@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,14 @@ from stopline.estimate.saturation import unclassified_site
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 
-Failure = tuple[Group | None, str, str, str]  # a group, or None for the whole site; a name, a method and a reason
+
+class Failure(NamedTuple):
+    group: Group | None  # None for the whole site
+    name: str
+    method: str
+    reason: str
+    unsurveyed: bool = False
+
 
 # What a family may need of a site, and what to say where the site lacks it.
 NEEDS = {
@@ -55,24 +63,27 @@ def missing_notes(failures: list[Failure], estimates: list[tuple[Group, Estimate
     have = {(group, estimate.name) for group, estimate in estimates}
     anywhere = {name for _, name in have}
     tried = {name for group, name, *_ in failures if group}
-    reasons: dict[tuple[str, str], list[str]] = defaultdict(list)
+    reasons: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
     lanes: dict[str, list[str]] = defaultdict(list)
     told = set()
-    for group, name, method, reason in failures:
+    for group, name, method, reason, unsurveyed in failures:
         if group and group.lane is not None:
             if (group, name) not in have and (group._replace(lane=None), name) in have:
                 lanes[group.lane].append(name)
         elif (group, name) in have or (not group and name in anywhere):
             if name == "critical_gap":
-                reasons[_place(group), reason].append(f"{name} by {method}")
+                reasons[_place(group), reason, unsurveyed].append(f"{name} by {method}")
         elif (group, name) not in told and (group or name not in tried):
             told.add((group, name))
-            reasons[_place(group), reason].append(name)
-    notes = [f"No {_listed(names)}{place}: {reason}." for (place, reason), names in reasons.items()]
-    notes += [
-        f"Lane {lane} alone has too little for {_listed(names)}; see the pooled row." for lane, names in lanes.items()
+            reasons[_place(group), reason, unsurveyed].append(name)
+    notes = [
+        Note("missing", f"No {_listed(names)}{place}: {reason}.", unsurveyed)
+        for (place, reason, unsurveyed), names in reasons.items()
     ]
-    return [Note("missing", text) for text in notes]
+    return notes + [
+        Note("missing", f"Lane {lane} alone has too little for {_listed(names)}; see the pooled row.")
+        for lane, names in lanes.items()
+    ]
 
 
 def site_notes(cycles: int, estimates: list[tuple[Group, Estimate]], settings: Settings) -> Iterator[Note]:

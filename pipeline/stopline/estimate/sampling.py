@@ -1,4 +1,4 @@
-"""Split a family's rows by site, movement, stream and lane."""
+"""Split a family's rows by site and lane, and by movement, stream or type as the family asks."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -12,7 +12,7 @@ from stopline.estimate.family import Family
 from stopline.estimate.inference import Rows
 from stopline_schemas.settings import Settings
 
-_KEYS = ("site", "movement", "stream", "lane")
+_KEYS = ("site", "movement", "stream", "vehicle_type", "lane")
 
 
 class Sampler:
@@ -25,12 +25,12 @@ class Sampler:
             for key in _KEYS
         ]
         self.shape = [len(words) + 1 for words in self.labels]
-        self._numbers: dict[str, np.ndarray] = {}
+        self._numbers: dict[tuple[str, tuple[str, ...]], np.ndarray] = {}
 
     def samples(self, family: Family) -> Iterator[tuple[Group, Rows]]:
         """For each movement its pooled rows, then each lane's. A sole lane gets the very same object."""
         used = {name: np.flatnonzero(family.used(self.tables[name], self.settings)) for name in family.tables}
-        numbers = np.concatenate([self._groups(name).take(at) for name, at in used.items()])
+        numbers = np.concatenate([self._groups(name, family.by).take(at) for name, at in used.items()])
         pieces = [(family.columns(self.tables[name]), at) for name, at in used.items()]
         columns = {name: _joined([rows[name].take(at) for rows, at in pieces]) for name in pieces[0][0]}
         if (numbers[1:] < numbers[:-1]).any():
@@ -47,16 +47,16 @@ class Sampler:
                 own = pooled if last - first == 1 else {name: column[start:end] for name, column in columns.items()}
                 yield self._group(number), own
 
-    def _groups(self, name: str) -> np.ndarray:
-        if name not in self._numbers:
+    def _groups(self, name: str, by: tuple[str, ...]) -> np.ndarray:
+        if (name, by) not in self._numbers:
             table, numbers = self.tables[name], np.zeros(len(self.tables[name]), np.int64)
             for key, words, size in zip(_KEYS, self.labels, self.shape, strict=True):
                 numbers *= size
-                if key in table:
+                if key in table and key in ("site", "lane", *by):
                     recoded = np.append(pd.Index(words).get_indexer(table[key].cat.categories) + 1, 0)
                     numbers += recoded.take(table[key].array.codes)
-            self._numbers[name] = numbers
-        return self._numbers[name]
+            self._numbers[name, by] = numbers
+        return self._numbers[name, by]
 
     def _group(self, number: int) -> Group:
         words: dict[str, Any] = {}

@@ -48,6 +48,10 @@ def _headways(table: pd.DataFrame) -> Rows:
 
 
 def saturation(rows: Rows, context: Context) -> list[Estimate]:
+    """t_s (s), the mean saturated car-after-car headway with no motorcycle in it, and the flow 3600 / t_s (pcu/h).
+
+    Both are per vehicle where the site's vehicles are unclassified. The definition is Yoshii et al.'s and the HCM's.
+    """
     cycles = rows["cycle"]
     require(cycles, context.settings, "saturated car-after-car headways")
     t_s = mean(rows["headway"], cycles)
@@ -96,7 +100,10 @@ def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
 
 
 def startup(rows: Rows, context: Context) -> list[Estimate]:
-    """Each position has its own mean, so a heavy vehicle or a motorcycle costs one headway, not the whole cycle."""
+    """l_1 (s), the start-up lost time: the excess over t_s of the headways before saturation, summed (HCM).
+
+    Each position has its own mean, so a heavy vehicle or a motorcycle costs one headway, not the whole cycle.
+    """
     if "saturation_headway" not in context.earlier:
         raise Unestimable("it needs the saturation headway")
     first = context.settings.first_saturated_position

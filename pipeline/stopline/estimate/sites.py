@@ -65,10 +65,13 @@ def estimate_sites(
             found[group] += estimates
             named = {each.name for each in estimates}
             if estimates or reason != _TOO_FEW:
-                failures[group.site] += [(group, n, method, reason) for n in _promised(family) if n not in named]
+                failures[group.site] += [Failure(group, n, method, reason) for n in _promised(family) if n not in named]
         for site in facts.keys() - reached:
             reason = lacking[site] or family.absent
-            failures[site] += [(None, name, method, reason) for name in _promised(family)]
+            failures[site] += [
+                Failure(None, name, method, reason, bool(lacking[site]) or family.optional)
+                for name in _promised(family)
+            ]
 
     by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
     for group in sorted(found, key=_group_order):
@@ -130,4 +133,11 @@ def correlation(estimates: Sequence[Estimate]) -> np.ndarray:
 
 def _group_order(group: Group) -> tuple[object, ...]:
     lane = group.lane or ""
-    return group.site, [*MOVEMENTS, None].index(group.movement), len(lane), lane, group.stream or ""
+    return (
+        group.site,
+        [*MOVEMENTS, None].index(group.movement),
+        len(lane),
+        lane,
+        group.stream or "",
+        group.vehicle_type or "",
+    )

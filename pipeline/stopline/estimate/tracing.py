@@ -1,19 +1,89 @@
 """Which observations an estimate used, and why it left the others out."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from stopline.common.records import KEYS
 from stopline.estimate.family import Family
-from stopline.estimate.gap_likelihood import driver_intervals, offers
+from stopline.estimate.gap_likelihood import driver_intervals, fit_drivers, offers
+from stopline.estimate.inference import Rows, regress
 from stopline.estimate.sites import FAMILIES
 from stopline_schemas.settings import Settings
 
+Row = Mapping[str, Any]  # of the view `parameters`
 
-def family_of(name: str, method: str | None) -> Family:
+
+@dataclass(frozen=True)
+class Evidence:
+    """One calibration's estimates, with the observations that they came from."""
+
+    parameters: Sequence[Row]
+    tables: Mapping[str, pd.DataFrame]
+    settings: Settings
+
+    def beside(self, row: Row, name: str, method: str | None = None) -> Row | None:
+        """Another estimate of the same lanes, movement and stream: the preferred one, unless `method` is given."""
+        alike = (each for each in self.parameters if each["name"] == name and all(each[k] == row[k] for k in KEYS))
+        return next((each for each in alike if (each["method"] == method if method else each["preferred"])), None)
+
+    def observations(self, row: Row) -> pd.DataFrame:
+        """All that bear on an estimate, each with `left_out_for`. A row without a method is one that was not made."""
+        family, frames = _family_of(row["name"], row["method"]), []
+        for table in (self.tables[name] for name in family.tables):
+            table = table.assign(left_out_for=_reasons(family, table, self.settings))
+            frames.append(table[_belongs(family, table, row)])
+        seen = pd.concat(frames, ignore_index=True)
+        if (row["method"] or "").startswith("mle"):
+            seen["left_out_for"] = _mark_inconsistent(seen, self._move_up(row))
+        return seen
+
+    def used(self, row: Row, name: str | None = None, method: str | None = None) -> pd.DataFrame:
+        """The observations that an estimate used; or those that `name` by `method` would use for the same group."""
+        family = _family_of(name, method) if name else _family_of(row["name"], row["method"])
+        table = self.tables[family.tables[0]]
+        return table[family.used(table, self.settings) & _belongs(family, table, row)]
+
+    def sample(self, row: Row) -> Rows:
+        """Its observations as its estimator took them."""
+        return _family_of(row["name"], row["method"]).columns(self.used(row))
+
+    def regression(self, row: Row, response: str, *terms: str) -> tuple[np.ndarray, np.ndarray]:
+        """The coefficients, intercept first, and their covariance."""
+        rows = self.sample(row)
+        fitted = regress(rows[response], [rows[term] for term in terms if rows[term].any()], rows["cycle"].astype(int))
+        influences = np.array([each.influence for each in fitted])
+        return np.array([each.value for each in fitted]), influences @ influences.T
+
+    def critical_gaps(self, row: Row) -> tuple[float, float]:
+        """The mean and deviation of the logarithm of the drivers' critical gaps, for an estimate by likelihood."""
+        fit = fit_drivers(self.sample(row), self._move_up(row))[0]
+        return fit.mu, fit.sigma
+
+    def _move_up(self, row: Row) -> float:
+        t_f = self.beside(row, "follow_up_gap")
+        return t_f["value"] if t_f and row["method"] == "mle_move_up" else 0.0
+
+
+def _family_of(name: str, method: str | None) -> Family:
     return next(f for f in FAMILIES if name in f.names and (method is None or method in f.methods or not f.methods))
 
 
-def reasons(family: Family, table: pd.DataFrame, settings: Settings) -> pd.Series:
+def _belongs(family: Family, table: pd.DataFrame, row: Row) -> np.ndarray:
+    """A null lane pools the lanes. Any other null key is a group of its own, unless no estimate was made."""
+    own = np.ones(len(table), bool)
+    for key in (key for key in ("lane", *family.by) if key in table):
+        if row[key] is not None:
+            own &= (table[key] == row[key]).to_numpy(bool)
+        elif key != "lane" and row["method"]:
+            own &= table[key].isna().to_numpy()
+    return own
+
+
+def _reasons(family: Family, table: pd.DataFrame, settings: Settings) -> pd.Series:
     """Missing for a row that is used."""
     found = pd.Series(None, table.index, dtype=object)
     for reason, rows in reversed(family.reasons(table, settings).items()):
@@ -21,7 +91,7 @@ def reasons(family: Family, table: pd.DataFrame, settings: Settings) -> pd.Serie
     return found
 
 
-def mark_inconsistent(rows: pd.DataFrame, move_up: float) -> pd.Series:
+def _mark_inconsistent(rows: pd.DataFrame, move_up: float) -> pd.Series:
     """`left_out_for` of one group's gaps, with the drivers whom the likelihood leaves out."""
     used = rows["left_out_for"].isna()
     drivers, rejected, accepted = driver_intervals(offers(rows[used]), move_up)

@@ -1,42 +1,20 @@
 """The HTML report. Jinja escapes every value, and figures are images, in which nothing can run."""
 
-import base64
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
-from matplotlib.figure import Figure
 
 from stopline.common import wording
 from stopline.common.version import __version__
-from stopline.report.style import write_figure
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import METHODS, PARAMETERS, WHY_PREFERRED
 from stopline_schemas.settings import Settings
 
 Row = dict[str, Any]
 SUMMARY = ("saturation_flow", "within_lane_delay", "pce_heavy", "critical_gap", "follow_up_gap")
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    name: str
-    movement: str | None
-    stream: str | None
-    caption: str
-    figure: Figure
-
-    @property
-    def place(self) -> str:
-        return " across ".join(filter(None, [self.movement, self.stream]))
-
-    @property
-    def image(self) -> str:
-        write_figure(self.figure, svg := io.BytesIO(), "svg")
-        return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
 @dataclass(frozen=True)
@@ -48,7 +26,7 @@ class SitePage:
     inputs: list[Row]
     skipped: list[Row]
     alerts: list[str]
-    exhibits: list[Exhibit]
+    exhibits: list[Row]  # each with its place, caption and svg
 
     @property
     def headline(self) -> dict[str | None, list[Row]]:

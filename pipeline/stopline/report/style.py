@@ -1,5 +1,6 @@
 """The look that every figure shares, and saving."""
 
+import unicodedata
 import warnings
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from stopline.common.errors import UsageError
+from stopline.common.errors import UsageError, writing_to
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -50,7 +51,8 @@ def save_figure(figure: Figure, path: Path) -> None:
     if ending not in ("svg", "png"):
         raise UsageError(f"{path.name}: a figure's name must end in .svg or .png.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_figure(figure, path, ending)
+    with writing_to(path):
+        write_figure(figure, path, ending)
 
 
 def write_figure(figure: Figure, target: Path | IO[Any], ending: str) -> None:
@@ -69,3 +71,9 @@ def write_figure(figure: Figure, target: Path | IO[Any], ending: str) -> None:
 def _families() -> list[str]:
     installed = set(font_manager.get_font_names())
     return ["DejaVu Sans", *(name for name in _JAPANESE_AND_THAI if name in installed), "sans-serif"]
+
+
+def file_word(text: str) -> str:
+    """A user's text as part of a file's name: only its letters and digits."""
+    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text[:40])
+    return "-".join(kept.split())

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from stopline.common.errors import DataError
+from stopline.common.errors import DataError, writing_to
 from stopline.common.records import Scenario
 
 _EXCEL_ROWS = 1_048_575
@@ -40,7 +40,8 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """The byte-order mark makes Excel read the file as UTF-8."""
-    path.write_text(csv_text(frame), encoding="utf-8-sig", newline="")
+    with writing_to(path):
+        path.write_text(csv_text(frame), encoding="utf-8-sig", newline="")
 
 
 @contextmanager
@@ -51,7 +52,8 @@ def new_workbook(path: Path) -> Iterator[Any]:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
         yield book
-    path.write_bytes(content.getvalue())
+    with writing_to(path):
+        path.write_bytes(content.getvalue())
 
 
 def write_workbook(tabs: Mapping[str, pd.DataFrame], path: Path) -> None:

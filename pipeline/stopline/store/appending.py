@@ -1,6 +1,6 @@
 """Append a frame to a table. Columns reach DuckDB already in its types, for its casts from text are slow."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,11 @@ import pyarrow as pa
 
 from stopline.store.connection import Connection, next_number
 
-_CODED, _BY_LINES = ["class", "movement", "position"], ["speed", "length"]
+_CODED, _FLAGS = ["class", "vehicle_type", "movement", "position"], ["abreast", "queued", "upstream"]
+_BY_LINES = ["speed", "length"]
 _QUEUED = ["movement", "queue_position", "position_inferred", "queue_inferred", "left_out_for"]
 _KINDS = {
-    "passages": [*_CODED, "abreast", "queued", "arrival_time", "green_time", "vehicle", "upstream", "exclude"],
+    "passages": [*_CODED, *_FLAGS, "arrival_time", "green_time", "vehicle", "exclude"],
     "headways": [*_QUEUED, "class", "leader_class", "within_lane", "between_lanes", "box", "abreast", *_BY_LINES],
     "motorcycles": [*_QUEUED, "position", "queued"],
 }
@@ -28,12 +29,13 @@ class WithKinds(NamedTuple):
 def split(table: str, frame: pd.DataFrame) -> WithKinds | pd.DataFrame:
     if table not in _KINDS:
         return frame
-    numbers, example = combinations(frame[_KINDS[table]])
-    return WithKinds(frame.assign(kind=numbers), frame[_KINDS[table]].iloc[example])
+    kinds = frame[[name for name in _KINDS[table] if name in frame]]
+    numbers, example = combinations(kinds)
+    return WithKinds(frame.assign(kind=numbers), kinds.iloc[example])
 
 
 def append(db: Connection, table: str, frame: WithKinds | pd.DataFrame, **offsets: int) -> None:
-    """The frame has at least the table's columns; `offsets` are added to theirs.
+    """`offsets` are added to their columns. A column that the frame lacks is null.
 
     Floats that go into whole numbers are rounded, and NaN is null.
     """
@@ -42,27 +44,20 @@ def append(db: Connection, table: str, frame: WithKinds | pd.DataFrame, **offset
         append(db, f"{table}_kinds", frame.kinds.assign(kind=np.arange(len(frame.kinds))), kind=first)
         frame, offsets = frame.rows, offsets | {"kind": first}
     target = db.table(f"stored.{table}")
-    columns, chosen = {}, []
+    columns = {}
     for name, kind in zip(target.columns, target.types, strict=True):
-        cells = frame[name] + offsets[name] if name in offsets else frame[name]
-        if kind.id == "enum":
-            words = cast("list[str]", dict(kind.children)["values"])
-            columns[name] = _recoded(cells, [words.index(word) for word in cells.cat.categories], np.int8)
-            # The words are the store's own, never a user's.
-            cases = " ".join(
-                f"WHEN {code} THEN '{word}'::{kind}" for code, word in enumerate(words) if word in cells.cat.categories
-            )
-            chosen.append(f'CASE "{name}" {cases} END' if cases else "NULL")
+        if name not in frame:
             continue
+        cells = frame[name] + offsets[name] if name in offsets else frame[name]
         if kind.id == "boolean" and cells.dtype == "category":
-            columns[name] = _recoded(cells, cells.cat.categories.isin(_TRUE), bool)
+            columns[name] = _flags(cells)
         elif kind.id in ("bigint", "integer") and cells.dtype == float:
             columns[name] = pa.array(np.rint(cells.to_numpy()), from_pandas=True).cast(pa.int64(), safe=False)
         else:
             columns[name] = pa.array(cells, from_pandas=True)
-        chosen.append(f'"{name}"' if columns[name].null_count < len(frame) else "NULL")
+    columns = {name: cells for name, cells in columns.items() if cells.null_count < len(frame)}
     db.register("new", pa.Table.from_batches(pa.table(columns).to_batches(122_880)))
-    db.execute(f"INSERT INTO stored.{table} SELECT {', '.join(chosen)} FROM new")
+    db.execute(f"INSERT INTO stored.{table} BY NAME FROM new")
     db.unregister("new")
 
 
@@ -93,6 +88,6 @@ def _codes(cells: pd.Series) -> np.ndarray:
     return np.zeros(1, int) if cells.isna().all() else pd.factorize(cells)[0]
 
 
-def _recoded(words: pd.Series, values: object, dtype: type) -> pa.Array:
+def _flags(words: pd.Series) -> pa.Array:
     codes = words.array.codes
-    return pa.array(np.append(values, 0).astype(dtype).take(codes), mask=codes < 0)  # type: ignore[call-overload]
+    return pa.array(np.append(words.cat.categories.isin(_TRUE), False).take(codes), mask=codes < 0)

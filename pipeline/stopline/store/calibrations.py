@@ -1,8 +1,8 @@
-"""Write calibrations and pins."""
+"""Write calibrations."""
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -11,60 +11,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.common.records import Estimate, SiteEstimates
-from stopline.common.version import __version__
+from stopline.common.records import KEYS, Estimate, SiteEstimates
 from stopline.store.appending import append, split
-from stopline.store.connection import Connection, next_number, now, writing
+from stopline.store.connection import next_number, now, writing
+from stopline.store.recipes import Recipe, settle
 from stopline_schemas.derived import DERIVED
 
 _LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")
 _FIELDS = [field.name for field in fields(Estimate) if field.name != "influence"]
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """All that a calibration depends on. Settings and facts are JSON."""
-
-    site: str
-    sources: tuple[int, ...]
-    settings: str
-    facts: str
-    version: str = __version__
-
-
-@dataclass(frozen=True)
-class SiteState:
-    sources: tuple[int, ...]
-    setups: list[tuple[str, str]]  # settings and facts, from its oldest source to its newest
-    rows: int
-    latest: Recipe | None
-
-
-def site_states(db: Connection) -> dict[str, SiteState]:
-    """Every site that has a current source."""
-    latest = {
-        row[0]: Recipe(row[0], tuple(row[1]), *row[2:])
-        for row in db.execute(
-            "SELECT site, sources, settings, facts, version FROM stored.calibrations "
-            "QUALIFY calibration = max(calibration) OVER (PARTITION BY site)"
-        ).fetchall()
-    }
-    sites = db.execute(
-        """
-        SELECT site, list(source ORDER BY source), list((settings, facts) ORDER BY source), sum(size)
-        FROM stored.setups
-        JOIN (SELECT source, site, sum(rows) AS size FROM stored.parts GROUP BY ALL) USING (source, site)
-        WHERE source IN (SELECT source FROM stored.sources WHERE withdrawn IS NULL)
-        GROUP BY site ORDER BY site
-        """
-    ).fetchall()
-    return {site: SiteState(tuple(sources), setups, rows, latest.get(site)) for site, sources, setups, rows in sites}
-
-
-def recipe_of(db: Connection, calibration: int) -> Recipe:
-    query = "SELECT site, sources, settings, facts, version FROM stored.calibrations WHERE calibration = ?"
-    site, sources, *rest = db.execute(query, [calibration]).fetchall()[0]
-    return Recipe(site, tuple(sources), *rest)
 
 
 def add_calibrations(
@@ -79,8 +33,8 @@ def add_calibrations(
         correlations = iter(result.correlation.astype(np.float32))
         rows["calibrations"].append({"calibration": number, **vars(recipe), **made})
         for place, (group, estimate) in enumerate(result.estimates, 1):
-            row = {"calibration": number, "place": place, "lane": group.lane, "movement": group.movement}
-            row |= {"stream": group.stream, "correlations": next(correlations) if estimate.preferred else None}
+            row = {"calibration": number, "place": place} | dict(zip(KEYS, group[1:], strict=True))
+            row["correlations"] = next(correlations) if estimate.preferred else None
             rows["estimates"].append(row | {name: getattr(estimate, name) for name in _FIELDS})
         rows["notes"] += [{"calibration": number, "place": p, **note._asdict()} for p, note in enumerate(result.notes)]
     small = {name: pa.Table.from_pylist(own) for name, own in rows.items() if own}
@@ -96,19 +50,6 @@ def add_calibrations(
         for name, frame in large.items():
             append(db, name, frame, calibration=first)
         settle(db, list(numbers))
-
-
-def settle(db: Connection, sites: Sequence[str]) -> None:
-    """Record that these sites' latest calibrations answer to what survey.toml says now."""
-    db.execute(
-        "UPDATE stored.setups SET awaits_calibration = false WHERE awaits_calibration AND site IN ?", [list(sites)]
-    )
-
-
-def set_pin(db: Connection, site: str, calibration: int | None) -> None:
-    db.execute("UPDATE stored.pins SET unpinned = ? WHERE site = ? AND unpinned IS NULL", [now(), site])
-    if calibration is not None:
-        db.execute("INSERT INTO stored.pins VALUES (?, ?, ?, NULL)", [site, calibration, now()])
 
 
 def _as_stored(name: str, table: pd.DataFrame, numbers: Mapping[str, int]) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from stopline.common.errors import StoreError
 STORE_NAME = "stopline.duckdb"
 WAIT_SECONDS = 5.0
 # Step n takes a store from format n - 1 to format n. A new store is made by running them all.
-MIGRATIONS = [Path(__file__).with_name("format_1.sql")]
+MIGRATIONS = [Path(__file__).with_name(f"format_{number}.sql") for number in (1, 2)]
 
 Connection = duckdb.DuckDBPyConnection
 _in_a_team = False  # of workers, whose writes need no checking by each other
@@ -25,7 +25,8 @@ _CHECKED_ROWS = 200_000
 _last_written: dict[Path, int] = {}  # when this process left each store; nobody else has written if it is still so
 _turn: Any = threading.RLock()  # DuckDB lets a file be open for reading or for writing, not for both
 _BUSY = re.compile(
-    r"lock|being used by another|already open|file handle conflict|different configuration", re.IGNORECASE
+    r"\block|being used by another|sharing violation|別のプロセス|already open|handle conflict|different configuration",
+    re.IGNORECASE,
 )
 _FULL = re.compile(r"no space|not enough space|too large|quota", re.IGNORECASE)
 _DAMAGED = re.compile(r"corrupt|checksum|could not read|not a valid|serializ", re.IGNORECASE)
@@ -99,7 +100,12 @@ def _create(path: Path) -> None:
     """Built under another name, so that a kill cannot leave a file that is a database but not yet a store."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.stem}-{os.getpid()}.new")
-    leftovers = [draft, Path(f"{draft}.wal"), Path(f"{path}.wal")]  # the last is of a store that was deleted
+    if Path(f"{path}.wal").exists() and not path.exists():
+        raise StoreError(
+            f"{path}.wal holds unfinished changes to a store that is no longer there. Put that store back; "
+            "or delete the .wal file to start a new one."
+        )
+    leftovers = [draft, Path(f"{draft}.wal")]
     try:
         for leftover in leftovers:
             leftover.unlink(missing_ok=True)
@@ -112,7 +118,7 @@ def _create(path: Path) -> None:
             if not path.exists():  # a file system without links
                 draft.rename(path)
     finally:
-        for leftover in leftovers[:2]:
+        for leftover in leftovers:
             with suppress(OSError):
                 leftover.unlink()
 
@@ -131,11 +137,13 @@ def _connect(path: Path, read_only: bool) -> Connection:
         try:
             _check_signature(path)
             db = duckdb.connect(path, read_only=read_only)
-        except (duckdb.Error, PermissionError) as error:
-            if not _BUSY.search(str(error).replace(str(path), "").replace("block", "")):
+        except (duckdb.Error, PermissionError, UnicodeDecodeError) as error:
+            # Windows gives its reason in the user's own language and code page, which DuckDB cannot decode.
+            said = "already open" if isinstance(error, UnicodeDecodeError) else str(error).replace(str(path), "")
+            if not _BUSY.search(said):
                 raise
             if time.monotonic() > deadline:
-                holder = re.search(r"held in (.+? \(PID \d+\))", str(error))
+                holder = re.search(r"(?:held|already open) in\s+(.+? \(PID \d+\))", said)
                 raise StoreError(
                     f"{path} is open in another program{f': {holder[1]}' if holder else ''}. "
                     "Close it there, or wait for it to finish, and try again."
@@ -149,9 +157,21 @@ def _connect(path: Path, read_only: bool) -> Connection:
 
 def _check_signature(path: Path) -> None:
     """DuckDB would open a SQLite or CSV file too, and may fetch an extension to do it."""
+    if _is_open_here(path):
+        return
     with suppress(PermissionError), path.open("rb") as file:  # Windows denies a file in use; DuckDB then says so
         if file.read(12)[8:] != b"DUCK":
             raise StoreError(f"{path} is damaged, or is not a Stopline store. It is untouched. Give another --out.")
+
+
+def _is_open_here(path: Path) -> bool:
+    """On POSIX, closing any handle to a file drops every lock that the process has on it, DuckDB's included."""
+    own = path.stat()
+    for handle in Path("/dev/fd").glob("*"):  # none on Windows
+        with suppress(OSError):
+            if os.path.samestat(own, os.fstat(int(handle.name))):
+                return True
+    return False
 
 
 def _version(db: Connection, path: Path) -> int:
@@ -179,6 +199,11 @@ def _explained(path: Path) -> Iterator[None]:
         cause = str(error).split("\n")[0]
         if _FULL.search(cause):
             advice = "cannot be written: the disk is full. What it held is safe. Free some space and run again."
+        elif "replaying WAL" in cause:
+            advice = (
+                f"does not match {path.name}.wal beside it, which is left from another copy of the store. Both are "
+                "untouched. If you restored a backup, delete the .wal file and run this again."
+            )
         elif _DAMAGED.search(cause) or isinstance(error, duckdb.CatalogException | duckdb.InternalError):
             advice = f"is damaged ({cause}). Restore it from a backup, or run your sheets into another --out."
         elif isinstance(error, duckdb.OperationalError | duckdb.FatalException):

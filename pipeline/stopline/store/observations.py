@@ -28,13 +28,7 @@ def derived_tables(db: Connection, numbers: Sequence[int]) -> dict[str, pd.DataF
 
 
 def skipped_rows(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:
-    return db.execute(
-        f"""
-        SELECT calibration, site, skipped_rows.file, tab, row, reason
-        FROM skipped_rows JOIN calibration_inputs USING (source, site)
-        WHERE {queries.among(numbers)} ORDER BY ALL
-        """
-    ).df()
+    return db.execute(queries.skipped_rows_query(numbers)).df()
 
 
 def site_calibration(db: Connection, site: str) -> SiteCalibration:
@@ -48,16 +42,14 @@ def site_calibration(db: Connection, site: str) -> SiteCalibration:
     facts = json.loads(db.execute(f"SELECT facts FROM calibrations WHERE {own}").fetchall()[0][0])
     counts, hours = _flows(db, own)
     stale = not pinned and site in queries.stale_sites(db)
-    warnings = (f"{site} has changed since calibration {number}. Run `stopline calibrate`.",) * stale
+    warnings = (f"{site}, or a method, has changed since calibration {number}. Run `stopline calibrate`.",) * stale
     correlation = np.array([row["correlations"] for row in rows], float).reshape(len(rows), len(rows))
     return SiteCalibration(site, number, bool(pinned), parameters, correlation, facts, counts, hours, warnings)
 
 
 def _flows(db: Connection, own: str) -> tuple[dict[str, int], float]:
     seen = f"SELECT * FROM passages SEMI JOIN (FROM calibration_inputs WHERE {own}) USING (source, site)"
-    counts = dict(
-        db.execute(f"SELECT class::VARCHAR, count(*) FROM ({seen}) WHERE line = 'stop' GROUP BY 1").fetchall()
-    )
+    counts = dict(db.execute(f"SELECT class, count(*) FROM ({seen}) WHERE line = 'stop' GROUP BY 1").fetchall())
     spans = f"SELECT max(time) - min(time) AS span FROM ({seen}) WHERE row IS NOT NULL GROUP BY recording"
     seconds = db.execute(f"SELECT coalesce(sum(span), 0) FROM ({spans})").fetchall()[0][0]
     return {name: counts.get(name, 0) for name in ROAD_USERS}, seconds / 3600

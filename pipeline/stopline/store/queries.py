@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from stopline.common.errors import DataError, suggest
+from stopline.common.records import KEYS
+from stopline.common.version import methods_fingerprint
 from stopline.store.connection import Connection, dicts
 from stopline_schemas.parameters import PARAMETER_COLUMNS, PARAMETERS
 
 if TYPE_CHECKING:
     import pandas as pd
 
+NONE_YET = "The store has no calibration yet. Run `stopline calibrate`."
 _PARAMETERS = f"SELECT {', '.join(PARAMETER_COLUMNS)} FROM parameters WHERE {{}} ORDER BY site, calibration, place"
 
 
@@ -42,7 +45,7 @@ def chosen_numbers(db: Connection, site: str | None, calibration: int | None) ->
     """One calibration if it is named; else the site's latest; else every site's."""
     if calibration is None:
         if not (numbers := current_numbers(db, [] if site is None else [site])):
-            raise DataError("The store has no calibration yet. Run `stopline calibrate`.")
+            raise DataError(NONE_YET)
         return numbers
     if (owner := site_of(db, calibration)) != (site or owner):
         raise DataError(f'Calibration {calibration} is of "{owner}", not "{site}".')
@@ -50,14 +53,15 @@ def chosen_numbers(db: Connection, site: str | None, calibration: int | None) ->
 
 
 def stale_sites(db: Connection) -> list[str]:
-    """Sites whose sheets or facts have changed since their latest calibration."""
-    query = """
+    """Sites whose sheets, facts or methods have changed since their latest calibration."""
+    query = f"""
         WITH latest AS (
-            SELECT site, sources FROM stored.calibrations
+            SELECT site, sources, methods FROM stored.calibrations
             QUALIFY calibration = max(calibration) OVER (PARTITION BY site)
         )
         SELECT site FROM stored.site_sources AS now LEFT JOIN latest USING (site)
         WHERE now.sources IS DISTINCT FROM latest.sources OR awaits_calibration
+            OR methods IS DISTINCT FROM '{methods_fingerprint()}'
         ORDER BY site
     """
     return [site for (site,) in db.execute(query).fetchall()]
@@ -72,7 +76,7 @@ def parameter_rows(db: Connection, numbers: Sequence[int], pooled: Sequence[str]
 def parameters(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:
     frame = db.execute(_PARAMETERS.format(among(numbers))).df()
     frame["warnings"] = frame["warnings"].map(list).astype(object)
-    return frame.astype(dict.fromkeys(("lane", "movement", "stream"), "str"))
+    return frame.astype(dict.fromkeys(KEYS, "str"))
 
 
 def view_rows(db: Connection, name: str, numbers: Sequence[int]) -> list[dict[str, Any]]:
@@ -81,3 +85,29 @@ def view_rows(db: Connection, name: str, numbers: Sequence[int]) -> list[dict[st
 
 def view(db: Connection, name: str, numbers: Sequence[int]) -> pd.DataFrame:
     return db.execute(f"SELECT * FROM {name} WHERE {among(numbers)}").df()
+
+
+def skipped_rows_query(numbers: Sequence[int]) -> str:
+    return f"""
+        SELECT calibration, site, skipped_rows.file, tab, row, reason
+        FROM skipped_rows JOIN calibration_inputs USING (source, site)
+        WHERE {among(numbers)} ORDER BY ALL
+    """
+
+
+def identities(db: Connection, numbers: Sequence[int]) -> dict[int, str]:
+    """For each calibration, text that differs from any other's, even one of the same number in another store."""
+    query = f"""
+        SELECT calibration, concat(calibration, created, settings, facts, methods, files)
+        FROM stored.calibrations
+        JOIN (
+            SELECT calibration, list(sha256 || rules ORDER BY source)::VARCHAR AS files
+            FROM calibration_inputs GROUP BY calibration
+        ) USING (calibration)
+        WHERE {among(numbers)}
+    """
+    return dict(db.execute(query).fetchall())
+
+
+def pins(db: Connection) -> dict[str, int]:
+    return dict(db.execute("SELECT site, calibration FROM stored.pins WHERE unpinned IS NULL").fetchall())

@@ -1,37 +1,26 @@
 """Derive, estimate and store, for the sites whose inputs have changed."""
 
-import gc
-import itertools
-import json
-import multiprocessing
-import os
-import signal
-import threading
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from pydantic import ValidationError
 
-from stopline.common.errors import DataError, StoreError, UsageError, suggest
+from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.records import DEFAULT_OUT, Note
 from stopline.common.toml_files import faults
-from stopline.store import calibrations, connection, queries, sources
-from stopline.store.calibrations import Recipe, SiteState
-from stopline.workflow.results import Calibrated, PathName, Progress, no_progress
+from stopline.store import connection, queries, recipes
+from stopline.store.recipes import Recipe, SiteState, ingredients
+from stopline.workflow.results import Calibrated, PathName, Progress, name_list, no_progress
 from stopline_schemas.settings import Settings
-from stopline_schemas.sites import SiteFacts
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BATCH_ROWS = 850_000  # sites are taken together up to this many rows, which bounds the memory
-
-_FEWEST_FOR_WORKERS = 3  # batches; a worker takes seconds to start
-
-Notes = Mapping[str, list[Note]]
-Tables = dict[str, pd.DataFrame]
 
 
 def calibrate(
@@ -42,38 +31,60 @@ def calibrate(
     workers: int = 1,
     progress: Progress = no_progress,
 ) -> Calibrated:
-    """Re-estimate from the store alone. `settings` override survey.toml's, for this calibration.
+    """Estimate the parameters of every site in the store in `out`, or of those named. `ingest` must come first.
 
-    A site whose sheets, facts, settings and software are those of its latest calibration keeps that one.
-    With more than one of `workers`, large stores go to that many processes; a script must then guard its work with
-    `if __name__ == "__main__":`.
+    A site is estimated again only if its sheets, facts or settings, or Stopline's methods, have changed. `settings`
+    override survey.toml's for this calibration, as in `{"first_saturated_position": 5}`. With more than one of
+    `workers`, a large store goes to that many processes; a script must then guard its work with
+    `if __name__ == "__main__":`. `progress` is called with a task's name, how much is done, and out of how much.
+
+    Returns a `Calibrated`, whose `parameters` is a DataFrame with a row for each parameter, lane and method: `site`,
+    `name`, `value`, `unit`, the 95% interval `ci_low` to `ci_high`, `n` and `warnings`. Times are seconds, flows are
+    an hour, and shares are fractions. The rows to quote have `preferred` true and a null `lane`. Its `notes` say what
+    could not be estimated and why, and its `accounts` what became of every row.
+
+    The methods are those of Yoshii et al. (motorcycles), Yatake et al. (heavy vehicles), and Aoyama et al. and
+    Troutbeck (gaps); docs/methods.md states each. Raises `DataError` for an empty store or an unknown site.
     """
-    out, overrides = Path(out), check_settings(settings or {})
+    wanted = name_list(site)
+    return calibrated(wanted, estimate_changed(wanted, settings or {}, Path(out), workers, progress), Path(out))
+
+
+def estimate_changed(
+    wanted: Sequence[str], settings: Mapping[str, Any], out: Path, workers: int, progress: Progress
+) -> tuple[str, ...]:
+    """Returns the sites that needed a new calibration."""
+    overrides = check_settings(settings)
     with connection.reading(out) as db:
-        states, stale = calibrations.site_states(db), set(queries.stale_sites(db))
+        states, stale = recipes.site_states(db), set(queries.stale_sites(db))
     if not states:
         raise DataError(f"The store in {out} holds no sheets. Run `stopline ingest` first.")
-    wanted = [site] if isinstance(site, str) else list(site or ())
     for name in wanted:
         if name not in states:
             raise DataError(f'No sheet in the store has the site "{name}". {suggest(name, states)}')
-    recipes = [_recipe(name, states[name], overrides) for name in dict.fromkeys(wanted or states)]
-    due = [recipe for recipe in recipes if recipe != states[recipe.site].latest]
-    if settled := stale & {recipe.site for recipe in recipes} - {recipe.site for recipe in due}:
+    now = [recipes.recipe_for(name, states[name], overrides) for name in wanted or states]
+    due = [recipe for recipe in now if recipe != states[recipe.site].latest]
+    if settled := stale & {recipe.site for recipe in now} - {recipe.site for recipe in due}:
         with connection.writing(out) as db:  # survey.toml changed, but not so as to matter to these
-            calibrations.settle(db, sorted(settled))
-    batches = list(_batches(sorted(due, key=lambda recipe: recipe.site), states))
-    progress("Estimating", 0, len(batches))
-    notes = {recipe.site: list(_disagreements(states[recipe.site])) for recipe in due}
-    for done, _ in enumerate(_work_through(batches, notes, out, workers), 1):
-        progress("Estimating", done, len(batches))
-    with connection.reading(out) as db:
-        numbers = queries.current_numbers(db, wanted)
-        found = [
-            queries.parameters(db, numbers),
-            *(queries.view(db, name, numbers) for name in ("notes", "row_accounts")),
+            recipes.settle(db, sorted(settled))
+    if due:
+        from stopline.workflow.workers import work_through
+
+        jobs = [
+            (batch, {recipe.site: list(recipes.disagreements(states[recipe.site])) for recipe in batch}, out)
+            for batch in _batches(sorted(due, key=lambda recipe: recipe.site), states)
         ]
-    return Calibrated(found[0], found[1], found[2], tuple(recipe.site for recipe in due))
+        progress("Estimating", 0, len(jobs))
+        for done, _ in enumerate(work_through(_calibrate_batch, jobs, workers), 1):
+            progress("Estimating", done, len(jobs))
+    return tuple(recipe.site for recipe in due)
+
+
+def calibrated(sites: Sequence[str], estimated: tuple[str, ...], out: Path) -> Calibrated:
+    with connection.reading(out) as db:
+        numbers = queries.current_numbers(db, sites)
+        notes, accounts = (queries.view(db, name, numbers) for name in ("notes", "row_accounts"))
+        return Calibrated(queries.parameters(db, numbers), notes, accounts, estimated)
 
 
 def check_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,44 +94,18 @@ def check_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
         raise UsageError("The setting " + " ".join(faults(error, Settings))) from None
 
 
-def derive_batch(batch: Sequence[Recipe], out: Path) -> Tables:
-    from stopline.derive.tables import derive  # pandera is slow to import, and may not be needed
+def derive_batch(batch: Sequence[Recipe], out: Path) -> dict[str, pd.DataFrame]:
+    from stopline.derive.tables import derive  # a run in which nothing has changed needs neither
+    from stopline.store.passages import stored_rows
 
     with connection.reading(out) as db:
-        rows = sources.stored_rows(db, {recipe.site: recipe.sources for recipe in batch})
+        rows = stored_rows(db, {recipe.site: recipe.sources for recipe in batch})
     return derive(rows, *ingredients(batch))
 
 
-def ingredients(batch: Sequence[Recipe]) -> tuple[Settings, dict[str, SiteFacts]]:
-    """A batch's sites share their settings."""
-    facts = {recipe.site: SiteFacts.model_validate_json(recipe.facts) for recipe in batch}
-    return Settings.model_validate_json(batch[0].settings), facts
-
-
-def _recipe(site: str, state: SiteState, overrides: Mapping[str, Any]) -> Recipe:
-    settings, facts = (_merged(texts) for texts in zip(*state.setups, strict=True))
-    return Recipe(
-        site, state.sources, Settings(**settings | dict(overrides)).model_dump_json(), json.dumps(facts, sort_keys=True)
-    )
-
-
-def _merged(texts: Iterable[str]) -> dict[str, Any]:
-    return {key: value for text in texts for key, value in json.loads(text).items()}
-
-
-def _disagreements(state: SiteState) -> Iterator[Note]:
-    """A site's sheets may lie in folders whose survey.toml files differ."""
-    for texts in zip(*state.setups, strict=True):
-        merged = _merged(texts)
-        for key in sorted({key for text in texts for key, value in json.loads(text).items() if value != merged[key]}):
-            yield Note(
-                "notice", f"Two survey.toml files disagree on {key}; the newest sheet's, {merged[key]}, is used."
-            )
-
-
-def _batches(recipes: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iterator[list[Recipe]]:
+def _batches(due: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iterator[list[Recipe]]:
     alike = defaultdict(list)
-    for recipe in recipes:
+    for recipe in due:
         alike[recipe.settings].append(recipe)
     for group in alike.values():
         batch: list[Recipe] = []
@@ -134,38 +119,13 @@ def _batches(recipes: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iter
         yield batch
 
 
-def _work_through(batches: list[list[Recipe]], notes: Notes, out: Path, workers: int) -> Iterator[None]:
-    """Estimation is Python, which threads would only slow down; so the batches go to processes."""
-    jobs = [(batch, {recipe.site: notes[recipe.site] for recipe in batch}, out) for batch in batches]
-    if workers < 2 or len(batches) < _FEWEST_FOR_WORKERS:
-        yield from itertools.starmap(_calibrate_batch, jobs)
-        return
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, initializer=_start_worker, initargs=(context.RLock(),))
-    running = [pool.submit(_calibrate_batch, *job) for job in jobs]
-    try:
-        yield from (job.result() for job in as_completed(running))
-    except BrokenProcessPool:
-        raise StoreError("A worker was stopped, perhaps for lack of memory. Run it again to finish.") from None
-    finally:
-        pool.shutdown(wait=not all(job.done() for job in running), cancel_futures=True)
-
-
-def _start_worker(turn: Any) -> None:
-    """Workers take turns at the store, and die with their parent."""
-    connection.take_turns(turn)
-    gc.set_threshold(200_000)  # estimation makes many small objects, and each full collection walks all of SciPy
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if parent := multiprocessing.parent_process():
-        threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
-
-
-def _calibrate_batch(batch: list[Recipe], notes: Notes, out: Path) -> None:
+def _calibrate_batch(batch: list[Recipe], notes: Mapping[str, list[Note]], out: Path) -> None:
     """One transaction, so that each of its sites has its old calibration or the whole of its new one."""
-    from stopline.estimate.sites import estimate_sites  # statsmodels takes seconds to import
+    from stopline.estimate.sites import estimate_sites
+    from stopline.store.calibrations import add_calibrations
 
     tables = derive_batch(batch, out)
     results = estimate_sites(tables, *ingredients(batch))
     for site, result in results.items():
         result.notes.extend(notes[site])
-    calibrations.add_calibrations(out, batch, tables, results)
+    add_calibrations(out, batch, tables, results)

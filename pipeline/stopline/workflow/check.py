@@ -1,13 +1,12 @@
 """Validate sheets without storing them, and help the coder to mend them."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 
-from stopline.common.errors import DataError, UsageError
+from stopline.common.errors import DataError, OutputError, UsageError
 from stopline.common.records import DEFAULT_OUT, Problem
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows
@@ -26,7 +25,11 @@ def check(
     out: PathName = DEFAULT_OUT,
     progress: Progress = no_progress,
 ) -> Intake:
-    """Report every problem in these files and folders. `annotate` writes marked copies to `out`/annotated."""
+    """Validate the sheets in these files and folders as `ingest` would, but store nothing.
+
+    Returns an `Intake`: `ok` is False if any file has errors, and each of its `problems` names a file, tab and cell,
+    with the value seen and the remedy. `annotate` writes copies with those cells coloured to `out`/annotated.
+    """
     out, paths = Path(out), path_list(paths)
     found = find_sheets(paths, out)
     if not (found.sheets or found.held):
@@ -39,8 +42,12 @@ def check(
         counts = (reading.rows, reading.skipped_rows, tuple(reading.sites))
         files.append(FileResult(sheet.name, "valid" if reading.usable else "rejected", *counts))
         if annotate and reading.problems:
-            with suppress(DataError):  # a file that cannot be opened has been reported, and has no cells to colour
+            try:
                 written.append(_annotate(sheet, reading.problems, out, [*written, *(s.path for s in found.sheets)]))
+            except OutputError as error:
+                problems.append(Problem(sheet.name, f"has no new annotated copy: {error}", severity="warning"))
+            except DataError:
+                pass  # a file that cannot be opened has been reported, and has no cells to colour
         progress("Checking", done, len(found.sheets))
     if all(file.status == "valid" for file in files):
         problems += unknown_sites(found, {site for file in files for site in file.sites})

@@ -1,5 +1,6 @@
 """The observations behind the parameters, for those who check them or fit their own models."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ import pandas as pd
 
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.records import DEFAULT_OUT
-from stopline.store import calibrations, connection, queries
+from stopline.estimate.tracing import Evidence, Row
+from stopline.store import connection, queries, recipes
 from stopline.store.observations import derived_tables, skipped_rows
 from stopline.workflow.results import PathName
 from stopline_schemas.parameters import PARAMETERS
@@ -31,6 +33,8 @@ class Observations:
 
 @dataclass(frozen=True)
 class Explanation:
+    """One estimate, with the observations, files and settings behind it."""
+
     site: str
     name: str
     calibration: int
@@ -43,7 +47,11 @@ class Explanation:
 def observations(
     site: str | None = None, *, calibration: int | None = None, out: PathName = DEFAULT_OUT
 ) -> Observations:
-    """Of every site's latest calibration, of one site's, or of one calibration."""
+    """The derived tables of every site's latest calibration, of one site's, or of one calibration.
+
+    Returns `Observations`, whose DataFrames give times in seconds. A row that was not used has its reason in
+    `left_out_for`, and `file`, `tab` and `row` lead back to the sheet.
+    """
     with connection.reading(Path(out)) as db:
         return Observations(**derived_tables(db, queries.chosen_numbers(db, site, calibration)))
 
@@ -62,23 +70,15 @@ def fits(
     `free_intercept`, `fixed_headway`, `box`, `logit` and `siegloch` are statsmodels results with clustered or robust
     errors. `mle` has `mu`, `sigma`, `mean` and `sd`.
     """
-    from stopline.estimate.sampling import Sampler
-    from stopline.estimate.sites import FAMILIES
+    from stopline.estimate.fitted import FITS  # statsmodels takes seconds to import
 
     with connection.reading(Path(out)) as db:
-        numbers = queries.chosen_numbers(db, site, calibration)
-        rows, tables = queries.parameter_rows(db, numbers), derived_tables(db, numbers)
-        settings = Settings.model_validate_json(calibrations.recipe_of(db, numbers[0]).settings)
-    rows = _narrowed(rows, site, lane, movement, stream)
+        evidence = evidence_of(db, queries.chosen_numbers(db, site, calibration)[0])
+    rows = _narrowed(evidence.parameters, site, {"lane": lane, "movement": movement, "stream": stream})
     found: dict[str, Any] = {}
-    sampler = Sampler(tables, settings)
-    for family in FAMILIES:
-        own = [
-            row for row in rows if row["name"] in family.names and row["method"] in (family.methods or [row["method"]])
-        ]
-        if family.fits and own:
-            wanted = _only_group(own)
-            found |= next(family.fits(sample) for group, sample in sampler.samples(family) if group[1:] == wanted)
+    for method, fit in FITS.items():
+        if own := [row for row in rows if row["method"] == method]:
+            found |= fit(evidence.sample(_only_group(own)))
     return found
 
 
@@ -91,52 +91,29 @@ def explain(
     stream: str | None = None,
     method: str | None = None,
     calibration: int | None = None,
+    vehicle_type: str | None = None,
     out: PathName = DEFAULT_OUT,
 ) -> Explanation:
-    """Trace a parameter to the observations used and left out. By default: pooled, and by the preferred method."""
-    from stopline.estimate import tracing
+    """Trace the parameter `name`, such as "saturation_flow", to the observations used and left out.
 
+    By default it is the estimate pooled over lanes, by the preferred method, in the latest calibration. Returns an
+    `Explanation`, whose `observations` give each row's file, tab, row number, video time (s) and any `left_out_for`.
+    """
     if name not in PARAMETERS:
         raise UsageError(f'"{name}" is not a parameter. {suggest(name, PARAMETERS, most=30)}')
     with connection.reading(Path(out)) as db:
-        numbers = queries.chosen_numbers(db, site, calibration)
-        every = queries.parameter_rows(db, numbers)
-        if len(numbers) > 1:
-            having = {row["calibration"]: row["site"] for row in every if row["name"] == name}
-            if len(having) != 1:
-                raise UsageError(
-                    f"Name a site with --site. With {name}: {', '.join([*having.values()][:12]) or 'none'}."
-                )
-            numbers = list(having)
-        recipe, tables = calibrations.recipe_of(db, numbers[0]), derived_tables(db, numbers)
-        inputs, skipped = queries.view(db, "calibration_inputs", numbers), skipped_rows(db, numbers)
-    settings = Settings.model_validate_json(recipe.settings)
-    rows = [row for row in every if row["calibration"] == numbers[0]]
-    named = [row for row in rows if row["name"] == name and row["lane"] == lane]
-    named = [row for row in named if movement in (None, row["movement"]) and stream in (None, row["stream"])]
+        number = _calibration_with(name, db, queries.chosen_numbers(db, site, calibration))
+        site, evidence = queries.site_of(db, number), evidence_of(db, number)
+        inputs, skipped = queries.view(db, "calibration_inputs", [number]), skipped_rows(db, [number])
+    labels = {"lane": lane, "movement": movement, "stream": stream, "vehicle_type": vehicle_type}
+    named = [row for row in evidence.parameters if row["name"] == name and _fits(row, labels)]
     chosen = [row for row in named if (row["method"] == method if method else row["preferred"])]
     if method and not chosen:
-        raise DataError(
-            f'{recipe.site} has no {name} by "{method}". {suggest(method, [row["method"] for row in named])}'
-        )
-    if chosen:
-        lane, movement, stream = _only_group(chosen)
-    parameter = chosen[0] if chosen else None
-
-    family = tracing.family_of(name, parameter["method"] if parameter else None)
-    frames = []
-    for table in (tables[each] for each in family.tables):
-        table = table.assign(left_out_for=tracing.reasons(family, table, settings))
-        for column, wanted in (("lane", lane), ("movement", movement), ("stream", stream)):
-            if column in table and (wanted is not None or (parameter and column != "lane")):
-                table = table[table[column].isna() if wanted is None else table[column] == wanted]
-        frames.append(table)
-    seen = pd.concat(frames, ignore_index=True)
-    if seen.empty and (lane or movement or stream):
-        _narrowed(rows, recipe.site, lane, movement, stream)
-    if parameter and parameter["method"].startswith("mle"):
-        t_f = [r["value"] for r in rows if r["name"] == "follow_up_gap" and _group(r) == _group(parameter)]
-        seen["left_out_for"] = tracing.mark_inconsistent(seen, t_f[0] if parameter["method"] == "mle_move_up" else 0.0)
+        raise DataError(f'{site} has no {name} by "{method}". {suggest(method, [row["method"] for row in named])}')
+    parameter = dict(_only_group(chosen)) if chosen else None
+    seen = evidence.observations(parameter or {"name": name, "method": None, **labels})
+    if seen.empty:
+        _narrowed(evidence.parameters, site, labels)
     if len(skipped):
         skipped = skipped.rename(columns={"reason": "exclude"}).assign(left_out_for="skipped")
         whole = dict.fromkeys(seen.select_dtypes("integer"), "Int64")  # or the blanks would make them floats
@@ -144,31 +121,42 @@ def explain(
     seen["used"] = seen["left_out_for"].isna()
     first = ["used", "left_out_for", *_ORIGIN]
     seen = seen[[*first, *seen.columns.drop(first)]].astype({"left_out_for": "str"})
-    return Explanation(recipe.site, name, numbers[0], parameter, seen, inputs, settings.model_dump())
+    return Explanation(site, name, number, parameter, seen, inputs, evidence.settings.model_dump())
 
 
-def _group(row: dict[str, Any]) -> tuple[Any, Any, Any]:
-    return row["lane"], row["movement"], row["stream"]
+def evidence_of(db: connection.Connection, number: int) -> Evidence:
+    settings = Settings.model_validate_json(recipes.recipe_of(db, number).settings)
+    return Evidence(queries.parameter_rows(db, [number]), derived_tables(db, [number]), settings)
 
 
-def _narrowed(
-    rows: list[dict[str, Any]], site: str, lane: str | None, movement: str | None, stream: str | None
-) -> list[dict[str, Any]]:
-    for column, wanted in (("lane", lane), ("movement", movement), ("stream", stream)):
+def _calibration_with(name: str, db: connection.Connection, numbers: Sequence[int]) -> int:
+    """Of several, the only one that has this parameter."""
+    if len(numbers) == 1:
+        return numbers[0]
+    having = {row["calibration"]: row["site"] for row in queries.parameter_rows(db, numbers) if row["name"] == name}
+    if len(having) != 1:
+        raise UsageError(f"Name a site with --site. With {name}: {', '.join([*having.values()][:12]) or 'none'}.")
+    return next(iter(having))
+
+
+def _fits(row: Row, labels: Mapping[str, str | None]) -> bool:
+    """With no lane or type named, the pooled row is meant. With no movement or stream named, any may be."""
+    exact = all(row[key] == labels.get(key) for key in ("lane", "vehicle_type"))
+    return exact and labels["movement"] in (None, row["movement"]) and labels["stream"] in (None, row["stream"])
+
+
+def _narrowed(rows: Sequence[Row], site: str, labels: Mapping[str, str | None]) -> list[Row]:
+    for column, wanted in labels.items():
         known = sorted({row[column] for row in rows} - {None})
         if wanted is not None and wanted not in known:
             raise DataError(f'{site} has no estimates for the {column} "{wanted}". {suggest(wanted, known)}')
-    return [
-        r
-        for r in rows
-        if r["lane"] == lane and movement in (None, r["movement"]) and stream in (None, r["stream"] or stream)
-    ]
+    return [row for row in rows if _fits(row, {**labels, "stream": row["stream"] and labels["stream"]})]
 
 
-def _only_group(rows: list[dict[str, Any]]) -> tuple[Any, Any, Any]:
+def _only_group(rows: Sequence[Row]) -> Row:
     for column in ("movement", "stream"):
         if len(known := {str(row[column]) for row in rows}) > 1:
             raise UsageError(
                 f"{rows[0]['site']} has {rows[0]['name']} for {' and '.join(sorted(known))}. Name the {column}."
             )
-    return _group(rows[0])
+    return rows[0]

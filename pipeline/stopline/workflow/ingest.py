@@ -1,21 +1,20 @@
 """Store new and changed sheets."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-import pandas as pd
-
 from stopline.common.errors import DataError, suggest
-from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Source
+from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Reading, Source
+from stopline.common.version import reader_fingerprint
 from stopline.ingest.files import ENDINGS
-from stopline.ingest.finding.changes import Plan, plan_ingest, unique_name
-from stopline.ingest.finding.sheets import Found, find_sheets
-from stopline.ingest.reader import read_sheets
+from stopline.ingest.finding.changes import Plan, plan_ingest, setups_of, unique_name
+from stopline.ingest.finding.sheets import Found, Sheet, find_sheets
 from stopline.store import connection, sources
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
-from stopline.workflow.storing import Storing, as_copy, setups_of
+
+_HELD = "Mend survey.toml first."
 
 
 def ingest(
@@ -25,47 +24,42 @@ def ingest(
     skip_bad_rows: bool = False,
     progress: Progress = no_progress,
 ) -> Intake:
-    """Store the sheets in these files and folders. A file with errors is left out, and the others go on."""
+    """Validate the sheets in these files and folders, and store those that are new or changed in `out`.
+
+    A file with errors is left out, and the others go on; `skip_bad_rows` stores its good rows instead. A stored file
+    that has left one of these folders is withdrawn. Raw files are never changed.
+
+    Returns an `Intake`: `ok` is False if any file was rejected, `files` says what became of each, and each of its
+    `problems` names a file, tab and cell. Call `calibrate` next.
+    """
     out, paths = Path(out), path_list(paths)
     found = find_sheets(paths, out)
     stored = current_sources(out)
     plan = plan_ingest(found, stored, skip_bad_rows)
     if not (found.sheets or found.held or plan.gone):
         raise nothing_found(paths)
-    files, problems = held_files(found), list(found.problems)
-    files += _tidy(plan, out)
+    files = held_files(found) + _tidy(plan, out)
+    rejected = {path: (path.name, _HELD) for path in found.held if path.suffix.lower() in ENDINGS}
 
     leaving = {*(source.source for source in plan.gone), *(source.source for *_, source in plan.copies if source)}
     moved = {source.source: replace(source, path=sheet.path) for sheet, source in plan.unchanged}
     current = {source.source: source for source in stored if source.source not in leaving} | moved
-    replaces = {sheet.path: source for sheet, source in plan.to_read if source}
-    taken = {source.file for source in current.values()}
-    sheets = []
-    for sheet, old in plan.to_read:
-        name = old.file if old and old.path.name == sheet.path.name else unique_name(sheet, taken)
-        taken.add(name)
-        sheets.append(replace(sheet, name=name) if name != sheet.name else sheet)
-
-    def stored_signals() -> pd.DataFrame:
-        if not stored:
-            return pd.DataFrame()
-        with connection.reading(out) as db:
-            return sources.signal_rows(db, without=[source.source for source in replaces.values()])
-
-    storing = Storing(out, current, {sheet.path for sheet in found.sheets}, problems)
-    progress("Reading", 0, len(sheets))
-    for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
-        problems += reading.problems
-        files.append(storing.store(sheet, reading, replaces.get(sheet.path)))
-        del reading  # or two large files would be in memory at once
-        progress("Reading", done, len(sheets))
+    storing = _Storing(out, current, {sheet.path for sheet in found.sheets}, list(found.problems))
+    for path, result in storing.read_and_store(plan, skip_bad_rows, progress) if plan.to_read else ():
+        files.append(result)
+        if result.status == "rejected":
+            rejected[path] = (result.file, result.note)
+    _remember_rejections(out, found, rejected)
     if all(file.status != "rejected" for file in files):
-        problems += unknown_sites(found, {site for source in current_sources(out) for site in source.setups})
-    return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(problems))
+        storing.problems += unknown_sites(found, {site for source in current.values() for site in source.setups})
+    return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(storing.problems))
 
 
 def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
-    """Stop counting a stored file, by the name that `history` gives it. Ingesting it again brings it back."""
+    """Stop counting a stored file, by the name that `history` gives it, and return its `FileResult`.
+
+    Its rows stay in the store, so old calibrations can be reproduced. Ingesting it again brings it back.
+    """
     with connection.reading(Path(out)) as db:
         stored = {source.file: source for source in sources.current_sources(db, Path(out))}
     if file not in stored:
@@ -75,8 +69,99 @@ def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
     return _as_stored(stored[file], "withdrawn")
 
 
-def _as_stored(source: Source, status: Literal["unchanged", "withdrawn"], note: str = "") -> FileResult:
+@dataclass
+class _Storing:
+    out: Path
+    current: dict[int, Source]  # kept up to date as files are stored
+    present: set[Path]  # every file of this ingest
+    problems: list[Problem]
+
+    def read_and_store(self, plan: Plan, skip_bad_rows: bool, progress: Progress) -> Iterator[tuple[Path, FileResult]]:
+        import pandas as pd  # a run in which nothing has changed needs none of these
+
+        from stopline.ingest.reader import read_sheets
+        from stopline.store.passages import signal_rows
+
+        replaces = {sheet.path: source for sheet, source in plan.to_read if source}
+        taken, sheets = {source.file for source in self.current.values()}, []
+        for sheet, old in plan.to_read:
+            name = old.file if old and old.path.name == sheet.path.name else unique_name(sheet, taken)
+            taken.add(name)
+            sheets.append(replace(sheet, name=name) if name != sheet.name else sheet)
+
+        def stored_signals() -> pd.DataFrame:
+            if not self.current:
+                return pd.DataFrame()
+            with connection.reading(self.out) as db:
+                return signal_rows(db, without=[source.source for source in replaces.values()])
+
+        progress("Reading", 0, len(sheets))
+        for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
+            self.problems += reading.problems
+            yield sheet.path, self._store(sheet, reading, replaces.get(sheet.path))
+            del reading  # or two large files would be in memory at once
+            progress("Reading", done, len(sheets))
+
+    def _store(self, sheet: Sheet, reading: Reading, old: Source | None) -> FileResult:
+        from stopline.store import copies
+
+        rejected = FileResult(sheet.name, "rejected", note="The version stored before still counts." if old else "")
+        if not reading.usable:
+            return rejected
+        known = (sheet.sha256, sheet.rules_text, reading.rows, reading.skipped_rows, setups_of(sheet, reading.sites))
+        new = Source(0, sheet.name, sheet.path, sheet.path, *known, reader_fingerprint())
+        peers = [each for each in self.current.values() if each != old and each.setups.keys() & new.setups.keys()]
+        try:
+            number, displaced = copies.store_file(self.out, new, reading, old, peers, self.present)
+        except copies.ReadAsBefore:
+            assert old
+            with connection.writing(self.out) as db:
+                sources.mark_read(db, old.source, new, reading)
+            return _as_stored(old, "unchanged")
+        except copies.Repeats as repeat:
+            if repeat.exact and not old:
+                return _as_copy(sheet, repeat.other.file)
+            message = f"repeats most of the rows of {repeat.other.file}, and would count them twice."
+            self.problems.append(Problem(sheet.name, f"{message} Remove one of them."))
+            return rejected
+        for leaving in filter(None, (old, displaced)):
+            self.current.pop(leaving.source, None)
+        self.current[number] = replace(new, source=number)
+        self.problems += _vanished_namesakes(sheet, [each for each in peers if each != displaced])
+        if old and (old.sha256, old.rules) == (new.sha256, new.rules) and old.reader != new.reader:
+            return _as_stored(new, "replaced", "This version of Stopline reads it differently.")
+        note = f"It replaces {displaced.path}." if displaced else ""
+        return _as_stored(new, "replaced" if old or displaced else "stored", note)
+
+
+def _vanished_namesakes(sheet: Sheet, peers: Sequence[Source]) -> Iterator[Problem]:
+    for other in peers:
+        if other.path.name == sheet.path.name and not other.path.exists():
+            message = f"may be a correction of {other.path}, which is gone but still counts."
+            yield Problem(sheet.name, f'{message} If so: stopline withdraw "{other.file}"', severity="warning")
+
+
+def _remember_rejections(out: Path, found: Found, rejected: dict[Path, tuple[str, str]]) -> None:
+    """So that a later report can say what it lacks. Files outside this ingest keep their entries while they exist."""
+    if not connection.store_path(out).exists():
+        return
+    with connection.reading(out) as db:
+        before = sources.rejections(db)
+    seen = {*(sheet.path for sheet in found.sheets), *found.held}
+    elsewhere = [path for path in before if path not in seen and not any(map(path.is_relative_to, found.folders))]
+    if (now := {path: before[path] for path in elsewhere if path.exists()} | rejected) != before:
+        with connection.writing(out) as db:
+            sources.set_rejections(db, now)
+
+
+def _as_stored(
+    source: Source, status: Literal["stored", "replaced", "unchanged", "withdrawn"], note: str = ""
+) -> FileResult:
     return FileResult(source.file, status, source.rows, source.skipped_rows, tuple(sorted(source.setups)), note)
+
+
+def _as_copy(sheet: Sheet, original: str) -> FileResult:
+    return FileResult(sheet.name, "copy", note=f"It has the same passages as {original}, and is not counted twice.")
 
 
 def nothing_found(paths: Sequence[Path]) -> DataError:
@@ -88,7 +173,7 @@ def nothing_found(paths: Sequence[Path]) -> DataError:
 
 def held_files(found: Found) -> list[FileResult]:
     names = [path.name for path in found.held if path.suffix.lower() in ENDINGS] or ["survey.toml"] * bool(found.held)
-    return [FileResult(name, "rejected", note="Mend survey.toml first.") for name in names]
+    return [FileResult(name, "rejected", note=_HELD) for name in names]
 
 
 def unknown_sites(found: Found, sites: set[str]) -> list[Problem]:
@@ -125,6 +210,6 @@ def _tidy(plan: Plan, out: Path) -> list[FileResult]:
     gone = "It is no longer among its folder's sheets, so its rows no longer count."
     return [
         *(_as_stored(s, "unchanged") for _, s in plan.unchanged),
-        *(as_copy(sheet, original) for sheet, original, _ in plan.copies),
+        *(_as_copy(sheet, original) for sheet, original, _ in plan.copies),
         *(_as_stored(s, "withdrawn", gone) for s in plan.gone),
     ]

@@ -26,7 +26,7 @@ def init(folder: PathName = ".") -> Path:
 
 
 def template(path: PathName = "coding-sheet.xlsx") -> Path:
-    """Write a blank coding workbook. An existing file is never overwritten."""
+    """Write a blank coding workbook with instructions, and return its path. An existing file is never overwritten."""
     path = Path(path)
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path}: the template's name must end in .xlsx.")

@@ -21,7 +21,10 @@ _USUAL_SWEEPS: dict[str, dict[str, Any]] = {
 
 
 def plot(results: Sequence[Scenario] | Sensitivity, file: PathName | None = None) -> Figure:
-    """The figure for what `capacity`, `bicycle` or `sensitivity` returned, saved if an .svg or .png `file` is named."""
+    """Draw what `capacity`, `bicycle` or `sensitivity` returned, and return the matplotlib figure.
+
+    A capacity needs a swept input to be drawn against. The figure is saved if an .svg or .png `file` is named.
+    """
     figure = sensitivity_figure(results) if isinstance(results, Sensitivity) else scenario_figure(results)
     if file is not None:
         save_figure(figure, Path(file))

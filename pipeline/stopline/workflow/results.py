@@ -25,6 +25,10 @@ def path_list(paths: PathName | Iterable[PathName]) -> list[Path]:
     return [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
 
 
+def name_list(names: str | Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))
+
+
 @dataclass(frozen=True)
 class FileResult:
     """What became of one file. `check` gives only `valid` and `rejected`."""
@@ -63,6 +67,8 @@ class Calibrated:
 
 @dataclass(frozen=True)
 class RunResult:
+    """The result of `run`: what `ingest` and `calibrate` return, and the report's path."""
+
     intake: Intake
     calibrated: Calibrated | None  # None if the store holds no rows
     report: Path | None

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
-from stopline.workflow.calibrate import calibrate, check_settings
+from stopline.workflow.calibrate import calibrated, check_settings, estimate_changed
 from stopline.workflow.ingest import current_sources, ingest
-from stopline.workflow.report import write_report
-from stopline.workflow.results import PathName, Progress, RunResult, no_progress
+from stopline.workflow.report import report
+from stopline.workflow.results import Intake, PathName, Progress, RunResult, no_progress
 
 
 def run(
@@ -20,14 +20,28 @@ def run(
     workers: int = 1,
     progress: Progress = no_progress,
 ) -> RunResult:
-    """Ingest, calibrate and report. A rejected file does not stop the others: see the result's `intake.ok`."""
-    check_settings(settings or {})
+    """`ingest`, `calibrate` and `report` in turn, with their arguments. Only what has changed is worked out again.
+
+    Returns a `RunResult` with the `intake`, what was `calibrated` and the path of the `report`; the last two are None
+    if the store holds no rows. A rejected file does not stop the others: see `intake.ok`.
+    """
+    intake, estimated, page = bring_up_to_date(paths, Path(out), settings or {}, skip_bad_rows, workers, progress)
+    return RunResult(intake, calibrated((), estimated, Path(out)) if page else None, page)
+
+
+def bring_up_to_date(
+    paths: PathName | Iterable[PathName],
+    out: Path,
+    settings: Mapping[str, Any],
+    skip_bad_rows: bool,
+    workers: int,
+    progress: Progress,
+) -> tuple[Intake, tuple[str, ...], Path | None]:
+    """`run` without its DataFrames, so that the command need not load pandas when nothing has changed."""
+    check_settings(settings)
     intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, progress=progress)
-    if not current_sources(Path(out)):
-        return RunResult(intake, None, None)
-    calibrated = calibrate(settings=settings, out=out, workers=workers, progress=progress)
+    if not current_sources(out):
+        return intake, (), None
+    estimated = estimate_changed((), settings, out, workers, progress)
     progress("Reporting", 0, 1)
-    rejected = [
-        f"{f.file} has errors and was not stored. {f.note}".strip() for f in intake.files if f.status == "rejected"
-    ]
-    return RunResult(intake, calibrated, write_report((), Path(out), None, rejected))
+    return intake, estimated, report(out=out)

@@ -87,6 +87,7 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
     given = {n: quantity(n).checked(n, value) for n, value in given.items() if not (published and is_behaviour(n))}
     warnings: list[str] = list(site.calibration.warnings if site else ())
     filled = model.fill(site.without_behaviour() if site and published else site, given, warnings)
+    warnings += site.passed_over if site else ()
     origins: dict[str, Origin] = {}
     for name, default in model.defaults.items():
         if name not in given and name not in filled and default is NEEDED:

@@ -1,11 +1,12 @@
 """Choose, among a site's estimates, those that a model should take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.records import Parameter, SiteCalibration
+from stopline.common.wording import undetermined
 
 _TRAFFIC = ("motorcycle_share", "heavy_share")
 
@@ -16,6 +17,7 @@ class SiteView:
     lane: str | None = None  # None for the pooled estimates
     movement: str | None = None  # None to let the model choose
     traffic_only: bool = False
+    passed_over: list[str] = field(default_factory=list, compare=False)  # why `find` gave nothing, where it had a row
 
     def __post_init__(self) -> None:
         site, parameters = self.calibration.site, self.calibration.parameters
@@ -57,11 +59,14 @@ class SiteView:
         return have.pop()
 
     def find(self, name: str, movement: str | None, stream: str | None = None) -> int | None:
-        """A parameter's place in the calibration."""
+        """A parameter's place in the calibration, if it is there and is determined."""
         if self.traffic_only and name not in _TRAFFIC:
             return None
         for place, each in enumerate(self.calibration.parameters):
             if (each.name, each.lane, each.movement, each.stream) == (name, self.lane, movement, stream):
+                if why := undetermined(vars(each)):
+                    self.passed_over.append(f"The site's {name} is not determined, for {why}, and is not used.")
+                    return None
                 return place
         return None
 

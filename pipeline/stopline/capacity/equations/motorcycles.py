@@ -52,7 +52,10 @@ def motorcycle_lane_width(
     lanes: Values,
     min_motorcycle_lane_width: Values,
 ) -> Values:
-    """W_2 of eq. 6 to 8, at which both queues clear together; but never so wide that cars no longer fit."""
+    """W_2 (m) of Yoshii et al.'s eq. 6 to 8: the motorcycle lane's width at which both queues clear together.
+
+    It is never so wide that cars no longer fit.
+    """
     claim, cars = motorcycle_lane_headway * motorcycle_share, saturation_headway * (1 - motorcycle_share)
     beside_narrow_lanes = claim * (0.24 * road_width + 0.22 * lanes) / (cars + 0.24 * claim)
     balanced = np.minimum(beside_narrow_lanes, ratio(claim * lanes, cars, np.inf))
@@ -88,7 +91,10 @@ def mixed_capacity(
     within_lane_delay: Values = 0.68,
     between_lane_share: Values = 0.45,
 ) -> Values:
-    """Layout A, eq. 1. The defaults are Table 5's."""
+    """Cars a lane in an hour of green, where motorcycles ride among them (Yoshii et al., layout A, eq. 1).
+
+    Shares are fractions and times seconds. The defaults are Table 5's.
+    """
     return _cars(mixed_flow, motorcycle_share, saturation_headway, within_lane_delay, between_lane_share)
 
 
@@ -104,7 +110,10 @@ def motorcycle_box_capacity(
     green_ratio: Values = 0.4,
     lanes: Values = 3,
 ) -> Values:
-    """Layout B, with a box in one of the lanes. The defaults are Table 6's, and the middle of its green ratios."""
+    """Cars a lane in an hour of green, with a waiting box in one of the lanes (Yoshii et al., layout B, eq. 2 to 5).
+
+    Shares are fractions and times seconds. The defaults are Table 6's, and the middle of its green ratios.
+    """
     behaviour = (saturation_headway, within_lane_delay, between_lane_share, box_reach_share, box_delay, box_startup)
     return _cars(box_flow, motorcycle_share, *behaviour, cycle, green_ratio, lanes)
 
@@ -117,7 +126,10 @@ def motorcycle_lane_capacity(
     lanes: Values = 3,
     min_motorcycle_lane_width: Values = 1.5,
 ) -> Values:
-    """Layout C. `saturation_headway` is that of a full-width lane. The defaults are Table 7's."""
+    """Cars a lane in an hour of green, where motorcycles have their own lane (Yoshii et al., layout C, eq. 6 to 9).
+
+    Widths are metres, and `saturation_headway` (s) is that of a full-width lane. The defaults are Table 7's.
+    """
     road = (road_width, lanes, min_motorcycle_lane_width)
     return _cars(lane_flow, motorcycle_share, saturation_headway, motorcycle_lane_headway, *road)
 

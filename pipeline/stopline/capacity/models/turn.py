@@ -37,7 +37,10 @@ def _calculate(values: Inputs) -> Results:
         "bicycle_passing_probability": (passing[1], "fraction"),
         "crossing_factor": (turn_capacity(1, green, green, walk, *passing), "fraction"),
         "capacity_1978": (turn_capacity(3600 / _OF_1978["follow_up_gap"], cycle, green, walk, in_1978), "pcu/h"),
-        "hcm_factor": (occupancy_factor(*(3600 * flow for flow in in_green.values())), "fraction"),
+        "hcm_factor": (
+            occupancy_factor(3600 * in_green["pedestrian"], 3600 * in_green["bicycle"], walk / green),
+            "fraction",
+        ),
     }
 
 

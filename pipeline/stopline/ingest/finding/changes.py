@@ -1,14 +1,16 @@
 """Match the files that were found with those in the store, wherever their folder has moved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from stopline.common.errors import DataError
 from stopline.common.records import Source
+from stopline.common.version import reader_fingerprint
 from stopline.ingest.files import check_size
 from stopline.ingest.finding.sheets import Found, Sheet
+from stopline_schemas.sites import SiteFacts
 
 
 @dataclass
@@ -46,7 +48,7 @@ def plan_ingest(found: Found, sources: Sequence[Source], skip_bad_rows: bool) ->
             continue
         twins.append((stored.file if stored else sheet.name, sheet.rules_text))
         same = stored and (stored.sha256, stored.rules, stored.path.name) == (digest, sheet.rules_text, sheet.path.name)
-        if stored and same and (skip_bad_rows or not stored.skipped_rows):
+        if stored and same and stored.reader == reader_fingerprint() and (skip_bad_rows or not stored.skipped_rows):
             plan.unchanged.append((sheet, stored))
         else:
             plan.to_read.append((sheet, stored))
@@ -103,3 +105,10 @@ def _was_searched(place: Path, found: Found) -> bool:
     """A .txt file is read only when it is named, so a search that passes it over does not show that it has gone."""
     inside = any(place.is_relative_to(folder) for folder in found.folders)
     return inside and not (place.suffix.lower() == ".txt" and place.exists())
+
+
+def setups_of(sheet: Sheet, sites: Iterable[str]) -> dict[str, tuple[str, str]]:
+    """What the sheet's survey.toml says of each site: the settings and the facts, as JSON."""
+    settings = sheet.survey.settings.model_dump_json(exclude_unset=True)
+    facts = {site: sheet.survey.sites.get(site, SiteFacts()) for site in sites}
+    return {site: (settings, known.model_dump_json(exclude_defaults=True)) for site, known in facts.items()}

@@ -25,6 +25,7 @@ _MEASURES = ("follow_up_gap", "gap", "first_passage", "headway")
 @click.option("--stream", help="Where the site has several.")
 @click.option("--method", help="In place of the preferred one.")
 @calibration_option
+@click.option("--vehicle-type", help="The row of one type of road user, in place of all.")
 @click.option("--all", "everything", is_flag=True, help=f"List every observation, not the first {_SHOWN}.")
 @out_option
 @json_option

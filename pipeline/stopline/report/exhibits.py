@@ -1,0 +1,108 @@
+"""Choose the figures that a site's estimates support, and hand each the rows that its estimate used."""
+
+import base64
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from stopline.common.wording import undetermined
+from stopline.report import evidence_figures as draw
+from stopline.report.style import write_figure
+from stopline_schemas.settings import Settings
+
+Row = Mapping[str, Any]
+
+
+class Evidence(Protocol):
+    """What the figures need of `stopline.estimate.tracing.Evidence`, which this stage may not import."""
+
+    @property
+    def parameters(self) -> Sequence[Row]: ...
+    @property
+    def settings(self) -> Settings: ...
+    def beside(self, row: Row, name: str, method: str | None = None) -> Row | None: ...
+    def used(self, row: Row, name: str | None = None, method: str | None = None) -> pd.DataFrame: ...
+    def regression(self, row: Row, response: str, *terms: str) -> tuple[np.ndarray, np.ndarray]: ...
+    def critical_gaps(self, row: Row) -> tuple[float, float]: ...
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    place: str  # its movement and stream, or its lane
+    caption: str
+    figure: Figure
+
+    def picture(self) -> dict[str, str]:
+        """As the page shows it."""
+        write_figure(self.figure, svg := io.BytesIO(), "svg")
+        return {"place": self.place, "caption": self.caption, "svg": base64.b64encode(svg.getvalue()).decode()}
+
+
+def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
+    for row in evidence.parameters:
+        if row["lane"] is None and row["preferred"] and row["name"] in _FIGURES and not undetermined(row):
+            name, caption, drawn = _FIGURES[row["name"]]
+            if figure := drawn(evidence, row):
+                yield Exhibit(name, " across ".join(filter(None, [row["movement"], row["stream"]])), caption, figure)
+
+
+def _by_position(evidence: Evidence, t_s: Row) -> Figure:
+    rows = evidence.used(t_s, "startup_lost_time")
+    return draw.headway_by_position(rows, t_s, evidence.settings.first_saturated_position)
+
+
+def _by_motorcycles(evidence: Evidence, delay: Row) -> Figure | None:
+    names = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}
+    delays = {position: row for position, name in names.items() if (row := evidence.beside(delay, name))}
+    if delay != next(row for row in delays.values() if not undetermined(row)):  # one figure shows both
+        return None
+    intercept = evidence.regression(delay, "headway", *names)[0][0]
+    return draw.headway_by_motorcycles(evidence.used(delay), intercept, delays)
+
+
+def _box(evidence: Evidence, slope: Row) -> Figure | None:
+    startup, covariance = (
+        evidence.beside(slope, "box_startup"),
+        evidence.regression(slope, "first_passage", "motorcycles")[1],
+    )
+    return draw.box_discharge(evidence.used(slope), slope, startup, covariance) if startup else None
+
+
+def _tail_times(evidence: Evidence, row: Row) -> Figure:
+    return draw.tail_times(evidence.used(row, "pce_heavy", "tail_time"))
+
+
+def _gap_curves(evidence: Evidence, t_c: Row) -> Figure | None:
+    gaps = evidence.used(t_c, "critical_gap", "crossing")
+    if gaps["accepted"].nunique() < 2:
+        return None
+    curve = evidence.critical_gaps(t_c) if t_c["method"].startswith("mle") else None
+    return draw.gap_curves(gaps, evidence.settings.max_gap, evidence.beside(t_c, "critical_gap", "crossing"), curve)
+
+
+def _follow_ups(evidence: Evidence, t_f: Row) -> Figure | None:
+    return draw.follow_up_gaps(evidence.used(t_f), t_f) if t_f["method"] == "mean" else None
+
+
+# By the parameter that each shows: the figure's name, its caption, and how to draw it.
+_FIGURES = {
+    "saturation_headway": (
+        "headway_by_position",
+        "Headway by queue position, with no heavy vehicle or motorcycle",
+        _by_position,
+    ),
+    **dict.fromkeys(
+        ("within_lane_delay", "between_lane_delay"),
+        ("headway_by_motorcycles", "Headway against the motorcycles in it", _by_motorcycles),
+    ),
+    "box_delay": ("box_discharge", "The first four-wheeler behind the box", _box),
+    "heavy_spacing": ("tail_times", "Spacing and occupancy by vehicle pair", _tail_times),
+    "critical_gap": ("gap_curves", "Accepted and rejected gaps", _gap_curves),
+    "follow_up_gap": ("follow_up_gaps", "Follow-up gaps", _follow_ups),
+}

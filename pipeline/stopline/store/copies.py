@@ -1,0 +1,100 @@
+"""Store a file that has been read, unless its rows are in the store already."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from stopline.common.records import Reading, Source
+from stopline.store import connection, passages, sources
+from stopline.store.connection import Connection
+from stopline_schemas.vocabulary import ROAD_USERS
+
+# Of the smaller file's runs of three rows: more than two surveys share by chance, even in whole seconds.
+_REPEATS = 0.8
+_FEWEST_TO_COMPARE = 20
+
+
+class Repeats(Exception):
+    """The file's rows are those of `other`, which still counts. Nothing was stored."""
+
+    def __init__(self, other: Source, exact: bool) -> None:
+        self.other, self.exact = other, exact
+
+
+class ReadAsBefore(Exception):
+    """A newer reader found the very rows that are stored. Nothing was stored."""
+
+
+def store_file(
+    out: Path, new: Source, reading: Reading, old: Source | None, peers: Sequence[Source], present: Collection[Path]
+) -> tuple[int, Source | None]:
+    """One transaction, in which `new` replaces `old`. `peers` are the other files of its sites.
+
+    `present` has every path of this ingest. Returns its number, and any file in another folder that it corrects.
+    """
+    with connection.writing(out) as db:
+        number = passages.add_source(db, new, reading)
+        if (
+            old
+            and (old.sha256, old.rules, old.path) == (new.sha256, new.rules, new.path)
+            and _same_rows(db, number, old.source)
+        ):
+            raise ReadAsBefore
+        displaced = None
+        alike = likeness(db, number, [each.source for each in peers]) if peers else None
+        if alike and alike[1] >= _REPEATS:
+            displaced = next(each for each in peers if each.source == alike[0])
+            stays = displaced.path.name != new.path.name and displaced.path.exists()
+            if stays or displaced.path in present:
+                raise Repeats(displaced, exact=alike[1] == 1 and displaced.rows == reading.rows)
+        sources.withdraw(db, [each.source for each in (old, displaced) if each])
+        sources.locate(db, number, new.path, out)
+        sources.set_up(db, number, new.setups)
+    return number, displaced
+
+
+def _same_rows(db: Connection, first: int, second: int) -> bool:
+    query = """
+        WITH own AS (SELECT * EXCLUDE (source, rows) FROM stored.parts WHERE source = ?),
+        log AS (
+            SELECT * EXCLUDE (part, passage, kind)
+            FROM own JOIN stored.passages USING (part) JOIN stored.passages_kinds USING (kind)
+        ),
+        gaps AS (SELECT * EXCLUDE (part, passage) FROM own JOIN stored.gap_rows USING (part)),
+        bad AS (SELECT * EXCLUDE (part) FROM own JOIN stored.skipped USING (part))
+        SELECT (SELECT sum(hash(log)) FROM log), (SELECT sum(hash(gaps)) FROM gaps), (SELECT sum(hash(bad)) FROM bad)
+    """
+    return db.execute(query, [first]).fetchall() == db.execute(query, [second]).fetchall()
+
+
+def likeness(db: Connection, source: int, others: Sequence[int]) -> tuple[int, float] | None:
+    """The one of `others` that shares most of its road users or gaps with `source`, and the share of the smaller."""
+    row = db.execute(
+        """
+        WITH places AS (
+            SELECT part, source, site, recording, lane, clock_offset FROM stored.parts
+            WHERE source = $source OR list_contains($others, source)
+                AND site IN (SELECT site FROM stored.parts WHERE source = $source)
+        ),
+        seen AS (
+            -- Times alone coincide by chance where many clocks start at zero, as a worksheet's columns do.
+            SELECT source, hash(
+                site, lane, class, regexp_extract(recording, 'column [A-Z]+$'), list(time - clock_offset) OVER latest
+            ) AS what
+            FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN places USING (part)
+            WHERE list_contains($users, class)
+            WINDOW latest AS (PARTITION BY source, site, recording, lane ORDER BY time, class ROWS 2 PRECEDING)
+            UNION
+            SELECT source, hash(site, gap, accepted, entered, row_number() OVER (PARTITION BY source ORDER BY passage))
+            FROM stored.gap_rows JOIN places USING (part)
+        ),
+        sizes AS (SELECT source, count(*) AS size FROM seen GROUP BY source)
+        SELECT source, count(*) / least(size, (SELECT size FROM sizes WHERE source = $source)) AS share
+        FROM seen JOIN sizes USING (source)
+        WHERE source <> $source AND what IN (SELECT what FROM seen WHERE source = $source)
+        GROUP BY source, size
+        HAVING count(*) >= $fewest
+        ORDER BY share DESC, source
+        """,
+        {"source": source, "others": list(others), "users": list(ROAD_USERS), "fewest": _FEWEST_TO_COMPARE},
+    ).fetchone()
+    return (row[0], row[1]) if row else None

@@ -1,0 +1,90 @@
+"""Write a file's rows, and read them back."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from stopline.common.records import Reading, Source, StoredRows
+from stopline.store.appending import append, combinations, split
+from stopline.store.connection import Connection, next_number, now
+from stopline.store.sources import file_warnings
+
+_PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
+_CODES = ("class", "movement", "position")
+_SLICE = 16 * 122_880  # rows written at a time
+
+
+def add_source(db: Connection, file: Source, reading: Reading) -> int:
+    """Returns its number. `locate` and `set_up` must follow in the same transaction."""
+    source = next_number(db, "source", "sources")
+    warnings = file_warnings(file.file, reading)
+    db.execute(
+        "INSERT INTO stored.sources VALUES (?, ?, '', '', ?, ?, ?, ?, ?, ?, NULL, ?)",
+        [source, file.file, file.sha256, file.rules, file.rows, file.skipped_rows, warnings, now(), file.reader],
+    )
+    passages = reading.passages.rename(columns={"id": "vehicle", "line": "upstream"})
+    _add_rows(db, source, passages, "passages")
+    _add_rows(db, source, reading.gaps, "gap_rows")
+    _add_rows(db, source, reading.skipped.rename(columns={"start": "start_time", "end": "end_time"}), "skipped")
+    return source
+
+
+def signal_rows(db: Connection, without: Sequence[int]) -> pd.DataFrame:
+    return db.execute(
+        """
+        SELECT site, recording, lane, time::DOUBLE AS time, class, exclude
+        FROM stored.passages JOIN stored.passages_kinds USING (kind)
+        JOIN stored.parts USING (part) JOIN stored.sources USING (source)
+        WHERE withdrawn IS NULL AND NOT list_contains(?::INTEGER[], source) AND class IN ('green', 'yellow', 'red')
+        """,
+        [list(without)],
+    ).df()
+
+
+def stored_rows(db: Connection, sources: Mapping[str, Sequence[int]]) -> StoredRows:
+    """For each site, its rows in these sources."""
+    db.register(
+        "wanted", pd.DataFrame([(s, n) for s, numbers in sources.items() for n in numbers], columns=["site", "source"])
+    )
+    parts = db.execute("SELECT * FROM stored.parts SEMI JOIN wanted USING (site, source) ORDER BY part").df()
+    parts = parts.astype({"tab": "str", "lane": "str"})
+    db.register("wanted", parts[["part"]])
+    span = f"part BETWEEN {parts['part'].min()} AND {parts['part'].max()}"  # lets DuckDB skip other sites' blocks
+    query = f"SELECT * FROM stored.{{}} SEMI JOIN wanted USING (part) WHERE {span}"
+    tables = [db.sql(query.format(name)).to_arrow_table() for name in ("passages", "gap_rows", "skipped")]
+    return StoredRows(parts, _with_kinds(db, tables[0]), *tables[1:])
+
+
+def _with_kinds(db: Connection, passages: pa.Table) -> pa.Table:
+    """Arrow looks the kinds up several times faster than a join."""
+    wanted = passages["kind"].to_numpy()
+    span = f"kind BETWEEN {wanted.min(initial=2**31 - 1)} AND {wanted.max(initial=0)}"
+    kinds = db.sql(f"SELECT * FROM stored.passages_kinds WHERE {span} ORDER BY kind").to_arrow_table().combine_chunks()
+    at = pa.array(wanted - wanted.min(initial=2**31 - 1))
+    for name in kinds.column_names[1:]:
+        cells = kinds[name].dictionary_encode() if name in _CODES else kinds[name]
+        blank = cells.null_count == len(kinds) and name not in _CODES
+        passages = passages.append_column(name, pa.nulls(len(at), cells.type) if blank else cells.take(at))
+    return passages
+
+
+def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str) -> None:
+    if rows.empty:
+        return
+    places = rows.reindex(columns=_PLACE)
+    numbers, example = combinations(places)
+    part = next_number(db, "part", "parts")
+    passage = max(next_number(db, "passage", name) for name in ("passages", "gap_rows"))
+    parts = places.iloc[example].astype("str").assign(part=part + np.arange(len(example)), rows=np.bincount(numbers))
+    db.register("new", parts)
+    db.execute(
+        "INSERT INTO stored.parts "
+        "SELECT part, ?, tab, site, recording, lane, coalesce(clock_offset, '0'), rows FROM new",
+        [source],
+    )
+    for start in range(0, len(rows), _SLICE):
+        some = rows.iloc[start : start + _SLICE]
+        some = some.assign(part=part + numbers[start : start + _SLICE], passage=passage + start + np.arange(len(some)))
+        append(db, table, split(table, some))

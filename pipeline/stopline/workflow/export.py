@@ -1,0 +1,50 @@
+"""Write the parameters and derived tables to files."""
+
+from pathlib import Path
+from typing import Literal
+
+from stopline.common.errors import UsageError, writing_to
+from stopline.common.records import DEFAULT_OUT
+from stopline.report.tables import write_csv, write_workbook
+from stopline.store import connection, queries
+from stopline.store.observations import derived_tables, skipped_rows
+from stopline.workflow.results import PathName
+
+
+def export(
+    to: PathName | None = None,
+    *,
+    format: Literal["csv", "xlsx", "parquet"] = "csv",
+    site: str | None = None,
+    calibration: int | None = None,
+    out: PathName = DEFAULT_OUT,
+) -> list[Path]:
+    """Write the parameters and derived tables into the folder `to`, by default `out`/export, and return the paths.
+
+    It takes every site's latest calibration, or one site's, or one calibration. Times are seconds.
+    """
+    if format not in ("csv", "xlsx", "parquet"):
+        raise UsageError(f'The format "{format}" is not csv, xlsx or parquet.')
+    with connection.reading(Path(out)) as db:
+        numbers = queries.chosen_numbers(db, site, calibration)
+        tables = {"parameters": queries.parameters(db, numbers), **derived_tables(db, numbers)}
+        tables |= {name: queries.view(db, name, numbers) for name in ("notes", "row_accounts", "calibration_inputs")}
+        tables["skipped_rows"] = skipped_rows(db, numbers)
+        raw = {Path(path) for (path,) in db.execute("SELECT path FROM files").fetchall()}
+    folder = Path(out) / "export" if to is None else Path(to)
+    paths = [folder / "stopline.xlsx"] if format == "xlsx" else [folder / f"{name}.{format}" for name in tables]
+    for path in paths:
+        if path.resolve() in raw:
+            raise UsageError(f"{path} is one of the survey's own sheets. Export to another folder.")
+        if path.exists():  # all are tried first, so that one open in Excel cannot leave old tables among new
+            with writing_to(path):
+                path.open("ab").close()
+    folder.mkdir(parents=True, exist_ok=True)
+    if format != "parquet":
+        tables["parameters"]["warnings"] = tables["parameters"]["warnings"].map(" ".join)
+    if format == "xlsx":
+        write_workbook(tables, paths[0])
+    else:
+        for table, path in zip(tables.values(), paths, strict=True):
+            write_csv(table, path) if format == "csv" else table.to_parquet(path, index=False)
+    return paths

@@ -1,0 +1,82 @@
+"""Stores of released formats open whole, and new codes need no migration."""
+
+import gzip
+import json
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+import stopline
+from stopline.store import connection
+from stopline.store.appending import append
+from surveys import cells, row, write
+
+FIXTURES = Path(__file__).parent / "formats"
+
+
+@pytest.fixture
+def released(tmp_path):
+    (tmp_path / "stopline.duckdb").write_bytes(gzip.decompress((FIXTURES / "format-1.duckdb.gz").read_bytes()))
+    return tmp_path
+
+
+def views(out):
+    with duckdb.connect(out / "stopline.duckdb", read_only=True) as db:
+        query = "SELECT view_name FROM duckdb_views() WHERE NOT internal AND schema_name = 'main'"
+        return {name: db.sql(f"FROM {name} ORDER BY ALL").df() for (name,) in db.sql(query).fetchall()}
+
+
+def test_a_store_of_format_1_opens_whole(released):
+    """Its sheets were made by hand: see formats/README.md."""
+    assert row(stopline.params("north", out=released), "saturation_flow")["value"] == pytest.approx(3600 / 2.1)
+    assert stopline.history(out=released)["pinned"].tolist() == [True, False, False]
+    assert set(stopline.reproduce(1, out=released)["status"]) == {"same"}
+    every = views(released)
+    for name, (rows, *columns) in json.loads((FIXTURES / "format-1.json").read_text()).items():
+        found = every[name]
+        assert (len(found), [column for column in found.columns if column in columns]) == (rows, columns)
+    assert stopline.calibrate(settings={"seed": 2}, out=released).estimated == ("north", "turn")
+
+
+@pytest.mark.parametrize("works", [True, False])
+def test_a_migration_is_all_or_nothing(released, monkeypatch, works):
+    stopline.params(out=released)
+    before = views(released)
+    step = (
+        write(released, {"2.sql": "DELETE FROM stored.pins WHERE false; CREATE TABLE stored.more (x INTEGER);"})
+        / "2.sql"
+    )
+    if not works:
+        step.write_text("DELETE FROM stored.estimates; SELECT * FROM stored.absent;")
+    monkeypatch.setattr(connection, "MIGRATIONS", [*connection.MIGRATIONS, step])
+    if works:
+        stopline.params(out=released)
+    else:
+        with pytest.raises(stopline.StoreError):
+            stopline.params(out=released)
+    assert all(table.equals(before[name]) for name, table in views(released).items())
+    with duckdb.connect(released / "stopline.duckdb", read_only=True) as db:
+        assert db.sql("SELECT version FROM stored.format").fetchall() == [(len(connection.MIGRATIONS) - (not works),)]
+
+
+def test_the_migration_keeps_every_cell_of_every_view(released):
+    def cells_of(table, columns):
+        return sorted(map(str, table[columns].astype(object).where(table[columns].notna(), None).to_numpy().tolist()))
+
+    before = views(released)
+    stopline.params(out=released)
+    for name, table in views(released).items():
+        if name in before:
+            assert cells_of(table, list(before[name])) == cells_of(before[name], list(before[name])), name
+
+
+def test_a_class_a_type_and_a_reason_that_no_release_knows_can_be_stored(released):
+    with connection.writing(released) as db:
+        append(db, "passages_kinds", pd.DataFrame({"kind": [999], "class": "tram", "vehicle_type": "double-deck"}))
+        append(db, "passages", pd.DataFrame({"passage": [999], "part": 1, "row": 1, "time": 0, "kind": 999}))
+        append(db, "cycles", pd.DataFrame({"calibration": [1], "place": 99, "left_out_for": "flooded"}))
+    found = views(released)
+    assert cells(found["passages"].query("passage == 999"), "class", "vehicle_type") == [("tram", "double-deck")]
+    assert cells(found["cycles"].query("place == 99"), "left_out_for") == ["flooded"]

@@ -1,0 +1,28 @@
+"""Tracing an estimate to its rows."""
+
+import pandas as pd
+import pytest
+
+import stopline
+from surveys import calibrated, cells, queues
+
+
+@pytest.mark.parametrize("site", ["full", "turn"])
+def test_explain_lists_exactly_the_observations_that_each_estimate_used(out, site):
+    parameters = stopline.params(site, out=out)
+    for each in parameters[parameters["lane"] != "1"].itertuples():
+        if pd.isna(each.lane) or each.name == "saturation_flow":
+            lane = None if pd.isna(each.lane) else each.lane
+            used = stopline.explain(each.name, site, lane=lane, method=each.method, out=out).observations.query("used")
+            assert (used["driver"].nunique() if each.method == "mle" else len(used)) == each.n, each
+
+
+def test_explain_reaches_the_cell_and_the_videos_own_time(tmp_path):
+    calibrated(
+        tmp_path, {"north.csv": queues([[2] * 6] * 2, queued="yes"), "survey.toml": "[[sheets]]\nclock_offset = 500"}
+    )
+    seen = stopline.explain("saturation_flow", out=tmp_path / "out").observations
+    assert cells(seen[2:4], "file", "row", "video_time", "left_out_for") == [
+        ("north.csv", 5, 7, "start-up"),
+        ("north.csv", 6, 9, None),
+    ]
