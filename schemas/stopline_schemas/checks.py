@@ -1,17 +1,15 @@
-"""Pandera models of the parsed sheets and of the tables between stages.
+"""Pandera models of the parsed sheets.
 
 Cells are parsed before they get here, so nothing is coerced and one bad cell cannot hide another.
-Times in a parsed sheet are whole milliseconds; derived tables are in seconds.
+Times are whole milliseconds.
 """
 
 from collections.abc import Callable, Mapping
-from functools import cache
 
 import pandas as pd
 import pandera.pandas as pa
 
 from stopline_schemas.columns import GAP_TABLE, PASSAGES, Column
-from stopline_schemas.derived import DERIVED
 from stopline_schemas.row_rules import GAP_RULES, PASSAGE_RULES
 
 
@@ -35,24 +33,3 @@ def _schema(name: str, columns: Mapping[str, Column], *rules: pa.Check) -> pa.Da
 
 PASSAGE_LOG = _schema("passage log", PASSAGES, *(_rule(*rule) for rule in PASSAGE_RULES))
 GAP_ROWS = _schema("gap table", GAP_TABLE, *(_rule(*rule) for rule in GAP_RULES))
-
-_MEASURES = {
-    "headways": "headway",
-    "box_discharges": "first_passage",
-    "gaps": "gap",
-    "follow_ups": "follow_up_gap",
-    "cycles": "queue_length",
-    "motorcycles": "cycle",
-}
-
-
-@cache
-def derived_schema(table: str) -> pa.DataFrameSchema:
-    """What the estimators may rely on: a row that is used has its measure, and it is not negative."""
-    measure = _MEASURES[table]
-    return _schema(
-        table,
-        DERIVED[table],
-        _rule(measure, "is missing or negative", lambda r: r["left_out_for"].isna() & ~(r[measure] >= 0).fillna(False)),
-        _rule("site", "is missing", lambda r: r["site"].isna()),
-    )

@@ -1,64 +1,86 @@
 """What became of every row, counted once each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from stopline.common.records import StoredRows
-from stopline.derive.traffic import CLASS, Arrays
+from stopline.derive.arrays import BLANK, Mask, Numbers
+from stopline.derive.codes import CLASS, is_among
+from stopline.derive.motorcycles import Motorcycles
+from stopline.derive.places import Places
+from stopline.derive.queues import Headways
+from stopline.derive.traffic import Traffic
 from stopline_schemas.derived import REASONS
+from stopline_schemas.vocabulary import CLASSES, MOTOR_VEHICLES, ROAD_USERS, SIGNALS
 
+# A reason's code is also its fate's, and BLANK, for no reason, picks the last.
 _FATES = [*REASONS, "gap acceptance", "saturated", "saturated with a heavy or motorcycle", "skipped", "counted"]
 _KINDS = {
-    "bicycles": ("bicycle",),
-    "pedestrians": ("pedestrian",),
-    "signal changes": ("green", "yellow", "red"),
-    "ignored rows": ("ignore",),
+    **{f"{word}s": [word] for word in ROAD_USERS if word not in MOTOR_VEHICLES},
+    "signal changes": list(SIGNALS),
+    "ignored rows": [word for word in CLASSES if word not in (*ROAD_USERS, *SIGNALS)],
 }
+
+Fates = tuple[str, Numbers, Numbers]  # a kind of row, and for each such row its site and its fate
 
 
 def account(
-    stored: StoredRows, parts: pd.DataFrame, traffic: Arrays, headways: Arrays, riders: Arrays, gaps: pd.DataFrame
+    stored: StoredRows,
+    traffic: Traffic,
+    headways: Headways,
+    motorcycles: Motorcycles,
+    gaps: pd.DataFrame,
+    places: Places,
 ) -> pd.DataFrame:
-    """Columns: site (its number), kind, fate, rows."""
-    site_of = parts.dropna(subset="lane").drop_duplicates("lane").sort_values("lane")["site"].to_numpy(int)
-    saturated = headways["left_out_for"] < 0
-    plain = (headways["class"] == headways["leader_class"]) & (headways["class"] != CLASS["heavy"])
-    plain &= headways["within_lane"] + headways["between_lanes"] == 0
-    turned = np.isin(headways["passage"], gaps.loc[gaps["left_out_for"].isna(), "passage"])
-    fates = _fates(
-        headways["left_out_for"],
-        {"saturated": saturated & plain, "saturated with a heavy or motorcycle": saturated, "gap acceptance": turned},
+    """Columns: site, kind, fate, rows. Within a kind, the commonest fate comes first."""
+    kinds = (
+        _four_wheelers(headways, gaps, places),
+        ("motorcycles", places.of_lanes["site"][motorcycles.lane], motorcycles.left_out_for),
+        *_other_rows(traffic, stored, places),
     )
-    counts = [
-        _count("four-wheelers", site_of[headways["lane"]], fates),
-        _count("motorcycles", site_of[riders["lane"]], riders["left_out_for"]),
-    ]
-    rest = np.flatnonzero(((traffic["class"] > CLASS["motorcycle"]) | traffic["upstream"]) & (traffic["row"] > 0))
-    classes, upstream = traffic["class"][rest], traffic["upstream"][rest] & (traffic["class"][rest] < CLASS["green"])
-    kinds = {kind: np.isin(classes, [CLASS[word] for word in words]) & ~upstream for kind, words in _KINDS.items()}
+    counts = sorted((count for each in kinds for count in _count(*each)), key=lambda count: count[0])
+    table = pd.DataFrame(counts, columns=["site", "kind", "fate", "rows"])
+    return table.assign(site=places.labels["site"][table["site"].to_numpy(np.intp)])
+
+
+def _four_wheelers(headways: Headways, gaps: pd.DataFrame, places: Places) -> Fates:
+    """One that gave no saturated headway may still have been of use as a turner."""
+    vehicles, saturated = headways.vehicles, headways.left_out_for == BLANK
+    plain = (vehicles.class_ == vehicles.leader_class) & (vehicles.class_ != CLASS["heavy"])
+    plain &= vehicles.within_lane + vehicles.between_lanes == 0
+    uses = {
+        "saturated": saturated & plain,
+        "saturated with a heavy or motorcycle": saturated,
+        "gap acceptance": np.isin(vehicles.passage, gaps["passage"][gaps["left_out_for"].isna()]),
+    }
+    fates = np.select(list(uses.values()), [_FATES.index(use) for use in uses], headways.left_out_for)
+    return "four-wheelers", places.of_lanes["site"][vehicles.lane], fates
+
+
+def _other_rows(traffic: Traffic, stored: StoredRows, places: Places) -> Iterator[Fates]:
+    """Of the rows that are no motor vehicle at the stop line."""
+    rest = np.flatnonzero(~traffic.motor_vehicle & (traffic.row > 0))
+    classes = traffic.class_[rest]
+    upstream = traffic.upstream[rest] & is_among(classes, ROAD_USERS)
+    kinds = {kind: is_among(classes, words) & ~upstream for kind, words in _KINDS.items()}
     for kind, own in (kinds | {"upstream passages": upstream}).items():
-        counts.append(
-            _count(kind, traffic["site"][rest[own]], _fates(-1, {"excluded": traffic["excluded"][rest[own]]}))
-        )
-
-    places = parts.set_index("part")
-    tabled = places.loc[stored.gaps["part"].to_numpy(), "site"].to_numpy(int)
-    counts.append(_count("gaps", tabled, _fates(-1, {"excluded": stored.gaps["exclude"].is_valid().to_numpy()})))
-    bad = places.loc[stored.skipped["part"].to_numpy()].assign(row=stored.skipped["row"].to_numpy())
-    bad = bad.drop_duplicates(["site", "source", "tab", "row"])["site"].to_numpy(int)
-    counts.append(_count("bad rows", bad, np.full(len(bad), _FATES.index("skipped"))))
-    table = pd.DataFrame([row for each in counts for row in each], columns=["site", "kind", "fate", "rows"])
-    return table.sort_values("site", kind="stable", ignore_index=True)
+        yield kind, traffic.site[rest[own]], _counted_unless(traffic.excluded[rest[own]])
+    sites = places.of_parts("site", stored.gaps["part"].to_numpy())
+    yield "gaps", sites, _counted_unless(stored.gaps["exclude"].is_valid().to_numpy())
+    if len(stored.skipped):
+        bad = stored.skipped.select(["part", "row"]).to_pandas().merge(places.parts, on="part")
+        sites = bad.drop_duplicates(["site", "source", "tab", "row"])["site"].to_numpy(int)
+        yield "bad rows", sites, np.full(len(sites), _FATES.index("skipped"))
 
 
-def _fates(otherwise: np.ndarray | int, fates: Mapping[str, np.ndarray]) -> np.ndarray:
-    return np.select(list(fates.values()), [_FATES.index(fate) for fate in fates], otherwise)
+def _counted_unless(excluded: Mask) -> Numbers:
+    return np.where(excluded, _FATES.index("excluded"), BLANK)
 
 
-def _count(kind: str, sites: np.ndarray, fates: np.ndarray) -> list[tuple[int, str, str, int]]:
-    """Fate -1 is the last, "counted"."""
+def _count(kind: str, sites: Numbers, fates: Numbers) -> Iterator[tuple[int, str, str, int]]:
     counts = np.bincount(sites.astype(np.int64) * len(_FATES) + fates % len(_FATES))
-    found = sorted(np.flatnonzero(counts).tolist(), key=lambda key: -counts[key])
-    return [(key // len(_FATES), kind, _FATES[key % len(_FATES)], int(counts[key])) for key in found]
+    for key in sorted(np.flatnonzero(counts).tolist(), key=lambda key: -counts[key]):
+        site, fate = divmod(key, len(_FATES))
+        yield site, kind, _FATES[fate], int(counts[key])

@@ -1,87 +1,67 @@
 """What is known of each lane: from survey.toml, and from what its coder filled in."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
-from stopline.derive.traffic import CLASS, Arrays
-from stopline_schemas.sites import Conflict, SiteFacts
-from stopline_schemas.vocabulary import MOVEMENTS
-
-_CONFLICTS = pa.schema(
-    {
-        "recording": pa.int32(),
-        "stream": pa.string(),
-        "by_default": pa.bool_(),
-        **dict.fromkeys(("yielding_lanes", "priority_lanes"), pa.list_(pa.int32())),
-        **dict.fromkeys(("movements", "priority_classes", "priority_movements"), pa.list_(pa.string())),
-    }
-)
+from stopline.derive.arrays import BLANK, NO, YES, Answers, Codes, Columns, Mask, Numbers, tally
+from stopline.derive.codes import MOVEMENT
+from stopline.derive.places import Places
+from stopline.derive.traffic import Traffic
+from stopline_schemas.sites import SiteFacts
 
 
-def describe_lanes(vehicles: Arrays, parts: pd.DataFrame, facts: Mapping[str, SiteFacts]) -> pd.DataFrame:
-    """A row for each lane number. `has_box` is null where survey.toml does not say."""
-    lanes = _lanes(parts)
-    lane, motorcycle = vehicles["lane"], vehicles["class"] == CLASS["motorcycle"]
+@dataclass(frozen=True)
+class Lanes(Columns):
+    """A row for each lane number."""
 
-    def any_in_lane(rows: np.ndarray) -> np.ndarray:
-        return np.bincount(lane[rows], minlength=len(lanes)) > 0
+    site: Numbers
+    recording: Numbers
+    lane: Numbers
+    label: Numbers  # the same for lanes of one name
+    movement: Codes  # that of most of its four-wheelers
+    has_vehicles: Mask
+    has_priority: Mask  # it is a priority stream, and gives way to none
+    has_box: Answers  # blank where survey.toml does not say
+    queue_inferred: Mask  # no four-wheeler has `queued`
+    motorcycle_queue_inferred: Mask  # no motorcycle has `queued`
+    motorcycle_movement_coded: Mask  # some motorcycle has `movement`
+    abreast_coded: Mask  # some motorcycle has `abreast`
 
-    flagged = vehicles["queued"] >= 0
-    movements = np.bincount((lane * 3 + vehicles["movement"])[~motorcycle], minlength=3 * len(lanes)).reshape(-1, 3)
-    known = [(facts[site], label) for site, label in zip(lanes["site_label"], lanes["lane_label"], strict=True)]
-    has_box = pd.array([None if f.box_lanes is None else label in f.box_lanes for f, label in known], "boolean")
-    return lanes[["site", "recording", "lane"]].assign(
-        label=lanes["lane_label"],
-        has_vehicles=np.bincount(lane, minlength=len(lanes)) > 0,
-        movement=np.array(list(MOVEMENTS))[movements.argmax(axis=1)],
-        queue_inferred=~any_in_lane(flagged & ~motorcycle),
-        motorcycle_queue_inferred=~any_in_lane(flagged & motorcycle),
-        motorcycle_movement_coded=any_in_lane(motorcycle & (vehicles["movement"] >= 0)),
-        abreast_coded=any_in_lane(motorcycle & (vehicles["abreast"] >= 0)),
-        has_priority=np.array([_has_priority(label, site_facts) for site_facts, label in known], bool),
-        has_box=has_box,
-        may_have_box=has_box.to_numpy(bool, na_value=True),
+
+def describe_lanes(traffic: Traffic, places: Places, facts: Mapping[str, SiteFacts]) -> Lanes:
+    named = [(label, facts[site]) for site, label in zip(*map(places.lane_labels, ("site", "lane")), strict=True)]
+
+    def any_in_lane(rows: Mask) -> Mask:
+        return tally(traffic.lane[rows], len(named)) > 0
+
+    return Lanes(
+        **places.of_lanes,
+        label=places.labels["lane"].codes,
+        movement=_usual_movement(traffic, len(named)),
+        has_vehicles=any_in_lane(traffic.motor_vehicle),
+        has_priority=np.array([_has_priority(*each) for each in named], bool),
+        has_box=np.array([_has_box(*each) for each in named], np.int8),
+        queue_inferred=~any_in_lane(traffic.four_wheeler & (traffic.queued != BLANK)),
+        motorcycle_queue_inferred=~any_in_lane(traffic.motorcycle & (traffic.queued != BLANK)),
+        motorcycle_movement_coded=any_in_lane(traffic.motorcycle & (traffic.movement != BLANK)),
+        abreast_coded=any_in_lane(traffic.motorcycle & (traffic.abreast != BLANK)),
     )
 
 
-def declared_conflicts(parts: pd.DataFrame, facts: Mapping[str, SiteFacts]) -> pa.Table:
-    """Each of a site's conflicts, in each of its recordings. A null list matches anything."""
-    lanes = _lanes(parts)
-    rows = [
-        _conflict(conflict, recording, lanes[lanes["recording"] == recording])
-        for site, recording in lanes[["site_label", "recording"]].drop_duplicates().itertuples(index=False)
-        for conflict in facts[site].conflicts
-    ]
-    return pa.Table.from_pylist(rows, _CONFLICTS)
-
-
-def _lanes(parts: pd.DataFrame) -> pd.DataFrame:
-    return parts.dropna(subset="lane").drop_duplicates("lane").sort_values("lane", ignore_index=True)
+def _usual_movement(traffic: Traffic, lanes: int) -> Codes:
+    going = (traffic.four_wheeler & (traffic.movement == movement) for movement in MOVEMENT.values())
+    return np.argmax([tally(traffic.lane[rows], lanes) for rows in going], axis=0).astype(np.int8)
 
 
 def _has_priority(label: str, facts: SiteFacts) -> bool:
     """Such a lane belongs to another approach, whose queues are not this site's."""
-    conflicts = facts.conflicts
-    return any(label in each.priority_lanes for each in conflicts) and not any(
-        label in each.lanes for each in conflicts
-    )
+    gives_way = any(label in conflict.lanes for conflict in facts.conflicts)
+    return not gives_way and any(label in conflict.priority_lanes for conflict in facts.conflicts)
 
 
-def _conflict(conflict: Conflict, recording: int, lanes: pd.DataFrame) -> dict[str, Any]:
-    def numbers(labels: tuple[str, ...]) -> list[int] | None:
-        return lanes.loc[lanes["lane_label"].isin(labels), "lane"].tolist() if labels else None
-
-    return {
-        "recording": recording,
-        "stream": conflict.name,
-        "by_default": False,
-        "yielding_lanes": numbers(conflict.lanes),
-        "priority_lanes": numbers(conflict.priority_lanes),
-        "movements": conflict.movements or None,
-        "priority_classes": conflict.priority_classes or None,
-        "priority_movements": conflict.priority_movements or None,
-    }
+def _has_box(label: str, facts: SiteFacts) -> int:
+    if facts.box_lanes is None:
+        return BLANK
+    return YES if label in facts.box_lanes else NO

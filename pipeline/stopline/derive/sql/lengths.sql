@@ -1,6 +1,5 @@
 -- Speed from the fronts at two lines, and length as speed times occupancy.
 
-CREATE TABLE lengths AS
 WITH speeds AS (
     SELECT
         stop.passage,

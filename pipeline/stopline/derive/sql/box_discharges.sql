@@ -1,6 +1,5 @@
 -- l_B and N_BW for each green of each lane that has a box. A green with an empty box counts.
 
-CREATE TABLE box_discharges AS
 WITH boxed AS (
     SELECT
         slot, lane, count(*)::INTEGER AS motorcycles,

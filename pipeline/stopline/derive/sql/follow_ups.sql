@@ -1,6 +1,5 @@
--- The headway between two turners who pass in one gap of one green.
+-- The headway between two turners who pass in one gap of one green, the second of them queued.
 
-CREATE TABLE follow_ups AS
 SELECT
     own.site, own.recording, own.lane, own.movement, own.cycle, own.passage, own.stream, own.leader, own.platoon,
     (own.time - ahead.time) / 1000 AS follow_up_gap,

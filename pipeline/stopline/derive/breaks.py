@@ -1,0 +1,29 @@
+"""Where excluded and skipped rows interrupt a lane."""
+
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from stopline.derive.arrays import Numbers, Times
+from stopline.derive.database import Database, for_sql
+from stopline.derive.places import PLACES, Places
+from stopline.derive.traffic import Traffic
+
+
+class Breaks(NamedTuple):
+    """Stretches of a lane's time across which nothing may be measured."""
+
+    lane: Numbers
+    start_time: Times
+    end_time: Times
+
+
+def find_breaks(sql: Database, traffic: Traffic, skipped: pa.Table, places: Places) -> Breaks:
+    """Leaves the SQL tables `parts` and `breaks`."""
+    sql.add(
+        skipped=skipped,
+        parts=pa.table({name: pa.array(places.parts[name]) for name in ("part", *PLACES)}),
+        excluded_vehicles=for_sql(traffic, traffic.motor_vehicle & traffic.excluded, "lane", "time"),
+    )
+    sql.run("breaks")
+    return Breaks(*sql.arrays("SELECT lane, start_time::DOUBLE, end_time::DOUBLE FROM breaks"))
