@@ -31,5 +31,5 @@ def _schema(name: str, columns: Mapping[str, Column], *rules: pa.Check) -> pa.Da
     return pa.DataFrameSchema({key: _column(column) for key, column in columns.items()}, list(rules), name=name)
 
 
-PASSAGE_LOG = _schema("passage log", PASSAGES, *(_rule(*rule) for rule in PASSAGE_RULES))
-GAP_ROWS = _schema("gap table", GAP_TABLE, *(_rule(*rule) for rule in GAP_RULES))
+PASSAGE_LOG = _schema("passage log", PASSAGES, *(_rule(*rule[:3]) for rule in PASSAGE_RULES))
+GAP_ROWS = _schema("gap table", GAP_TABLE, *(_rule(*rule[:3]) for rule in GAP_RULES))

@@ -9,12 +9,17 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 EARLIEST_START_MS = 10_000  # riders jump the light by seconds; any more is a wrong green_time
 LONGEST_OCCUPANCY_MS = 600_000  # a vehicle may stand on the line through a red, but not through several
+_ANOTHER_CLOCK = (
+    "is {} the front's time, as in most rows: the column may hold something else, or be in another unit. "
+    "Check it, or leave it unread under [sheets.columns] in survey.toml."
+)
 
 
 class Rule(NamedTuple):
     column: str  # the one to blame
     message: str  # follows the value that was seen
     broken: Callable[[pd.DataFrame], pd.Series]
+    if_usual: str = ""  # the message where most rows break it, which no slip explains
 
 
 def _never_went(rows: pd.DataFrame) -> pd.Series:
@@ -28,21 +33,25 @@ PASSAGE_RULES = (
         "rear_time",
         "is before the front's time. Check both against the video.",
         lambda r: r["rear_time"] < r["time"],
+        _ANOTHER_CLOCK.format("before"),
     ),
     Rule(
         "rear_time",
         "is over 10 minutes after the front's time. Check both against the video.",
         lambda r: r["rear_time"] - r["time"] > LONGEST_OCCUPANCY_MS,
+        _ANOTHER_CLOCK.format("long after"),
     ),
     Rule(
         "arrival_time",
         "is after the vehicle passed. Check both times against the video.",
         lambda r: r["arrival_time"] > r["time"],
+        _ANOTHER_CLOCK.format("after"),
     ),
     Rule(
         "green_time",
         "is after the vehicle passed. Enter the onset of the green in which it passed.",
         lambda r: (r["green_time"] - r["time"] > EARLIEST_START_MS) & (r["line"] != "upstream"),
+        _ANOTHER_CLOCK.format("after"),
     ),
     Rule(
         "id",

@@ -14,6 +14,8 @@ TimeFormat = Literal[
     "auto",
     "seconds",
     "milliseconds",
+    "microseconds",
+    "nanoseconds",
     "minutes",
     "hours",
     "frames",
@@ -53,7 +55,7 @@ class SheetRule(BaseModel):
     model_config = _STRICT
 
     files: _Texts = _key("A name or pattern such as `north-*.xlsx`, or a list of them.", ("*",))
-    tabs: _Texts = _key("Apply this entry to these tabs only: names or patterns.", ())
+    tabs: _Texts = _key("Apply this entry to these tabs only: names or patterns. A hidden tab needs its name.", ())
     ignore: bool = _key("Do not read these files or tabs.", False)
     site: str | None = _key("The site of rows that name none.", min_length=1)
     recording: str | None = _key("The recording of rows that name none.", min_length=1)

@@ -1,5 +1,6 @@
 """The codes that a parsed table may hold, and the words that sheets use for them."""
 
+import re
 import unicodedata
 from collections.abc import Mapping
 
@@ -11,7 +12,7 @@ SIGNALS = ("green", "yellow", "red")
 # Each maps a code to its aliases, which "|" separates.
 CLASSES = {
     "car": "passenger car|pc|sedan|suv|taxi|van|delivery van|minivan|pickup|light vehicle|light truck|hatchback"
-    "|hatch"
+    "|hatch|private van"
     "|小型車|小型|乗用車|普通車|小型貨物車|小型貨物|軽自動車|รถยนต์|รถเก๋ง",
     "heavy": "heavy vehicle|hv|hgv|bus|coach|truck|heavy truck|medium truck|semi|truck with trailer"
     "|truck trailer|truck with semitrailer|大型車|大型|バス|トラック|大型貨物車|大型貨物|รถบรรทุก|รถบัส",
@@ -50,6 +51,7 @@ AMBIGUOUS_CLASSES = {
     "t": ("heavy", "a car that turns"),
     "p": ("car", "pedestrian"),
 }
+_SEPARATORS = re.compile(r"(?P<in_number>^-\s*(?=\.?\d)|(?<=\d)[\s_-]+(?=\d)|(?<=\d)-$)|[\s_-]+")
 
 
 def plain(text: str) -> str:
@@ -61,8 +63,11 @@ def plain(text: str) -> str:
 
 
 def fold(text: str) -> str:
-    """The form in which words are compared: case, spacing, hyphens and underscores do not count."""
-    return "".join(c for c in plain(text).casefold() if not (c.isspace() or c in "_-"))
+    """The form in which words are compared. Case, spacing, hyphens and underscores count only in a number.
+
+    So -1 is not 1, and 1-2 is not 12.
+    """
+    return _SEPARATORS.sub(lambda match: "-" if match.lastgroup else "", plain(text).casefold())
 
 
 def lookup(codes: Mapping[str, str]) -> dict[str, str]:

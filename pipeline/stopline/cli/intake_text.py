@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stopline.cli.terminal import print_json, say, warn
 from stopline.common.errors import OutputError
-from stopline.common.wording import counted
+from stopline.common.wording import counted, not_read_line
 from stopline.workflow.results import FileResult, Intake
 
 _SHOWN = {"error": 20, "warning": 3}  # of one kind in one file
@@ -20,9 +20,8 @@ def print_intake(intake: Intake, out: Path, as_json: bool = False, err: bool = F
     _print_problems(intake, out)
     if as_json:
         problems = [asdict(problem) for problem in intake.problems]
-        print_json(
-            {"ok": intake.ok, "files": [*map(asdict, intake.files)], "problems": problems, "written": intake.written}
-        )
+        outcome = {"ok": intake.ok, "files": [*map(asdict, intake.files)], "problems": problems}
+        print_json(outcome | {"written": intake.written, "not_read": intake.not_read})
         return
     quiet = [file for file in intake.files if not (file.note or file.skipped_rows or file.status == "rejected")]
     quiet = quiet if len(quiet) > _MOST_FILES else []
@@ -31,6 +30,8 @@ def print_intake(intake: Intake, out: Path, as_json: bool = False, err: bool = F
     for status in sorted({file.status for file in quiet}):
         own = [file for file in quiet if file.status == status]
         say(f"{counted(len(own), 'file')} {status}, {counted(sum(file.rows for file in own), 'row')}.", err=err)
+    if intake.not_read:
+        say(not_read_line(intake.not_read), err=err)
     for path in intake.written:
         say(f"Annotated copy: {path}", err=err)
     if not intake.ok:

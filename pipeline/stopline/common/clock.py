@@ -4,7 +4,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-HOUR = 3_600_000
+MINUTE = 60_000
+HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 EPOCH = datetime(1970, 1, 1)
 DATED = 3650 * DAY  # a time beyond this counts from the epoch: no recording runs for ten years

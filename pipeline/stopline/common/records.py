@@ -55,6 +55,7 @@ class Reading:
     skipped: pd.DataFrame  # for each bad row, the stretches of a lane's time in which it may lie
     problems: tuple[Problem, ...]
     usable: bool
+    unread_tabs: tuple[str, ...] = ()  # those with cells but no rows to read, and those ignored or hidden
 
     @property
     def rows(self) -> int:

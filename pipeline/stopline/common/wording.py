@@ -1,7 +1,7 @@
 """Words and rounding that the terminal and the report share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from stopline_schemas.parameters import PARAMETERS, why_undetermined
@@ -11,6 +11,11 @@ RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begi
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def not_read_line(names: Sequence[str], most: int = 10) -> str:
+    more = f", and {len(names) - most:,} more" if len(names) > most else ""
+    return f"Not read: {', '.join(names[:most])}{more}."
 
 
 def rounded(name: str, value: float) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from stopline.common.errors import DataError
 from stopline.ingest.files import read_grids
-from stopline.ingest.files.grid import all_rows
+from stopline.ingest.files.grid import all_rows, grid_of_rows
 from stopline.ingest.parsing.times import Unreadable, parse_number
 from stopline_schemas.sheets import SheetRule
 
@@ -14,9 +14,10 @@ _LABELS = ("run", "no", "no.", "trial")
 
 
 def read_runs(path: Path) -> pd.DataFrame:
-    """The first tab, from its first full row. A column that numbers the runs is dropped."""
+    """The first visible tab, from its first full row. A column that numbers the runs is dropped."""
     try:
-        grid = next(iter(read_grids(path, SheetRule())))
+        grids = iter(read_grids(path, SheetRule()))
+        grid = next((each for each in grids if not each.hidden), grid_of_rows(None, []))
         rows = [[cell.strip() for cell in cells] for _, cells in all_rows(grid) if "".join(cells).strip()]
     except DataError as error:
         raise DataError(f"{path}: {error}") from None

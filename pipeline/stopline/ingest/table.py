@@ -1,6 +1,6 @@
 """A table found in a tab: text cells under our column names, each able to say where it is."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -31,6 +31,8 @@ class Table:
     tracked: bool = False  # written by a machine: it has no key presses, and its faults cannot be mended
     blank_lanes: bool = False  # a blank lane is normal in this layout
     own_clock: str = ""  # sets this table's recording apart from its tab's
+    blank_is_through: bool = True  # false where no coder had the chance to give a movement
+    mend: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # what the layout can do only once times are parsed
 
 
 def cells_of(frame: pd.DataFrame) -> list[Cells]:
@@ -47,6 +49,8 @@ class Findings:
         self.problems: list[Problem] = []
         self.unlisted = 0
         self.unskippable = False  # an error that leaving out its row would not mend
+        self.explained: set[str | None] = set()  # tabs with one cause for many faults, which would only bury it
+        self.unread_tabs: list[str] = []
 
     def add(
         self,
@@ -69,6 +73,11 @@ class Findings:
         room = max(limits.LISTED_PROBLEMS - len(self.problems), 0)
         self.problems += other.problems[:room]
         self.unlisted += other.unlisted + sum(problem.severity == "error" for problem in other.problems[room:])
+
+    def refuse(self, message: str, tab: str | None) -> None:
+        """An error in a whole tab."""
+        self.add(message, tab)
+        self.explained.add(tab)
 
     def warn(self, message: str, tab: str | None = None) -> None:
         self.add(message, tab, severity="warning")

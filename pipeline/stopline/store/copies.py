@@ -3,6 +3,9 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from stopline.common.categories import holds
 from stopline.common.records import Reading, Source
 from stopline.store import connection, passages, sources
 from stopline.store.connection import Connection
@@ -11,6 +14,7 @@ from stopline_schemas.vocabulary import ROAD_USERS
 # Of the smaller file's runs of three rows: more than two surveys share by chance, even in whole seconds.
 _REPEATS = 0.8
 _FEWEST_TO_COMPARE = 20
+_PROBES, _MOST_TO_PROBE = 200, 50
 
 
 class Repeats(Exception):
@@ -50,6 +54,43 @@ def store_file(
         sources.locate(db, number, new.path, out)
         sources.set_up(db, number, new.setups)
     return number, displaced
+
+
+def twin_elsewhere(out: Path, reading: Reading, others: Sequence[Source]) -> Repeats | None:
+    """The file among those of other sites that has nearly the same road users at the same times, if any.
+
+    Only the files nearest in size are tried, and first with a sample, so that a survey of many files stays quick.
+    """
+    rows = reading.passages
+    users = np.flatnonzero(holds(rows["class"], *ROAD_USERS) & rows["time"].notna().to_numpy())
+    if len(users) < _FEWEST_TO_COMPARE:
+        return None
+    times = rows["time"].to_numpy()[users]
+    probes = np.unique(times[:: len(times) // _PROBES + 1]).astype(np.int64)
+    nearest = {each.source: each for each in sorted(others, key=lambda o: abs(o.rows - reading.rows))[:_MOST_TO_PROBE]}
+    stored = """
+        FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN stored.parts USING (part)
+        WHERE list_contains($sources, source) AND list_contains($users, class) AND time IS NOT NULL
+    """
+    with connection.reading(out) as db:
+        likely = db.execute(
+            f"SELECT source {stored} AND time IN (SELECT unnest($probes)) GROUP BY source HAVING count(*) >= $most",
+            {"sources": list(nearest), "users": ROAD_USERS, "probes": probes.tolist(), "most": len(probes) // 2},
+        ).fetchall()
+        for (source,) in sorted(likely):
+            theirs = db.execute(f"SELECT time {stored}", {"sources": [source], "users": ROAD_USERS}).fetchnumpy()
+            own, other = _runs(times), _runs(theirs["time"])
+            shared = len(np.intersect1d(own, other))
+            if shared >= max(_FEWEST_TO_COMPARE, _REPEATS * min(len(own), len(other))):
+                same = shared == len(own) == len(other) and nearest[source].rows == reading.rows
+                return Repeats(nearest[source], exact=same)
+    return None
+
+
+def _runs(times: np.ndarray) -> np.ndarray:
+    """A number for each run of five times. Shorter runs coincide by chance in busy traffic timed in whole seconds."""
+    ordered = np.pad(np.sort(times).astype(np.int64), (4, 0))
+    return np.unique(np.lib.stride_tricks.sliding_window_view(ordered, 5) @ 7919 ** np.arange(5, dtype=np.int64))
 
 
 def _same_rows(db: Connection, first: int, second: int) -> bool:

@@ -10,10 +10,11 @@ from stopline.common.errors import DataError, OutputError, UsageError
 from stopline.common.records import DEFAULT_OUT, Problem
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows
+from stopline.ingest.finding.names import sites_spelt_alike
 from stopline.ingest.finding.sheets import Sheet, find_sheets
 from stopline.ingest.reader import read_sheets
 from stopline.report.tables import write_csv
-from stopline.workflow.ingest import held_files, nothing_found, unknown_sites
+from stopline.workflow.ingest import held_files, nothing_found, unknown_sites, with_unread_tabs
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
 
 
@@ -33,14 +34,15 @@ def check(
     out, paths = Path(out), path_list(paths)
     found = find_sheets(paths, out)
     if not (found.sheets or found.held):
-        raise nothing_found(paths)
+        raise nothing_found(paths, found)
     files, problems = held_files(found), list(found.problems)
     written: list[Path] = []
     progress("Checking", 0, len(found.sheets))
     for done, (sheet, reading) in enumerate(read_sheets(found.sheets, skip_bad_rows), 1):
         problems += reading.problems
         counts = (reading.rows, reading.skipped_rows, tuple(reading.sites))
-        files.append(FileResult(sheet.name, "valid" if reading.usable else "rejected", *counts))
+        result = FileResult(sheet.name, "valid" if reading.usable else "rejected", *counts)
+        files.append(with_unread_tabs(result, reading))
         if annotate and reading.problems:
             try:
                 written.append(_annotate(sheet, reading.problems, out, [*written, *(s.path for s in found.sheets)]))
@@ -51,7 +53,8 @@ def check(
         progress("Checking", done, len(found.sheets))
     if all(file.status == "valid" for file in files):
         problems += unknown_sites(found, {site for file in files for site in file.sites})
-    return Intake(tuple(files), tuple(problems), tuple(written))
+    problems += sites_spelt_alike((file.file, file.sites) for file in files)
+    return Intake(tuple(files), tuple(problems), tuple(written), tuple(found.not_read))
 
 
 def write_problems(problems: Sequence[Problem], out: Path) -> Path:

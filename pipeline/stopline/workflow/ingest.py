@@ -8,8 +8,10 @@ from typing import Literal
 from stopline.common.errors import DataError, suggest
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Reading, Source
 from stopline.common.version import reader_fingerprint
+from stopline.common.wording import not_read_line
 from stopline.ingest.files import ENDINGS
 from stopline.ingest.finding.changes import Plan, plan_ingest, setups_of, unique_name
+from stopline.ingest.finding.names import is_named_by_file, names_are_related, sites_spelt_alike
 from stopline.ingest.finding.sheets import Found, Sheet, find_sheets
 from stopline.store import connection, sources
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
@@ -37,7 +39,7 @@ def ingest(
     stored = current_sources(out)
     plan = plan_ingest(found, stored, skip_bad_rows)
     if not (found.sheets or found.held or plan.gone):
-        raise nothing_found(paths)
+        raise nothing_found(paths, found)
     files = held_files(found) + _tidy(plan, out)
     rejected = {path: (path.name, _HELD) for path in found.held if path.suffix.lower() in ENDINGS}
 
@@ -52,7 +54,8 @@ def ingest(
     _remember_rejections(out, found, rejected)
     if all(file.status != "rejected" for file in files):
         storing.problems += unknown_sites(found, {site for source in current.values() for site in source.setups})
-    return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(storing.problems))
+    storing.problems += sites_spelt_alike((source.file, source.setups) for source in current.values())
+    return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(storing.problems), (), tuple(found.not_read))
 
 
 def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
@@ -98,7 +101,7 @@ class _Storing:
         progress("Reading", 0, len(sheets))
         for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
             self.problems += reading.problems
-            yield sheet.path, self._store(sheet, reading, replaces.get(sheet.path))
+            yield sheet.path, with_unread_tabs(self._store(sheet, reading, replaces.get(sheet.path)), reading)
             del reading  # or two large files would be in memory at once
             progress("Reading", done, len(sheets))
 
@@ -112,6 +115,7 @@ class _Storing:
         new = Source(0, sheet.name, sheet.path, sheet.path, *known, reader_fingerprint())
         peers = [each for each in self.current.values() if each != old and each.setups.keys() & new.setups.keys()]
         try:
+            self._compare_with_other_sites(sheet, new, reading, old)
             number, displaced = copies.store_file(self.out, new, reading, old, peers, self.present)
         except copies.ReadAsBefore:
             assert old
@@ -132,6 +136,19 @@ class _Storing:
             return _as_stored(new, "replaced", "This version of Stopline reads it differently.")
         note = f"It replaces {displaced.path}." if displaced else ""
         return _as_stored(new, "replaced" if old or displaced else "stored", note)
+
+    def _compare_with_other_sites(self, sheet: Sheet, new: Source, reading: Reading, old: Source | None) -> None:
+        """A copy under a new name takes that name for its site. If the names are unrelated, it is only pointed out."""
+        from stopline.store import copies
+
+        others = [each for each in self.current.values() if each != old and not each.setups.keys() & new.setups.keys()]
+        if not is_named_by_file(new):
+            others = list(filter(is_named_by_file, others))
+        if others and (twin := copies.twin_elsewhere(self.out, reading, others)):
+            if not old and twin.other.path.exists() and names_are_related(new.path, twin.other.path):
+                raise twin
+            message = f"has the same passages as {twin.other.file}, under another site. If it is a copy, remove it."
+            self.problems.append(Problem(sheet.name, message, severity="warning"))
 
 
 def _vanished_namesakes(sheet: Sheet, peers: Sequence[Source]) -> Iterator[Problem]:
@@ -164,11 +181,20 @@ def _as_copy(sheet: Sheet, original: str) -> FileResult:
     return FileResult(sheet.name, "copy", note=f"It has the same passages as {original}, and is not counted twice.")
 
 
-def nothing_found(paths: Sequence[Path]) -> DataError:
-    return DataError(
+def with_unread_tabs(file: FileResult, reading: Reading) -> FileResult:
+    if not reading.unread_tabs or file.status == "rejected":
+        return file
+    tabs = ", ".join(f'"{tab}"' for tab in reading.unread_tabs)
+    return replace(file, note=f"{file.note} Tabs not read: {tabs}.".strip())
+
+
+def nothing_found(paths: Sequence[Path], found: Found) -> DataError:
+    lines = [
         f"No sheets in {', '.join(map(str, paths))}. Add files ending in {', '.join(ENDINGS)}; "
-        "`stopline template` writes a blank one."
-    )
+        "`stopline template` writes a blank one.",
+        *map(str, found.problems),
+    ]
+    return DataError("\n".join([*lines, not_read_line(found.not_read)] if found.not_read else lines))
 
 
 def held_files(found: Found) -> list[FileResult]:

@@ -48,6 +48,7 @@ class Intake:
     files: tuple[FileResult, ...]
     problems: tuple[Problem, ...]
     written: tuple[Path, ...] = ()  # annotated copies
+    not_read: tuple[str, ...] = ()  # the other files and folders that lie among the sheets
 
     @property
     def ok(self) -> bool:

@@ -2,15 +2,22 @@
 
 import numpy as np
 
-from stopline.common.clock import DATED, DAY, HOUR, past_midnight
-from stopline.ingest.parsing.frames import TIMES, group_numbers
+from stopline.common.categories import holds
+from stopline.common.clock import DATED, HOUR, MINUTE
+from stopline.ingest.checks.folds import recordings
+from stopline.ingest.parsing.frames import group_numbers
 from stopline.ingest.parsing.headers import UNITS
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
-from stopline_schemas.vocabulary import fold
+from stopline_schemas.vocabulary import FOUR_WHEELERS, fold
 
 _SAMPLE = 20_000
 _EXCEL_DATES = (36_526, 73_051)  # the years 2000 to 2100
+_MINUTES_FOR_HOURS = (
+    'Excel reads 12:30 as hours and minutes: if it means minutes and seconds, set time_format = "excel_minutes" in '
+    "survey.toml. Otherwise the seconds were lost in saving: save it again with them."
+)
+_SECONDS_LOST = "The seconds were lost, as when Excel saves a CSV again. Use the file as it was first written."
 
 
 def check_clock(part: Part, findings: Findings) -> None:
@@ -19,32 +26,14 @@ def check_clock(part: Part, findings: Findings) -> None:
     if part.notation.format == "auto" and len(sample) and len(times) >= 5:
         if part.kinds == {"number"}:
             _check_numbers(part, sample, findings)
-        elif len(sample) >= 5 and not (sample % 60_000).any():
-            findings.add(
-                "has whole minutes for every time. Excel reads 12:30 as hours and minutes: if it means minutes and "
-                'seconds, set time_format = "excel_minutes" in survey.toml. Otherwise save it again with its seconds.',
-                part.table.tab,
-            )
+        elif len(sample) >= 5 and not (sample % MINUTE).any():
+            remedy = _MINUTES_FOR_HOURS if sample[0] < DATED and not part.table.tracked else _SECONDS_LOST
+            findings.refuse(f"has whole minutes for every time. {remedy}", part.table.tab)
     if (part.notation.format, part.rule.time_format) == ("minutes", "auto"):
         _check_sexagesimal(part, sample / 60, "minutes", findings)
     if part.kinds != {"number"}:
-        for recording in _recordings(part):
+        for recording in recordings(part.rows):
             _check_mixture(part, recording, findings)
-
-
-def cross_midnight(part: Part) -> None:
-    if "clock" in part.kinds:
-        late = np.zeros(len(part.rows), bool)
-        for recording in _recordings(part):
-            late[recording] = past_midnight(part.rows["time"].to_numpy()[recording])
-        for name in TIMES if late.any() else ():
-            part.rows[name] = part.rows[name] + late * DAY
-
-
-def _recordings(part: Part) -> list[np.ndarray]:
-    numbers = group_numbers(part.rows, ["site", "recording"])
-    order = np.argsort(numbers, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
 
 
 def _check_numbers(part: Part, sample: np.ndarray, findings: Findings) -> None:
@@ -53,17 +42,55 @@ def _check_numbers(part: Part, sample: np.ndarray, findings: Findings) -> None:
     times = part.rows["time"].to_numpy()
     first, span = np.nanmin(times), np.nanmax(times) - np.nanmin(times)
     if span < 1000 or (_EXCEL_DATES[0] < first / 1000 < _EXCEL_DATES[1] and span < min(20 * len(times), 30_000)):
-        findings.add(
+        findings.refuse(
             "has times too close together to be seconds. If they are Excel's numbers of days, "
             'set time_format = "excel_days" in survey.toml.',
             tab,
         )
+    elif (headway := _short_headway(part)) > 300_000 or (headway > 12_000 and _usual_cycle(part) > 400_000):
+        message = (
+            f"has times too far apart to be seconds: hardly any two vehicles are within {headway / 1000:,.0f} of each "
+            'other. If they are milliseconds or frames, set time_format in survey.toml; otherwise set it to "seconds".'
+        )
+        (findings.refuse if _usual_cycle(part) else findings.warn)(message, tab)
     elif unit and fold(unit) not in UNITS and ":" not in unit:
         findings.warn(f'has times in "{unit}", read as seconds. Set time_format in survey.toml to settle it.', tab)
     elif part.rule.fps and not fractions.any():
-        findings.add('has whole numbers for times, and an fps. Set time_format = "frames" or "seconds".', tab)
+        findings.refuse('has whole numbers for times, and an fps. Set time_format = "frames" or "seconds".', tab)
+    elif _like_clock_digits(sample // 1000):
+        findings.warn(
+            "has times that look like a clock without its colons (73020 for 7:30:20); they are read as seconds. "
+            'Write the colons, or set time_format = "seconds" in survey.toml.',
+            tab,
+        )
     else:
         _check_sexagesimal(part, sample, "seconds", findings)
+
+
+def _short_headway(part: Part) -> float:
+    """The tenth percentile, among the first rows. A queue's is about 2 s in any traffic."""
+    rows = part.rows.iloc[:_SAMPLE]
+    rows = rows[holds(rows["class"], *FOUR_WHEELERS)]
+    headways = _steps(rows["time"].to_numpy(), group_numbers(rows, ["site", "recording", "lane"]))
+    return float(np.quantile(headways, 0.1)) if len(headways) >= 15 else 0
+
+
+def _usual_cycle(part: Part) -> float:
+    rows = part.rows.iloc[:_SAMPLE]
+    greens = np.where(holds(rows["class"], "green"), rows["time"], rows["green_time"])
+    cycles = _steps(greens, group_numbers(rows, ["site", "recording"]))
+    return float(np.median(cycles)) if len(cycles) else 0
+
+
+def _steps(times: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    order = np.lexsort((times, groups))
+    steps = np.diff(times[order])
+    return steps[(np.diff(groups[order]) == 0) & (steps > 0)]
+
+
+def _like_clock_digits(seconds: np.ndarray) -> bool:
+    within_a_day = seconds[0] >= 10_000 and seconds[-1] < 240_000 and seconds[-1] - seconds[0] > 200
+    return bool(within_a_day and len(seconds) >= 30 and (seconds % 100).max() < 60 and (seconds % 10_000).max() < 6000)
 
 
 def _check_sexagesimal(part: Part, thousandths: np.ndarray, unit: str, findings: Findings) -> None:

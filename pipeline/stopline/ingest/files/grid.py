@@ -1,13 +1,17 @@
 """A tab of any kind of file, as text cells."""
 
+import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
+from stopline.common.clock import clock_text
 from stopline.common.errors import DataError
 from stopline.ingest import limits
+
+_DAY_ZEROS = {1899: dt.datetime(1899, 12, 31), 1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Grid:
     below: Callable[[int, Sequence[int]], Iterator[Block]]  # (header's index in `head`, columns wanted)
     semicolons: bool = False
     encodings: tuple[str, ...] = ()  # more than one where the bytes do not settle it
+    hidden: bool = False
+    warnings: tuple[str, ...] = ()  # to be given if the tab is read
 
 
 def all_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
@@ -48,6 +54,21 @@ def grid_of_rows(tab: str | None, rows: list[list[str]]) -> Grid:
 def block_of_rows(rows: list[list[str]], first: int, columns: Sequence[int]) -> Block:
     cells = {c: pa.array([row[c] if c < len(row) else "" for row in rows], pa.string()) for c in columns}
     return Block(np.arange(first, first + len(rows)), cells)
+
+
+def cell_text(cell: object) -> str:
+    """A typed cell as the text that means the same, so that every kind of file goes through one parser."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, dt.date) and not isinstance(cell, dt.datetime):
+        cell = dt.datetime.combine(cell, dt.time())
+    if isinstance(cell, dt.datetime) and cell.year in _DAY_ZEROS:  # a time of day that has run past 24:00
+        cell = max(cell - _DAY_ZEROS[cell.year], cell - cell.replace(hour=0, minute=0, second=0, microsecond=0))
+    if isinstance(cell, dt.timedelta):
+        return clock_text(round(cell / dt.timedelta(milliseconds=1)))
+    return "" if cell is None else str(cell)
 
 
 def letter(column: int) -> str:

@@ -11,8 +11,7 @@ import pyarrow.parquet as pq
 
 from stopline.common.errors import DataError
 from stopline.ingest import limits
-from stopline.ingest.files.grid import Block, Grid, check_width
-from stopline.ingest.files.workbooks import cell_text
+from stopline.ingest.files.grid import Block, Grid, cell_text, check_width
 
 
 def read_parquet(path: Path) -> Grid:

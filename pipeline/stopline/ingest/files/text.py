@@ -33,6 +33,8 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
         lines = [line.decode() for line in _lines(file, limits.HEADER_ROWS)]
     if any("\0" in line.rstrip("\0") for line in lines):
         raise DataError("is not a text file or a workbook. Save it again as CSV or xlsx.")
+    if "".join(lines[:5]).lstrip().lower().startswith(("<html", "<!doctype", "<table", "<?xml")):
+        raise DataError("is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx.")
     heads = {mark: _head(lines, mark) for mark in _DELIMITERS}
     delimiter = max(heads, key=lambda mark: (max(map(names.count, heads[mark][0]), default=0), _splits(heads[mark][0])))
     head, ends = heads[delimiter]

@@ -9,6 +9,7 @@ from stopline.common.errors import DataError
 from stopline.common.records import Source
 from stopline.common.version import reader_fingerprint
 from stopline.ingest.files import check_size
+from stopline.ingest.finding.names import stem
 from stopline.ingest.finding.sheets import Found, Sheet
 from stopline_schemas.sites import SiteFacts
 
@@ -52,7 +53,10 @@ def plan_ingest(found: Found, sources: Sequence[Source], skip_bad_rows: bool) ->
             plan.unchanged.append((sheet, stored))
         else:
             plan.to_read.append((sheet, stored))
-    plan.to_read.sort(key=lambda entry: (entry[1] is None, entry[0].path))  # rows may have moved to a new file
+    stems = {sheet.path: stem(sheet.path) for sheet, _ in plan.to_read}
+    longer = {path for path, own in stems.items() if any(other in own and other != own for other in stems.values())}
+    # Corrections come first, as rows may have moved to a new file; and "north" comes before its copy, "north (1)".
+    plan.to_read.sort(key=lambda entry: (entry[1] is None, entry[0].path in longer, entry[0].path))
     return plan
 
 
@@ -102,7 +106,7 @@ def _places(sources: Sequence[Source], hashes: dict[Path, str]) -> list[Path]:
 
 
 def _was_searched(place: Path, found: Found) -> bool:
-    """A .txt file is read only when it is named, so a search that passes it over does not show that it has gone."""
+    """A .txt file may have been read only because it was named, so to pass it over does not show that it has gone."""
     inside = any(place.is_relative_to(folder) for folder in found.folders)
     return inside and not (place.suffix.lower() == ".txt" and place.exists())
 

@@ -6,7 +6,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -15,12 +15,14 @@ from typing import Any
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import Problem
 from stopline.common.toml_files import read_toml
-from stopline.ingest.files.kinds import ENDINGS, sumo_kind
+from stopline.ingest.files.kinds import ENDINGS, ending, sumo_kind
+from stopline.ingest.finding.others import describes_a_survey, is_misnamed_survey, is_sheet, why_not_read
 from stopline_schemas.sheets import SheetRule, Survey
 
 SURVEY_FILE = "survey.toml"
 _SURROGATE = re.compile("[\ud800-\udfff]")  # from an archive made under another code page
 _NOT_SHEETS = (".", "~$")  # hidden files, and the lock files of Excel and LibreOffice
+_NOT_THE_SURVEY = f"is not used. If it describes these sheets, rename it {SURVEY_FILE}; Windows may hide its ending."
 
 
 @dataclass(frozen=True)
@@ -61,23 +63,25 @@ class Found:
     held: list[Path]  # sheets that cannot be read until their survey.toml is mended
     folders: list[Path]
     problems: list[Problem]
+    not_read: list[str] = field(default_factory=list)  # every other file, and each folder that was not searched
 
 
 def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
     """Folders are searched with their sub-folders, except `out` and any other that holds a store."""
     files: dict[Path, Path] = {}
-    folders = []
+    folders: list[Path] = []
+    unsearched: list[str] = []
     for given in paths:
         if not given.exists():
             raise UsageError(f"{given} does not exist. Name a sheet or a folder, or start one with `stopline init`.")
         path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
         if path.is_dir():
             folders.append(path)
-            files = dict.fromkeys(_walk(path, out.resolve() if out else None), path) | files
+            files = dict.fromkeys(_walk(path, out.resolve() if out else None, unsearched), path) | files
         elif path.name != SURVEY_FILE and not path.name.startswith("~$"):
             files.setdefault(path, path.parent)
 
-    found = Found([], [], folders, [])
+    found = Found([], [], folders, [], unsearched)
     for path in (path for path in files if path.suffix.lower() in ENDINGS and _SURROGATE.search(str(path))):
         raise DataError(f"{os.fsencode(path).decode(errors='replace')}: its name is not valid Unicode. Rename it.")
     homes = {folder: _survey_folder(folder) for folder in {path.parent for path in files}}
@@ -85,17 +89,34 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
         members = {path: root for path, root in sorted(files.items()) if homes[path.parent] == home}
         _add_survey(found, home, members)
     companions = {sheet.companion for sheet in found.sheets}
-    return replace(found, sheets=[sheet for sheet in found.sheets if sheet.path not in companions])
+    sheets = [sheet for sheet in found.sheets if sheet.path not in companions]
+    used = {*companions, *found.held, *(sheet.path for sheet in sheets)}
+    names = {path: _name(path, root) for path, root in sorted(files.items())}
+    serving = {names[path] for path in companions if path in names}
+    return replace(
+        found,
+        sheets=sheets,
+        problems=[problem for problem in found.problems if problem.file not in serving],
+        not_read=[*(name for path, name in names.items() if path not in used), *unsearched],
+    )
 
 
-def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
-    for parent, children, names in os.walk(folder):
+def _name(path: Path, root: Path) -> str:
+    return unicodedata.normalize("NFC", _SURROGATE.sub("?", path.relative_to(root).as_posix()))
+
+
+def _walk(folder: Path, out: Path | None, unsearched: list[str]) -> Iterator[Path]:
+    def pass_over(path: Path) -> None:
+        unsearched.append(f"{_name(path, folder)}/")
+
+    for parent, children, names in os.walk(folder, onerror=lambda error: pass_over(Path(error.filename))):
         here = Path(parent)
-        children[:] = [
-            child
-            for child in children
-            if not (child.startswith((".", "__")) or here / child == out or (here / child / "stopline.duckdb").exists())
-        ]
+        for child in [here / name for name in sorted(children)]:
+            ours = child.name.startswith(".") or child.name in ("__MACOSX", "__pycache__") or child == out
+            if ours or child.name.startswith("__") or child.is_symlink() or os.path.lexists(child / "stopline.duckdb"):
+                children.remove(child.name)
+                if not ours:
+                    pass_over(child)
         yield from (here / name for name in names if not name.startswith(_NOT_SHEETS) and name != SURVEY_FILE)
 
 
@@ -112,26 +133,33 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
         found.problems.extend(Problem(label, line) for line in str(error).split("\n"))
         found.held.extend(members)
         return
+    for folder in sorted({*members.values(), *(path.parent for path in members)} - {home}):
+        for misnamed in filter(is_misnamed_survey, sorted(folder.glob("[Ss][Uu][Rr]*"))):
+            waiting = [path for path in members if path.is_relative_to(folder)]
+            if waiting:
+                found.problems.append(Problem(os.path.relpath(misnamed, members[waiting[0]]), _NOT_THE_SURVEY))
+                found.held.extend(waiting)
+                members = {path: root for path, root in members.items() if path not in waiting}
     unused = list(survey.sheets)
     for path, root in members.items():
         inside = path.relative_to(home or root).as_posix()
         rules = tuple(rule for rule in survey.sheets if _matches(path.name, rule.files) or _matches(inside, rule.files))
         unused = [rule for rule in unused if rule not in rules]
-        sheet = Sheet(path, root, unicodedata.normalize("NFC", path.relative_to(root).as_posix()), survey, rules)
-        if not sheet.rule().ignore and (root not in found.folders or _is_sheet(path, rules)):
+        sheet = Sheet(path, root, _name(path, root), survey, rules)
+        if (merged := sheet.rule()).ignore:
+            continue
+        if home and path.name.lower() == SURVEY_FILE and path.samefile(home / SURVEY_FILE):
+            continue  # Windows and macOS find it whatever its case
+        if describes_a_survey(path):
+            found.problems.append(Problem(sheet.name, _NOT_THE_SURVEY, severity="warning"))
+        elif root not in found.folders or is_sheet(path, merged, [name for each in rules for name in each.files]):
             found.sheets.append(replace(sheet, companion=_companion(sheet, home or path.parent)))
+        elif why := why_not_read(path):
+            found.problems.append(Problem(sheet.name, why, severity="warning"))
     if home and any(home.is_relative_to(folder) for folder in found.folders):
         for rule in unused:
             message = f'files = "{", ".join(rule.files)}" matches no file. Check the name.'
             found.problems.append(Problem(label, message, severity="warning"))
-
-
-def _is_sheet(path: Path, rules: tuple[SheetRule, ...]) -> bool:
-    """Notes and SUMO's own inputs lie beside sheets, so .txt and .xml files must show that they are data."""
-    ending = path.suffix.lower()
-    if ending == ".txt":
-        return any(pattern.lower().endswith(".txt") for rule in rules for pattern in rule.files)
-    return sumo_kind(path) is not None if ending == ".xml" else ending in ENDINGS
 
 
 def _companion(sheet: Sheet, home: Path) -> Path | None:
@@ -139,8 +167,10 @@ def _companion(sheet: Sheet, home: Path) -> Path | None:
     if named := rule.detectors or rule.signals:
         path = Path(os.path.normpath(home / named))
         return None if path == sheet.path else path
-    if sheet.path.suffix.lower() == ".xml" and not rule.signal and sumo_kind(sheet.path) == "loops":
-        states = [path for path in sheet.path.parent.glob("*.xml") if sumo_kind(path) == "signals"]
+    if ending(sheet.path) == ".xml" and not rule.signal and sumo_kind(sheet.path) == "loops":
+        states = [
+            path for path in sheet.path.parent.iterdir() if ending(path) == ".xml" and sumo_kind(path) == "signals"
+        ]
         return states[0] if len(states) == 1 else None
     return None
 

@@ -1,16 +1,35 @@
 """The passage log, the gap tables, and signal times with a row for each cycle."""
 
 import re
+from collections.abc import Callable
+
+import pandas as pd
 
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
+from stopline.ingest.layouts.other_tables import TRACK_ID, other_table
+from stopline.ingest.layouts.recrossing import count_once
 from stopline.ingest.layouts.tab import Tab, letters
-from stopline.ingest.parsing.headers import near_miss, propose, split_unit
+from stopline.ingest.parsing.headers import near_miss, split_unit
 from stopline.ingest.table import Table, cells_of
-from stopline_schemas.columns import GAP_TABLE
+from stopline_schemas.columns import PASSAGES
 from stopline_schemas.vocabulary import CLASSES, MOTOR_VEHICLES, SIGNALS, fold, lookup, plain
 
-_DATE_HEADERS = ("date", "day", "surveydate", "日付", "調査日", "年月日", "วันที่")
+_DATE_HEADERS = (
+    "date",
+    "day",
+    "surveydate",
+    "weekday",
+    "datum",
+    "fecha",
+    "jour",
+    "dia",
+    "月日",
+    "日付",
+    "調査日",
+    "年月日",
+    "วันที่",
+)
 _CLASS_WORDS = lookup({name: CLASSES[name] for name in MOTOR_VEHICLES})
 _COLOURS = lookup({name: f"{CLASSES[name]}|{name} time|{name} onset|{name} start" for name in SIGNALS})
 
@@ -24,6 +43,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     for name, wanted in tab.rule.columns.items():
         if wanted and name in declared and name not in found and not _holds_only_signals(tab, header, found):
             tab.index(header, wanted)
+    if declared is PASSAGES and (other := other_table(tab, header, found["time"][0])):
+        raise DataError(other)
     found = {name: at for name, at in found.items() if name in declared and (name != "id" or "line" in found)}
     for name, at in found.items():
         if len(at) > 1:
@@ -39,10 +60,15 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     if "time" in columns and "recording" not in columns and "recording" not in tab.rule.columns:
         _check_dates(tab, header, columns)
 
+    if "class" in columns and "class" not in tab.rule.columns:
+        _check_finer_class(tab, header, columns)
+
     above = [{name: (r[i] if i < len(r) else "") for name, i in columns.items()} for r in tab.grid.head[: header + 1]]
     below = tab.grid.head[header + 1] if header + 1 < len(tab.grid.head) else []
     units = {name: split_unit(row[i])[1] or _unit_cell(below, i) for name, i in columns.items()}
-    return [Table(tab.grid.tab, tab.blocks(header, columns), letters(columns), declared, units, tuple(above))]
+    mend = _recrossings(tab, header) if declared is PASSAGES and "id" not in columns else None
+    blocks = tab.blocks(header, columns)
+    return [Table(tab.grid.tab, blocks, letters(columns), declared, units, tuple(above), mend=mend)]
 
 
 def signal_tables(tab: Tab, header: int) -> list[Table] | None:
@@ -58,7 +84,7 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
     if sum(split_unit(cell)[0] in _COLOURS for cell in row) > len(colours):
         raise DataError("has two columns for one colour. Keep only the onsets, in columns named green, yellow and red.")
     places = {name: found[name][0] for name in ("site", "recording", "lane", "exclude") if name in found}
-    frame = tab.frame(header, colours | places)
+    frame = tab.frame(header, colours | places, checked=False)
     frame = frame[frame["green"].map(fold) != fold(row[colours["green"]])]
     return [
         Table(
@@ -72,32 +98,6 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
     ]
 
 
-def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
-    """Why no header was found, and whether the tab looks like data all the same."""
-    head = tab.grid.head
-    filled = [sum(bool(cell.strip()) for cell in row) for row in head]
-    if not any(filled):
-        return "is empty. It needs a header with the columns time and class, and rows below.", False
-    wide = [index for index, cells in enumerate(filled) if cells >= 0.6 * max(filled)]
-    header = max(wide[:20], key=lambda index: (tab.names.count(head[index]) > 1, -index))
-    found = tab.names.candidates(head[header])
-    body = head[header + 1 :]
-    numeric = sum(any(re.fullmatch(r"[\d:;., /-]*\d", plain(cell)) for cell in row) for row in body)
-    words = [fold(cell) for row in body for cell in row if fold(cell) in _CLASS_WORDS]
-    classed = len(words) > len(set(words))  # a key to the codes lists each once
-    looks_like_data = numeric >= 2 and (
-        len(found) > 1 or "time" in found or classed or (numeric >= 10 and filled[header] > 1)
-    )
-    if "gap" in found and "time" not in found:
-        return f"has a gap column but neither accepted nor entered. Add one: {GAP_TABLE['accepted'].meaning}", True
-    missing = " or ".join(name for name in ("time", "class") if name not in found)
-    seen = ", ".join(f'"{cell.strip()[:30]}"' for cell in head[header][:20] if cell.strip())
-    message = f"has no column for {missing}; row {header + 1} reads {seen}. Check this, and paste it into survey.toml:"
-    if not missing:
-        return f'does not have the columns of format = "{tab.rule.format}". Check survey.toml.', True
-    return f"{message}\n{propose(file, head[header], body, found)}", looks_like_data
-
-
 def _check_dates(tab: Tab, header: int, columns: dict[str, int]) -> None:
     """Several days in an unread date column would be laid over each other on one clock."""
     row = tab.grid.head[header]
@@ -106,7 +106,8 @@ def _check_dates(tab: Tab, header: int, columns: dict[str, int]) -> None:
     )
     if at is None:
         return
-    rows = tab.frame(header, {"date": at} | {name: columns[name] for name in ("time", "site") if name in columns})
+    wanted = {"date": at} | {name: columns[name] for name in ("time", "site") if name in columns}
+    rows = tab.frame(header, wanted, checked=False)
     rows = rows[(rows["date"] != "") & (rows["date"] != row[at].strip()) & ~rows["time"].str.contains(r"\d[-/]\d+[-/]")]
     rows = rows.assign(hour=rows["time"].str.extract(r"^(\d+):\d+:")[0].fillna(""), site=rows.get("site", ""))
     if (rows.groupby(["site", "hour"])["date"].nunique() > 1).any():
@@ -114,6 +115,32 @@ def _check_dates(tab: Tab, header: int, columns: dict[str, int]) -> None:
             f'has several days in the column "{row[at].strip()}". Under [sheets.columns] in survey.toml, set '
             f'recording = "{row[at].strip()}" to keep them apart, or recording = "" if they share one clock.'
         )
+
+
+def _check_finer_class(tab: Tab, header: int, columns: dict[str, int]) -> None:
+    """If `class` says only "vehicle" and another column says which, motorcycles would count as four-wheelers."""
+    body = [row for row in tab.grid.head[header + 1 :] if len(row) > columns["class"]]
+    body = [row for row in body if _CLASS_WORDS.get(fold(row[columns["class"]])) == "vehicle"]
+    for index, name in enumerate(tab.grid.head[header] if body else ()):
+        finer = sum(_CLASS_WORDS.get(fold(row[index]), "vehicle") != "vehicle" for row in body if index < len(row))
+        if index not in columns.values() and finer > len(body) / 2:
+            raise DataError(
+                f'has "vehicle" for its class, and a more exact class under "{name.strip()}". Put the classes and '
+                "the signal's colours in one column, or choose one under [sheets.columns] in survey.toml."
+            )
+
+
+def _recrossings(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.DataFrame] | None:
+    """A tracker gives each id once. So a column of them, though not stored, shows a track that crosses twice."""
+    names = tab.headers[header]
+    tracks = [index for name, index in names.items() if TRACK_ID.fullmatch(name) and name not in ("object", "agent")]
+    if "id" in tab.rule.columns:
+        tracks = [tab.index(header, tab.rule.columns["id"])] if tab.rule.columns["id"] and tracks else []
+    if not tracks:
+        return None
+    ids = tab.frame(header, {"id": tracks[0]}, checked=False)["id"]
+    ids = ids[~ids.isin([word for word in ("", "-", "-1", "0", "NA", "nan") if (ids == word).sum() > 5])]
+    return (lambda rows: count_once(tab, rows, ids)) if ids.nunique() > len(ids) / 4 and not ids.is_unique else None
 
 
 def _unit_cell(row: list[str], index: int) -> str:

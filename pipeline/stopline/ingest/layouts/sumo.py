@@ -3,12 +3,25 @@
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.wording import counted
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.table import Table, cells_of
+from stopline_schemas.row_rules import LONGEST_OCCUPANCY_MS
+from stopline_schemas.vocabulary import lookup
 
 _LOOPS = ("id", "time", "state", "vehid", "type")
 _STATES = ("time", "id", "programid", "state")
 _COLOURS = {"G": "green", "g": "green", "y": "yellow", "Y": "yellow"}  # any other state stops the lane
+# SUMO's default types, its vehicle classes, and the types that its OSM wizard writes.
+_TYPES = lookup(
+    {
+        "car": "DEFAULT_VEHTYPE|DEFAULT_TAXITYPE|passenger|private|delivery|evehicle|veh_passenger",
+        "heavy": "trailer|truck_truck|bus_bus",
+        "motorcycle": "moto_motorcycle|motorcycle_motorcycle",
+        "bicycle": "DEFAULT_BIKETYPE|bike_bicycle",
+        "pedestrian": "DEFAULT_PEDTYPE|ped_pedestrian",
+    }
+)
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
@@ -17,17 +30,40 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         return [_signals(tab, tab.frame(header, names), tab.grid.tab, [])]
     if set(_LOOPS) != set(names):
         return None
-    events = tab.frame(header, names).reset_index(names="row")
-    events["visit"] = events.groupby(["id", "vehid", "state"]).cumcount()
-    fronts, rears = events[events["state"] == "enter"], events[events["state"] == "leave"]
-    keys = ["id", "vehid", "visit"]
-    log = fronts.merge(rears[[*keys, "time"]].rename(columns={"time": "rear_time"}), how="left", on=keys)
-    log = log.set_index("row").rename(columns={"id": "lane", "type": "class"})[["time", "class", "lane", "rear_time"]]
-    log["class"] = log["class"].replace({"DEFAULT_VEHTYPE": "car", "DEFAULT_BIKETYPE": "bicycle"})
+    log = _passages(tab, tab.frame(header, names))
     found = [Table(tab.grid.tab, cells_of(log), {}, tracked=True)]
     if tab.companion:
-        found.append(_signals(tab, tab.companion_frame(_STATES), tab.companion.name, sorted(set(log["lane"]))))
+        found.append(
+            _signals(
+                tab, tab.companion_frame({name: name for name in _STATES}), tab.companion.name, sorted(set(log["lane"]))
+            )
+        )
     return found
+
+
+def _passages(tab: Tab, events: pd.DataFrame) -> pd.DataFrame:
+    """A rear is the "leave" that comes next after its vehicle's "enter" on that loop."""
+    events = events[events["state"].isin(["enter", "leave"])]
+    events = events.assign(seconds=pd.to_numeric(events["time"], errors="coerce")).reset_index(names="row")
+    visits = events.groupby(["id", "vehid"])
+    entering, paired = events["state"] == "enter", visits["state"].shift(-1) == "leave"
+    stray = ~entering & (visits["state"].shift() != "enter")
+    jammed = entering & paired & ((visits["seconds"].shift(-1) - events["seconds"]) * 1000 > LONGEST_OCCUPANCY_MS)
+    again = entering & events.duplicated(["vehid", "state"]) & ~events.duplicated(["id", "vehid", "state"])
+    for odd, message in (
+        (stray, 'is a "leave" with no "enter" before it, as when a vehicle changes lane, and is not read'),
+        (jammed, "is of a vehicle that stays on its loop for over 10 minutes, and its rear time is not read"),
+        (again, "is of a vehicle that has crossed another loop. Each loop is read as a lane, so it counts in both"),
+    ):
+        if odd.any():
+            message += f" ({counted(int(odd.sum()), 'time')} in all)."
+            tab.findings.add(message, tab.grid.tab, int(events["row"][odd].iat[0]), severity="warning")
+    # A vehicle whose parameters change during the run gets a type of its own, TYPE@VEHICLE.
+    mapped = events["type"].isin(list(tab.rule.values.get("class", {})))
+    types = events["type"].where(mapped, events["type"].str.replace("@.*", "", regex=True))
+    log = events[["row", "time"]].assign(lane=events["id"], rear_time=visits["time"].shift(-1).where(paired & ~jammed))
+    log["class"] = tab.translated(types, "class", _TYPES)
+    return log[entering].set_index("row")
 
 
 def _signals(tab: Tab, states: pd.DataFrame, name: str | None, loops: list[str]) -> Table:

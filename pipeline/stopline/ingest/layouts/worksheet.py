@@ -1,17 +1,19 @@
 """The classic field worksheet: a column for each cycle, and a row for each queue position."""
 
 import re
+from collections.abc import Container
 from itertools import pairwise
 
 import pandas as pd
 
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
+from stopline.ingest.files.valueless import why_valueless
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.headers import split_unit
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
 from stopline.ingest.table import Table, cells_of
-from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup, plain
+from stopline_schemas.vocabulary import CLASSES, SIGNALS, YES_NO, fold, lookup, plain
 
 _CORNER = re.compile(r"(queue)?(position|pos)|veh(icle)?(inqueue|no|number)?|queue|.*順位|.*台目|ลำดับ.*")
 _CYCLE = re.compile(r"(cycle|cyc|c|サイクル|第|รอบ|รอบที่)?[#.]?(\d+)(サイクル)?")
@@ -19,6 +21,9 @@ _MARKED = re.compile(r"(.*\d)\s*\(?([^\d\s:;.,()][^\d()]*)\)?")
 _HEAVY = {"h", "hv", "大"}  # not T, which also marks a turner
 _COLOURS = lookup({name: f"{CLASSES[name]}|{name} time|{name} onset|start of {name}" for name in SIGNALS})
 _SUMMARY = re.compile("total|sum|mean|av|note|remark|comment|計|平均|備考", re.IGNORECASE)
+_BESIDE = lookup({"heavy": "h|hv|heavy vehicle|大|大型|大型車", "turner": "t|turn|turning", "class": "type|車種"})
+_TICKS = {*lookup({"yes": YES_NO["yes"]}), *_HEAVY, "x", "×", "*", "/", "v", "✔", "●", "レ"}
+_NO_TICKS = {"", *lookup({"no": YES_NO["no"]})} - _TICKS
 _LATEST_FIRST_MS = 60_000
 
 
@@ -32,10 +37,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     if not (named or _CORNER.fullmatch(split_unit(row[corner])[0]) or tab.rule.format == "worksheet"):
         return None
     width = max(map(len, tab.grid.head[header:]))
-    names = {
-        letter(at): row[at].strip() if at < len(row) else "" for at in range(corner + 1, width) if at not in numbered
-    }
-    frame = tab.frame(header, {"place": corner} | {letter(index): index for index in range(corner + 1, width)})
+    frame = tab.frame(header, {"place": corner} | {letter(at): at for at in range(corner + 1, width)}, checked=False)
+    names = _other_columns(tab, header, numbered, width)
     words = frame.pop("place").map(lambda cell: split_unit(cell)[0])
     colours = words.map(_COLOURS.get)
     places = words.str.extract(r"^(\d{1,4})(?:st|nd|rd|th|台目)?$")[0].dropna().astype(int).sort_values(kind="stable")
@@ -46,17 +49,36 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
             tab.grid.tab,
         )
         return []
-    for column, name in names.items():
-        if not _SUMMARY.search(name) and (frame.loc[places.index, column] != "").any():
+    marks: dict[int, dict[str, pd.Series]] = {index: {} for index in numbered}
+    for at, name in names.items():
+        cells, cycle = frame.loc[places.index, letter(at)], max(index for index in numbered if index < at)
+        kind = _BESIDE.get(re.sub(r"^(cycle|c)?\d+", "", split_unit(name)[0]))
+        if kind and kind not in marks[cycle]:
+            marks[cycle][kind] = cells
+        elif not _SUMMARY.search(name) and (cells != "").any():
             raise DataError(
-                f'has cells in column {column}, whose header "{name}" is not a cycle\'s. Name it like "Cycle 3"; '
-                "mark a heavy vehicle in its own cell, as 6.4H."
+                f'has cells in column {letter(at)}, whose header "{name}" is not a cycle\'s. Name it like "Cycle 3", '
+                'or "HV" if it marks the heavy vehicles of the cycle before it.'
             )
-    cycles = (_cycle(tab, frame[letter(index)], colours.dropna(), places.index) for index in numbered)
+    cycles = (_cycle(tab, frame[letter(at)], colours.dropna(), places.index, marks[at]) for at in numbered)
     return [table for table in cycles if table]
 
 
-def _cycle(tab: Tab, cells: pd.Series, colours: pd.Series, queue: pd.Index) -> Table | None:
+def _other_columns(tab: Tab, header: int, cycles: Container[int], width: int) -> dict[int, str]:
+    """The name of each column after the first cycle's that is not a cycle's. It may lie in a second header row."""
+    upper, lower = ([*row, *[""] * width] for row in [*tab.grid.head[header : header + 2], []][:2])
+    first = next(at for at in range(width) if at in cycles)
+    second_row = not re.match(r"\d", plain(lower[first - 1])) and not re.match(r"\d", plain(lower[first]))
+    return {
+        at: upper[at].strip() or (lower[at].strip() if second_row else "")
+        for at in range(first, width)
+        if at not in cycles
+    }
+
+
+def _cycle(
+    tab: Tab, cells: pd.Series, colours: pd.Series, queue: pd.Index, marks: dict[str, pd.Series]
+) -> Table | None:
     """One column as a log. Without a row for green, it has a clock of its own that starts at green."""
     column = str(cells.name)
     vehicles = cells[queue]
@@ -64,7 +86,7 @@ def _cycle(tab: Tab, cells: pd.Series, colours: pd.Series, queue: pd.Index) -> T
     if filled.empty:
         return None
     vehicles = vehicles.iloc[: queue.get_loc(filled[-1]) + 1]
-    marked = [_MARKED.fullmatch(plain(cell)) for cell in vehicles]
+    marked = [None if why_valueless(cell) else _MARKED.fullmatch(plain(cell)) for cell in vehicles]
     times = [match[1] if match else cell for match, cell in zip(marked, vehicles, strict=True)]
     unmarked = tab.rule.defaults.get("class", "car")
     classes = [unmarked if not m else "heavy" if fold(m[2]) in _HEAVY else m[2] for m in marked]
@@ -87,6 +109,7 @@ def _cycle(tab: Tab, cells: pd.Series, colours: pd.Series, queue: pd.Index) -> T
         return _refuse(tab, vehicles, 0, 'is over a minute after green. Add a row "green" with each onset.')
 
     log = pd.DataFrame({"time": times, "class": classes, "queued": "yes"}, vehicles.index)
+    _read_marks(tab, log, marks)
     if since_green:
         log["green_time"] = "0 s"
     else:
@@ -94,6 +117,27 @@ def _cycle(tab: Tab, cells: pd.Series, colours: pd.Series, queue: pd.Index) -> T
         log = pd.concat([log, pd.DataFrame(onsets, [row for row, _ in signals.values()])])
     own_clock = f"column {column}" if since_green else ""
     return Table(tab.grid.tab, cells_of(log), {"time": column, "class": column}, own_clock=own_clock)
+
+
+def _read_marks(tab: Tab, log: pd.DataFrame, marks: dict[str, pd.Series]) -> None:
+    """The columns beside a cycle's times. A word that is not a tick is taken for a class."""
+    for kind, cells in marks.items():
+        cells = cells[log.index]
+        words = cells.map(fold)
+        marked = ~words.isin(_NO_TICKS) if kind != "class" else words != ""
+        if kind != "turner":
+            ticked = words.isin(_TICKS - {"t"} if kind == "heavy" else _HEAVY)
+            log["class"] = log["class"].mask(marked, cells.mask(ticked, "heavy"))
+        elif marked.any():
+            known = words.isin([*map(fold, tab.rule.values.get("movement", {})), "l", "r", "left", "right"])
+            log["movement"] = cells.where(marked & known, "")
+            log["exclude"] = pd.Series("it turns", log.index).where(marked & ~known, "")
+            if (marked & ~known).any():
+                tab.findings.warn(
+                    "marks turners, but not which way they go, so their headways are left out. Write L or R, or map "
+                    "the mark under [sheets.values.movement] in survey.toml.",
+                    tab.grid.tab,
+                )
 
 
 def _milliseconds(tab: Tab, text: str) -> float | None:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -13,13 +13,27 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stopline.ingest.files.valueless import why_valueless
+from stopline.ingest.parsing.mixed_cells import settle_formats, settle_whole_minutes
 from stopline.ingest.parsing.times import Notation, Unreadable, from_numbers, parse_number, parse_time
 from stopline_schemas.columns import Column
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import AMBIGUOUS_CLASSES, fold, lookup, plain
 
-_NOTHING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "—", "–", "ー", "\x1a"}  # folded, so "-" is here too
-_NOT_EXCLUDED = _NOTHING | {"no", "false", "0", "いいえ", "なし"}  # from a column of tick boxes
+_NOTHING = {"", "na", "n/a", "nan", "null", "none", "—", "–", "ー", "\x1a"}  # folded, so "-" is here too
+# From a column of tick boxes.
+_NOT_EXCLUDED = _NOTHING | {
+    "no",
+    "n",
+    "false",
+    "f",
+    "0",
+    "いいえ",
+    "なし",
+    "無",
+    "ไม่",
+    "ไม่ใช่",
+}
 _ISO = r"^20\d\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d{1,9})?$"
 
 
@@ -31,7 +45,8 @@ class Parsed:
 
 
 def parse_times(cells: pa.Array, notation: Notation) -> Parsed:
-    values = from_numbers(_plain_numbers(cells, notation.decimal), notation)
+    numbers = _plain_numbers(cells, notation.decimal)
+    values = from_numbers(numbers, notation)
     kinds = set() if np.isnan(values).all() else {"number"}
     if len(rest := _unread(cells, values)):
         stamps = _iso_stamps(cells.take(rest))
@@ -43,7 +58,12 @@ def parse_times(cells: pa.Array, notation: Notation) -> Parsed:
         kinds.add(kind)
         return milliseconds
 
-    return Parsed(values, _one_by_one(cells, values, one), kinds)
+    faults: dict[str, Any] = _one_by_one(cells, values, one)
+    if notation.format == "excel_minutes":
+        faults |= settle_whole_minutes(cells, values)
+    elif notation.format in ("auto", "seconds") and "number" in kinds and len(kinds) > 1:
+        faults |= settle_formats(cells, values, numbers)
+    return Parsed(values, faults, kinds)
 
 
 def parse_numbers(cells: pa.Array, notation: Notation) -> Parsed:
@@ -71,11 +91,13 @@ def parse_words(cells: pa.Array, column: Column, rule: SheetRule) -> Parsed:
 
 def word_reader(column: Column, rule: SheetRule) -> Callable[[str], str | None]:
     """Gives a cell's code or label, or None for a blank."""
-    mapped = {fold(_whole(word)): code for word, code in rule.values.get(column.name, {}).items()}
+    mapped = mapping(rule.values.get(column.name, {}))
     codes = lookup(column.codes)
 
     def read(text: str) -> str | None:
-        text = mapped.get(fold(_whole(text)), text) if mapped else text
+        text = text if (code := mapped(text)) is None else code
+        if why := why_valueless(text, "value" if column.codes else column.name):
+            raise Unreadable(why)
         if not column.codes:
             return label(text, column.name)
         word = fold(_whole(text))
@@ -86,9 +108,29 @@ def word_reader(column: Column, rule: SheetRule) -> Callable[[str], str | None]:
     return read
 
 
+def mapping(values: Mapping[str, str]) -> Callable[[str], str | None]:
+    """Gives what survey.toml maps a word to. Keys that differ only in case or hyphens must be matched as written."""
+    exact = {_whole(word): code for word, code in values.items()}
+    loose = defaultdict(set)
+    for word, code in exact.items():
+        loose[fold(word)].add(code)
+
+    def mapped(text: str) -> str | None:
+        if not exact:
+            return None
+        if (word := _whole(text)) in exact:
+            return exact[word]
+        codes = loose.get(fold(word), ()) if fold(word) else ()  # "-" folds to nothing, but is not a blank cell
+        if len(codes) > 1:
+            raise Unreadable("fits several words that survey.toml maps differently. Spell it as one of them.")
+        return next(iter(codes), None)
+
+    return mapped
+
+
 def label(text: str, column: str) -> str | None:
     """A user's own text. Lanes and ids are also read past the width and script of their digits."""
-    if column == "exclude" and fold(text) in _NOT_EXCLUDED:
+    if column == "exclude" and fold(_whole(text)) in _NOT_EXCLUDED:
         return None
     text = " ".join("".join(c for c in text if c not in "\u200b\ufeff\0\x1a").split())
     if column in ("lane", "id", "driver") or plain(text).isdigit():
@@ -97,8 +139,8 @@ def label(text: str, column: str) -> str | None:
 
 
 def is_nothing(text: str) -> bool:
-    """A word for a blank, or a spreadsheet's error."""
-    return fold(text) in _NOTHING or bool(re.fullmatch(r"#[A-Z/0]+[!?]", text))
+    """A word for a blank."""
+    return fold(text) in _NOTHING
 
 
 def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
@@ -107,7 +149,7 @@ def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
 
 def _whole(text: str) -> str:
     """A column of whole numbers with blanks often comes out of other programs as 1.0, 2.0."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", plain(text))
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", plain(text))
 
 
 def _unknown(word: str, column: Column, codes: dict[str, str]) -> str:
@@ -116,6 +158,8 @@ def _unknown(word: str, column: Column, codes: dict[str, str]) -> str:
         return f"may mean {' or '.join(AMBIGUOUS_CLASSES[word])}. Say which {where}."
     if column.name == "position" and word.isdigit():
         return 'is not where a motorcycle rode. For a queue position, set position = "" under [sheets.columns].'
+    if word == "-1" and "yes" in column.codes:
+        return f"may mean no, or yes as some databases write it. Say which {where}."
     if near := get_close_matches(word, codes, 1, 0.75):
         return f'is unknown. Did you mean "{codes[near[0]]}"? Or map it {where}.'
     return f"is unknown. Use one of {', '.join(column.codes)}; or map it {where}."
@@ -156,5 +200,5 @@ def _one_by_one(cells: pa.Array, values: np.ndarray, parse: Callable[[str], floa
             values[index] = parse(text)
         except Unreadable as error:
             if fold(text) not in _NOTHING:
-                faults[str(error)].append(index)
+                faults[why_valueless(text) or str(error)].append(index)
     return faults

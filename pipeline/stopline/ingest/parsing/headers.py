@@ -1,6 +1,5 @@
 """Which header means which column."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,20 +7,27 @@ from difflib import get_close_matches
 
 from stopline_schemas.columns import GAP_TABLE, PASSAGES, Column
 from stopline_schemas.sheets import SheetRule
-from stopline_schemas.vocabulary import CLASSES, fold, lookup, plain
+from stopline_schemas.vocabulary import fold, lookup, plain
 
 _ALL = {**GAP_TABLE, **PASSAGES}
 _ALIASES = lookup({name: column.aliases for name, column in _ALL.items()})
-_CODE_WORDS = {word for column in _ALL.values() for word in lookup(column.codes)}
+CODE_WORDS = {word for column in _ALL.values() for word in lookup(column.codes)}
 _BRACKETED = re.compile(r"(.+?)\s*[(\[【]([^()\[\]]*)[)\]】]", re.DOTALL)
-_SUFFIXED = re.compile(r"(.+?)[\s_/,]+(s|sec|secs|seconds|ms)", re.IGNORECASE | re.DOTALL)
+_SUFFIXED = re.compile(
+    r"(.+?)(?:\s+in\s+|_in_|[\s_/,-]+|(?-i:(?<=[a-z])(?=[A-Z][a-z])))"
+    r"(s|secs?|seconds|[mμun]s|m?secs?|millis|(?:milli|micro|nano)seconds|mins?|minutes|hours|days|frames?)",
+    re.IGNORECASE | re.DOTALL,
+)
 UNITS = lookup(
     {
         "seconds": "s|sec|secs|second|秒|วินาที",
-        "milliseconds": "ms|msec|ミリ秒",
-        "minutes": "min|mins|分|นาที",
-        "hours": "h|hr",
-        "frames": "frame|frame number|f|フレーム",
+        "milliseconds": "ms|msec|msecs|millis|millisecond|1/1000 s|ミリ秒",
+        "microseconds": "us|μs|usec",
+        "nanoseconds": "ns",
+        "minutes": "min|mins|minute|分|นาที",
+        "hours": "h|hr|hrs|hour",
+        "excel_days": "days|day|d",
+        "frames": "frame|frame number|frame no|frame id|frame index|frame num|f|フレーム",
         "minutes.seconds": "mm.ss|m.ss|min.sec|分.秒",
     }
 )
@@ -42,7 +48,7 @@ class Names:
         self.rule = rule
         self.mapped = {name: fold(header) for name, header in rule.columns.items()}
         declared = [*rule.columns.values(), *(word for words in rule.values.values() for word in words)]
-        self.words = {*_ALIASES, *_CODE_WORDS, *map(fold, declared)}
+        self.words = {*_ALIASES, *CODE_WORDS, *map(fold, declared)}
 
     def count(self, row: Sequence[str]) -> int:
         return len(self.candidates(row))
@@ -60,7 +66,7 @@ class Names:
             builtin = _ALIASES.get(name)
             if builtin and not mapped and builtin not in self.mapped:
                 qualified = bool(unit) and fold(unit) not in UNITS
-                weak = name == "signal" or UNITS.get(name) == "frames"
+                weak = name == "signal" or UNITS.get(fold(unit)) == "frames"
                 claims[builtin][2 + (name != fold(builtin)) + qualified + weak].append(index)
         return {column: ranks[min(ranks)] for column, ranks in claims.items()}
 
@@ -80,57 +86,8 @@ def near_miss(header: str, missing: Sequence[str]) -> str | None:
         return None
     if "lane" in missing and re.search("lane(?!width|change)|車線(?!幅)", name):
         return "lane"
+    if re.fullmatch("(end|exit|leave)time", name):
+        return "rear_time" if "rear_time" in missing else None
     words = {word: column for word, column in _ALIASES.items() if column in missing and len(word) > 2}
     near = get_close_matches(name, words, 1, 0.75) or get_close_matches(fold(unit) + name, words, 1, 0.85)
     return words[near[0]] if near else None
-
-
-def propose(file: str, header: Sequence[str], body: Sequence[Sequence[str]], found: Mapping[str, list[int]]) -> str:
-    """A survey.toml entry for a sheet whose columns are not recognised, guessed from its first rows."""
-    taken = {index for indexes in found.values() for index in indexes}
-    cells = {
-        index: [row[index] for row in body if index < len(row) and row[index].strip()]
-        for index, name in enumerate(header)
-        if name.strip() and index not in taken
-    }
-    guesses: dict[str, int | None] = {}
-    for name, score in (("time", _like_time), ("class", _like_class)):
-        if name not in found:
-            scores = {i: score(header[i], column) for i, column in cells.items() if i not in guesses.values()}
-            guesses[name] = max((i for i in scores if scores[i] > 0), key=scores.__getitem__, default=None)
-    for index in cells:
-        missing = [name for name in PASSAGES if name not in found and name not in guesses and name != "id"]
-        inside = [name for name in ("lane", "site", "movement") if name in missing and name in fold(header[index])]
-        if index not in guesses.values() and (guess := near_miss(header[index], missing) or next(iter(inside), None)):
-            guesses[guess] = index
-
-    lines = ["[[sheets]]", f"files = {_quoted(file)}", "[sheets.columns]"]
-    for name, guessed in guesses.items():
-        lines.append(f'# {name} = "its header"' if guessed is None else f"{name} = {_quoted(header[guessed].strip())}")
-    classes = guesses.get("class")
-    unknown = [] if classes is None else sorted({c.strip() for c in cells[classes] if fold(c) not in _CODE_WORDS})
-    if unknown:
-        lines += ["[sheets.values.class]", *(f'# {_quoted(word)} = "car"  # or heavy, ...' for word in unknown[:12])]
-    return "\n".join(lines)
-
-
-def _like_time(header: str, cells: list[str]) -> float:
-    timed = [cell for cell in cells if re.fullmatch(r"[\d\s:;.,/T-]*\d", plain(cell))]
-    if not cells or len(timed) < 0.8 * len(cells):
-        return 0
-    counting = all(cell.isdigit() for cell in timed) and len({int(c) - i for i, c in enumerate(timed)}) == 1
-    hinted = bool(re.search("time|sec|時", fold(header))) - 0.5 * bool(re.search("exit|rear|end", fold(header)))
-    return len(set(timed)) / len(timed) + hinted - 0.9 * counting
-
-
-def _like_class(header: str, cells: list[str]) -> float:
-    worded = [cell for cell in cells if any(c.isalpha() for c in cell)]
-    if not cells or len(worded) < 0.8 * len(cells):
-        return 0
-    classes = lookup(CLASSES)
-    hinted = bool(re.search("type|class|kind|veh", fold(header)))
-    return 0.1 + hinted + sum(fold(cell) in classes for cell in cells) / len(cells)
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)

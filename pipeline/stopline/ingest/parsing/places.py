@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.errors import DataError
+from stopline.ingest.checks.labels import check_lane_numbers, check_rare, check_spelling
+from stopline.ingest.files.kinds import unpacked_name
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.cells import is_nothing, label
 from stopline.ingest.parsing.frames import fill
@@ -69,7 +70,7 @@ def _share_a_clock(parts: list[Part]) -> list[Part]:
 def _site(part: Part, sheet: Sheet) -> str:
     tab = part.table.tab if part.rule.tabs_are == "sites" else None
     named = tab or part.rule.site or part.rule.defaults.get("site")
-    return label(named or unicodedata.normalize("NFC", sheet.path.stem), "site") or sheet.name
+    return label(named or unicodedata.normalize("NFC", unpacked_name(sheet.path).stem), "site") or sheet.name
 
 
 def _recording(part: Part, sheet: Sheet, shares: bool) -> str:
@@ -91,7 +92,9 @@ def _place(part: Part, name: str, default: str, findings: Findings) -> None:
                 part.blame(findings, index, name, f"is blank, while other rows name several. Enter the {name}.")
             return
     part.rows[name] = fill(words.array, default)
-    _check_spelling(part, name, findings)
+    check_spelling(part, name, findings)
+    if part.is_log and not part.table.tracked:
+        check_rare(part, name, slice(None), findings)
 
 
 def _place_lanes(part: Part, findings: Findings) -> None:
@@ -113,19 +116,10 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     # On a lane's own tab, the signals are that lane's too.
     own_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
     rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
-    _check_spelling(part, "lane", findings)
-    for word in (
-        word
-        for word in rows["lane"].cat.categories
-        if word[0] == "0" and word.lstrip("0") in rows["lane"].cat.categories
-    ):
-        message = f'is read as another lane than "{word.lstrip("0")}". If they are one, spell them alike.'
-        part.blame(findings, holds(rows["lane"], word).argmax(), "lane", message, error=False)
-    sizes = np.bincount(rows["lane"].array.codes[motors]) if part.is_log else np.zeros(0, int)
-    for code in np.flatnonzero((sizes > 0) & (sizes <= 2) & (sizes * 50 < sizes.max(initial=0))):
-        for index in np.flatnonzero(motors & (rows["lane"].array.codes == code)):
-            message = "is on hardly any other row. If it is a slip, its own lane has a headway twice too long."
-            part.blame(findings, index, "lane", message, error=False)
+    check_spelling(part, "lane", findings)
+    check_lane_numbers(part, findings)
+    if part.is_log and not part.table.tracked:
+        check_rare(part, "lane", motors, findings)
 
 
 def _clear_placeholders(part: Part, motors: np.ndarray) -> None:
@@ -135,18 +129,6 @@ def _clear_placeholders(part: Part, motors: np.ndarray) -> None:
         others = set(_used(lanes[motors])) - set(words)
         named = [] if others and all(word.isdigit() for word in others) else _used(lanes[motors])
         part.rows["lane"] = lanes.mask(holds(lanes, *(word for word in words if word not in named)))
-
-
-def _check_spelling(part: Part, name: str, findings: Findings) -> None:
-    """A lane split in two by a capital letter would give headways twice too long."""
-    spellings = defaultdict(list)
-    for word in part.rows[name].cat.categories:
-        spellings[word.casefold().replace(" ", "")].append(word)
-    for words in (words for words in spellings.values() if len(words) > 1):
-        usual = max(words, key=lambda word: (part.rows[name] == word).sum())
-        for index in np.flatnonzero(holds(part.rows[name], *[word for word in words if word != usual])):
-            part.blame(findings, index, name, f'differs from "{usual}" only in case or spacing. Spell them alike.')
-        part.rows[name] = part.rows[name].mask(holds(part.rows[name], *words), usual)
 
 
 def _used(words: pd.Series) -> list[str]:

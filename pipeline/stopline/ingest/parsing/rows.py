@@ -1,10 +1,9 @@
 """A table's text to typed rows, with every check that one row allows."""
 
-import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -12,25 +11,26 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stopline.common.clock import DATED, DAY, clock_text
+from stopline.common.categories import holds
+from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Grid
+from stopline.ingest.files.valueless import why_valueless
 from stopline.ingest.parsing.cells import Parsed, categorical, parse_numbers, parse_times, parse_words, word_reader
 from stopline.ingest.parsing.frames import TIMES, concatenate, fill, no_times
-from stopline.ingest.parsing.headers import UNITS
-from stopline.ingest.parsing.times import Notation, date_orders, decimal_mark
+from stopline.ingest.parsing.furniture import furniture
+from stopline.ingest.parsing.notations import find_notations
+from stopline.ingest.parsing.times import Notation
 from stopline.ingest.table import Cells, Findings, Table
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.row_rules import GAP_RULES, PASSAGE_RULES
 from stopline_schemas.sheets import SheetRule
-from stopline_schemas.vocabulary import fold, plain
+from stopline_schemas.vocabulary import SIGNALS
 
 Result = TypeVar("Result")
-_SAMPLE = 5_000
-_FOOTNOTE = re.compile(
-    r"#|\*|※|(total|sum|count|end|notes?|source|generated|exported|page)\b|合計|総計|計$|注|備考|รวม", re.I
-)
+_Fault = tuple[str, str, np.ndarray]  # a column, a message, and the indexes of its cells
 _SECONDS_IN = {"milliseconds": 0.001, "minutes": 60}
+_OF_VEHICLES = ("movement", "rear_time", "position", "abreast", "queued", "arrival_time", "green_time", "id")
 
 
 @dataclass
@@ -61,13 +61,19 @@ class Part:
         if error:
             self.rows.iat[index, self.rows.columns.get_loc("bad")] = True
 
+    def refuse(self, findings: Findings, index: int | np.integer, column: str, message: str) -> None:
+        """An error that shows in one row, but spoils the whole table."""
+        self.blame(findings, index, column, message)
+        findings.unskippable = True
+        findings.explained.add(self.table.tab)
+
 
 def parse_table(table: Table, grid: Grid, rule: SheetRule, findings: Findings) -> Part | None:
     """None if it has no rows."""
     blocks = iter(table.blocks)
     if (first := next(blocks, None)) is None:
         return None
-    notations = _notations(table, first, grid, rule, findings)
+    notations = find_notations(table, first, grid, rule, findings)
     kinds: set[str] = set()
 
     def parse(block: Cells) -> tuple[pd.DataFrame, Findings]:
@@ -94,31 +100,6 @@ def _overlapped(parse: Callable[[Cells], Result], first: Cells, rest: Iterator[C
         yield from (each.result() for each in parsing)
 
 
-def _notations(table: Table, block: Cells, grid: Grid, rule: SheetRule, findings: Findings) -> dict[str, Notation]:
-    """survey.toml decides; then a header's unit; then what the cells themselves show."""
-    numeric = [name for name in block.text if table.columns[name].kind not in ("code", "label")]
-    sample = [plain(text) for name in numeric for text in block.text[name][:_SAMPLE].to_pylist() if text]
-    marks = {decimal_mark(text) for text in sample} - {None}
-    decimal = rule.decimal
-    if decimal is None and marks == {"."}:
-        # Among plain 12.5s, "1,234" is as likely a slip as a thousand.
-        decimal = "." if any("," in text and "." in text for text in sample) else None
-    elif decimal is None and (marks == {","} or (grid.semicolons and not marks and any("," in t for t in sample))):
-        decimal = ","
-    dated = {text.split()[0]: orders for text in sample if (orders := date_orders(text))}
-    orders = set.intersection(*dated.values()) if dated else set()
-    order = rule.date_order or (min(orders) if len(orders) == 1 or len(dated) == 1 else None)
-    if order and len(orders) > 1 and not rule.date_order:  # with one date, the order changes no interval
-        findings.warn(
-            f'has the date {min(dated)}, read day first. Set date_order = "dmy" or "mdy" in survey.toml.', table.tab
-        )
-    base = Notation(rule.time_format, rule.fps, rule.drop_frame, decimal, order)
-    if rule.time_format != "auto":
-        return dict.fromkeys(numeric, base)
-    units = {name: UNITS.get(fold(table.units.get(name, ""))) for name in numeric}
-    return {name: replace(base, format=unit or units.get("time") or "auto") for name, unit in units.items()}
-
-
 def _check_encoding(block: Cells, grid: Grid) -> None:
     if len(grid.encodings) > 1 and not all(pc.all(pc.string_is_ascii(c)).as_py() for c in block.text.values()):
         raise DataError(
@@ -134,7 +115,7 @@ def _parse_block(
     size = len(block.rows)
     blank = np.logical_and.reduce([pd.isna(column.values) for column in parsed.values()])
     faults = [
-        (name, message, np.asarray(at)) for name, column in parsed.items() for message, at in column.faults.items()
+        (name, message, np.asarray(at, int)) for name, column in parsed.items() for message, at in column.faults.items()
     ]
     for _, _, at in faults:
         blank[at] = False
@@ -150,17 +131,21 @@ def _parse_block(
             values[name] = no_times(size)
         if name in rule.defaults and name not in ("lane", "site", "recording"):
             values[name] = fill(values[name], word_reader(column, rule)(rule.defaults[name]))
-    if any("clock" in column.kinds for column in parsed.values()):
-        _keep_to_one_night(values)
+    if table.columns is PASSAGES and any(column.kinds - {"number"} for column in parsed.values()):
+        _keep_to_one_turn(values)
     rows = pd.DataFrame(values | {"row": block.rows.astype(np.int32)}, copy=False)
 
+    if faults and table.columns is PASSAGES:
+        faults = _without_idle_formulas(faults, rows, block)
     faults += _broken_rules(rows, faults, table)
     suspects = np.unique(np.concatenate([at for _, _, at in faults] or [np.zeros(0, int)]))
     suspects = suspects[~blank[suspects]]
-    blank[list(_furniture(table, block, rows, suspects, findings))] = True
+    blank[list(furniture(table, block, rows, suspects, findings))] = True
     bad = np.isin(block.rows, block.overlong) & ~blank
+    message = "has more cells than the header. Put quotes around a cell with a separator in it, or name the column."
+    if bad.sum() >= max(10, size / 2):
+        message = "has more cells than the header, as most rows do. If commas also mark decimals, save it as xlsx."
     for row in block.rows[bad]:
-        message = "has more cells than the header. Put quotes around a cell with a separator in it, or name the column."
         findings.add(message, table.tab, int(row))
     for name, message, at in faults:
         at = at[~blank[at]]
@@ -193,50 +178,35 @@ def _parse_column(
     return parsed
 
 
-def _keep_to_one_night(values: dict[str, np.ndarray]) -> None:
-    """A front at 23:59:59.8 and its rear at 0:00:00.4 are 0.6 s apart."""
-    for name in TIMES[1:]:
-        apart = values[name] - values["time"]
-        across = (np.abs(np.abs(apart) - DAY) < 3_600_000) & (values["time"] < DATED)
-        values[name] = np.where(across, values[name] - np.sign(apart) * DAY, values[name])
+def _keep_to_one_turn(values: dict[str, np.ndarray]) -> None:
+    """A front at 23:59:59.8 and its rear at 0:00:00.4 are 0.6 s apart. So too at 12:59:59.8, and at 59:59.8."""
+    for name in (name for name in TIMES[1:] if not np.isnan(values[name]).all()):
+        apart, later = values[name] - values["time"], np.fmax(values[name], values["time"])
+        for turn, slack, applies in (
+            (DAY, HOUR, later < DATED),
+            (DAY / 2, 10 * MINUTE, later % DAY // HOUR == 12),
+            (HOUR, 5 * MINUTE, (later < HOUR) & (np.abs(apart) < HOUR)),
+        ):
+            across = (np.abs(np.abs(apart) - turn) < slack) & applies
+            values[name] = np.where(across, values[name] - np.sign(apart) * turn, values[name])
 
 
-def _broken_rules(
-    rows: pd.DataFrame, faults: list[tuple[str, str, np.ndarray]], table: Table
-) -> list[tuple[str, str, np.ndarray]]:
+def _without_idle_formulas(faults: list[_Fault], rows: pd.DataFrame, block: Cells) -> list[_Fault]:
+    """A formula filled down a vehicles' column fails on the signal rows, where it is not needed."""
+    signals, kept = holds(rows["class"], *SIGNALS), []
+    for name, message, at in faults:
+        idle = name in _OF_VEHICLES and len(at) and why_valueless(block.text[name][at[0]].as_py())
+        kept.append((name, message, at[~signals[at]] if idle else at))
+    return kept
+
+
+def _broken_rules(rows: pd.DataFrame, faults: list[_Fault], table: Table) -> list[_Fault]:
     broken = []
     for rule in PASSAGE_RULES if table.columns is PASSAGES else GAP_RULES:
         at = np.flatnonzero(rule.broken(rows).to_numpy())
         for column, _, unread in faults:  # a cell that could not be read is not also blank
             if column == rule.column or (rule.column, column) == ("accepted", "entered"):
                 at = np.setdiff1d(at, unread)
-        broken += [(rule.column, rule.message, at)] if len(at) else []
+        usual = rule.if_usual and len(at) >= 10 and len(at) > rows[rule.column].count() / 2
+        broken += [(rule.column, rule.if_usual if usual else rule.message, at)] if len(at) else []
     return broken
-
-
-def _furniture(
-    table: Table, block: Cells, rows: pd.DataFrame, suspects: np.ndarray, findings: Findings
-) -> Iterator[int]:
-    """Rows that are not data: a repeated header or title, a row of units, a total or a footnote."""
-    key = rows["time" if table.columns is PASSAGES else "gap"].to_numpy()
-    coded = rows[[name for name, column in table.columns.items() if column.codes and name in block.text]]
-    unclassed = coded.isna().all(axis=1).to_numpy() if len(suspects) else np.zeros(0, bool)
-    for index in suspects[np.isnan(key[suspects]) | unclassed[suspects]].tolist() if len(suspects) else []:
-        cells = {name: plain(column[index].as_py()) for name, column in block.text.items()}
-        words = [text for text in cells.values() if text]
-        repeated = any(all(fold(text) == fold(row[name]) for name, text in cells.items()) for row in table.furniture)
-        if repeated or all(re.fullmatch(r"[(\[]\D*[)\]]|[-=_]+|s|sec|秒", text) for text in words):
-            yield index
-        elif unclassed[index] and _is_footnote(cells, timed=not np.isnan(key[index])):
-            message = "is taken for a note or a total, and is not read. Delete it to silence this."
-            findings.add(message, table.tab, int(block.rows[index]), value=words[0], severity="warning")
-            yield index
-
-
-def _is_footnote(cells: Mapping[str, str], timed: bool) -> bool:
-    """A row with a time is a mistyped vehicle, unless the word for a total stands in place of its class."""
-    main = [cells[name] for name in ("time", "gap", "class", "accepted") if cells.get(name)]
-    if timed:
-        words = main if len(main) > 1 else cells.values()
-        return any(fold(text).rstrip(":") in ("total", "合計", "รวม") for text in words)
-    return any(_FOOTNOTE.match(text) for text in main or cells.values())

@@ -8,13 +8,23 @@ from typing import Any
 import numpy as np
 
 from stopline.common.clock import DAY, EPOCH, HOUR
+from stopline.ingest.parsing.month_names import with_month_number
 from stopline_schemas.vocabulary import plain
 
 LATEST = 2e13  # milliseconds; past the year 2600
 _NTSC = {23.976: 24, 23.98: 24, 29.97: 30, 59.94: 60, 119.88: 120}
-_MILLISECONDS = {"milliseconds": 1, "minutes": 60_000, "hours": HOUR, "excel_days": DAY}
+_MILLISECONDS = {
+    "nanoseconds": 1e-6,
+    "microseconds": 1e-3,
+    "milliseconds": 1,
+    "minutes": 60_000,
+    "hours": HOUR,
+    "excel_days": DAY,
+}
 _EXCEL_EPOCH = 25_569 * DAY
 _BUDDHIST_ERA = 543
+# Spreadsheets and scripts give these dates to a time of day that has none.
+_NO_DATES = {(1899, 12, 30), (1899, 12, 31), (1900, 1, 0), (1900, 1, 1), (1904, 1, 1), (1904, 1, 2), (1970, 1, 1)}
 
 _SECONDS = r"(\d{1,2}(?:[.,]\d+)?)"
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?")
@@ -22,9 +32,11 @@ _CLOCK = re.compile(rf"(-?)(?:(\d{{1,5}}):)?(\d{{1,5}}):{_SECONDS}")
 _FOUR_PARTS = re.compile(r"(\d{1,3})[:;](\d\d?)[:;](\d\d?)[:;](\d{1,3})")
 _WORDED = re.compile(rf"(?:(\d{{1,3}})時間?)?(\d{{1,4}})分(?:{_SECONDS}秒)?")
 _DURATION = re.compile(rf"PT(\d{{1,5}})H(\d\d?)M{_SECONDS}S")
+_DAYS = re.compile(r"(\d{1,3}) days?,? (\d.*)")
+_LETTERS = re.compile(r"[^\d\s:;.,/+TZ-]")
 _HALF_DAY = re.compile(r"(午前|午後)?\s*(.+?)\s*([ap]\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(
-    r"(\d{1,4})([-/.年])(\d{1,2})[-/.月](\d{1,4})(?:日\s*|T|,?\s+|$)(.*?)\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?"
+    r"(\d{1,4})([-/.年])(\d{1,2})[-/.月](\d{1,4})(?:日\s*|T|,?\s+|$)(.*?)\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?"
 )
 
 
@@ -48,8 +60,10 @@ def parse_time(cell: str, notation: Notation) -> tuple[float, str]:
     text = plain(cell).removeprefix("'")
     if len(text) > 60:
         raise Unreadable("is too long to be a time. Enter one time.")
-    if match := _DATE.fullmatch(text):
-        return _date_time(match, notation), "date"
+    if match := _DATE.fullmatch(with_month_number(text) if _LETTERS.search(text) else text):
+        return _date_time(match, notation)
+    if match := _DAYS.fullmatch(text):  # as Python and pandas write a duration
+        return int(match[1]) * DAY + _clock(match[2], notation, of_day=True), "clock"
     if match := _DURATION.fullmatch(text):  # as an ods file holds 24 hours or more
         return _sexagesimal(*match.groups()), "clock"
     if ":" in text or ";" in text or "分" in text:
@@ -121,6 +135,8 @@ def date_orders(cell: str) -> set[str]:
     match = _DATE.fullmatch(plain(cell))
     if not match or len(match[1]) > 2:
         return set()
+    if not int(match[1]) or not int(match[3]):  # Excel's day 0 of January 1900
+        return {"mdy"} if int(match[1]) else {"dmy"}
     if int(match[1]) > 12 or match[2] == "." or int(match[4]) > 2400:  # Thailand writes the day first
         return {"dmy"}
     return {"mdy"} if int(match[3]) > 12 else {"dmy", "mdy"}
@@ -198,7 +214,7 @@ def _four_parts(match: re.Match[str], notation: Notation, marked: bool) -> float
     return float(_rounded(frames * 1000 / rate))
 
 
-def _date_time(match: re.Match[str], notation: Notation) -> float:
+def _date_time(match: re.Match[str], notation: Notation) -> tuple[float, str]:
     first, _, second, third, time, zone = match.groups()
     if len(first) == 4:
         year, month, day = first, second, third
@@ -210,14 +226,18 @@ def _date_time(match: re.Match[str], notation: Notation) -> float:
             raise Unreadable('may give the day or the month first. Set date_order = "dmy" or "mdy" in survey.toml.')
         year, month, day = (third, first, second) if orders == {"mdy"} else (third, second, first)
     if not time:
-        raise Unreadable("is a date with no time of day. Enter the time, in a cell formatted as text.")
+        raise Unreadable("is a date with no time of day. Excel may have taken a number for a date: retype it as text.")
+    if (int(year), int(month), int(day)) in _NO_DATES:
+        return _clock(time, notation, of_day=True), "clock"
     try:
         date = datetime(int(year) - (_BUDDHIST_ERA if int(year) > 2400 else 0), int(month), int(day))
     except ValueError:
         raise Unreadable("is not a date in the calendar. Check the cell, and date_order in survey.toml.") from None
     of_day = _clock(time, notation, of_day=True)
-    if not (1980 <= date.year < 2400 and 0 <= of_day <= DAY):
+    if date.year < 1980:
+        raise Unreadable("is not a likely date and time. If it is a number, give its cell the General format.")
+    if not (date.year < 2400 and 0 <= of_day <= DAY):
         raise Unreadable("is not a likely date and time. Check the cell.")
     digits = re.sub(r"\D", "", zone or "").ljust(4, "0")
-    ahead = (int(digits[:2]) * 60 + int(digits[2:])) * (-60_000 if (zone or "").startswith("-") else 60_000)
-    return (date - EPOCH) // timedelta(milliseconds=1) + of_day - ahead
+    ahead = (int(digits[:2]) * 60 + int(digits[2:])) * (-60_000 if "-" in (zone or "") else 60_000)
+    return (date - EPOCH) // timedelta(milliseconds=1) + of_day - ahead, "date"

@@ -1,0 +1,88 @@
+"""Four-wheelers that pass one line too close together: a slip in one row, or one cause behind many."""
+
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.categories import holds
+from stopline.ingest.checks.across_rows import LANE, Fault
+from stopline.ingest.parsing.frames import group_numbers
+from stopline_schemas.vocabulary import FOUR_WHEELERS
+
+DOUBLE_PRESS_MS = 250
+NO_HEADWAY_MS = 750  # too long for a double key press, and too short for one lane
+_SLICE = 200_000
+
+
+def close_passages(rows: pd.DataFrame, error: bool, tracked: bool) -> Iterator[Fault]:
+    """Two four-wheelers cannot cross one lane's line at once. A machine's odd pair is left out later, unreported."""
+    times = rows["time"].to_numpy()
+    wanted = holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy()
+    if np.count_nonzero(wanted) < 2 or _well_apart(rows, wanted):
+        return
+    at = np.flatnonzero(wanted & rows["exclude"].isna().to_numpy())
+    lanes = _lines(rows.iloc[at])
+    order = np.lexsort((times[at], lanes))
+    at, lanes = at[order], lanes[order]
+    for own in np.split(at, np.flatnonzero(np.diff(lanes)) + 1):
+        gaps = np.diff(times[own])
+        close = np.flatnonzero(gaps <= DOUBLE_PRESS_MS)
+        if len(close) >= max(4, len(own) / 30) and (found := _one_cause(rows.iloc[own], gaps, tracked)):
+            seen = f"is within 0.25 s of {{other}} in the same lane, as are {len(close):,} of {len(own):,} vehicles."
+            fatal = error and found[1]
+            yield Fault(own[close[0] + 1], "time", f"{seen} {found[0]}", own[close[0]], fatal, whole=fatal)
+        elif not tracked:
+            message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
+            coarse = len(close) > 3 and not (times[own] % 1000).any()
+            yield from (Fault(own[pair + 1], "time", message, own[pair], error and not coarse) for pair in close)
+
+
+def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str, bool] | None:
+    """Why so many are close, and whether that spoils every headway. None if they do look like double presses."""
+    close = np.count_nonzero(gaps <= DOUBLE_PRESS_MS)
+    whole_seconds = not (lane["time"] % 1000).any()
+    if len(gaps) >= 10 and np.median(gaps) < 150 and np.median(gaps[gaps > 0] if gaps.any() else 1000) < 150:
+        return (
+            "These cannot be passage times in seconds. They may be in minutes or days (set time_format in "
+            "survey.toml), headways, times since each green, or the positions of tracks.",
+            True,
+        )
+    if np.mean(np.unique(lane["time"], return_counts=True)[1] % 2 == 0) > 0.9:
+        return "Every passage is listed twice. Delete the copies.", True
+    if whole_seconds:
+        return "Whole seconds are too coarse to tell them apart. Code tenths, and give each vehicle its lane.", False
+    if np.count_nonzero(gaps <= NO_HEADWAY_MS) < 1.5 * close:
+        return None
+    if tracked:
+        return (
+            "Its line or detector may cover several lanes, or count a vehicle twice. Check its place.",
+            True,
+        )
+    return (
+        "Several lanes or recordings seem to be read as one, or motorcycles as cars. Give each row its lane and "
+        "recording, or name those columns under [sheets.columns] in survey.toml.",
+        True,
+    )
+
+
+def _lines(rows: pd.DataFrame) -> np.ndarray:
+    return group_numbers(rows, LANE) * 2 + holds(rows["line"], "upstream")
+
+
+def _well_apart(rows: pd.DataFrame, wanted: np.ndarray) -> bool:
+    """One sort of one array clears a clean file. It is filled in slices, which stay in the processor's cache."""
+    rows = rows[[*LANE, "line", "time"]]
+    span = int(rows["time"].max() - rows["time"].min()) + 2 * DOUBLE_PRESS_MS
+    if span * 2 * prod(len(rows[name].cat.categories) + 1 for name in LANE) >= 2**62:
+        return False
+    keys, filled = np.empty(np.count_nonzero(wanted), np.int64), 0
+    for start in range(0, len(rows), _SLICE):
+        some, at = rows.iloc[start : start + _SLICE], np.flatnonzero(wanted[start : start + _SLICE])
+        keys[filled : filled + len(at)] = _lines(some).take(at) * span + some["time"].to_numpy().take(at).astype(
+            np.int64
+        )
+        filled += len(at)
+    keys.sort()
+    return all(np.diff(keys[at : at + _SLICE + 1]).min() > DOUBLE_PRESS_MS for at in range(0, len(keys) - 1, _SLICE))

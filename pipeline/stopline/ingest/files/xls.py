@@ -1,0 +1,56 @@
+"""Old binary workbooks through xlrd, which shows their error cells and opens some that calamine refuses."""
+
+import datetime as dt
+import io
+import re
+from pathlib import Path
+
+import xlrd
+
+from stopline.ingest.files.markup import Markup
+
+_FIRST_DATE = 3650  # a smaller number of days is a time of day, or a duration
+_NOT_CODES = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)
+
+
+def open_xls(path: Path) -> xlrd.Book | None:
+    """None if xlrd cannot read it."""
+    data = path.read_bytes()
+    try:
+        return xlrd.open_workbook(
+            file_contents=data, formatting_info=True, logfile=io.StringIO(), ignore_workbook_corruption=True
+        )
+    except Exception:  # on a damaged file it raises whatever its parser trips over
+        return None
+
+
+def xls_markup(tab: xlrd.sheet.Sheet) -> Markup:
+    markup = Markup(hidden_rows=sorted(row for row, info in tab.rowinfo_map.items() if info.hidden))
+    markup.merges = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in tab.merged_cells]
+    for row, cells in enumerate(tab.get_rows()):
+        for column, cell in enumerate(cells):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                markup.valueless[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        if any(cell.ctype == xlrd.XL_CELL_TEXT and not cell.value for cell in cells):
+            markup.empty_results.append(row)
+    return markup
+
+
+def xls_cells(tab: xlrd.sheet.Sheet) -> list[list[object]]:
+    """Typed as calamine types them."""
+    book = tab.book
+    codes = {key: _NOT_CODES.sub("", each.format_str or "") for key, each in book.format_map.items()}
+    # xlrd takes a format with as many zeros as letters, such as m:ss.000, for a plain number's.
+    timed = [bool(re.search("[hs]", codes.get(style.format_key, ""), re.IGNORECASE)) for style in book.xf_list]
+
+    def typed(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        is_time = cell.ctype == xlrd.XL_CELL_DATE or (cell.ctype == xlrd.XL_CELL_NUMBER and timed[cell.xf_index])
+        if not is_time or not 0 <= cell.value < 1e6:
+            return cell.value
+        if cell.value < _FIRST_DATE:
+            return dt.timedelta(days=cell.value)
+        return xlrd.xldate_as_datetime(cell.value, book.datemode)
+
+    return [[typed(cell) for cell in cells] for cells in tab.get_rows()]

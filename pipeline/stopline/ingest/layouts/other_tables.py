@@ -1,0 +1,93 @@
+"""Tables that may have a time and a class, and yet do not list passages."""
+
+import re
+from collections import Counter, defaultdict
+from contextlib import suppress
+from itertools import pairwise
+
+from stopline.common.clock import MINUTE
+from stopline.ingest.layouts.tab import Tab
+from stopline.ingest.parsing.headers import split_unit
+from stopline.ingest.parsing.times import Notation, Unreadable, parse_number, parse_time
+from stopline_schemas.vocabulary import CLASSES, MOVEMENTS, lookup
+
+TRACK_ID = re.compile(r"(track(er|ing)?|traj(ectory)?|object|obj|agent|roaduser)(id|no|number)?")
+_VEHICLE_ID = re.compile(rf"{TRACK_ID.pattern}|(veh(icle)?|car)?(id|no|number)|車両id")
+_ACROSS = re.compile(r"(local|global|pos(ition)?|cent(er|re)|bbox|world|utm|[pc])?x(cent(er|re)|pos|px|min|1)?|lon\w*")
+_COUNT = re.compile(r"(veh(icle)?s?)?(counts?|volume|flow|total)|vehicles|n|台数|交通量|จำนวน")
+_HEADINGS = {*lookup(CLASSES), *lookup(MOVEMENTS), "uturn"}
+_INTERVALS = {5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, 60 * MINUTE}
+_TRACKS = (
+    "holds tracks (trajectories): many rows for each vehicle, which are its positions and not its crossing of a line. "
+    "Tracks are not read. Export one row for each vehicle that crosses the stop line."
+)
+_COUNTS = (
+    "holds counts for each {minutes} minutes, not the time of each vehicle. Counts are not read: "
+    "headways need a row for each passage. Move it, or set ignore = true for it in survey.toml."
+)
+
+
+def other_table(tab: Tab, header: int | None, time: int | None = None) -> str | None:
+    """What the tab holds instead, if its first rows show that. `header` is None where it has no row of names."""
+    head = tab.grid.head
+    names = [] if header is None else [split_unit(cell)[0] for cell in head[header]]
+    body = head if header is None else head[header + 1 :]
+    width = max(map(len, body), default=0)
+    columns = [[row[at].strip() if at < len(row) else "" for row in body] for at in range(min(width, 60))]
+    if _holds_tracks(names, columns, time):
+        return _TRACKS
+    for cells in columns[:3] if time is None else columns[time : time + 1]:
+        if (step := _interval(cells)) and (time is None or any(_COUNT.fullmatch(n) or n in _HEADINGS for n in names)):
+            return _COUNTS.format(minutes=step // MINUTE)
+    return None
+
+
+def _holds_tracks(names: list[str], columns: list[list[str]], time: int | None) -> bool:
+    ids = [at for at, name in enumerate(names[: len(columns)]) if _VEHICLE_ID.fullmatch(name)]
+    placed = any(_ACROSS.fullmatch(name) for name in names)
+    if names and not ids:
+        return False
+    clocks = [columns[time]] if time is not None and time < len(columns) else columns[:6]
+    for at in ids or range(min(len(columns), 4)):
+        cells = columns[at]
+        sizes = Counter(filter(None, cells))
+        if len(cells) >= 20 and sizes and len(sizes) <= sum(sizes.values()) / 4:
+            if any(_steady(cells, clock) for clock in clocks) and (names or (len(sizes) > 1 and len(columns) >= 4)):
+                return True
+        elif placed and time is not None and len(cells) >= 100 and len(set(clocks[0])) <= len(cells) / 20:
+            return True  # a crowded picture, of which these rows show only a few frames
+    return False
+
+
+def _steady(ids: list[str], clock: list[str]) -> bool:
+    """Whether each id comes again and again at one step. Numbers that start afresh in each cycle do not."""
+    tracks = defaultdict(list)
+    for name, cell in zip(ids, clock, strict=True):
+        if name and (time := _milliseconds(cell)) is not None:
+            tracks[name].append(time)
+    steps = sorted(later - earlier for times in tracks.values() for earlier, later in pairwise(times))
+    if len(steps) < len(ids) / 2 or (usual := steps[len(steps) // 2]) <= 0:
+        return False
+    in_turn = sum(a == b for a, b in pairwise(ids)) > len(ids) / 2
+    steady = sum(abs(step - usual) <= usual / 10 for step in steps) >= 0.9 * len(steps)
+    return steady and (in_turn or usual <= 1000 or len(set(clock)) < len(clock) / 1.5)
+
+
+def _interval(cells: list[str]) -> int | None:
+    """The step between clock times, if it is one that counts are kept by."""
+    times = set()
+    for cell in cells:
+        if match := re.match(r"(?:\S+[ T])?(\d\d?):(\d\d)(?::00(?:\.0+)?)?(?![\d:.])", cell):
+            times.add((int(match[1]) * 60 + int(match[2])) * MINUTE)
+    steps = Counter(later - earlier for earlier, later in pairwise(sorted(times)))
+    step, count = steps.most_common(1)[0] if steps else (0, 0)
+    others = sum(bool(re.match(r"\d+:\d\d:(?!00)", cell)) for cell in cells)
+    return step if step in _INTERVALS and count >= max(3, 0.7 * steps.total()) and not others else None
+
+
+def _milliseconds(cell: str) -> float | None:
+    with suppress(Unreadable):
+        return parse_number(cell, None) * 1000
+    with suppress(Unreadable):
+        return parse_time(cell, Notation())[0]
+    return None

@@ -1,0 +1,68 @@
+"""Say why a tab has no header that is known."""
+
+import re
+
+from stopline.ingest.layouts.other_tables import other_table
+from stopline.ingest.layouts.proposal import propose
+from stopline.ingest.layouts.tab import Tab
+from stopline_schemas.columns import GAP_TABLE
+from stopline_schemas.vocabulary import CLASSES, MOTOR_VEHICLES, fold, lookup, plain
+
+_CLASS_WORDS = lookup({name: CLASSES[name] for name in MOTOR_VEHICLES})
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+
+
+def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
+    """The message, and whether the tab looks like data all the same."""
+    head = tab.grid.head
+    filled = [sum(bool(cell.strip()) for cell in row) for row in head]
+    if not any(filled):
+        return "is empty. It needs a header with the columns time and class, and rows below.", False
+    if message := _in_one_column(tab, filled):
+        return message, True
+    wide = [index for index, cells in enumerate(filled) if cells >= 0.6 * max(filled)]
+    header = max(wide[:20], key=lambda index: (tab.names.count(head[index]) > 1, -index))
+    found = tab.names.candidates(head[header])
+    headless = sum(map(_is_number, head[header])) >= filled[header] / 2 and not found
+    if message := other_table(tab, None if headless else header):
+        return message, True
+    body = head[header + 1 :]
+    numeric = sum(any(map(_is_number, row)) for row in body)
+    words = [fold(cell) for row in body for cell in row if fold(cell) in _CLASS_WORDS]
+    classed = len(words) > len(set(words))  # a key to the codes lists each once
+    looks_like_data = numeric >= 2 and (
+        len(found) > 1 or "time" in found or classed or (numeric >= 10 and filled[header] > 1)
+    )
+    if "gap" in found and "time" not in found:
+        return f"has a gap column but neither accepted nor entered. Add one: {GAP_TABLE['accepted'].meaning}", True
+    missing = " or ".join(name for name in ("time", "class") if name not in found)
+    if not missing:
+        return f'does not have the columns of format = "{tab.rule.format}". Check survey.toml.', True
+    seen = ", ".join(f'"{cell.strip()[:30]}"' for cell in head[header][:20] if cell.strip())
+    message = f"has no column for {missing}; row {header + 1} reads {seen}."
+    if headless:
+        return f"{message} It seems to have no header. Add a row that names the columns.", looks_like_data
+    if entry := propose(file, head[header], body, found):
+        return f"{message} Check this, and paste it into survey.toml:\n{entry}", looks_like_data
+    remedy = "No column looks like passage times. If one is, name it under [sheets.columns] in survey.toml."
+    return f"{message} {remedy}", looks_like_data
+
+
+def _in_one_column(tab: Tab, filled: list[int]) -> str | None:
+    """As when a CSV is opened in an Excel that expects another separator."""
+    lines = ["".join(row).strip() for row in tab.grid.head]
+    for mark, name in _SEPARATORS.items():
+        for number in (number for number, cells in enumerate(filled[:20]) if cells == 1):
+            names, below = [cell for cell in lines[number].split(mark) if cell], [*filter(None, lines[number + 1 :])]
+            rows = sum(mark in line and any(map(_is_number, line.split(mark))) for line in below)
+            alike = mark != " " and len(names) > 2 and all(line.count(mark) >= len(names) - 1 for line in below)
+            if rows >= max(2, 0.8 * len(below)) and (alike or tab.names.count(names) > 1):
+                return (
+                    f"has each row in one column, with {name} between its values. Use the file as it was first "
+                    "written, or split the column in Excel with Data > Text to Columns."
+                )
+    return None
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\d:;., /-]*\d", plain(cell)))
