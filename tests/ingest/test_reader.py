@@ -1,22 +1,131 @@
-"""The template, annotated copies, proposals, skipped rows, doubtful files and limits."""
+"""The whole reader: every problem in one pass, with its place and cause; limits; and the files that it writes back."""
 
+import json
 import subprocess
 import sys
 import zipfile
 
 import openpyxl
-import pandas as pd
 import pytest
 
 import stopline
 from stopline.ingest import limits
-from stopline.ingest.files import text
 from stopline.ingest.finding.sheets import find_sheets
 from stopline.ingest.reader import read_sheets
 from stopline_schemas.checks import GAP_ROWS, PASSAGE_LOG
 from stopline_schemas.columns import PASSAGES
-from surveys import calibrated, cells, derived, problems, queues, row, write
-from workbooks import xlsx
+from surveys import problems, queues, write
+
+PLAN = '[[sheets]]\nsignal = {{ first_green = "{}", cycle = 110, green = 40 }}'
+
+GOOD = queues([[2] * 7] * 3)
+
+
+def places(found, severity="error"):
+    return [(p.cell, p.column, p.value) for p in found if p.severity == severity]
+
+
+def test_one_pass_finds_every_bad_cell(tmp_path):
+    log = """
+        time,class,rear_time,queued,movement
+        0,green,,,
+        abc,car,,,
+        5,hevy,,,
+        7,car,6.5,maybe,
+        1:75,bike,,,up
+
+        ,car,,,
+        12,,,,
+        inf,car,,,
+    """
+    found = problems(tmp_path, {"north.csv": log})
+    assert places(found) == [
+        ("A3", "time", "abc"),
+        ("B4", "class", "hevy"),
+        ("C5", "rear_time", "6.5"),
+        ("D5", "queued", "maybe"),
+        ("A6", "time", "1:75"),
+        ("B6", "class", "bike"),
+        ("E6", "movement", "up"),
+        ("A8", "time", ""),
+        ("B9", "class", ""),
+        ("A10", "time", "inf"),
+    ]
+    assert str(found[1]).startswith('north.csv, row 4 (B4): class "hevy" is unknown. Did you mean "heavy"?')
+    assert "bicycle or motorcycle" in found[5].message
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({"a.csv": "Date,time,class\n3/4,8:00:01,car\n3/5,8:00:05,car"}, 'recording = "Date"'),
+        ({"a.csv": "time,class\n9:00:03,car", "survey.toml": PLAN.format("9:00")}, "h:mm:ss"),
+        ({"a.csv": "time,class,site\n1,car,Page Rd\n3,cra,Page Rd"}, "is unknown"),
+        ({"a.csv": "Position,Cycle 1,Cylce 2\n1,3,3\n2,5,5"}, "is not a cycle's"),
+        ({"a.csv": "Position,Cycle 1,,Cycle 2\n1,3,,3\n2,5,HV,5"}, "is not a cycle's"),
+        ({"a.csv": "Position,Cycle 1,Cycle 2\n1,3,3\n2,5T,5"}, "may mean heavy or a car that turns"),
+        ({"a.csv": "Position,Cycle 1,Cycle 2\n1,3,3\n2,2.5,2.4"}, 'cells = "headways"'),
+        ({"a.csv": "time,class,lane\n1,car,1\n3,car,01"}, "another lane"),
+        ({"a.csv": "time,class,lane\n1,car,1\n3,car,#N/A\n5,car,2"}, "Enter the lane"),
+        ({"a.csv": "time,class,Traffic lane\n1,car,1"}, 'If it is "lane"'),
+        ({"a.csv": "Cycle,Green start,Green (s),Yellow (s)\n1,10,40,3"}, "two columns for one colour"),
+        (
+            {"a.csv": "time,class\n01:02:03,car", "survey.toml": '[[sheets]]\ntime_format = "timecode"\nfps = 30'},
+            "hh:mm",
+        ),
+        ({"a.csv": "Time (min),class\n" + "".join(f"7.{s:02},car\n" for s in range(0, 60, 3))}, "minutes.seconds"),
+        ({"a.csv": "time,class\n" + "".join(f"{46085.3 + n / 40000},car\n" for n in range(9))}, "excel_days"),
+        ({"a.csv": "time,class\n03/04/2026 7:00:00,car"}, "date_order"),
+    ],
+)
+def test_the_cause_is_named(tmp_path, files, said):
+    assert said in " ".join(problem.message for problem in problems(tmp_path, files))
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"notes.md": "hello"}, "No sheets in raw"),
+        ({"a.csv": ""}, "is empty"),
+        ({"a.csv": "time,class\n"}, "has a header but no rows"),
+        ({"a.csv": "time,class\n1,car\n3,car"}, "no vehicle follows a green"),
+        ({"a.csv": "time,class\n1,green"}, "no vehicle follows a green"),
+        ({"a.csv": "time,class\n1,pedestrian"}, "no turner gives way"),
+        ({"a.xlsx": "PK\x03\x04 cut short"}, "is damaged"),
+        ({"a.parquet": "time,class"}, "Parquet"),
+        ({"a.csv": 'time,class,note\n1,car,"5 ton\n3,car,\n5,car,\n'}, "quote mark"),
+        ({"a.csv": "class,time\ncar,12,5\n"}, "more cells than the header"),
+        ({"a.csv": "time,class,Time\n1,car,2"}, "Rename one"),
+    ],
+)
+def test_what_is_missing_is_said(cli, tmp_path, files, words):
+    write(tmp_path / "raw", files)
+    result = cli("run", "raw")
+    assert result.exit_code == 1
+    assert words in result.stderr
+
+
+def test_a_bad_file_is_not_stored_and_the_others_go_on(cli, tmp_path):
+    write(tmp_path / "raw", {"good.csv": GOOD, "bad.csv": GOOD.replace({"class": {"green": "grn"}})})
+    result = cli("run", "raw", "--json")
+    assert result.exit_code == 1
+    assert {row["site"] for row in json.loads(result.stdout)} == {"good"}
+    assert "bad.csv, row 2 (B2)" in result.stderr
+
+
+def test_wrong_usage_exits_with_2(cli):
+    assert [cli(*words).exit_code for words in (["run", "absent"], ["check"], ["calibrate", "--set", "seed"])] == [
+        2
+    ] * 3
+
+
+def test_many_like_problems_are_summarised_and_listed_in_a_file(cli, tmp_path):
+    write(tmp_path, {"a.csv": "time,class\n" + "".join(f"{n},=lorry\n" for n in range(500))})
+    result = cli("check", "a.csv")
+    assert "495 more like it" in result.stderr
+    listed = (tmp_path / "data/processed/problems.csv").read_text("utf-8-sig")
+    assert listed.count(",'=lorry,") == 500
+    assert len(json.loads(cli("check", "a.csv", "--json").stdout)["problems"]) == 500
 
 
 def test_a_filled_template_is_read(cli):
@@ -45,87 +154,6 @@ def test_annotate_colours_and_explains_a_copy(cli, tmp_path):
     tab["B4"] = "heavy"
     book.save(path)
     assert stopline.check(path).ok
-
-
-def test_the_proposed_survey_toml_works_as_pasted(cli, tmp_path):
-    write(tmp_path, {"north.csv": "No,Kind,Clock,Traffic lane\n1,car,1.5,1\n2,bus,4.2,1\n3,car,6.4,2\n"})
-    proposal = cli("check", "north.csv").stderr
-    assert 'lane = "Traffic lane"' in proposal
-    write(tmp_path, {"survey.toml": proposal[proposal.index("[[sheets]]") : proposal.index("Next:")]})
-    assert 'time = "Clock"' in proposal
-    assert stopline.check("north.csv").problems == ()
-
-
-@pytest.mark.parametrize(("column", "cell"), [("class", "hevy"), ("time", "oops"), ("time", ""), ("queued", "?")])
-def test_a_skipped_vehicle_does_not_join_two_headways(tmp_path, column, cell):
-    log = queues([[2] * 9] * 3, queued="yes", lane="1").astype(object)
-    log.loc[6, column] = cell
-    result = calibrated(tmp_path, {"north.csv": log}, skip_bad_rows=True)
-    assert tuple(row(result.parameters, "saturation_headway")[["value", "n"]]) == (2, 21 - 2)
-    assert result.accounts["rows"].sum() == len(log)
-    seen = stopline.explain("saturation_headway", out=tmp_path / "out").observations
-    assert cells(seen[seen["left_out_for"] == "skipped"], "row") == [8]
-    assert not stopline.ingest(tmp_path / "raw", out=tmp_path / "out").ok  # the rows are still bad
-
-
-def test_a_row_that_cannot_be_placed_takes_its_lane_with_it(tmp_path):
-    log = pd.concat([queues([[2] * 9] * 3, queued="yes", lane=lane) for lane in "12"]).drop_duplicates().astype(object)
-    log = log.sample(frac=1, random_state=1).reset_index(drop=True)
-    log.loc[log.index[log["lane"] == "2"][5], "time"] = "oops"
-    headways = derived(tmp_path, log, skip_bad_rows=True).headways
-    assert set(headways.loc[headways["left_out_for"].isna(), "lane"]) == {"1"}
-
-
-def test_a_skipped_green_does_not_renumber_the_queue(tmp_path):
-    log = queues([[2.9, 2.5, 2, 2, 2]] * 4, cycle=18, queued="yes").astype(object)
-    log.loc[7, "class"] = "grn"
-    assert (
-        row(calibrated(tmp_path, {"north.csv": log}, skip_bad_rows=True).parameters, "saturation_headway")["value"] == 2
-    )
-
-
-def test_a_skipped_gap_takes_its_driver_with_it(tmp_path):
-    table = "gap,accepted,driver\n2,no,a\nx,no,a\n7,yes,a\n3,no,b\n8,yes,b\n"
-    assert cells(derived(tmp_path, table, skip_bad_rows=True).gaps, "left_out_for") == ["excluded"] * 2 + [None] * 2
-
-
-@pytest.mark.parametrize(
-    ("site", "encoding"), [("髙島町", "cp932"), ("แยกสยาม", "cp874"), ("Praça São João", "cp1252")]
-)
-def test_a_name_shows_its_code_page(tmp_path, site, encoding):
-    (tmp_path / "a.csv").write_bytes(f"time,class,site\n1,car,{site}\n".encode(encoding))
-    assert stopline.check(tmp_path).files[0].sites == (site,)
-
-
-def test_a_code_page_in_doubt_is_asked_for_only_if_it_matters(tmp_path):
-    (tmp_path / "a.csv").write_bytes("time,class,site\n1,car,Тверь\n".encode("cp1251"))
-    (tmp_path / "b.csv").write_bytes("time,class,note\n1,car,Тверь\n".encode("cp1251"))
-    (problem,) = stopline.check(tmp_path).problems
-    assert (problem.file, "Set encoding" in problem.message) == ("a.csv", True)
-    write(tmp_path, {"survey.toml": '[[sheets]]\nencoding = "cp1251"'})
-    assert stopline.check(tmp_path).files[0].sites == ("Тверь",)
-
-
-def test_one_tab_of_signals_for_several_recordings_is_refused(tmp_path):
-    log = [["time", "class"], [3, "car"]]
-    xlsx(tmp_path / "a.xlsx", {"Mon": log, "Tue": log, "Signals": [["time", "class"], [0, "green"]]})
-    assert "tabs_are" in stopline.check(tmp_path).problems[0].message
-
-
-def test_a_tab_of_data_is_never_passed_over_as_notes(tmp_path):
-    xlsx(
-        tmp_path / "a.xlsx", {"Mon": [["time", "class"], [3, "car"]], "Tue": [["time", "clas"], [3, "car"], [5, "car"]]}
-    )
-    assert [problem.tab for problem in stopline.check(tmp_path).problems] == ["Tue"]
-    write(tmp_path, {"survey.toml": '[[sheets]]\ntabs = "Tue"\nignore = true'})
-    assert stopline.check(tmp_path).ok
-
-
-def test_row_numbers_hold_across_blocks_and_quoted_lines(tmp_path, monkeypatch):
-    monkeypatch.setattr(text, "BLOCK_BYTES", 100)
-    lines = [f"{n},car," + ('"two\nlines"' if n % 17 == 0 else "") for n in range(100)]
-    lines[80] = "80,hevy"
-    assert [p.cell for p in problems(tmp_path, {"a.csv": "time,class,note\n" + "\n".join(lines)})] == ["B82"]
 
 
 def test_limits(tmp_path, monkeypatch):

@@ -2,9 +2,12 @@
 
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import stopline
+from readings import LOG
 from surveys import calibrated, numbers, queues, row, write
 from workbooks import xlsx
 
@@ -140,3 +143,45 @@ def test_rows_moved_into_a_new_file_are_not_taken_for_a_repeat(tmp_path):
     calibrated(tmp_path, {"north.csv": log})
     write(tmp_path / "raw", {"north.csv": log[:33], "a second half.csv": log[33:]})
     assert again(tmp_path / "raw", tmp_path / "out")[2] == {"north": 42}
+
+
+def test_two_days_of_worksheets_in_whole_seconds_are_not_copies(tmp_path):
+    def sheet(seed):
+        times = np.random.default_rng(seed).normal(2.1, 0.3, (10, 30)).cumsum(axis=0).round() + 1
+        return pd.DataFrame(times, range(1, 11), [f"Cycle {n}" for n in range(30)]).reset_index(names="Position")
+
+    parameters = calibrated(tmp_path, {"mon/north.csv": sheet(1), "tue/north.csv": sheet(2)}).parameters
+    assert row(parameters, "saturation_headway")["n"] == 2 * 30 * 7
+
+
+def test_a_backup_never_displaces_the_corrected_sheet(tmp_path):
+    calibrated(tmp_path, {"north.csv": LOG, "old/north.csv": LOG})
+    write(tmp_path / "raw", {"north.csv": LOG[:-1]})
+    for status in ("replaced", "unchanged"):
+        assert [f.status for f in stopline.ingest(tmp_path / "raw", out=tmp_path / "out").files] == [status, "rejected"]
+
+
+def test_a_copied_folder_with_an_offset_replaces_its_original(tmp_path):
+    calibrated(tmp_path, {"north.csv": LOG})
+    write(tmp_path / "copy", {"north.csv": LOG, "survey.toml": "[[sheets]]\nclock_offset = 5"})
+    assert stopline.ingest(tmp_path / "copy", out=tmp_path / "out").files[0].status == "replaced"
+
+
+def test_a_namesake_whose_folder_is_gone_is_pointed_out_and_can_be_withdrawn(tmp_path):
+    calibrated(tmp_path, {"north.csv": LOG})
+    shutil.rmtree(tmp_path / "raw")
+    write(tmp_path / "new", {"north.csv": LOG.assign(time=LOG["time"] + 7)})
+    assert (
+        'stopline withdraw "north.csv"' in stopline.ingest(tmp_path / "new", out=tmp_path / "out").problems[0].message
+    )
+    stopline.withdraw("north.csv", out=tmp_path / "out")
+    assert row(stopline.calibrate(out=tmp_path / "out").parameters, "saturation_headway")["n"] == 21
+
+
+def test_an_export_is_not_read_back_as_sheets(tmp_path):
+    calibrated(tmp_path, {"north.csv": LOG})
+    stopline.export(tmp_path / "raw/results", out=tmp_path / "out")
+    assert {f.status for f in stopline.ingest(tmp_path / "raw", out=tmp_path / "out").files} == {
+        "unchanged",
+        "rejected",
+    }

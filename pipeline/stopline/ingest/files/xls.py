@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import xlrd
@@ -16,12 +17,11 @@ _NOT_CODES = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|general', re.IGNORE
 def open_xls(path: Path) -> xlrd.Book | None:
     """None if xlrd cannot read it."""
     data = path.read_bytes()
-    try:
-        return xlrd.open_workbook(
-            file_contents=data, formatting_info=True, logfile=io.StringIO(), ignore_workbook_corruption=True
-        )
-    except Exception:  # on a damaged file it raises whatever its parser trips over
-        return None
+    for formats in (True, False):  # some programs write formats that do not hold together
+        with suppress(Exception):  # on a damaged file xlrd raises whatever its parser trips over
+            options = {"formatting_info": formats, "logfile": io.StringIO(), "ignore_workbook_corruption": True}
+            return xlrd.open_workbook(file_contents=data, **options)
+    return None
 
 
 def xls_markup(tab: xlrd.sheet.Sheet) -> Markup:
@@ -41,12 +41,12 @@ def xls_cells(tab: xlrd.sheet.Sheet) -> list[list[object]]:
     book = tab.book
     codes = {key: _NOT_CODES.sub("", each.format_str or "") for key, each in book.format_map.items()}
     # xlrd takes a format with as many zeros as letters, such as m:ss.000, for a plain number's.
-    timed = [bool(re.search("[hs]", codes.get(style.format_key, ""), re.IGNORECASE)) for style in book.xf_list]
+    timed = {at for at, style in enumerate(book.xf_list) if re.search("[hsHS]", codes.get(style.format_key, ""))}
 
     def typed(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        is_time = cell.ctype == xlrd.XL_CELL_DATE or (cell.ctype == xlrd.XL_CELL_NUMBER and timed[cell.xf_index])
+        is_time = cell.ctype == xlrd.XL_CELL_DATE or (cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in timed)
         if not is_time or not 0 <= cell.value < 1e6:
             return cell.value
         if cell.value < _FIRST_DATE:

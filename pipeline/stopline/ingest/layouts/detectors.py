@@ -41,6 +41,9 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
                 blind[events.index[(time >= time[at]) & (time < next_green)]] = True
             if len(held):
                 _warn(tab, events, held, f"a vehicle stood on {name} at green", _STOOD)
+                onsets = greens[np.searchsorted(greens, time[held])]
+                moved_off = time[held + 1] - _usual_pulse(time, event)
+                rows.loc[events.index[held], "time"] = np.maximum(onsets, moved_off)
             if len(unseen := np.flatnonzero((event[1:] == _OFF) & (event[:-1] == _OFF)) + 1):
                 _warn(tab, events, unseen, f'{name} went "off" with no "on" before', _UNSEEN)
                 keep[events.index[unseen]] = blind[events.index[unseen]] = True
@@ -50,10 +53,11 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
 
 _LEFT_OUT = "Its lane is left out until the next green after it clears."
 _UNSEEN = "A vehicle was missed, and no headway is measured across it."
-_STOOD = (
-    "It is not counted in that queue, so the start-up lost time comes out about a headway too long. "
-    "Use a count detector beyond the stop line."
-)
+_STOOD = "Each is counted first in its queue, and timed as it moved off."
+
+
+def _usual_pulse(time: np.ndarray, event: np.ndarray) -> float:
+    return float(np.round(np.median(np.diff(time)[(event[:-1] == _ON) & (event[1:] == _OFF)])))
 
 
 def _held_on(
@@ -63,8 +67,7 @@ def _held_on(
     ons = np.flatnonzero((event[:-1] == _ON) & (event[1:] == _OFF))
     if not len(ons) or not len(greens):
         return ons[:0], ons[:0]
-    usual = np.median(time[ons + 1] - time[ons])
-    ons = ons[time[ons + 1] - time[ons] > max(_HELD_MS, 3 * usual)]
+    ons = ons[time[ons + 1] - time[ons] > max(_HELD_MS, 3 * _usual_pulse(time, event))]
     start, end = time[ons], time[ons + 1]
     onsets = np.searchsorted(greens, end) - np.searchsorted(greens, start)
     next_green = np.append(greens, np.inf)[np.searchsorted(greens, start)]

@@ -1,0 +1,26 @@
+"""Many vehicles too close together have one cause, which is not a double key press."""
+
+import pandas as pd
+import pytest
+
+from readings import cycles, read, said
+
+CARS = cycles().query("`class` == 'car'")
+
+
+@pytest.mark.parametrize(
+    ("log", "words"),
+    [
+        (pd.concat([cycles(), cycles(headway=2.23).query("`class` == 'car'")]).sort_values("time"), "Several lanes"),
+        (pd.concat([cycles(), CARS]).sort_values("time"), "listed twice"),
+        (cycles().assign(time=(cycles()["time"] / 60).round(4)), "minutes or days"),
+    ],
+)
+def test_the_one_cause(tmp_path, log, words):
+    (problem,) = read(tmp_path, {"a.csv": log}).problems
+    assert (problem.severity, words in problem.message) == ("error", True)
+
+
+def test_many_true_double_presses_are_each_named(tmp_path):
+    log = pd.concat([cycles(), CARS[::7].assign(time=CARS["time"] + 0.1)]).sort_values("time")
+    assert said(read(tmp_path, {"a.csv": log})).count("double key press") == 6

@@ -1,0 +1,41 @@
+"""Every file in a folder is either read or named as not read."""
+
+import json
+
+import pytest
+
+import stopline
+from readings import LOG, read
+from surveys import write
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp932"])
+def test_a_txt_log_is_known_by_its_header(tmp_path, encoding):
+    LOG.rename(columns={"time": "時刻", "class": "車種"}).to_csv(tmp_path / "a.txt", sep="\t", encoding=encoding)
+    assert read(tmp_path).rows == 33
+
+
+def test_the_rest_are_named_and_those_with_data_warned_of(cli, tmp_path):
+    others = {
+        "notes.txt": "The columns are\ntime,class\nand it rained at 7:30.\n",
+        "north.mp4": "",
+        "sheets.zip": "",
+        "table.txt": "t\tkind\n1.5\tcar\n3.5\tcar\n",
+        "e1.xml": "<detector><interval/></detector>",
+        "__old/north.csv": LOG,
+    }
+    result = cli("check", write(tmp_path / "raw", {"north.csv": LOG} | others), "--json")
+    intake = json.loads(result.stdout)
+    assert intake["not_read"] == ["e1.xml", "north.mp4", "notes.txt", "sheets.zip", "table.txt", "__old/"]
+    assert [problem["file"] for problem in intake["problems"]] == ["e1.xml", "sheets.zip", "table.txt"]
+    assert "Not read: e1.xml, north.mp4" in cli("check", "raw").stdout
+
+
+@pytest.mark.parametrize("name", ["survey.toml.txt", "survey.toml.toml", "survey.txt"])
+def test_a_misnamed_survey_toml_holds_its_sheets_back(tmp_path, name):
+    write(tmp_path, {"north.csv": LOG, name: '[[sheets]]\nsite = "a"'})
+    for path in (tmp_path, tmp_path / "north.csv"):
+        intake = stopline.check(path)
+        assert (intake.ok, [(p.file, "rename it" in p.message) for p in intake.problems]) == (False, [(name, True)])
+    intake = stopline.check(write(tmp_path, {"survey.toml": ""}))
+    assert (intake.ok, [p.file for p in intake.problems]) == (True, [name])

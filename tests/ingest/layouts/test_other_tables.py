@@ -1,0 +1,37 @@
+"""Tracks and counts are not taken for passages."""
+
+import pandas as pd
+import pytest
+
+from readings import cycles, read
+
+TRACKS = pd.DataFrame(
+    [(track, (track * 3 + step) / 10, "car", step * 0.8, 1.7) for track in range(1, 30) for step in range(12)],
+    columns=["track_id", "time", "class", "x", "y"],
+)
+QUARTERS = [f"{7 + quarter // 4}:{quarter % 4 * 15:02}" for quarter in range(8)]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        TRACKS,
+        TRACKS.sort_values("time"),
+        TRACKS.rename(columns={"track_id": "Vehicle_ID", "time": "Global_Time", "class": "v_Class"}),
+        TRACKS.drop(columns="class").to_csv(index=False, header=False),
+        pd.DataFrame([(n, t, "car", n, 1) for t in range(3) for n in range(150)], columns=TRACKS.columns),
+    ],
+)
+def test_tracks(tmp_path, sheet):
+    (problem,) = read(tmp_path, {"a.csv": sheet}).problems
+    assert (problem.severity, "holds tracks" in problem.message) == ("error", True)
+
+
+@pytest.mark.parametrize("columns", [{"class": "car", "count": 31}, {"Left": 3, "Thru": 40, "Right": 7}])
+def test_counts(tmp_path, columns):
+    (problem,) = read(tmp_path, {"a.csv": pd.DataFrame({"time": QUARTERS} | columns)}).problems
+    assert "counts for each 15 minutes" in problem.message
+
+
+def test_vehicles_numbered_afresh_in_each_cycle_are_no_tracks(tmp_path):
+    assert read(tmp_path, {"a.csv": cycles(9).assign(No=[*range(13)] * 9)}).problems == ()

@@ -1,0 +1,42 @@
+"""Each tab is read, refused, or named as not read."""
+
+import openpyxl
+import pytest
+
+import stopline
+from readings import ROWS, read, said
+from surveys import write
+from workbooks import xlsx
+
+
+@pytest.mark.parametrize(
+    ("tab", "said"), [(ROWS, "is a copy of the tab"), ([["t", "type"], [1, "car"], [3, "car"]], "no column")]
+)
+def test_a_second_tab_is_neither_counted_twice_nor_dropped(tmp_path, tab, said):
+    xlsx(tmp_path / "a.xlsx", {"Log": ROWS, "Other": tab})
+    (problem,) = stopline.check(tmp_path).problems
+    assert (problem.tab, said in problem.message) == ("Other", True)
+
+
+def test_a_tab_of_data_is_never_passed_over_as_notes(tmp_path):
+    xlsx(
+        tmp_path / "a.xlsx", {"Mon": [["time", "class"], [3, "car"]], "Tue": [["time", "clas"], [3, "car"], [5, "car"]]}
+    )
+    assert [problem.tab for problem in stopline.check(tmp_path).problems] == ["Tue"]
+    write(tmp_path, {"survey.toml": '[[sheets]]\ntabs = "Tue"\nignore = true'})
+    assert stopline.check(tmp_path).ok
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_a_hidden_tab_is_read_only_when_named(tmp_path, state):
+    xlsx(tmp_path / "a.xlsx", {"Log": ROWS, "Old": ROWS[:9]})
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    book["Old"].sheet_state = state
+    book.save(tmp_path / "a.xlsx")
+    assert (read(tmp_path).rows, 'tab "Old": is hidden' in said(read(tmp_path))) == (33, True)
+    assert read(tmp_path, {"survey.toml": '[[sheets]]\ntabs = "Old"'}).rows == 33 + 8
+
+
+def test_a_tab_of_notes_is_named(tmp_path):
+    xlsx(tmp_path / "a.xlsx", {"Notes": [["Weather", "fine"]], "Log": ROWS, "Sheet3": []})
+    assert stopline.check(tmp_path).files[0].note == 'Tabs not read: "Notes".'

@@ -1,0 +1,36 @@
+"""Read files without a store, for quick tests of the readers."""
+
+import pandas as pd
+
+from stopline.ingest.finding.sheets import find_sheets
+from stopline.ingest.reader import read_sheets
+from surveys import queues, write
+
+LOG = queues([[2] * 9] * 3, queued="yes", lane="1")
+ROWS = [list(LOG), *LOG.fillna("").to_numpy().tolist()]
+
+
+def read(folder, files=None):
+    """The reading of a folder's one sheet."""
+    ((_, reading),) = read_sheets(find_sheets([write(folder, files or {})]).sheets)
+    return reading
+
+
+def said(reading):
+    return "\n".join(f"{problem.severity}: {problem}" for problem in reading.problems)
+
+
+def seconds(reading, column="time"):
+    return (reading.passages[column] / 1000).tolist()
+
+
+def cycles(count=4, start=0.0, cycle=90.0, headway=2.1):
+    """A log in time order: each cycle a green, ten cars from 3 s after it, a yellow and a red."""
+    one = [(0, "green"), *((3 + headway * place, "car") for place in range(10)), (40, "yellow"), (43, "red")]
+    rows = [(round(start + cycle * number + time, 3), word) for number in range(count) for time, word in one]
+    return pd.DataFrame(rows, columns=["time", "class"])
+
+
+def clock(log, pattern="%H:%M:%S.%f", day="2026-03-04"):
+    """The log with its seconds written as a clock."""
+    return log.assign(time=(pd.Timestamp(day) + pd.to_timedelta(log["time"], "s")).dt.round("ms").dt.strftime(pattern))
