@@ -58,6 +58,8 @@ def never_went(rows: pd.DataFrame) -> Iterator[Fault]:
 
 
 def two_lines(rows: pd.DataFrame) -> Iterator[Fault]:
+    if rows["id"].cat.categories.empty:
+        return
     linked = rows.loc[rows["id"].notna() & rows["time"].notna(), ["site", "recording", "id", "line", "time"]]
     linked = linked.assign(line=holds(linked["line"], "upstream"), index=linked.index)
     vehicle = ["site", "recording", "id"]

@@ -35,7 +35,7 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
         raise DataError("is not a text file or a workbook. Save it again as CSV or xlsx.")
     if "".join(lines[:5]).lstrip().lower().startswith(("<html", "<!doctype", "<table", "<?xml")):
         raise DataError("is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx.")
-    heads = {mark: _head(lines, mark) for mark in _DELIMITERS}
+    heads = {mark: _head(lines, mark) for mark in _DELIMITERS if mark == "\t" or mark in "".join(lines)}
     delimiter = max(heads, key=lambda mark: (max(map(names.count, heads[mark][0]), default=0), _splits(heads[mark][0])))
     head, ends = heads[delimiter]
     check_width(max(map(len, head), default=0))

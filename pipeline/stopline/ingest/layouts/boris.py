@@ -75,7 +75,7 @@ def _pair_states(tab: Tab, events: pd.DataFrame, modifiers: list[str]) -> pd.Dat
     kept = status != "STOP"
     columns = (events[name] for name in (*keys, *modifiers))
     for row, state, time, *words in zip(events.index, status, events["time"], *columns, strict=True):
-        key = tuple(words)
+        key = tuple(map(fold, words))
         if state == "START":
             if key in started:
                 warn(started[key], _NO_STOP)

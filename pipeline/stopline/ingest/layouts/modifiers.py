@@ -93,7 +93,7 @@ def _classes(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame) -> pd.Series:
         # Where a behaviour's modifier holds classes, a word that is not known is a class too, and is reported.
         holds_classes = (own.notna().astype(float).where(cells != "")).groupby(events["behavior"]).transform(
             "mean"
-        ) > 0.5
+        ) >= 0.5
         meant = (codes.isna() | (codes == "vehicle")) & (own.notna() | (holds_classes & (cells != "")))
         clash = codes.isin(MOTOR_VEHICLES) & own.isin(MOTOR_VEHICLES) & (own != codes) & (own != "vehicle") & ~meant
         if source in unread and clash.any():

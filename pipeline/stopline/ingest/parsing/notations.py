@@ -16,14 +16,16 @@ def find_notations(table: Table, block: Cells, grid: Grid, rule: SheetRule, find
     """survey.toml decides; then a header's unit; then what the cells themselves show."""
     numeric = [name for name in block.text if table.columns[name].kind not in ("code", "label")]
     sample = [plain(text) for name in numeric for text in block.text[name][:_SAMPLE].to_pylist() if text]
-    marks = {decimal_mark(text) for text in sample} - {None}
+    unusual = [text for text in sample if not text.replace(".", "", 1).isdigit()]
+    marks = {decimal_mark(text) for text in unusual} - {None}
+    marks |= {"."} if any(decimal_mark(text) == "." for text in sample if "." in text) else set()
     decimal = rule.decimal
     if decimal is None and marks == {"."}:
         # Among plain 12.5s, "1,234" is as likely a slip as a thousand.
         decimal = "." if any("," in text and "." in text for text in sample) else None
     elif decimal is None and (marks == {","} or (grid.semicolons and not marks and any("," in t for t in sample))):
         decimal = ","
-    dated = {text.split()[0]: orders for text in sample if (orders := date_orders(text))}
+    dated = {text.split()[0]: orders for text in unusual if (orders := date_orders(text))}
     orders = set.intersection(*dated.values()) if dated else set()
     order = rule.date_order or (min(orders) if len(orders) == 1 or len(dated) == 1 else None)
     if order and len(orders) > 1 and not rule.date_order:  # with one date, the order changes no interval
