@@ -109,3 +109,18 @@ def test_sumo(shared, tmp_path):
     accounts = stopline.calibrate(out=tmp_path).accounts.groupby("kind")["rows"].sum()
     assert accounts["four-wheelers"] + accounts["motorcycles"] == 251
     assert stopline.observations(out=tmp_path).cycles["green"].unique().tolist() == [32 + 60 * n for n in range(10)]
+
+
+def test_tracks_and_counts_are_refused_for_what_they_are(shared):
+    for folder, pattern, words in (
+        ("trajectories", "DJI*", "holds tracks"),
+        ("turning-counts", "*.XLS", "holds counts"),
+    ):
+        intake = stopline.check(sorted((shared / "field-data" / folder).glob(pattern)))
+        assert {file.status for file in intake.files} == {"rejected"}
+        assert all(words in problem.message for problem in intake.problems)
+
+
+def test_the_proposal_for_datafromsky(shared):
+    (problem,) = stopline.check(shared / "formats/datafromsky").problems
+    assert 'time = "Entry Time [s]"\nclass = "Track Type"\nrear_time = "Exit Time [s]"' in problem.message

@@ -2,14 +2,18 @@
 
 import json
 import os
+import re
 import shutil
 import site
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 from stopline.simulate.example import example_files
 
@@ -76,3 +80,13 @@ def test_init_does_not_mix_with_real_sheets(cli, tmp_path):
     pd.DataFrame({"time": [1]}).to_csv(tmp_path / "data/raw/mine.csv")
     assert cli("init").exit_code == 2
     assert [path.name for path in (tmp_path / "data/raw").iterdir()] == ["mine.csv"]
+
+
+def test_the_declared_requirements_fit_the_pins_and_the_readme():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    pins = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "constraints.txt").read_text("utf-8").lower(), re.MULTILINE))
+    wanted = {each.name.lower(): each.specifier for each in map(Requirement, project["dependencies"])}
+    assert [name for name, versions in wanted.items() if pins[name] not in versions] == []
+    assert "3.2.0" not in wanted["xlsxwriter"]
+    assert list(SpecifierSet(project["requires-python"]).filter(["3.10", "3.11", "3.13", "3.14"])) == ["3.11", "3.13"]
+    assert not re.search('(?<!")%USERPROFILE%', (ROOT / "README.md").read_text("utf-8"))  # a name may have a space

@@ -40,3 +40,17 @@ def test_a_hidden_tab_is_read_only_when_named(tmp_path, state):
 def test_a_tab_of_notes_is_named(tmp_path):
     xlsx(tmp_path / "a.xlsx", {"Notes": [["Weather", "fine"]], "Log": ROWS, "Sheet3": []})
     assert stopline.check(tmp_path).files[0].note == 'Tabs not read: "Notes".'
+
+
+WORKSHEET = [["Position", *(f"Cycle {n}" for n in range(1, 5))], *([n, *[2.1 * n] * 4] for n in range(1, 9))]
+
+
+@pytest.mark.parametrize("rows", [ROWS, WORKSHEET])
+def test_a_copied_tab_is_known_after_a_correction(tmp_path, rows):
+    xlsx(tmp_path / "a.xlsx", {"Log": rows, "Log (2)": rows[:-1]})
+    assert [(p.tab, p.severity) for p in read(tmp_path).problems] == [("Log (2)", "error")]
+
+
+def test_a_tab_of_counts_beside_a_log_is_only_warned_of(tmp_path):
+    xlsx(tmp_path / "a.xlsx", {"Log": ROWS, "Sum": [["Start", "Cars"], *([f"7:{m:02}", 9] for m in (0, 15, 30, 45))]})
+    assert [(p.tab, p.severity) for p in read(tmp_path).problems] == [("Sum", "warning")]

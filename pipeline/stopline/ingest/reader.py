@@ -35,6 +35,10 @@ class _Draft:
     passages: pd.DataFrame
     gaps: pd.DataFrame
 
+    def shares_clock(self) -> bool:
+        """Whether it names a recording, which other files may name too."""
+        return any(not name.startswith(self.findings.file) for name in self.passages["recording"].cat.categories)
+
     def signals(self) -> pd.DataFrame:
         return self.passages.loc[holds(self.passages["class"], *SIGNALS), _SIGNAL_COLUMNS]
 
@@ -47,7 +51,7 @@ def read_sheets(
     for sheet in sheets:
         draft = _parse(sheet)
         faults = list(signal_sequence(draft.passages))
-        named = any(not name.startswith(sheet.name) for name in draft.passages["recording"].cat.categories)
+        named = draft.shares_clock()
         if named and faults:
             waiting.append((sheet, draft))
         else:
@@ -101,7 +105,7 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
     # Without a signal in the file, rows that are too close may be a count of a whole road.
     signalled = bool(holds(passages["class"], "green").any() or passages["green_time"].notna().any())
     faults = [
-        *close_passages(passages, signalled, tracked),
+        *close_passages(passages, signalled, draft.shares_clock(), tracked),
         *signal_faults,
         *across_rows.stale_greens(passages),
         *across_rows.never_went(passages),

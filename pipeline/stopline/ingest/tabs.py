@@ -1,5 +1,8 @@
 """Go through a file's tabs. Each is read, refused, or named as not read."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
 import pandas as pd
 
 from stopline.common.categories import holds
@@ -8,6 +11,7 @@ from stopline.common.records import ANNOTATION_TAB
 from stopline.ingest.files import read_grids
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.layouts import find_tables
+from stopline.ingest.layouts.other_tables import NotPassages
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.layouts.unrecognised import unrecognised
 from stopline.ingest.parsing.rows import Part, parse_table
@@ -18,6 +22,7 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES
 def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
     parts: list[Part] = []
     unread: list[tuple[str | None, str, bool]] = []
+    others: list[tuple[str | None, str]] = []
     headed = False
     for grid in read_grids(sheet.path, sheet.rule()):
         tab, before = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion), len(parts)
@@ -36,12 +41,16 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
             else:
                 headed = True
                 parts += [part for table in tables if (part := parse_table(table, grid, tab.rule, findings))]
+        except NotPassages as error:
+            others.append((grid.tab, str(error)))
         except DataError as error:
             findings.refuse(str(error), grid.tab)
         for warning in grid.warnings if len(parts) > before else ():
             findings.warn(warning, grid.tab)
         if len(parts) == before and grid.tab is not None and any(map(any, grid.head)):
             findings.unread_tabs.append(grid.tab)
+    for name, message in others:  # beside a log, they are its summary or its source
+        findings.add(message, name, severity="warning" if parts else "error")
     failed = any(problem.severity == "error" for problem in findings.problems)
     data = [(name, message) for name, message, looks_like_data in unread if looks_like_data]
     for name, message in data if data or headed or failed else [entry[:2] for entry in unread[:1]]:
@@ -52,9 +61,26 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
 
 
 def refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
-    seen: dict[int, str | None] = {}
-    for part in parts if len(parts) > 1 else ():
-        if part.is_log and holds(part.rows["class"], *MOTOR_VEHICLES).sum() >= 20:
-            digest = int(pd.util.hash_pandas_object(part.rows[["site", "lane", "class", "time"]], index=False).sum())
-            if (first := seen.setdefault(digest, part.table.tab)) != part.table.tab:
-                findings.add(f'is a copy of the tab "{first}". Delete it, or ignore it in survey.toml.', part.table.tab)
+    """A tab that repeats most of another's vehicles, as a copy does even after corrections."""
+    logs: dict[str | None, list[Part]] = defaultdict(list)
+    for part in (part for part in parts if part.is_log):
+        logs[part.table.tab].append(part)
+    seen: dict[int, tuple[str | None, str]] = {}
+    sizes: dict[str | None, int] = {}
+    for tab, own in logs.items() if len(logs) > 1 else ():
+        vehicles = {digest: site for part in own for digest, site in _vehicles(part)}
+        shared = Counter((seen[key][0], seen[key][1] == site) for key, site in vehicles.items() if key in seen)
+        for (other, same_site), count in shared.most_common(1):
+            if count >= max(20, 0.8 * min(len(vehicles), sizes[other])):
+                message = f'is a copy of the tab "{other}", or nearly. Delete it, or ignore it in survey.toml.'
+                findings.add(message, tab, severity="error" if same_site else "warning")
+        sizes[tab] = len(vehicles)
+        seen = {key: (tab, site) for key, site in vehicles.items()} | seen
+
+
+def _vehicles(part: Part) -> Iterator[tuple[int, str]]:
+    """A digest of each, and its site. It takes in the time before, for times alone coincide in whole seconds."""
+    rows = part.rows.loc[holds(part.rows["class"], *MOTOR_VEHICLES), ["site", "lane", "class", "time"]]
+    rows = rows.sort_values(["time", "lane"])
+    marks = rows.drop(columns="site").assign(before=rows["time"].shift(), clock=part.table.own_clock)
+    return zip(pd.util.hash_pandas_object(marks, index=False).tolist(), rows["site"].tolist(), strict=True)

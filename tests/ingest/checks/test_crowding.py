@@ -13,7 +13,7 @@ CARS = cycles().query("`class` == 'car'")
     [
         (pd.concat([cycles(), cycles(headway=2.23).query("`class` == 'car'")]).sort_values("time"), "Several lanes"),
         (pd.concat([cycles(), CARS]).sort_values("time"), "listed twice"),
-        (cycles().assign(time=(cycles()["time"] / 60).round(4)), "minutes or days"),
+        (cycles().assign(time=(cycles()["time"] / 60).round(4)), "cannot be passage times in seconds"),
     ],
 )
 def test_the_one_cause(tmp_path, log, words):
@@ -24,3 +24,8 @@ def test_the_one_cause(tmp_path, log, words):
 def test_many_true_double_presses_are_each_named(tmp_path):
     log = pd.concat([cycles(), CARS[::7].assign(time=CARS["time"] + 0.1)]).sort_values("time")
     assert said(read(tmp_path, {"a.csv": log})).count("double key press") == 6
+
+
+def test_lanes_read_as_one_are_refused_though_the_signals_are_in_another_file(tmp_path):
+    log = pd.concat([CARS, cycles(headway=2.23).query("`class` == 'car'")]).sort_values("time")
+    assert not read(tmp_path, {"a.csv": log.assign(recording="am")}).usable

@@ -54,11 +54,11 @@ def test_an_hours_video_coded_lane_by_lane_has_no_fold(tmp_path):
     assert (intervals(reading), reading.problems) == (truth(log), ())
 
 
-@pytest.mark.parametrize(("day", "change"), [("2026-11-01", -3600), ("2026-03-08", 3600)])
+@pytest.mark.parametrize(("day", "change"), [("2026-11-01 ", -3600), ("2026-03-08 ", 3600), ("", -3600)])
 def test_daylight_saving(tmp_path, day, change):
     log = cycles(60, start=2 * 3600 - 1000)
     shown = log.assign(time=log["time"] + change * (log["time"] >= 7200))
-    reading = read(tmp_path, {"a.csv": clock(shown, "%Y-%m-%d %H:%M:%S.%f", day)})
+    reading = read(tmp_path, {"a.csv": clock(shown, f"{day}%H:%M:%S.%f")})
     assert (intervals(reading), "daylight saving" in said(reading)) == (truth(log), True)
 
 

@@ -38,3 +38,7 @@ def test_a_vehicle_that_stands_on_the_line_heads_its_queue(tmp_path):
     log = "time,class,rear_time\n5,car,23.6\n20,green,\n25.5,car,26.1\n27.5,car,28.1"
     assert seconds(read(tmp_path, {"a.csv": log})) == [23, 20, 25.5, 27.5]
     assert "stood on the line" in said(read(tmp_path))
+
+
+def test_signals_that_clash_where_the_clock_starts_again(tmp_path):
+    assert "clock goes back between them" in said(read(tmp_path, {"a.csv": pd.concat([cycles(), cycles(1, 30)])}))

@@ -31,10 +31,19 @@ def test_a_tab_with_only_the_onsets_of_green(tmp_path):
 
 
 def test_a_track_that_crosses_twice_counts_at_its_last_crossing(tmp_path):
-    reading = read(tmp_path, {"a.csv": "Track ID,time,class\n7,1,car\n7,4,car\n8,6,car\n7,900,car"})
-    assert cells(reading.passages, "class") == ["ignore", "car", "car", "car"]
+    reading = read(tmp_path, {"a.csv": "Track ID,time,class\n7,1,car\n7,4,car\n8,6,car\n9,8,car\n7,900,car"})
+    assert cells(reading.passages, "class") == ["ignore", "car", "car", "car", "car"]
 
 
 def test_a_more_exact_class_in_another_column_is_not_passed_over(tmp_path):
     log = "time,class,kind\n0,green,\n3,vehicle,car\n4,vehicle,motorcycle"
     assert 'more exact class under "kind"' in said(read(tmp_path, {"a.csv": log}))
+
+
+def test_a_typed_id_that_comes_twice_is_only_warned_of(tmp_path):
+    reading = read(tmp_path, {"a.csv": "Vehicle ID,time,class\n7,1,car\n7,4,car\n8,6,car"})
+    assert (cells(reading.passages, "class"), [p.row for p in reading.problems]) == (["car"] * 3, [2])
+
+
+def test_the_lengths_of_greens_are_not_their_onsets(tmp_path):
+    assert "how long each colour lasts" in said(read(tmp_path, {"a.csv": "green,yellow\n40,3\n42,3\n38,3"}))

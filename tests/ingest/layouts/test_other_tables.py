@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from readings import cycles, read
+from readings import cycles, read, said
 
 TRACKS = pd.DataFrame(
     [(track, (track * 3 + step) / 10, "car", step * 0.8, 1.7) for track in range(1, 30) for step in range(12)],
@@ -16,6 +16,8 @@ QUARTERS = [f"{7 + quarter // 4}:{quarter % 4 * 15:02}" for quarter in range(8)]
     "sheet",
     [
         TRACKS,
+        TRACKS.drop(columns="track_id"),
+        TRACKS[::4].rename(columns={"track_id": "tid"}),
         TRACKS.sort_values("time"),
         TRACKS.rename(columns={"track_id": "Vehicle_ID", "time": "Global_Time", "class": "v_Class"}),
         TRACKS.drop(columns="class").to_csv(index=False, header=False),
@@ -35,3 +37,8 @@ def test_counts(tmp_path, columns):
 
 def test_vehicles_numbered_afresh_in_each_cycle_are_no_tracks(tmp_path):
     assert read(tmp_path, {"a.csv": cycles(9).assign(No=[*range(13)] * 9)}).problems == ()
+
+
+def test_a_row_that_stands_for_several_is_warned_of(tmp_path):
+    log = "time,class,count\n1,pedestrian,1\n4,pedestrian,2\n9,pedestrian,1"
+    assert "each row counts once" in said(read(tmp_path, {"a.csv": log}))

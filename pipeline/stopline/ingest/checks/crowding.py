@@ -16,7 +16,7 @@ NO_HEADWAY_MS = 750  # too long for a double key press, and too short for one la
 _SLICE = 200_000
 
 
-def close_passages(rows: pd.DataFrame, error: bool, tracked: bool) -> Iterator[Fault]:
+def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, tracked: bool) -> Iterator[Fault]:
     """Two four-wheelers cannot cross one lane's line at once. A machine's odd pair is left out later, unreported."""
     times = rows["time"].to_numpy()
     wanted = holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy()
@@ -31,12 +31,12 @@ def close_passages(rows: pd.DataFrame, error: bool, tracked: bool) -> Iterator[F
         close = np.flatnonzero(gaps <= DOUBLE_PRESS_MS)
         if len(close) >= max(4, len(own) / 30) and (found := _one_cause(rows.iloc[own], gaps, tracked)):
             seen = f"is within 0.25 s of {{other}} in the same lane, as are {len(close):,} of {len(own):,} vehicles."
-            fatal = error and found[1]
+            fatal = (signalled or shares_clock) and found[1]
             yield Fault(own[close[0] + 1], "time", f"{seen} {found[0]}", own[close[0]], fatal, whole=fatal)
         elif not tracked:
             message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
             coarse = len(close) > 3 and not (times[own] % 1000).any()
-            yield from (Fault(own[pair + 1], "time", message, own[pair], error and not coarse) for pair in close)
+            yield from (Fault(own[pair + 1], "time", message, own[pair], signalled and not coarse) for pair in close)
 
 
 def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str, bool] | None:
@@ -45,8 +45,8 @@ def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str
     whole_seconds = not (lane["time"] % 1000).any()
     if len(gaps) >= 10 and np.median(gaps) < 150 and np.median(gaps[gaps > 0] if gaps.any() else 1000) < 150:
         return (
-            "These cannot be passage times in seconds. They may be in minutes or days (set time_format in "
-            "survey.toml), headways, times since each green, or the positions of tracks.",
+            "These cannot be passage times in seconds. They may be in minutes, minutes.seconds or days (set "
+            "time_format in survey.toml), headways, times since each green, or the positions of tracks.",
             True,
         )
     if np.mean(np.unique(lane["time"], return_counts=True)[1] % 2 == 0) > 0.9:

@@ -59,10 +59,7 @@ def _unfold(part: Part, at: np.ndarray, findings: Findings) -> None:
         _shift(part, at, noon * _HALF_DAY)
         message = "is on a twelve-hour clock that has gone back; it and the times after it are read 12 hours later."
         _say(part, at[noon.argmax()], times[noon.argmax()], message, findings)
-    elif dated:
-        night = (times[:-1] % DAY < 4 * HOUR) | (times[:-1] % DAY > 23 * HOUR)
-        on_the_hour = night & (times[:-1] % HOUR > 45 * MINUTE) & (times[1:] % HOUR < 15 * MINUTE)
-        turns = on_the_hour * ((steps < -_PAUSE) * (steps >= -HOUR) * 1 - (steps > HOUR) * (steps < HOUR + _PAUSE))
+    elif (turns := _summer_time_turns(times, dated)).any() or dated:
         cause = "an hour, as at a change of daylight saving time"
         _restore(part, at, turns * HOUR, cause, "Write the times with their zone, or in UTC.", findings)
     elif times.max() < HOUR:
@@ -87,6 +84,15 @@ def _twelve_hour_turns(times: np.ndarray) -> np.ndarray:
         return (times <= ordered[hole]).astype(int)  # so the rows may be in any order
     turns = np.append(0, np.cumsum(-np.sign(steps) * (folds & (hours.min() >= HOUR)))).astype(int)
     return turns - turns.min()
+
+
+def _summer_time_turns(times: np.ndarray, dated: bool) -> np.ndarray:
+    """1 for each step at which the clock is put back an hour, and -1 where it is put forward."""
+    steps, hours = np.diff(times), times[:-1] % DAY
+    night = (hours < 4 * HOUR) & (hours > HOUR) | (dated & ((hours < HOUR) | (hours > 23 * HOUR)))
+    on_the_hour = night & (hours % HOUR > 45 * MINUTE) & (times[1:] % HOUR < 15 * MINUTE)
+    back, forward = (steps < -_PAUSE) & (steps >= -HOUR), dated & (steps > HOUR) & (steps < HOUR + _PAUSE)
+    return on_the_hour * (back.astype(int) - forward)
 
 
 def _restore(part: Part, at: np.ndarray, jumps: np.ndarray, cause: str, remedy: str, findings: Findings) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.clock import MINUTE
 from stopline.common.wording import counted
 from stopline.ingest.checks.across_rows import LANE, SHORTEST_CYCLE_MS, Fault
 from stopline.ingest.parsing.frames import fill, group_numbers
@@ -17,6 +18,7 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS
 STANDING_MS = 3_000  # a vehicle that covers the line for longer is not driving over it
 _LONGEST_STEP_MS = 10_000
 _COARSE_STEP_MS = 500
+_OWN_RECORDING = "If another video or day starts there, give each stretch its own recording."
 
 
 def _in_order(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -89,9 +91,17 @@ def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
             message = f"is at the same time as {last}. Check both against the video."
         elif twice[at] and apart[at] < SHORTEST_CYCLE_MS:
             message = f"cannot follow {last}: a double key press? Delete one."
+        elif _clock_restarts(rows, *sorted(index[at : at + 2])):
+            message = f"cannot follow {last}, and the clock goes back between them. {_OWN_RECORDING}"
         else:
             message = f"cannot follow {last}. Add the missing change, or mend the colour."
         yield Fault(index[at + 1], "class", message, index[at], bool(impossible[at]))
+
+
+def _clock_restarts(rows: pd.DataFrame, first: int, last: int) -> bool:
+    """Whether the rows between two run in time order, but for one fall."""
+    between = rows["time"].to_numpy()[first : last + 1]
+    return 20 < len(between) < 100_000 and np.count_nonzero(np.diff(between) < -MINUTE) == 1
 
 
 def _common_cause(colours: tuple[int, int], apart: float, yellow_to_green: bool) -> str:
@@ -100,7 +110,7 @@ def _common_cause(colours: tuple[int, int], apart: float, yellow_to_green: bool)
     if colours[0] == colours[1] and apart < SHORTEST_CYCLE_MS:
         return "One colour is given again and again. Keep one row for each change, and give each signal head its lane."
     return (
-        "Several signals or recordings may be on one clock, or these are durations and not onsets. "
+        "Several signals may be read as one, or the clock may start again with another video or day. "
         "Give each signal its lane, site or recording."
     )
 

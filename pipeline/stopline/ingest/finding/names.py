@@ -32,7 +32,7 @@ def sites_spelt_alike(files: Iterable[tuple[str, Iterable[str]]]) -> Iterator[Pr
     first: dict[str, tuple[str, str]] = {}
     for file, site in sorted((file, site) for file, sites in files for site in sites):
         other_file, other = first.setdefault(bare(site), (file, site))
-        if other != site and other_file != file:
+        if other != site:
             message = (
                 f'has the site "{site}", which differs from "{other}" in {other_file} only in case, width or '
                 "punctuation. They are read as two sites; if they are one, spell them alike."

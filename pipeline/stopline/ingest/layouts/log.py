@@ -1,14 +1,13 @@
 """The passage log, the gap tables, and signal times with a row for each cycle."""
 
 import re
-from collections.abc import Callable
 
 import pandas as pd
 
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
-from stopline.ingest.layouts.other_tables import TRACK_ID, other_table
-from stopline.ingest.layouts.recrossing import count_once
+from stopline.ingest.layouts.other_tables import refuse_other_table
+from stopline.ingest.layouts.recrossing import recrossings_in_log
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.parsing.headers import near_miss, split_unit
 from stopline.ingest.table import Table, cells_of
@@ -43,8 +42,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     for name, wanted in tab.rule.columns.items():
         if wanted and name in declared and name not in found and not _holds_only_signals(tab, header, found):
             tab.index(header, wanted)
-    if declared is PASSAGES and (other := other_table(tab, header, found["time"][0])):
-        raise DataError(other)
+    if declared is PASSAGES:
+        refuse_other_table(tab, header, found["time"][0])
     found = {name: at for name, at in found.items() if name in declared and (name != "id" or "line" in found)}
     for name, at in found.items():
         if len(at) > 1:
@@ -66,7 +65,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     above = [{name: (r[i] if i < len(r) else "") for name, i in columns.items()} for r in tab.grid.head[: header + 1]]
     below = tab.grid.head[header + 1] if header + 1 < len(tab.grid.head) else []
     units = {name: split_unit(row[i])[1] or _unit_cell(below, i) for name, i in columns.items()}
-    mend = _recrossings(tab, header) if declared is PASSAGES and "id" not in columns else None
+    mend = recrossings_in_log(tab, header) if declared is PASSAGES and "id" not in columns else None
     blocks = tab.blocks(header, columns)
     return [Table(tab.grid.tab, blocks, letters(columns), declared, units, tuple(above), mend=mend)]
 
@@ -86,6 +85,11 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
     places = {name: found[name][0] for name in ("site", "recording", "lane", "exclude") if name in found}
     frame = tab.frame(header, colours | places, checked=False)
     frame = frame[frame["green"].map(fold) != fold(row[colours["green"]])]
+    greens = pd.to_numeric(frame["green"], errors="coerce").dropna()
+    in_seconds = tab.rule.time_format == "auto" and split_unit(row[colours["green"]])[1] in ("", "s", "sec")
+    close = len(greens) >= 3 and greens.between(3, 300).all() and greens.sort_values().diff().median() < 10
+    if in_seconds and close and not places:
+        raise DataError("has how long each colour lasts, and not when it starts. Give the time of each onset.")
     return [
         Table(
             tab.grid.tab,
@@ -128,19 +132,6 @@ def _check_finer_class(tab: Tab, header: int, columns: dict[str, int]) -> None:
                 f'has "vehicle" for its class, and a more exact class under "{name.strip()}". Put the classes and '
                 "the signal's colours in one column, or choose one under [sheets.columns] in survey.toml."
             )
-
-
-def _recrossings(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.DataFrame] | None:
-    """A tracker gives each id once. So a column of them, though not stored, shows a track that crosses twice."""
-    names = tab.headers[header]
-    tracks = [index for name, index in names.items() if TRACK_ID.fullmatch(name) and name not in ("object", "agent")]
-    if "id" in tab.rule.columns:
-        tracks = [tab.index(header, tab.rule.columns["id"])] if tab.rule.columns["id"] and tracks else []
-    if not tracks:
-        return None
-    ids = tab.frame(header, {"id": tracks[0]}, checked=False)["id"]
-    ids = ids[~ids.isin([word for word in ("", "-", "-1", "0", "NA", "nan") if (ids == word).sum() > 5])]
-    return (lambda rows: count_once(tab, rows, ids)) if ids.nunique() > len(ids) / 4 and not ids.is_unique else None
 
 
 def _unit_cell(row: list[str], index: int) -> str:

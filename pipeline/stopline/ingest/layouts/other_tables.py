@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from stopline.common.clock import MINUTE
+from stopline.common.errors import DataError
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.headers import split_unit
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_number, parse_time
@@ -23,40 +24,52 @@ _TRACKS = (
 )
 _COUNTS = (
     "holds counts for each {minutes} minutes, not the time of each vehicle. Counts are not read: "
-    "headways need a row for each passage. Move it, or set ignore = true for it in survey.toml."
+    "headways need a row for each passage. Set ignore = true for it in survey.toml."
 )
 
 
-def other_table(tab: Tab, header: int | None, time: int | None = None) -> str | None:
-    """What the tab holds instead, if its first rows show that. `header` is None where it has no row of names."""
+class NotPassages(DataError):
+    """The tab holds a table of another kind."""
+
+
+def refuse_other_table(tab: Tab, header: int | None, time: int | None = None) -> None:
+    """Judged by the first rows. `header` is None where it has no row of names."""
     head = tab.grid.head
     names = [] if header is None else [split_unit(cell)[0] for cell in head[header]]
     body = head if header is None else head[header + 1 :]
     width = max(map(len, body), default=0)
     columns = [[row[at].strip() if at < len(row) else "" for row in body] for at in range(min(width, 60))]
     if _holds_tracks(names, columns, time):
-        return _TRACKS
+        raise NotPassages(_TRACKS)
     for cells in columns[:3] if time is None else columns[time : time + 1]:
         if (step := _interval(cells)) and (time is None or any(_COUNT.fullmatch(n) or n in _HEADINGS for n in names)):
-            return _COUNTS.format(minutes=step // MINUTE)
-    return None
+            raise NotPassages(_COUNTS.format(minutes=step // MINUTE))
+    for name, cells in zip(names, columns, strict=False) if time is not None else ():
+        if _COUNT.fullmatch(name) and cells.count("1") > 1 and "2" in cells:
+            message = f'has a column "{name}", which is not read: each row counts once. Give each road user a row.'
+            tab.findings.warn(message, tab.grid.tab)
 
 
 def _holds_tracks(names: list[str], columns: list[list[str]], time: int | None) -> bool:
     ids = [at for at, name in enumerate(names[: len(columns)]) if _VEHICLE_ID.fullmatch(name)]
     placed = any(_ACROSS.fullmatch(name) for name in names)
-    if names and not ids:
+    if names and not (ids or placed):
         return False
     clocks = [columns[time]] if time is not None and time < len(columns) else columns[:6]
     for at in ids or range(min(len(columns), 4)):
         cells = columns[at]
         sizes = Counter(filter(None, cells))
-        if len(cells) >= 20 and sizes and len(sizes) <= sum(sizes.values()) / 4:
+        if len(cells) >= 20 and sizes and len(sizes) <= sum(sizes.values()) / (2 if placed else 4):
             if any(_steady(cells, clock) for clock in clocks) and (names or (len(sizes) > 1 and len(columns) >= 4)):
                 return True
         elif placed and time is not None and len(cells) >= 100 and len(set(clocks[0])) <= len(cells) / 20:
             return True  # a crowded picture, of which these rows show only a few frames
-    return False
+    return placed and time is not None and len(clocks[0]) >= 20 and _frame_by_frame(clocks[0])
+
+
+def _frame_by_frame(clock: list[str]) -> bool:
+    times = [time for time in map(_milliseconds, clock) if time is not None]
+    return sum(0 < later - earlier <= 200 for earlier, later in pairwise(times)) > 0.8 * len(clock)
 
 
 def _steady(ids: list[str], clock: list[str]) -> bool:

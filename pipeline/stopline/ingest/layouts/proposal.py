@@ -35,7 +35,8 @@ def propose(
         if name not in found:
             scores = {i: score(header[i], column) for i, column in cells.items() if i not in guesses.values()}
             guesses[name] = max((i for i in scores if scores[i] > 0), key=scores.__getitem__, default=None)
-    if "time" in guesses and guesses["time"] is None:
+    in_parts = {"minutes", "seconds"} <= {UNITS.get(fold(name)) for name in header}
+    if "time" in guesses and (guesses["time"] is None or in_parts):
         return None
     for index in (index for index in cells if index not in guesses.values()):
         missing = [name for name in PASSAGES if name not in found and name not in guesses and name != "id"]

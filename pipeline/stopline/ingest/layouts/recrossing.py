@@ -1,22 +1,51 @@
 """One track is one vehicle, however often it crosses a line."""
 
+import re
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE
 from stopline.common.wording import counted
+from stopline.ingest.layouts.other_tables import TRACK_ID
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.frames import group_numbers
-from stopline_schemas.vocabulary import ROAD_USERS
+from stopline_schemas.vocabulary import ROAD_USERS, fold
 
+_ID = re.compile(r"(track(er|ing)?|traj(ectory)?|object|agent|roaduser|veh(icle)?)id|track")
+_NO_IDS = ["", "-", "-1", "NA", "nan"]
 _LONGEST_WAIT = 5 * MINUTE  # after which an id is taken to have been given to another
 
 
-def count_once(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, backward: pd.Series | None = None) -> pd.DataFrame:
+def recrossings_in_log(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.DataFrame] | None:
+    """A plain log's ids are not stored, but they show what crosses twice. None unless its first block has that."""
+    names = tab.headers[header]
+    wanted = [fold(tab.rule.columns["id"])] if "id" in tab.rule.columns else [*filter(_ID.fullmatch, names)]
+    if not wanted or not wanted[0]:
+        return None
+    column = {"id": names[wanted[0]]} if wanted[0] in names else {}
+    first = next(tab.blocks(header, column), None) if column else None
+    if first is None or not _has_repeats(first.text["id"].to_pandas()):
+        return None
+    ids = tab.frame(header, column, checked=False)["id"]
+    return lambda rows: count_once(tab, rows, ids[~ids.isin(_NO_IDS)], drop=bool(TRACK_ID.fullmatch(wanted[0])))
+
+
+def _has_repeats(ids: pd.Series) -> bool:
+    """Numbers that start afresh in each cycle repeat too often to be ids."""
+    ids = ids[~ids.isin(_NO_IDS)]
+    return len(ids) / 2 < ids.nunique() < len(ids)
+
+
+def count_once(
+    tab: Tab, rows: pd.DataFrame, tracks: pd.Series, backward: pd.Series | None = None, drop: bool = True
+) -> pd.DataFrame:
     """Keep each track's last crossing, when it leaves; the others become `ignore`. Both series are by row number.
 
-    A crossing that is `backward` counts only if the track has no other.
+    A crossing that is `backward` counts only if the track has no other. Without `drop`, as for ids that were typed
+    and may be slips, it only warns.
     """
     ids = tracks.reindex(rows["row"]).fillna("").to_numpy()
     events = pd.DataFrame({"line": group_numbers(rows, ["site", "recording", "lane", "line"]), "id": ids})
@@ -29,6 +58,11 @@ def count_once(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, backward: pd.Ser
     events = events.sort_values("forward", kind="stable")
     extra = events[events.duplicated(["line", "id", "visit"], keep="last")].sort_index()
     if extra.empty:
+        return rows
+    if not drop:
+        for row in rows["row"].iloc[extra.index]:
+            message = "has the id of a later row in its lane, and both count. If it crossed twice, delete this one."
+            tab.findings.add(message, tab.grid.tab, int(row), severity="warning")
         return rows
     tab.findings.add(
         f"is of a track that crosses its line more than once, as {counted(extra['id'].nunique(), 'track')} did in all. "

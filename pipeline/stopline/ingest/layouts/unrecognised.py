@@ -2,7 +2,7 @@
 
 import re
 
-from stopline.ingest.layouts.other_tables import other_table
+from stopline.ingest.layouts.other_tables import refuse_other_table
 from stopline.ingest.layouts.proposal import propose
 from stopline.ingest.layouts.tab import Tab
 from stopline_schemas.columns import GAP_TABLE
@@ -13,7 +13,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 
 
 def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
-    """The message, and whether the tab looks like data all the same."""
+    """The message, and whether the tab looks like data all the same. Raises for tracks and counts."""
     head = tab.grid.head
     filled = [sum(bool(cell.strip()) for cell in row) for row in head]
     if not any(filled):
@@ -24,8 +24,7 @@ def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
     header = max(wide[:20], key=lambda index: (tab.names.count(head[index]) > 1, -index))
     found = tab.names.candidates(head[header])
     headless = sum(map(_is_number, head[header])) >= filled[header] / 2 and not found
-    if message := other_table(tab, None if headless else header):
-        return message, True
+    refuse_other_table(tab, None if headless else header)
     body = head[header + 1 :]
     numeric = sum(any(map(_is_number, row)) for row in body)
     words = [fold(cell) for row in body for cell in row if fold(cell) in _CLASS_WORDS]

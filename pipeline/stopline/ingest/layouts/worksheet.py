@@ -41,7 +41,9 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     names = _other_columns(tab, header, numbered, width)
     words = frame.pop("place").map(lambda cell: split_unit(cell)[0])
     colours = words.map(_COLOURS.get)
-    places = words.str.extract(r"^(\d{1,4})(?:st|nd|rd|th|台目|[.,]0)?$")[0].dropna().astype(int).sort_values(kind="stable")
+    places = (
+        words.str.extract(r"^(\d{1,4})(?:st|nd|rd|th|台目|[.,]0)?$")[0].dropna().astype(int).sort_values(kind="stable")
+    )
     if places.tolist() != list(range(1, len(places) + 1)) or (places.empty and (words != "").any()):
         tab.findings.add(
             f"has queue positions in column {letter(corner)} that do not run 1, 2, 3 and on. "

@@ -155,6 +155,8 @@ def _why_not(number: float, notation: Notation) -> str:
         return "is not minutes.seconds, whose seconds run from .00 to .59. Check the cell."
     if notation.format in ("timecode", "excel_minutes"):
         return f'is a plain number, but time_format is "{notation.format}". Check the cell.'
+    if notation.format == "auto" and 1e12 < number < 1e13:
+        return 'is too large to be seconds. If it counts from 1970, set time_format = "milliseconds" in survey.toml.'
     return "is too large to be a time. Check the cell, and time_format in survey.toml."
 
 
