@@ -185,3 +185,10 @@ def test_an_export_is_not_read_back_as_sheets(tmp_path):
         "unchanged",
         "rejected",
     }
+
+
+def test_a_txt_sheet_that_is_then_ignored_is_withdrawn(tmp_path):
+    raw = write(tmp_path / "raw", {"north.txt": LOG})
+    assert stopline.ingest(raw, out=tmp_path / "out").files[0].status == "stored"
+    write(raw, {"survey.toml": "[[sheets]]\nignore = true"})
+    assert stopline.ingest(raw, out=tmp_path / "out").files[0].status == "withdrawn"

@@ -108,7 +108,7 @@ def _places(sources: Sequence[Source], hashes: dict[Path, str]) -> list[Path]:
 def _was_searched(place: Path, found: Found) -> bool:
     """A .txt file may have been read only because it was named, so to pass it over does not show that it has gone."""
     inside = any(place.is_relative_to(folder) for folder in found.folders)
-    return inside and not (place.suffix.lower() == ".txt" and place.exists())
+    return inside and not (place.suffix.lower() == ".txt" and place.exists() and place not in found.ignored)
 
 
 def setups_of(sheet: Sheet, sites: Iterable[str]) -> dict[str, tuple[str, str]]:
