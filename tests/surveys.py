@@ -94,3 +94,20 @@ def sheet(headway):
 
 def sources(scenario):
     return {each.name: (each.value, each.source) for each in scenario.inputs}
+
+
+def full_greens(cycles=12, lanes=("1",), headway=2.0):
+    """A queue outlasts every green of 40 s in 90, and its n-th car passes at 1 + n h.
+
+    At 2 s, the 20th passes 1 s into the yellow, so a lane carries 800 an hour.
+    """
+    times = [1 + n * headway for n in range(1, int(40.01 / headway) + 1)]
+    rows = []
+    for start in range(0, 90 * cycles, 90):
+        rows += [{"time": start + at, "class": name} for at, name in ((0, "green"), (40, "yellow"), (43, "red"))]
+        rows += [{"time": start + at, "class": "car", "lane": lane, "queued": "yes"} for lane in lanes for at in times]
+    return pd.DataFrame(rows).sort_values("time", kind="stable", ignore_index=True)
+
+
+def results(scenario):
+    return {each.name: each.value for each in scenario.results}

@@ -32,6 +32,17 @@ def test_the_motorcycle_box_workbook(cli, shared):
     assert stopline.observations().headways["class"].value_counts().to_dict() == {"car": 104, "heavy": 28}
 
 
+@pytest.mark.parametrize(("folder", "sites"), [("signal-with-motorcycle-box", 1), ("controller-log", 5)])
+def test_a_run_ends_with_a_capacity(cli, shared, tmp_path, folder, sites):
+    assert cli("run", shared / "field-data" / folder, "--out", "out").exit_code == 0
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    names = ["227-5", "227-2", "452-6", "452-2", "454-2"] if sites > 1 else set(stopline.params(out="out")["site"])
+    for name in names:
+        (found,) = stopline.capacity("site", site=name, out="out")
+        assert f">{found.result('capacity').value:.0f}<" in page
+        assert sites > 1 or any("No yellow is coded" in text for text in found.warnings)
+
+
 def test_the_controller_log(shared, tmp_path):
     assert stopline.ingest(shared / "field-data/controller-log", out=tmp_path).ok
     parameters = stopline.calibrate(out=tmp_path).parameters

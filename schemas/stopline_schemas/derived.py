@@ -25,6 +25,7 @@ REASONS = {
     "arrival unknown": "The turner has no `arrival_time` and is not marked `queued`.",
     "open-ended": "Red, or the end of the recording, came before the next priority user.",
     "too long": "It is longer than `max_follow_up_gap`.",
+    "outside the periods": "It is not in a stretch of whole cycles, or of unbroken coding.",
 }
 
 _CYCLE = Column("cycle", "count", "The cycle, numbered through the site's recordings. Lanes with one green share it.")
@@ -35,6 +36,9 @@ _QUEUE_INFERRED = Column("queue_inferred", "flag", "`queued` was not coded in th
 _POSITION_INFERRED = Column("position_inferred", "flag", "A motorcycle's position was inferred.")
 _STREAM = Column("stream", "label", "What the turner gave way to.")
 _LEFT_OUT = Column("left_out_for", "code", "Why it is not used; null if it is.", codes=dict.fromkeys(REASONS, ""))
+LAST_OF_GREEN, FIRST_OF_YELLOW = 10, 4  # s: the spans that `before_yellow` and `in_yellow` count
+
+_PERIOD = Column("period", "count", "Five minutes, numbered through the site. In a short survey, a cycle or a minute.")
 _GREEN = Column("green", "time", "Onset of green.", "s")
 _PLACE = (SITE, RECORDING, LANE, MOVEMENT, _CYCLE, _PASSAGE)
 
@@ -46,6 +50,17 @@ DERIVED = {
         Column("queue_length", "count", "Four-wheelers in the coded or inferred queue."),
         _QUEUE_INFERRED,
         _LEFT_OUT,
+        Column("cycle_length", "number", "To the next green; null where that was missed or the coding paused.", "s"),
+        Column("displayed_green", "number", "From green to yellow; or to red, less `assumed_yellow`.", "s"),
+        Column("cut_short", "flag", "The lane's greens vary, and this is not its longest."),
+        Column("passed", "count", "Four-wheelers that passed in this green and its yellow."),
+        Column("heavies", "count", "The heavy vehicles among them."),
+        Column("motorcycles", "count", "The motorcycles ahead of the last of them."),
+        Column("before_yellow", "count", "Those of them in the last 10 s before yellow."),
+        Column("in_yellow", "count", "Four-wheelers in the 4 s from yellow, whether or not they followed closely."),
+        Column("last_passage", "number", "From green to the last that `passed` counts.", "s"),
+        Column("queue_stood", "flag", "A queue stood from the start of the green to its end."),
+        Column("sneakers", "count", "Those that passed from yellow on, if a turner was then first in line; else null."),
     ),
     "headways": by_name(
         *_PLACE,
@@ -100,6 +115,7 @@ DERIVED = {
         Column("arrival_inferred", "flag", "The turner has no `arrival_time`, and waits from green or its leader."),
         Column("entered", "count", "Vehicles that entered it, where the queue outlasted it."),
         _LEFT_OUT,
+        Column("entry_time", "number", "From the opening of an accepted gap or lag to the turner's passage.", "s"),
     ),
     "follow_ups": by_name(
         *_PLACE,
@@ -107,6 +123,24 @@ DERIVED = {
         _LEADER,
         Column("platoon", "count", "Numbers the gap that the turners shared, through the site."),
         Column("follow_up_gap", "number", "The headway between two turners in one gap.", "s"),
+        _LEFT_OUT,
+    ),
+    "priority_gaps": by_name(
+        *(SITE, RECORDING, LANE, _CYCLE, _PASSAGE, _STREAM, _PERIOD),
+        Column("after_green", "number", "From green to the gap's opening; null with no signal.", "s"),
+        Column("until_yellow", "number", "From its opening to yellow; null with no signal.", "s"),
+        Column("gap", "number", "To the next priority user; null if the green's last is followed by none.", "s"),
+        _LEFT_OUT,
+    ),
+    "counts": by_name(
+        *(SITE, RECORDING, LANE, MOVEMENT, _PERIOD),
+        Column("stream", "label", "Null but in the rows that count a priority stream's users a second time."),
+        Column("vehicle_type", "label", "What is counted."),
+        Column("quarter", "count", "The period's quarter hour, if it is whole. Neighbours in time differ by 1."),
+        Column("start", "time", "When the period begins.", "s"),
+        Column("seconds", "number", "Its length.", "s"),
+        Column("count", "count", "How many passed in it."),
+        Column("queue_stood", "flag", "The lane has no signal, and a queue stood in it throughout the period."),
         _LEFT_OUT,
     ),
 }

@@ -47,6 +47,9 @@ PARAMETERS = {
     "pce_heavy": Definition(
         "Heavy vehicle PCE", "pcu/veh", 2, "The cars that a heavy vehicle equals.", "1.4 to 1.6 (Yatake); 1984: 1.7"
     ),
+    "pce_heavy_slope": Definition(
+        "PCE's slope", "pcu/veh", 2, "The change in PCE from a heavy share of 0 to one of 1: Yatake's second term."
+    ),
     "spacing": Definition("Spacing, car", "s", 2, "From a car's rear to the next car's front."),
     "occupancy": Definition("Occupancy, car", "s", 2, "The time that a car behind a car takes to cross the line."),
     "heavy_spacing": Definition("Spacing, heavy", "s", 2, "From a car's rear to the next heavy vehicle's front."),
@@ -57,15 +60,65 @@ PARAMETERS = {
     "follow_up_gap": Definition(
         "Follow-up gap", "s", 2, "t_f: the headway of queued turners in one gap.", "3.7, 3.8 (Aoyama); 1978: 2"
     ),
+    "lag_difference": Definition(
+        "Gap less lag", "s", 2, "How much shorter a lag may be than a gap, for a turner who has just arrived."
+    ),
+    "move_up_time": Definition(
+        "Move-up time", "s", 2, "What a lag from the leader's departure loses; negative if rolling up gains more."
+    ),
+    "follower_gain": Definition(
+        "Followers' gain", "s", 2, "How much less than t_c + t_f a gap must be to admit a second turner, and so on."
+    ),
+    "entry_time": Definition("Entry time", "s", 2, "From a gap's opening to the passage of the turner who waited."),
+    "cycle": Definition("Cycle", "s", 1, "C: the mean time from green to green."),
+    "displayed_green": Definition("Displayed green", "s", 1, "G: the mean time from green to yellow."),
+    "end_gain": Definition("End gain", "s", 2, "e: from yellow to the last vehicle of a standing queue.", "2 (HCM)"),
+    "effective_green": Definition("Effective green", "s", 1, "G, less the lost time at the mix, plus e."),
+    "sneakers": Definition(
+        "Turners after yellow",
+        "veh",
+        2,
+        "K: those who leave from yellow on, when a turner is first in line.",
+        "2 (HCM)",
+    ),
+    "mixed_headway": Definition(
+        "Headway at the mix", "s", 2, "h: the mean saturated headway of all four-wheelers, with any motorcycles in it."
+    ),
+    "mixed_lost_time": Definition(
+        "Lost time at the mix", "s", 2, "The excess over h of the headways before saturation.", "2 (HCM)"
+    ),
+    "early_headway": Definition("Headway, early", "s", 2, "h in the front half of the queue, if the halves differ."),
+    "early_lost_time": Definition("Lost time, early", "s", 2, "The lost time that goes with it, for a short green."),
+    "late_headway": Definition("Headway, late", "s", 2, "h in the back half of the queue, if the halves differ."),
+    "late_lost_time": Definition("Lost time, late", "s", 2, "The lost time that goes with it, for a long green."),
+    "volume": Definition("Volume", "veh/h", 0, "Motor vehicles an hour; or those of the row's `vehicle_type`."),
+    "four_wheeler_volume": Definition("Four-wheelers", "veh/h", 0, "Four-wheelers an hour, in all movements."),
+    "peak_hour_factor": Definition(
+        "Peak hour factor", "fraction", 2, "The busiest hour's motor vehicles, over four times its busiest quarter's."
+    ),
+    "priority_flow": Definition("Priority flow", "veh/h", 0, "The users of a priority stream, an hour of clock time."),
 }
 
-# The terminal shows these only with --all.
-DETAILS = ("abreast_difference", "between_lane_delay", "spacing", "occupancy", "heavy_spacing", "heavy_occupancy")
+ASSUMED_END_GAIN = (2.0, -0.5, 3.5)  # s: the HCM's value, and the range that intervals allow for it
+
+# What the terminal shows without --all. Where a site has too many for one screen, the last of these go first.
+HEADLINES = (
+    *("saturation_flow", "critical_gap", "follow_up_gap", "saturation_headway", "startup_lost_time", "pce_heavy"),
+    *("within_lane_delay", "priority_flow", "heavy_share", "motorcycle_share", "box_delay", "box_startup", "volume"),
+    *("cycle", "displayed_green", "end_gain", "peak_hour_factor", "between_lane_share", "box_reach_share"),
+)
+# These record what happened, rather than how people drive, so a short survey of them draws no warning.
+DESCRIPTIVE = ("cycle", "displayed_green", "volume", "four_wheeler_volume", "peak_hour_factor", "priority_flow")
 
 # Of the methods that give one parameter, the first in this list is preferred.
 METHODS = {
     "mean": "The mean of the observations used.",
     "count": "A ratio of counts, with Wilson's interval on the effective sample size.",
+    "period_count": "Counts over the periods' time, or a ratio of counts, with errors clustered by period.",
+    "busiest_hour": "From whole quarter hours, with the error that random arrivals would give the busiest.",
+    "sum": "The displayed green, less the lost time at the mix, plus the end gain.",
+    "arrivals": "From the vehicles that pass in the yellow, against those in the ten seconds before it.",
+    "assumed_end_gain": "The same, with the HCM's end gain of 2 s.",
     "measured": "The mean saturated headway in a motorcycle lane, times its width.",
     "regression": "Least squares of l_B on N_BW (Yoshii, eq. 12).",
     "box": "The box delay times the box's width.",
@@ -77,7 +130,8 @@ METHODS = {
     "tail_time_first_term": "The first term of Yatake's eq. 1, where no heavy follows a heavy.",
     "headway": "Yatake's eq. 1, with headways in place of tail times.",
     "headway_first_term": "Its first term, with headways in place of tail times.",
-    "mle_move_up": "As mle, with the follow-up gap taken off each lag that is timed from the leader's departure.",
+    "mle_gaps": "As mle, with a fitted shift for the lags of turners who have just arrived, so that it is for gaps.",
+    "mle_move_up": "As mle, with the time to move up taken off each lag that runs from the leader's departure.",
     "mle": "Maximum likelihood: the mean of a log-normal critical gap that lies, for each driver, between the largest "
     "gap rejected and the one taken (Troutbeck).",
     "siegloch": "Least squares of a gap's length on the vehicles that entered it from a standing queue.",
@@ -88,6 +142,7 @@ METHODS = {
 }
 WHY_PREFERRED = {
     "mle": "it uses each driver's own gaps, so traffic volume does not bias it.",
+    "mle_gaps": "these drivers judge lags and gaps differently, and a standing queue lives on gaps.",
     "mle_move_up": "it is mle, allowing for the time that a queued turner takes to move up.",
     "siegloch": "the likelihood cannot be fitted, and the queue stood.",
     "logit": "the likelihood cannot be fitted. Cautious drivers count more than once, so it may read high.",
@@ -98,14 +153,14 @@ WHY_PREFERRED = {
 PARAMETER_COLUMNS = {
     "site": "One approach.",
     "lane": "Null for the estimate pooled over the site's lanes of one movement.",
-    "movement": "`through`, `left` or `right`; null for a gap table that names none.",
+    "movement": "`through`, `left` or `right`; null if it is of all movements, or its source names none.",
     "stream": "What a turner gave way to.",
     "name": "The parameter.",
     "method": "How it was estimated.",
     "preferred": "True for the one method that capacity models use.",
     "value": "The estimate.",
     "unit": "`s/veh` and `veh/h` mark values from unclassified vehicles.",
-    "std_error": "Clustered by cycle or driver.",
+    "std_error": "Clustered by cycle, driver or period.",
     "ci_low": "The 95% interval's lower end.",
     "ci_high": "The 95% interval's upper end.",
     "n": "Observations used.",
@@ -136,6 +191,13 @@ LIMITS = {
     "box_startup": Limits(0, 20, 8),
     "motorcycle_lane_headway": Limits(0.05, 20, 4),
     "pce_heavy": Limits(0.5, 10, 3),
+    "pce_heavy_slope": Limits(-3, 3, 3),
+    **dict.fromkeys(("mixed_headway", "early_headway", "late_headway"), Limits(0.6, 15, 3.2)),
+    **dict.fromkeys(("mixed_lost_time", "early_lost_time", "late_lost_time"), Limits(-5, 30, 8)),
+    "end_gain": Limits(-4, 8, 5),
+    "sneakers": Limits(0, 10, 2.5),
+    "follower_gain": Limits(-5, 15, 5),
+    "entry_time": Limits(0, 10, 4),
     "critical_gap": Limits(0.5, 30, 8),
     "follow_up_gap": Limits(0.5, 20, 4),
 }
@@ -147,4 +209,7 @@ def why_undetermined(name: str, value: float, low: float, high: float) -> str:
         return ""
     if not LIMITS[name].low - 1e-9 <= value <= LIMITS[name].high + 1e-9:
         return "its value is impossible"
-    return "its interval rules nothing out" if high - low > LIMITS[name].widest else ""
+    too_wide = high - low > LIMITS[name].widest
+    if name in ("saturation_headway", "mixed_headway"):  # a headway says no more than its flow does
+        too_wide |= 3600 / low - 3600 / high > LIMITS["saturation_flow"].widest
+    return "its interval rules nothing out" if too_wide else ""

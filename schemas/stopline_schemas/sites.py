@@ -40,6 +40,9 @@ class SiteFacts(BaseModel):
     grade: float | None = Field(default=None, ge=-0.2, le=0.2, description="Grade as a fraction; uphill is positive.")
     cycle: float | None = Field(default=None, gt=0, le=1000, description="Signal cycle (s).")
     green: float | None = Field(default=None, gt=0, le=1000, description="Effective green (s).")
+    displayed_green: float | None = Field(
+        default=None, gt=0, le=1000, description="From green to yellow (s), for sheets that do not show it."
+    )
     green_ratio: float | None = Field(default=None, gt=0, le=1, description="Green over cycle.")
     pedestrian_green: float | None = Field(
         default=None, ge=0, le=1000, description="Pedestrians' green, with flashing (s)."

@@ -192,7 +192,7 @@ def test_a_turner_who_gave_way_is_not_saturated_and_does_not_end_the_queue(tmp_p
 def test_turners_with_no_arrival_and_no_queue_flag_give_no_number(tmp_path):
     rows = "".join(f"{10 * n},pedestrian,\n{10 * n + 3},car,left\n" for n in range(30))
     result = calibrated(tmp_path, {"north.csv": "time,class,movement\n" + rows})
-    assert result.parameters.empty
+    assert not result.parameters["name"].str.endswith("_gap").any()
     assert "`arrival_time`" in " ".join(result.notes["text"])
 
 

@@ -18,5 +18,5 @@ def test_every_row_is_finite_and_one_method_is_preferred(survey):
     parameters = survey[0]
     assert np.isfinite(parameters[["value", "std_error", "ci_low", "ci_high"]]).all(axis=None)
     assert ((parameters["ci_low"] <= parameters["value"]) & (parameters["value"] <= parameters["ci_high"])).all()
-    keys = ["site", "lane", "movement", "stream", "name"]
+    keys = ["site", "lane", "movement", "stream", "vehicle_type", "name"]
     assert (parameters.groupby(keys, dropna=False)["preferred"].sum() == 1).all()

@@ -17,6 +17,7 @@ from surveys import FULL, calibrated, queues, row, write
 JAPANESE, THAI = "馬場先門", "แยกปทุมวัน"
 AWKWARD = '../../<img src=x onerror="alert(1)">$\\frac$`{{7*7}}'
 FIGURES = {"headway_by_position", "headway_by_motorcycles", "box_discharge", "tail_times"}
+COUNTED = {"counted_and_predicted", "counted_and_predicted lane 1", "counted_and_predicted lane 2"}
 
 
 @pytest.fixture(scope="module")
@@ -33,15 +34,15 @@ def ran(tmp_path_factory):
     return stopline.run(write(folder / "raw", files), out=folder / "out", skip_bad_rows=True)
 
 
-def test_it_opens_with_the_parameters_and_escapes_a_users_text(ran):
+def test_it_opens_with_the_capacity_and_escapes_a_users_text(ran):
     page = ran.report.read_text("utf-8")
-    assert re.findall(r'<h2 id="(.+?)"', page) == ["parameters", "evidence", "left-out", "methods"]
+    assert re.findall(r'<h2 id="(.+?)"', page) == ["capacity", "parameters", "evidence", "left-out", "methods"]
     assert f">{row(ran.calibrated.parameters, 'saturation_flow', site=JAPANESE)['value']:.0f}<" in page
     assert "broken.csv has errors and was not stored" in page
     assert "&lt;script&gt;alert(2)" in page
     assert not re.search("<script|<img src=x|<i>", page)
     images = re.findall(r'src="data:image/svg\+xml;base64,(.+?)"', page)
-    assert len(images) == 7
+    assert len(images) == 13
     assert all(ElementTree.fromstring(base64.b64decode(image)).tag.endswith("svg") for image in images)
 
 
@@ -66,7 +67,7 @@ def test_chromium_shows_it_with_no_errors_and_no_requests(ran):
     assert (events, overflows) == ([], False)
     assert [url for url in requests if not url.startswith("data:")] == [ran.report.as_uri()]
     assert set(names) == {JAPANESE, THAI, AWKWARD}
-    assert len(widths) == 7 and all(widths)
+    assert len(widths) == 13 and all(widths)
 
 
 def test_a_sites_name_cannot_steer_where_a_figure_is_written(ran, cli):
@@ -75,14 +76,15 @@ def test_a_sites_name_cannot_steer_where_a_figure_is_written(ran, cli):
     assert cli("report", "--site", AWKWARD, "--to", "odd.html", "--figures", "svg", "--out", out).exit_code == 0
     assert [path.parent for path in set(out.parent.parent.rglob("*.svg")) - before if "alert" in path.name] == [
         out / "figures"
-    ]
+    ] * 2
 
 
 def test_the_figures_draw_the_estimates(ran):
     out, parameters = ran.report.parent, ran.calibrated.parameters
     figures = stopline.figures(JAPANESE, out=out) | stopline.figures(THAI, out=out)
-    assert set(figures) == {*FIGURES, "gap_curves", "follow_up_gaps"}
-    assert all("(s)" in each.axes[0].get_xlabel() + each.axes[0].get_ylabel() for each in figures.values())
+    assert set(figures) == {*FIGURES, "gap_curves", "follow_up_gaps", "volumes", *COUNTED}
+    timed = [figures[name].axes[0] for name in (*FIGURES, "gap_curves", "follow_up_gaps")]
+    assert all("(s)" in each.get_xlabel() + each.get_ylabel() for each in timed)
     points, line = figures["box_discharge"].axes[0].lines
     slope, intercept = (row(parameters, name, site=JAPANESE) for name in ("box_delay", "box_startup"))
     assert (len(points.get_xdata()), *np.polyfit(*line.get_data(), 1)) == approx(
@@ -96,6 +98,7 @@ def test_the_figures_draw_the_estimates(ran):
 def test_sections_without_data_are_absent(tmp_path):
     calibrated(tmp_path, {"north.csv": "gap,entered\n5,1\n5.2,1\n8,2\n8.3,2\n11,3"})
     assert re.findall(r'<h2 id="(.+?)"', stopline.report(out=tmp_path / "out").read_text("utf-8")) == [
+        "capacity",
         "parameters",
         "methods",
     ]

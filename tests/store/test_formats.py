@@ -28,15 +28,25 @@ def views(out):
         return {name: db.sql(f"FROM {name} ORDER BY ALL").df() for (name,) in db.sql(query).fetchall()}
 
 
+def assert_whole(out, version):
+    every = views(out)
+    for name, (rows, *columns) in json.loads((FIXTURES / f"format-{version}.json").read_text()).items():
+        found = every[name]
+        assert (len(found), [column for column in found.columns if column in columns]) == (rows, columns)
+
+
+def test_a_store_of_format_2_opens_whole(tmp_path):
+    (tmp_path / "stopline.duckdb").write_bytes(gzip.decompress((FIXTURES / "format-2.duckdb.gz").read_bytes()))
+    assert stopline.capacity("site", site="north", out=tmp_path)[0].result("capacity").value == pytest.approx(800)
+    assert_whole(tmp_path, 2)
+
+
 def test_a_store_of_format_1_opens_whole(released):
     """Its sheets were made by hand: see formats/README.md."""
     assert row(stopline.params("north", out=released), "saturation_flow")["value"] == pytest.approx(3600 / 2.1)
     assert stopline.history(out=released)["pinned"].tolist() == [True, False, False]
     assert set(stopline.reproduce(1, out=released)["status"]) == {"same"}
-    every = views(released)
-    for name, (rows, *columns) in json.loads((FIXTURES / "format-1.json").read_text()).items():
-        found = every[name]
-        assert (len(found), [column for column in found.columns if column in columns]) == (rows, columns)
+    assert_whole(released, 1)
     assert stopline.calibrate(settings={"seed": 2}, out=released).estimated == ("north", "turn")
 
 

@@ -13,7 +13,9 @@ def test_explain_lists_exactly_the_observations_that_each_estimate_used(out, sit
     for each in parameters[parameters["lane"] != "1"].itertuples():
         if pd.isna(each.lane) or each.name == "saturation_flow":
             lane = None if pd.isna(each.lane) else each.lane
-            used = stopline.explain(each.name, site, lane=lane, method=each.method, out=out).observations.query("used")
+            kind = None if pd.isna(each.vehicle_type) else each.vehicle_type
+            seen = stopline.explain(each.name, site, lane=lane, method=each.method, vehicle_type=kind, out=out)
+            used = seen.observations.query("used")
             assert (used["driver"].nunique() if each.method == "mle" else len(used)) == each.n, each
 
 

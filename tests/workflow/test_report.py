@@ -34,4 +34,4 @@ def test_remembered_figures_follow_the_data_and_survive_damage(tmp_path):
         path.write_text("{")
     assert page(LOG) == first
     (tmp_path / "out/stopline.duckdb").unlink()  # so that the next calibration has the same number
-    assert figures(page(queues([[2.4] * 8] * 3, queued="yes")))[0] != figures(first)[0]
+    assert figures(page(queues([[2.4] * 8] * 3, queued="yes")))[-1] != figures(first)[-1]

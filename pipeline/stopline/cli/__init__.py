@@ -14,7 +14,7 @@ COMMANDS = {
     "init": ("survey", "Start a survey folder with a simulated example."),
     "template": ("sheets", "Write a blank coding workbook."),
     "check": ("sheets", "Validate sheets, and store nothing."),
-    "run": ("survey", "Ingest, calibrate and report."),
+    "run": ("survey", "From sheets to each site's capacity, and the report."),
     "ingest": ("survey", "Store new and changed sheets."),
     "withdraw": ("history", "Stop counting a stored file whose folder is gone."),
     "calibrate": ("survey", "Re-estimate from the store alone."),

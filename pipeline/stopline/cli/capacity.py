@@ -1,6 +1,6 @@
 """`stopline capacity MODEL`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ import click
 
 import stopline
 from stopline.capacity.binding.model import Fixed, Model, quantity
-from stopline.capacity.models import INTERSECTION, MODELS
+from stopline.capacity.models import INTERSECTION, MODELS, SITE
+from stopline.capacity.site.model import WHAT_IFS
 from stopline.cli.options import json_option, out_option, plot_option
 from stopline.cli.scenario_text import (
     csv_option,
@@ -19,12 +20,12 @@ from stopline.cli.scenario_text import (
     print_outcomes,
     print_scenarios,
     print_text,
-    span,
 )
+from stopline.cli.site_text import print_site
 from stopline.cli.terminal import print_table, say
 from stopline.common.errors import UsageError
 from stopline.common.records import Scenario
-from stopline.common.wording import amount
+from stopline.common.wording import amount, span
 
 _GROUP_COLUMNS = {"saturation_flow": "Sat. flow", "capacity": "Capacity", "degree_of_saturation": "X", "delay": "Delay"}
 
@@ -57,6 +58,23 @@ def capacity() -> None:
     """
 
 
+def _calculate(
+    model: str,
+    where: dict[str, Any],
+    inputs: dict[str, Any],
+    plot: Path | None,
+    as_json: bool,
+    as_csv: bool,
+    text: Callable[..., None],
+) -> None:
+    scenarios = stopline.capacity(model, **where, **inputs)
+    print_scenarios(scenarios, as_json, as_csv, text)
+    if plot:
+        from stopline.workflow.plot import curves_around
+
+        stopline.plot(scenarios if len(scenarios) > 1 else curves_around(model, where, inputs, scenarios[0]), plot)
+
+
 def _command(name: str, model: Model) -> click.Command:
     defaults = {key: value.value if isinstance(value, Fixed) else value for key, value in model.defaults.items()}
     shown = {key: value for key, value in defaults.items() if isinstance(value, int | float | str)}
@@ -71,16 +89,44 @@ def _command(name: str, model: Model) -> click.Command:
     def command(
         site: str, lane: str, movement: str, plot: Path | None, out: Path, as_csv: bool, as_json: bool, **given: str
     ) -> None:
-        where: dict[str, Any] = {"site": site, "lane": lane, "movement": movement, "out": out}
-        inputs: dict[str, Any] = lists_of(given)
-        scenarios = stopline.capacity(name, **where, **inputs)
-        print_scenarios(scenarios, as_json, as_csv, print_text)
-        if plot:
-            from stopline.workflow.plot import curves_around
-
-            stopline.plot(scenarios if len(scenarios) > 1 else curves_around(name, where, inputs), plot)
+        where = {"site": site, "lane": lane, "movement": movement, "out": out}
+        _calculate(name, where, lists_of(given), plot, as_json, as_csv, print_text)
 
     return command
+
+
+_SITE_QUANTITIES = {name: quantity(name) for name in WHAT_IFS} | {
+    "pedestrians": replace(quantity("pedestrians"), meaning="Pedestrians who cross in an hour"),
+    "bicycles": replace(quantity("bicycles"), meaning="Bicycles that cross in an hour"),
+    "opposing_flow": replace(quantity("opposing_flow"), meaning="The traffic that the turners give way to"),
+    "demand": replace(quantity("demand"), meaning="Four-wheelers that arrive, over the site's lanes"),
+}
+
+
+@capacity.command(SITE)
+@click.option("--site", required=True, help="The surveyed site.")
+@click.option("--lane", help="Only this lane.")
+@input_options(_SITE_QUANTITIES, {})
+@click.option(
+    "--set", "changes", multiple=True, metavar="NAME=X", help="Override a lane's input, such as 1.end_gain=1."
+)
+@plot_option
+@out_option
+@csv_option
+@json_option
+def site_command(
+    site: str,
+    lane: str | None,
+    changes: tuple[str, ...],
+    plot: Path | None,
+    out: Path,
+    as_csv: bool,
+    as_json: bool,
+    **given: str,
+) -> None:
+    """A surveyed site's own capacity, delay and queue. Every option asks "what if"; its default is as observed."""
+    inputs: dict[str, Any] = lists_of(given | named_texts(changes, "--set"))
+    _calculate(SITE, {"site": site, "lane": lane, "out": out}, inputs, plot, as_json, as_csv, print_site)
 
 
 for _name, _model in MODELS.items():

@@ -1,33 +1,39 @@
 """Print parameters for a reader at 80 columns: each site on one screen, or all that is known of it."""
 
+import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from stopline.cli.answer_text import print_answer, print_capacities
 from stopline.cli.next_steps import next_steps
 from stopline.cli.terminal import print_table, say, warn
+from stopline.common.records import Answer
 from stopline.common.wording import counted, group_label, interval, label_of, rounded, undetermined, warnings_by_text
 from stopline.workflow.params import Listing
-from stopline_schemas.parameters import DETAILS, PARAMETERS, WHY_PREFERRED
+from stopline_schemas.parameters import HEADLINES, PARAMETERS, WHY_PREFERRED
 
 Row = dict[str, Any]
 MOST_SITES = 20  # beyond this, a line for each
 SUMMARY = ("saturation_flow", "critical_gap")
-_MOST_STEPS = 3
+_MOST_STEPS, _SCREEN = 3, 24
 _HEADINGS = ("Value", "Unit", "95% interval", "n")
 
 
-def print_parameters(found: Listing, everything: bool) -> None:
+def print_parameters(found: Listing, everything: bool, answers: Mapping[str, Answer]) -> None:
+    """A site that is among `answers` leads with its capacity."""
     if len(found.sites) > MOST_SITES and not everything:
-        _print_summary(found.parameters, len(found.sites))
+        print_capacities(answers) if answers else _print_summary(found.parameters, len(found.sites))
         return
     by_site = [_by_site(each) for each in (found.parameters, found.notes, found.accounts)]
     for site in found.sites:
         rows, notes, accounts = (each[site] for each in by_site)
         say(f"\n{site} (calibration {(rows or notes)[0]['calibration']})")
+        if answer := answers.get(site):
+            print_answer(answer, (rows or notes)[0]["calibration"])
         _print_account(accounts, everything)
-        (_print_everything if everything else _print_main)(rows, notes)
+        (_print_everything if everything else _print_main)(rows, notes, answer)
 
 
 def print_warnings(found: Listing) -> None:
@@ -45,24 +51,30 @@ def warn_stale(sites: Sequence[str]) -> None:
 
 
 def _is_main(row: Row) -> bool:
-    return row["lane"] is None and row["vehicle_type"] is None and row["preferred"] and row["name"] not in DETAILS
+    return row["lane"] is None and row["vehicle_type"] is None and row["preferred"] and row["name"] in HEADLINES
 
 
-def _print_main(every: list[Row], notes: list[Row]) -> None:
+def _print_main(every: list[Row], notes: list[Row], answer: Answer | None) -> None:
     rows = [row for row in every if _is_main(row)]
-    known = [row for row in rows if not undetermined(row)]
-    _print_groups(known)
-    if unknown := dict.fromkeys(label_of(row) for row in rows if undetermined(row)):
-        say(f"Not determined: {'; '.join(unknown)}.", indent="  ")
-    steps = next_steps(rows, notes)
-    for text in steps[:_MOST_STEPS]:
+    steps = next_steps(rows, notes, answer.warnings if answer else ())
+    shown = steps[:_MOST_STEPS]
+    if more := len(steps) - len(shown):
+        shown.append(f"--all and the report have {counted(more, 'more note')}.")
+    said = ("cycle", "displayed_green") if answer and answer.results else ()  # in the answer's last line
+    known = [row for row in rows if not undetermined(row) and row["name"] not in said]
+    unknown = "; ".join(dict.fromkeys(label_of(row) for row in rows if undetermined(row)))
+    room = _SCREEN - (6 if answer else 3) - bool(unknown) - sum(len(textwrap.wrap(text, 76)) for text in shown)
+    while len(known) > 4 and len(_table(known)) > room:
+        known.remove(max(known, key=lambda row: HEADLINES.index(row["name"])))
+    _print_table(_table(known))
+    if unknown:
+        say(f"Not determined: {unknown}.", indent="  ")
+    for text in shown:
         say(text, indent="  ", err=True)
-    if more := len(steps[_MOST_STEPS:]):
-        say(f"--all and the report have {counted(more, 'more note')}.", indent="  ", err=True)
 
 
-def _print_everything(rows: list[Row], notes: list[Row]) -> None:
-    _print_groups(rows, spaced=True)
+def _print_everything(rows: list[Row], notes: list[Row], answer: Answer | None) -> None:
+    _print_table(_table(rows, spaced=True))
     for row in rows:
         if row["name"] == "critical_gap" and row["preferred"] and row["lane"] is None:
             say(f"{row['method']} is preferred: {WHY_PREFERRED[row['method']]}", indent="  ")
@@ -71,7 +83,11 @@ def _print_everything(rows: list[Row], notes: list[Row]) -> None:
     }
     for text in texts["finding"]:
         say(text, indent="  ")
-    warnings = [*texts["notice"], *warnings_by_text(row for row in rows if row["preferred"])]
+    warnings = [
+        *(answer.warnings if answer else ()),
+        *texts["notice"],
+        *warnings_by_text(row for row in rows if row["preferred"]),
+    ]
     for text in (*(f"Warning: {text}" for text in warnings), *texts["missing"]):
         say(text, indent="  ", err=True)
 
@@ -94,14 +110,16 @@ def _print_account(accounts: list[Row], with_fates: bool) -> None:
         say(f"{counted(sum(row['rows'] for row in accounts), 'row')}: {'; '.join(kinds)}.", indent="  ")
 
 
-def _print_groups(rows: list[Row], spaced: bool = False) -> None:
-    """One table, with a heading for each lane and movement."""
+def _table(rows: list[Row], spaced: bool = False) -> list[list[str]]:
+    """The lines of one table, with a heading for each lane and movement."""
     lines: list[list[str]] = []
     for (lane, movement), group in groupby(rows, lambda row: (row["lane"], row["movement"])):
-        lines += [[""] * 5] * spaced + [
-            [group_label(lane, movement), *(_HEADINGS if spaced or not lines else [""] * 4)]
-        ]
-        lines += _lines(list(group))
+        heading = [group_label(lane, movement), *(_HEADINGS if spaced or not lines else [""] * 4)]
+        lines += [*[[""] * 5] * spaced, heading, *_lines(list(group))]
+    return lines
+
+
+def _print_table(lines: list[list[str]]) -> None:
     if lines:
         print_table(lines[0], lines[1:], "<><>>", indent="  ")
 
@@ -111,7 +129,7 @@ def _lines(rows: list[Row]) -> Iterable[list[str]]:
     for row in rows:
         if row["stream"] != stream:
             stream = row["stream"]
-            yield [f"  Across {stream}:", "", "", "", ""]
+            yield [f"  Across {stream}:" if row["name"] != "priority_flow" else f"  Of {stream}:", "", "", "", ""]
         label = label_of(row)
         if methods[label, stream] > 1:
             yield from [[f"  {label}", "", "", "", ""]] * row["preferred"]

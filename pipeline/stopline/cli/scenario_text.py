@@ -11,7 +11,7 @@ from stopline.cli.terminal import print_json, print_table, say, warn
 from stopline.common.errors import UsageError
 from stopline.common.quantities import MOST_SCENARIOS, Quantity, option
 from stopline.common.records import Result, Scenario, swept_inputs
-from stopline.common.wording import amount
+from stopline.common.wording import amount, span
 
 _WIDTH = 80
 
@@ -79,12 +79,14 @@ def print_outcomes(scenarios: Sequence[Scenario]) -> None:
 
 
 def print_inputs(scenarios: Sequence[Scenario]) -> None:
-    """Those of an intersection's phases and lane groups are too many for a table, and get a paragraph each."""
+    """Those of a part, such as a lane or a phase, are too many for a table, and get a paragraph each."""
     swept, rows = swept_inputs(scenarios, given_only=False), []
     parts: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for place, each in enumerate(scenarios[0].inputs):
+    for each in scenarios[0].inputs:
         if each.value is not None:
-            sources = " or ".join(dict.fromkeys(other.inputs[place].source for other in scenarios))
+            sources = " or ".join(
+                dict.fromkeys(i.source for other in scenarios for i in other.inputs if i.name == each.name)
+            )
             value = "varies" if each.name in swept else _brief(each.value)
             part, _, key = each.name.rpartition(".")
             if part:
@@ -93,7 +95,7 @@ def print_inputs(scenarios: Sequence[Scenario]) -> None:
                 rows.append([each.name, value, sources + (f" ({each.note})" if each.note else "")])
     print_table(["Input", "Value", "Source"], rows, "<>")
     for part, by_source in parts.items():
-        say(part)
+        say(f"Inputs of {part}")
         for source, values in by_source.items():
             say(f"{source}: {', '.join(values)}", indent="  ")
 
@@ -106,12 +108,6 @@ def print_results(results: Sequence[Result]) -> None:
     rows = [[_label(r.name), amount(r.value, r.unit), _unit(r), span(r)] for r in results]
     bounded = any(row[3] for row in rows)
     print_table(["Result", "Value", "Unit", "95% interval" * bounded], rows, "<><>")
-
-
-def span(result: Result) -> str:
-    if result.ci_low is None:
-        return ""
-    return f"{amount(result.ci_low, result.unit)} to {amount(result.ci_high, result.unit)}"
 
 
 def _print_sweep(scenarios: Sequence[Scenario]) -> None:

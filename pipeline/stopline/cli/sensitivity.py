@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 import stopline
-from stopline.capacity.models import INTERSECTION, MODELS
+from stopline.capacity.models import INTERSECTION, MODELS, SITE
+from stopline.capacity.site.model import WHAT_IFS
 from stopline.cli.capacity import named_texts, site_options
 from stopline.cli.options import json_option, out_option, plot_option
 from stopline.cli.scenario_text import print_inputs, values_of
@@ -17,7 +18,7 @@ from stopline.common.quantities import option
 from stopline.common.records import Scenario
 
 _TABLE = "table"
-_INPUTS = dict.fromkeys(name for model in MODELS.values() for name in model.defaults)
+_INPUTS = dict.fromkeys([*(name for model in MODELS.values() for name in model.defaults), *WHAT_IFS])
 
 
 def _fixed_inputs(command: Any) -> Any:
@@ -27,7 +28,7 @@ def _fixed_inputs(command: Any) -> Any:
 
 
 @click.command()
-@click.argument("model", type=click.Choice([*MODELS, INTERSECTION, _TABLE]), metavar="MODEL")
+@click.argument("model", type=click.Choice([SITE, *MODELS, INTERSECTION, _TABLE]), metavar="MODEL")
 @click.argument("file", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--vary", multiple=True, metavar="NAME=a,b,c", help="A factor and its levels. May be repeated.")
 @click.option("--design", metavar="NAME", help="L9, L18, L27, L36 or full. Default: the smallest that fits.")

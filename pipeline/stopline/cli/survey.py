@@ -16,6 +16,7 @@ from stopline.cli.terminal import print_json, say
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import DEFAULT_RAW
 from stopline.common.wording import counted
+from stopline.workflow.answers import answers
 from stopline.workflow.params import listing
 from stopline.workflow.results import name_list
 
@@ -46,7 +47,10 @@ def init(folder: Path) -> None:
 def run(
     paths: tuple[Path, ...], settings: tuple[str, ...], skip_bad_rows: bool, everything: bool, out: Path, as_json: bool
 ) -> None:
-    """Ingest, calibrate and report. PATH is a file or a folder; the default is data/raw."""
+    """Ingest, calibrate, and give each site's capacity and the report.
+
+    PATH is a file or a folder; the default is data/raw.
+    """
     from stopline.workflow.run import bring_up_to_date
 
     with progress_bar() as progress:
@@ -55,8 +59,8 @@ def run(
         )
     print_intake(intake, out, err=as_json)
     if page:
-        _print_calibrated((), out, as_json, everything)
-        say(f"\nNext: open {page}, or try `stopline capacity --help`.", err=as_json)
+        _print_calibrated((), out, as_json, everything, capacities=True)
+        say(f"\nNext: open {page}, or try `stopline capacity site --help`.", err=as_json)
     elif as_json:
         print_json([])
     if not intake.ok:
@@ -109,7 +113,7 @@ def params(site: str | None, calibration: int | None, everything: bool, out: Pat
     if as_json:
         print_json(found.parameters)
     else:
-        print_parameters(found, everything)
+        print_parameters(found, everything, {})
     warn_stale(found.stale)
 
 
@@ -134,12 +138,14 @@ def _named_values(pairs: tuple[str, ...]) -> dict[str, Any]:
     return {name.strip().replace("-", "_"): value.strip() for name, value in (pair.split("=", 1) for pair in pairs)}
 
 
-def _print_calibrated(sites: Sequence[str], out: Path, as_json: bool, everything: bool) -> None:
+def _print_calibrated(
+    sites: Sequence[str], out: Path, as_json: bool, everything: bool, capacities: bool = False
+) -> None:
     found = listing(sites, None, out, () if as_json or everything else SUMMARY, MOST_SITES)
     if as_json:
         print_json(found.parameters)
         print_warnings(found)
     else:
-        print_parameters(found, everything)
+        print_parameters(found, everything, answers(found.sites, out) if capacities else {})
     if not found.parameters and not listing(sites, None, out, (), 0).parameters:
         raise DataError("Nothing could be estimated. The lines above say what is missing.")

@@ -9,6 +9,14 @@ from typing import Any
 from stopline.common.errors import UsageError
 
 MOST_SCENARIOS = 10_000
+MANOEUVRES = (
+    "turn-from-major",
+    "near-turn-from-minor",
+    "across-from-minor",
+    "far-turn-from-minor",
+    "turn-at-signal",
+    "roundabout",
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,7 @@ QUANTITIES = {
     "grade": Quantity("Grade; uphill is positive", "fraction", -0.06, 0.06),
     "heavy_share": _share("Heavy vehicles over all four-wheelers"),
     "pce_heavy": Quantity("Cars that a heavy vehicle equals", "", 0.5, 10),
+    "surveyed_pce_heavy": Quantity("The site's PCE at its own heavy share, which another share moves", "", 0.5, 10),
     "left_share": _share("Vehicles that turn left"),
     "right_share": _share("Vehicles that turn right"),
     "opposing_flow": Quantity("Opposing through traffic", "veh/h", 0, 20_000),
@@ -109,4 +118,58 @@ QUANTITIES = {
     "demand_factor": Quantity("Multiplies every demand", "", 0, 10),
     "lost_time": Quantity("A phase's lost time", "s", 0, 200),
     "period": Quantity("The analysis period", "h", 0.05, 24),
+    "manoeuvre": Quantity("Picks the published gaps; a far turn crosses oncoming traffic", choices=MANOEUVRES),
+    "priority_flow": Quantity("The traffic that it gives way to", "veh/h", 0, 20_000),
+    "critical_gap": Quantity("t_c", "s", 0.5, 30),
+    "follow_up_gap": Quantity("t_f", "s", 0.5, 30),
+    "follower_gain": Quantity("How much under t_c + t_f a gap may be, and admit two turners", "s", -5, 15),
+    "minimum_headway": Quantity("The closest that the priority vehicles follow each other", "s", 0, 5),
+    "platoon_time": Quantity("From green until those who waited to cross have gone by", "s", 0, 200),
+    "surveyed_flow": Quantity("The priority flow at which the bunching was measured", "veh/h", 0, 20_000),
+    "bunching": Quantity("The random flow that would leave as much room, over the real flow", "", 0, 100),
+    "displayed_green": Quantity("From green to yellow", "s", 1, 1000),
+    "end_gain": Quantity("e, the part of the yellow that a standing queue uses", "s", -5, 10),
+    **{f"{part}_headway": Quantity("h, at the surveyed mix", "s", 0.5, 15) for part in ("mixed", "early", "late")},
+    **{f"{part}_lost_time": Quantity("l_1, at the surveyed mix", "s", -5, 30) for part in ("mixed", "early", "late")},
+    "surveyed_heavy_share": _share("The heavy share at which h was measured"),
+    "surveyed_motorcycle_share": _share("The motorcycle share at which h was measured"),
+    "pce_heavy_slope": Quantity("The change in PCE from a heavy share of 0 to one of 1", "", -5, 5),
+    "between_lane_delay": Quantity("a_1, headway added by a motorcycle between lanes", "s", -1, 10),
+    "motorcycle_factor": Quantity("What motorcycles leave of the four-wheelers' flow", "", 0.05, 2),
+    "method_error": Quantity("Multiplies the capacity, so that the intervals hold the method's own error", "", 0.1, 10),
+    "share": _share("The lane's four-wheelers that make this movement"),
+}
+
+# What real sites span. Where a default stands in at a surveyed site, these show whether it matters.
+USUAL = {
+    "cycle": (60, 150),
+    "green": (20, 60),
+    "green_ratio": (0.25, 0.6),
+    "pedestrian_green": (15, 50),
+    "lanes": (1, 4),
+    "road_width": (6, 14),
+    "saturation_headway": (1.7, 2.4),
+    "saturation_flow": (1500, 2100),
+    "within_lane_delay": (0.1, 0.9),
+    "box_within_lane_delay": (0.1, 0.9),
+    "between_lane_share": (0.1, 0.9),
+    "box_between_lane_share": (0.1, 0.9),
+    "box_reach_share": (0.2, 0.9),
+    "box_delay": (0.1, 0.9),
+    "box_startup": (1, 6),
+    "motorcycle_lane_headway": (0.5, 1.5),
+    "pedestrians": (0, 20),
+    "pedestrian_reduction": (0, 0.5),
+    "pedestrian_critical_gap": (3.5, 6.5),
+    "pedestrian_follow_up_gap": (2, 4),
+    "bicycle_critical_gap": (3.5, 6.5),
+    "bicycle_follow_up_gap": (2, 4),
+    "heavy_share": (0, 0.2),
+    "pce_heavy": (1.3, 2.3),
+    "left_share": (0, 0.3),
+    "right_share": (0, 0.3),
+    "opposing_flow": (0, 600),
+    "sneakers": (0, 2),
+    "critical_gap": (4, 7.5),
+    "follow_up_gap": (2, 3.5),
 }

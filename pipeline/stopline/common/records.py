@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -162,6 +162,8 @@ class SiteCalibration:
     counts: Mapping[str, int]  # road users seen, by class
     hours: float  # first row to last, summed over recordings
     warnings: tuple[str, ...] = ()  # about the calibration as a whole, such as sheets stored since
+    # The derived tables "cycles", "counts" and "priority_gaps"; none if the calibration is from before they had counts.
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -201,12 +203,28 @@ class Scenario:
         return {result.name: result for result in self.results}[name]
 
 
+@dataclass(frozen=True)
+class Answer:
+    """A site's own capacity as surveyed, for the terminal and the report; or what it lacks."""
+
+    calibration: int
+    results: Mapping[str, Result]  # empty if it has none
+    inputs: Mapping[str, Input]
+    warnings: Sequence[str]
+    lack: str = ""
+
+    @property
+    def lanes(self) -> list[str]:
+        return [name.removesuffix(".method") for name in self.results if name.endswith(".method")]
+
+
 def swept_inputs(scenarios: Sequence[Scenario], given_only: bool = True) -> list[str]:
     """The inputs that differ between scenarios; by default not those that only follow another."""
+    values = [{each.name: each.value for each in scenario.inputs} for scenario in scenarios]
     return [
         each.name
-        for place, each in enumerate(scenarios[0].inputs)
-        if len({scenario.inputs[place].value for scenario in scenarios}) > 1
+        for each in scenarios[0].inputs
+        if len({own.get(each.name) for own in values}) > 1
         and not (given_only and (each.note or each.source != "given"))
     ]
 

@@ -94,6 +94,12 @@ def take(cells: NDArray[Any], rows: Numbers) -> NDArray[Any]:
     return np.broadcast_to(cells[:1], len(rows)) if cells.strides == (0,) else cells.take(rows)
 
 
+def cells_at(cells: NDArray[Any], rows: Numbers, otherwise: Any) -> NDArray[Any]:
+    """Like `cells[rows]`, with `otherwise` for a row that is BLANK or past the end."""
+    there = (rows != BLANK) & (rows < len(cells))
+    return scatter(cells[rows[there]], np.flatnonzero(there), len(rows), otherwise)
+
+
 def tally(numbers: Numbers, size: int) -> Numbers:
     """How often each number below `size` occurs. Blanks are not counted."""
     return np.bincount(numbers[numbers != BLANK], minlength=size).astype(np.int32)

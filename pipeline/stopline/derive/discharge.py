@@ -26,6 +26,7 @@ class Discharge(Columns):
     lane: Numbers
     time: Times
     rear_time: Times
+    arrival_time: Times
     class_: Codes
     movement: Codes
     queued: Answers

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stopline.derive.arrays import BLANK, Columns
+from stopline.derive.arrays import BLANK, Columns, cells_at
 from stopline.derive.codes import CODED_COLUMNS
+from stopline.derive.periods import Periods
 from stopline.derive.places import PLACES, Places
 from stopline_schemas.columns import Column
 from stopline_schemas.derived import DERIVED
@@ -52,3 +53,24 @@ def _as_declared(cells: NDArray[Any], column: Column) -> Any:
         blank = cells == BLANK
         return pd.arrays.IntegerArray(cells, blank) if blank.any() else cells
     return cells / 1000 if column.unit == "s" else cells
+
+
+def of_counts(
+    counts: pd.DataFrame, places: Places, streams: pd.Index, periods: Periods, **others: NDArray[Any]
+) -> pd.DataFrame:
+    """`counts` is as `count_traffic` gives it."""
+    recording, row = counts["recording"].to_numpy(), counts["row"].to_numpy()
+    columns = {
+        "site": places.labels["site"][places.site_of_recordings[recording]],
+        "recording": places.labels["recording"][recording],
+        "lane": places.labels["lane"].take(counts["lane"].to_numpy(), allow_fill=True),
+        "stream": pd.Categorical.from_codes(counts["stream"], streams),
+        "vehicle_type": pd.Categorical.from_codes(counts["class"], list(CODED_COLUMNS["class"])),
+    }
+    others |= {name: counts[name].to_numpy() for name in ("movement", "count")}
+    others |= {name: cells_at(periods.column(name), row, BLANK) for name in ("period", "quarter")}
+    others |= {name: cells_at(periods.column(name), row, np.nan) for name in ("start", "seconds")}
+    declared = DERIVED["counts"].items()
+    return pd.DataFrame(
+        {name: columns[name] if name in columns else _as_declared(others[name], c) for name, c in declared}
+    )

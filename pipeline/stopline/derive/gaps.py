@@ -26,13 +26,20 @@ _CONFLICTS = pa.schema(
         **dict.fromkeys(("movements", "priority_classes", "priority_movements"), pa.list_(pa.string())),
     }
 )
+_USERS = """
+    SELECT recording, stream, class, time::DOUBLE AS time FROM priority_users
+    WHERE NOT excluded AND conflict IN (SELECT conflict FROM turners)
+"""
 
 
 @dataclass(frozen=True)
 class Turning:
     gaps: pd.DataFrame
     follow_ups: pd.DataFrame
-    gave_way: Numbers  # the passages of the turners who let the priority stream pass
+    priority_gaps: pd.DataFrame  # with the time at which each `opens`, and no period yet
+    priority_users: pd.DataFrame  # recording, stream, class and time, of the streams that some turner gives way to
+    turners: Numbers  # the passages of the four-wheelers that have a priority stream
+    gave_way: Numbers  # those of them who let it pass
 
 
 def find_gaps(
@@ -43,7 +50,10 @@ def find_gaps(
     crossed = traffic.recording[is_among(traffic.class_, ("bicycle", "pedestrian"))]
     recordings = np.union1d(crossed, declared["recording"].to_numpy())
     if not (len(recordings) or len(gap_rows)):
-        return Turning(empty_frame("gaps"), empty_frame("follow_ups"), np.zeros(0, np.int64))
+        nobody = np.zeros(0, np.int64)
+        no_gaps = empty_frame("priority_gaps").assign(recording=nobody, opens=np.nan)
+        no_users = pd.DataFrame({"recording": nobody, "stream": "", "class": "", "time": np.nan})
+        return Turning(empty_frame("gaps"), empty_frame("follow_ups"), no_gaps, no_users, nobody, nobody)
     users = traffic.at_stop_line(*ROAD_USERS) & np.isin(traffic.recording, recordings)
     may_turn = line.four_wheeler & np.isin(places.of_lanes["recording"], recordings)[line.lane]
     shared = ("passage", "lane", "time", "movement", "excluded")
@@ -54,8 +64,9 @@ def find_gaps(
         gap_rows=gap_rows,
     )
     sql.run("conflicts", "priority", "turners", "turner_breaks", "waits", "offers", "entries")
-    (gave_way,) = sql.arrays("SELECT passage FROM turners WHERE gave_way")
-    return Turning(sql.frame("gaps"), sql.frame("follow_ups"), gave_way)
+    turners, gave_way = sql.arrays("SELECT passage, gave_way FROM turners")
+    tables = [sql.frame(step) for step in ("gaps", "follow_ups", "priority_gaps")]
+    return Turning(tables[0], tables[1], tables[2], sql.connection.sql(_USERS).df(), turners, turners[gave_way])
 
 
 def _declared_conflicts(places: Places, facts: Mapping[str, SiteFacts]) -> Iterator[dict[str, Any]]:

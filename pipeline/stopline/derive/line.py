@@ -43,7 +43,7 @@ class Line(Columns):
     arrival_time: Times
     class_: Codes
     four_wheeler: Mask  # all others are motorcycles
-    movement: Codes  # coded or inferred; never blank
+    movement: Codes  # coded or inferred; blank if the log cannot give it
     position: Codes  # coded or inferred; blank for a four-wheeler
     position_inferred: Mask  # a motorcycle whose position was left blank
     abreast: Answers
@@ -103,7 +103,7 @@ def movements(line: Line, lanes: Lanes) -> Codes:
 
     Calling them all through would count a turning lane's motorcycles against four-wheelers that are not there.
     """
-    movement = np.where(line.movement == BLANK, MOVEMENT["through"], line.movement)
+    movement = np.where(~line.four_wheeler & (line.movement == BLANK), MOVEMENT["through"], line.movement)
     guide = Queues.by(line.lane).next_or_last_marked(line.four_wheeler)
     guided = ~line.four_wheeler & ~lanes.motorcycle_movement_coded[line.lane] & (guide != BLANK)
     movement[guided] = movement[line.four_wheeler][guide[guided]]

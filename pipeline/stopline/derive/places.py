@@ -25,6 +25,10 @@ class Places:
         numbers = self.parts[place].to_numpy(np.int32, na_value=BLANK)
         return scatter(numbers, known - known.min(), np.ptp(known) + 1, BLANK).take(parts - known.min())
 
+    @property
+    def site_of_recordings(self) -> Numbers:
+        return self.parts.groupby("recording")["site"].first().to_numpy(np.int32)
+
     def lane_labels(self, place: str) -> pd.Categorical:
         """For each lane, the label of its site, of its recording, or its own."""
         return self.labels[place][self.of_lanes[place]]

@@ -97,6 +97,7 @@ def is_short(vehicles: Discharge, ended: Mask, settings: Settings) -> Mask:
 def seen_twice(vehicles: Discharge, settings: Settings) -> Mask:
     """A headway under `min_headway` is one four-wheeler seen twice, and goes with the one after it."""
     close = ~vehicles.queues.is_first & (vehicles.headway < milliseconds(settings.min_headway))
+    close &= ~movements_differ(vehicles)  # a turner may be timed further on, where its path crosses
     return (close | vehicles.queues.of_leader(close, False)) & (not vehicles.own_lane)
 
 

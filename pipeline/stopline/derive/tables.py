@@ -1,14 +1,16 @@
 """Derive every table for some sites, step by step."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from stopline.common.records import StoredRows
-from stopline.derive import discharge, frames
+from stopline.derive import counts, discharge, frames
 from stopline.derive.accounts import account
-from stopline.derive.arrays import Numbers, blank_column
+from stopline.derive.arrays import BLANK, blank_column, cells_at
 from stopline.derive.breaks import find_breaks
 from stopline.derive.database import database
 from stopline.derive.gaps import find_gaps
@@ -17,8 +19,11 @@ from stopline.derive.lanes import Lanes, describe_lanes
 from stopline.derive.lengths import class_by_length, measure_lengths
 from stopline.derive.line import line_up
 from stopline.derive.motorcycles import box_discharges, find_motorcycles
+from stopline.derive.periods import Periods, find_periods
 from stopline.derive.places import Places, number_places
 from stopline.derive.queues import Headways, judge, queue_lengths
+from stopline.derive.standing import output_of_greens, was_in_line
+from stopline.derive.timing import time_greens
 from stopline.derive.traffic import read_traffic
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
@@ -41,22 +46,43 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         queue_length = queue_lengths(four_wheelers)
         motorcycles = find_motorcycles(line, greens, lanes, queue_length)
         boxes = box_discharges(sql, line, four_wheelers.vehicles, lanes)
+    timing = time_greens(greens, settings)
+    periods = find_periods(traffic, greens, timing, lanes, places.site_of_recordings, settings)
+    in_line = was_in_line(four_wheelers.vehicles, settings)
+    output = output_of_greens(four_wheelers.vehicles, in_line, turning.turners, timing, settings)
+    users = turning.priority_users.astype({"stream": "category"})
+    counted = counts.count_traffic(traffic, line, users, lanes, periods)
+    stood = counts.queue_stood(counted, four_wheelers.vehicles, in_line, lanes, periods)
     del line  # making the frames is when memory peaks
     return {
         "accounts": account(stored, traffic, four_wheelers, motorcycles, turning.gaps, places),
-        "cycles": _cycles(greens, lanes, queue_length, places),
+        "cycles": _cycles(greens, lanes, places, queue_length=queue_length, **vars(timing), **vars(output)),
         "headways": _all_headways(four_wheelers, own_lane, lengths, places),
         "motorcycles": frames.from_arrays("motorcycles", places, motorcycles, cycle=greens.cycle[motorcycles.slot]),
         "box_discharges": frames.from_sql("box_discharges", places, boxes),
         "gaps": frames.from_sql("gaps", places, turning.gaps),
         "follow_ups": frames.from_sql("follow_ups", places, turning.follow_ups),
+        "priority_gaps": frames.from_sql("priority_gaps", places, _with_periods(turning.priority_gaps, periods)),
+        "counts": frames.of_counts(
+            counted,
+            places,
+            users["stream"].cat.categories,
+            periods,
+            queue_stood=stood,
+            left_out_for=counts.left_out_for(counted, lanes),
+        ),
     }
 
 
-def _cycles(greens: Greens, lanes: Lanes, queue_length: Numbers, places: Places) -> pd.DataFrame:
+def _cycles(greens: Greens, lanes: Lanes, places: Places, **by_slot: NDArray[Any]) -> pd.DataFrame:
     cycles = Greens.taken_from(greens, greens.has_green)
-    queue = {"queue_length": queue_length[greens.has_green], "queue_inferred": lanes.queue_inferred[cycles.lane]}
-    return frames.from_arrays("cycles", places, cycles, **queue)
+    columns = {name: cells[greens.has_green] for name, cells in by_slot.items()}
+    return frames.from_arrays("cycles", places, cycles, queue_inferred=lanes.queue_inferred[cycles.lane], **columns)
+
+
+def _with_periods(gaps: pd.DataFrame, periods: Periods) -> pd.DataFrame:
+    period = cells_at(periods.period, periods.row_of(gaps["recording"].to_numpy(), gaps["opens"].to_numpy()), BLANK)
+    return gaps.assign(period=pd.arrays.IntegerArray(period, period == BLANK))
 
 
 def _all_headways(four_wheelers: Headways, own_lane: Headways, lengths: pd.DataFrame, places: Places) -> pd.DataFrame:

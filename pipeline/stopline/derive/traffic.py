@@ -29,7 +29,7 @@ class Traffic(Columns):
     arrival_time: Times  # a turner reaches the place where it gives way
     green_time: Times  # the onset of its green, in a sheet that has no signal rows
     class_: Codes
-    movement: Codes  # never blank for a four-wheeler
+    movement: Codes  # for a four-wheeler, blank only in a log that cannot give it, such as a controller's
     position: Codes  # where a motorcycle rode
     abreast: Answers  # a motorcycle rode beside the one before
     queued: Answers  # it had stopped in the queue

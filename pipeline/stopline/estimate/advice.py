@@ -6,11 +6,12 @@ from math import ceil, inf, sqrt
 import numpy as np
 
 from stopline.common.records import Estimate
-from stopline.common.wording import RESTS_ON, counted, undetermined
+from stopline.common.wording import NOT_YET_THERE, RESTS_ON, counted, undetermined
 from stopline.estimate.inference import Rows, Unestimable, t_quantile
+from stopline_schemas.parameters import DESCRIPTIVE
 from stopline_schemas.settings import Settings
 
-_DELAYS = ("startup_lost_time", "within_lane_delay", "between_lane_delay", "abreast_difference", "box_delay")
+_NEAR_ZERO = ("_lost_time", "_delay", "_difference", "end_gain", "sneakers", "_slope")  # so no percentage suits them
 _HEADLINES = ("saturation_headway", "saturation_flow", "critical_gap")  # warned of whenever they miss the precision
 _POSSIBLE = {"critical_gap": (0.5, 30), "follow_up_gap": (0.5, 20)}  # seconds
 _FEWEST_FOR_INFLUENCE = 10
@@ -21,13 +22,26 @@ def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[st
         yield "The queue was inferred from the headways. Code `queued` to be sure of it."
     if "position_inferred" in rows and rows["position_inferred"].any():
         yield "Motorcycles without a position were inferred: box ahead of the first four-wheeler, else within_lane."
-    if "arrival_inferred" in rows and rows["arrival_inferred"].any():
+    if "arrival_inferred" in rows and (absent := _not_yet_there(rows, settings)):
+        yield (
+            f"{NOT_YET_THERE}: {absent:.0%} of them let over {settings.max_gap:g} s go by. Gaps that they never saw "
+            "count as rejected, so this reads high. Code `arrival_time`."
+        )
+    elif "arrival_inferred" in rows and rows["arrival_inferred"].any():
         yield (
             "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead. "
             "If `queued` also marks those who came later and stopped, this reads high."
         )
     if measure and (step := _step(rows[measure])) >= settings.coarse_time:
         yield f"Times come in steps of {step:g} s, too coarse for this measure. Code to a tenth of a second or a frame."
+
+
+def _not_yet_there(rows: Rows, settings: Settings) -> float:
+    """Of the turners with no `arrival_time`, the share who seem to reject a gap that anyone takes; 0 if under 3%."""
+    inferred = rows["arrival_inferred"]
+    absent = np.unique(rows["driver"][inferred & ~rows["accepted"] & (rows["gap"] > settings.max_gap)])
+    share = len(absent) / max(len(np.unique(rows["driver"][inferred])), 1)
+    return share if share >= 0.03 and len(absent) > 1 else 0.0
 
 
 def check_possible(estimate: Estimate) -> None:
@@ -40,8 +54,10 @@ def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
     if why := undetermined(vars(estimate)):
         yield f"It is not determined: {why}. Check the times, and code more."
         return
+    if estimate.name in DESCRIPTIVE:
+        return
     target, aim = _target(estimate, settings)
-    few = estimate.clusters < (settings.thin_cycles if estimate.cluster == "cycle" else settings.thin_drivers)
+    few = estimate.clusters < _fewest(estimate.cluster, settings)
     imprecise = (estimate.ci_high - estimate.ci_low) / 2 > target
     if few or (imprecise and estimate.name in _HEADLINES):
         rests = f"{RESTS_ON} {counted(estimate.clusters, estimate.cluster)}{', which is thin' if few else ''}."
@@ -50,11 +66,9 @@ def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
         else:
             yield f"{rests} So few may not be typical: code more."
     if estimate.cluster == "cycle" and estimate.influence is not None and estimate.clusters >= _FEWEST_FOR_INFLUENCE:
-        cycle = int(np.abs(estimate.influence).argmax())
-        if (
-            estimate.std_error > 1e-9
-            and (part := (estimate.influence[cycle] / estimate.std_error) ** 2) > settings.influence
-        ):
+        cycle = 1 + int(np.abs(estimate.influence[1:]).argmax())  # the place 0 holds the error of assumed values
+        part = (estimate.influence[cycle] / estimate.std_error) ** 2 if estimate.std_error > 1e-9 else 0
+        if part > settings.influence:
             yield (
                 f"Cycle {cycle} is influential: it gives {part:.0%} of the variance. Find its rows with `explain`, "
                 "check the video, and fill in `exclude` if something disturbed it."
@@ -69,11 +83,15 @@ def more_needed(estimate: Estimate, target: float) -> int:
     return max(total - have, 1)
 
 
+def _fewest(cluster: str, settings: Settings) -> int:
+    return {"cycle": settings.thin_cycles, "period": 0}.get(cluster, settings.thin_drivers)
+
+
 def _target(estimate: Estimate, settings: Settings) -> tuple[float, str]:
     if estimate.unit == "fraction":
         return settings.precision, f"{settings.precision:g}"
-    if estimate.name in _DELAYS or abs(estimate.value) < 0.01:
-        return settings.delay_precision, f"{settings.delay_precision:g} s"
+    if estimate.name.endswith(_NEAR_ZERO) or abs(estimate.value) < 0.01:
+        return settings.delay_precision, f"{settings.delay_precision:g} {estimate.unit}"
     return settings.precision * abs(estimate.value), f"{settings.precision * 100:g}%"
 
 

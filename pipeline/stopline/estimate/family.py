@@ -22,18 +22,23 @@ class Context:
     earlier: Mapping[str, Estimate]  # of the same lane, from the families listed before this one
 
 
+Estimator = Callable[[Rows, Context], list[Estimate]]
+Screener = Callable[[pd.DataFrame, Settings], Screen]
+
+
 @dataclass(frozen=True)
 class Family:
     names: tuple[str, ...]
     tables: tuple[str, ...]
-    screen: Callable[[pd.DataFrame, Settings], Screen]
+    screen: Screener
     columns: Callable[[pd.DataFrame], Rows]
-    estimator: Callable[[Rows, Context], list[Estimate]]
+    estimator: Estimator
     absent: str  # what is missing when no row is left, and what to code
     needs: tuple[str, ...] = ()  # keys of `estimate.notes.NEEDS`
     methods: tuple[str, ...] = ()  # where other families estimate the same names
     tolerates: tuple[str, ...] = ()  # reasons in `left_out_for` that do not matter here
     measure: str = ""  # the column whose steps show how coarse the times are
+    by_the_way: tuple[str, ...] = ()  # further names that it may give, whose absence needs no note
     optional: bool = False  # a survey with no rows for it did not set out to measure it
     by: tuple[str, ...] = ("movement", "stream")  # the columns, besides site and lane, that split its rows
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from math import sqrt
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from stopline.common.records import Estimate
-from stopline.estimate.family import Context, Family, Screen
+from stopline.estimate.family import Context, Estimator, Family, Screen, Screener
 from stopline.estimate.gap_likelihood import NO_DRIVERS, NO_OFFERS, SEPARATION, by_known_drivers, judged, offers
 from stopline.estimate.inference import (
     Rows,
@@ -61,7 +60,7 @@ def _separated(rows: Rows) -> bool:
     return bool(rows["gap"][~rows["accepted"]].max() <= rows["gap"][rows["accepted"]].min())
 
 
-def _bootstrapped(method: str, curve: Curve) -> Callable[[Rows, Context], list[Estimate]]:
+def _bootstrapped(method: str, curve: Curve) -> Estimator:
     """An estimator of t_c (s) from a curve, whose error comes from resampling the drivers."""
 
     def estimator(rows: Rows, context: Context) -> list[Estimate]:
@@ -134,7 +133,7 @@ def _largest_rejected(table: pd.DataFrame, settings: Settings) -> Screen:
     return screen | {"not the driver's largest rejected": table.index.isin(rank.index[rank > 1])}
 
 
-def _family(method: str, screen: Any, estimator: Any, absent: str = NO_OFFERS) -> Family:
+def _family(method: str, screen: Screener, estimator: Estimator, absent: str = NO_OFFERS) -> Family:
     return Family(
         ("critical_gap",),
         ("gaps",),

@@ -3,12 +3,11 @@
 A driver's critical gap is log-normal, and lies between the largest gap that they rejected and the one they took.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import exp, log, pi, sqrt
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
 from stopline.common.categories import holds
@@ -23,7 +22,6 @@ SEPARATION = (
     "Code more drivers, at a busier time"
 )
 _NO_CONVERGENCE = "the likelihood did not converge. Code more drivers who rejected a gap"
-_INCONSISTENT = log(0.01)  # the likelihood charged for a driver whom a model cannot explain
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,8 @@ def fit_intervals(rejected: np.ndarray, accepted: np.ndarray) -> LogNormalFit:
         raise Unestimable("it needs both accepted and rejected gaps. Code a busier time")
     if rejected.max() <= accepted.min():
         raise Unestimable(SEPARATION)
+    from scipy.optimize import minimize  # slow to import, and most sites have no gaps
+
     with np.errstate(all="ignore"):
         ends = np.log([rejected, accepted])
 
@@ -81,71 +81,46 @@ def _scores(theta: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return likelihood, np.array([(density[0] - density[1]) / sigma, moment[0] - moment[1]])
 
 
-def driver_intervals(rows: Rows, move_up: float = 0.0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The drivers, each one's largest rejected gap, and the gap each took. `move_up` comes off lags behind a leader."""
+def driver_intervals(rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The drivers, each one's largest rejected gap, and the gap each took."""
     drivers, who = np.unique(rows["driver"], return_inverse=True)
-    gaps = np.maximum(rows["gap"] - move_up * rows["from_leader"], 0.001 * rows["accepted"])
+    gaps = np.maximum(rows["gap"], 0.001 * rows["accepted"])
     rejected, accepted = np.zeros(len(drivers)), np.full(len(drivers), np.inf)
     np.maximum.at(rejected, who[~rows["accepted"]], gaps[~rows["accepted"]])
     accepted[who[rows["accepted"]]] = gaps[rows["accepted"]]
     return drivers, rejected, accepted
 
 
-def fit_drivers(rows: Rows, move_up: float = 0.0) -> tuple[LogNormalFit, np.ndarray, int]:
+def fit_drivers(rows: Rows) -> tuple[LogNormalFit, np.ndarray, int]:
     """The fit, the drivers in it, and the number left out as inconsistent."""
-    drivers, rejected, accepted = driver_intervals(rows, move_up)
+    drivers, rejected, accepted = driver_intervals(rows)
     consistent = rejected < accepted
     return fit_intervals(rejected[consistent], accepted[consistent]), drivers[consistent], int((~consistent).sum())
 
 
 def maximum_likelihood(rows: Rows, context: Context) -> list[Estimate]:
-    """t_c (s), the mean of the drivers' log-normal critical gaps (Troutbeck).
-
-    A lag timed from the leader's departure may include the time to move up to the line. Where the drivers are better
-    explained with the follow-up gap taken off those lags, that fit is given as well.
-    """
+    """t_c (s), the mean of the drivers' log-normal critical gaps, with lags and gaps taken alike (Troutbeck)."""
     drivers, rejected, accepted = driver_intervals(rows)
     require(drivers[rejected < accepted], context.settings, "consistent drivers", "driver")
-    found, plain = _estimate("mle", rows, 0.0)
-    t_f = context.earlier.get("follow_up_gap")
-    if not (t_f and rows["from_leader"].any()):
-        return [found]
-    try:
-        moved, better = _estimate("mle_move_up", rows, t_f.value)
-        drift = fit_drivers(rows, t_f.value + t_f.std_error)[0].mean - moved.value
-    except Unestimable:
-        return [found]
-    if better <= plain:
-        return [found]
-    note = (
-        f"Lags timed from the leader's departure fit better with the follow-up gap ({t_f.value:.1f} s) taken off, "
-        "so mle_move_up is preferred. Code `arrival_time` when each turner reaches the line to settle it."
-    )
-    return [
-        replace(each, warnings=(*each.warnings, note))
-        for each in (_estimate("mle_move_up", rows, t_f.value, drift)[0], found)
-    ]
-
-
-def _estimate(method: str, rows: Rows, move_up: float, drift: float = 0.0) -> tuple[Estimate, float]:
-    """The estimate, and a log-likelihood that counts every driver. `drift` is the error that `move_up` adds."""
-    fit, drivers, inconsistent = fit_drivers(rows, move_up)
+    fit, drivers, inconsistent = fit_drivers(rows)
     influence = np.bincount(drivers, fit.influence)
-    influence[0] = drift  # no driver has the number 0
-    warnings = []
-    if inconsistent:
-        warnings.append(
-            f"Left out as inconsistent: {counted(inconsistent, 'driver')} of {len(drivers) + inconsistent}, who "
-            "rejected a gap as long as the one they took. Check their times; if they are many, compare the logit."
-        )
+    warnings = left_out(inconsistent, len(drivers) + inconsistent)
     statistic = Statistic(fit.mean, influence, influence**2)
-    found = estimate("critical_gap", method, statistic, drivers, "log", "driver", warnings=warnings)
-    return found, fit.log_likelihood + inconsistent * _INCONSISTENT
+    return [estimate("critical_gap", "mle", statistic, drivers, "log", "driver", warnings=warnings)]
+
+
+def left_out(inconsistent: int, drivers: int) -> list[str]:
+    """The warning about the drivers who fit no critical gap, if there are any."""
+    warning = (
+        f"Left out as inconsistent: {counted(inconsistent, 'driver')} of {drivers}, who rejected a gap as long as "
+        "the one they took. Check their times; if they are many, compare the logit."
+    )
+    return [warning] if inconsistent else []
 
 
 def offers(table: pd.DataFrame) -> Rows:
     rows = arrays(table, "gap", "accepted", "driver", "arrival_inferred")
-    return rows | {"from_leader": holds(table["timed_from"], "leader")}
+    return rows | {kind: holds(table["timed_from"], kind) for kind in ("arrival", "leader")}
 
 
 def judged(table: pd.DataFrame, settings: Settings) -> Screen:
@@ -168,7 +143,7 @@ FAMILIES = [
         maximum_likelihood,
         NO_DRIVERS,
         needs=("turners",),
-        methods=("mle", "mle_move_up"),
+        methods=("mle",),
         measure="gap",
     )
 ]

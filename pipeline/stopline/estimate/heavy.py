@@ -52,6 +52,7 @@ def _pce_family(measure: str) -> Family:
         needs=("greens", "classes", "heavies", *(["rear times"] if measure == "tail_time" else [])),
         methods=(measure, f"{measure}_first_term"),
         measure=measure,
+        by_the_way=("pce_heavy_slope",),
     )
 
 
@@ -88,7 +89,12 @@ def pce(rows: Rows, context: Context, measure: str) -> list[Estimate]:
     second_term = first_term - tt.value / cc.value
     value, cars = first_term - second_term * p_t.value, (1 - p_t.value) / cc.value
     slopes = [(-cars - value / cc.value, cc), (cars, ct), (cars, tc), (p_t.value / cc.value, tt), (-second_term, p_t)]
-    return [estimate("pce_heavy", measure, combine(value, slopes), cycles, "log", warnings=warnings)]
+    falling = [(1 + second_term, cc), (-1, ct), (-1, tc), (1, tt)]
+    slope = combine(-second_term, [(each / cc.value, pair) for each, pair in falling])
+    return [
+        estimate("pce_heavy", measure, combine(value, slopes), cycles, "log", warnings=warnings),
+        estimate("pce_heavy_slope", measure, slope, cycles),
+    ]
 
 
 FAMILIES = [
@@ -100,6 +106,7 @@ FAMILIES = [
         heavy_share,
         "no classified vehicle passed in a cycle",
         needs=("greens", "classes", "heavies"),
+        methods=("count",),
         tolerates=COUNTED,
     ),
     _pce_family("tail_time"),

@@ -9,7 +9,7 @@ from math import exp, isfinite, sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from stopline.common.records import Estimate
 from stopline.common.wording import counted
@@ -68,6 +68,21 @@ def mean(values: np.ndarray, clusters: np.ndarray, lone_sd: float = 0.0) -> Stat
     return Statistic(value, influence, sizes * ((float(residuals.dot(residuals)) + 1e-12) / n**3))
 
 
+def difference(first: Statistic, second: Statistic) -> Statistic:
+    return combine(first.value - second.value, [(1, first), (-1, second)])
+
+
+def one_sided_p(statistic: Statistic) -> float:
+    """The chance of a value this far above zero, if the truth is zero."""
+    return float(stdtr(statistic.df, -statistic.value / max(statistic.std_error, 1e-9)))
+
+
+def ratio_of_sums(top: np.ndarray, bottom: np.ndarray) -> Statistic:
+    """Each array has a total for each cluster, by its number."""
+    clusters, value = int(np.count_nonzero(bottom)), float(top.sum() / bottom.sum())
+    return Statistic(value, (top - value * bottom) / bottom.sum() * sqrt(clusters / max(clusters - 1, 1)), bottom)
+
+
 def combine(value: float, terms: Iterable[tuple[float, Statistic]]) -> Statistic:
     """A function of statistics, from its value and its slope in each."""
     terms = list(terms)
@@ -80,7 +95,7 @@ def combine(value: float, terms: Iterable[tuple[float, Statistic]]) -> Statistic
 
 def statistic_of(estimate: Estimate) -> Statistic:
     assert estimate.influence is not None
-    return Statistic(estimate.value, estimate.influence, estimate.influence**2)
+    return Statistic(estimate.value, estimate.influence, estimate.influence**2 + 1e-30)
 
 
 def regress(
@@ -126,18 +141,20 @@ def estimate(
     method: str,
     statistic: Statistic,
     clusters: np.ndarray,
-    scale: Literal["linear", "log", "share"] = "linear",
+    scale: Literal["linear", "log", "count", "share"] = "linear",
     cluster: str = "cycle",
     unit: str = "",
     warnings: Iterable[str] = (),
 ) -> Estimate:
-    """`clusters` has one entry for each observation. The log and share scales keep an interval within what can be."""
+    """`clusters` has one entry for each observation. All scales but the linear keep an interval within what can be."""
     value, error, df, n = statistic.value, statistic.std_error, statistic.df, len(clusters)
     if not (isfinite(value) and isfinite(error)) or (scale == "log" and not error < value):
         raise Unestimable("the data do not pin it down. Code more, and check the times")
     t = t_quantile(df)
     if scale == "log":
         low, high = value * exp(-t * error / value), value * exp(t * error / value)
+    elif scale == "count":
+        low, high = max(value - t * error, 0.0), value + t * error
     elif scale == "share":
         low, high = _wilson(value, t**2 * (error**2 / (value * (1 - value)) if error > 1e-12 else 1 / n))
     else:

@@ -38,7 +38,7 @@ def lane_headway(rows: Rows, context: Context) -> list[Estimate]:
 
 FAMILIES = [
     Family(
-        ("box_delay", "box_startup", "motorcycle_lane_headway"),
+        ("box_delay", "box_startup"),
         ("box_discharges",),
         no_screen,
         lambda table: arrays(table, "cycle", "motorcycles", "first_passage", "position_inferred"),
@@ -47,6 +47,7 @@ FAMILIES = [
         needs=("greens", "motorcycles", "a box"),
         methods=("regression", "box"),
         measure="first_passage",
+        by_the_way=("motorcycle_lane_headway",),
     ),
     Family(
         ("motorcycle_lane_headway",),

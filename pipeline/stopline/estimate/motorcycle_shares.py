@@ -61,6 +61,7 @@ FAMILIES = [
         lambda table: arrays(table, "cycle") | {"motorcycle": np.full(len(table), "position" in table)},
         motorcycle_share,
         "no vehicle passed in a cycle",
+        methods=("count",),
         needs=("greens", "motorcycles"),
         tolerates=COUNTED,
     ),

@@ -28,6 +28,7 @@ class Failure(NamedTuple):
 NEEDS = {
     "greens": "no vehicle follows a green. Code vehicles and green onsets (signal rows or `green_time`) under one "
     "site and recording",
+    "no greens": "it is estimated cycle by cycle",
     "classes": "most vehicles are unclassified. Code car and heavy, or two lines and `line_distance`",
     "heavies": "no heavy vehicle is coded",
     "rear times": "`rear_time` is not coded",
@@ -46,9 +47,11 @@ def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
         return set(names[np.bincount(table["site"].array.codes[rows], minlength=len(names)) > 0])
 
     motorcycles = tables["motorcycles"]
+    greens = sites(headways, headways["cycle"].notna().to_numpy())
+    greens |= sites(motorcycles, motorcycles["cycle"].notna().to_numpy())
     return {
-        "greens": sites(headways, headways["cycle"].notna().to_numpy())
-        | sites(motorcycles, motorcycles["cycle"].notna().to_numpy()),
+        "greens": greens,
+        "no greens": sites(tables["counts"]) - greens,
         "classes": sites(headways, holds(headways["class"], "car", "heavy") & ~unclassified_site(headways)),
         "heavies": sites(headways, holds(headways["class"], "heavy")),
         "rear times": sites(headways, headways["occupancy"].notna().to_numpy()),

@@ -45,7 +45,8 @@ class Sampler:
             yield self._group(lanes[first][0])._replace(lane=None), pooled
             for number, start, end in lanes[first:last]:
                 own = pooled if last - first == 1 else {name: column[start:end] for name, column in columns.items()}
-                yield self._group(number), own
+                if (group := self._group(number)).lane is not None:  # a count of pedestrians has none
+                    yield group, own
 
     def _groups(self, name: str, by: tuple[str, ...]) -> np.ndarray:
         if (name, by) not in self._numbers:

@@ -5,12 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
 
 from stopline.common.categories import holds
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
-from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require
+from stopline.estimate.inference import (
+    Rows,
+    Statistic,
+    Unestimable,
+    combine,
+    difference,
+    enough,
+    estimate,
+    mean,
+    one_sided_p,
+    require,
+)
 from stopline_schemas.settings import Settings
 
 _POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit
@@ -91,8 +101,8 @@ def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
     )
     if enough(cycles[first], settings) and enough(cycles[behind], settings):
         early, late = mean(headway[first], cycles[first]), mean(headway[behind], cycles[behind])
-        excess = combine(early.value - late.value, [(1, early), (-1, late)])
-        if excess.value > 1e-9 and stdtr(excess.df, -excess.value / max(excess.std_error, 1e-12)) < settings.falling_p:
+        excess = difference(early, late)
+        if one_sided_p(excess) < settings.falling_p:
             yield (
                 f"The headway is still falling at queue position {position}, {excess.value:.2f} s above those behind. "
                 f"Try --set first_saturated_position={position + 1}."
@@ -106,17 +116,31 @@ def startup(rows: Rows, context: Context) -> list[Estimate]:
     """
     if "saturation_headway" not in context.earlier:
         raise Unestimable("it needs the saturation headway")
-    first = context.settings.first_saturated_position
-    position, headway, cycles = rows["queue_position"], rows["headway"], rows["cycle"]
-    saturated = np.flatnonzero(position >= first)
-    terms = [(1.0 - first, mean(headway[saturated], cycles[saturated]))]
-    for place in range(1, first):
-        at = np.flatnonzero(position == place)
-        require(cycles[at], context.settings, f"cars in queue position {place} with nothing but a car just ahead")
-        terms.append((1.0, mean(headway[at], cycles[at])))
-    lost = combine(sum(slope * term.value for slope, term in terms), terms)
+    first, cycles = context.settings.first_saturated_position, rows["cycle"]
+    start = time_to_saturation(rows, context.settings, "cars in queue position {} with nothing but a car just ahead")
+    lost = lost_time(start, first - 1, mean_headway(rows, rows["queue_position"] >= first))
     doubt = ["It is negative. Check the green onsets against the video, and the clock's offset."] * (lost.value < 0)
     return [estimate("startup_lost_time", "mean", lost, cycles, warnings=doubt)]
+
+
+def time_to_saturation(rows: Rows, settings: Settings, what: str) -> Statistic:
+    """From green to the last vehicle before saturation: the sum of each position's mean headway."""
+    means = []
+    for place in range(1, settings.first_saturated_position):
+        there = rows["queue_position"] == place
+        require(rows["cycle"][there], settings, what.format(place))
+        means.append(mean_headway(rows, there))
+    return combine(sum(each.value for each in means), [(1, each) for each in means])
+
+
+def lost_time(elapsed: Statistic, vehicles: int, headway: Statistic) -> Statistic:
+    """What is left of the time in which so many vehicles passed, after a headway for each."""
+    return combine(elapsed.value - vehicles * headway.value, [(1, elapsed), (-vehicles, headway)])
+
+
+def mean_headway(rows: Rows, chosen: np.ndarray) -> Statistic:
+    at = np.flatnonzero(chosen)
+    return mean(rows["headway"].take(at), rows["cycle"].take(at))
 
 
 def _tail_parts(follower: str, prefix: str) -> Family:

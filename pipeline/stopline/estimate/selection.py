@@ -27,7 +27,9 @@ def between(tables: Tables, start: float, end: float) -> Tables:
     cycles, kept = tables["cycles"], {}
     onsets = cycles["video_time"].fillna(cycles["green"]).groupby(cycles["cycle"]).first()
     for name, table in tables.items():
-        time = table["cycle"].map(onsets).astype(float).fillna(table["video_time"])
+        time = (
+            table["start"] if name == "counts" else table["cycle"].map(onsets).astype(float).fillna(table["video_time"])
+        )
         if max(start, end if end < np.inf else 0) < DATED / 1000:
             time = time.where(time < DATED / 1000, time % (DAY / 1000))
         kept[name] = table[(time >= start) & (time < end)].reset_index(drop=True)
@@ -51,5 +53,5 @@ def number_alike(sides: list[Tables]) -> None:
         )
         gaps["driver"] = gaps["driver"].map(drivers).astype("Int32")
         for name, table in tables.items():
-            if name != "cycles":
+            if name not in ("cycles", "counts"):
                 table["cycle"] = table["cycle"].map(cycles).astype("Int32")

@@ -9,14 +9,19 @@ import pandas as pd
 
 from stopline.common.records import Estimate, Group, SiteEstimates
 from stopline.estimate import (
+    entry,
     follow_up,
     gap_curves,
     gap_likelihood,
     heavy,
+    lags,
+    mixed_discharge,
     motorcycle_delay,
     motorcycle_discharge,
     motorcycle_shares,
     saturation,
+    signal_timing,
+    volumes,
 )
 from stopline.estimate.advice import check_possible, estimate_warnings, sample_warnings
 from stopline.estimate.family import Context, Family
@@ -35,9 +40,14 @@ FAMILIES = [
     *motorcycle_discharge.FAMILIES,
     *heavy.FAMILIES,
     follow_up.FOLLOW_UP,
+    lags.FAMILY,
     *gap_likelihood.FAMILIES,
     follow_up.SIEGLOCH,
     *gap_curves.FAMILIES,
+    *entry.FAMILIES,
+    *mixed_discharge.FAMILIES,
+    *signal_timing.FAMILIES,
+    *volumes.FAMILIES,
 ]
 _TOO_FEW = "too few observations bear on it. Code more"
 _PREFERENCE = {method: place for place, method in enumerate(METHODS)}
@@ -65,12 +75,11 @@ def estimate_sites(
             found[group] += estimates
             named = {each.name for each in estimates}
             if estimates or reason != _TOO_FEW:
-                failures[group.site] += [Failure(group, n, method, reason) for n in _promised(family) if n not in named]
+                failures[group.site] += [Failure(group, n, method, reason) for n in family.names if n not in named]
         for site in facts.keys() - reached:
             reason = lacking[site] or family.absent
             failures[site] += [
-                Failure(None, name, method, reason, bool(lacking[site]) or family.optional)
-                for name in _promised(family)
+                Failure(None, name, method, reason, bool(lacking[site]) or family.optional) for name in family.names
             ]
 
     by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
@@ -85,11 +94,6 @@ def estimate_sites(
         )
         for site in facts
     }
-
-
-def _promised(family: Family) -> tuple[str, ...]:
-    """The box gives s_B only by the way; the motorcycle lane's family says what s_B lacks."""
-    return family.names[:2]
 
 
 def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estimate], str]:
@@ -117,7 +121,7 @@ def with_preference(estimates: Sequence[Estimate]) -> Iterator[Estimate]:
 def correlation(estimates: Sequence[Estimate]) -> np.ndarray:
     """From the clusters that two estimates share. Those clustered in different ways count as independent."""
     matrix = np.eye(len(estimates))
-    for cluster in ("cycle", "driver", "platoon", "entered gap"):
+    for cluster in ("cycle", "driver", "platoon", "entered gap", "period"):
         members = [
             (place, each.influence / each.std_error)
             for place, each in enumerate(estimates)

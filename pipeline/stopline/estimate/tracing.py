@@ -9,8 +9,9 @@ import pandas as pd
 
 from stopline.common.records import KEYS
 from stopline.estimate.family import Family
-from stopline.estimate.gap_likelihood import driver_intervals, fit_drivers, offers
+from stopline.estimate.gap_likelihood import driver_intervals, fit_drivers
 from stopline.estimate.inference import Rows, regress
+from stopline.estimate.lags import SHIFTS, as_judged, fit_shifted, waits
 from stopline.estimate.sites import FAMILIES
 from stopline_schemas.settings import Settings
 
@@ -32,24 +33,24 @@ class Evidence:
 
     def observations(self, row: Row) -> pd.DataFrame:
         """All that bear on an estimate, each with `left_out_for`. A row without a method is one that was not made."""
-        family, frames = _family_of(row["name"], row["method"]), []
+        family, frames = _family_of(row), []
         for table in (self.tables[name] for name in family.tables):
             table = table.assign(left_out_for=_reasons(family, table, self.settings))
             frames.append(table[_belongs(family, table, row)])
         seen = pd.concat(frames, ignore_index=True)
-        if (row["method"] or "").startswith("mle"):
-            seen["left_out_for"] = _mark_inconsistent(seen, self._move_up(row))
+        if row["name"] == "critical_gap" and (row["method"] or "").startswith("mle"):
+            seen["left_out_for"] = _mark_inconsistent(seen, self._shifts(row))
         return seen
 
     def used(self, row: Row, name: str | None = None, method: str | None = None) -> pd.DataFrame:
         """The observations that an estimate used; or those that `name` by `method` would use for the same group."""
-        family = _family_of(name, method) if name else _family_of(row["name"], row["method"])
+        family = _family_of({**row, "name": name, "method": method} if name else row)
         table = self.tables[family.tables[0]]
         return table[family.used(table, self.settings) & _belongs(family, table, row)]
 
     def sample(self, row: Row) -> Rows:
         """Its observations as its estimator took them."""
-        return _family_of(row["name"], row["method"]).columns(self.used(row))
+        return _family_of(row).columns(self.used(row))
 
     def regression(self, row: Row, response: str, *terms: str) -> tuple[np.ndarray, np.ndarray]:
         """The coefficients, intercept first, and their covariance."""
@@ -60,16 +61,21 @@ class Evidence:
 
     def critical_gaps(self, row: Row) -> tuple[float, float]:
         """The mean and deviation of the logarithm of the drivers' critical gaps, for an estimate by likelihood."""
-        fit = fit_drivers(self.sample(row), self._move_up(row))[0]
+        rows, shifts = self.sample(row), self._shifts(row)
+        fit = fit_shifted(rows, list(shifts), shifts) if shifts else fit_drivers(rows)[0]
         return fit.mu, fit.sigma
 
-    def _move_up(self, row: Row) -> float:
-        t_f = self.beside(row, "follow_up_gap")
-        return t_f["value"] if t_f and row["method"] == "mle_move_up" else 0.0
+    def _shifts(self, row: Row) -> dict[str, float]:
+        """What a critical gap's method added to each kind of lag."""
+        found = {kind: (self.beside(row, name, row["method"]), sign) for kind, (name, sign) in SHIFTS.items()}
+        return {kind: sign * each["value"] for kind, (each, sign) in found.items() if each}
 
 
-def _family_of(name: str, method: str | None) -> Family:
-    return next(f for f in FAMILIES if name in f.names and (method is None or method in f.methods or not f.methods))
+def _family_of(row: Row) -> Family:
+    """The one that gives the row's name by its method; or by any, where it has none."""
+    named = (each for each in FAMILIES if row["name"] in (*each.names, *each.by_the_way))
+    fitting = [each for each in named if not (row["method"] and each.methods) or row["method"] in each.methods]
+    return min(fitting, key=lambda each: ("vehicle_type" in each.by) != bool(row["vehicle_type"]))
 
 
 def _belongs(family: Family, table: pd.DataFrame, row: Row) -> np.ndarray:
@@ -91,9 +97,9 @@ def _reasons(family: Family, table: pd.DataFrame, settings: Settings) -> pd.Seri
     return found
 
 
-def _mark_inconsistent(rows: pd.DataFrame, move_up: float) -> pd.Series:
+def _mark_inconsistent(rows: pd.DataFrame, shifts: Mapping[str, float]) -> pd.Series:
     """`left_out_for` of one group's gaps, with the drivers whom the likelihood leaves out."""
     used = rows["left_out_for"].isna()
-    drivers, rejected, accepted = driver_intervals(offers(rows[used]), move_up)
+    drivers, rejected, accepted = driver_intervals(as_judged(waits(rows[used]), shifts))
     inconsistent = used & rows["driver"].isin(drivers[np.flatnonzero(rejected >= accepted)])
     return rows["left_out_for"].mask(inconsistent, "inconsistent driver")

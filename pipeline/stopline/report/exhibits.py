@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,11 +11,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from stopline.common.wording import undetermined
+from stopline.report import capacity_figures
 from stopline.report import evidence_figures as draw
 from stopline.report.style import write_figure
 from stopline_schemas.settings import Settings
 
 Row = Mapping[str, Any]
+_MOST_LANES = 5
 
 
 class Evidence(Protocol):
@@ -50,6 +52,27 @@ def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
             name, caption, drawn = _FIGURES[row["name"]]
             if figure := drawn(evidence, row):
                 yield Exhibit(name, " across ".join(filter(None, [row["movement"], row["stream"]])), caption, figure)
+
+
+def capacity_exhibits(
+    counts: pd.DataFrame | None, checks: Iterable[tuple[str, bool, pd.DataFrame]]
+) -> Iterator[Exhibit]:
+    """`checks` has each lane's label, whether it has a signal, and its counts beside the model's."""
+    for lane, signalled, rows in list(checks)[:_MOST_LANES]:
+        if len(rows):
+            caption = "Counted against predicted. Only where the queue stood should the count reach the capacity"
+            yield Exhibit(
+                "counted_and_predicted",
+                f"lane {lane}",
+                caption,
+                capacity_figures.counted_and_predicted(rows, signalled),
+            )
+    if (
+        counts is not None
+        and (counted := counts[counts["left_out_for"].isna()])["period"].nunique() >= 3
+        and counted["lane"].notna().any()
+    ):
+        yield Exhibit("volumes", "", "Volumes over time", capacity_figures.volumes(counted))
 
 
 def _by_position(evidence: Evidence, t_s: Row) -> Figure:

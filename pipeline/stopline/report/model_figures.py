@@ -53,7 +53,11 @@ def _capacities(curves: dict[str, list[Scenario]], across: str) -> Figure:
             name in {r.name for r in each.results} for each in own
         ):
             _curve(axes, own, across, name, label, GREY, line)
-    axes.set(xlabel=_axis(across), ylabel=f"Capacity ({own[0].result('capacity').unit})")
+    hourly = any(result.name == "motor_vehicle_capacity" for result in own[0].results)  # as a site's own model has it
+    axes.set(
+        xlabel=_axis(across).replace("a cycle", "an hour" if hourly else "a cycle"),
+        ylabel=f"Capacity ({own[0].result('capacity').unit})",
+    )
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
     return figure

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from stopline.common import wording
+from stopline.common.records import Answer
 from stopline.common.version import __version__
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import METHODS, PARAMETERS, WHY_PREFERRED
@@ -26,7 +27,9 @@ class SitePage:
     inputs: list[Row]
     skipped: list[Row]
     alerts: list[str]
-    exhibits: list[Row]  # each with its place, caption and svg
+    answer: Answer
+    capacity_exhibits: list[Row]  # each with its place, caption and svg
+    exhibits: list[Row]
 
     @property
     def headline(self) -> dict[str | None, list[Row]]:
@@ -39,6 +42,19 @@ class SitePage:
         warnings = wording.warnings_by_text(row for rows in self.headline.values() for row in rows)
         skipped = [f"{wording.counted(len(self.skipped), 'bad row')} skipped; see below."] * bool(self.skipped)
         return [*self.said("notice"), *warnings, *skipped, *self.alerts]
+
+    @property
+    def make_up(self) -> list[tuple[str, float, float, float]]:
+        """Each step's label and flow, and where its bar starts and ends as percentages of the first."""
+        steps, left = [], 0.0
+        for label, change in wording.make_up(self.answer.results):
+            steps.append((label, change, min(left, left + change), max(left, left + change)))
+            left += change
+        widest = max(end for *_, end in steps) / 100
+        return [
+            (label, flow, start / widest, end / widest)
+            for label, flow, start, end in [*steps, ("Capacity", left, 0, left)]
+        ]
 
     @property
     def alternatives(self) -> list[Row]:

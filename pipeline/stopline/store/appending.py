@@ -15,6 +15,7 @@ _KINDS = {
     "passages": [*_CODED, *_FLAGS, "arrival_time", "green_time", "vehicle", "exclude"],
     "headways": [*_QUEUED, "class", "leader_class", "within_lane", "between_lanes", "box", "abreast", *_BY_LINES],
     "motorcycles": [*_QUEUED, "position", "queued"],
+    "counts": ["recording", "lane", "movement", "stream", "vehicle_type", "queue_stood", "left_out_for"],
 }
 _TRUE = ("yes", "upstream")
 

@@ -36,6 +36,46 @@ ALTER TABLE stored.notes ADD unsurveyed BOOLEAN;
 -- Files that had errors when their folder was last ingested.
 CREATE TABLE stored.rejections (path VARCHAR NOT NULL, file VARCHAR NOT NULL, note VARCHAR NOT NULL);
 
+-- What a site's own capacity rests on. Times are whole milliseconds.
+ALTER TABLE stored.cycles ADD cycle_length BIGINT;
+ALTER TABLE stored.cycles ADD displayed_green BIGINT;
+ALTER TABLE stored.cycles ADD cut_short BOOLEAN;
+ALTER TABLE stored.cycles ADD passed INTEGER;
+ALTER TABLE stored.cycles ADD heavies INTEGER;
+ALTER TABLE stored.cycles ADD motorcycles INTEGER;
+ALTER TABLE stored.cycles ADD before_yellow INTEGER;
+ALTER TABLE stored.cycles ADD in_yellow INTEGER;
+ALTER TABLE stored.cycles ADD last_passage BIGINT;
+ALTER TABLE stored.cycles ADD queue_stood BOOLEAN;
+ALTER TABLE stored.cycles ADD sneakers INTEGER;
+ALTER TABLE stored.gaps ADD entry_time BIGINT;
+CREATE TABLE stored.priority_gaps (
+    calibration INTEGER, place INTEGER, recording VARCHAR, lane VARCHAR, cycle INTEGER, passage BIGINT, stream VARCHAR,
+    period INTEGER, after_green BIGINT, until_yellow BIGINT, gap BIGINT, left_out_for VARCHAR
+);
+CREATE TABLE stored.counts (
+    calibration INTEGER, place INTEGER, period INTEGER, quarter INTEGER, start BIGINT, seconds BIGINT, count INTEGER,
+    kind INTEGER
+);
+CREATE TABLE stored.counts_kinds (
+    kind INTEGER, recording VARCHAR, lane VARCHAR, movement VARCHAR, stream VARCHAR, vehicle_type VARCHAR,
+    queue_stood BOOLEAN, left_out_for VARCHAR
+);
+
+CREATE VIEW priority_gaps AS
+SELECT
+    calibration, place, calibrations.site,
+    own.* EXCLUDE (calibration, place)
+        REPLACE (after_green / 1000 AS after_green, until_yellow / 1000 AS until_yellow, gap / 1000 AS gap),
+    file, tab, row, video_time, exclude
+FROM stored.priority_gaps AS own JOIN stored.calibrations USING (calibration) LEFT JOIN stored.origins USING (passage);
+
+CREATE VIEW counts AS
+SELECT
+    calibration, place, site, recording, lane, movement, period, stream, vehicle_type, quarter, start / 1000 AS start,
+    seconds / 1000 AS seconds, count, queue_stood, left_out_for
+FROM stored.counts JOIN stored.counts_kinds USING (kind) JOIN stored.calibrations USING (calibration);
+
 CREATE VIEW rejected_files AS SELECT file, path, note FROM stored.rejections;
 
 CREATE OR REPLACE VIEW passages AS
@@ -76,12 +116,13 @@ SELECT calibration, site, kind, text, unsurveyed
 FROM stored.notes JOIN stored.calibrations USING (calibration)
 ORDER BY calibration, place;
 
--- These are as they were, but for the types of their codes.
 CREATE OR REPLACE VIEW cycles AS
 SELECT
     calibration, place, calibrations.site, own.recording, own.lane, cycle, passage, green / 1000 AS green,
     yellow / 1000 AS yellow, red / 1000 AS red, queue_length, queue_inferred, left_out_for,
-    file, tab, row, video_time, exclude
+    file, tab, row, video_time, exclude,
+    cycle_length / 1000 AS cycle_length, displayed_green / 1000 AS displayed_green, cut_short, passed, heavies,
+    motorcycles, before_yellow, in_yellow, last_passage / 1000 AS last_passage, queue_stood, sneakers
 FROM stored.cycles AS own JOIN stored.calibrations USING (calibration) LEFT JOIN stored.origins USING (passage);
 
 CREATE OR REPLACE VIEW headways AS
@@ -107,8 +148,9 @@ FROM stored.box_discharges AS own JOIN stored.calibrations USING (calibration) L
 
 CREATE OR REPLACE VIEW gaps AS
 SELECT
-    calibration, place, site, recording, lane, own.* EXCLUDE (calibration, place) REPLACE (gap / 1000 AS gap),
-    file, tab, row, video_time, exclude
+    calibration, place, site, recording, lane,
+    own.* EXCLUDE (calibration, place, entry_time) REPLACE (gap / 1000 AS gap),
+    file, tab, row, video_time, exclude, entry_time / 1000 AS entry_time
 FROM stored.gaps AS own JOIN stored.origins USING (passage);
 
 CREATE OR REPLACE VIEW follow_ups AS

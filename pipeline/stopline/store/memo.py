@@ -2,25 +2,44 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from stopline.common.version import report_fingerprint
 
 
-def remembered(out: Path, kind: str, site: str, made_from: object, make: Callable[[], Any]) -> Any:
-    """What `make` returns, as JSON gives it back. It is made again when `made_from` or our code changes."""
-    path = out / ".memo" / f"{kind}-{_digest(site)}.json"
-    key = _digest([made_from, report_fingerprint()])
-    with suppress(OSError, ValueError, LookupError, TypeError):  # absent, cut short, or made from something else
-        return json.loads(path.read_text("utf-8"))[key]
-    text = json.dumps({key: make()})
-    with suppress(OSError):  # a folder that cannot be written to only makes the next time slower
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(text, "utf-8")
-    return json.loads(text)[key]
+@dataclass(frozen=True)
+class Memo:
+    """A site has one of each kind, which holds until `made_from` or our code changes."""
+
+    out: Path
+    kind: str
+    site: str
+    made_from: object
+
+    def recall(self) -> Any:
+        """None if it is absent, cut short, or made from something else."""
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            return json.loads(self._path.read_text("utf-8"))[self._key]
+        return None
+
+    def keep(self, made: Any) -> Any:
+        """Returns it as `recall` will."""
+        text = json.dumps({self._key: made})
+        with suppress(OSError):  # a folder that cannot be written to only makes the next time slower
+            self._path.parent.mkdir(exist_ok=True)
+            self._path.write_text(text, "utf-8")
+        return json.loads(text)[self._key]
+
+    @property
+    def _path(self) -> Path:
+        return self.out / ".memo" / f"{self.kind}-{_digest(self.site)}.json"
+
+    @property
+    def _key(self) -> str:
+        return _digest([self.made_from, report_fingerprint()])
 
 
 def _digest(thing: object) -> str:

@@ -111,3 +111,11 @@ def identities(db: Connection, numbers: Sequence[int]) -> dict[int, str]:
 
 def pins(db: Connection) -> dict[str, int]:
     return dict(db.execute("SELECT site, calibration FROM stored.pins WHERE unpinned IS NULL").fetchall())
+
+
+def numbers_in_use(db: Connection, sites: Sequence[str]) -> list[int]:
+    """The calibration that the models use for each site: its pinned one, or else its latest."""
+    pinned = pins(db)
+    loose = [site for site in sites if site not in pinned]
+    latest = dict(zip(loose, current_numbers(db, loose) if loose else (), strict=True))
+    return [pinned.get(site) or latest[site] for site in sites]

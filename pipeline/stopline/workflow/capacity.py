@@ -6,7 +6,8 @@ from typing import Any
 from stopline.capacity.binding.model import bind
 from stopline.capacity.binding.scenarios import Binder, scenario
 from stopline.capacity.binding.site_view import SiteView
-from stopline.capacity.models import INTERSECTION, MODELS
+from stopline.capacity.models import INTERSECTION, MODELS, SITE
+from stopline.capacity.site.model import bind_site
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.quantities import combinations_of
 from stopline.common.records import DEFAULT_OUT, Scenario, SiteCalibration
@@ -23,9 +24,16 @@ def capacity(
     out: PathName = DEFAULT_OUT,
     **inputs: Any,
 ) -> list[Scenario]:
-    """A scenario for each combination of the inputs that are lists. `file` is for the model "intersection".
+    """Calculate a capacity by the named `model`. `capacity("site", site="north")` needs nothing else.
 
-    An input that is not given comes from the site's calibration, else its facts, else a published default.
+    The other models are "mixed", "motorcycle-box", "motorcycle-lane" and "layouts" (Yoshii et al.), "turn" (Aoyama et
+    al.), "give-way" (Harders and the HCM), "lane" and "two-lane-road" (Japan's 1984 manual), and "intersection", which
+    takes a TOML `file`. `inputs` are the options of `stopline capacity MODEL --help`, with underscores: times in
+    seconds, flows an hour, shares as fractions. One that is not given comes from the site's calibration or facts, and
+    else from a default. `lane` and `movement` choose among the site's estimates.
+
+    Returns a `Scenario` for each combination of the inputs that are lists. Each of its `inputs` has a source, and
+    `scenario.result("capacity")` has a value, a unit and a 95% interval. Read its `warnings`.
     """
     given = {name: value for name, value in inputs.items() if value is not None}
     binder = binder_for(model, file, site, lane, movement, Path(out))
@@ -33,23 +41,29 @@ def capacity(
 
 
 def site_calibration(site: str, out: Path) -> SiteCalibration:
-    from stopline.store import connection, observations
+    from stopline.store import connection, queries
+    from stopline.store.site_calibrations import site_calibrations
 
     if not connection.store_path(out).exists():
         raise DataError(f'The site "{site}" has no calibration, for there is no store in {out}. Run `stopline run`.')
     with connection.reading(out) as db:
-        return observations.site_calibration(db, site)
+        return site_calibrations(db, queries.numbers_in_use(db, [site]))[0]
 
 
 def binder_for(
     model: str, file: PathName | None, site: str | None, lane: str | None, movement: str | None, out: Path
 ) -> Binder:
-    if model != INTERSECTION and model not in MODELS:
-        raise UsageError(f'The model "{model}" is unknown. {suggest(model, [*MODELS, INTERSECTION])}')
+    if model not in (SITE, *MODELS, INTERSECTION):
+        raise UsageError(f'The model "{model}" is unknown. {suggest(model, [SITE, *MODELS, INTERSECTION])}')
     if (model == INTERSECTION) != (file is not None) or (file is not None and site is not None):
         raise UsageError("The model intersection, and no other, takes a TOML file. Its sites are named in that file.")
     if site is None and (lane or movement):
         raise UsageError("--lane and --movement choose among a site's estimates. Give --site too.")
+    if model == SITE:
+        if site is None or movement:
+            raise UsageError("The model site needs --site. It takes every movement of a lane, so it has no --movement.")
+        whole = SiteView(site_calibration(site, out), None if lane is None else str(lane), checked=False)
+        return lambda given, published: bind_site(whole, given, published)
     if file is not None:
         return _intersection(Path(file), out)
     view = (

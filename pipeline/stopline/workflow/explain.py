@@ -1,7 +1,7 @@
 """The observations behind the parameters, for those who check them or fit their own models."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,8 @@ class Observations:
     box_discharges: pd.DataFrame
     gaps: pd.DataFrame
     follow_ups: pd.DataFrame
+    priority_gaps: pd.DataFrame = field(default_factory=pd.DataFrame)
+    counts: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ def explain(
         seen = pd.concat([seen.astype(whole), skipped], ignore_index=True)
     seen["used"] = seen["left_out_for"].isna()
     first = ["used", "left_out_for", *_ORIGIN]
-    seen = seen[[*first, *seen.columns.drop(first)]].astype({"left_out_for": "str"})
+    seen = seen.reindex(columns=[*first, *seen.columns.drop(first, errors="ignore")]).astype({"left_out_for": "str"})
     return Explanation(site, name, number, parameter, seen, inputs, evidence.settings.model_dump())
 
 

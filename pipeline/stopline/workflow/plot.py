@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from stopline.capacity.models import SITE
+from stopline.capacity.site.layout import FLOW_INPUTS
 from stopline.common.records import Scenario, Sensitivity
 from stopline.report.model_figures import scenario_figure, sensitivity_figure
 from stopline.report.style import save_figure
@@ -15,6 +17,7 @@ from stopline.workflow.results import PathName
 
 _USUAL_SWEEPS: dict[str, dict[str, Any]] = {
     "turn": {"bicycles": [0, 5, 20, 40], "pedestrians": np.linspace(0, 60, 25)},
+    "give-way": {"priority_flow": np.linspace(0, 1500, 31)},
     "lane": {"heavy_share": np.linspace(0, 0.5, 21)},
     "two-lane-road": {"opposing_flow": np.linspace(400, 800, 21)},
 }
@@ -31,8 +34,16 @@ def plot(results: Sequence[Scenario] | Sensitivity, file: PathName | None = None
     return figure
 
 
-def curves_around(model: str, where: Mapping[str, Any], inputs: Mapping[str, Any]) -> list[Scenario]:
-    """A single scenario has no curve, so it is swept over what the model's source draws."""
-    return capacity(
-        model, **where, **{**inputs, **_USUAL_SWEEPS.get(model, {"motorcycle_share": np.linspace(0, 0.75, 31)})}
-    )
+def curves_around(model: str, where: Mapping[str, Any], inputs: Mapping[str, Any], single: Scenario) -> list[Scenario]:
+    """A single scenario has no curve, so it is swept over what the model's source draws, or what limits the site."""
+    sweep = _USUAL_SWEEPS.get(model, {"motorcycle_share": np.linspace(0, 0.75, 31)})
+    if model == SITE:
+        values: dict[str, Any] = {each.name: each.value for each in single.inputs}
+        name = next(name for name in (*FLOW_INPUTS.values(), "displayed_green") if name in values)
+        span = (
+            (0.1 * values["cycle"], 0.9 * values["cycle"])
+            if name == "displayed_green"
+            else (0, max(2.5 * values[name], 500))
+        )
+        sweep = {name: np.linspace(span[0], span[1], 17)}
+    return capacity(model, **where, **{**inputs, **sweep})

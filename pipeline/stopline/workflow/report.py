@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import partial
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from stopline.common.errors import UsageError, writing_to
+from stopline.common.errors import StoplineError, UsageError, writing_to
 from stopline.common.records import DEFAULT_OUT
 from stopline.report.page import SUMMARY, SitePage, render
 from stopline.store import connection, queries, sources
-from stopline.store.memo import remembered
+from stopline.store.memo import Memo
+from stopline.workflow.answers import answers
 from stopline.workflow.results import PathName, name_list
 
 if TYPE_CHECKING:
@@ -27,8 +28,8 @@ MOST_IN_FULL = 12
 def report(site: str | Iterable[str] | None = None, *, to: PathName | None = None, out: PathName = DEFAULT_OUT) -> Path:
     """Write one self-contained HTML page, to `to` or else `out`/report.html, and return its path.
 
-    It shows the latest calibration of every site, or of those named, and lists any file that was rejected. Over 12
-    sites get a summary without figures, unless they are named.
+    It shows the capacity and the parameters of every site, or of those named, and lists any file that was rejected.
+    Over 12 sites get a summary without figures, unless they are named.
     """
     if to is not None and Path(to).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{to}: the report's name must end in .html.")
@@ -43,17 +44,22 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
         warnings = dict(db.execute("SELECT source, warnings FROM files WHERE len(warnings) > 0").fetchall())
         pins, identities = queries.pins(db), queries.identities(db, numbers)
         attention = _attention(db, sites)
-    pages = []
+    pages, capacities = [], answers([made[number][0]["site"] for number in numbers], out)
     for number in numbers:
         (own,) = made[number]
         alerts = [text for each in inputs[number] for text in warnings.get(each["source"], ())]
         if pins.get(own["site"], number) != number:
             alerts.append(f"Capacity models use calibration {pins[own['site']]}, which is pinned, and not this one.")
         own |= {key: json.loads(own[key]) for key in ("settings", "facts")}
-        draw = partial(_pictures, number, out)
-        pictures = remembered(out, "figures", own["site"], identities[number], draw) if in_full else []
+        answer = capacities[own["site"]]
+        memo = Memo(out, "figures", own["site"], [identities[number], answer.calibration])
+        pictures = memo.recall() if in_full else [[], []]
+        if pictures is None:
+            pictures = memo.keep(
+                [[each.picture() for each in part] for part in _exhibits(number, answer.calibration, out)]
+            )
         rows = (parameters[number], notes[number], accounts[number], inputs[number], skipped[number])
-        pages.append(SitePage(own, *rows, alerts, pictures))
+        pages.append(SitePage(own, *rows, alerts, answer, *pictures))
     path = out / "report.html" if to is None else Path(to)
     path.parent.mkdir(parents=True, exist_ok=True)
     with writing_to(path):
@@ -64,11 +70,11 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
 def figures(site: str, *, calibration: int | None = None, out: PathName = DEFAULT_OUT) -> dict[str, Figure]:
     """The report's figures of a site's latest calibration, or of an earlier one, as matplotlib figures by name.
 
-    Where the site has several movements or streams, the name ends in them.
+    Where the site has several lanes, movements or streams, the name ends in them.
     """
     with connection.reading(Path(out)) as db:
         (number,) = queries.chosen_numbers(db, site, calibration)
-    found = _exhibits(number, Path(out))
+    found = [each for part in reversed(_exhibits(number, number, Path(out))) for each in part]
     names = [each.name for each in found]
     return {each.name if names.count(each.name) == 1 else f"{each.name} {each.place}": each.figure for each in found}
 
@@ -98,17 +104,21 @@ def _attention(db: connection.Connection, sites: Sequence[str]) -> list[str]:
     return rejected + [f"{site} has changed since it was calibrated. Run `stopline calibrate`." for site in stale]
 
 
-def _pictures(number: int, out: Path) -> list[dict[str, str]]:
-    return [each.picture() for each in _exhibits(number, out)]
-
-
-def _exhibits(number: int, out: Path) -> list[Exhibit]:
-    from stopline.report.exhibits import exhibits  # matplotlib and pandas load only when something must be drawn
+def _exhibits(latest: int, in_use: int, out: Path) -> tuple[list[Exhibit], list[Exhibit]]:
+    """Those of the capacity, from the calibration that the models use; and those of the parameters."""
+    from stopline.capacity.binding.site_view import SiteView  # these load only when something must be drawn
+    from stopline.capacity.site.model import site_model
+    from stopline.report.exhibits import capacity_exhibits, exhibits
+    from stopline.store.site_calibrations import site_calibrations
     from stopline.workflow.explain import evidence_of
 
     with connection.reading(out) as db:
-        evidence = evidence_of(db, number)
-    return list(exhibits(evidence))
+        evidence, (site,) = evidence_of(db, latest), site_calibrations(db, [in_use])
+    checks = []
+    with suppress(StoplineError):  # a site with no capacity still has its volumes
+        checks = site_model(SiteView(site, checked=False), {}).checks()
+    lanes = [(check.lane.label, check.lane.signalled, check.rows) for check in checks]
+    return list(capacity_exhibits(site.tables.get("counts"), lanes)), list(exhibits(evidence))
 
 
 def _by_calibration(rows: Iterable[dict[str, Any]]) -> dict[int, list[dict[str, Any]]]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.factors import distinct_estimates, first_users, levels_of
+from stopline.capacity.binding.factors import first_users, levels_of, weightiest
 from stopline.common.errors import UsageError, suggest
 from stopline.common.records import DEFAULT_OUT, Sensitivity
-from stopline.sensitivity.designs import choose_design
+from stopline.sensitivity.designs import COLUMNS, choose_design
 from stopline.sensitivity.experiment import experiment
 from stopline.workflow.capacity import binder_for
 from stopline.workflow.results import PathName
@@ -34,8 +34,8 @@ def sensitivity(
     """Find which inputs drive a capacity model's `response`, by Abe's three-level designed experiment.
 
     `vary` gives each factor's three levels, in column order. A calibrated factor whose levels are None is varied over
-    its 95% interval; with no `vary`, all of them are. `design` is L9, L18, L27, L36 or "full". Factors with a p over
-    `alpha` are pooled into the error. The other arguments are those of `capacity`.
+    its 95% interval; with no `vary`, all that matter are, up to 13. `design` is L9, L18, L27, L36 or "full". Factors
+    with a p over `alpha` are pooled into the error. The other arguments are those of `capacity`.
 
     Returns a `Sensitivity`, with the `runs`, each factor's `level_means`, the `anova` with contributions as fractions,
     and a `linear` approximation, all in the response's `unit`.
@@ -48,7 +48,12 @@ def sensitivity(
     stated = {name: list(levels) for name, levels in vary.items() if levels is not None}
     middle = {name: levels[len(levels) // 2] if levels else None for name, levels in stated.items()}
     binding = binder(inputs | middle, False)
-    levels = {name: levels_of(name, stated.get(name), binding) for name in vary or distinct_estimates(binding)}
+    if file and (absent := vary.keys() - {each.name for each in binding.inputs}):
+        binding = binder(dict.fromkeys(absent) | inputs | middle, False)  # a surveyed group then has the lane method
+    levels = {
+        name: levels_of(name, stated.get(name), binding)
+        for name in vary or weightiest(binding, response, max(COLUMNS.values()))
+    }
     if not levels:
         raise UsageError("There is nothing to vary. Give --vary NAME=a,b,c, or a --site with calibrated inputs.")
     results = binding.evaluate({})

@@ -35,6 +35,7 @@ def test_one_parameters_interval_comes_through_unchanged(out):
 def test_correlated_errors_are_carried_together(out):
     """Against the delta method on statsmodels' covariance of the box's slope and intercept."""
     given = {"saturation_headway": 2.0, "box_reach_share": 0.6, "motorcycle_share": 0.5, "lanes": 1}
+    given |= {"cycle": 200, "green_ratio": 0.4}
     fit = stopline.fits("box", out=out)["box"]
 
     def at(startup, delay):

@@ -39,7 +39,8 @@ def test_the_example_intersection_takes_its_opposing_flow_and_its_sites(out, tmp
     assert found.result("east.all.capacity").value == approx(
         stopline.capacity("lane", **alone)[0].result("capacity").value
     )
-    assert found.result("north.through.capacity").value == approx(2 * 3600 / 2.2 * 0.48)
+    # North's lost time is 0.8 s, so 48 s of effective green end at 48.8 s; and its n-th car passes at 1.6 + 2.2 n.
+    assert found.result("north.through.capacity").value == approx(2 * 36 * (48.8 - 1.6) / 2.2)
     assert found.result("delay").ci_low < found.result("delay").value < found.result("delay").ci_high
     assert max(map(len, cli("capacity", "intersection", "x.toml", "--out", out).stdout.splitlines())) <= 80
 
@@ -66,3 +67,12 @@ def test_a_pedestrian_phase_is_lost_time_in_websters_cycle(tmp_path):
     text = CROSSROADS.replace("phases = [", 'phases = [{ name = "walk", green = 20 }, ')
     (found,) = stopline.capacity("intersection", write(tmp_path, {"x.toml": text}) / "x.toml")
     assert found.result("webster_cycle").value == approx((1.5 * (16 + 24) + 5) / 0.5)
+
+
+def test_a_lane_group_may_move_in_two_phases(tmp_path):
+    """It keeps moving through the 8 s between them."""
+    text = CROSSROADS.replace('"quiet", phase = "a"', '"quiet", phase = ["a", "b"]').replace(
+        "lost_time = 8 }]", 'lost_time = 8 }, { name = "c", green = 16, lost_time = 4 }]'
+    )
+    (found,) = stopline.capacity("intersection", write(tmp_path, {"x.toml": text}) / "x.toml")
+    assert found.result("main.quiet.capacity").value == approx(4000 * (29.3 + 8 + 14.7) / 80)

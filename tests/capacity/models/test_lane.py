@@ -1,9 +1,10 @@
 """The lane method, from a site."""
 
+import numpy as np
 from pytest import approx
 
 import stopline
-from surveys import row, sources
+from surveys import calibrated, full_greens, queues, row, sources
 
 
 def test_no_factor_is_applied_twice(out):
@@ -31,3 +32,26 @@ def test_opposing_traffic_never_adds_capacity():
 def test_a_through_lanes_flow_stays_one_when_an_experiment_turns_all_its_traffic(out):
     found = stopline.sensitivity("lane", {"left_share": (0, 0.5, 1)}, site="north", out=out).level_means["mean"]
     assert found[2] == approx(0.9 * found[0])
+
+
+def test_the_observed_timing_comes_before_any_default(tmp_path):
+    calibrated(tmp_path, {"a.csv": full_greens()})
+    (found,) = stopline.capacity("lane", site="a", out=tmp_path / "out")
+    assert found.result("capacity").value == approx(800)
+    assert not any("was not measured" in text for text in found.warnings)
+
+
+def test_a_default_that_moves_the_answer_is_named(out):
+    (found,) = stopline.capacity("lane", site="loops", out=out)
+    assert any(text.startswith("green_ratio was not measured") for text in found.warnings)
+
+
+def test_the_pce_follows_the_heavy_share(tmp_path):
+    """Cars take 2 s, and a heavy vehicle 3 s behind a car and 4 s behind another: at a share p, h = 2 + p + p^2."""
+    heavy = np.random.default_rng(0).random((60, 15)) < 0.3
+    log = queues((2 + heavy[:, 1:] * (1 + heavy[:, :-1])).tolist(), queued="yes")
+    log.loc[log["class"] == "car", "class"] = np.where(heavy.ravel(), "heavy", "car")
+    calibrated(tmp_path, {"a.csv": log}, resamples=50)
+    swept = stopline.capacity("lane", site="a", heavy_share=[0.1, 0.8], out=tmp_path / "out")
+    flows = [each.result("saturation_flow").value for each in swept]
+    assert flows == approx([3600 / 2.11, 3600 / 3.44], rel=0.01)

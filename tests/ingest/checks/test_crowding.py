@@ -29,3 +29,9 @@ def test_many_true_double_presses_are_each_named(tmp_path):
 def test_lanes_read_as_one_are_refused_though_the_signals_are_in_another_file(tmp_path):
     log = pd.concat([CARS, cycles(headway=2.23).query("`class` == 'car'")]).sort_values("time")
     assert not read(tmp_path, {"a.csv": log.assign(recording="am")}).usable
+
+
+def test_a_turner_timed_at_the_conflict_point_is_no_double_of_a_through_car(tmp_path):
+    log = "time,class,movement,arrival_time\n5,pedestrian,,\n10,car,left,4\n10.1,car,{},\n"
+    for movement, doubles in (("through", 0), ("left", 1)):
+        assert said(read(tmp_path / movement, {"a.csv": log.format(movement)})).count("double key press") == doubles

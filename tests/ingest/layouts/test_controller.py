@@ -70,6 +70,18 @@ def test_only_the_detector_table_gives_a_movement(tmp_path, given, movement):
     assert set(cells(rows.query("`class` == 'vehicle'"), "movement")) == {movement}
 
 
+@pytest.mark.parametrize(("given", "movement"), [("", None), ("Left", "left")])
+def test_the_estimates_state_no_movement_that_the_log_lacks(tmp_path, given, movement):
+    one = [(0, 1, 1), *((t + late, e, 7) for t in range(3, 19, 2) for late, e in ((0, 82), (0.2, 81))), (20, 8, 1)]
+    controller(tmp_path, [(60 * number + time, *rest) for number in range(6) for time, *rest in one], movement=given)
+    stopline.ingest(tmp_path, out=tmp_path / "out")
+    parameters = stopline.calibrate(out=tmp_path / "out").parameters
+    assert set(cells(parameters.query("name == 'saturation_flow'"), "movement")) == {movement}
+    for asked in (None, "left"):
+        (found,) = stopline.capacity("lane", site="5-1", movement=asked, out=tmp_path / "out")
+        assert found.result("saturation_flow").value == pytest.approx(1800)
+
+
 def test_udots_column_names(tmp_path):
     assert vehicles(controller(tmp_path, pulses(), "Timestamp,SignalID,EventCode,EventParam")) == ALL
 

@@ -3,12 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from stopline.capacity.binding.model import Binding, quantity
 from stopline.common.errors import UsageError, suggest
 
 
-def distinct_estimates(binding: Binding) -> list[str]:
-    return [name for name in _uncertain(binding) if first_users(binding)[name] == name]
+def weightiest(binding: Binding, response: str, most: int) -> list[str]:
+    """The calibrated inputs, each estimate once. Those that cannot move the response are dropped, and of the rest at
+    most so many are kept."""
+    names = [name for name in _uncertain(binding) if first_users(binding)[name] == name]
+    if response not in (results := binding.evaluate({})) or np.asarray(results[response][0]).dtype.kind == "U":
+        return names[:most]
+    moves = {
+        name: float(np.ptp(binding.evaluate({name: np.array(levels_of(name, None, binding))})[response][0]))
+        for name in names
+    }
+    kept = sorted((name for name in names if moves[name] > 1e-9), key=lambda name: -moves[name])[:most]
+    return [name for name in names if name in kept] or names[:most]
 
 
 def first_users(binding: Binding) -> dict[str, str]:
@@ -27,6 +39,8 @@ def levels_of(name: str, stated: Sequence[Any] | None, binding: Binding) -> list
         raise UsageError(f"{name} is not a number, so it cannot be a factor.")
     if stated is not None:
         return [float(limits.checked(name, level)) for level in stated]
+    if (doubt := binding.uncertain.get(name)) and doubt.low < doubt.high:
+        return [doubt.low, (doubt.low + doubt.high) / 2, doubt.high]
     if name not in _uncertain(binding):
         raise UsageError(f"{name} has no calibrated interval here. Give its levels: --vary {name}=a,b,c.")
     site, place = binding.measured[name]

@@ -9,7 +9,7 @@ import numpy as np
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.common.errors import DataError, UsageError, suggest
-from stopline.common.quantities import QUANTITIES, Quantity, option
+from stopline.common.quantities import QUANTITIES, USUAL, Quantity, option
 from stopline.common.records import Input, SiteCalibration
 
 Inputs = Mapping[str, Values]
@@ -39,7 +39,18 @@ class Measured:
     place: int  # among the calibration's parameters
 
 
-Origin = Derived | Fixed | Measured
+@dataclass(frozen=True)
+class Uncertain:
+    """A value that is no parameter, but whose doubt the intervals should carry. `low` and `high` hold 95% of it."""
+
+    value: float
+    low: float
+    high: float
+    source: str = PUBLISHED
+    note: str = ""
+
+
+Origin = Derived | Fixed | Measured | Uncertain
 NEEDED = object()  # in place of a default
 
 
@@ -54,6 +65,7 @@ class Model:
     cautions: Callable[[Inputs, Results], Iterable[str]] = lambda values, results: ()
     observed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # by the source
     extras: Callable[[Inputs], Results] = lambda values: {}  # results that cannot be had for arrays
+    repeats_warnings: bool = True  # those of each estimate that it takes
 
 
 @dataclass(frozen=True)
@@ -67,11 +79,19 @@ class Binding:
     warnings: tuple[str, ...]
     extras: Callable[[], Results] = dict
     cautions: Callable[[Inputs], Iterable[str]] = lambda overrides: ()  # for numbers only
+    uncertain: Mapping[str, Uncertain] = field(default_factory=dict)
+    stand_ins: tuple[str, ...] = ()  # inputs of a surveyed site that have a default, for want of a measurement
+    complete: Callable[[Inputs], dict[str, Values]] = dict  # every input's value, with these overriding
 
 
 def quantity(name: str) -> Quantity:
     """The input of a lane group or phase is named after it, with a dot."""
     return QUANTITIES[name.rpartition(".")[2]]
+
+
+def within(part: str, values: Inputs) -> dict[str, Values]:
+    """The inputs of one part, such as a lane, without its name."""
+    return {name.removeprefix(f"{part}."): value for name, value in values.items() if name.startswith(f"{part}.")}
 
 
 def refuse(impossible: Values, message: str) -> None:
@@ -105,11 +125,11 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
                 assert site
                 values[name] = site.calibration.parameters[origin.place].value
             else:
-                values[name] = origin.value if isinstance(origin, Fixed) else origin.rule(values)
+                values[name] = origin.rule(values) if isinstance(origin, Derived) else origin.value
         return values
 
     values = complete({})
-    inputs = _described(origins, values, site, warnings)
+    inputs = _described(origins, values, site, warnings if model.repeats_warnings else [])
     try:
         model.check(values)
     except UsageError as error:
@@ -124,7 +144,14 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
         tuple(dict.fromkeys(warnings)),
         lambda: model.extras(values),
         lambda overrides: _cautions(model, complete(overrides)),
+        {name: origin for name, origin in origins.items() if isinstance(origin, Uncertain)},
+        tuple(name for name, each in inputs.items() if site and _stands_in(each, origins[name])),
+        complete,
     )
+
+
+def _stands_in(found: Input, origin: Origin) -> bool:
+    return found.source in (PUBLISHED, PLAIN) and isinstance(origin, Fixed) and found.name in USUAL
 
 
 def _cautions(model: Model, values: Inputs) -> Iterator[str]:
@@ -137,7 +164,7 @@ def _cautions(model: Model, values: Inputs) -> Iterator[str]:
 def is_behaviour(name: str) -> bool:
     """Whether an input says how people drive, as against what traffic there is and how the road is built."""
     endings = ("_headway", "_delay", "_gap", "between_lane_share", "box_reach_share", "box_startup", "saturation_flow")
-    return name.endswith((*endings, "pce_heavy", "surveyed_lane_width"))
+    return name.endswith((*endings, "pce_heavy", "surveyed_lane_width", "bunching", "follower_gain"))
 
 
 def _described(

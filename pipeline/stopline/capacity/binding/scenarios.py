@@ -1,16 +1,21 @@
 """Run a bound model: its results, intervals carried from the calibrations, and the published defaults' answer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from stopline.capacity.binding.model import Binding, Results, quantity
 from stopline.capacity.equations.arithmetic import ratio
+from stopline.common.errors import UsageError
+from stopline.common.quantities import USUAL, option
 from stopline.common.records import Result, Scenario
 
 Binder = Callable[[Mapping[str, Any], bool], Binding]  # from the inputs given, and whether to use published values
 DRAWS = 4_000
+_MATTERS = 0.05  # of the capacity
 
 
 def scenario(binder: Binder, given: Mapping[str, Any]) -> Scenario:
@@ -19,7 +24,8 @@ def scenario(binder: Binder, given: Mapping[str, Any]) -> Scenario:
     drawn = _draws(binding)
     spread = binding.evaluate(drawn) if drawn else {}
     if binding.inputs != published.inputs:
-        (capacity, unit), default = results["capacity"], published.evaluate({})["capacity"][0]
+        usual = published.evaluate({})
+        (capacity, unit), default = results["capacity"], usual["capacity"][0]
         comparison: Results = {"capacity_with_defaults": (default, unit)}
         if default > 0:
             comparison["difference_from_defaults"] = (capacity / default - 1, "fraction")
@@ -27,35 +33,67 @@ def scenario(binder: Binder, given: Mapping[str, Any]) -> Scenario:
                 # Both answers rest on the same mix of traffic.
                 defaults = published.evaluate({name: drawn[name] for name in published.measured})["capacity"][0]
                 spread["difference_from_defaults"] = (ratio(spread["capacity"][0], defaults, 1.0) - 1, "")
-        results = {"capacity": results["capacity"]} | comparison | results
+        parts = {f"{name}_with_defaults": usual[name] for name in usual if name.endswith(".capacity")}
+        results = {"capacity": results["capacity"]} | comparison | results | parts
     found = tuple(
         _result(name, *result, spread.get(name, (0, ""))[0]) for name, result in (results | binding.extras()).items()
     )
-    return Scenario(binding.inputs, found, binding.warnings)
+    return Scenario(binding.inputs, found, (*binding.warnings, *_defaults_that_matter(binding)))
+
+
+def _defaults_that_matter(binding: Binding) -> Iterator[str]:
+    """Each default at a surveyed site whose usual range moves the capacity by over 5%. A part has its own capacity."""
+    inputs, results = {each.name: each for each in binding.inputs}, binding.evaluate({})
+    for name in binding.stand_ins:
+        part, dot, key = name.rpartition(".")
+        result, moves = f"{part}{dot}capacity", [0.0]
+        for value in USUAL[key]:
+            with suppress(UsageError):  # this end of the range is impossible beside the other inputs
+                binding.check({name: value})
+                moves.append(abs(ratio(binding.evaluate({name: value})[result][0], results[result][0], 1.0) - 1))
+        if max(moves) > _MATTERS:
+            stands = (
+                "the manual's value is used" if inputs[name].value is None else f"{inputs[name].value:g} is assumed"
+            )
+            yield (
+                f"{name} was not measured, and {stands}. Values from {USUAL[key][0]:g} to {USUAL[key][1]:g} "
+                f"move the capacity by up to {max(moves):.0%}. Give {option(name)}, or survey it."
+            )
 
 
 def _draws(binding: Binding) -> dict[str, np.ndarray]:
     """Seeded draws of the calibrated inputs. Each alone gives back its own interval; together, their correlation."""
-    if not binding.measured:
-        return {}
-    from scipy.special import stdtrit
+    rng, found = np.random.default_rng(1), {}
 
-    rng, levels = np.random.default_rng(1), (np.arange(DRAWS) + 0.5) / DRAWS
-    found = {}
+    def draw(name: str, steps: np.ndarray, value: float, low: float, high: float) -> None:
+        limits = quantity(name)
+        found[name] = np.clip(value + steps * np.where(steps > 0, high - value, value - low), limits.low, limits.high)
+
     for site in {site.calibration: site for site, _ in binding.measured.values()}.values():
         own = {
             name: place for name, (other, place) in binding.measured.items() if other.calibration == site.calibration
         }
         places = sorted(set(own.values()))
         sizes, axes = np.linalg.eigh(site.correlation[np.ix_(places, places)])
-        normal = rng.standard_normal((DRAWS, len(places))) @ (axes * np.sqrt(np.maximum(sizes, 0))).T
+        normal = rng.standard_normal((len(places), DRAWS)).T @ (axes * np.sqrt(np.maximum(sizes, 0))).T
         ranks = normal.argsort(axis=0).argsort(axis=0)
         for name, place in own.items():
-            each, limits = site.parameters[place], quantity(name)
-            t = (stdtrit(each.df, levels) / stdtrit(each.df, 0.975))[ranks[:, places.index(place)]]
-            reach = np.where(t > 0, each.ci_high - each.value, each.value - each.ci_low)
-            found[name] = np.clip(each.value + t * reach, limits.low, limits.high)
+            each = site.parameters[place]
+            steps = _t_steps(float(f"{each.df:.2g}"))[ranks[:, places.index(place)]]
+            draw(name, steps, each.value, each.ci_low, each.ci_high)
+    shared: dict[object, np.ndarray] = {}  # lanes that make the same assumption are wrong together
+    for name, doubt in binding.uncertain.items():
+        steps = shared.setdefault((name.rpartition(".")[2], doubt), rng.standard_normal(DRAWS) / 1.96)
+        draw(name, steps, doubt.value, doubt.low, doubt.high)
     return found
+
+
+@cache
+def _t_steps(df: float) -> np.ndarray:
+    """Evenly spread quantiles of Student's t, in order, scaled so that 95% lie between -1 and 1."""
+    from scipy.special import stdtrit
+
+    return stdtrit(df, (np.arange(DRAWS) + 0.5) / DRAWS) / stdtrit(df, 0.975)
 
 
 def _result(name: str, value: Any, unit: str, spread: Any) -> Result:

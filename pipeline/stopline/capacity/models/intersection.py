@@ -1,24 +1,27 @@
-"""A whole intersection: each lane group by the model `lane`, then demand ratio, Webster's cycle and delay."""
+"""A whole intersection: each lane group's flow in each of its phases, from a signal plan and the demands."""
 
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.model import GIVEN, PLAIN, Binding, Inputs, Results, bind, quantity, refuse
+from stopline.capacity.binding.model import GIVEN, PLAIN, Binding, Inputs, Results, quantity, within
 from stopline.capacity.binding.site_view import SiteView
-from stopline.capacity.equations.arithmetic import Values, ratio
-from stopline.capacity.equations.delay import incremental_delay, level_of_service, uniform_delay, webster_cycle
+from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.models.intersection_file import Intersection
+from stopline.capacity.models.intersection_results import cycle_of, greens_of, performance
 from stopline.capacity.models.lane import LANE, turn_shares
+from stopline.capacity.models.lane_group import Group, bind_group
 from stopline.common.errors import UsageError, suggest
 from stopline.common.records import Input, SiteCalibration
 
-_FROM_THE_SIGNAL = ("cycle", "green_ratio", "driving_side")
+_GROUP_INPUTS = (
+    *(name for name in LANE.defaults if name not in ("cycle", "green_ratio", "driving_side")),
+    "motorcycle_share",
+)
 
 
 def bind_intersection(
@@ -26,59 +29,70 @@ def bind_intersection(
 ) -> Binding:
     """Inputs are named `APPROACH.GROUP.input` and `PHASE.input`; `given` overrides the file."""
     own = _own_inputs(plan, sites)
-    names = [*own, *(f"{g}.{name}" for g in plan.groups for name in LANE.defaults if name not in _FROM_THE_SIGNAL)]
-    for name in given:
-        if name not in names:
-            raise UsageError(f'"{name}" is not an input of this intersection. {suggest(name, names)}')
     own |= {name: Input(name, value, GIVEN) for name, value in given.items() if name in own}
     own = {name: replace(each, value=quantity(name).checked(name, each.value)) for name, each in own.items()}
     base = {name: each.value for name, each in own.items()}
+    stated = {name: _stated(plan, name, given, own) for name in plan.groups}
 
-    def bind_group(name: str, more: Inputs) -> Binding:
+    def bound(name: str, opposing: Inputs) -> Group:
         group = plan.groups[name][1]
-        stated = group.model_dump(include=set(LANE.defaults), exclude_none=True) | _within(name, given)
-        stated = {key: value for key, value in stated.items() if key in LANE.defaults}
         site = SiteView(_without_signal(sites[group.site]), group.site_lane) if group.site else None
         with _naming(name):
-            return bind(LANE, {**more, **stated, **_signal(plan, name, base)}, site, published)
+            return bind_group(stated[name], {**opposing, **_signal(plan, name, group.phase[0], base)}, site, published)
 
     # The turning shares must be known before one approach's through flow can oppose another's turners.
-    lanes = {name: bind_group(name, {}) for name in plan.groups}
-    found = base | {f"{name}.{each.name}": each.value for name, lane in lanes.items() for each in lane.inputs}
-    stated_flow = {
-        name for name, lane in lanes.items() for i in lane.inputs if (i.name, i.source) == ("opposing_flow", GIVEN)
-    }
-    opposed = [name for name in plan.groups if name not in stated_flow]
-    opposed = [name for name in opposed if any(_through_share(other, found) > 0 for other in _opponents(plan, name))]
-    lanes |= {name: bind_group(name, _opposing(plan, name, found)) for name in opposed}
+    groups = {name: bound(name, {}) for name in plan.groups}
+    found = base | {f"{name}.{each.name}": each.value for name, group in groups.items() for each in group.inputs}
+    opposed = [name for name in plan.groups if plan.groups[name][0].opposing and "opposing_flow" not in stated[name]]
+    for name in opposed:
+        busiest = max(
+            (_opposing(plan, name, phase, found) for phase in plan.phases_of(name)),
+            key=lambda each: each["opposing_flow"],
+        )
+        if busiest["opposing_flow"] > 0 or found.get(f"{name}.opposing_flow"):
+            groups[name] = bound(name, busiest)
+    inputs = [*own.values(), *(each for name, group in groups.items() for each in _named(name, group, name in opposed))]
+    _refuse_unknown(given, [*(each.name for each in inputs), *(f"{g}.{key}" for g in groups for key in _GROUP_INPUTS)])
 
-    def lane_inputs(name: str, overrides: Inputs) -> Inputs:
+    def in_phase(name: str, phase: str, overrides: Inputs) -> Inputs:
         values = {**found, **overrides}
-        opposing = _opposing(plan, name, values) if name in opposed else {}
-        if "opposing_lanes" in _within(name, given) or plan.groups[name][1].opposing_lanes:
-            opposing.pop("opposing_lanes", None)
-        return {**opposing, **_within(name, overrides), **_signal(plan, name, values)}
+        opposing = _opposing(plan, name, phase, values) if name in opposed else {}
+        if "sneakers" not in stated[name] and len(plan.phases_of(name)) > 1:
+            # They leave as an opposed green ends; and need not hurry if their own phase follows.
+            waits = not plan.phases_of(name)[phase] and (name not in opposed or bool(_opponents(plan, name, phase)))
+            opposing |= {} if waits else {"sneakers": 0.0}
+        opposing = {key: value for key, value in opposing.items() if key not in stated[name]}
+        return {**within(name, overrides), **opposing, **_signal(plan, name, phase, values)}
 
     def evaluate(overrides: Inputs) -> Results:
         flows = {
-            name: lane.evaluate(lane_inputs(name, overrides))["saturation_flow"][0] for name, lane in lanes.items()
+            name: {phase: group.flow(in_phase(name, phase, overrides)) for phase in plan.phases_of(name)}
+            for name, group in groups.items()
         }
-        return _performance(plan, {**found, **overrides}, flows)
+        return performance(plan, {**found, **overrides}, flows)
 
     def check(overrides: Inputs) -> None:
-        for name, lane in lanes.items():
+        for name, group in groups.items():
             with _naming(name):
-                lane.check(lane_inputs(name, overrides))
+                group.check(in_phase(name, plan.groups[name][1].phase[0], overrides))
 
-    inputs = list(own.values())
-    for name, lane in lanes.items():
-        for each in (each for each in lane.inputs if each.name not in _FROM_THE_SIGNAL):
-            note = "from the opposing approach" if name in opposed and each.name.startswith("opposing") else each.note
-            inputs.append(replace(each, name=f"{name}.{each.name}", note=note))
-    measured = {f"{name}.{key}": place for name, lane in lanes.items() for key, place in lane.measured.items()}
-    warnings = [f"{name}: {text}" for name, lane in lanes.items() for text in lane.warnings]
+    names, parts = {each.name for each in inputs}, {name: group.binding for name, group in groups.items()}
+    warnings = [f"{name}: {text}" for name, part in parts.items() for text in part.warnings]
     return Binding(
-        tuple(inputs), measured, evaluate, check, (*warnings, *_cautions(plan, found, evaluate({}), stated_flow))
+        tuple(inputs),
+        {f"{name}.{key}": place for name, part in parts.items() for key, place in part.measured.items()},
+        evaluate,
+        check,
+        (*warnings, *_cautions(plan, {each.name: each.value for each in inputs}, evaluate({}), stated)),
+        uncertain={
+            f"{name}.{k}": each
+            for name, part in parts.items()
+            for k, each in part.uncertain.items()
+            if f"{name}.{k}" in names
+        },
+        stand_ins=tuple(
+            f"{name}.{key}" for name, part in parts.items() for key in part.stand_ins if key != "opposing_flow"
+        ),
     )
 
 
@@ -96,92 +110,62 @@ def _own_inputs(plan: Intersection, sites: Mapping[str, SiteCalibration]) -> dic
     return {each.name: each for each in inputs}
 
 
+def _stated(plan: Intersection, group: str, given: Mapping[str, Any], own: Mapping[str, Input]) -> dict[str, Any]:
+    """What the file says of a group, and over that what the caller does."""
+    called = within(group, {name: value for name, value in given.items() if name not in own})
+    return plan.groups[group][1].model_dump(include=set(_GROUP_INPUTS), exclude_none=True) | called
+
+
+def _named(name: str, group: Group, opposed: bool) -> Iterator[Input]:
+    for each in group.inputs:
+        planned = opposed and each.source == GIVEN and each.name in ("opposing_flow", "opposing_lanes")
+        yield replace(each, name=f"{name}.{each.name}", note="from the opposing approach" if planned else each.note)
+
+
+def _refuse_unknown(given: Mapping[str, Any], names: list[str]) -> None:
+    for name in given:
+        if name not in names:
+            raise UsageError(f'"{name}" is not an input of this intersection. {suggest(name, names)}')
+
+
 def _without_signal(site: SiteCalibration) -> SiteCalibration:
     """The file's signal plan takes the place of the one that was surveyed."""
     return replace(site, facts={key: value for key, value in site.facts.items() if key != "pedestrian_green"})
 
 
-def _within(group: str, values: Inputs) -> dict[str, Values]:
-    return {name.rpartition(".")[2]: value for name, value in values.items() if name.rpartition(".")[0] == group}
-
-
-def _cycle(plan: Intersection, values: Inputs) -> Values:
-    return sum(values[f"{phase.name}.green"] + values[f"{phase.name}.lost_time"] for phase in plan.phases)
-
-
-def _signal(plan: Intersection, group: str, values: Inputs) -> dict[str, Values]:
-    cycle, green = _cycle(plan, values), values[f"{plan.groups[group][1].phase}.green"]
+def _signal(plan: Intersection, group: str, phase: str, values: Inputs) -> dict[str, Values]:
+    cycle, green = cycle_of(plan, values), greens_of(plan, group, values)[phase]
     return {"cycle": cycle, "green_ratio": green / cycle, "driving_side": values["driving_side"]}
 
 
-def _opponents(plan: Intersection, group: str) -> list[str]:
-    """The opposite approach's groups that move in the same phase."""
-    approach, own = plan.groups[group]
+def _opponents(plan: Intersection, group: str, phase: str) -> list[str]:
+    """The opposite approach's groups that move in this phase."""
+    opposite = plan.groups[group][0].opposing
     return [
-        n for n, (other, theirs) in plan.groups.items() if (other.name, theirs.phase) == (approach.opposing, own.phase)
+        name for name, (approach, theirs) in plan.groups.items() if approach.name == opposite and phase in theirs.phase
     ]
 
 
-def _through_share(group: str, values: Inputs) -> Values:
-    return np.maximum(1 - values[f"{group}.left_share"] - values[f"{group}.right_share"], 0)
-
-
-def _opposing(plan: Intersection, group: str, values: Inputs) -> dict[str, Values]:
+def _opposing(plan: Intersection, group: str, phase: str, values: Inputs) -> dict[str, Values]:
     """The opponents' through demand, and the lanes that carry it."""
     flow, lanes = 0.0, 0.0
-    for name in _opponents(plan, group):
-        through = _through_share(name, values)
+    for name in _opponents(plan, group, phase):
+        through = np.maximum(1 - values[f"{name}.left_share"] - values[f"{name}.right_share"], 0)
         flow = flow + values["demand_factor"] * values[f"{name}.demand"] * through
         lanes = lanes + values[f"{name}.lanes"] * (through > 0)
     return {"opposing_flow": flow, "opposing_lanes": np.maximum(lanes, 1)}
 
 
-def _performance(plan: Intersection, values: Inputs, lane_flows: Inputs) -> Results:
-    cycle = _cycle(plan, values)
-    groups: Results = {}
-    ratios: dict[str, list[Values]] = {phase.name: [0.0] for phase in plan.phases}
-    total = {"capacity": 0.0, "demand": 0.0, "delay": 0.0}
-    for name, (_, group) in plan.groups.items():
-        flow, green = lane_flows[name] * values[f"{name}.lanes"], values[f"{group.phase}.green"]
-        refuse(flow <= 0, f"{name} has no capacity: its turners never get a gap. Give it sneakers, or its own phase.")
-        demand, capacity = values["demand_factor"] * values[f"{name}.demand"], flow * green / cycle
-        degree = demand / capacity
-        delay = uniform_delay(cycle, green, degree) + incremental_delay(degree, capacity, values["period"])
-        ratios[group.phase].append(demand / flow)
-        for key, part in (("capacity", capacity), ("demand", demand), ("delay", demand * delay)):
-            total[key] = total[key] + part
-        groups |= {
-            f"{name}.saturation_flow": (flow, "veh/h green"),
-            f"{name}.capacity": (capacity, "veh/h"),
-            f"{name}.demand_ratio": (demand / flow, "ratio"),
-            f"{name}.degree_of_saturation": (degree, "ratio"),
-            f"{name}.delay": (delay, "s"),
-            f"{name}.level_of_service": (level_of_service(delay, degree), ""),
-        }
-    demand_ratio = sum(reduce(np.maximum, each) for each in ratios.values())
-    lost_time = sum(values[f"{phase.name}.lost_time"] for phase in plan.phases)
-    # A phase in which no lane moves, such as the pedestrians' own, is lost to traffic whole.
-    lost_time += sum(values[f"{name}.green"] for name, own in ratios.items() if len(own) == 1)
-    mean_delay = ratio(total["delay"], total["demand"], 0.0)
-    return {
-        "capacity": (total["capacity"], "veh/h"),
-        "cycle": (cycle, "s"),
-        "demand_ratio": (demand_ratio, "ratio"),
-        "webster_cycle": (webster_cycle(lost_time, demand_ratio), "s"),
-        "delay": (mean_delay, "s"),
-        "level_of_service": (level_of_service(mean_delay), ""),
-    } | groups
-
-
-def _cautions(plan: Intersection, values: Inputs, results: Results, stated_flow: set[str]) -> Iterator[str]:
+def _cautions(plan: Intersection, values: Inputs, results: Results, stated: Mapping[str, Inputs]) -> Iterator[str]:
     if results["demand_ratio"][0] >= 1:
         yield "The demand ratio is 1 or more, so no cycle can serve it, and there is no Webster cycle."
     for name, (approach, group) in plan.groups.items():
         if results[f"{name}.degree_of_saturation"][0] > 1:
             yield f"{name}: demand is above capacity. Its queue grows, and its delay depends on the period."
-        shares_phase = any(a is not approach and g.phase == group.phase for a, g in plan.groups.values())
-        crosses = turn_shares({**_within(name, values), "driving_side": values["driving_side"]})[1] > 0
-        if crosses and shares_phase and not approach.opposing and name not in stated_flow:
+        shares_phase = any(a is not approach and {*g.phase} & {*group.phase} for a, g in plan.groups.values())
+        crosses = turn_shares({**within(name, values), "driving_side": values["driving_side"]})[1] > 0
+        has_flow = approach.opposing or "opposing_flow" in stated[name] or values.get(f"{name}.opposing_flow")
+        if crosses and shares_phase and not has_flow:
             yield f"{name}: its turners are taken to be unopposed. Set opposing on its approach, or opposing_flow."
 
 

@@ -1,11 +1,15 @@
 """The TOML file that describes an intersection."""
 
 from collections import Counter
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 _STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
 
 
 class Phase(BaseModel):
@@ -22,11 +26,16 @@ class LaneGroup(BaseModel):
     model_config = _STRICT
 
     name: str
-    phase: str = Field(description="The phase in which it moves.")
+    phase: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
+        min_length=1,
+        validation_alias=AliasChoices("phase", "phases"),
+        description="The phase in which it moves, or a list of them.",
+    )
     demand: float = Field(description="Vehicles an hour, in all its lanes.")
     lanes: int = Field(1, description="How many lanes.")
     site: str | None = Field(None, description="A surveyed site.")
     site_lane: str | None = Field(None, description="One of that site's lanes, in place of the pooled estimates.")
+    motorcycle_share: float | None = Field(None, description="In place of the site's.")
     saturation_flow: float | None = None
     lane_width: float | None = None
     grade: float | None = None
@@ -62,6 +71,12 @@ class Intersection(BaseModel):
     def groups(self) -> dict[str, tuple[Approach, LaneGroup]]:
         return {f"{a.name}.{group.name}": (a, group) for a in self.approaches for group in a.lane_groups}
 
+    def phases_of(self, group: str) -> dict[str, bool]:
+        """The group's phases in order, and whether it moves on from each into the next without stopping."""
+        own, names = self.groups[group][1].phase, [phase.name for phase in self.phases]
+        following = dict(zip(names, [*names[1:], names[0]], strict=True))
+        return {name: following[name] in own and following[name] != name for name in names if name in own}
+
     @model_validator(mode="after")
     def _hangs_together(self) -> "Intersection":
         phases, approaches = [phase.name for phase in self.phases], [approach.name for approach in self.approaches]
@@ -70,12 +85,12 @@ class Intersection(BaseModel):
             if twice := [name for name, count in Counter(names).items() if count > 1]:
                 raise ValueError(f'the name "{twice[0]}" is used twice')
         for name, (approach, group) in self.groups.items():
-            if group.phase not in phases:
-                raise ValueError(f'{name} has the phase "{group.phase}", which is not one of {", ".join(phases)}')
+            for phase in (phase for phase in group.phase if phase not in phases):
+                raise ValueError(f'{name} has the phase "{phase}", which is not one of {", ".join(phases)}')
             if approach.opposing not in (None, *approaches) or approach.opposing == approach.name:
                 raise ValueError(f'{approach.name} has opposing = "{approach.opposing}", which is not another approach')
-            if group.site_lane and not group.site:
-                raise ValueError(f"{name} has a site_lane but no site")
+            if (group.site_lane or group.motorcycle_share is not None) and not group.site:
+                raise ValueError(f"{name} has a {'site_lane' if group.site_lane else 'motorcycle_share'} but no site")
         total = sum(phase.green + phase.lost_time for phase in self.phases)
         if self.cycle is not None and abs(self.cycle - total) > 0.01:
             raise ValueError(f"the cycle is {self.cycle:g} s, but the greens and lost times add up to {total:g} s")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.filling import facts_of, measured_at, warn_if_unused
+from stopline.capacity.binding.filling import facts_of, measured_at, signal_of, warn_if_unused
 from stopline.capacity.binding.model import (
     PLAIN,
     PUBLISHED,
@@ -21,11 +21,14 @@ from stopline.capacity.binding.model import (
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations import lanes
 from stopline.capacity.equations.arithmetic import Values
+from stopline.capacity.models.lane_traffic import giving_way, lanes_for, movement_share
 
+LEAVES_OUT_MOTORCYCLES = "This method leaves out the site's motorcycles. `stopline capacity site` has their effect."
 _CALIBRATED = ("saturation_flow", "heavy_share", "pce_heavy")
 _SHARED = {
     "pedestrian_green": Derived(lambda v: np.maximum(v["green_ratio"] * v["cycle"] - 5, 0), "green less 5 s"),
     "saturation_flow": Fixed(None, note="not measured"),
+    "surveyed_pce_heavy": Fixed(None),
     "pce_heavy": 1.7,
     "driving_side": Fixed("left"),
 }
@@ -123,9 +126,8 @@ def _cautions(values: Inputs, results: Results) -> Iterator[str]:
 def _fill(
     site: SiteView | None, given: Mapping[str, Any], warnings: list[str], road: bool = False
 ) -> dict[str, Origin]:
-    filled = facts_of(
-        site, ("driving_side", "cycle", "green_ratio", "pedestrian_green", "lane_width", "grade", "road_width")
-    )
+    filled = facts_of(site, ("driving_side", "pedestrian_green", "lane_width", "grade", "road_width"))
+    filled |= signal_of(site, ("cycle", "green_ratio"), warnings)
     only = next((side for side in ("left", "right") if given.get(f"{side}_share") == 1), None)
     if "opposing_flow" in given:
         filled["sneakers"] = Fixed(2.0, PUBLISHED)
@@ -133,17 +135,39 @@ def _fill(
         filled["measured_in"] = Fixed("turn", PLAIN, "all of the lane turns")
     if not site:
         return filled
-    shared = road or (not only and ("left_share" in given or "right_share" in given))
-    movement = only or ("through" if shared else site.choose_movement("through", _CALIBRATED))
+    stated = "left_share" in given or "right_share" in given
+    movement = only or ("through" if road or stated else _usual_movement(site))
     if site.movement not in (None, movement):
         warnings.append(f"--movement is not used: these turning shares need the values of {movement} traffic.")
-    filled |= measured_at(site, movement, _CALIBRATED)
-    warn_if_unused(site, filled, warnings)
+    filled |= _behaviour(site, movement, given, warnings)
     if movement in ("left", "right"):
         filled[f"{movement}_share"] = Fixed(1.0, site.source, "the surveyed lane is for turning")
         filled["measured_in"] = Fixed("turn", site.source)
-    elif any(each.movement in ("left", "right") for each in site.calibration.parameters) and not (shared or site.lane):
-        warnings.append("The site has turners too. For a shared lane, give --left-share or --right-share.")
+    lanes = lanes_for(site, None if road else movement)
+    if (
+        lanes
+        and site.has_movements
+        and not (stated or site.movement or (road and movement_share(lanes, "through") == 0))
+    ):
+        filled |= {f"{side}_share": Fixed(movement_share(lanes, side), site.source) for side in ("left", "right")}
+    elif site.movement or only:
+        filled = dict.fromkeys(("left_share", "right_share"), Fixed(0.0, site.source, "one movement")) | filled
+    return filled | giving_way(site, lanes, given, warnings)
+
+
+def _usual_movement(site: SiteView) -> str | None:
+    """Through traffic, if any lane mostly has it."""
+    commonest = {next(iter(lane.movements)) for lane in lanes_for(site, None)}
+    if site.movement is None and len(commonest) == 1:
+        return commonest.pop()
+    return site.choose_movement("through", _CALIBRATED)
+
+
+def _behaviour(
+    site: SiteView, movement: str | None, given: Mapping[str, Any], warnings: list[str]
+) -> dict[str, Origin]:
+    filled = measured_at(site, movement, _CALIBRATED)
+    warn_if_unused(site, filled, warnings)
     flow = filled.get("saturation_flow")
     if isinstance(flow, Measured) and "saturation_flow" not in given and site.parameter(flow.place).unit == "veh/h":
         filled["pce_heavy"] = Fixed(1.0, site.source, "the measured flow holds its heavy vehicles")
@@ -152,8 +176,17 @@ def _fill(
         )
     elif "heavy_share" not in filled and site.calibration.counts["car"] and not site.calibration.counts["heavy"]:
         filled["heavy_share"] = Fixed(0.0, site.source, "none was seen")
+    pce, share, slope = (site.find(name, movement) for name in ("pce_heavy", "heavy_share", "pce_heavy_slope"))
+    if "heavy_share" in given and pce is not None and share is not None and slope is not None:
+        at, change = site.parameter(share).value, site.parameter(slope).value
+        filled["surveyed_pce_heavy"] = Measured(pce)
+        filled["pce_heavy"] = Derived(
+            lambda v: v["surveyed_pce_heavy"] + change * (v["heavy_share"] - at),
+            "at this heavy share",
+            ("surveyed_pce_heavy",),
+        )
     if site.calibration.counts["motorcycle"]:
-        warnings.append("This method leaves out the site's motorcycles. The model mixed gives their effect.")
+        warnings.append(LEAVES_OUT_MOTORCYCLES)
     return filled
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.filling import facts_of, measured_at, warn_if_unused
+from stopline.capacity.binding.filling import facts_of, measured_at, signal_of, warn_if_unused
 from stopline.capacity.binding.model import (
     FACT,
     NEEDED,
@@ -148,7 +148,8 @@ def _cautions(values: Inputs, results: Results) -> Iterator[str]:
 
 def _filler(names: Mapping[str, Any]) -> Callable[[SiteView | None, Mapping[str, Any], list[str]], dict[str, Origin]]:
     def fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
-        filled = facts_of(site, names)
+        # Eq. 2 takes the box's start-up time off the green itself, so the green must still hold it.
+        filled = facts_of(site, names) | signal_of(site, names, warnings, "displayed_green")
         if site:
             filled |= _from_site(site, names, given, warnings)
             if "lanes" in site.facts and "road_width" not in site.facts:  # the paper's 10.5 m is for its three lanes
@@ -165,7 +166,7 @@ def _filler(names: Mapping[str, Any]) -> Callable[[SiteView | None, Mapping[str,
 def _from_site(
     site: SiteView, names: Mapping[str, Any], given: Mapping[str, Any], warnings: list[str]
 ) -> dict[str, Origin]:
-    wanted = [name for name in names if name in PARAMETERS]
+    wanted = [name for name in names if name in PARAMETERS and name != "cycle"]
     movement = site.choose_movement("through", wanted)
     filled = measured_at(site, movement, wanted)
     warn_if_unused(site, filled, warnings)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.filling import driving_side, facts_of, measured_at, warn_if_unused
+from stopline.capacity.binding.filling import driving_side, facts_of, measured_at, signal_of, warn_if_unused
 from stopline.capacity.binding.model import Derived, Fixed, Inputs, Measured, Model, Origin, Results, refuse
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import ratio
@@ -60,10 +60,12 @@ def _cautions(values: Inputs, results: Results) -> Iterator[str]:
 
 
 def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
-    filled = facts_of(site, ("driving_side", "cycle", "green", "pedestrian_green"))
+    filled = facts_of(site, ("driving_side", "pedestrian_green")) | signal_of(site, ("cycle", "green"), warnings)
     if site:
         filled |= _from_site(site, given, warnings)
-    crossing = [name for name in _STREAMS if given.get(f"{name}s")] or _STREAMS
+    crossing = [
+        name for name in _STREAMS if given.get(f"{name}s", isinstance(filled.get(f"{name}s"), Derived))
+    ] or _STREAMS
     known = [name for name in _STREAMS if f"{name}_follow_up_gap" in {**given, **filled}]
     chosen = [name for name in known if name in crossing] or (known and crossing) or _STREAMS
     return {"saturation_flow": _from_follow_ups(*chosen), **filled}
@@ -75,6 +77,24 @@ def _streams_with(name: str, site: SiteView) -> dict[str | None, bool]:
     own: dict[str | None, bool] = {s: False for s, classes in ({name: {name}} | declared).items() if classes == {name}}
     own |= {s: True for s, classes in ({_MERGED: set(_STREAMS)} | declared).items() if classes == set(_STREAMS)}
     return own | ({None: False} if name == "pedestrian" else {})
+
+
+def _crossing(name: str, site: SiteView) -> dict[str, Origin]:
+    """Those of this class who cross in a cycle, from their flow an hour."""
+    calibration, pooled = site.calibration, site.in_lane(None)
+    places = [pooled.find("priority_flow", None, stream, name) for stream in _streams_with(name, site)]
+    flows = [site.parameter(place).value for place in places if place is not None]
+    if not (flows or calibration.hours):
+        return {}
+    if not (hourly := flows[0] if flows else calibration.counts[name] / calibration.hours):
+        return (
+            {f"{name}s": Fixed(0.0, site.source, "none was seen")}
+            if any(calibration.counts[s] for s in _STREAMS)
+            else {}
+        )
+    return {
+        f"{name}s": Derived(lambda values: hourly * values["cycle"] / 3600, f"{hourly:.0f} an hour", source=site.source)
+    }
 
 
 def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
@@ -93,11 +113,7 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) ->
                     )
                 elif site.parameter(place).stream is None:
                     warnings.append("The gap table names no stream, so its gaps are taken as across pedestrians.")
-        if f"{name}s" not in given and calibration.counts[name] and calibration.hours:
-            hourly = calibration.counts[name] / calibration.hours
-            warnings.append(
-                f"No {name}s are assumed, though the survey saw {hourly:.0f} an hour. Give --{name}s, a cycle."
-            )
+        filled |= _crossing(name, site)
     taken = {site.parameter(each.place).stream for each in filled.values() if isinstance(each, Measured)}
     for each in calibration.parameters:
         if each.name == "critical_gap" and each.stream and each.stream not in taken and each.movement == movement:

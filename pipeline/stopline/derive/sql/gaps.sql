@@ -6,6 +6,7 @@ WITH from_logs AS (  -- a turner who was offered nothing keeps one row, which sa
         opened_by, closed_by, timed_from, (closes - opens) / 1000 AS gap, accepted,
         arrival_time IS NULL AS arrival_inferred,
         CASE WHEN accepted AND timed_from = 'priority' THEN entered END AS entered,
+        CASE WHEN accepted THEN (time - opens) / 1000 END AS entry_time,
         CASE
             WHEN opens IS NOT NULL THEN offers.left_out_for::VARCHAR
             WHEN turners.left_out_for IS NOT NULL THEN turners.left_out_for::VARCHAR

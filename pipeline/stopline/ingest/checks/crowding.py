@@ -28,7 +28,7 @@ def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, trac
     at, lanes = at[order], lanes[order]
     for own in np.split(at, np.flatnonzero(np.diff(lanes)) + 1):
         gaps = np.diff(times[own])
-        close = np.flatnonzero(gaps <= DOUBLE_PRESS_MS)
+        close = np.flatnonzero((gaps <= DOUBLE_PRESS_MS) & ~_timed_apart(rows.iloc[own]))
         if len(close) >= max(4, len(own) / 30) and (found := _one_cause(rows.iloc[own], gaps, tracked)):
             seen = f"is within 0.25 s of {{other}} in the same lane, as are {len(close):,} of {len(own):,} vehicles."
             fatal = (signalled or shares_clock) and found[1]
@@ -37,6 +37,11 @@ def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, trac
             message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
             coarse = len(close) > 3 and not (times[own] % 1000).any()
             yield from (Fault(own[pair + 1], "time", message, own[pair], signalled and not coarse) for pair in close)
+
+
+def _timed_apart(lane: pd.DataFrame) -> np.ndarray:
+    """For each vehicle and the next. A turner that gives way is timed where its path crosses, not at the line."""
+    return np.diff(lane["arrival_time"].notna().to_numpy()) & (np.diff(lane["movement"].array.codes) != 0)
 
 
 def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str, bool] | None:

@@ -1,0 +1,105 @@
+"""A movement that gives way with no signal, and a roundabout's entry, as a model."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from stopline.capacity.binding.filling import facts_of, warn_if_unused
+from stopline.capacity.binding.model import NEEDED, PUBLISHED, Fixed, Inputs, Model, Origin, Results
+from stopline.capacity.binding.site_view import SiteView
+from stopline.capacity.equations import give_way
+from stopline.capacity.site.gathering import Gathering
+from stopline.capacity.site.lane import capacity_across, random_flow
+from stopline.capacity.site.layout import surveyed_lanes
+from stopline.capacity.site.turn_inputs import across
+from stopline.common.errors import UsageError
+
+_USUAL = "turn-from-major"
+
+
+def _calculate(values: Inputs) -> Results:
+    roundabout = values["manoeuvre"] == "roundabout"
+    flow = random_flow(values)
+    capacity = capacity_across(flow, values)
+    if roundabout and values["surveyed_flow"] is None:
+        capacity = give_way.roundabout_capacity(flow, values["critical_gap"], values["follow_up_gap"])
+    if (demand := values["demand"]) is None:
+        return {"capacity": (capacity, "veh/h")}
+    served = np.maximum(capacity, 0.01)
+    degree = demand / served
+    # At a roundabout nobody need stop, so the HCM charges the 5 s of stopping only as the entry fills.
+    delay = give_way.give_way_delay(demand, served, values["period"], 5 * (np.minimum(degree, 1) if roundabout else 1))
+    return {
+        "capacity": (capacity, "veh/h"),
+        "degree_of_saturation": (degree, "ratio"),
+        "delay": (delay, "s"),
+        "queue_95": (give_way.give_way_queue(demand, served, values["period"]), "veh"),
+        "level_of_service": (give_way.give_way_level_of_service(delay, degree), ""),
+    }
+
+
+def _cautions(values: Inputs, results: Results) -> Iterator[str]:
+    if values["critical_gap"] < values["follow_up_gap"] / 2:
+        yield "The critical gap is under half the follow-up gap, so the priority stream seems to add capacity."
+    if values["manoeuvre"] == "turn-at-signal":
+        yield "This is the flow in an hour of unblocked green. `capacity site` allows for the signal."
+
+
+def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+    manoeuvre = given.get("manoeuvre", _USUAL)
+    gaps = zip(("critical_gap", "follow_up_gap"), give_way.HCM_GAPS[manoeuvre], strict=True)
+    filled = {name: Fixed(value, PUBLISHED, manoeuvre) for name, value in gaps} | facts_of(site, ["driving_side"])
+    if site:
+        filled |= _from_site(site, given, warnings)
+        warn_if_unused(site, filled, warnings)
+    return filled
+
+
+def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+    found, movement = Gathering(site, given), site.choose_movement("", ["critical_gap", "follow_up_gap"]) or None
+    estimates = [
+        each for each in site.calibration.parameters if each.name.endswith("_gap") and each.movement == movement
+    ]
+    streams = sorted({each.stream or "" for each in estimates})
+    if len(streams) > 1:
+        raise UsageError(f"{site.calibration.site} gives way to {' and '.join(streams)}. Use `stopline capacity site`.")
+    stream = next(iter(streams), "") or None
+    taken = {name: found.measured(site.lane, name, movement, stream) for name in ("critical_gap", "follow_up_gap")}
+    taken |= {"priority_flow": (stream and found.measured(None, "priority_flow", None, stream)) or None}
+    filled: dict[str, Origin] = {name: each for name, each in taken.items() if each}
+    lanes = [
+        lane
+        for lane in surveyed_lanes(site.calibration)
+        if site.lane in (None, lane.label) and any(turn.movement == movement for turn in lane.turns)
+    ]
+    if len(lanes) == 1 and (volume := found.measured(lanes[0].label, "volume", movement)):
+        filled["demand"] = volume
+    if any(lane.signalled or lane.shared for lane in lanes):
+        warnings.append("This model has no signal and no shared lane, and the site has. Use `stopline capacity site`.")
+    elif lanes and taken.keys() <= filled.keys():
+        turn = next(turn for turn in lanes[0].turns if turn.movement == movement)
+        for priority in (each for each in turn.streams if each.name == stream):
+            filled = across(found, lanes[0], turn, priority, {}) | filled
+    return filled
+
+
+MODEL = Model(
+    "A movement that gives way with no signal, or a roundabout entry.",
+    {
+        "manoeuvre": Fixed(_USUAL),
+        "priority_flow": NEEDED,
+        "critical_gap": NEEDED,
+        "follow_up_gap": NEEDED,
+        "bunching": Fixed(1.0, PUBLISHED, "random arrivals"),
+        "surveyed_flow": Fixed(None),
+        "follower_gain": Fixed(0.0, PUBLISHED),
+        "minimum_headway": Fixed(0.0, PUBLISHED),
+        "demand": Fixed(None),
+        "period": Fixed(0.25),
+        "driving_side": Fixed("left"),
+    },
+    _calculate,
+    _fill,
+    cautions=_cautions,
+)

@@ -1,0 +1,207 @@
+"""Put a site's own model together: find its lanes, gather their inputs, and choose each one's method."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import exp, log
+from typing import Any
+
+from stopline.capacity.binding.model import Binding, Derived, Fixed, Inputs, Model, Origin, Uncertain, bind, refuse
+from stopline.capacity.binding.site_view import SiteView
+from stopline.capacity.equations.arithmetic import Values
+from stopline.capacity.site import cautions, self_check, signal_inputs, turn_inputs
+from stopline.capacity.site.gathering import Gathering, Lacking
+from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorcycle_share, surveyed_lanes
+from stopline.capacity.site.performance import inputs_of, make_up, site_results
+from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.quantities import option
+
+SUMMARY = "A surveyed site's own capacity, with nothing typed."
+WHAT_IFS = (
+    *("cycle", "displayed_green", "heavy_share", "motorcycle_share", "opposing_flow", "pedestrians", "bicycles"),
+    *("demand", "demand_factor", "period", "driving_side"),
+)
+_BEYOND_THE_SURVEY = ("displayed_green", "heavy_share", "motorcycle_share", *FLOW_INPUTS.values())
+# As logarithms, from the junctions in docs/validation.md: the error as surveyed, and its share of a what-if's change.
+_METHOD_ERRORS = {"signal": (0.03, 0.06), "turn": (0.05, 0.15)}
+_NOTHING_TO_MODEL = (
+    "no lane has a signal or gives way. Code the greens and yellows; or the turners' `movement` and `arrival_time`, "
+    "with those they give way to"
+)
+
+
+@dataclass(frozen=True)
+class SiteModel:
+    found: Gathering
+    lanes: list[Lane]
+    binding: Binding  # without the check and the warnings
+
+    @property
+    def values(self) -> Inputs:
+        return {each.name: each.value for each in self.binding.inputs}
+
+    def checks(self) -> list[self_check.Check]:
+        return [self_check.check_lane(self.found, lane, inputs_of(lane, self.values)) for lane in self.lanes]
+
+
+def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False) -> Binding:
+    """A lane's own inputs are named LANE.input. If no lane has a capacity, a DataError says what to code."""
+    model = site_model(site, given, published)
+    if published:
+        return model.binding
+    found, values, checks = model.found, model.values, model.checks()
+    remarks = {text: [check.lane.label] for check in checks for text in self_check.disagreement(check)}
+    for check in checks:
+        for text in cautions.of_lane(found, check, inputs_of(check.lane, values)):
+            found.remark(check.lane.label, text)
+    warnings = (
+        *site.calibration.warnings,
+        *by_lane(remarks | found.remarks, model.lanes),
+        *cautions.of_what_ifs(found, values),
+        *cautions.of_estimates(found),
+    )
+    extras = self_check.observed(checks) | make_up(model.lanes, values)
+    uncertain = {**model.binding.uncertain, "method_error": _method_error(model)}
+    return replace(model.binding, warnings=warnings, extras=lambda: extras, uncertain=uncertain, stand_ins=())
+
+
+def _method_error(model: SiteModel) -> Uncertain:
+    """No survey, however long, removes the error of the formulas. It grows as a what-if moves the capacity."""
+    found = model.found
+    surveyed = {name: found.value(found.origins[name]) for name in found.given if name in _BEYOND_THE_SURVEY}
+    now, then = (max(float(model.binding.evaluate(each)["capacity"][0]), 1) for each in ({}, surveyed))
+    least, growth = _METHOD_ERRORS["turn" if any(lane.turns for lane in model.lanes) else "signal"]
+    spread = exp(least + growth * abs(log(now / then)))
+    return Uncertain(1.0, 1 / spread, spread)
+
+
+def site_model(
+    site: SiteView, given: Mapping[str, Any], published: bool = False, only: Sequence[str] = ()
+) -> SiteModel:
+    """`only` narrows it to these lanes."""
+    if published:  # a lane's own inputs all say how people drive
+        site, given = site.without_behaviour(), {name: value for name, value in given.items() if "." not in name}
+    found = Gathering(site, given)
+    try:
+        lanes = _gather(found, [lane for lane in _chosen_lanes(found) if not only or lane.label in only])
+    except Lacking as lack:
+        raise DataError(f"{site.calibration.site} has no capacity yet: {lack}.") from None
+    for name in given.keys() & set(WHAT_IFS) - found.origins.keys():
+        raise UsageError(f"{option(name)} does not apply: {site.calibration.site} has no signal.")
+    if "heavy_share" in given and any(lane.unclassified for lane in lanes):
+        raise UsageError(
+            "--heavy-share does not apply: the vehicles are not classified, so the surveyed share is unknown."
+        )
+    model = Model(
+        SUMMARY,
+        found.origins,
+        lambda v: site_results(lanes, v),
+        lambda *_: {},
+        lambda v: _check(lanes, v),
+        repeats_warnings=False,
+    )
+    return SiteModel(found, lanes, bind(model, given, site))
+
+
+def _chosen_lanes(found: Gathering) -> list[Lane]:
+    site, calibration = found.site, found.site.calibration
+    if not calibration.tables:
+        raise Lacking(f"calibration {calibration.calibration} is too old. Run `stopline calibrate`, and undo any pin")
+    lanes = surveyed_lanes(calibration)
+    if site.lane is not None:
+        if site.lane not in (known := [lane.label for lane in lanes]):
+            raise DataError(
+                f'{calibration.site} has no lane "{site.lane}" with a capacity. {suggest(site.lane, known)}'
+            )
+        lanes = [lane for lane in lanes if lane.label == site.lane]
+    lanes = turn_inputs.with_new_streams(found, lanes)
+    limited = [lane for lane in lanes if lane.signalled or lane.turns]
+    if not limited:
+        has_gaps = any(each.name == "critical_gap" for each in calibration.parameters)
+        raise Lacking(
+            "a gap table gives no flows. Use `stopline capacity give-way --priority-flow`"
+            if has_gaps
+            else _NOTHING_TO_MODEL
+        )
+    if "cycle" in site.facts and not any(lane.signalled for lane in limited):
+        raise Lacking("survey.toml gives it a signal, but no green is coded. Code the greens and yellows")
+    for lane in (lane for lane in lanes if lane not in limited):
+        found.remark(lane.label, "It has no signal and gives way to nobody, so it is not counted.")
+    return limited
+
+
+def _gather(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
+    """Fills `found.origins`, and returns the lanes that have a capacity. The others are left out, with a warning."""
+    origins, seen = found.origins, sum((Counter(lane.classes) for lane in lanes), Counter[str]())
+    origins |= signal_inputs.site_timing(found) if any(lane.signalled for lane in lanes) else {}
+    origins |= {
+        "heavy_share": found.counted(heavy_share(seen)),
+        "motorcycle_share": found.counted(motorcycle_share(seen)),
+    }
+    origins |= turn_inputs.site_flows(found, lanes)
+    side = found.site.facts.get("driving_side")
+    origins |= {
+        "demand_factor": Fixed(1.0),
+        "period": Fixed(0.25),
+        "method_error": Fixed(1.0, note="for the intervals"),
+    }
+    origins["driving_side"] = Fixed(side, "site fact") if side else Fixed("left")
+    kept, lacks = [], []
+    for lane in lanes:
+        try:
+            origins |= {f"{lane.label}.{name}": each for name, each in _lane_inputs(found, lane, lanes).items()}
+            kept.append(lane)
+        except Lacking as lack:
+            lacks.append(lack)
+            found.remark(lane.label, f"It is left out of the site's capacity, because {lack}.")
+    if not kept:
+        raise lacks[0]
+    origins |= _demands(found, kept)
+    return kept
+
+
+def _lane_inputs(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, Origin]:
+    inputs = signal_inputs.lane_timing(found, lane) if lane.signalled else {}
+    for name, share in (("heavy_share", heavy_share), ("motorcycle_share", motorcycle_share)):
+        if name not in found.given and share(lane.classes) != found.value(found.origins[name]):
+            inputs[name] = found.counted(share(lane.classes))
+    inputs |= signal_inputs.discharge(found, lane, lanes)
+    return inputs | turn_inputs.turners(found, lane, inputs)
+
+
+def _demands(found: Gathering, lanes: Sequence[Lane]) -> dict[str, Origin]:
+    """A demand that is given is shared among the lanes as the surveyed traffic was."""
+    names, every = [f"{lane.label}.demand" for lane in lanes], sum(lane.four_wheelers for lane in lanes)
+    if "demand" in found.given:
+        parts = [
+            Derived(partial(_share_of_demand, lane.four_wheelers / every), "its share as surveyed", ("demand",))
+            for lane in lanes
+        ]
+        return {"demand": Fixed(None), **dict(zip(names, parts, strict=True))}
+    volumes = [volume for lane in lanes if (volume := found.measured(lane.label, "four_wheeler_volume"))]
+    if len(volumes) < len(lanes):
+        return {"demand": Fixed(None)}
+    total = Derived(lambda values: sum(values[name] for name in names), "the surveyed volume", tuple(names))
+    return {**dict(zip(names, volumes, strict=True)), "demand": total}
+
+
+def _share_of_demand(share: float, values: Inputs) -> Values:
+    return share * values["demand"]
+
+
+def _check(lanes: Sequence[Lane], values: Inputs) -> None:
+    refuse(
+        values["motorcycle_share"] > 0.95, "--motorcycle-share must be 0.95 or less, for capacity is in four-wheelers."
+    )
+    for own in (inputs_of(lane, values) for lane in lanes if lane.signalled):
+        refuse(
+            own["displayed_green"] > own["cycle"], "--displayed-green must be within the --cycle that it is part of."
+        )
+
+
+def by_lane(remarks: Mapping[str, list[str]], lanes: Sequence[Lane]) -> Iterator[str]:
+    """A remark names its lanes, unless it holds for the whole site."""
+    for text, labels in remarks.items():
+        whole = labels in ([""], [lane.label for lane in lanes])
+        yield text if whole else f"Lane{'s' * (len(labels) > 1)} {', '.join(labels)}: {text}"

@@ -1,0 +1,108 @@
+"""What passed in each green, and whether a queue stood throughout it. Only then does the count show the capacity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stopline.derive.arrays import BLANK, NO, YES, Columns, Mask, Numbers, Queues, Times, cells_at, scatter, tally
+from stopline.derive.codes import CLASS
+from stopline.derive.database import milliseconds
+from stopline.derive.discharge import Discharge
+from stopline.derive.queues import inferred_limit
+from stopline.derive.timing import Timing, of_lane
+from stopline_schemas.derived import FIRST_OF_YELLOW, LAST_OF_GREEN
+from stopline_schemas.settings import Settings
+
+_SHORTEST_CODED_QUEUE = 3  # fewer vehicles that happen to fill a short green are no evidence of a standing queue
+
+
+@dataclass(frozen=True)
+class Output(Columns):
+    """By slot. The columns are described in `stopline_schemas.derived`, under "cycles"."""
+
+    passed: Numbers
+    heavies: Numbers
+    motorcycles: Numbers
+    before_yellow: Numbers
+    in_yellow: Numbers
+    last_passage: Times
+    queue_stood: Mask
+    sneakers: Numbers
+
+
+def output_of_greens(
+    vehicles: Discharge, in_line: Mask, turners: Numbers, timing: Timing, settings: Settings
+) -> Output:
+    """`turners` has the passages of the vehicles that have a priority stream to give way to."""
+    greens, slot, slots = vehicles.greens, vehicles.slot, len(vehicles.greens.lane)
+    yellow = greens.green + timing.displayed_green
+    by_yellow = vehicles.in_green & ~(vehicles.time >= yellow[slot])
+    counted = by_yellow | used_the_yellow(vehicles, in_line, by_yellow, yellow[slot], settings)
+    passed, passed_by_yellow = tally(slot[counted], slots), tally(slot[by_yellow], slots)
+    last_passage = scatter(vehicles.time[counted], slot[counted], slots, np.nan) - greens.green
+
+    first = _first_in_line_at_yellow(vehicles, passed_by_yellow)
+    turner_first = np.isin(cells_at(vehicles.passage, first, BLANK), turners)
+    turner_waits = turner_first & (cells_at(vehicles.arrival_time, first, np.nan) <= yellow)
+    unbroken = tally(slot[by_yellow & ~in_line | counted & (vehicles.excluded | vehicles.spans_break)], slots) == 0
+    inferred = scatter(vehicles.queue_inferred, slot, slots, False)
+    outlasts = still_flowing(last_passage, passed, inferred, timing, settings) | turner_waits & cells_at(
+        in_line, first, False
+    )
+    stood = unbroken & outlasts & (greens.left_out_for == BLANK) & (~timing.cut_short | (passed > passed_by_yellow))
+    stood &= ~ran_out(last_passage, passed, stood & ~turner_first, timing, greens.lane)
+    motorcycles = (vehicles.within_lane + vehicles.between_lanes + vehicles.box)[counted]
+    return Output(
+        passed=passed,
+        heavies=tally(slot[counted & (vehicles.class_ == CLASS["heavy"])], slots),
+        motorcycles=np.bincount(slot[counted], motorcycles, slots).astype(np.int32),
+        before_yellow=tally(slot[by_yellow & (vehicles.time >= (yellow - 1000 * LAST_OF_GREEN)[slot])], slots),
+        in_yellow=tally(slot[~by_yellow & (vehicles.time < (yellow + 1000 * FIRST_OF_YELLOW)[slot])], slots),
+        last_passage=last_passage,
+        queue_stood=stood,
+        sneakers=np.where(turner_waits | turner_first & stood, passed - passed_by_yellow, BLANK),
+    )
+
+
+def was_in_line(vehicles: Discharge, settings: Settings) -> Mask:
+    """It was waiting when the one ahead left: it is marked queued, or else its headway is a queue's.
+
+    A turner may stop only because it gives way, so one with an `arrival_time` must also have been ready in good time.
+    """
+    marked = np.where(
+        vehicles.queue_inferred, vehicles.headway <= inferred_limit(vehicles, settings), vehicles.queued == YES
+    )
+    if np.isnan(vehicles.arrival_time).all():
+        return marked
+    ahead = np.where(
+        vehicles.in_green, vehicles.time - vehicles.headway, Queues.by(vehicles.lane).of_leader(vehicles.time, np.nan)
+    )
+    limit = np.where(vehicles.queue_position == 1, settings.first_vehicle_limit, settings.move_up_limit)
+    ready = (vehicles.arrival_time - ahead <= 1000 * limit) & (vehicles.queued != NO)
+    return np.where(np.isnan(vehicles.arrival_time), marked, ready)
+
+
+def used_the_yellow(vehicles: Discharge, in_line: Mask, by_yellow: Mask, yellow: Times, settings: Settings) -> Mask:
+    """It passed within `overrun` of yellow, and was in line or close behind. One that turns on red does not count."""
+    follows = in_line | (vehicles.headway <= milliseconds(settings.queue_gap))
+    soon = vehicles.time <= yellow + milliseconds(settings.overrun)
+    return vehicles.in_green & ~by_yellow & ~vehicles.queues.from_first(~by_yellow & ~(follows & soon))
+
+
+def still_flowing(last_passage: Times, passed: Numbers, inferred: Mask, timing: Timing, settings: Settings) -> Mask:
+    """The queue was still passing within `queue_gap` of yellow."""
+    long_enough = passed >= np.where(inferred, settings.min_queue, _SHORTEST_CODED_QUEUE)
+    return long_enough & (last_passage >= timing.displayed_green - milliseconds(settings.queue_gap))
+
+
+def ran_out(last_passage: Times, passed: Numbers, candidates: Mask, timing: Timing, lanes: Numbers) -> Mask:
+    """A last vehicle more than a headway sooner than is usual in its lane had room behind it, so it ended its queue."""
+    gain = np.where(candidates, last_passage - timing.displayed_green, np.nan)
+    return gain < of_lane(gain, lanes, "median") - last_passage / np.maximum(passed, 1)
+
+
+def _first_in_line_at_yellow(vehicles: Discharge, passed_by_yellow: Numbers) -> Numbers:
+    """By slot, the row of the lane's next vehicle, whichever green it goes in; or BLANK."""
+    greens = vehicles.greens
+    row = np.searchsorted(vehicles.slot, np.arange(len(greens.lane))) + passed_by_yellow
+    return np.where(greens.has_green & (cells_at(vehicles.lane, row, BLANK) == greens.lane), row, BLANK)

@@ -1,0 +1,58 @@
+"""How long each cycle and each green lasted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stopline.derive.arrays import Columns, Mask, Numbers, Times
+from stopline.derive.database import milliseconds
+from stopline.derive.greens import Greens
+from stopline_schemas.settings import Settings
+
+_JITTER = 3000  # ms by which the times of a fixed plan may differ when people code them
+_AT_THE_LONGEST = 1000  # ms
+
+
+@dataclass(frozen=True)
+class Timing(Columns):
+    """By slot."""
+
+    cycle_length: Times  # to the next green; blank if that is not the next cycle's
+    displayed_green: Times  # blank if its end is not coded
+    cut_short: Mask  # the signal may have ended it because its queue had gone
+
+
+def time_greens(greens: Greens, settings: Settings) -> Timing:
+    shown = displayed_green(greens, settings)
+    varies = _spread(shown, greens.lane) > _JITTER
+    longest = of_lane(shown, greens.lane, "max")
+    return Timing(cycle_length(greens, varies, settings), shown, varies & (shown < longest - _AT_THE_LONGEST))
+
+
+def displayed_green(greens: Greens, settings: Settings) -> Times:
+    """From green to yellow. Where only the red is coded, the yellow is assumed."""
+    before_red = greens.red - milliseconds(settings.assumed_yellow)
+    shown = np.where(np.isnan(greens.yellow), before_red, greens.yellow) - greens.green
+    return np.where(shown > 0, shown, np.nan)
+
+
+def cycle_length(greens: Greens, greens_vary: Mask, settings: Settings) -> Times:
+    """From green to green. At a fixed signal, one of 1.5 usual cycles or more hides a green that was not coded.
+
+    A signal whose greens vary may skip the phase, so its long cycles are real. Each lane's first slot has no green,
+    so no cycle spans two lanes.
+    """
+    length = np.diff(greens.green, append=np.nan)
+    hides_a_green = ~greens_vary & (length >= 1.5 * of_lane(length, greens.lane, "quantile", 0.5, "lower"))
+    return np.where(hides_a_green | (length > milliseconds(settings.max_silence)), np.nan, length)
+
+
+def _spread(times: Times, lanes: Numbers) -> Times:
+    """The range of the middle 80%, so that one slip of the finger does not count."""
+    return of_lane(times, lanes, "quantile", 0.9, "lower") - of_lane(times, lanes, "quantile", 0.1, "higher")
+
+
+def of_lane(times: Times, lanes: Numbers, statistic: str, *arguments: object) -> Times:
+    """For each slot, a statistic of its lane's times, by its name in pandas."""
+    return pd.Series(times).groupby(lanes).transform(statistic, *arguments).to_numpy()
