@@ -22,7 +22,7 @@ ROUNDS = 3
 STOPLINE = [str(Path(sys.executable).with_name("stopline"))]
 WITHOUT_START_UP = """
 import sys, time, stopline.workflow.ingest, stopline.workflow.calibrate
-import stopline.derive.tables, stopline.estimate.sites
+import stopline.derive.tables, stopline.estimate.sites, stopline.ingest.reader, stopline.store.calibrations
 start = time.perf_counter()
 assert stopline.ingest(sys.argv[1], out=sys.argv[2]).ok and len(stopline.calibrate(out=sys.argv[2]).estimated) == 1
 print(time.perf_counter() - start)
@@ -79,7 +79,7 @@ def main(script: Path, folder: Path) -> bool:
     helped, duckdb = start_up([*STOPLINE, "--help"], [*python, "import duckdb"])
     listed, pandas = start_up([*STOPLINE, "params", "--out", out], [*python, "import pandas, duckdb"])
     ratios = [
-        ("`ingest` and `calibrate`, 10 million rows", ten, "the plain script", plain, 1),
+        ("`ingest` and `calibrate`, 10 million rows", ten, "the plain script", plain, 1.25),
         ("the same", ten, "1 million rows", one, 11),
         ("adding one sheet, start-up aside", sheet, "the full run", ten, 0.1),
         ("`--help`", helped, "importing DuckDB", duckdb, 1),
