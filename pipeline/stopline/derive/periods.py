@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from stopline.derive.arrays import BLANK, Columns, Numbers, Queues, Times, cells_at, latest_onset
 from stopline.derive.database import milliseconds
@@ -63,22 +64,21 @@ def find_periods(
 
 def _whole_cycles(greens: Greens, timing: Timing, recording_of: Numbers) -> Iterator[tuple[int, Times]]:
     """At a signal, traffic is counted from a green to the end of the last whole cycle, by the lane with most greens."""
-    sizes = np.bincount(greens.lane)
-    firsts = np.cumsum(sizes) - sizes
-    by_recording = {int(recording_of[firsts[lane]]): lane for lane in np.argsort(sizes, kind="stable")}
-    for recording, lane in by_recording.items():
-        slots = np.arange(firsts[lane] + 1, firsts[lane] + sizes[lane])
-        lengths, ended = timing.cycle_length[slots], ~np.isnan(timing.displayed_green[slots])
-        for run in (
-            np.split(np.arange(len(slots)), np.flatnonzero(np.isnan(lengths))[:-1] + 1)
-            if np.isfinite(lengths).any()
-            else ()
-        ):
-            edges = greens.green[slots[run]]
-            if ended[run[-1]] or not ended.any():  # the last green was seen to its end, as far as can be told
-                edges = np.append(edges, edges[-1] + np.round(np.nanmean(lengths)))
-            if len(edges) > 1:
-                yield recording, edges if edges[-1] - edges[0] < _SHORT else _steps(edges[0], edges[-1], _PERIOD)
+    table = pd.DataFrame({"recording": recording_of, "lane": greens.lane, "green": greens.green, **vars(timing)})
+    for recording, lanes in table[greens.has_green].groupby("recording"):
+        own = lanes[lanes["lane"] == lanes["lane"].mode().max()]
+        if own["cycle_length"].notna().any():
+            after_a_pause = own["cycle_length"].shift().isna()
+            for _, run in own.groupby(after_a_pause.cumsum()):
+                if len(edges := _cycle_edges(run, own)) > 1:
+                    yield recording, edges if edges[-1] - edges[0] < _SHORT else _steps(edges[0], edges[-1], _PERIOD)
+
+
+def _cycle_edges(run: pd.DataFrame, lane: pd.DataFrame) -> Times:
+    """The greens of an unbroken run. Its last gets a usual cycle if it was seen to its end, as far as can be told."""
+    edges = run["green"].to_numpy()
+    seen_to_its_end = pd.notna(run["displayed_green"].iloc[-1]) or lane["displayed_green"].isna().all()
+    return np.append(edges, edges[-1] + round(lane["cycle_length"].mean())) if seen_to_its_end else edges
 
 
 def _unbroken_coding(recordings: Numbers, times: Times, settings: Settings) -> Iterator[tuple[int, Times]]:

@@ -41,15 +41,19 @@ def output_of_greens(
     passed, passed_by_yellow = tally(slot[counted], slots), tally(slot[by_yellow], slots)
     last_passage = scatter(vehicles.time[counted], slot[counted], slots, np.nan) - greens.green
 
+    doubtful = vehicles.excluded | vehicles.spans_break
+
     first = _first_in_line_at_yellow(vehicles, passed_by_yellow)
     turner_first = np.isin(cells_at(vehicles.passage, first, BLANK), turners)
     turner_waits = turner_first & (cells_at(vehicles.arrival_time, first, np.nan) <= yellow)
-    unbroken = tally(slot[by_yellow & ~in_line | counted & (vehicles.excluded | vehicles.spans_break)], slots) == 0
     inferred = scatter(vehicles.queue_inferred, slot, slots, False)
-    outlasts = still_flowing(last_passage, passed, inferred, timing, settings) | turner_waits & cells_at(
-        in_line, first, False
+    stood = queue_stood(
+        all_in_line=tally(slot[by_yellow & ~in_line], slots) == 0,
+        sound=(greens.left_out_for == BLANK) & (tally(slot[counted & doubtful], slots) == 0),
+        flowing=still_flowing(last_passage, passed, inferred, timing, settings),
+        turner_in_line=turner_waits & cells_at(in_line, first, False),
+        ended_with_queue=timing.cut_short & (passed == passed_by_yellow),
     )
-    stood = unbroken & outlasts & (greens.left_out_for == BLANK) & (~timing.cut_short | (passed > passed_by_yellow))
     stood &= ~ran_out(last_passage, passed, stood & ~turner_first, timing, greens.lane)
     motorcycles = (vehicles.within_lane + vehicles.between_lanes + vehicles.box)[counted]
     return Output(
@@ -62,6 +66,14 @@ def output_of_greens(
         queue_stood=stood,
         sneakers=np.where(turner_waits | turner_first & stood, passed - passed_by_yellow, BLANK),
     )
+
+
+def queue_stood(all_in_line: Mask, sound: Mask, flowing: Mask, turner_in_line: Mask, ended_with_queue: Mask) -> Mask:
+    """Everybody had been in line, and at yellow the queue was still passing, or a turner was waiting at its head.
+
+    A green with a doubtful row does not count, nor one that the signal may have ended because its queue had gone.
+    """
+    return all_in_line & (flowing | turner_in_line) & sound & ~ended_with_queue
 
 
 def was_in_line(vehicles: Discharge, settings: Settings) -> Mask:

@@ -38,14 +38,22 @@ def displayed_green(greens: Greens, settings: Settings) -> Times:
 
 
 def cycle_length(greens: Greens, greens_vary: Mask, settings: Settings) -> Times:
-    """From green to green. At a fixed signal, one of 1.5 usual cycles or more hides a green that was not coded.
+    """From green to green. Each lane's first slot has no green, so no cycle spans two lanes.
 
-    A signal whose greens vary may skip the phase, so its long cycles are real. Each lane's first slot has no green,
-    so no cycle spans two lanes.
+    A signal whose greens vary may skip the phase, so its long cycles are real.
     """
     length = np.diff(greens.green, append=np.nan)
-    hides_a_green = ~greens_vary & (length >= 1.5 * of_lane(length, greens.lane, "quantile", 0.5, "lower"))
-    return np.where(hides_a_green | (length > milliseconds(settings.max_silence)), np.nan, length)
+    paused = length > milliseconds(settings.max_silence)
+    return np.where(paused | ~greens_vary & hides_a_green(length, greens.lane), np.nan, length)
+
+
+def hides_a_green(length: Times, lanes: Numbers) -> Mask:
+    """It lasts 1.5 usual cycles or more; unless it repeats, and is no whole number of them, as under another plan."""
+    usual = of_lane(length, lanes, "quantile", 0.5, "lower")
+    repeats = (np.abs(length - np.roll(length, 1)) <= _JITTER) | (np.abs(length - np.roll(length, -1)) <= _JITTER)
+    with np.errstate(all="ignore"):
+        whole = np.abs(length - np.round(length / usual) * usual) <= _JITTER
+    return (length >= 1.5 * usual) & (whole | ~repeats)
 
 
 def _spread(times: Times, lanes: Numbers) -> Times:

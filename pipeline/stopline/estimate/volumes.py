@@ -14,6 +14,7 @@ from stopline_schemas.settings import Settings
 from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES, ROAD_USERS
 
 _FEWEST_PERIODS = 3
+_NO_HOUR = "it needs an hour of coding without a break"
 _TOO_SHORT = "too little was coded without a break. Code three cycles in a row, or three minutes with no signal"
 
 
@@ -61,27 +62,13 @@ def peak_hour_factor(rows: Rows, context: Context) -> list[Estimate]:
     quarters = _quarter_hours(rows)
     hours = np.lib.stride_tricks.sliding_window_view(np.append(quarters, [np.nan] * 4), 4)
     if not np.nanmax(hours.sum(axis=1), initial=0) > 0:
-        raise Unestimable("it needs an hour of coding without a break")
+        raise Unestimable(_NO_HOUR)
     hour = hours[np.nanargmax(hours.sum(axis=1))]
     value, peak_share = hour.sum() / (4 * hour.max()), hour.max() / hour.sum()
     error = value * sqrt((1 - peak_share) / hour.max())
     low, high, n = max(value - 1.96 * error, 0.25), min(value + 1.96 * error, 1.0), len(rows["period"])
-    return [
-        Estimate(
-            "peak_hour_factor",
-            "busiest_hour",
-            value,
-            "fraction",
-            error,
-            low,
-            high,
-            hour.sum(),
-            n,
-            4,
-            "quarter hour",
-            None,
-        )
-    ]
+    found = (value, "fraction", error, low, high, hour.sum())
+    return [Estimate("peak_hour_factor", "busiest_hour", *found, n, 4, "quarter hour", None)]
 
 
 def _quarter_hours(rows: Rows) -> np.ndarray:
@@ -113,8 +100,9 @@ def _columns(table: pd.DataFrame) -> Rows:
 def _counts(name: str, screen: Screener, estimator: Estimator, *by: str) -> Family:
     needs = ("turners",) * (name == "priority_flow")
     names = () if "vehicle_type" in by else (name,)
+    absent = _NO_HOUR if name == "peak_hour_factor" else _TOO_SHORT
     return Family(
-        names, ("counts",), screen, _columns, estimator, _TOO_SHORT, needs, by_the_way=(name,), optional=True, by=by
+        names, ("counts",), screen, _columns, estimator, absent, needs, by_the_way=(name,), optional=True, by=by
     )
 
 

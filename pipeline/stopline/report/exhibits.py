@@ -48,9 +48,10 @@ class Exhibit:
 
 def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
     for row in evidence.parameters:
-        if row["lane"] is None and row["preferred"] and row["name"] in _FIGURES and not undetermined(row):
+        if row["lane"] is None and row["preferred"] and row["name"] in _FIGURES:
             name, caption, drawn = _FIGURES[row["name"]]
             if figure := drawn(evidence, row):
+                caption += ". The estimate is not determined" * bool(undetermined(row))
                 yield Exhibit(name, " across ".join(filter(None, [row["movement"], row["stream"]])), caption, figure)
 
 
@@ -83,7 +84,7 @@ def _by_position(evidence: Evidence, t_s: Row) -> Figure:
 def _by_motorcycles(evidence: Evidence, delay: Row) -> Figure | None:
     names = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}
     delays = {position: row for position, name in names.items() if (row := evidence.beside(delay, name))}
-    if delay != next(row for row in delays.values() if not undetermined(row)):  # one figure shows both
+    if delay != next(iter(delays.values())):  # one figure shows both
         return None
     intercept = evidence.regression(delay, "headway", *names)[0][0]
     return draw.headway_by_motorcycles(evidence.used(delay), intercept, delays)

@@ -76,3 +76,22 @@ def test_a_lane_group_may_move_in_two_phases(tmp_path):
     )
     (found,) = stopline.capacity("intersection", write(tmp_path, {"x.toml": text}) / "x.toml")
     assert found.result("main.quiet.capacity").value == approx(4000 * (29.3 + 8 + 14.7) / 80)
+
+
+def test_an_opposed_green_cut_into_two_phases_is_still_one_green(tmp_path):
+    text = """
+        phases = [{0}, {{ name = "c", green = 42, lost_time = 4 }}]
+        [[approaches]]
+        name = "north"
+        opposing = "south"
+        lane_groups = [{{ name = "turn", phase = {1}, demand = 200, right_share = 1 }}]
+        [[approaches]]
+        name = "south"
+        lane_groups = [{{ name = "all", phase = {1}, demand = 400 }}]
+    """
+    halves = '{ name = "a", green = 18, lost_time = 4 }, { name = "b", green = 18, lost_time = 4 }'
+    write(tmp_path, {"x.toml": text.format(halves, '["a", "b"]')})
+    (found,) = stopline.capacity("intersection", tmp_path / "x.toml")
+    # Abe's opposed turn: f = 0.65 at 400 an hour, and two leave as the green ends.
+    by_hand = 1800 * 0.65 * (2000 * 40 - 400 * 90) / (90 * 1600) + 2 * 3600 / 90
+    assert found.result("north.turn.capacity").value == approx(by_hand, rel=0.001)

@@ -139,6 +139,15 @@ def test_a_site_that_lacks_something_is_told_what_to_code(out, site, said):
         at(out, site)
 
 
+def test_a_lane_that_lacks_something_leaves_the_others_their_capacity(tmp_path):
+    turners = pd.DataFrame({"time": range(20, 1000, 90), "class": "car", "lane": "2", "movement": "left"})
+    walkers = pd.DataFrame({"time": range(2, 1000, 7), "class": "pedestrian"})
+    calibrated(tmp_path, {"a.csv": pd.concat([full_greens(), turners, walkers]).sort_values("time")})
+    found = at(tmp_path / "out", "a")
+    assert (results(found)["capacity"], results(found)["capacity_with_defaults"]) == approx((800, 2000 * 40 / 90))
+    assert any(text.startswith("Lane 2: It is left out") for text in found.warnings)
+
+
 def test_the_one_missing_fact_can_be_given(out):
     assert results(at(out, "no-yellow", displayed_green=39))["capacity"] == approx(36 * (39 - 1 + 2) / 2)
 

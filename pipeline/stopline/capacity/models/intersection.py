@@ -1,9 +1,10 @@
 """A whole intersection: each lane group's flow in each of its phases, from a signal plan and the demands."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def bind_intersection(
         group = plan.groups[name][1]
         site = SiteView(_without_signal(sites[group.site]), group.site_lane) if group.site else None
         with _naming(name):
-            return bind_group(stated[name], {**opposing, **_signal(plan, name, group.phase[0], base)}, site, published)
+            return bind_group(stated[name], {**opposing, **_signal(plan, name, group.phase[:1], base)}, site, published)
 
     # The turning shares must be known before one approach's through flow can oppose another's turners.
     groups = {name: bound(name, {}) for name in plan.groups}
@@ -57,12 +58,14 @@ def bind_intersection(
     def in_phase(name: str, phase: str, overrides: Inputs) -> Inputs:
         values = {**found, **overrides}
         opposing = _opposing(plan, name, phase, values) if name in opposed else {}
+        phases = _one_green(plan, name, phase, found)
         if "sneakers" not in stated[name] and len(plan.phases_of(name)) > 1:
             # They leave as an opposed green ends; and need not hurry if their own phase follows.
-            waits = not plan.phases_of(name)[phase] and (name not in opposed or bool(_opponents(plan, name, phase)))
+            is_opposed = name not in opposed or _opposing(plan, name, phase, found)["opposing_flow"] > 0
+            waits = is_opposed and not plan.phases_of(name)[phases[-1]]
             opposing |= {} if waits else {"sneakers": 0.0}
         opposing = {key: value for key, value in opposing.items() if key not in stated[name]}
-        return {**within(name, overrides), **opposing, **_signal(plan, name, phase, values)}
+        return {**within(name, overrides), **opposing, **_signal(plan, name, phases, values)}
 
     def evaluate(overrides: Inputs) -> Results:
         flows = {
@@ -78,6 +81,11 @@ def bind_intersection(
 
     names, parts = {each.name for each in inputs}, {name: group.binding for name, group in groups.items()}
     warnings = [f"{name}: {text}" for name, part in parts.items() for text in part.warnings]
+    warnings += [
+        f"{name}: it is taken to have 1 lane, though its site has {group.lanes}. Give its lanes."
+        for name, group in groups.items()
+        if group.lanes > 1 and own[f"{name}.lanes"].source == PLAIN
+    ]
     return Binding(
         tuple(inputs),
         {f"{name}.{key}": place for name, part in parts.items() for key, place in part.measured.items()},
@@ -133,8 +141,21 @@ def _without_signal(site: SiteCalibration) -> SiteCalibration:
     return replace(site, facts={key: value for key, value in site.facts.items() if key != "pedestrian_green"})
 
 
-def _signal(plan: Intersection, group: str, phase: str, values: Inputs) -> dict[str, Values]:
-    cycle, green = cycle_of(plan, values), greens_of(plan, group, values)[phase]
+def _one_green(plan: Intersection, group: str, phase: str, values: Inputs) -> list[str]:
+    """The phases, in order, through which the group moves on without a stop and against the same flow."""
+    names, moves_on = [each.name for each in plan.phases], plan.phases_of(group)
+    flows = {name: _opposing(plan, group, name, values)["opposing_flow"] for name in names}
+    following = {a: b for a, b in pairwise([*names, names[0]]) if moves_on.get(a) and flows[a] == flows[b]}
+    preceding, run = {b: a for a, b in following.items()}, [phase]
+    while following.get(run[-1], phase) not in run:
+        run.append(following[run[-1]])
+    while preceding.get(run[0], phase) not in run:
+        run.insert(0, preceding[run[0]])
+    return run
+
+
+def _signal(plan: Intersection, group: str, phases: Sequence[str], values: Inputs) -> dict[str, Values]:
+    cycle, green = cycle_of(plan, values), sum(greens_of(plan, group, values)[phase] for phase in phases)
     return {"cycle": cycle, "green_ratio": green / cycle, "driving_side": values["driving_side"]}
 
 

@@ -5,13 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from stopline.capacity.binding.model import Binding, Inputs, bind
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.models.lane import LANE, LEAVES_OUT_MOTORCYCLES, turn_shares
 from stopline.capacity.models.lane_traffic import lanes_for, movement_share
 from stopline.capacity.site.cautions import of_estimates
-from stopline.capacity.site.lane import lane_capacity
+from stopline.capacity.site.lane import lane_capacity, saturation_flow
 from stopline.capacity.site.layout import Lane
 from stopline.capacity.site.model import SiteModel, by_lane, site_model
 from stopline.capacity.site.performance import inputs_of
@@ -40,6 +42,7 @@ class Group:
     binding: Binding
     flow: Callable[[Inputs], Values]
     check: Callable[[Inputs], None]
+    lanes: int  # that were surveyed
 
     @property
     def inputs(self) -> list[Input]:
@@ -66,7 +69,7 @@ def bind_group(stated: Mapping[str, Any], planned: Inputs, site: SiteView | None
     def flow(overrides: Inputs) -> Values:
         return overrides.get("motorcycle_factor", factor) * manual.evaluate(overrides)["saturation_flow"][0]
 
-    return Group(manual, flow, manual.check)
+    return Group(manual, flow, manual.check, len(surveyed.lanes) if surveyed else 0)
 
 
 def _surveyed(site: SiteView, known: Mapping[str, Any], values: Inputs, published: bool) -> SiteModel | None:
@@ -100,7 +103,11 @@ def _by_its_site(model: SiteModel, manual: Binding) -> Group:
         for lane in model.lanes:
             own = inputs_of(lane, values) | {name: overrides[name] for name in ("sneakers",) if name in overrides}
             shown = green + own["mixed_lost_time"] - own["end_gain"] if "end_gain" in own else green
-            total = total + lane_capacity(lane, own | {"cycle": cycle, "displayed_green": shown})
+            capacity = lane_capacity(lane, own | {"cycle": cycle, "displayed_green": shown})
+            if lane.turns and not lane.shared:  # under an arrow, it flows for the whole of the effective green
+                protected = sum(own[f"{t.movement}.{s.name}.priority_flow"] for t in lane.turns for s in t.streams) == 0
+                capacity = np.where(protected, saturation_flow(lane, own) * green / cycle, capacity)[()]
+            total = total + capacity
         return total / len(model.lanes) * cycle / green
 
     shares = tuple(each for each in manual.inputs if each.name in ("left_share", "right_share"))
@@ -117,7 +124,7 @@ def _by_its_site(model: SiteModel, manual: Binding) -> Group:
     binding = replace(
         model.binding, inputs=(*shares, *model.binding.inputs), measured=measured, warnings=warnings, stand_ins=()
     )
-    return Group(binding, flow, lambda overrides: None)
+    return Group(binding, flow, lambda overrides: None, len(model.lanes))
 
 
 def _motorcycle_factor(model: SiteModel) -> float:

@@ -10,6 +10,7 @@ from stopline.capacity.binding.model import Derived, Fixed, Inputs, Measured, Mo
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import ratio
 from stopline.capacity.equations.turns import occupancy_factor, passing_probability, turn_capacity
+from stopline.capacity.site.layout import surveyed_lanes
 
 _STREAMS = ("pedestrian", "bicycle")
 _GAPS = ("critical_gap", "follow_up_gap")
@@ -120,6 +121,9 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) ->
             warnings.append(f"The site's gaps across {each.stream} are not used. Give them as options if they apply.")
     if movement not in (side, None):
         warnings.append(f"These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.")
+    if lanes := [lane for lane in surveyed_lanes(calibration) if lane.turns]:
+        takes = "the stream to be random" if lanes[0].signalled else "there to be a signal, and the site has none"
+        warnings.append(f"This model takes {takes}. `stopline capacity site` uses the gaps that were observed.")
     warn_if_unused(site, filled, warnings)
     return filled
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from stopline.capacity.binding.model import Inputs, Measured
 from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
@@ -14,6 +16,7 @@ from stopline_schemas.parameters import PARAMETERS
 # The estimates that decide a capacity as surveyed, so that their doubts are its doubts.
 _MAIN = ("mixed_headway", "critical_gap")
 _DECISIVE = (*_MAIN, "displayed_green", "end_gain", "follow_up_gap")
+_LONGEST_SKIP = 4.5  # cycles; a longer wait for a green is a pause in the coding
 _ALLOWED_FOR = ("The headway is still falling", "Cycle ")
 
 
@@ -21,6 +24,11 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
     lane, given = check.lane, found.given
     if lane.signalled:
         yield from _of_signal(found, lane, own)
+    if lane.free_turns:
+        yield (
+            f"Its {' and '.join(lane.free_turns)} turners are taken to give way to nobody. If they do give way, code "
+            "the pedestrians and bicycles; or the opposing lanes, with a conflict in survey.toml."
+        )
     if own["demand"] is None:
         yield "The survey gives no volume, so there is no delay or queue. Give --demand."
     elif len(check.stood) and "demand" not in given:
@@ -42,9 +50,39 @@ def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[str]:
             "The greens vary, so this is for the mean green in the mean cycle. If they follow demand, capacity at "
             "their maximum is higher: try --displayed-green and --cycle."
         )
+    elif "cycle" not in found.given:
+        yield from _of_cycles(greens)
     longest = found.site.calibration.tables["cycles"]["queue_length"].max()
     if not lane.turns and lane_capacity(lane, own) * own["cycle"] / 3600 > 1.5 * longest:
         yield f"The longest queue had {longest} vehicles. This green passes many more, which are taken to follow alike."
+
+
+def _of_cycles(greens: pd.DataFrame) -> Iterator[str]:
+    """At a signal whose greens are steady."""
+    lengths = greens["cycle_length"].dropna().astype(float)
+    if len(lengths) < 3:
+        return
+    low, high = lengths.quantile([0.1, 0.9])
+    if high > 1.15 * low:
+        yield (
+            f"The cycle varies from {low:.0f} to {high:.0f} s, so this is for their mean. If the survey spans two "
+            "signal plans, give --cycle and --demand for each, or make each a site."
+        )
+    waits = greens.groupby("recording")["green"].diff().dropna()
+    waits = waits[waits < _LONGEST_SKIP * lengths.mean()]
+    if waits.mean() > 1.05 * lengths.mean():
+        yield (
+            f"Some greens come two or more cycles after the last, so the cycles between are taken as not coded. If "
+            f"the signal really waited, do not rely on this capacity: give --cycle {waits.mean():.0f}."
+        )
+
+
+def of_motorcycle_lanes(found: Gathering) -> Iterator[str]:
+    calibration = found.site.calibration
+    if any(each.name == "motorcycle_lane_headway" and each.method != "box" for each in calibration.parameters):
+        yield "Motorcycles with a lane of their own are not limited here. Use `stopline capacity motorcycle-lane`."
+        if "motorcycle_share" in found.given:
+            yield "--motorcycle-share puts those motorcycles among the cars, as if their lane were gone."
 
 
 def of_what_ifs(found: Gathering, values: Inputs) -> Iterator[str]:

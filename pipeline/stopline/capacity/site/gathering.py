@@ -64,5 +64,8 @@ class Gathering:
         assert not isinstance(origin, Derived)
         return self.site.parameter(origin.place).value if isinstance(origin, Measured) else float(origin.value or 0)
 
+    def surveyed_timing(self, lane: str, name: str) -> float:
+        return self.value(self.measured(lane, name) or self.origins[name])
+
     def _df(self, estimate: Measured) -> float:
         return self.site.parameter(estimate.place).df

@@ -25,6 +25,11 @@ def lane_capacity(lane: Lane, own: Inputs) -> Values:
     return 3600 / own["cycle"] * (_with_turners(lane, own) if lane.turns else _free_flowing(own))
 
 
+def saturation_flow(lane: Lane, own: Inputs) -> Values:
+    """Four-wheelers an hour, were the green to last for ever."""
+    return lane_capacity(lane, {**own, "cycle": 1e9, "displayed_green": 1e9})
+
+
 def effective_green(lane: Lane, own: Inputs) -> Values:
     """The time in each cycle for which the lane can move. A priority queue stops one in which everybody turns."""
     lost = own["mixed_lost_time"]

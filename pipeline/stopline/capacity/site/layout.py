@@ -54,6 +54,12 @@ class Lane:
         return sum(turn.share for turn in self.turns)
 
     @property
+    def free_turns(self) -> list[str]:
+        """The turns that a twentieth or more of it make, and that give way to nobody."""
+        others = ("through", *(turn.movement for turn in self.turns))
+        return [name for name, share in self.movements.items() if name not in others and share >= 0.05]
+
+    @property
     def shared(self) -> bool:
         """Some of its vehicles give way, and some do not."""
         return bool(self.turns) and len(self.turns) < len(self.movements)

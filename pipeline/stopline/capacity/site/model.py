@@ -10,7 +10,7 @@ from typing import Any
 from stopline.capacity.binding.model import Binding, Derived, Fixed, Inputs, Model, Origin, Uncertain, bind, refuse
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
-from stopline.capacity.site import cautions, self_check, signal_inputs, turn_inputs
+from stopline.capacity.site import cautions, misfits, self_check, signal_inputs, turn_inputs
 from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorcycle_share, surveyed_lanes
 from stopline.capacity.site.performance import inputs_of, make_up, site_results
@@ -27,7 +27,7 @@ _BEYOND_THE_SURVEY = ("displayed_green", "heavy_share", "motorcycle_share", *FLO
 _METHOD_ERRORS = {"signal": (0.03, 0.06), "turn": (0.05, 0.15)}
 _NOTHING_TO_MODEL = (
     "no lane has a signal or gives way. Code the greens and yellows; or the turners' `movement` and `arrival_time`, "
-    "with those they give way to"
+    "with those they give way to. Giving way to vehicles needs a conflict in survey.toml"
 )
 
 
@@ -47,17 +47,19 @@ class SiteModel:
 
 def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False) -> Binding:
     """A lane's own inputs are named LANE.input. If no lane has a capacity, a DataError says what to code."""
-    model = site_model(site, given, published)
-    if published:
-        return model.binding
+    model = site_model(site, given)
+    if published:  # for the same lanes, though published values might serve one that the survey does not
+        return site_model(site, given, True, [lane.label for lane in model.lanes]).binding
     found, values, checks = model.found, model.values, model.checks()
     remarks = {text: [check.lane.label] for check in checks for text in self_check.disagreement(check)}
     for check in checks:
-        for text in cautions.of_lane(found, check, inputs_of(check.lane, values)):
+        own = inputs_of(check.lane, values)
+        for text in (*misfits.of_lane(found, check, own), *cautions.of_lane(found, check, own)):
             found.remark(check.lane.label, text)
     warnings = (
         *site.calibration.warnings,
         *by_lane(remarks | found.remarks, model.lanes),
+        *cautions.of_motorcycle_lanes(found),
         *cautions.of_what_ifs(found, values),
         *cautions.of_estimates(found),
     )

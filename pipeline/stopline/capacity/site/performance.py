@@ -10,7 +10,7 @@ from stopline.capacity.equations.arithmetic import Values, ratio
 from stopline.capacity.equations.delay import incremental_delay, level_of_service, uniform_delay
 from stopline.capacity.equations.give_way import give_way_delay, give_way_level_of_service, give_way_queue
 from stopline.capacity.equations.signal import signal_queue
-from stopline.capacity.site.lane import effective_green, lane_capacity
+from stopline.capacity.site.lane import effective_green, lane_capacity, saturation_flow
 from stopline.capacity.site.layout import Lane
 
 _SOME_CAPACITY = 0.01  # veh/h: a lane that is all but stopped still has a delay, however long
@@ -77,7 +77,7 @@ def make_up(lanes: Sequence[Lane], values: Inputs) -> Results:
         clear = own | {name: 0.0 for name in own if name.endswith(".priority_flow")}
         no_motorcycles = clear | {"motorcycle_share": 0.0}
         cars = no_motorcycles | {"heavy_share": 0.0}
-        flow = lane_capacity(lane, cars | {"cycle": 1e9, "displayed_green": 1e9})
+        flow = saturation_flow(lane, cars)
         in_green = flow * own["displayed_green"] / own["cycle"] if lane.signalled else flow
         steps += [flow, in_green, *(lane_capacity(lane, each) for each in (cars, no_motorcycles, clear, own))]
     causes = ("red", "start_up", "heavy_vehicles", "motorcycles", "giving_way")

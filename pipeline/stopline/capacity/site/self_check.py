@@ -123,11 +123,9 @@ def disagreement(check: Check) -> Iterator[str]:
     if check.lane.shared and differences.mean() < 0 and len(stood) < _NEARLY_ALL * len(check.rows):
         yield f"{said}. In a shared lane those are the ones that turners happened to block, so they read low."
         return
-    cause = (
-        "a blocked exit, stalls or missed vehicles"
-        if differences.mean() < 0
-        else "vehicles coded twice, or passing abreast"
-    )
+    cause = "vehicles coded twice, or passing abreast"
+    if differences.mean() < 0:
+        cause = "turners who give way, " * bool(check.lane.free_turns) + "a blocked exit, stalls or missed vehicles"
     yield (
         f"{said}, but the model predicts {check.hourly('predicted'):.0f}. They disagree by more than chance explains, "
         f"so do not rely on this capacity. Look in the video for {cause}."

@@ -9,6 +9,7 @@ from stopline.capacity.binding.model import FACT, PLAIN, PUBLISHED, Derived, Fix
 from stopline.capacity.equations import lanes as manual
 from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.layout import Lane, heavy_share, motorcycle_share
+from stopline.common.quantities import option
 from stopline_schemas.parameters import ASSUMED_END_GAIN
 
 # Published values, each with the range that the intervals allow for it.
@@ -26,6 +27,12 @@ def site_timing(found: Gathering) -> dict[str, Origin]:
             timing[name] = origin
         elif name in found.given:
             timing[name] = Fixed(found.given[name], "given")
+        if origin and name in facts and abs(facts[name] / (seen := found.value(origin)) - 1) > 0.05:
+            found.remark(
+                "",
+                f"The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {facts[name]:g} s. If "
+                f"that is right, do not rely on this capacity: give {option(name)}.",
+            )
     if "cycle" not in timing:
         raise Lacking("the cycle is not known. Code three greens in a row, or give the site's cycle in survey.toml")
     cycle = found.value(timing["cycle"])
@@ -74,7 +81,8 @@ def discharge(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, 
             inputs["mixed_headway"] = headway
             if source is None:
                 found.remark(
-                    label, "It has too few queues of its own, and is taken to discharge as the site's others do."
+                    label,
+                    "It has too few queues of its own, and is taken to discharge as the site's lanes do together.",
                 )
                 seen = sum((Counter(each.classes) for each in lanes), Counter[str]())
         elif found.published or not lane.signalled:
@@ -82,7 +90,7 @@ def discharge(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, 
             inputs["mixed_headway"], seen = found.assume(label, (_manual_headway(found, lane), *_HEADWAY[1:]), why), {}
         else:
             raise Lacking(
-                "too few queues show its saturation headway. Code `queued`, and greens with queues of 6 or more"
+                "its saturation headway is not determined. Code more greens with queues of 6 or more, and `queued`"
             )
         inputs |= _mix(found, lane)
     if not found.published or lane.shared or not lane.turns:
@@ -118,8 +126,11 @@ def _start_and_end(found: Gathering, lane: Lane, source: str | None) -> dict[str
         lost_name = f"{label}.mixed_lost_time"
         return inputs | {"end_gain": Derived(lambda v: v[lost_name], "the green is already effective", source=FACT)}
     why = "Too few queues outlasted the green to show the end gain, so the HCM's 2 s is assumed. Code a busier time."
-    timed = found.measured(None, "displayed_green")
-    inputs["end_gain"] = found.best(label, "end_gain") or found.assume(label, ASSUMED_END_GAIN, why if timed else "")
+    if not found.measured(None, "displayed_green"):  # a green taken from the last vehicles has its own warning
+        why = "No yellow is coded, so the HCM's end gain of 2 s is assumed. Code each yellow." * isinstance(
+            green, Fixed
+        )
+    inputs["end_gain"] = found.best(label, "end_gain") or found.assume(label, ASSUMED_END_GAIN, why)
     halves = {name: each for name in _HALVES if (each := found.measured(source, name))}
     return inputs | (halves if len(halves) == len(_HALVES) and not lane.turns else {})
 

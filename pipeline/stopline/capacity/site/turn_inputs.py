@@ -112,7 +112,9 @@ def _flow(found: Gathering, stream: Stream) -> Origin:
     for user in stream.users:
         name, own = FLOW_INPUTS[user], _surveyed_flow(found, stream, user)
         if isinstance(own, Fixed) and name not in found.given:
-            raise Lacking(f"the flow of {stream.name} is not known. Code it in the same recording as the turners")
+            raise Lacking(
+                f"the flow of {stream.name} is not known. Code it with the turners, for three minutes or more"
+            )
         busiest = found.value(found.origins[name])
         weights[name] = found.value(own) / busiest if busiest else 1.0
     return Derived(

@@ -1,0 +1,62 @@
+"""Surveys that break the model's assumptions say so, and sound ones do not."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stopline
+from stopline.simulate import Crossing, simulate_crossing
+from surveys import calibrated, full_greens, results
+
+FULL = full_greens(24)
+CAR, CYCLE, SECOND = FULL["class"] == "car", FULL["time"] // 90, FULL["time"] % 90
+TURN = simulate_crossing(Crossing(pedestrians=700, turners=150), 250, 1)
+WALKS = TURN["class"] == "pedestrian"
+
+
+def while_turners_wait(log):
+    cars = log[~WALKS]
+    turner = np.minimum(np.searchsorted(cars["time"], log["time"] - 1), len(cars) - 1)
+    return log[~WALKS | (log["time"] >= cars["arrival_time"].to_numpy()[turner]) & (log["time"] <= cars["time"].max())]
+
+
+CASES = {
+    "sound": (FULL, None),
+    "sound-turn": (TURN, None),
+    "blocked": (FULL[~(CAR & (CYCLE % 3 == 0) & (SECOND > 12))], "If the exit was blocked"),
+    "stops-at-yellow": (FULL[~(CAR & (SECOND > 40))], "If the coding stopped at yellow"),
+    "skipped-phase": (FULL[CYCLE % 4 != 2], "give --cycle 1"),
+    "typed-green": (FULL[~FULL["class"].isin(["yellow", "red"])], "Check displayed_green"),
+    "typed-cycle": (FULL[CYCLE % 2 == 0], "survey.toml has 90 s"),
+    "half-the-stream": (TURN[~WALKS | (TURN["time"] < 3000)], "is silent for"),
+    "pauses": (TURN[(TURN["time"] % 1800 < 1500) & ~(TURN["arrival_time"] % 1800 > 1500)], "is silent for"),
+    "only-when-waited-for": (while_turners_wait(TURN), "only while they waited"),
+}
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("misfits")
+    slower = FULL.assign(time=2160 + 140 * CYCLE + SECOND)[CYCLE < 12]
+    files = {f"{name}.csv": log for name, (log, _) in CASES.items()} | {"two-plans.csv": pd.concat([FULL, slower])}
+    toml = "sites.typed-green.displayed_green = 25\nsites.typed-cycle.cycle = 90"
+    calibrated(folder, files | {"survey.toml": toml}, resamples=50)
+    return folder / "out"
+
+
+@pytest.mark.parametrize("site", CASES)
+def test_the_cause_is_named(out, site):
+    (found,) = stopline.capacity("site", site=site, out=out)
+    doubts, cause = [text for text in found.warnings if "do not rely" in text], CASES[site][1]
+    assert any(cause in text for text in doubts) if cause else not doubts
+
+
+def test_two_plans_give_the_mean_and_say_so(out):
+    """24 cycles of 90 s and 11 of 140 s each pass 20 cars."""
+    (found,) = stopline.capacity("site", site="two-plans", out=out)
+    assert results(found)["capacity"] == pytest.approx(3600 * 20 * 35 / (24 * 90 + 11 * 140))
+    assert any("from 90 to 140 s" in text for text in found.warnings)
+
+
+def test_a_typed_green_still_warns_of_the_assumed_end_gain(out):
+    assert any("end gain" in text for text in stopline.capacity("site", site="typed-green", out=out)[0].warnings)
