@@ -39,3 +39,13 @@ def test_a_misnamed_survey_toml_holds_its_sheets_back(tmp_path, name):
         assert (intake.ok, [(p.file, "rename it" in p.message) for p in intake.problems]) == (False, [(name, True)])
     intake = stopline.check(write(tmp_path, {"survey.toml": ""}))
     assert (intake.ok, [p.file for p in intake.problems]) == (True, [name])
+
+
+@pytest.mark.parametrize("above", ["survey.toml", "survey.toml.txt"])
+def test_a_sub_folder_with_its_own_survey_toml_needs_none_above(tmp_path, above):
+    own = {"north/a.csv": LOG, "north/survey.toml": '[[sheets]]\nsite = "inner"'}
+    intake = stopline.check(write(tmp_path, own | {above: "[settings]\nfirst_saturated_position = 5"}))
+    assert [(file.status, file.sites) for file in intake.files if file.file.endswith("a.csv")] == [
+        ("valid", ("inner",))
+    ]
+    assert intake.ok == (above == "survey.toml")

@@ -134,7 +134,8 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
         found.problems.extend(Problem(label, line) for line in str(error).split("\n"))
         found.held.extend(members)
         return
-    for folder in sorted({*members.values(), *(path.parent for path in members)} - {home}):
+    settled = {home, *home.parents} if home else set()  # the nearest survey.toml is the only one that applies
+    for folder in sorted({*members.values(), *(path.parent for path in members)} - settled):
         for misnamed in filter(is_misnamed_survey, sorted(folder.glob("[Ss][Uu][Rr]*"))):
             waiting = [path for path in members if path.is_relative_to(folder)]
             if waiting:
