@@ -29,7 +29,7 @@ def follower_gain(rows: Rows, context: Context) -> list[Estimate]:
     if {
         "move_up_time",
         "follow_up_gap",
-    } <= known.keys() and "lag_difference" not in known:  # the lag is judged as the leader leaves
+    } <= known.keys() and rows["arrival"].mean() < 0.5:  # the lag is judged as the leader leaves
         terms += [(-1, statistic_of(known["move_up_time"]))]
         gain = combine(known["follow_up_gap"].value + sum(sign * each.value for sign, each in terms), terms)
     elif enough(arrived := drivers[rows["arrival"]], context.settings):

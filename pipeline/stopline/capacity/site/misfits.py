@@ -40,15 +40,17 @@ def _greens_end_empty(greens: pd.DataFrame, shown: pd.Series, cycle: float) -> I
     """With random arrivals, the empty end of a green is at most exponential. In mean headways, its excess over 1 then
     has the mean 0.37 and the deviation 0.78."""
     passed, empty = greens["passed"], np.maximum(shown - greens["last_passage"].fillna(0), 0)
-    if np.maximum(empty * passed.mean() / cycle - 1, 0).mean() <= 0.37 + 3 * 0.78 / sqrt(len(greens)):
+    excess = np.maximum(empty * passed.mean() / cycle - 1, 0)
+    cleared = (greens["queue_length"] < passed) & greens["displayed_green"].notna()  # so the exit was open
+    if excess.mask(cleared, 0).mean() <= 0.37 + 3 * 0.78 / sqrt(len(greens)):
         return
     by_chance = 0.5 < passed.var() / passed.mean() < 2  # as the lengths of queues vary
     if by_chance and greens["queue_length"].sum() >= 0.95 * passed.sum():
         yield "Nothing passes after the queues. Unless the exit was blocked, the demand reads low: code every vehicle."
     else:
         yield (
-            f"Nothing passes in the last {empty.mean():.0f} s of the average green, which is too long for this volume. If "
-            "the exit was blocked, or the green is really shorter, do not rely on this capacity. If vehicles were "
+            f"Nothing passes in the last {empty.mean():.0f} s of the average green, which is too long for this volume. "
+            "If the exit was blocked, or the green is really shorter, do not rely on this capacity. If vehicles were "
             "left uncoded, the demand reads low."
         )
 
