@@ -109,5 +109,10 @@ def full_greens(cycles=12, lanes=("1",), headway=2.0):
     return pd.DataFrame(rows).sort_values("time", kind="stable", ignore_index=True)
 
 
+def result(model, name="capacity", **inputs):
+    (scenario,) = stopline.capacity(model, **inputs)
+    return scenario.result(name).value
+
+
 def results(scenario):
     return {each.name: each.value for each in scenario.results}
