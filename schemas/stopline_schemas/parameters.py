@@ -201,10 +201,16 @@ LIMITS = {
     "critical_gap": Limits(0.5, 30, 8),
     "follow_up_gap": Limits(0.5, 20, 4),
 }
+# A volume may be of any size, so its interval says nothing when it runs from zero to over twice the value. One that is
+# narrower than this still shows that traffic is light. A priority flow is always kept, for a turn has no capacity
+# without it, and its interval goes into the capacity's.
+_VOLUMES, _LIGHT_TRAFFIC = ("volume", "four_wheeler_volume"), 300  # veh/h
 
 
 def why_undetermined(name: str, value: float, low: float, high: float) -> str:
     """Why an estimate with this interval must not be shown or used as known; empty if it may be."""
+    if name in _VOLUMES and high - low > max(2 * value, _LIGHT_TRAFFIC):
+        return "its interval rules nothing out"
     if name not in LIMITS:
         return ""
     if not LIMITS[name].low - 1e-9 <= value <= LIMITS[name].high + 1e-9:

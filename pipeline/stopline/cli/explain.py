@@ -7,14 +7,18 @@ from typing import Any
 import click
 
 import stopline
+from stopline.cli.change_text import print_contrasts
 from stopline.cli.options import calibration_option, json_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.clock import clock_text
-from stopline.common.wording import group_label, interval, rounded, warnings_by_text
+from stopline.common.wording import group_label, interval, rounded, undetermined
 from stopline_schemas.parameters import PARAMETERS
 
 _SHOWN = 10
-_MEASURES = ("follow_up_gap", "gap", "first_passage", "headway")
+_KEYS, _COUNT_KEYS = ("row", "lane", "cycle"), ("period", "lane", "vehicle_type")
+# The column that is shown of each observation: the parameter's own, or else the first of these that it has.
+_OWN_MEASURES = {"cycle": "cycle_length", "end_gain": "last_passage", "sneakers": "sneakers"}
+_MEASURES = ("follow_up_gap", "gap", "first_passage", "headway", "position", "displayed_green", "count")
 
 
 @click.command()
@@ -39,7 +43,9 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
     say(f"{found.site}, calibration {found.calibration}. {PARAMETERS[name].label}. {PARAMETERS[name].meaning}")
     if row:
         value = f"{rounded(name, row['value'])} {row['unit']} (95% interval {interval(name, row)})"
-        say(f"{group_label(row['lane'], row['movement'])}: {value}, by {row['method']}, n = {row['n']:,}.")
+        value = f"not determined ({why})" if (why := undetermined(row)) else value
+        place = ", ".join(filter(None, [group_label(row["lane"], row["movement"]), row["stream"], row["vehicle_type"]]))
+        say(f"{place}: {value}, by {row['method']}, n = {row['n']:,}.")
         for text in row["warnings"]:
             warn(f"Warning: {text}")
     else:
@@ -51,27 +57,34 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
     print_table(["Observations", "Count"], [[fate, f"{n:,}"] for fate, n in fates.most_common()], "<>")
     for used in (True, False):
         own = [row for row in rows if row["used"] == used]
-        _print_rows(own if everything else own[:_SHOWN], "Used" if used else "Left out")
+        _print_rows(own if everything else own[:_SHOWN], "Used" if used else "Left out", name)
     if not everything:
         say("\nAdd --all for every row, or --json for every column.", err=True)
 
 
-def _print_rows(rows: list[dict[str, Any]], title: str) -> None:
+def _print_rows(rows: list[dict[str, Any]], title: str, name: str) -> None:
+    """A count is of a period, so it has that period's start in place of a row and a video time."""
     for file, tab in dict.fromkeys((row["file"], row["tab"]) for row in rows):
-        measure = next((name for name in _MEASURES if name in rows[0]), "position")
+        own = [row for row in rows if (row["file"], row["tab"]) == (file, tab)]
+        counts = own[0].get("period") is not None
+        keys, time = (_COUNT_KEYS, "start") if counts else (_KEYS, "video_time")
+        measure = next(each for each in (_OWN_MEASURES.get(name, ""), *_MEASURES) if each in own[0])
         lines = [
             [
-                *("" if row[key] is None else str(row[key]) for key in ("row", "lane", "cycle")),
-                "" if row["video_time"] is None else clock_text(round(row["video_time"] * 1000)),
-                f"{row[measure]:.2f}" if isinstance(row[measure], float) else row[measure] or "",
-                ": ".join(filter(None, [row["left_out_for"], row["exclude"]])),
+                *(_cell(row.get(key)) for key in keys),
+                "" if row[time] is None else clock_text(round(row[time] * 1000)),
+                _cell(row[measure]),
+                ": ".join(filter(None, [row["left_out_for"], row.get("exclude")])),
             ]
-            for row in rows
-            if (row["file"], row["tab"]) == (file, tab)
+            for row in own
         ]
         say(f"\n{title}" + (f", in {file}" if file else "") + (f', tab "{tab}"' if tab else ""))
-        header = ["Row", "Lane", "Cycle", "Video time", measure.replace("_", " ").capitalize(), ""]
+        header = [column.replace("_", " ").capitalize() for column in (*keys, time, measure, "")]
         print_table(header, lines, ">>>>>", indent="  ")
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
 @click.command()
@@ -95,19 +108,4 @@ def compare(first: str, second: str, names: tuple[str, ...], out: Path, as_json:
         print_json(rows)
         return
     say(f"First: {first}. Second: {second}.")
-    for movement in dict.fromkeys(row["movement"] for row in rows):
-        lines = [
-            [
-                PARAMETERS[row["name"]].label,
-                *(rounded(row["name"], row[key]) for key in ("first", "second", "difference")),
-                interval(row["name"], row),
-                "<0.001" if row["p"] < 0.001 else f"{row['p']:.3f}",
-            ]
-            for row in rows
-            if row["movement"] == movement
-        ]
-        say()
-        print_table([(movement or "").capitalize(), "First", "Second", "Change", "95% interval", "p"], lines, "<>>>>>")
-    say("\nWhere an interval holds zero, the data do not show a difference.")
-    for text in warnings_by_text({**row, "lane": None} for row in rows):
-        warn(f"Warning: {text}")
+    print_contrasts(rows)

@@ -1,16 +1,16 @@
 """Commands that manage calibrations."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import click
 
 import stopline
+from stopline.cli.change_text import print_changes
 from stopline.cli.options import calibration_option, json_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say
 from stopline.common.errors import DataError, UsageError
-from stopline.common.wording import counted, group_label, rounded
-from stopline_schemas.parameters import PARAMETERS
+from stopline.common.wording import counted
 
 _NUMBER = click.IntRange(1, 2**31 - 1)
 
@@ -56,7 +56,7 @@ def diff(old: int | None, new: int | None, site: str | None, out: Path, as_json:
     say(f"{found.site}: calibration {found.old} to {found.new}")
     for cause in found.causes or ["The files, settings and software are the same."]:
         say(cause, indent="  ")
-    _print_changes([row for row in rows if row["lane"] is None and row["preferred"]])
+    print_changes([row for row in rows if row["lane"] is None and row["preferred"]])
 
 
 @click.command()
@@ -97,7 +97,7 @@ def reproduce(calibration: int, out: Path, as_json: bool) -> None:
     if as_json:
         print_json(rows)
     elif differing:
-        _print_changes(differing)
+        print_changes(differing)
     else:
         say(f"Calibration {calibration} is reproduced: all {counted(len(rows), 'estimate')}, with their intervals.")
     if differing:
@@ -140,22 +140,3 @@ def withdraw(file: str, out: Path, as_json: bool) -> None:
         print_json(vars(result))
     else:
         say(f"Withdrew {result.file}, {counted(result.rows, 'row')}. Next: stopline calibrate")
-
-
-def _print_changes(rows: list[dict[str, Any]]) -> None:
-    moved = [row for row in rows if row["status"] != "same"]
-    for place in dict.fromkeys((row["lane"], row["movement"]) for row in moved):
-        lines = [
-            [
-                PARAMETERS[row["name"]].label,
-                *("none" if row[key] is None else rounded(row["name"], row[key]) for key in ("old", "new")),
-                row["status"] if row["change"] is None else rounded(row["name"], row["change"]),
-                "" if row["std_errors"] is None else f"{row['std_errors']:+z.1f}",
-            ]
-            for row in moved
-            if (row["lane"], row["movement"]) == place
-        ]
-        say()
-        print_table([group_label(*place), "Old", "New", "Change", "In std. errors"], lines, "<>>>>", "  ")
-    if len(moved) < len(rows):
-        say(f"{counted(len(rows) - len(moved), 'parameter')} did not move.", indent="  ")

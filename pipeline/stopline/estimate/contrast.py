@@ -8,6 +8,7 @@ from typing import Any
 from scipy.special import stdtr
 
 from stopline.common.records import Estimate, Group
+from stopline.common.wording import undetermined
 from stopline.estimate.inference import combine, statistic_of, t_quantile
 
 _PAIRED = ("cycle", "driver")  # the caller gives these the same numbers on both sides
@@ -56,11 +57,14 @@ def _warnings(first: Estimate, second: Estimate) -> Iterator[str]:
 
 
 def contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict[str, Any]]:
-    """Where each side has one movement and stream they are compared; otherwise like goes with like."""
+    """Where each side has one movement and stream they are compared; otherwise like goes with like.
+
+    A type of road user is only ever compared with itself.
+    """
     first, second = ([(group, each) for group, each in side if each.name == name] for side in sides)
-    lone = len(dict(first)) == len(dict(second)) == 1
+    lone = all(len({(group.movement, group.stream) for group, _ in side}) == 1 for side in (first, second))
     for group, other_group in product(dict(first), dict(second)):
-        if lone or group[1:] == other_group[1:]:
+        if group.vehicle_type == other_group.vehicle_type and (lone or group[1:] == other_group[1:]):
             pairs = product((e for g, e in first if g == group), (e for g, e in second if g == other_group))
             one, other = min(pairs, key=lambda pair: pair[0].method != pair[1].method)  # each is in order of preference
             labels = {
@@ -69,4 +73,8 @@ def contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict[
                 "method": (one.method, other.method),
             }
             row = {"name": name} | {key: a if a == b else f"{a} / {b}" for key, (a, b) in labels.items()}
-            yield row | contrast(one, other) | {"vehicle_type": group.vehicle_type}
+            known = {
+                "first_determined": not undetermined(vars(one)),
+                "second_determined": not undetermined(vars(other)),
+            }
+            yield row | contrast(one, other) | {"vehicle_type": group.vehicle_type} | known

@@ -10,6 +10,7 @@ import pandas as pd
 from stopline.common.records import KEYS
 from stopline.store import queries
 from stopline.store.connection import Connection
+from stopline_schemas.parameters import why_undetermined
 
 _KEY = [*KEYS, "name", "method"]
 _ROUNDING = 1e-9  # relative; a smaller change is arithmetic, not data
@@ -30,7 +31,14 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
         old_n=old["n"].astype("Int64"),
         new_n=new["n"].astype("Int64"),
         status=np.select([old["value"].isna(), new["value"].isna(), same], ["added", "removed", "same"], "moved"),
+        old_determined=_determined(both["name"], old),
+        new_determined=_determined(both["name"], new),
     )
+
+
+def _determined(names: pd.Series, side: pd.DataFrame) -> list[bool]:
+    rows = zip(names, side["value"], side["ci_low"], side["ci_high"], strict=True)
+    return [not (np.isnan(value) or why_undetermined(name, value, low, high)) for name, value, low, high in rows]
 
 
 def causes(db: Connection, old: int, new: int) -> Iterator[str]:

@@ -40,8 +40,9 @@ def calibrate(
 
     Returns a `Calibrated`, whose `parameters` is a DataFrame with a row for each parameter, lane and method: `site`,
     `name`, `value`, `unit`, the 95% interval `ci_low` to `ci_high`, `n` and `warnings`. Times are seconds, flows are
-    an hour, and shares are fractions. The rows to quote have `preferred` true and a null `lane`. Its `notes` say what
-    could not be estimated and why, and its `accounts` what became of every row.
+    an hour, and shares are fractions. The rows to quote have `preferred` true, a null `lane` and a null `vehicle_type`:
+    `volume` and `priority_flow` have a row for all road users, and then one for each `vehicle_type`. Its `notes` say
+    what could not be estimated and why, and its `accounts` what became of every row.
 
     The methods are those of Yoshii et al. (motorcycles), Yatake et al. (heavy vehicles), and Aoyama et al. and
     Troutbeck (gaps); docs/methods.md states each. Raises `DataError` for an empty store or an unknown site.

@@ -49,7 +49,8 @@ def compare(
     """A row for each parameter that both have: second less first, with a 95% interval and a two-sided p.
 
     A side is a Selection, a calibration's number, a site, or text such as "north:lane=2,from=7:00:00,to=9:00:00".
-    Both are estimated afresh from their stored observations, by the best method that they share.
+    Both are estimated afresh from their stored observations, by the best method that they share. `vehicle_type`
+    tells apart the rows of a volume. Do not quote a row unless `first_determined` and `second_determined` are true.
     """
     names = name_list(names)
     for name in names:

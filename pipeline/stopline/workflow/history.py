@@ -24,6 +24,7 @@ class Diff:
     new: int
     # `old`, `new`, `change`, and `std_errors`: the change over the old value's standard error.
     # `status` is moved, same, added or removed.
+    # `old_determined` and `new_determined` are false where that value is absent, or must not be quoted.
     parameters: pd.DataFrame
     causes: tuple[str, ...]
 
