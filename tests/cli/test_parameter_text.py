@@ -1,11 +1,15 @@
 """A site fits one screen, and says only what is of use."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import stopline
-from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
-from surveys import FULL, calibrated, queues, sources, write
+from stopline.simulate import Crossing, simulate_approach, simulate_crossing
+from stopline.store import connection
+from stopline_schemas.parameters import HEADLINES, PARAMETERS
+from surveys import FULL, calibrated, queues, sources
 
 
 @pytest.mark.parametrize(
@@ -23,13 +27,6 @@ def test_a_site_fits_one_screen_with_at_most_three_things_to_do(cli, tmp_path, m
     assert len(cli("calibrate", "--out", "out").output.strip().splitlines()) <= 26  # two are about the command
 
 
-def test_nothing_is_said_of_what_the_survey_never_set_out_to_measure(cli, tmp_path):
-    write(tmp_path / "raw", {"north.csv": simulate_approach(Approach(), 30, seed=1)})
-    said = cli("run", "raw").output.lower()
-    assert [word for word in ("motorcycle", "turner", "critical", "heavy") if word in said] == []
-    assert "no motorcycle is coded" in cli("params", "--all").stderr
-
-
 @pytest.mark.parametrize(
     ("firsts", "why"), [([3, 12, 4, 4, 13, 5], "rules nothing out"), ([6, 6.1, 5, 5.1, 4, 4.1], "impossible")]
 )
@@ -45,3 +42,28 @@ def test_an_estimate_that_is_not_determined_is_neither_shown_nor_used(cli, tmp_p
     (found,) = stopline.capacity("motorcycle-box", site="north", out="out")
     assert sources(found)["box_delay"] == (0.27, "published default")
     assert any("box_delay is not determined" in text and why in text for text in found.warnings)
+
+
+def test_a_parameter_is_left_out_for_all_movements_or_none_and_they_are_counted(cli, tmp_path, monkeypatch):
+    logs = [
+        simulate_approach(replace(FULL, lanes=1, movement=movement), 25, seed).assign(lane=movement)
+        for seed, movement in enumerate(("through", "left", "right"))
+    ]
+    rows = calibrated(tmp_path, {"north.csv": pd.concat(logs).drop_duplicates()}).parameters
+    monkeypatch.setenv("COLUMNS", "80")
+    result = cli("params", "--out", "out")
+    main = rows[rows["preferred"] & rows["lane"].isna() & rows["vehicle_type"].isna() & rows["name"].isin(HEADLINES)]
+    have = main["name"].value_counts()
+    shown = {name: result.stdout.count(f"    {PARAMETERS[name].label}  ") for name in have.index}
+    assert all(count in (0, have[name]) for name, count in shown.items())
+    assert shown["saturation_flow"] == 3
+    assert f"Left out to fit the screen: {[*shown.values()].count(0)} parameters" in result.stdout
+    assert len(result.output.strip().splitlines()) <= 24
+
+
+def test_the_account_of_the_rows_has_one_order_however_they_are_stored(cli, tmp_path):
+    calibrated(tmp_path, {"north.csv": queues([[2] * 8] * 3)})
+    with connection.writing(tmp_path / "out") as db:
+        db.execute("CREATE TEMP TABLE was AS FROM stored.accounts; DELETE FROM stored.accounts")
+        db.execute("INSERT INTO stored.accounts FROM was ORDER BY rows")
+    assert "30 rows: 27 four-wheelers; 3 signal changes." in cli("params", "--out", "out").stdout

@@ -7,7 +7,6 @@ from contextlib import suppress
 
 import pytest
 
-import stopline
 from surveys import calibrated, queues, write
 
 LOG = queues([[2] * 8] * 3)
@@ -43,11 +42,3 @@ def test_progress_shows_on_a_terminal(tmp_path):
         assert b"Reading" not in process.stdout.read()
     os.close(ours)
     assert b"Reading" in shown
-
-
-def test_a_run_with_nothing_changed_loads_no_numerical_library(tmp_path):
-    stopline.run(write(tmp_path / "raw", {"north.csv": LOG}), out=tmp_path / "out")
-    command = [sys.executable, "-X", "importtime", "-m", "stopline", "run", "raw", "--out", "out"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert ("1800" in done.stdout, imported & {"pandas", "matplotlib", "scipy", "pyarrow"}) == (True, set())

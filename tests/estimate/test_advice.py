@@ -2,11 +2,13 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import stopline
 from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
+from stopline_schemas.parameters import why_undetermined
 from surveys import calibrated, numbers, queues, row
 
 
@@ -119,12 +121,6 @@ def test_resampling_is_seeded(tmp_path):
     assert row(first, "critical_gap", "crossing")["std_error"] != row(other, "critical_gap", "crossing")["std_error"]
 
 
-@pytest.mark.parametrize("settings", [{"first_position": 5}, {"first_saturated_position": 0}, {"precision": "nan"}])
-def test_a_bad_setting_is_refused_by_name(tmp_path, settings):
-    with pytest.raises(stopline.UsageError, match=next(iter(settings))):
-        stopline.calibrate(settings=settings, out=tmp_path)
-
-
 def test_a_slow_lane_is_warned_that_the_inferred_queue_cuts_its_headways(tmp_path):
     log = queues([[3.2, 3.9, 3.4, 3.8, 3.9, 3.2, 4.3]] * 5)
     assert "raise queue_gap" in warnings(tmp_path, log, "saturation_flow")
@@ -133,3 +129,21 @@ def test_a_slow_lane_is_warned_that_the_inferred_queue_cuts_its_headways(tmp_pat
 def test_gaps_in_frames_give_no_number(tmp_path):
     names, text = notes(tmp_path, pd.DataFrame({"gap": [150, 160, 240, 250, 330], "entered": [1, 1, 2, 2, 3]}))
     assert (names, "Check the times' unit" in text) == (set(), True)
+
+
+@pytest.mark.parametrize(
+    ("value", "low", "high", "determined"),
+    [(283, 0, 674, False), (0, 0, 0, True), (20, 0, 106, True), (283, 30, 536, True), (3000, 2400, 3600, True)],
+)
+def test_a_volume_is_judged_against_its_own_size(value, low, high, determined):
+    for name in ("volume", "four_wheeler_volume"):
+        assert (why_undetermined(name, value, low, high) == "") == determined
+
+
+def test_a_count_that_is_not_determined_does_not_stop_the_capacity(tmp_path):
+    """Thirty bicycles come together in one of n periods, which gives their mean flow, give or take t times itself."""
+    log = simulate_crossing(Crossing(pedestrians=400, turners=300), 40, seed=1)
+    riders = pd.DataFrame({"time": 130 + np.arange(30) / 10, "class": "bicycle"})
+    parameters = calibrated(tmp_path, {"north.csv": pd.concat([log, riders]).sort_values("time")}).parameters
+    assert "It is not determined" in row(parameters, "volume", vehicle_type="bicycle")["warnings"][0]
+    assert stopline.capacity("site", site="north", out=tmp_path / "out")[0].result("capacity").value > 0

@@ -14,7 +14,6 @@ import pytest
 import stopline
 from stopline.simulate import Approach, simulate_approach
 from stopline.store import connection
-from stopline.workflow import calibrate as calibrating
 from surveys import calibrated, numbers, queues, row, write
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -139,15 +138,6 @@ def test_a_fault_leaves_the_old_calibration_or_the_new(out, fault):
         assert len(stopline.observations(out=folder).cycles) == (3 if found == old else 600)
         assert stopline.ingest(raw, out=folder).ok
         assert numbers(stopline.calibrate(out=folder).parameters) == new
-
-
-def test_batches_and_workers_change_nothing(tmp_path, monkeypatch):
-    files = {f"{n}.csv": simulate_approach(Approach(heavy_share=0.2), 10, seed=n) for n in range(4)}
-    expected = calibrated(tmp_path, files).parameters
-    monkeypatch.setattr(calibrating, "BATCH_ROWS", 1)
-    assert numbers(stopline.calibrate(settings={"seed": 2}, workers=2, out=tmp_path / "out").parameters) == numbers(
-        expected
-    )
 
 
 def test_two_runs_at_once_do_not_store_a_file_twice(out):

@@ -11,7 +11,7 @@ import pytest
 import stopline
 from stopline.store import connection
 from stopline.store.appending import append
-from surveys import cells, row, write
+from surveys import cells, full_greens, row, write
 
 FIXTURES = Path(__file__).parent / "formats"
 
@@ -90,3 +90,52 @@ def test_a_class_a_type_and_a_reason_that_no_release_knows_can_be_stored(release
     found = views(released)
     assert cells(found["passages"].query("passage == 999"), "class", "vehicle_type") == [("tram", "double-deck")]
     assert cells(found["cycles"].query("place == 99"), "left_out_for") == ["flooded"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        *("compare 1 3", "compare north:to=0:05:00 north:from=0:05:00", "compare north 1", "diff", "history"),
+        *("explain saturation_flow --site north", "explain critical_gap --site turn"),
+        *("export", "export --format xlsx", "export --format parquet", "reproduce 1", "reproduce 3", "params --all"),
+        *("capacity mixed --site north", "capacity lane --site north", "capacity motorcycle-lane --site north"),
+    ],
+)
+def test_each_command_works_on_calibrations_of_format_1(released, cli, words):
+    text, data = (cli(*words.split(), "--out", released, *more) for more in ([], ["--json"]))
+    assert (text.exit_code, data.exit_code, bool(json.loads(data.stdout))) == (0, 0, True), text.stderr
+
+
+def test_any_parameter_can_be_asked_of_a_calibration_of_format_1(released, cli):
+    """These stand for the tables and columns that it lacks."""
+    for name in ("volume", "priority_flow", "cycle", "end_gain", "sneakers", "mixed_headway", "entry_time"):
+        for site in ("north", "turn"):
+            assert "It has no estimate" in cli("explain", name, "--site", site, "--out", released).stdout
+
+
+def test_the_library_gives_the_known_values_of_format_1(released):
+    """The headway was corrected from 2.0 s to 2.1."""
+    found = stopline.compare(1, 3, names="saturation_headway", out=released)
+    assert cells(found, "first", "second") == [pytest.approx((2.0, 2.1))]
+    assert row(stopline.diff(out=released).parameters, "saturation_headway")["change"] == pytest.approx(0.1)
+    used = stopline.explain("saturation_headway", "north", out=released).observations.query("used")
+    assert used["headway"].mean() == pytest.approx(2.1)
+    assert stopline.observations("north", out=released).cycles["cycle"].nunique() == 6
+    assert "box" in stopline.fits("north", out=released)
+    assert "headway_by_position" in stopline.figures("north", out=released)
+    assert f">{3600 / 2.1:.0f}<" in stopline.report(out=released).read_text("utf-8")
+    with pytest.raises(stopline.DataError, match="too old"):
+        stopline.capacity("site", site="north", out=released)
+
+
+def test_a_calibration_of_format_1_says_nothing_of_what_was_not_surveyed(released, cli):
+    for reason in ("no heavy vehicle", "no motorcycle is", "no turner"):
+        assert reason not in cli("params", "--out", released).stderr
+    assert "no heavy vehicle" in cli("params", "--all", "--out", released).stderr
+
+
+def test_a_pin_of_format_1_is_not_said_to_give_a_capacity(released, cli, tmp_path):
+    write(tmp_path / "raw", {"more.csv": full_greens().assign(site="north")})
+    said = " ".join(cli("run", "raw/more.csv", "--out", released).stdout.split())
+    assert "The capacity is of" not in said
+    assert "Calibration 1 is pinned. To release it: stopline unpin --site north" in said

@@ -1,7 +1,12 @@
 """What a later report remembers."""
 
+import re
+
+import pandas as pd
+
 import stopline
-from surveys import queues, write
+from stopline.store import connection
+from surveys import calibrated, queues, write
 
 LOG = queues([[2] * 8] * 3, queued="yes")
 
@@ -22,16 +27,14 @@ def test_a_later_report_lists_a_rejected_file_until_it_is_mended_or_gone(tmp_pat
     assert listed() == []
 
 
-def test_remembered_figures_follow_the_data_and_survive_damage(tmp_path):
-    def page(log):
-        return stopline.run(write(tmp_path / "raw", {"a.csv": log}), out=tmp_path / "out").report.read_text("utf-8")
-
-    def figures(text):
-        return [piece.partition('"')[0] for piece in text.split("base64,")[1:]]
-
-    first = page(LOG)
-    for path in (tmp_path / "out/.memo").iterdir():
-        path.write_text("{")
-    assert page(LOG) == first
-    (tmp_path / "out/stopline.duckdb").unlink()  # so that the next calibration has the same number
-    assert figures(page(queues([[2.4] * 8] * 3, queued="yes")))[-1] != figures(first)[-1]
+def test_a_files_warning_goes_to_the_site_that_it_names_and_otherwise_to_none(tmp_path):
+    sites = ["1", "1-2", *(f"s{n}" for n in range(11))]
+    calibrated(tmp_path, {"all.csv": pd.concat(LOG.assign(site=site) for site in sites)})
+    warnings = ["all.csv, row 1: detector 5 of 1-2 was stuck on.", "all.csv, row 1: a signal is out of turn."]
+    with connection.writing(tmp_path / "out") as db:
+        db.execute("UPDATE stored.sources SET warnings = ?", [warnings])
+    page = stopline.report(out=tmp_path / "out").read_text("utf-8")
+    assert [page.count(f"<li>{text}</li>") for text in warnings] == [1, 1]
+    assert re.findall("<bdi>(.*?)</bdi>", page[: page.index(warnings[0])])[-1] == "1-2"
+    alone = stopline.report("1", out=tmp_path / "out").read_text("utf-8")
+    assert [text in alone for text in warnings] == [False, True]

@@ -6,18 +6,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from stopline.cli.answer_text import print_answer, print_capacities
-from stopline.cli.next_steps import next_steps
+from stopline.cli.answer_text import answer_lines, print_capacities
+from stopline.cli.next_steps import next_steps, one_of_each
 from stopline.cli.terminal import print_table, say, warn
 from stopline.common.records import Answer
-from stopline.common.wording import counted, group_label, interval, label_of, rounded, undetermined, warnings_by_text
+from stopline.common.wording import (
+    counted,
+    gravest_first,
+    group_label,
+    interval,
+    label_of,
+    rounded,
+    undetermined,
+    warnings_by_text,
+)
 from stopline.workflow.params import Listing
 from stopline_schemas.parameters import HEADLINES, PARAMETERS, WHY_PREFERRED
 
 Row = dict[str, Any]
 MOST_SITES = 20  # beyond this, a line for each
 SUMMARY = ("saturation_flow", "critical_gap")
-_MOST_STEPS, _SCREEN = 3, 24
+_MOST_STEPS, _FEWEST_ROWS, _SCREEN = 3, 3, 24
 _HEADINGS = ("Value", "Unit", "95% interval", "n")
 
 
@@ -29,11 +38,15 @@ def print_parameters(found: Listing, everything: bool, answers: Mapping[str, Ans
     by_site = [_by_site(each) for each in (found.parameters, found.notes, found.accounts)]
     for site in found.sites:
         rows, notes, accounts = (each[site] for each in by_site)
-        say(f"\n{site} (calibration {(rows or notes)[0]['calibration']})")
-        if answer := answers.get(site):
-            print_answer(answer, (rows or notes)[0]["calibration"])
-        _print_account(accounts, everything)
-        (_print_everything if everything else _print_main)(rows, notes, answer)
+        answer, latest = answers.get(site), (rows or notes)[0]["calibration"]
+        opening = [*(answer_lines(site, answer, latest) if answer else ()), *_account(accounts, everything)]
+        say(f"\n{site} (calibration {latest})")
+        for text in opening:
+            say(text, indent="  ")
+        if everything:
+            _print_everything(rows, notes, answer)
+        else:
+            _print_main(rows, notes, answer, _SCREEN - 1 - _height(opening))
 
 
 def print_warnings(found: Listing) -> None:
@@ -54,23 +67,51 @@ def _is_main(row: Row) -> bool:
     return row["lane"] is None and row["vehicle_type"] is None and row["preferred"] and row["name"] in HEADLINES
 
 
-def _print_main(every: list[Row], notes: list[Row], answer: Answer | None) -> None:
+def _print_main(every: list[Row], notes: list[Row], answer: Answer | None, room: int) -> None:
+    """`room` is the lines left on the screen."""
     rows = [row for row in every if _is_main(row)]
     steps = next_steps(rows, notes, answer.warnings if answer else ())
-    shown = steps[:_MOST_STEPS]
+    shown = one_of_each(steps)[:_MOST_STEPS]
     if more := len(steps) - len(shown):
-        shown.append(f"--all and the report have {counted(more, 'more note')}.")
+        shown.append(f"--all and the report have {counted(more, 'more note' if shown else 'note')}.")
     said = ("cycle", "displayed_green") if answer and answer.results else ()  # in the answer's last line
     known = [row for row in rows if not undetermined(row) and row["name"] not in said]
-    unknown = "; ".join(dict.fromkeys(label_of(row) for row in rows if undetermined(row)))
-    room = _SCREEN - (6 if answer else 3) - bool(unknown) - sum(len(textwrap.wrap(text, 76)) for text in shown)
-    while len(known) > 4 and len(_table(known)) > room:
-        known.remove(max(known, key=lambda row: HEADLINES.index(row["name"])))
-    _print_table(_table(known))
-    if unknown:
-        say(f"Not determined: {unknown}.", indent="  ")
+    remarks = [f"Not determined: {unknown}."] if (unknown := _not_determined(rows)) else []
+    kept = _fitted(known, room - _height([*remarks, *shown]))
+    if left_out := len({row["name"] for row in known} - {row["name"] for row in kept}):
+        remarks.append(f"Left out to fit the screen: {counted(left_out, 'parameter')}, which --all shows.")
+    _print_table(_table(kept))
+    for text in remarks:
+        say(text, indent="  ")
     for text in shown:
         say(text, indent="  ", err=True)
+
+
+def _not_determined(rows: list[Row]) -> str:
+    """A parameter that is known for another movement or stream is named with its own."""
+    known = {row["name"] for row in rows if not undetermined(row)}
+    labels = []
+    for row in filter(undetermined, rows):
+        place = ", ".join(filter(None, (row["movement"], row["stream"])))
+        labels.append(label_of(row) + (f" ({place})" if place and row["name"] in known else ""))
+    return "; ".join(dict.fromkeys(labels))
+
+
+def _fitted(rows: list[Row], room: int) -> list[Row]:
+    """The least important parameters go, each for all movements at once. Saying so takes one of the lines."""
+    if len(_table(rows)) <= room:
+        return rows
+    for name in reversed(HEADLINES):
+        rest = [row for row in rows if row["name"] != name]
+        if len(_table(rows)) < room or len(rest) < _FEWEST_ROWS:
+            break
+        rows = rest
+    return rows
+
+
+def _height(texts: Iterable[str]) -> int:
+    """The lines that these fill at 80 columns."""
+    return sum(len(textwrap.wrap(text, 78, subsequent_indent="  ", break_on_hyphens=False)) for text in texts)
 
 
 def _print_everything(rows: list[Row], notes: list[Row], answer: Answer | None) -> None:
@@ -88,7 +129,7 @@ def _print_everything(rows: list[Row], notes: list[Row], answer: Answer | None) 
         *texts["notice"],
         *warnings_by_text(row for row in rows if row["preferred"]),
     ]
-    for text in (*(f"Warning: {text}" for text in warnings), *texts["missing"]):
+    for text in (*(f"Warning: {text}" for text in gravest_first(warnings)), *texts["missing"]):
         say(text, indent="  ", err=True)
 
 
@@ -99,15 +140,14 @@ def _by_site(rows: Iterable[Row]) -> dict[str, list[Row]]:
     return found
 
 
-def _print_account(accounts: list[Row], with_fates: bool) -> None:
+def _account(accounts: list[Row], with_fates: bool) -> list[str]:
     kinds = []
     for kind, group in groupby(accounts, lambda row: row["kind"]):
         own = list(group)
         fates = ", ".join(f"{row['rows']:,} {row['fate']}" for row in own)
         plain = not with_fates or (len(own) == 1 and own[0]["fate"] in ("counted", "skipped"))
         kinds.append(f"{sum(row['rows'] for row in own):,} {kind}" + ("" if plain else f" ({fates})"))
-    if kinds:
-        say(f"{counted(sum(row['rows'] for row in accounts), 'row')}: {'; '.join(kinds)}.", indent="  ")
+    return [f"{counted(sum(row['rows'] for row in accounts), 'row')}: {'; '.join(kinds)}."] if kinds else []
 
 
 def _table(rows: list[Row], spaced: bool = False) -> list[list[str]]:

@@ -11,7 +11,7 @@ from stopline.cli.terminal import print_json, print_table, say, warn
 from stopline.common.errors import UsageError
 from stopline.common.quantities import MOST_SCENARIOS, Quantity, option
 from stopline.common.records import Result, Scenario, swept_inputs
-from stopline.common.wording import amount, span
+from stopline.common.wording import amount, gravest_first, span
 
 _WIDTH = 80
 
@@ -61,7 +61,7 @@ def print_scenarios(scenarios: Sequence[Scenario], as_json: bool, as_csv: bool, 
         click.echo(csv_text(scenario_table(scenarios)).replace("\r\n", "\n"), nl=False)
     else:
         text(scenarios)
-    warnings = list(dict.fromkeys(text for each in scenarios for text in each.warnings))
+    warnings = gravest_first(dict.fromkeys(text for each in scenarios for text in each.warnings))
     for warning in warnings[:12]:
         warn(f"Warning: {warning}")
     if len(warnings) > 12:

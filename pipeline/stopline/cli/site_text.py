@@ -6,7 +6,7 @@ from dataclasses import replace
 from stopline.cli.scenario_text import print_inputs, print_outcomes, print_results
 from stopline.cli.terminal import print_table, say
 from stopline.common.records import Scenario
-from stopline.common.wording import MAKE_UP, amount, make_up, span
+from stopline.common.wording import MAKE_UP, amount, make_up, span, what_is_counted
 
 _SWEPT = ("capacity", "capacity_with_defaults", "degree_of_saturation", "delay", "queue_95", "level_of_service")
 _LANE_COLUMNS = {
@@ -30,6 +30,8 @@ def print_site(scenarios: Sequence[Scenario]) -> None:
         print_results([result for result in only.results if "." not in result.name and result.name not in MAKE_UP])
         _print_lanes(only)
         _print_make_up(only)
+    if remark := what_is_counted(each for scenario in scenarios for each in scenario.inputs):
+        say(remark)
     say()
     print_inputs(scenarios)
 

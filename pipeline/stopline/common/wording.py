@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from stopline.common.records import Answer, Result
+from stopline.common.records import Answer, Input, Result
 from stopline_schemas.parameters import PARAMETERS, why_undetermined
 
 RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begins
 NOT_YET_THERE = "Some turners marked `queued` were not yet there"  # and that of a critical gap that cannot be used
-# Words of the warnings that put a capacity in doubt, the gravest first.
+DO_NOT_RELY = "do not rely on this capacity"  # in every warning that the capacity itself may be wrong
+# Words of the other warnings that put a capacity in doubt, the gravest first.
 GRAVE = ("They disagree", "left out of", "No yellow is coded", "The greens vary", " assumed")
+_MUCH_FULLER = 0.1  # in degree of saturation
 # The results that show how a site's capacity is made up, in order.
 MAKE_UP = {
     "saturation_flow": "Cars alone, at their headway",
@@ -46,17 +48,20 @@ def group_label(lane: str | None, movement: str | None) -> str:
 
 
 def warnings_by_text(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
-    """Each warning once, after the parameters that have it."""
-    rows = list(rows)
-    several = len({(row["lane"], row["movement"]) for row in rows}) > 1
-    names: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    """Each warning once, after the parameters that have it; and their places, unless it holds wherever they are."""
+    every: dict[str, set[str]] = defaultdict(set)
+    warned: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
     for row in rows:
-        place = f" ({group_label(row['lane'], row['movement'])})" if several else ""
+        place = group_label(row["lane"], row["movement"]) + (f", across {row['stream']}" if row["stream"] else "")
+        every[label_of(row)].add(place)
         for text in row["warnings"]:
-            names[text, place][row["name"]] = None
-    for (text, place), own in names.items():
-        labels = "; ".join(PARAMETERS[name].label for name in own) if len(own) <= 3 else counted(len(own), "parameter")
-        yield f"{labels}{place}: {text}"
+            warned[text][label_of(row)][place] = None
+    for text, places_of in warned.items():
+        by_places = defaultdict(list)
+        for label, places in places_of.items():
+            by_places["" if set(places) == every[label] else f" ({'; '.join(places)})"].append(label)
+        for where, labels in by_places.items():
+            yield f"{'; '.join(labels) if len(labels) <= 3 else counted(len(labels), 'parameter')}{where}: {text}"
 
 
 def amount(value: float | str | None, unit: str) -> str:
@@ -92,9 +97,18 @@ def make_up(results: Mapping[str, Result]) -> list[tuple[str, float]]:
     return [(label, flow) for label, flow in flows.items() if abs(flow) >= 0.5]
 
 
+def disowns_capacity(warning: str) -> bool:
+    return DO_NOT_RELY in warning.lower()
+
+
+def gravest_first(warnings: Iterable[str]) -> list[str]:
+    """Those that say the capacity may be wrong come first, and the rest keep their order."""
+    return sorted(warnings, key=lambda text: not disowns_capacity(text))
+
+
 def doubtful(answer: Answer) -> bool:
-    """Whether the count contradicts a capacity, or it leaves a lane out, or it rests on an assumption."""
-    return any(word in text for text in answer.warnings for word in GRAVE)
+    """Whether a capacity may be wrong, or it leaves a lane out, or it rests on an assumption."""
+    return any(disowns_capacity(text) or any(word in text for word in GRAVE) for text in answer.warnings)
 
 
 def conditions(answer: Answer) -> str:
@@ -103,5 +117,29 @@ def conditions(answer: Answer) -> str:
     text = f"{counted(len(answer.lanes), 'lane')}, {methods}"
     if green := answer.inputs.get("displayed_green"):
         assumed = " (assumed)" * green.note.startswith("assumed")
-        text += f": {green.value:.0f} s of green{assumed} in {answer.inputs['cycle'].value:.0f} s"
+        text += f": {_over_lanes(answer, 'displayed_green')} s of green{assumed} in {_over_lanes(answer, 'cycle')} s"
     return text + "."
+
+
+def _over_lanes(answer: Answer, name: str) -> str:
+    """A signal's time; or its range, where lanes have their own."""
+    signalled = [lane for lane in answer.lanes if f"{lane}.effective_green" in answer.results]
+    inputs = [answer.inputs.get(f"{lane}.{name}", answer.inputs[name]) for lane in signalled] or [answer.inputs[name]]
+    times = [round(float(each.value or 0)) for each in inputs]
+    return f"{min(times)} to {max(times)}" if min(times) < max(times) else str(times[0])
+
+
+def fullest_lane(answer: Answer) -> str:
+    """Names the lane that the site's degree of saturation hides; empty if none is much fuller than the site."""
+    if "degree_of_saturation" not in answer.results:
+        return ""
+    degrees = {lane: float(answer.results[f"{lane}.degree_of_saturation"].value or 0) for lane in answer.lanes}
+    lane = max(degrees, key=degrees.__getitem__)
+    hidden = degrees[lane] - float(answer.results["degree_of_saturation"].value or 0) >= _MUCH_FULLER
+    return f"Lane {lane} is {degrees[lane]:.0%} full." if hidden else ""
+
+
+def what_is_counted(inputs: Iterable[Input]) -> str:
+    """Empty unless the site has motorcycles, which make its volume and its demand differ."""
+    has_motorcycles = any(each.name.endswith("motorcycle_share") and each.value for each in inputs)
+    return "Capacity and demand count four-wheelers. A volume counts motorcycles too." * has_motorcycles

@@ -86,7 +86,8 @@ class SitePage:
         return [note["text"] for note in self.notes if note["kind"] == kind]
 
 
-def render(sites: Sequence[SitePage], attention: Sequence[str], in_full: bool) -> str:
+def render(sites: Sequence[SitePage], attention: Sequence[str], in_full: bool, of_files: Sequence[str] = ()) -> str:
+    """`of_files` are the warnings about a file of several sites that name none of them."""
     environment = Environment(
         loader=PackageLoader("stopline.report"),
         autoescape=True,
@@ -100,6 +101,7 @@ def render(sites: Sequence[SitePage], attention: Sequence[str], in_full: bool) -
         sites=sites,
         attention=attention,
         in_full=in_full,
+        of_files=of_files,
         wording=wording,
         definitions=PARAMETERS,
         reasons={**REASONS, "skipped": "It has an error. Nothing is measured across it."},

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NONE_YET = "The store has no calibration yet. Run `stopline calibrate`."
+NO_SHEETS = "The store holds no sheets. Add some to the survey's folder, and run `stopline run`."
+# The store keeps these rows in no order.
+_ORDERS = {"row_accounts": "ORDER BY site, kind != 'four-wheelers', kind != 'motorcycles', kind, rows DESC, fate"}
 _PARAMETERS = f"SELECT {', '.join(PARAMETER_COLUMNS)} FROM parameters WHERE {{}} ORDER BY site, calibration, place"
 
 
@@ -30,6 +33,8 @@ def current_numbers(db: Connection, sites: Sequence[str] = ()) -> list[int]:
         if site not in current:
             waiting = site in stale_sites(db)
             remedy = "Run `stopline calibrate`." if waiting else suggest(site, current)
+            if not waiting and (site,) in db.execute("SELECT DISTINCT site FROM stored.calibrations").fetchall():
+                remedy = "Its sheets have all been withdrawn. `stopline history` lists its earlier calibrations."
             raise DataError(f'The site "{site}" has no calibration. {remedy}')
     return [current[site] for site in sites or current]
 
@@ -45,11 +50,15 @@ def chosen_numbers(db: Connection, site: str | None, calibration: int | None) ->
     """One calibration if it is named; else the site's latest; else every site's."""
     if calibration is None:
         if not (numbers := current_numbers(db, [] if site is None else [site])):
-            raise DataError(NONE_YET)
+            raise DataError(NONE_YET if has_sheets(db) else NO_SHEETS)
         return numbers
     if (owner := site_of(db, calibration)) != (site or owner):
         raise DataError(f'Calibration {calibration} is of "{owner}", not "{site}".')
     return [calibration]
+
+
+def has_sheets(db: Connection) -> bool:
+    return bool(db.execute("SELECT site FROM stored.site_sources LIMIT 1").fetchall())
 
 
 def stale_sites(db: Connection) -> list[str]:
@@ -80,11 +89,15 @@ def parameters(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:
 
 
 def view_rows(db: Connection, name: str, numbers: Sequence[int]) -> list[dict[str, Any]]:
-    return dicts(db, f"SELECT * FROM {name} WHERE {among(numbers)}")
+    return dicts(db, _view_query(name, numbers))
 
 
 def view(db: Connection, name: str, numbers: Sequence[int]) -> pd.DataFrame:
-    return db.execute(f"SELECT * FROM {name} WHERE {among(numbers)}").df()
+    return db.execute(_view_query(name, numbers)).df()
+
+
+def _view_query(name: str, numbers: Sequence[int]) -> str:
+    return f"SELECT * FROM {name} WHERE {among(numbers)} {_ORDERS.get(name, '')}"
 
 
 def skipped_rows_query(numbers: Sequence[int]) -> str:

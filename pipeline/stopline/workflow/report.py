@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -34,6 +35,7 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
     if to is not None and Path(to).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{to}: the report's name must end in .html.")
     sites, out = name_list(site), Path(out)
+    clear_report(out)
     with connection.reading(out) as db:
         numbers = queries.current_numbers(db, sites) if sites else queries.chosen_numbers(db, None, None)
         in_full = bool(sites) or len(numbers) <= MOST_IN_FULL
@@ -41,15 +43,17 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
         names = ("calibrations", "notes", "row_accounts", "calibration_inputs")
         made, notes, accounts, inputs = (_by_calibration(queries.view_rows(db, name, numbers)) for name in names)
         skipped = _by_calibration(connection.dicts(db, queries.skipped_rows_query(numbers)))
-        warnings = dict(db.execute("SELECT source, warnings FROM files WHERE len(warnings) > 0").fetchall())
+        warnings = _file_warnings(db)
         pins, identities = queries.pins(db), queries.identities(db, numbers)
         attention = _attention(db, sites)
+    files = dict.fromkeys(each["source"] for number in numbers for each in inputs[number])
+    of_files = [text for source in files for text in warnings[source, None]]
     pages, capacities = [], answers([made[number][0]["site"] for number in numbers], out)
     for number in numbers:
         (own,) = made[number]
-        alerts = [text for each in inputs[number] for text in warnings.get(each["source"], ())]
+        alerts = [text for each in inputs[number] for text in warnings[each["source"], own["site"]]]
         if pins.get(own["site"], number) != number:
-            alerts.append(f"Capacity models use calibration {pins[own['site']]}, which is pinned, and not this one.")
+            alerts.insert(0, f"Capacity models use calibration {pins[own['site']]}, which is pinned, and not this one.")
         own |= {key: json.loads(own[key]) for key in ("settings", "facts")}
         answer = capacities[own["site"]]
         memo = Memo(out, "figures", own["site"], [identities[number], answer.calibration])
@@ -63,8 +67,20 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
     path = out / "report.html" if to is None else Path(to)
     path.parent.mkdir(parents=True, exist_ok=True)
     with writing_to(path):
-        path.write_text(render(pages, attention, in_full), encoding="utf-8")
+        path.write_text(render(pages, attention, in_full, of_files), encoding="utf-8")
     return path
+
+
+def clear_report(out: Path) -> None:
+    """If the last sheet has left the store, the report says so in place of its old numbers."""
+    if not (path := out / "report.html").exists():
+        return
+    with connection.reading(out) as db:
+        if queries.has_sheets(db):
+            return
+        attention = [queries.NO_SHEETS, *_attention(db, ())]
+    with writing_to(path):
+        path.write_text(render([], attention, in_full=True), encoding="utf-8")
 
 
 def figures(site: str, *, calibration: int | None = None, out: PathName = DEFAULT_OUT) -> dict[str, Figure]:
@@ -93,6 +109,25 @@ def save_figures(sites: Sequence[str], ending: str, out: Path) -> list[Path]:
             figure.axes[0].set_title(literal(site), loc="left", fontsize=10)
             save_figure(figure, paths[-1])
     return paths
+
+
+def _file_warnings(db: connection.Connection) -> dict[tuple[int, str | None], list[str]]:
+    """By source and site. Where a file has several sites, a warning that names none of them has None for its site."""
+    query = """
+        SELECT source, any_value(warnings), list(DISTINCT site)
+        FROM files JOIN calibration_inputs USING (source) WHERE len(warnings) > 0 GROUP BY source
+    """
+    found = defaultdict(list)
+    for source, warnings, sites in db.execute(query).fetchall():
+        for text in warnings:
+            for site in [site for site in sites if len(sites) == 1 or _names(text, site)] or [None]:
+                found[source, site].append(text)
+    return found
+
+
+def _names(warning: str, site: str) -> bool:
+    """As in "detector 5 of north", and not as a row's number or part of a longer name."""
+    return site in warning and bool(re.search(rf'\b(of|at|site) "?{re.escape(site)}(?![\w-])', warning))
 
 
 def _attention(db: connection.Connection, sites: Sequence[str]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.workflow.calibrate import calibrated, check_settings, estimate_changed
 from stopline.workflow.ingest import current_sources, ingest
-from stopline.workflow.report import report
+from stopline.workflow.report import clear_report, report
 from stopline.workflow.results import Intake, PathName, Progress, RunResult, no_progress
 
 
@@ -41,6 +41,7 @@ def bring_up_to_date(
     check_settings(settings)
     intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, progress=progress)
     if not current_sources(out):
+        clear_report(out)
         return intake, (), None
     estimated = estimate_changed((), settings, out, workers, progress)
     progress("Reporting", 0, 1)

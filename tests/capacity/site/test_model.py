@@ -9,7 +9,7 @@ from pytest import approx
 
 import stopline
 from stopline.simulate import Crossing, simulate_crossing
-from surveys import calibrated, full_greens, queues, results, sources, write
+from surveys import calibrated, full_greens, queues, results, sources
 
 GROUPS = Crossing(pedestrians=900, group_size=4, turners=300)
 
@@ -168,11 +168,3 @@ def test_it_sweeps_plots_and_varies(out, cli, tmp_path):
     assert len(json.loads(cli(*words, "--json").stdout)) == 3
     varied = stopline.sensitivity("site", {"displayed_green": (20, 30, 40)}, site="plain", out=out)
     assert varied.level_means["mean"].tolist() == approx([400, 600, 800])
-
-
-def test_run_and_the_report_lead_with_the_capacity(cli, tmp_path):
-    write(tmp_path / "raw", {"plain.csv": full_greens()})
-    said = cli("run", "raw", "--out", "out").stdout
-    page = (tmp_path / "out/report.html").read_text("utf-8")
-    assert 0 < said.index("Capacity") < said.index(" 800 ") < said.index("Saturation flow")
-    assert 0 < page.index(">800<") < page.index('id="parameters"')

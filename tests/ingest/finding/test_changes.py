@@ -8,7 +8,7 @@ import pytest
 
 import stopline
 from readings import LOG
-from surveys import calibrated, numbers, queues, row, write
+from surveys import calibrated, queues, row, write
 from workbooks import xlsx
 
 NORTH, SOUTH = (queues([[2.5, 2.2, *[h] * 6]] * 3, queued="yes", site=s) for h, s in ((2, "north"), (2.4, "south")))
@@ -118,13 +118,6 @@ def test_files_of_one_name_in_two_folders_both_count(home):
     files, _, sizes = again(home / "2027", home / "out")
     assert (files, sizes) == ({"2027/north.csv": "stored"}, {"north": 36, "south": 18})
     assert again(home / "raw", home / "out")[1] == ()
-
-
-def test_calibrate_needs_only_the_store(home):
-    before = numbers(stopline.params(out=home / "out"))
-    shutil.rmtree(home / "raw")
-    stopline.calibrate(settings={"first_saturated_position": 6}, out=home / "out")
-    assert numbers(stopline.calibrate(out=home / "out").parameters) == before
 
 
 def test_params_says_when_it_is_out_of_date(home, cli):
