@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 
 import stopline
 from stopline.store import connection
@@ -27,9 +28,10 @@ def test_a_later_report_lists_a_rejected_file_until_it_is_mended_or_gone(tmp_pat
     assert listed() == []
 
 
-def test_a_files_warning_goes_to_the_site_that_it_names_and_otherwise_to_none(tmp_path):
+@pytest.mark.parametrize("log", [LOG, LOG[:3]], ids=["with parameters", "without"])
+def test_a_files_warning_goes_to_the_site_that_it_names_and_otherwise_to_none(tmp_path, log):
     sites = ["1", "1-2", *(f"s{n}" for n in range(11))]
-    calibrated(tmp_path, {"all.csv": pd.concat(LOG.assign(site=site) for site in sites)})
+    calibrated(tmp_path, {"all.csv": pd.concat(log.assign(site=site) for site in sites)})
     warnings = ["all.csv, row 1: detector 5 of 1-2 was stuck on.", "all.csv, row 1: a signal is out of turn."]
     with connection.writing(tmp_path / "out") as db:
         db.execute("UPDATE stored.sources SET warnings = ?", [warnings])
