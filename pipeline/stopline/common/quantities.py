@@ -134,6 +134,8 @@ QUANTITIES = {
     "surveyed_heavy_share": _share("The heavy share at which h was measured"),
     "surveyed_motorcycle_share": _share("The motorcycle share at which h was measured"),
     "pce_heavy_slope": Quantity("The change in PCE from a heavy share of 0 to one of 1", "", -5, 5),
+    "box_share": _share("Motorcycles that start from the box, of all motorcycles"),
+    "surveyed_vehicles_per_green": Quantity("Four-wheelers that a green passed in the survey", "veh", 0, 2000),
     "between_lane_delay": Quantity("a_1, headway added by a motorcycle between lanes", "s", -1, 10),
     "motorcycle_factor": Quantity("What motorcycles leave of the four-wheelers' flow", "", 0.05, 2),
     "method_error": Quantity("Multiplies the capacity, so that the intervals hold the method's own error", "", 0.1, 10),

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import stopline
-from stopline.simulate import Crossing, simulate_crossing
+from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
 from surveys import calibrated, full_greens, queues, results, sources
 
 GROUPS = Crossing(pedestrians=900, group_size=4, turners=300)
@@ -168,3 +168,9 @@ def test_it_sweeps_plots_and_varies(out, cli, tmp_path):
     assert len(json.loads(cli(*words, "--json").stdout)) == 3
     varied = stopline.sensitivity("site", {"displayed_green": (20, 30, 40)}, site="plain", out=out)
     assert varied.level_means["mean"].tolist() == approx([400, 600, 800])
+
+
+def test_without_its_motorcycles_a_lane_with_a_box_has_the_cars_own_headway(tmp_path):
+    approach = Approach(lanes=1, within_lane_motorcycles=0.2, box_motorcycles=6)
+    calibrated(tmp_path, {"box.csv": simulate_approach(approach, 150, 1)}, resamples=50)
+    assert results(at(tmp_path / "out", "box"))["saturation_flow"] == approx(3600 / 2, rel=0.03)

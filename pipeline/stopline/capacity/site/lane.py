@@ -32,7 +32,7 @@ def saturation_flow(lane: Lane, own: Inputs) -> Values:
 
 def effective_green(lane: Lane, own: Inputs) -> Values:
     """The time in each cycle for which the lane can move. A priority queue stops one in which everybody turns."""
-    lost = own["mixed_lost_time"]
+    lost = lost_time(own)
     if lane.turns and not lane.shared:
         lost = np.maximum(lost, _blocked_time(lane, own))
     green = own["displayed_green"] - lost + own.get("end_gain", 0.0)
@@ -51,13 +51,21 @@ def _added_by_mix(own: Inputs, which: str) -> Values:
         pce = own["pce_heavy"] + own.get("pce_heavy_slope", 0.0) * (share - own["surveyed_heavy_share"])
         added = added + signal.added_by_heavies(share, own["saturation_headway"], pce)
     if "within_lane_delay" in own:
-        between, boxed = own["between_lane_share"], 0.0
-        if "box_reach_share" in own:  # only those who come in the red can reach the box (Yoshii et al., eq. 4)
-            boxed = own["box_reach_share"] * (1 - own["displayed_green"] / own["cycle"])
+        between = own["between_lane_share"]
         in_the_stream = (1 - between) * own["within_lane_delay"] + between * own.get("between_lane_delay", 0.0)
-        delay = np.maximum((1 - boxed) * in_the_stream + boxed * own.get("box_delay", 0.0), 0)
+        delay = np.maximum((1 - own.get("box_share", 0.0)) * in_the_stream, 0)
         added = added + signal.added_by_motorcycles(own[f"{which}motorcycle_share"], delay)
     return added
+
+
+def lost_time(own: Inputs, part: str = "mixed") -> Values:
+    """The surveyed lost time, with what a fuller or emptier box adds to it."""
+    if "box_delay" not in own:
+        return own[f"{part}_lost_time"]
+    now, then = (
+        signal.added_by_motorcycles(own[f"{which}motorcycle_share"], own["box_delay"]) for which in ("", "surveyed_")
+    )
+    return own[f"{part}_lost_time"] + (now - then) * own["box_share"] * own["surveyed_vehicles_per_green"]
 
 
 def _free_flowing(own: Inputs) -> Values:
@@ -65,7 +73,7 @@ def _free_flowing(own: Inputs) -> Values:
 
     def by_line(part: str) -> Values:
         return signal.vehicles_per_green(
-            own["displayed_green"], own[f"{part}_lost_time"], own["end_gain"], headway(own, part)
+            own["displayed_green"], lost_time(own, part), own["end_gain"], headway(own, part)
         )
 
     if "late_headway" not in own:

@@ -161,5 +161,9 @@ def _mix(found: Gathering, lane: Lane) -> dict[str, Origin]:
             inputs.setdefault("between_lane_share", found.assume(label, _BETWEEN_LANE_SHARE))
         inputs.setdefault("between_lane_share", Fixed(0.0, found.site.source, "positions were not coded"))
         if reach := found.measured(label, "box_reach_share", movement):
-            inputs |= {"box_reach_share": reach} if take("box_delay") else {}
+            greens = found.site.calibration.tables["cycles"]
+            per_green = found.counted(float(greens.loc[greens["lane"] == label, "passed"].mean()))
+            queued = found.site.parameter(reach.place).n  # k is a share of the queued motorcycles alone
+            boxed = found.counted(min(found.value(reach) * queued / max(lane.classes["motorcycle"], 1), 1))
+            inputs |= {"box_share": boxed, "surveyed_vehicles_per_green": per_green} if take("box_delay") else {}
     return inputs
