@@ -48,6 +48,8 @@ class Quantity:
             number = float(value[:-1]) / 100 if percent else float(value)
         except (TypeError, ValueError):
             number = float("nan")
+        if abs(number) < 1e-12:  # what rounding leaves of an estimate of 0
+            number = 0.0
         if not self.choices and self.low <= number <= self.high and not (self.whole and number % 1):
             return number
         as_percent = self.unit == "fraction" and self.low <= number / 100 <= self.high

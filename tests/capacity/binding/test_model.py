@@ -56,3 +56,8 @@ def test_a_pinned_calibration_is_used_until_it_is_unpinned(cli, tmp_path):
 def test_refusals_and_warnings(out, cli, words, code, said):
     result = cli("capacity", *words.split(), "--out", out)
     assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
+
+
+def test_what_rounding_leaves_of_zero_is_not_impossible():
+    (found,) = stopline.capacity("motorcycle-box", motorcycle_share=0.3, box_delay=-4e-16)
+    assert sources(found)["box_delay"][0] == 0

@@ -30,7 +30,7 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
             "the pedestrians and bicycles; or the opposing lanes, with a conflict in survey.toml."
         )
     if own["demand"] is None:
-        yield "The survey gives no volume, so there is no delay or queue. Give --demand."
+        yield "The survey does not determine its volume, so there is no delay or queue. Give --demand."
     elif len(check.stood) and "demand" not in given:
         yield (
             "Some queues never cleared. A count at the line is of those who left, so demand is at least this, and "
