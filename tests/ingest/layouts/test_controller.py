@@ -112,3 +112,138 @@ def test_an_off_with_no_on_is_a_vehicle_that_was_missed(tmp_path):
 def test_a_vehicle_that_waits_on_the_detector_heads_its_queue(tmp_path):
     early = [(time - 30 * (time in (63, 123, 183)), *rest) for time, *rest in pulses()]
     assert vehicles(controller(tmp_path, sorted(early))) == ALL
+
+
+def busy(count=8):
+    """The same signal, with eight vehicles 2 s apart in each green."""
+    one = [(0, 1, 1), *((t + late, e, 7) for t in range(3, 19, 2) for late, e in ((0, 82), (0.2, 81))), (20, 8, 1)]
+    return [(60 * number + time, *rest) for number in range(count) for time, *rest in one]
+
+
+def in_cycles(*numbers):
+    return [60 * number + time for number in numbers for time in range(3, 19, 2)]
+
+
+def without(events, start, end, signals=False):
+    return [each for each in events if not (start < each[0] < end and (signals or each[2] == 7))]
+
+
+@pytest.mark.parametrize("late", [0.3, 0.6])
+def test_chatter_is_no_vehicle(tmp_path, late):
+    extra = [(time + late + lasts, event, 7) for time in ALL[::4] for lasts, event in ((0, 82), (0.1, 81))]
+    reading = controller(tmp_path, sorted(pulses() + extra))
+    assert vehicles(reading) == ALL
+    assert "chatter" in said(reading) and "3 of its 15 pulses" in said(reading)
+
+
+def test_long_chatter_hides_the_traffic(tmp_path):
+    extra = [(65.4 + 0.4 * step + lasts, event, 7) for step in range(4) for lasts, event in ((0, 82), (0.1, 81))]
+    reading = controller(tmp_path, sorted([*pulses(), *extra, (67.4, 82, 7), (67.5, 81, 7)]))
+    assert vehicles(reading) == [time for time in ALL if time not in (65, 67)]
+    assert "chattered without a break" in said(reading)
+
+
+def test_a_detector_across_two_lanes_is_not_thinned(tmp_path):
+    second = [(time + (0.9 if time < 240 else 0.5), *rest) for time, *rest in busy() if rest[1] == 7]
+    reading = controller(tmp_path, sorted(busy() + second))
+    assert (len(vehicles(reading)), "several lanes" in said(reading)) == (128, True)
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "left", "cause"),
+    [
+        (243, 480, in_cycles(0, 1, 2, 3), "stuck on"),
+        (123, 305, in_cycles(0, 1, 6, 7), "stuck on"),
+        (-1, 125.1, in_cycles(3, 4, 5, 6, 7), "stuck on"),
+        (240, 480, in_cycles(0, 1, 2, 3), "dead"),
+        (120, 305, in_cycles(0, 1, 6, 7), "dead"),
+        (-1, 185, in_cycles(4, 5, 6, 7), "dead"),
+    ],
+)
+def test_a_detector_that_falls_silent(tmp_path, start, end, left, cause):
+    reading = controller(tmp_path, without(busy(), start, end))
+    (problem,) = reading.problems
+    assert vehicles(reading) == left
+    assert cause in problem.message and "volume reads low" in problem.message
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        without(pulses(8), 120, 300),
+        [each for each in busy() if each[1] != 81],
+        [each for each in busy() if each[0] != 77.2],
+        without(busy(), -1, 3.1, signals=True),
+        without(busy(), 423, 480, signals=True),
+    ],
+    ids=["light traffic", "no offs", "one lost off", "begins in a pulse", "ends in a pulse"],
+)
+def test_an_ordinary_silence_is_no_fault(tmp_path, events):
+    assert said(controller(tmp_path, events)) == ""
+
+
+def test_a_detector_with_no_event_is_named(tmp_path):
+    assert "no event of detector 8 of 5-1" in said(controller(tmp_path, pulses(), movement="\n5,1,8,Stopbar Count,"))
+
+
+@pytest.mark.parametrize(
+    ("use", "warned"), [("Stopbar Cuont", True), ("", True), ("SBC", True), ("Presence", False), ("Advance", False)]
+)
+def test_a_function_that_is_not_known(tmp_path, use, warned):
+    reading = controller(tmp_path, sorted([*pulses(), (4, 82, 8)]), movement=f"\n5,1,8,{use},")
+    assert [f'unknown function "{use}"' in problem.message for problem in reading.problems] == [True] * warned
+
+
+@pytest.mark.parametrize("short", [ALL, ALL[1::3]])
+def test_a_pulse_within_one_tenth(tmp_path, short):
+    events = [(round(time - 0.2 * (round(time - 0.2, 1) in short), 1), *rest) for time, *rest in pulses()]
+    reading = controller(tmp_path, sorted(events))
+    assert (vehicles(reading), said(reading)) == (ALL, "")
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+def test_a_gap_within_one_tenth(tmp_path, newest_first):
+    events = [(65 if time == 63.2 else time, *rest) for time, *rest in pulses()]
+    reading = controller(tmp_path, sorted(events, reverse=newest_first))
+    assert (sorted(vehicles(reading)), said(reading)) == (ALL, "")
+
+
+def test_a_log_sorted_by_event_code(tmp_path):
+    reading = controller(tmp_path, sorted(busy(), key=lambda each: each[1]))
+    assert (vehicles(reading), said(reading)) == (in_cycles(*range(8)), "")
+
+
+def test_such_a_log_is_not_taken_for_the_end_of_summer_time(tmp_path):
+    others = [(60 * minute + 10 * code - 20, code, 1) for minute in range(59) for code in (2, 3, 4, 5, 6, 7)]
+    controller(tmp_path, sorted([*pulses(59)[:8], *pulses(59)[-8:], *others], key=lambda each: each[1]))
+    night = (tmp_path / "log.csv").read_text().replace(" 07:", " 01:")
+    assert "daylight" not in said(read(tmp_path, {"log.csv": night}))
+
+
+def timing(folder):
+    stopline.ingest(folder, out=folder / "out")
+    found = stopline.calibrate(out=folder / "out").parameters.query("preferred and lane.isna() and vehicle_type.isna()")
+    return dict(zip(found["name"], found["value"], strict=True))
+
+
+@pytest.mark.parametrize(("start", "end"), [(190, 250), (190, 310), (210, 390), (190, 330)])
+def test_nothing_is_measured_across_a_hole(tmp_path, start, end):
+    assert "hole in the log" in said(controller(tmp_path, without(busy(12), start, end, signals=True)))
+    found = timing(tmp_path)
+    assert (found["displayed_green"], found["cycle"], found["volume"]) == pytest.approx((20, 60, 8 * 60))
+
+
+def test_a_hole_in_a_recording_that_other_files_may_share(tmp_path):
+    controller(tmp_path, without(busy(12), 190, 250, signals=True))
+    toml = '[[sheets]]\nfiles = "log.csv"\ndetectors = "table.csv"\nrecording = "am"'
+    assert "the cycle reads long" in said(read(tmp_path, {"survey.toml": toml}))
+    assert timing(tmp_path)["displayed_green"] == pytest.approx(20)
+
+
+def test_a_long_green_is_no_hole_while_the_controller_logs_other_things(tmp_path):
+    others = [(time, 43, 4) for time in range(195, 250, 10)]
+    assert said(controller(tmp_path, sorted(without(busy(12), 190, 250, signals=True) + others))) == ""
+
+
+def test_nor_is_one_lost_yellow(tmp_path):
+    assert "hole" not in said(controller(tmp_path, [each for each in busy(12) if each[0] != 200]))

@@ -1,95 +1,134 @@
 """Turn a controller's detector events into passages, leaving out what a faulty detector cannot have seen."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.wording import counted
+from stopline.ingest.layouts import outages, pulses
+from stopline.ingest.layouts.pulses import FAULTS, OFF, ON, RESTORED
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.frames import fill
 from stopline_schemas.vocabulary import SIGNALS
 
-_OFF, _ON, _RESTORED = 81, 82, 83
-_FAULTS = range(84, 89)
-EVENTS = (_OFF, _ON, _RESTORED, *_FAULTS)
-_HELD_MS = 5_000  # no passing vehicle holds a count detector on for this, nor for three times its usual pulse
-_MOVES_OFF_MS = 10_000  # a vehicle that stands on a detector has left it by this long after green
+EVENTS = (OFF, ON, RESTORED, *FAULTS)
+_UNSEEN = "A vehicle was missed: it is not in the volume, and no headway is measured across it."
+_STOOD = "Each is counted first in its queue, and timed as it moved off."
+_CROWDED = "It may cover several lanes, or count vehicles twice. All are counted, so its flow and volume read high."
+
+
+@dataclass(frozen=True)
+class _Detector:
+    """One detector's events in one recording, in order, beside those of its phase."""
+
+    name: str
+    index: np.ndarray  # of the events among the table's rows
+    row: np.ndarray
+    time: np.ndarray
+    event: np.ndarray
+    greens: np.ndarray
+    yellows: np.ndarray
+    others: np.ndarray  # the times at which the phase's other detectors came on
+    span: tuple[float, float]  # of the phase's events
 
 
 def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:
-    """`rows` holds a vehicle for every detector event, and `codes` the event of each row number."""
+    """`rows` holds a row for every detector event, and `codes` the event of each row number."""
     rows = rows.assign(event=codes.reindex(rows["row"]).to_numpy())
     rows = rows[~rows.duplicated(["site", "recording", "lane", "time", "event"]) | rows["bad"]].reset_index(drop=True)
-    is_signal = holds(rows["class"], *SIGNALS)
-    keep, blind = is_signal | (rows["event"] == _ON).to_numpy() | rows["bad"].to_numpy(), np.zeros(len(rows), bool)
-    timed = rows[rows["time"].notna()].sort_values("time", kind="stable")
-    for (site, _), own in timed.groupby(["site", "recording"], observed=True):
-        greens, yellows = (own["time"].to_numpy()[holds(own["class"], colour)] for colour in ("green", "yellow"))
-        for lane, events in own[~is_signal[own.index]].groupby("lane", observed=True):
-            time, event, name = events["time"].to_numpy(), events["event"].to_numpy(), f"detector {lane} of {site}"
-            held, stuck = _held_on(time, event, greens, yellows)
-            spells = [(at, time[at + 1]) for at in stuck]
-            if len(stuck):
-                longest = (time[stuck + 1] - time[stuck]).max() / 1000
-                _warn(tab, events, stuck, f"{name} was stuck on, for up to {longest:,.0f} s", _LEFT_OUT)
-            if failures := list(_failures(time, event)):
-                _warn(tab, events, np.array([at for at, _ in failures]), f"{name} reported a fault", _LEFT_OUT)
-            for at, end in (*spells, *failures):
-                next_green = greens[greens > end].min(initial=np.inf)
-                blind[events.index[(time >= time[at]) & (time < next_green)]] = True
-            if len(held):
-                _warn(tab, events, held, f"a vehicle stood on {name} at green", _STOOD)
-                onsets = greens[np.searchsorted(greens, time[held])]
-                moved_off = time[held + 1] - _usual_pulse(time, event)
-                rows.loc[events.index[held], "time"] = np.maximum(onsets, moved_off)
-            if len(unseen := np.flatnonzero((event[1:] == _OFF) & (event[:-1] == _OFF)) + 1):
-                _warn(tab, events, unseen, f'{name} went "off" with no "on" before', _UNSEEN)
-                keep[events.index[unseen]] = blind[events.index[unseen]] = True
+    keep = holds(rows["class"], *SIGNALS) | (rows["event"] == ON).to_numpy() | rows["bad"].to_numpy()
+    blind, chatter = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
+    for detector in _detectors(rows):
+        index, time, event, greens = detector.index, detector.time, detector.event, detector.greens
+        held, stuck = outages.held_on(time, event, greens, detector.yellows)
+        if len(crowded := pulses.crowded(time, event)):
+            _warn(tab, detector, crowded, f"{detector.name} came on twice within a second", _CROWDED)
+        else:
+            chatter[index[np.setdiff1d(pulses.chatter(time, event), held)]] = True
+        blind[index] = _out_of_order(tab, detector, stuck, [] if len(crowded) else pulses.bursts(time, event))
+        if len(held):
+            _warn(tab, detector, held, f"a vehicle stood on {detector.name} at green", _STOOD)
+            moved_off = time[held + 1] - pulses.usual_pulse(time, event)
+            rows.loc[index[held], "time"] = np.maximum(greens[np.searchsorted(greens, time[held])], moved_off)
+        # A log may begin in the middle of a pulse.
+        was_off = np.append(time[0] > greens.min(initial=np.inf) and not blind[index[0]], event[:-1] == OFF)
+        if len(unseen := np.flatnonzero((event == OFF) & was_off)):
+            _warn(tab, detector, unseen, f'{detector.name} went "off" with no "on" before', _UNSEEN)
+            rows.loc[index[unseen], "class"] = "vehicle"
+            keep[index[unseen]] = blind[index[unseen]] = True
+    _warn_of_chatter(tab, rows, chatter & ~blind)
     rows["exclude"] = fill(rows["exclude"].array, "its detector was at fault", blind)
+    rows["class"] = rows["class"].mask(chatter & ~blind, "ignore")
     return rows[keep].drop(columns="event")
 
 
-_LEFT_OUT = "Its lane is left out until the next green after it clears."
-_UNSEEN = "A vehicle was missed, and no headway is measured across it."
-_STOOD = "Each is counted first in its queue, and timed as it moved off."
+def _detectors(rows: pd.DataFrame) -> list[_Detector]:
+    found = []
+    timed = rows[rows["time"].notna()].sort_values("time", kind="stable")
+    for (site, _), own in timed.groupby(["site", "recording"], observed=True):
+        times, span = own["time"].to_numpy(), (own["time"].iat[0], own["time"].iat[-1])
+        greens, yellows = (times[holds(own["class"], colour)] for colour in ("green", "yellow"))
+        for lane, events in own[own["event"].isin(EVENTS)].groupby("lane", observed=True):
+            events = events.iloc[pulses.in_turn(events["time"].to_numpy(), events["event"].to_numpy())]
+            row, time, event = (events[name].to_numpy() for name in ("row", "time", "event"))
+            others = times[(own["event"] == ON) & (own["lane"] != lane)]
+            name = f"detector {lane} of {site}"
+            found.append(_Detector(name, events.index.to_numpy(), row, time, event, greens, yellows, others, span))
+    return found
 
 
-def _usual_pulse(time: np.ndarray, event: np.ndarray) -> float:
-    return float(np.round(np.median(np.diff(time)[(event[:-1] == _ON) & (event[1:] == _OFF)])))
+def _out_of_order(tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list[outages.Spell]) -> np.ndarray:
+    """Which of its events lie between the start of a fault and the next green after its end."""
+    time, event, greens = detector.time, detector.event, detector.greens
+    left_on = [*zip(time[stuck], time[stuck + 1], strict=True), *outages.left_on(time, event, greens, detector.yellows)]
+    failures = list(outages.failures(time, event))
+    silences = [
+        (start, end)
+        for start, end in outages.silences(time[event == ON], detector.others, greens)
+        if not any(since < end and start < until for since, until in (*left_on, *failures))
+    ]
+    blind = np.zeros(len(time), bool)
+    for what, spells in (
+        ("was stuck on", left_on),
+        ("reported a fault", failures),
+        ("was dead or its lane closed: it saw nothing", silences),
+        ("chattered without a break", bursts),
+    ):
+        if not spells:
+            continue
+        starts, ends = np.array(sorted(spells)).T
+        resumes = np.append(greens, np.inf)[np.searchsorted(greens, ends, side="right")]
+        for start, resume in zip(starts, resumes, strict=True):
+            blind |= (time >= start) & (time < resume)
+        longest = (np.clip(ends, *detector.span) - np.clip(starts, *detector.span)).max() / 1000
+        outcome = (
+            "Its lane is left out until the next green after it clears. That time counts as no traffic, so the "
+            "volume reads low."
+        )
+        at = np.minimum(np.searchsorted(time, starts), len(time) - 1)
+        _warn(tab, detector, at, f"{detector.name} {what}, for up to {longest:,.0f} s", outcome)
+    return blind
 
 
-def _held_on(
-    time: np.ndarray, event: np.ndarray, greens: np.ndarray, yellows: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The "on" events of vehicles that wait on the detector for green; and those at which it stuck."""
-    ons = np.flatnonzero((event[:-1] == _ON) & (event[1:] == _OFF))
-    if not len(ons) or not len(greens):
-        return ons[:0], ons[:0]
-    ons = ons[time[ons + 1] - time[ons] > max(_HELD_MS, 3 * _usual_pulse(time, event))]
-    start, end = time[ons], time[ons + 1]
-    onsets = np.searchsorted(greens, end) - np.searchsorted(greens, start)
-    next_green = np.append(greens, np.inf)[np.searchsorted(greens, start)]
-    waits = (onsets == 1) & (end - next_green <= _MOVES_OFF_MS)
-    latest_green, latest_yellow = (np.append(-np.inf, each)[np.searchsorted(each, start)] for each in (greens, yellows))
-    green_ends = np.append(yellows, np.inf)[np.searchsorted(yellows, start)]
-    through_green = (latest_green > latest_yellow) & (np.minimum(end, green_ends) - start > 3 * _MOVES_OFF_MS)
-    # One long "on" among pulses is a fault; where vehicles wait on a detector, they do so cycle after cycle.
-    habit = np.count_nonzero(waits) >= max(2, len(greens) / 5)
-    waits &= habit & ~through_green
-    return ons[waits], ons[~waits & ((onsets > 0) | through_green | (not habit))]
+def _warn_of_chatter(tab: Tab, rows: pd.DataFrame, chatter: np.ndarray) -> None:
+    """Once for the file, as most real detectors chatter a little."""
+    if not chatter.any():
+        return
+    ons = rows[["site", "lane", "row"]].assign(chatter=chatter)[rows["event"] == ON]
+    detectors = ons.groupby(["site", "lane"], observed=True)
+    _, worst = max(detectors, key=lambda each: each[1]["chatter"].mean())
+    tab.findings.add(
+        f"shows detector chatter: a second pulse within 0.75 s ({counted(int(chatter.sum()), 'time')} in all), which "
+        f"is not counted as a vehicle. Detector {worst['lane'].iat[0]} of {worst['site'].iat[0]} has most: "
+        f"{worst['chatter'].sum():,} of its {len(worst):,} pulses. Check that it covers one lane only.",
+        tab.grid.tab,
+        int(worst["row"][worst["chatter"]].iat[0]),
+        severity="warning",
+    )
 
 
-def _failures(time: np.ndarray, event: np.ndarray) -> Iterator[tuple[int, float]]:
-    """Each fault that the controller logged: its place, and when the detector was restored."""
-    until = -np.inf
-    for at in np.flatnonzero(np.isin(event, _FAULTS)):
-        if time[at] > until:
-            until = time[at:][event[at:] == _RESTORED].min(initial=np.inf)
-            yield int(at), until
-
-
-def _warn(tab: Tab, events: pd.DataFrame, at: np.ndarray, what: str, outcome: str) -> None:
+def _warn(tab: Tab, detector: _Detector, at: np.ndarray, what: str, outcome: str) -> None:
     message = f"shows that {what} ({counted(len(at), 'time')} in all). {outcome}"
-    tab.findings.add(message, tab.grid.tab, int(events["row"].iat[at[0]]), severity="warning")
+    tab.findings.add(message, tab.grid.tab, int(detector.row[at[0]]), severity="warning")
