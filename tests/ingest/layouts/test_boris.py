@@ -1,5 +1,7 @@
 """BORIS's exports."""
 
+import pytest
+
 from readings import read, said
 from surveys import cells, derived
 
@@ -63,3 +65,53 @@ def test_modifiers_in_another_order_for_one_behaviour(tmp_path):
     assert cells(reading.passages, "lane", "queued") == [("1", "yes"), ("2", "no"), ("2", "yes")]
     reading = read(tmp_path, {"a.csv": export(*events, "6,,motorcycle,box,,POINT")})
     assert (reading.usable, 'something else for "motorcycle"' in said(reading)) == (False, True)
+
+
+LANE = '[[sheets]]\ncolumns.lane = "Modifier #2"\n'
+
+
+def test_a_modifier_may_end_in_its_key(tmp_path):
+    events = export("1,,vehicle,car (c),left (1),POINT", "3,,vehicle,motorcycle (m),right (2),POINT")
+    reading = read(tmp_path, {"a.csv": events, "survey.toml": LANE})
+    assert cells(reading.passages, "class", "lane") == [("car", "left (1)"), ("motorcycle", "right (2)")]
+
+
+@pytest.mark.parametrize(("car", "motorcycle"), [("C", "M"), ("1", "3")])
+def test_classes_in_words_that_are_not_known(tmp_path, car, motorcycle):
+    events = export("0,,green,,,POINT", f"1,,vehicle,{car},1,POINT", f"3,,vehicle,{motorcycle},1,POINT")
+    warning = said(read(tmp_path, {"a.csv": events, "survey.toml": LANE}))
+    assert "count as cars" in warning and 'class = "Modifier #1"' in warning and "lane" not in warning
+    remedy = f'columns.class = "Modifier #1"\nvalues.class = {{ {car} = "car", {motorcycle} = "motorcycle" }}'
+    reading = read(tmp_path, {"survey.toml": LANE + remedy})
+    assert (cells(reading.passages, "class"), said(reading)) == (["green", "car", "motorcycle"], "")
+
+
+FRONTS = [60 * cycle + time for cycle in range(4) for time in range(3, 15, 2)]
+
+
+def toggled(folder, presses):
+    """One key starts and stops `car` in turn. The light is green for the first 30 s of each minute."""
+    events = [(time, "car", ("START", "STOP")[number % 2]) for number, time in enumerate(sorted(presses))]
+    events += [(60 * n + time, word, "POINT") for n in range(4) for time, word in ((0, "green"), (30, "yellow"))]
+    return read(folder, {"a.csv": export(*(f"{time},,{word},,,{state}" for time, word, state in sorted(events)))})
+
+
+@pytest.mark.parametrize("missed", [(67.5, 127.5), (67, 127), (73.5, 183.5), (7.5, 187.5)])
+def test_states_between_two_missed_presses_are_left_out(tmp_path, missed):
+    reading = toggled(tmp_path, {*FRONTS, *(time + 0.5 for time in FRONTS)} - set(missed))
+    (problem,) = reading.problems
+    kept = reading.passages.query("`class` == 'car' and exclude.isna()")
+    assert "swapped by a missed key press" in problem.message
+    assert (kept["time"] / 1000).tolist() == [time for time in FRONTS if not missed[0] - 1 < time < missed[1] + 1]
+
+
+def test_a_swap_that_lengths_cannot_show_is_still_doubted(tmp_path):
+    reading = toggled(tmp_path, {*FRONTS, *(time + 1 for time in FRONTS)} - {68, 128})
+    assert "a key press was missed" in said(reading)
+
+
+@pytest.mark.parametrize("crossing", [0.5, 1.3])
+def test_vehicles_that_stand_on_the_line_are_no_swap(tmp_path, crossing):
+    fronts = [time - 30 * (time in (63, 123, 183)) for time in FRONTS]
+    (problem,) = toggled(tmp_path, [*fronts, *(time + crossing for time in FRONTS)]).problems
+    assert "stood on the line" in problem.message

@@ -1,10 +1,12 @@
 """BORIS's tabular and aggregated exports. A state's start is the front, and its stop the rear."""
 
 import re
+from functools import partial
 
 import pandas as pd
 
 from stopline.ingest.layouts.modifiers import read_modifiers
+from stopline.ingest.layouts.swapped_states import set_aside_swapped
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.columns import PASSAGES
@@ -39,13 +41,15 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         events[list(modifiers)] = split
 
     events = _pair_states(tab, events, list(modifiers))
+    keys = events.groupby([name for name in ("run", "subject", "behavior", *modifiers) if name in events]).ngroup()
+    mend = partial(set_aside_swapped, tab, keys)
     log = events[["time", "rear_time"]].assign(**{name: events[f"our {name}"] for name in chosen})
     if "recording" not in log and "run" in events and events["run"].nunique() > 1:
         log["recording"] = events["run"]
     read_modifiers(tab, events, list(modifiers), mapped, log)
     if (unstarted := events["status"].str.upper() == "STOP").any():
         log["exclude"] = log.get("exclude", pd.Series("", log.index)).mask(unstarted, "its START is missing")
-    return [Table(tab.grid.tab, cells_of(log), letters(places), blank_lanes=True)]
+    return [Table(tab.grid.tab, cells_of(log), letters(places), blank_lanes=True, mend=mend)]
 
 
 def _modifier(header: str, modifiers: dict[str, int]) -> str | None:

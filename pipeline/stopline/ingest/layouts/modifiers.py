@@ -18,6 +18,8 @@ def read_modifiers(
     tab: Tab, events: pd.DataFrame, modifiers: list[str], mapped: dict[str, str], log: pd.DataFrame
 ) -> None:
     """Fill in `log`. `mapped` gives the modifier that survey.toml names for a column."""
+    labels = {source for column, source in mapped.items() if column in PASSAGES and not PASSAGES[column].codes}
+    events = events.assign(**{name: _without_keys(tab, events[name]) for name in modifiers if name not in labels})
     unread = events[modifiers].copy()
     for column, source in mapped.items():
         log[column] = _mapped(tab, events, unread, column, source)
@@ -33,14 +35,36 @@ def read_modifiers(
             log.loc[meant, column] = unread.loc[meant, source]
             unread.loc[meant, source] = ""
     for source in modifiers:
-        if words := sorted(set(unread[source]) - {""}):
-            likely = "queued" if _codes(tab, "queued", pd.Series(words)).notna().all() else "lane"
-            tab.findings.warn(
-                f"has modifier {_number(source)} ({', '.join(words[:5])}), which is not read. If it is "
-                f'{"the lane" if likely == "lane" else likely}, set {likely} = "Modifier #{_number(source)}" under '
-                "[sheets.columns] in survey.toml.",
-                tab.grid.tab,
+        if (unread[source] != "").any():
+            _warn_of_unread(tab, unread[source], source, log)
+
+
+def _without_keys(tab: Tab, cells: pd.Series) -> pd.Series:
+    """A modifier may end in its key, as "car (c)" does. It is dropped where that leaves a known word."""
+    bare = cells.str.replace(r"\s*\(\w{1,3}\)$", "", regex=True)
+    if bare.nunique() < cells.nunique():  # "left (1)" and "left (2)" are two things
+        return cells
+    for column in ("class", "queued", *_BY_WORDS):
+        cells = cells.mask(_codes(tab, column, cells).isna() & _codes(tab, column, bare).notna(), bare)
+    return cells
+
+
+def _warn_of_unread(tab: Tab, cells: pd.Series, source: str, log: pd.DataFrame) -> None:
+    """Offer only the columns that the log still lacks."""
+    words, modifier = sorted(set(cells) - {""}), f'"Modifier #{_number(source)}"'
+    message = f"has modifier {_number(source)} ({', '.join(words[:5])}), which is not read."
+    if "queued" not in log and _codes(tab, "queued", pd.Series(words)).notna().all():
+        message += f" If it is queued, set queued = {modifier} under [sheets.columns] in survey.toml."
+    else:
+        if "lane" not in log:
+            message += f" If it is the lane, set lane = {modifier} under [sheets.columns] in survey.toml."
+        if (_codes(tab, "class", log["class"][cells != ""]) == "vehicle").any():
+            message += (
+                " Its vehicles have no class, so motorcycles and heavy vehicles count as cars. If it is the class, "
+                f"set class = {modifier} under [sheets.columns] in survey.toml, and say what each word means under "
+                "[sheets.values.class]."
             )
+    tab.findings.warn(message, tab.grid.tab)
 
 
 def _mapped(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame, column: str, source: str) -> pd.Series:
