@@ -74,3 +74,22 @@ def test_a_damaged_event_file(tmp_path):
 def test_traffic_the_other_way_is_pointed_out(tmp_path):
     reading = otevents(tmp_path, ("a", "car", 1, 1), ("b", "car", 3, 1), ("c", "car", 5, -1))
     assert [(p.row, "against the traffic" in p.message) for p in reading.problems] == [(4, True)]
+
+
+def test_a_track_that_crosses_an_entry_and_an_exit(tmp_path):
+    crossings = [("a", "00:01", "in"), ("b", "00:03", "in"), ("a", "00:04", "out"), ("b", "15:00", "out")]
+    events = "road_user_id,road_user_type,occurrence,event_type,section_name\n" + "\n".join(
+        f"{track},car,2026-03-04 07:{time}.1,section-enter,{section}" for track, time, section in crossings
+    )
+    (problem,) = read(tmp_path, {"a.csv": events}).problems
+    assert problem.row == 4  # a quarter of an hour later, "b" is another vehicle
+    assert '1 track did in all: "in" and then "out"' in problem.message and "count twice" in problem.message
+    assert 'only = { "section_name" = [' in problem.message
+    assert said(read(tmp_path, {"survey.toml": '[[sheets]]\nonly = { "section_name" = ["in"] }'})) == ""
+    lines = 'columns.line = "section_name"\nvalues.line = { in = "upstream", out = "stop" }'
+    assert "count twice" not in said(read(tmp_path, {"survey.toml": f"[[sheets]]\n{lines}"}))
+
+
+def test_so_too_in_another_trackers_table(tmp_path):
+    log = "track_id,time,class,lane\n1,1.1,car,in\n2,3.2,car,in\n1,4.1,car,out\n2,6.2,car,out"
+    assert "count twice" in said(read(tmp_path, {"a.csv": log}))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.ingest.layouts.recrossing import count_once
+from stopline.ingest.layouts.recrossing import count_once, warn_of_two_lines
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, lookup
@@ -44,7 +44,9 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
 
     def mend(rows: pd.DataFrame) -> pd.DataFrame:
         backward = _backward(rows, crossings)
-        rows = count_once(tab, rows, crossings["track"], backward) if "track" in crossings else rows
+        if "track" in crossings:
+            rows = count_once(tab, rows, crossings["track"], backward)
+            warn_of_two_lines(tab, rows, crossings["track"], tab.grid.head[header][section].strip())
         _warn_of_two_ways(tab, rows, backward)
         return rows
 

@@ -27,16 +27,25 @@ def recrossings_in_log(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.Dat
         return None
     column = {"id": names[wanted[0]]} if wanted[0] in names else {}
     first = next(tab.blocks(header, column), None) if column else None
-    if first is None or not _has_repeats(first.text["id"].to_pandas()):
+    if first is None:
         return None
-    ids = tab.frame(header, column, checked=False)["id"]
-    return lambda rows: count_once(tab, rows, ids[~ids.isin(_NO_IDS)], drop=bool(TRACK_ID.fullmatch(wanted[0])))
+    sample, tracked = _given(first.text["id"].to_pandas()), bool(TRACK_ID.fullmatch(wanted[0]))
+    few_repeats = sample.nunique() > len(sample) / 2  # numbers that start afresh in each cycle are no ids
+    if sample.is_unique or not (few_repeats or tracked):
+        return None
+    ids = _given(tab.frame(header, column, checked=False)["id"])
+
+    def mend(rows: pd.DataFrame) -> pd.DataFrame:
+        rows = count_once(tab, rows, ids, drop=tracked) if few_repeats else rows
+        if tracked:
+            warn_of_two_lines(tab, rows, ids, tab.rule.columns.get("lane") or "lane")
+        return rows
+
+    return mend
 
 
-def _has_repeats(ids: pd.Series) -> bool:
-    """Numbers that start afresh in each cycle repeat too often to be ids."""
-    ids = ids[~ids.isin(_NO_IDS)]
-    return len(ids) / 2 < ids.nunique() < len(ids)
+def _given(ids: pd.Series) -> pd.Series:
+    return ids[~ids.isin(_NO_IDS)]
 
 
 def count_once(
@@ -72,3 +81,26 @@ def count_once(
         severity="warning",
     )
     return rows.assign(**{"class": rows["class"].mask(np.isin(np.arange(len(rows)), extra.index), "ignore")})
+
+
+def warn_of_two_lines(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, header: str) -> None:
+    """A track that crosses an entry and an exit counts at both. Only the user knows which is the stop line."""
+    events = rows[["lane", "time", "row"]].assign(
+        place=group_numbers(rows, ["site", "recording"]), id=tracks.reindex(rows["row"]).fillna("").to_numpy()
+    )
+    counts = holds(rows["class"], *ROAD_USERS) & ~holds(rows["line"], "upstream") & rows["exclude"].isna()
+    events = events[counts & (events["id"] != "") & events["lane"].notna()].sort_values("time", kind="stable")
+    before = events.groupby(["place", "id"])[["lane", "time"]].shift()
+    again = (events["time"] - before["time"] <= _LONGEST_WAIT) & (events["lane"] != before["lane"])
+    if again.any():
+        ways = pd.Series(zip(before["lane"][again], events["lane"][again], strict=True)).value_counts()
+        listed = "; ".join(f'"{first}" and then "{second}"' for first, second in ways.index[:4])
+        tab.findings.add(
+            f"is of a track that has crossed another section, as {counted(events['id'][again].nunique(), 'track')} "
+            f"did in all: {listed}. Each section is read as a lane, so they count twice and the volume reads high. "
+            f'Keep those at the stop line with only = {{ "{header}" = [...] }} in survey.toml; if they lie side by '
+            "side, draw them further apart.",
+            tab.grid.tab,
+            int(events["row"][again].iat[0]),
+            severity="warning",
+        )
