@@ -1,5 +1,6 @@
 """Read files without a store, for quick tests of the readers."""
 
+import numpy as np
 import pandas as pd
 
 from stopline.ingest.finding.sheets import find_sheets
@@ -34,3 +35,14 @@ def cycles(count=4, start=0.0, cycle=90.0, headway=2.1):
 def clock(log, pattern="%H:%M:%S.%f", day="2026-03-04"):
     """The log with its seconds written as a clock."""
     return log.assign(time=(pd.Timestamp(day) + pd.to_timedelta(log["time"], "s")).dt.round("ms").dt.strftime(pattern))
+
+
+def traffic(seed=0, count=12, lanes=("1", "2"), digits=1):
+    """Like `cycles`, with twelve vehicles a lane at uneven headways. Every sixth is heavy."""
+    random, rows = np.random.default_rng(seed), []
+    for start in range(0, 90 * count, 90):
+        rows += [(start + time, colour, "") for time, colour in ((0, "green"), (40, "yellow"), (43, "red"))]
+        for lane in lanes:
+            times = (start + 1 + random.uniform(1.6, 2.6, 12).cumsum()).round(digits)
+            rows += [(time, "car" if place % 6 else "heavy", lane) for place, time in enumerate(times, 1)]
+    return pd.DataFrame(rows, columns=["time", "class", "lane"]).sort_values("time", kind="stable", ignore_index=True)

@@ -1,8 +1,9 @@
 """One thing under two labels."""
 
+import pandas as pd
 import pytest
 
-from readings import cycles, read
+from readings import cycles, read, said, traffic
 
 
 def with_odd(column, usual, odd, rows):
@@ -35,3 +36,46 @@ def test_a_slip_is_named_beside_what_was_meant(tmp_path, column, usual, odd, row
 @pytest.mark.parametrize(("usual", "odd"), [("north", "south"), ("site 1", "site 2"), ("Main St NB", "Main St SB")])
 def test_a_smaller_site_is_no_slip(tmp_path, usual, odd):
     assert read(tmp_path, with_odd("site", usual, odd, slice(0, 25))).problems == ()
+
+
+@pytest.mark.parametrize("mark", ["0", "l", "3", "x"])
+def test_a_lane_that_fills_the_holes_in_another(tmp_path, mark):
+    log = traffic()
+    log.loc[log.index[log["lane"] == "1"][3::7], "lane"] = mark
+    (problem,) = read(tmp_path, {"a.csv": log}).problems
+    assert (problem.value, 'Did you mean "1"' in problem.message) == (mark, True)
+
+
+@pytest.mark.parametrize("mark", ["0", "l", "11", "-1"])
+def test_an_odd_lane_on_a_few_rows(tmp_path, mark):
+    log = traffic()
+    log.loc[[5, 40, 70, 100], "lane"] = mark
+    assert [problem.value for problem in read(tmp_path, {"a.csv": log}).problems] == [mark]
+
+
+@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize(("lane", "movement"), [("3", ""), ("R", ""), ("0", "right")])
+def test_a_quiet_lane_is_no_slip(tmp_path, seed, lane, movement):
+    quiet = traffic(seed, lanes=[lane]).query("lane != ''")[::7].assign(movement=movement)
+    assert read(tmp_path, {"a.csv": pd.concat([traffic(), quiet]).sort_values("time")}).problems == ()
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "odd", "rows"),
+    [
+        ("site", "north", "nroth", slice(78, None)),
+        ("site", "north", "norrth", slice(78, None)),
+        ("site", "north", "south", [5, 20, 32, 46, 60]),
+        ("recording", "day-1", "day\u20131", slice(78, None)),
+    ],
+)
+def test_a_slip_on_many_rows(tmp_path, column, usual, odd, rows):
+    (problem,) = read(tmp_path, with_odd(column, usual, odd, rows)).problems
+    assert (problem.value, f'"{usual}"' in problem.message) == (odd, True)
+
+
+@pytest.mark.parametrize(("column", "stem"), [("site", "Site "), ("recording", "video"), ("lane", "")])
+def test_a_label_that_was_dragged_down(tmp_path, column, stem):
+    log = cycles().assign(**{column: [f"{stem}{row}" for row in range(1, 53)]})
+    reading = read(tmp_path, {"a.csv": log})
+    assert (reading.usable, len(reading.problems), "dragged down" in said(reading)) == (False, 1, True)

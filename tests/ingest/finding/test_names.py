@@ -4,6 +4,7 @@ import pytest
 
 import stopline
 from readings import LOG, ROWS
+from stopline.ingest.finding.names import sites_spelt_alike
 from surveys import problems, write
 from workbooks import xlsx
 
@@ -21,3 +22,7 @@ def test_a_copy_under_a_new_name_is_not_a_second_site(tmp_path):
 )
 def test_sites_spelt_alike_in_two_files(tmp_path, first, second, warned):
     assert len(problems(tmp_path, {"a.csv": LOG.assign(site=first), "b.csv": LOG.assign(site=second)})) == warned
+
+
+def test_sites_that_differ_in_the_kind_of_dash():
+    assert len(list(sites_spelt_alike([("a.csv", ["north-1", "north\u20131"])]))) == 1

@@ -8,10 +8,12 @@ from stopline.common.records import Problem, Source
 from stopline.ingest.files.kinds import unpacked_name
 from stopline_schemas.vocabulary import plain
 
+_DASH = re.compile(r"[\u2010-\u2015]|ー(?=\d)")
+
 
 def bare(text: str) -> str:
     """Without case, width, spacing or punctuation, except between numbers: 22-72 is not 227-2."""
-    return re.sub(r"(?<!\d)[ -/:-@_。、・]+|[ -/:-@_。、・]+(?!\d)", "", plain(text).casefold())
+    return re.sub(r"(?<!\d)[ -/:-@_。、・]+|[ -/:-@_。、・]+(?!\d)", "", _DASH.sub("-", plain(text).casefold()))
 
 
 def stem(path: Path) -> str:

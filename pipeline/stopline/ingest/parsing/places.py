@@ -13,6 +13,7 @@ from stopline.ingest.files.kinds import unpacked_name
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.cells import is_nothing, label
 from stopline.ingest.parsing.frames import fill
+from stopline.ingest.parsing.marks import fill_dittos, refuse_doubts
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, fold, plain
@@ -25,6 +26,8 @@ def place_rows(parts: list[Part], sheet: Sheet, findings: Findings) -> None:
     signal_parts = [part for part in parts if part.is_log and _only_signals(part)]
     others = [part for part in parts if not any(part is each for each in signal_parts)]
     for part in parts:
+        for name in ("site", "recording", "lane"):
+            fill_dittos(part, name, findings)
         _place_lanes(part, findings)
     sharing = _share_a_clock(others) if signal_parts else []
     for part in others:
@@ -94,6 +97,7 @@ def _place(part: Part, name: str, default: str, findings: Findings) -> None:
     part.rows[name] = fill(words.array, default)
     check_spelling(part, name, findings)
     if part.is_log and not part.table.tracked:
+        refuse_doubts(part, name, True, findings)
         check_rare(part, name, slice(None), findings)
 
 
@@ -119,7 +123,27 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     check_spelling(part, "lane", findings)
     check_lane_numbers(part, findings)
     if part.is_log and not part.table.tracked:
+        refuse_doubts(part, "lane", motors, findings)
         check_rare(part, "lane", motors, findings)
+        _check_signal_lanes(part, motors, findings)
+
+
+def _check_signal_lanes(part: Part, motors: np.ndarray, findings: Findings) -> None:
+    """Greens that serve none of the vehicles beside them. Coders write 0 where the lane does not apply."""
+    lanes = part.rows["lane"]
+    greens = np.flatnonzero(holds(part.rows["class"], "green"))
+    if part.table.tab in findings.explained or not (len(greens) and motors.any()) or lanes.iloc[greens].isna().any():
+        return
+    heads = _used(lanes.iloc[greens])
+    if (holds(lanes, *heads) & motors).any():
+        return
+    if heads == ["0"]:
+        message = "is no vehicle's lane, so these signals are read as serving every lane. Leave their lane blank."
+    else:
+        message = "is no vehicle's lane, so these greens serve none. Leave a signal's lane blank if it serves them all."
+    part.blame(findings, greens[0], "lane", message, error=False)
+    if heads == ["0"]:
+        part.rows["lane"] = lanes.mask(holds(lanes, "0") & holds(part.rows["class"], *SIGNALS))
 
 
 def _clear_placeholders(part: Part, motors: np.ndarray) -> None:
