@@ -2,18 +2,22 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
 
 import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.errors import DataError
 from stopline.common.records import ANNOTATION_TAB
+from stopline.ingest.checks import repeats
 from stopline.ingest.files import read_grids
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.layouts import find_tables
 from stopline.ingest.layouts.other_tables import NotPassages
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.layouts.unrecognised import unrecognised
+from stopline.ingest.parsing.frames import concatenate
 from stopline.ingest.parsing.rows import Part, parse_table
 from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
@@ -67,6 +71,7 @@ def refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
         logs[part.table.tab].append(part)
     seen: dict[int, tuple[str | None, str]] = {}
     sizes: dict[str | None, int] = {}
+    copies = set()
     for tab, own in logs.items() if len(logs) > 1 else ():
         vehicles = {digest: site for part in own for digest, site in _vehicles(part)}
         shared = Counter((seen[key][0], seen[key][1] == site) for key, site in vehicles.items() if key in seen)
@@ -74,8 +79,27 @@ def refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
             if count >= max(20, 0.8 * min(len(vehicles), sizes[other])):
                 message = f'is a copy of the tab "{other}", or nearly. Delete it, or ignore it in survey.toml.'
                 findings.add(message, tab, severity="error" if same_site else "warning")
+                copies.add(tab)
         sizes[tab] = len(vehicles)
         seen = {key: (tab, site) for key, site in vehicles.items()} | seen
+    _refuse_repeats({tab: own for tab, own in logs.items() if tab not in copies}, findings)
+
+
+def _refuse_repeats(logs: dict[str | None, list[Part]], findings: Findings) -> None:
+    """A tab that was filtered out of a larger one, or that overlaps it in time."""
+    if len(logs) < 2:
+        return
+    rows = {tab: concatenate([part.rows[repeats.COLUMNS] for part in own]) for tab, own in logs.items()}
+    has_lanes = {tab: "lane" in own[0].table.letters for tab, own in logs.items()}
+    trace = cache(lambda tab, labels: repeats.trace(rows[tab], labels))
+    reported = set()
+    for other, tab in combinations(sorted(logs, key=lambda tab: -len(rows[tab])), 2):
+        labels = ("lane", "class") if has_lanes[tab] == has_lanes[other] else ("class",)
+        repeat = repeats.find_repeat(trace(tab, labels), trace(other, labels), len(rows[tab]))
+        if repeat and tab not in reported:
+            error = repeat.serious and rows[tab]["site"].isin(rows[other]["site"]).any()
+            findings.add(repeat.message(f'the tab "{other}"'), tab, severity="error" if error else "warning")
+            reported.add(tab)
 
 
 def _vehicles(part: Part) -> Iterator[tuple[int, str]]:

@@ -1,9 +1,10 @@
 """Store a file that has been read, unless its rows are in the store already."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.records import Reading, Source
@@ -24,21 +25,36 @@ class Repeats(Exception):
         self.other, self.exact = other, exact
 
 
+class Overlaps(Exception):
+    """Some of the file's rows are those of `other`, which still counts. Nothing was stored."""
+
+    def __init__(self, other: Source) -> None:
+        self.other = other
+
+
 class ReadAsBefore(Exception):
     """A newer reader found the very rows that are stored. Nothing was stored."""
 
 
 def store_file(
-    out: Path, new: Source, reading: Reading, old: Source | None, peers: Sequence[Source], present: Collection[Path]
+    out: Path,
+    new: Source,
+    reading: Reading,
+    old: Source | None,
+    peers: Sequence[Source],
+    present: Collection[Path],
+    overlapped: Sequence[Source] = (),
 ) -> tuple[int, Source | None]:
     """One transaction, in which `new` replaces `old`. `peers` are the other files of its sites.
 
     `present` has every path of this ingest. Returns its number, and any file in another folder that it corrects.
+    It is refused if it does not replace each of `overlapped`.
     """
     with connection.writing(out) as db:
         number = passages.add_source(db, new, reading)
         if (
             old
+            and not overlapped
             and (old.sha256, old.rules, old.path) == (new.sha256, new.rules, new.path)
             and _same_rows(db, number, old.source)
         ):
@@ -50,10 +66,30 @@ def store_file(
             stays = displaced.path.name != new.path.name and displaced.path.exists()
             if stays or displaced.path in present:
                 raise Repeats(displaced, exact=alike[1] == 1 and displaced.rows == reading.rows)
+        for other in (each for each in overlapped if each != displaced):
+            raise Overlaps(other)
         sources.withdraw(db, [each.source for each in (old, displaced) if each])
         sources.locate(db, number, new.path, out)
         sources.set_up(db, number, new.setups)
     return number, displaced
+
+
+def road_users(out: Path, reading: Reading, peers: Sequence[Source]) -> Iterator[tuple[Source, pd.DataFrame]]:
+    """Each peer's road users in the sites and the time that a file covers, if it has any."""
+    if not peers or reading.passages["time"].isna().all():
+        return
+    within = {"first": int(reading.passages["time"].min()), "last": int(reading.passages["time"].max())}
+    query = """
+        SELECT site, recording, lane, class::VARCHAR AS class, time
+        FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN stored.parts USING (part)
+        WHERE source = $source AND list_contains($sites, site) AND list_contains($users, class)
+            AND time BETWEEN $first AND $last
+    """
+    wanted = within | {"sites": reading.sites, "users": list(ROAD_USERS)}
+    with connection.reading(out) as db:
+        for peer in peers:
+            if len(rows := db.sql(query, params=wanted | {"source": peer.source}).to_arrow_table()):
+                yield peer, rows.to_pandas(strings_to_categorical=True)
 
 
 def twin_elsewhere(out: Path, reading: Reading, others: Sequence[Source]) -> Repeats | None:

@@ -8,6 +8,9 @@ import pandas as pd
 
 from stopline.common.errors import DataError, OutputError, UsageError
 from stopline.common.records import DEFAULT_OUT, Problem
+from stopline.ingest.checks import repeats
+from stopline.ingest.checks.across_files import Checked, repeats_of, spans_of
+from stopline.ingest.checks.meeting import Span, signals_that_miss
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows
 from stopline.ingest.finding.names import sites_spelt_alike
@@ -37,11 +40,21 @@ def check(
         raise nothing_found(paths, found)
     files, problems = held_files(found), list(found.problems)
     written: list[Path] = []
+    checked: list[Checked] = []
+    spans: list[Span] = []
     progress("Checking", 0, len(found.sheets))
     for done, (sheet, reading) in enumerate(read_sheets(found.sheets, skip_bad_rows), 1):
         problems += reading.problems
+        usable = reading.usable
+        if usable:
+            own = Checked(sheet.name, set(reading.sites), reading.passages[repeats.COLUMNS])
+            repeated = list(repeats_of(own, checked))
+            problems += repeated
+            if usable := all(problem.severity == "warning" for problem in repeated):
+                checked.append(own)
+                spans += spans_of(sheet.name, reading)
         counts = (reading.rows, reading.skipped_rows, tuple(reading.sites))
-        result = FileResult(sheet.name, "valid" if reading.usable else "rejected", *counts)
+        result = FileResult(sheet.name, "valid" if usable else "rejected", *counts)
         files.append(with_unread_tabs(result, reading))
         if annotate and reading.problems:
             try:
@@ -53,6 +66,7 @@ def check(
         progress("Checking", done, len(found.sheets))
     if all(file.status == "valid" for file in files):
         problems += unknown_sites(found, {site for file in files for site in file.sites})
+    problems += signals_that_miss(spans)
     problems += sites_spelt_alike((file.file, file.sites) for file in files)
     return Intake(tuple(files), tuple(problems), tuple(written), tuple(found.not_read))
 

@@ -1,7 +1,7 @@
 """Store new and changed sheets."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -13,7 +13,7 @@ from stopline.ingest.files import ENDINGS
 from stopline.ingest.finding.changes import Plan, plan_ingest, setups_of, unique_name
 from stopline.ingest.finding.names import is_named_by_file, names_are_related, sites_spelt_alike
 from stopline.ingest.finding.sheets import Found, Sheet, find_sheets
-from stopline.store import connection, sources
+from stopline.store import connection, sources, spans
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
 
 _HELD = "Mend survey.toml first."
@@ -55,6 +55,7 @@ def ingest(
     if all(file.status != "rejected" for file in files):
         storing.problems += unknown_sites(found, {site for source in current.values() for site in source.setups})
     storing.problems += sites_spelt_alike((source.file, source.setups) for source in current.values())
+    storing.problems += _signals_that_miss(out) if current else []
     return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(storing.problems), (), tuple(found.not_read))
 
 
@@ -78,6 +79,7 @@ class _Storing:
     current: dict[int, Source]  # kept up to date as files are stored
     present: set[Path]  # every file of this ingest
     problems: list[Problem]
+    outdated: set[int] = field(default_factory=set)  # stored files that are yet to be read again
 
     def read_and_store(self, plan: Plan, skip_bad_rows: bool, progress: Progress) -> Iterator[tuple[Path, FileResult]]:
         import pandas as pd  # a run in which nothing has changed needs none of these
@@ -86,6 +88,7 @@ class _Storing:
         from stopline.store.passages import signal_rows
 
         replaces = {sheet.path: source for sheet, source in plan.to_read if source}
+        self.outdated = {source.source for source in replaces.values()}
         taken, sheets = {source.file for source in self.current.values()}, []
         for sheet, old in plan.to_read:
             name = old.file if old and old.path.name == sheet.path.name else unique_name(sheet, taken)
@@ -109,14 +112,24 @@ class _Storing:
         from stopline.store import copies
 
         rejected = FileResult(sheet.name, "rejected", note="The version stored before still counts." if old else "")
+        self.outdated -= {old.source} if old else set()
         if not reading.usable:
             return rejected
         known = (sheet.sha256, sheet.rules_text, reading.rows, reading.skipped_rows, setups_of(sheet, reading.sites))
         new = Source(0, sheet.name, sheet.path, sheet.path, *known, reader_fingerprint())
         peers = [each for each in self.current.values() if each != old and each.setups.keys() & new.setups.keys()]
+        repeated = self._repeated(sheet, reading, peers)
+        overlapped = [peer for peer in peers if peer.source in repeated and repeated[peer.source].severity == "error"]
+        doubts = {number: problem for number, problem in repeated.items() if problem.severity == "warning"}
+        # A file that has left its place may be the one that this corrects, and then nothing counts twice.
+        lasting = [doubts[peer.source] for peer in peers if peer.source in doubts and peer.path in self.present]
+        reading = replace(reading, problems=(*reading.problems, *lasting))
         try:
             self._compare_with_other_sites(sheet, new, reading, old)
-            number, displaced = copies.store_file(self.out, new, reading, old, peers, self.present)
+            number, displaced = copies.store_file(self.out, new, reading, old, peers, self.present, overlapped)
+        except copies.Overlaps as overlap:
+            self.problems.append(repeated[overlap.other.source])
+            return rejected
         except copies.ReadAsBefore:
             assert old
             with connection.writing(self.out) as db:
@@ -130,12 +143,26 @@ class _Storing:
             return rejected
         for leaving in filter(None, (old, displaced)):
             self.current.pop(leaving.source, None)
+        self.problems += [problem for peer, problem in doubts.items() if peer in self.current]
         self.current[number] = replace(new, source=number)
         self.problems += _vanished_namesakes(sheet, [each for each in peers if each != displaced])
         if old and (old.sha256, old.rules) == (new.sha256, new.rules) and old.reader != new.reader:
             return _as_stored(new, "replaced", "This version of Stopline reads it differently.")
         note = f"It replaces {displaced.path}." if displaced else ""
         return _as_stored(new, "replaced" if old or displaced else "stored", note)
+
+    def _repeated(self, sheet: Sheet, reading: Reading, peers: Sequence[Source]) -> dict[int, Problem]:
+        """For each stored file of its sites that holds some of its passages, what to say."""
+        from stopline.ingest.checks.repeats import find_repeat, trace
+        from stopline.store.copies import road_users
+
+        own, problems = None, {}
+        for peer, rows in road_users(self.out, reading, [each for each in peers if each.source not in self.outdated]):
+            own = own or trace(reading.passages)
+            if repeat := find_repeat(own, trace(rows), smaller=min(reading.rows, peer.rows)):
+                message = repeat.message(peer.file)
+                problems[peer.source] = Problem(sheet.name, message, severity="error" if repeat.serious else "warning")
+        return problems
 
     def _compare_with_other_sites(self, sheet: Sheet, new: Source, reading: Reading, old: Source | None) -> None:
         """A copy under a new name takes that name for its site. If the names are unrelated, it is only pointed out."""
@@ -149,6 +176,17 @@ class _Storing:
                 raise twin
             message = f"has the same passages as {twin.other.file}, under another site. If it is a copy, remove it."
             self.problems.append(Problem(sheet.name, message, severity="warning"))
+
+
+def _signals_that_miss(out: Path) -> list[Problem]:
+    """Asked of the store on every run, for the two files may have come in separately."""
+    with connection.reading(out) as db:
+        shared = spans.shared_spans(db)
+    if not shared:
+        return []
+    from stopline.ingest.checks.meeting import Span, signals_that_miss
+
+    return list(signals_that_miss(Span(*row) for row in shared))
 
 
 def _vanished_namesakes(sheet: Sheet, peers: Sequence[Source]) -> Iterator[Problem]:

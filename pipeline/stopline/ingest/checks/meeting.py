@@ -1,0 +1,83 @@
+"""The vehicles and signals of one recording, from different files or tabs, must be on one clock."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
+from stopline.common.records import Problem
+
+_SLACK = 2 * MINUTE
+_SHIFTED = 15 * MINUTE
+
+
+class Span(NamedTuple):
+    """The greens, or the motor vehicles, of one lane in one tab."""
+
+    site: str
+    recording: str
+    file: str
+    tab: str | None
+    lane: str | None
+    greens: bool
+    first: float
+    last: float
+
+
+def signals_that_miss(spans: Iterable[Span]) -> Iterator[Problem]:
+    recordings = defaultdict(list)
+    for span in spans:
+        recordings[span.site, span.recording].append(span)
+    for own in recordings.values():
+        greens = [span for span in own if span.greens]
+        signalled = {(span.file, span.tab) for span in greens}
+        served = [span for span in own if (span.file, span.tab) not in signalled]
+        if greens and served:
+            yield from _check(greens, served, [span for span in own if not span.greens])
+
+
+def _check(greens: list[Span], served: list[Span], vehicles: list[Span]) -> Iterator[Problem]:
+    source = greens[0].file + (f', tab "{greens[0].tab}"' if greens[0].tab else "")
+    signals, heads = _extent(greens), {span.lane for span in greens}
+    for file, tab in dict.fromkeys((span.file, span.tab) for span in served):
+        own = _extent([span for span in served if (span.file, span.tab) == (file, tab)])
+        days = (0, DAY, -DAY) if max(*own, *signals) < DATED else (0,)  # one of them may start after midnight
+        if all(_apart(own, signals, day) or _shifted(_extent(vehicles), signals, day) for day in days):
+            message = (
+                f"has vehicles from {clock_text(own[0])} to {clock_text(own[1])}, but their greens in {source} run "
+                f"from {clock_text(signals[0])} to {clock_text(signals[1])}. {_cause(own, signals)} "
+                "Write both on one clock, or set clock_offset for one in survey.toml."
+            )
+        elif None not in heads and not heads & {span.lane for span in vehicles}:
+            message = (
+                f'has no greens for its lanes: those in {source} are for lane "{greens[0].lane}", which no vehicle '
+                "has. Leave a signal's lane blank if it serves every lane."
+            )
+        else:
+            continue
+        yield Problem(file, message, tab, severity="warning")
+
+
+def _extent(spans: list[Span]) -> tuple[float, float]:
+    return min(span.first for span in spans), max(span.last for span in spans)
+
+
+def _apart(vehicles: tuple[float, float], greens: tuple[float, float], day: int) -> bool:
+    return vehicles[0] + day > greens[1] + _SLACK or vehicles[1] + day < greens[0] - _SLACK
+
+
+def _shifted(vehicles: tuple[float, float], greens: tuple[float, float], day: int) -> bool:
+    """Both ends are out the same way, as when a long survey's clocks are an hour apart."""
+    start, end = vehicles[0] + day - greens[0], vehicles[1] + day - greens[1]
+    return min(start, end) > _SHIFTED or max(start, end) < -_SHIFTED
+
+
+def _cause(vehicles: tuple[float, float], greens: tuple[float, float]) -> str:
+    if (vehicles[0] >= DATED) != (greens[0] >= DATED):
+        if min(vehicles[1], greens[1]) < HOUR:
+            return "Only one clock has dates: the other counts from the video's start, or lost its hours in Excel."
+        return "Only one clock has dates."
+    apart = abs(vehicles[0] - greens[0])
+    if HOUR / 2 < apart < 15 * HOUR and abs((apart + HOUR / 4) % (HOUR / 2) - HOUR / 4) < 5 * MINUTE:
+        return "The clocks may be in different time zones; a time with a zone is read as UTC."
+    return "The clocks differ."

@@ -1,0 +1,47 @@
+"""Vehicles and signals of one recording, in two files or tabs."""
+
+import pytest
+
+import stopline
+from readings import clock, traffic
+from surveys import write
+from workbooks import xlsx
+
+LOG = traffic(count=80)  # two hours
+CARS, SIGNALS = LOG[LOG["lane"] != ""], LOG[LOG["lane"] == ""]
+DATED = "%Y-%m-%d %H:%M:%S.%f"
+
+
+def messages(folder, files):
+    """What `check` says, which `ingest` must say too, and again when nothing has changed."""
+    raw = write(folder / "raw", files | {"survey.toml": '[[sheets]]\nsite = "north"\nrecording = "am"'})
+    problems = stopline.check(raw).problems
+    assert [stopline.ingest(raw, out=folder / "out").problems for _ in range(2)] == [problems] * 2
+    return [problem.message for problem in problems]
+
+
+@pytest.mark.parametrize(
+    ("signals", "words"),
+    [
+        (SIGNALS, "Only one clock has dates"),
+        (clock(SIGNALS, day="2026-03-04 07:00"), "Only one clock has dates"),
+        (clock(SIGNALS, f"{DATED}+01:00", "2026-03-04 07:00"), "time zones"),
+        (clock(SIGNALS, DATED, "2026-03-05 07:00"), "The clocks differ"),
+        (clock(SIGNALS, DATED, "2026-03-04 07:00").assign(lane=0), 'are for lane "0"'),
+    ],
+)
+def test_signals_that_miss_their_vehicles(tmp_path, signals, words):
+    (message,) = messages(tmp_path, {"cars.csv": clock(CARS, DATED, "2026-03-04 07:00"), "signals.csv": signals})
+    assert (words in message, "signals.csv" in message) == (True, True)
+
+
+def test_in_two_tabs(tmp_path):
+    (tmp_path / "raw").mkdir()
+    logs = {"Cars": CARS, "Signals": clock(SIGNALS, day="2026-03-04 07:00")}
+    xlsx(tmp_path / "raw/a.xlsx", {name: [list(log), *log.to_numpy().tolist()] for name, log in logs.items()})
+    assert ['tab "Signals"' in message for message in messages(tmp_path, {})] == [True]
+
+
+def test_vehicles_may_cover_a_part_of_the_signals_time(tmp_path):
+    files = {"a.csv": CARS.query("time < 900"), "b.csv": CARS.query("1800 < time < 2700"), "signals.csv": SIGNALS}
+    assert messages(tmp_path, files) == []

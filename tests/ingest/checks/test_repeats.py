@@ -1,0 +1,54 @@
+"""The same passages in two tabs or files."""
+
+import pytest
+
+import stopline
+from readings import read, traffic
+from surveys import write
+from workbooks import xlsx
+
+LOG = traffic()
+ONE_SITE = {"survey.toml": '[[sheets]]\nsite = "north"'}
+HEAVIES = LOG[LOG["class"] == "heavy"]
+
+
+def tabs(folder, **logs):
+    xlsx(folder / "a.xlsx", {name: [list(log), *log.to_numpy().tolist()] for name, log in logs.items()})
+    return read(folder).problems
+
+
+def both_ways(folder, files):
+    write(folder / "raw", files | ONE_SITE)
+    return stopline.check(folder / "raw"), stopline.ingest(folder / "raw", out=folder / "out")
+
+
+# Twelve cycles have two heavy vehicles and twelve in all in each of two lanes.
+@pytest.mark.parametrize(
+    ("copy", "count"), [(HEAVIES, 48), (HEAVIES.drop(columns="lane")[::4], 12), (LOG[LOG["lane"] != "2"], 144)]
+)
+def test_a_filtered_tab(tmp_path, copy, count):
+    (problem,) = tabs(tmp_path, Part=copy, All=LOG)
+    assert (problem.tab, problem.severity, f"repeats {count} passages" in problem.message) == ("Part", "error", True)
+
+
+@pytest.mark.parametrize("digits", [0, 1])
+def test_other_days_on_the_same_signal_plan_are_no_copies(tmp_path, digits):
+    assert tabs(tmp_path, **{f"Day {day}": traffic(day, digits=digits) for day in range(12)}) == ()
+
+
+@pytest.mark.parametrize(("second", "count"), [(LOG.query("time >= 450"), 72), (HEAVIES, 32)])
+def test_files_that_overlap(tmp_path, second, count):
+    for intake in both_ways(tmp_path, {"a.csv": LOG.query("time < 720"), "b.csv": second}):
+        (problem,) = intake.problems
+        assert (intake.files[1].status, f"repeats {count} passages of a.csv" in problem.message) == ("rejected", True)
+
+
+def test_a_slight_overlap_is_a_warning(tmp_path):
+    for intake in both_ways(tmp_path, {"a.csv": LOG.query("time < 540"), "b.csv": LOG.query("time >= 450")}):
+        assert (intake.ok, ["repeats 24 passages" in problem.message for problem in intake.problems]) == (True, [True])
+
+
+def test_rows_may_move_from_one_file_to_another(tmp_path):
+    for split in (360, 720):
+        files = {"a.csv": LOG[LOG["time"] < split], "b.csv": LOG[LOG["time"] >= split]}
+        assert [intake.problems for intake in both_ways(tmp_path, files)] == [(), ()]
