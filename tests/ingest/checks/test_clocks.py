@@ -2,7 +2,8 @@
 
 import pytest
 
-from readings import clock, cycles, read, said
+from readings import clock, cycles, read, said, traffic
+from surveys import full_greens
 
 
 @pytest.mark.parametrize("scale", [25, 1000])
@@ -18,3 +19,47 @@ def test_lost_seconds_are_the_only_complaint(tmp_path):
 
 def test_a_clock_without_its_colons(tmp_path):
     assert "without its colons" in said(read(tmp_path, {"a.csv": clock(cycles(start=27_000), "%H%M%S.%f")}))
+
+
+def test_minutes_and_seconds_without_a_colon(tmp_path):
+    assert "without its colons" in said(read(tmp_path, {"a.csv": clock(traffic(), "%M%S.%f")}))
+
+
+def test_a_true_cycle_of_100_seconds_is_not_that(tmp_path):
+    assert read(tmp_path, {"a.csv": cycles(12, cycle=100)}).problems == ()
+
+
+@pytest.mark.parametrize("parts", [10, 25, 60])
+def test_minutes_seconds_and_frames(tmp_path, parts):
+    log = traffic()
+    log["time"] = [f"{time // 60:02.0f}:{time % 60 // 1:02.0f}:{time % 1 * parts:.0f}" for time in log["time"]]
+    (problem,) = read(tmp_path, {"a.csv": log}).problems
+    assert (problem.severity, "minutes, seconds and frames" in problem.message) == ("error", True)
+
+
+@pytest.mark.parametrize("rows", ["time >= 0", "lane != ''"])
+def test_hours_and_minutes_alone(tmp_path, rows):
+    (problem,) = read(tmp_path, {"a.csv": clock(traffic().query(rows), "%H:%M", "2026-03-04 07:50")}).problems
+    assert (problem.severity, "seconds were lost" in problem.message) == ("error", True)
+
+
+@pytest.mark.parametrize("pattern", ["%M:%S", "%H:%M:%S"])
+def test_a_clock_in_whole_seconds_is_ordinary(tmp_path, pattern):
+    assert read(tmp_path, {"a.csv": clock(full_greens(), pattern)}).problems == ()
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"), [("time >= 0", ["cycle"]), ("time >= 0", []), ("`class` == 'car'", ["cycle"])]
+)
+def test_times_counted_from_each_green(tmp_path, rows, columns):
+    log = traffic().query(rows)
+    log = log.assign(time=(log["time"] % 90).round(1), cycle=log["time"] // 90)[["time", "class", "lane", *columns]]
+    (problem,) = read(tmp_path, {"a.csv": log}).problems
+    assert (problem.severity, "start again in each cycle" in problem.message) == ("error", True)
+
+
+def test_a_cycle_column_is_harmless_on_one_clock_or_as_the_recording(tmp_path):
+    log = traffic().assign(cycle=traffic()["time"] // 90)
+    assert read(tmp_path, {"a.csv": log}).problems == ()
+    toml = '[[sheets]]\ncolumns.recording = "cycle"'
+    assert read(tmp_path, {"a.csv": log.assign(time=(log["time"] % 90).round(1)), "survey.toml": toml}).problems == ()

@@ -35,3 +35,8 @@ def test_a_turner_timed_at_the_conflict_point_is_no_double_of_a_through_car(tmp_
     log = "time,class,movement,arrival_time\n5,pedestrian,,\n10,car,left,4\n10.1,car,{},\n"
     for movement, doubles in (("through", 0), ("left", 1)):
         assert said(read(tmp_path / movement, {"a.csv": log.format(movement)})).count("double key press") == doubles
+
+
+def test_a_block_pasted_twice(tmp_path):
+    (problem,) = read(tmp_path, {"a.csv": pd.concat([cycles()[:22], cycles()[16:]])}).problems
+    assert (problem.row, "6 rows from row 18: pasted twice" in problem.message) == (24, True)

@@ -42,3 +42,10 @@ def test_vehicles_numbered_afresh_in_each_cycle_are_no_tracks(tmp_path):
 def test_a_row_that_stands_for_several_is_warned_of(tmp_path):
     log = "time,class,count\n1,pedestrian,1\n4,pedestrian,2\n9,pedestrian,1"
     assert "each row counts once" in said(read(tmp_path, {"a.csv": log}))
+
+
+@pytest.mark.parametrize("times", [range(0, 2400, 300), range(0, 120, 15), [700, 715, 730, 745]])
+def test_counts_at_times_that_are_plain_numbers(tmp_path, times):
+    rows = [(time, kind, 31) for time in times for kind in ("car", "bus")]
+    (problem,) = read(tmp_path, {"a.csv": pd.DataFrame(rows, columns=["time", "class", "Vehicles"])}).problems
+    assert (problem.severity, "holds counts" in problem.message) == ("error", True)

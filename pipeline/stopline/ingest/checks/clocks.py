@@ -5,6 +5,7 @@ import numpy as np
 from stopline.common.categories import holds
 from stopline.common.clock import DATED, HOUR, MINUTE
 from stopline.ingest.checks.folds import recordings
+from stopline.ingest.layouts.other_tables import FROM_EACH_GREEN
 from stopline.ingest.parsing.frames import group_numbers
 from stopline.ingest.parsing.headers import UNITS
 from stopline.ingest.parsing.rows import Part
@@ -23,17 +24,53 @@ _SECONDS_LOST = "The seconds were lost, as when Excel saves a CSV again. Use the
 def check_clock(part: Part, findings: Findings) -> None:
     times = part.rows["time"].to_numpy()
     sample = np.unique(times[:_SAMPLE][~np.isnan(times[:_SAMPLE])])
-    if part.notation.format == "auto" and len(sample) and len(times) >= 5:
+    if _restarts_at_each_green(part):
+        findings.refuse(FROM_EACH_GREEN.format(column="cycle"), part.table.tab)
+    elif part.notation.format == "auto" and len(sample) and len(times) >= 5:
         if part.kinds == {"number"}:
             _check_numbers(part, sample, findings)
         elif len(sample) >= 5 and not (sample % MINUTE).any():
             remedy = _MINUTES_FOR_HOURS if sample[0] < DATED and not part.table.tracked else _SECONDS_LOST
             findings.refuse(f"has whole minutes for every time. {remedy}", part.table.tab)
+        elif part.kinds == {"clock"} and not (sample % 1000).any():
+            _check_fields(part, sample, findings)
     if (part.notation.format, part.rule.time_format) == ("minutes", "auto"):
         _check_sexagesimal(part, sample / 60, "minutes", findings)
     if part.kinds != {"number"}:
         for recording in recordings(part.rows):
             _check_mixture(part, recording, findings)
+
+
+def _restarts_at_each_green(part: Part) -> bool:
+    """Every green is at zero, and one lane has it again and again with other rows between."""
+    rows = part.rows.iloc[:_SAMPLE]
+    at = np.flatnonzero(holds(rows["class"], "green"))
+    if len(at) < 3 or rows["time"].to_numpy()[at].any():
+        return False
+    lanes = group_numbers(rows.iloc[at], ["site", "recording", "lane"])
+    return int(np.count_nonzero(np.diff(at[lanes == lanes[0]]) > 3)) >= 2 and not part.table.tracked
+
+
+def _check_fields(part: Part, sample: np.ndarray, findings: Findings) -> None:
+    """Clock times whose fields are not the hours, minutes and seconds that they are read as."""
+    rows = part.rows.iloc[:_SAMPLE]
+    rows = rows[holds(rows["class"], *FOUR_WHEELERS) & rows["time"].notna().to_numpy()]
+    at_once = rows.groupby(["site", "recording", "lane", "time"], observed=True).size()
+    headway, cycle = _short_headway(part), _usual_cycle(part)
+    few_frames = len(sample) >= 20 and (sample % MINUTE).max() < 30_000
+    # No lane passes three vehicles a second, and no queue has a minute between them.
+    if sample[-1] < HOUR and len(rows) >= 15 and at_once.mean() >= 3:
+        findings.refuse(
+            "has many vehicles at each time, so times such as 07:50 seem to be hours and minutes. " + _SECONDS_LOST,
+            part.table.tab,
+        )
+    elif headway > 30_000 and (cycle > 20 * MINUTE or few_frames):
+        findings.refuse(
+            f"has times too far apart to be h:mm:ss: hardly any two vehicles are within {headway / 1000:,.0f} s. If "
+            "they are minutes, seconds and frames, put 0: before each and set fps in survey.toml. If the last part "
+            "is tenths or hundredths, write it after a point (1:23.4).",
+            part.table.tab,
+        )
 
 
 def _check_numbers(part: Part, sample: np.ndarray, findings: Findings) -> None:
@@ -57,10 +94,10 @@ def _check_numbers(part: Part, sample: np.ndarray, findings: Findings) -> None:
         findings.warn(f'has times in "{unit}", read as seconds. Set time_format in survey.toml to settle it.', tab)
     elif part.rule.fps and not fractions.any():
         findings.refuse('has whole numbers for times, and an fps. Set time_format = "frames" or "seconds".', tab)
-    elif _like_clock_digits(sample // 1000):
+    elif _like_clock_digits(sample // 1000) or _like_minute_digits(part, sample):
         findings.warn(
-            "has times that look like a clock without its colons (73020 for 7:30:20); they are read as seconds. "
-            'Write the colons, or set time_format = "seconds" in survey.toml.',
+            "has times that look like a clock without its colons (73020 for 7:30:20, or 0123.4 for 1:23.4); they "
+            'are read as seconds. Write the colons, or set time_format = "seconds" in survey.toml.',
             tab,
         )
     else:
@@ -91,6 +128,18 @@ def _steps(times: np.ndarray, groups: np.ndarray) -> np.ndarray:
 def _like_clock_digits(seconds: np.ndarray) -> bool:
     within_a_day = seconds[0] >= 10_000 and seconds[-1] < 240_000 and seconds[-1] - seconds[0] > 200
     return bool(within_a_day and len(seconds) >= 30 and (seconds % 100).max() < 60 and (seconds % 10_000).max() < 6000)
+
+
+def _like_minute_digits(part: Part, sample: np.ndarray) -> bool:
+    """None ends in 60 to 99. A true cycle of 100 s can do that too, but its traffic does not run on from 59 to 00."""
+    hundreds = len(np.unique(sample // 100_000))
+    if len(sample) < 30 or hundreds < 3 or sample[0] < 0 or (sample % 100_000).max() >= 60_000:
+        return False
+    rows = part.rows.iloc[:_SAMPLE]
+    times = np.sort(rows["time"].to_numpy()[holds(rows["class"], *FOUR_WHEELERS)])
+    runs_on = int(np.count_nonzero((np.diff(times // 100_000) == 1) & (np.diff(times) < 44_000)))
+    cycle = _usual_cycle(part)
+    return runs_on >= 3 or (hundreds >= 8 and cycle > 0 and abs((cycle + 50_000) % 100_000 - 50_000) > 5_000)
 
 
 def _check_sexagesimal(part: Part, thousandths: np.ndarray, unit: str, findings: Findings) -> None:

@@ -1,5 +1,6 @@
 """Four-wheelers that pass one line too close together: a slip in one row, or one cause behind many."""
 
+from collections import Counter
 from collections.abc import Iterator
 from math import prod
 
@@ -13,6 +14,7 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 DOUBLE_PRESS_MS = 250
 NO_HEADWAY_MS = 750  # too long for a double key press, and too short for one lane
+_FEWEST_PASTED = 3
 _SLICE = 200_000
 
 
@@ -26,6 +28,10 @@ def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, trac
     lanes = _lines(rows.iloc[at])
     order = np.lexsort((times[at], lanes))
     at, lanes = at[order], lanes[order]
+    twins = np.flatnonzero((np.diff(times[at]) == 0) & (np.diff(lanes) == 0))
+    if not tracked and (pasted := _pasted_block(rows, at[twins + 1] - at[twins])):
+        yield pasted
+        return
     for own in np.split(at, np.flatnonzero(np.diff(lanes)) + 1):
         gaps = np.diff(times[own])
         close = np.flatnonzero((gaps <= DOUBLE_PRESS_MS) & ~_timed_apart(rows.iloc[own]))
@@ -37,6 +43,23 @@ def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, trac
             message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
             coarse = len(close) > 3 and not (times[own] % 1000).any()
             yield from (Fault(own[pair + 1], "time", message, own[pair], signalled and not coarse) for pair in close)
+
+
+def _pasted_block(rows: pd.DataFrame, distances: np.ndarray) -> Fault | None:
+    """Rows that come again in the same order. `distances` are those in the sheet between vehicles that coincide."""
+    times = rows["time"].to_numpy()
+    for distance, count in Counter(distances[distances >= _FEWEST_PASTED].tolist()).most_common(3):
+        if count < 2:
+            break
+        kinds = group_numbers(rows, [*LANE, "class"])
+        same = (times[distance:] == times[:-distance]) & (kinds[distance:] == kinds[:-distance])
+        starts, ends = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2).T
+        if same.any():
+            start, end = max(zip(starts, ends, strict=True), key=lambda run: run[1] - run[0])
+            if len(np.unique(times[start:end])) >= _FEWEST_PASTED:
+                message = f"starts a copy of the {end - start:,} rows from {{other}}: pasted twice? Delete the copy."
+                return Fault(start + distance, "time", message, start, whole=True)
+    return None
 
 
 def _timed_apart(lane: pd.DataFrame) -> np.ndarray:

@@ -6,8 +6,9 @@ import pandas as pd
 
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
-from stopline.ingest.layouts.other_tables import refuse_other_table
+from stopline.ingest.layouts.other_tables import refuse_other_table, refuse_stacked_cycles
 from stopline.ingest.layouts.recrossing import recrossings_in_log
+from stopline.ingest.layouts.signal_column import signal_column, with_signals_as_classes
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.parsing.headers import near_miss, split_unit
 from stopline.ingest.table import Table, cells_of
@@ -45,6 +46,11 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     if declared is PASSAGES:
         refuse_other_table(tab, header, found["time"][0])
     found = {name: at for name, at in found.items() if name in declared and (name != "id" or "line" in found)}
+    signal = signal_column(tab, header, found.get("class", []))
+    if signal is not None and any(signal in at for name, at in found.items() if name != "class"):
+        signal = None  # survey.toml gives it another meaning
+    if signal is not None:
+        found["class"] = [at for at in found["class"] if at != signal]
     for name, at in found.items():
         if len(at) > 1:
             both = " and ".join(f'"{row[index].strip()}" ({letter(index)}{header + 1})' for index in at[:4])
@@ -59,6 +65,9 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     if "time" in columns and "recording" not in columns and "recording" not in tab.rule.columns:
         _check_dates(tab, header, columns)
 
+    if declared is PASSAGES and not tab.rule.only:
+        refuse_stacked_cycles(tab, header, columns)
+
     if "class" in columns and "class" not in tab.rule.columns:
         _check_finer_class(tab, header, columns)
 
@@ -66,7 +75,10 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     below = tab.grid.head[header + 1] if header + 1 < len(tab.grid.head) else []
     units = {name: split_unit(row[i])[1] or _unit_cell(below, i) for name, i in columns.items()}
     mend = recrossings_in_log(tab, header) if declared is PASSAGES and "id" not in columns else None
-    blocks = tab.blocks(header, columns)
+    if signal is None:
+        blocks = tab.blocks(header, columns)
+    else:
+        blocks = with_signals_as_classes(tab.blocks(header, columns | {"signal": signal}), tab, letter(signal))
     return [Table(tab.grid.tab, blocks, letters(columns), declared, units, tuple(above), mend=mend)]
 
 

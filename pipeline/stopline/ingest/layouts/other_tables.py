@@ -2,21 +2,24 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from itertools import pairwise
+from statistics import median
 
 from stopline.common.clock import MINUTE
 from stopline.common.errors import DataError
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.headers import split_unit
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_number, parse_time
-from stopline_schemas.vocabulary import CLASSES, MOVEMENTS, lookup
+from stopline_schemas.vocabulary import CLASSES, MOVEMENTS, fold, lookup
 
 TRACK_ID = re.compile(r"(track(er|ing)?|traj(ectory)?|object|obj|agent|roaduser)(id|no|number)?")
 _VEHICLE_ID = re.compile(rf"{TRACK_ID.pattern}|(veh(icle)?|car)?(id|no|number)|車両id")
 _ACROSS = re.compile(r"(local|global|pos(ition)?|cent(er|re)|bbox|world|utm|[pc])?x(cent(er|re)|pos|px|min|1)?|lon\w*")
 _COUNT = re.compile(r"(veh(icle)?s?)?(counts?|volume|flow|total)|vehicles|n|台数|交通量|จำนวน")
-_HEADINGS = {*lookup(CLASSES), *lookup(MOVEMENTS), "uturn"}
+_CLASS_WORDS = lookup(CLASSES)
+_HEADINGS = {*_CLASS_WORDS, *lookup(MOVEMENTS), "uturn"}
 _INTERVALS = {5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, 60 * MINUTE}
 _TRACKS = (
     "holds tracks (trajectories): many rows for each vehicle, which are its positions and not its crossing of a line. "
@@ -26,6 +29,12 @@ _COUNTS = (
     "holds counts for each {minutes} minutes, not the time of each vehicle. Counts are not read: "
     "headways need a row for each passage. Set ignore = true for it in survey.toml."
 )
+FROM_EACH_GREEN = (
+    "has times that start again in each cycle, as if counted from its green. Give the times on the video's clock; or "
+    'number the cycles in a column, set recording = "{column}" under [sheets.columns] in survey.toml, and give each '
+    "cycle a green at 0."
+)
+_CYCLE = re.compile(r"(cycle|サイクル|周期)(no\.?|number|id|番号)?")
 
 
 class NotPassages(DataError):
@@ -45,9 +54,40 @@ def refuse_other_table(tab: Tab, header: int | None, time: int | None = None) ->
         if (step := _interval(cells)) and (time is None or any(_COUNT.fullmatch(n) or n in _HEADINGS for n in names)):
             raise NotPassages(_COUNTS.format(minutes=step // MINUTE))
     for name, cells in zip(names, columns, strict=False) if time is not None else ():
+        if time is not None and _COUNT.fullmatch(name) and _counts_at_steps(columns, time, cells):
+            raise NotPassages(_COUNTS.replace("{minutes} minutes", "interval"))
         if _COUNT.fullmatch(name) and cells.count("1") > 1 and "2" in cells:
             message = f'has a column "{name}", which is not read: each row counts once. Give each road user a row.'
             tab.findings.warn(message, tab.grid.tab)
+
+
+def refuse_stacked_cycles(tab: Tab, header: int, columns: Mapping[str, int]) -> None:
+    """Cycles that are numbered in an unread column, and all begin near zero."""
+    head = tab.grid.head
+    at = next((at for at, cell in enumerate(head[header]) if _CYCLE.fullmatch(split_unit(cell)[0])), None)
+    if at is None or at in columns.values():
+        return
+    places = [columns[name] for name in ("site", "recording") if name in columns]
+    rows = [row for row in head[header + 1 :] if len(row) > max(at, columns["time"], *places) and row[at].strip()]
+    cycles = defaultdict(list)
+    for row in rows:
+        time = _milliseconds(row[columns["time"]])
+        if time is not None and all(row[place] == rows[0][place] for place in places):
+            cycles[row[at]].append(time)
+    if len(cycles) >= 3:
+        starts, span = [min(own) for own in cycles.values()], median(max(own) - min(own) for own in cycles.values())
+        if min(starts) >= 0 and median(starts) < span / 2:
+            raise DataError(FROM_EACH_GREEN.format(column=head[header][at].strip()))
+
+
+def _counts_at_steps(columns: list[list[str]], time: int, counts: list[str]) -> bool:
+    """Whether round times come at one step, each with a count. So do the greens of a fixed plan, which are a log."""
+    times = sorted({ms for cell in columns[time] if (ms := _milliseconds(cell)) is not None}) if columns[time:] else []
+    steps = Counter(later - earlier for earlier, later in pairwise(times))
+    if len(times) < 4 or any(ms % 5000 for ms in times) or max(steps.values()) < 0.7 * steps.total():
+        return False
+    greens = any(_CLASS_WORDS.get(fold(cell)) == "green" for cells in columns for cell in cells)
+    return not greens and sum(cell.isdecimal() and int(cell) > 1 for cell in counts) > len(counts) / 3
 
 
 def _holds_tracks(names: list[str], columns: list[list[str]], time: int | None) -> bool:
