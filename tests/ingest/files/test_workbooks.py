@@ -1,6 +1,7 @@
 """What a workbook holds beyond its cells' values."""
 
 import datetime as dt
+import struct
 
 import openpyxl
 import pytest
@@ -57,8 +58,19 @@ def test_errors_hidden_rows_and_hidden_tabs_in_xls(tmp_path):
     book.get_sheet(1).write(0, 0, "time")
     book.save(tmp_path / "a.xls")
     assert ("A3", "#REF!") in faults(tmp_path)
-    for words in ("1 hidden row, from row 5", "formulas with an empty result, from row 4", '"Old": is hidden'):
+    unsaved = '(A4): time "#FORMULA!" is a formula with no saved result'
+    for words in ("1 hidden row, from row 5", unsaved, '"Old": is hidden'):
         assert words in said(read(tmp_path))
+
+
+@pytest.mark.parametrize("calculated", [False, True])
+def test_an_empty_result_in_xls_is_a_blank_only_if_other_formulas_have_results(tmp_path, calculated):
+    rows = [[*HEADER, "queued"], [xlwt.Formula("1+1"), "car", "yes"], [4, "car", xlwt.Formula("C2")]]
+    old_workbook(rows)[0].save(tmp_path / "a.xls")
+    if calculated:  # [MS-XLS] 2.5.133: the result is eight bytes, either a number or this mark of an empty string
+        data = (tmp_path / "a.xls").read_bytes()
+        (tmp_path / "a.xls").write_bytes(data.replace(b"\3\0\0\0\0\0\xff\xff", struct.pack("<d", 2), 1))
+    assert [p.cell for p in read(tmp_path).problems] == ([] if calculated else ["A2", "C3"])
 
 
 def test_errors_formulas_hidden_rows_and_hidden_tabs_in_ods(tmp_path):

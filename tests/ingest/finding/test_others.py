@@ -49,3 +49,13 @@ def test_a_sub_folder_with_its_own_survey_toml_needs_none_above(tmp_path, above)
         ("valid", ("inner",))
     ]
     assert intake.ok == (above == "survey.toml")
+
+
+def test_a_sheet_that_starts_with_a_dot_is_named(tmp_path):
+    files = {"north.csv": LOG, ".south.csv": LOG, "._north.csv": "x", ".DS_Store": "x"}
+    assert stopline.check(write(tmp_path, files)).not_read == (".south.csv",)
+
+
+def test_a_byte_for_byte_copy_counts_once_whatever_its_name(tmp_path):
+    files = stopline.ingest(write(tmp_path / "raw", {"east.csv": LOG, "north.csv": LOG}), out=tmp_path / "out").files
+    assert ([file.status for file in files], "east.csv" in files[1].note) == (["stored", "copy"], True)

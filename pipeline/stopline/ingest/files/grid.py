@@ -21,6 +21,7 @@ class Block:
     rows: np.ndarray  # numbered as a spreadsheet shows them
     cells: dict[int, pa.Array]
     overlong: list[int] = field(default_factory=list)  # rows with more cells than the header has
+    cut: bool = False  # the file stops in the middle of the last row
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -17,11 +18,13 @@ from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
-from stopline.ingest.parsing.headers import Names
+from stopline.ingest.parsing.headers import CODE_WORDS, Names
 from stopline_schemas.sheets import SheetRule
+from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup
 
 BLOCK_BYTES = 12_000_000
 _DELIMITERS = ("\t", ";", "|", ",")
+_COLOURS = lookup({name: CLASSES[name] for name in SIGNALS})
 
 
 def read_text(path: Path, rule: SheetRule) -> Grid:
@@ -49,7 +52,7 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
                     data, delimiter, width, columns, first
                 )
                 first += len(block.rows)
-                yield block
+                yield replace(block, cut=True) if _is_cut(data, delimiter, width, names) else block
 
     return Grid(None, head, below, semicolons=delimiter == ";", encodings=encodings)
 
@@ -105,6 +108,23 @@ def _next_bytes(file: IO[bytes]) -> bytes:
                 break
         data += b"".join(more)
     return data
+
+
+def _is_cut(data: bytes, delimiter: str, width: int, names: Names) -> bool:
+    """Whether the last line has no end, and stops short of the whole rows above it in a cell or a word."""
+    if data.endswith((b"\n", b"\r")):
+        return False
+    lines = data[-20_000:].decode(errors="replace").splitlines()[1:][-50:]
+    *above, last = _head(lines, delimiter)[0] or [[]]
+    if len(above) < 5 or any(len(row) != width for row in above) or not re.search(r"\d", "".join(last)):
+        return False
+    if any(
+        "".join(row[len(last) :]).strip() for row in above
+    ):  # a note, or a signal's change that was added by hand, is whole
+        return not (fold(last[-1]) in _COLOURS or re.match(r"[^\W\d]+[\s:]", last[0]))
+    words, end = {fold(row[-1]) for row in above}, fold(last[-1])
+    begun = end.isalpha() and end not in words | names.words and any(word.startswith(end) for word in words)
+    return len(last) == width and begun and bool(words & CODE_WORDS)
 
 
 def _regular(data: bytes, delimiter: str, width: int, columns: Sequence[int], first: int) -> Block | None:

@@ -35,10 +35,12 @@ def read_workbook(path: Path, zipped: bool) -> Iterator[Grid]:
 
 
 def _binary(path: Path) -> list[Grid]:
-    from stopline.ingest.files.xls import open_xls, xls_cells, xls_markup
+    from stopline.ingest.files.xls import open_xls, unsaved_formulas, xls_cells, xls_markup
 
     book = open_xls(path)
     markup = {tab.name: xls_markup(tab) for tab in book.sheets()} if book else {}
+    for own, unsaved in zip(markup.values(), unsaved_formulas(path), strict=False):
+        own.valueless |= unsaved
     try:
         return list(_by_calamine(path, markup))
     except CalamineError:

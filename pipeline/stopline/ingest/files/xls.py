@@ -3,15 +3,21 @@
 import datetime as dt
 import io
 import re
+import struct
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
-from stopline.ingest.files.markup import Markup
+from stopline.ingest.files.markup import Markup, Place
+from stopline.ingest.files.valueless import UNSAVED_FORMULA
 
 _FIRST_DATE = 3650  # a smaller number of days is a time of day, or a duration
 _NOT_CODES = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)
+_FORMULA, _BOUNDSHEET, _END = 0x06, 0x85, 0x0A  # record types, from [MS-XLS] 2.3
+_SUMMARY = "\x05SummaryInformation".encode("utf-16-le")
 
 
 def open_xls(path: Path) -> xlrd.Book | None:
@@ -34,6 +40,36 @@ def xls_markup(tab: xlrd.sheet.Sheet) -> Markup:
         if any(cell.ctype == xlrd.XL_CELL_TEXT and not cell.value for cell in cells):
             markup.empty_results.append(row)
     return markup
+
+
+def unsaved_formulas(path: Path) -> list[dict[Place, str]]:
+    """For each worksheet. A script saves "" or 0 for every result, and either may also be a true result.
+
+    So they count as unsaved only if no formula has another, and the file lacks the summary that spreadsheets write.
+    """
+    data = path.read_bytes()
+    with suppress(Exception):  # as in `open_xls`
+        if _SUMMARY not in data:
+            stream = CompDoc(data, io.StringIO(), ignore_workbook_corruption=True).get_named_stream("Workbook")
+            starts = [int.from_bytes(body[:4], "little") for body in _records(stream, 0, _BOUNDSHEET) if not body[5]]
+            tabs = [list(_records(stream, start, _FORMULA)) for start in starts]
+            if all(_is_placeholder(body[6:14]) for tab in tabs for body in tab):
+                return [{struct.unpack_from("<HH", body): UNSAVED_FORMULA for body in tab} for tab in tabs]
+    return []
+
+
+def _is_placeholder(result: bytes) -> bool:
+    """Zero, or an empty string ([MS-XLS] 2.5.133)."""
+    return not any(result) or (result[0] == 3 and result[6:] == b"\xff\xff")
+
+
+def _records(stream: bytes, at: int, wanted: int) -> Iterator[bytes]:
+    kind = None
+    while kind != _END and at + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, at)
+        if kind == wanted:
+            yield stream[at + 4 : at + 4 + size]
+        at += 4 + size
 
 
 def xls_cells(tab: xlrd.sheet.Sheet) -> list[list[object]]:

@@ -118,6 +118,8 @@ def _walk(folder: Path, out: Path | None, unsearched: list[str]) -> Iterator[Pat
                 children.remove(child.name)
                 if not ours:
                     pass_over(child)
+        hidden = [here / name for name in sorted(names) if name.startswith(".") and not name.startswith(("._", ".~"))]
+        unsearched += [_name(path, folder) for path in hidden if ending(path) in ENDINGS]
         yield from (here / name for name in names if not name.startswith(_NOT_SHEETS) and name != SURVEY_FILE)
 
 

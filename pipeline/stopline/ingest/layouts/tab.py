@@ -1,7 +1,7 @@
 """What every layout starts from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -28,6 +28,7 @@ class Tab:
     rule: SheetRule
     findings: Findings
     companion: Path | None
+    serves_another: bool = False  # it is a companion, whose rows may be short
 
     @cached_property
     def names(self) -> Names:
@@ -42,6 +43,10 @@ class Tab:
         """The rows below a header that `only` in survey.toml lets through."""
         only = {self.index(header, name): {fold(v) for v in values} for name, values in self.rule.only.items()}
         for block in self.grid.below(header, sorted({*columns.values(), *only})):
+            if block.cut and not self.serves_another:
+                message = "is cut off: the file ends in the middle of it. It is not read. Check that no rows were lost."
+                self.findings.add(message, self.grid.tab, int(block.rows[-1]), severity="warning")
+                block = replace(block, rows=block.rows[:-1], cells={at: own[:-1] for at, own in block.cells.items()})
             rows, text = block.rows, {name: block.cells[index] for name, index in columns.items()}
             if only:
                 _refuse_valueless(rows, {index: block.cells[index] for index in only})
@@ -91,7 +96,7 @@ class Tab:
         assert self.companion
         try:
             for grid in read_grids(self.companion, SheetRule()):
-                other = Tab(grid, SheetRule(), self.findings, None)
+                other = Tab(grid, SheetRule(), self.findings, None, serves_another=True)
                 for header, names in enumerate([] if grid.hidden else other.headers):
                     if len(found := find_columns(names, columns)) == len(columns):
                         return other.frame(header, found | find_columns(names, optional or {}))

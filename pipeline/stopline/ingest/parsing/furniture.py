@@ -23,13 +23,16 @@ def furniture(
     key = rows["time" if table.columns is PASSAGES else "gap"].to_numpy()
     coded = rows[[name for name, column in table.columns.items() if column.codes and name in block.text]]
     unclassed = coded.isna().all(axis=1).to_numpy() if len(suspects) else np.zeros(0, bool)
+    data = np.flatnonzero(~np.isnan(key) | ~unclassed) if len(suspects) else suspects
     for index in suspects[np.isnan(key[suspects]) | unclassed[suspects]].tolist() if len(suspects) else []:
         cells = {name: plain(column[index].as_py()) for name, column in block.text.items()}
         words = [text for text in cells.values() if text]
         repeated = any(all(fold(text) == fold(row[name]) for name, text in cells.items()) for row in table.furniture)
         if repeated or all(re.fullmatch(r"[(\[]\D*[)\]]|[-=_]+|s|sec|秒", text) for text in words):
             yield index
-        elif unclassed[index] and _is_footnote(cells, timed=not np.isnan(key[index])):
+        elif unclassed[index] and (
+            _is_footnote(cells, timed=not np.isnan(key[index])) or (len(data) and index > data[-1] and _is_prose(cells))
+        ):
             message = "is taken for a note or a total, and is not read. Delete it to silence this."
             findings.add(message, table.tab, int(block.rows[index]), value=words[0], severity="warning")
             yield index
@@ -42,3 +45,10 @@ def _is_footnote(cells: Mapping[str, str], timed: bool) -> bool:
         words = main if len(main) > 1 else cells.values()
         return any(fold(text).rstrip(":") in ("total", "合計", "รวม") for text in words)
     return any(_FOOTNOTE.match(text) and not why_valueless(text) for text in main or cells.values())
+
+
+def _is_prose(cells: Mapping[str, str]) -> bool:
+    """A closing line begins with words, where a mistyped row has a time of some kind or a single word."""
+    first = next(filter(None, cells.values()))
+    worded = re.match(r"\W*[^\W\d]{2}", first) and (re.search(r"[\s:]", first) or not first.isascii())
+    return bool(worded) and not why_valueless(first) and not re.search(r"\d[:.]\d\d[:.]\d\d\b", first)
