@@ -1,6 +1,6 @@
 """Store a file that has been read, unless its rows are in the store already."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -74,22 +74,28 @@ def store_file(
     return number, displaced
 
 
-def road_users(out: Path, reading: Reading, peers: Sequence[Source]) -> Iterator[tuple[Source, pd.DataFrame]]:
-    """Each peer's road users in the sites and the time that a file covers, if it has any."""
+def at_the_same_time(out: Path, reading: Reading, peers: Sequence[Source]) -> list[Source]:
+    """The peers that have rows within the time that a file covers."""
     if not peers or reading.passages["time"].isna().all():
-        return
-    within = {"first": int(reading.passages["time"].min()), "last": int(reading.passages["time"].max())}
+        return []
+    times = reading.passages["time"]
+    with connection.reading(out) as db:
+        rows = db.execute(
+            "SELECT DISTINCT source FROM stored.passages JOIN stored.parts USING (part) "
+            "WHERE list_contains(?, source) AND time BETWEEN ? AND ?",
+            [[peer.source for peer in peers], int(times.min()), int(times.max())],
+        ).fetchall()
+    return [peer for peer in peers if (peer.source,) in rows]
+
+
+def stored_passages(out: Path, source: int) -> pd.DataFrame:
+    """Where and when each row of a stored file was seen, and its class."""
     query = """
         SELECT site, recording, lane, class::VARCHAR AS class, time
-        FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN stored.parts USING (part)
-        WHERE source = $source AND list_contains($sites, site) AND list_contains($users, class)
-            AND time BETWEEN $first AND $last
+        FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN stored.parts USING (part) WHERE source = ?
     """
-    wanted = within | {"sites": reading.sites, "users": list(ROAD_USERS)}
     with connection.reading(out) as db:
-        for peer in peers:
-            if len(rows := db.sql(query, params=wanted | {"source": peer.source}).to_arrow_table()):
-                yield peer, rows.to_pandas(strings_to_categorical=True)
+        return db.sql(query, params=[source]).to_arrow_table().to_pandas(strings_to_categorical=True)
 
 
 def twin_elsewhere(out: Path, reading: Reading, others: Sequence[Source]) -> Repeats | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from stopline.common.errors import DataError, suggest
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Reading, Source
@@ -15,6 +15,9 @@ from stopline.ingest.finding.names import is_named_by_file, names_are_related, s
 from stopline.ingest.finding.sheets import Found, Sheet, find_sheets
 from stopline.store import connection, sources, spans
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
+
+if TYPE_CHECKING:
+    from stopline.ingest.checks.repeats import Trace
 
 _HELD = "Mend survey.toml first."
 
@@ -80,6 +83,7 @@ class _Storing:
     present: set[Path]  # every file of this ingest
     problems: list[Problem]
     outdated: set[int] = field(default_factory=set)  # stored files that are yet to be read again
+    traces: dict[int, "Trace"] = field(default_factory=dict)  # of the last file's peers, for the next may share them
 
     def read_and_store(self, plan: Plan, skip_bad_rows: bool, progress: Progress) -> Iterator[tuple[Path, FileResult]]:
         import pandas as pd  # a run in which nothing has changed needs none of these
@@ -118,7 +122,7 @@ class _Storing:
         known = (sheet.sha256, sheet.rules_text, reading.rows, reading.skipped_rows, setups_of(sheet, reading.sites))
         new = Source(0, sheet.name, sheet.path, sheet.path, *known, reader_fingerprint())
         peers = [each for each in self.current.values() if each != old and each.setups.keys() & new.setups.keys()]
-        repeated = self._repeated(sheet, reading, peers)
+        repeated, own = self._repeated(sheet, reading, peers)
         overlapped = [peer for peer in peers if peer.source in repeated and repeated[peer.source].severity == "error"]
         doubts = {number: problem for number, problem in repeated.items() if problem.severity == "warning"}
         # A file that has left its place may be the one that this corrects, and then nothing counts twice.
@@ -145,24 +149,33 @@ class _Storing:
             self.current.pop(leaving.source, None)
         self.problems += [problem for peer, problem in doubts.items() if peer in self.current]
         self.current[number] = replace(new, source=number)
+        self.traces |= {number: own} if own else {}
         self.problems += _vanished_namesakes(sheet, [each for each in peers if each != displaced])
         if old and (old.sha256, old.rules) == (new.sha256, new.rules) and old.reader != new.reader:
             return _as_stored(new, "replaced", "This version of Stopline reads it differently.")
         note = f"It replaces {displaced.path}." if displaced else ""
         return _as_stored(new, "replaced" if old or displaced else "stored", note)
 
-    def _repeated(self, sheet: Sheet, reading: Reading, peers: Sequence[Source]) -> dict[int, Problem]:
-        """For each stored file of its sites that holds some of its passages, what to say."""
+    def _repeated(
+        self, sheet: Sheet, reading: Reading, peers: Sequence[Source]
+    ) -> tuple[dict[int, Problem], "Trace | None"]:
+        """What to say of each stored file that holds some of its passages; and its own trace, if one was needed."""
         from stopline.ingest.checks.repeats import find_repeat, trace
-        from stopline.store.copies import road_users
+        from stopline.store.copies import at_the_same_time, stored_passages
 
-        own, problems = None, {}
-        for peer, rows in road_users(self.out, reading, [each for each in peers if each.source not in self.outdated]):
-            own = own or trace(reading.passages)
-            if repeat := find_repeat(own, trace(rows), smaller=min(reading.rows, peer.rows)):
+        known = {peer.source: self.traces[peer.source] for peer in peers if peer.source in self.traces}
+        unknown = [peer for peer in peers if peer.source not in known and peer.source not in self.outdated]
+        for peer in at_the_same_time(self.out, reading, unknown):
+            known[peer.source] = trace(stored_passages(self.out, peer.source))
+        self.traces = known
+        if not known:
+            return {}, None
+        own, problems = trace(reading.passages), {}
+        for peer in (peer for peer in peers if peer.source in known):
+            if repeat := find_repeat(own, known[peer.source], smaller=min(reading.rows, peer.rows)):
                 message = repeat.message(peer.file)
                 problems[peer.source] = Problem(sheet.name, message, severity="error" if repeat.serious else "warning")
-        return problems
+        return problems, own
 
     def _compare_with_other_sites(self, sheet: Sheet, new: Source, reading: Reading, old: Source | None) -> None:
         """A copy under a new name takes that name for its site. If the names are unrelated, it is only pointed out."""
