@@ -18,6 +18,7 @@ SIGNALS = LOG["lane"].isna()
 JAPANESE = {"car": "小型車", "heavy": "大型車", "motorcycle": "二輪車", "green": "青", "yellow": "黄", "red": "赤"}
 JAPANESE |= {"within_lane": "車線内", "between_lanes": "車線間", "yes": "○", "through": "直進"}
 FORMS = {}
+NEED_YELLOWS, NEED_A_CLOCK = ("displayed_green", "effective_green"), ("cycle", "volume", "four_wheeler_volume")
 
 
 def form(function):
@@ -44,6 +45,11 @@ def clock(seconds, pattern="{h}:{m:02}:{s:02}.{ms:03}"):
 def csv(folder, log, toml="", encoding="utf-8", name="north.csv", **options):
     log.to_csv(folder / name, index=False, encoding=encoding, **options)
     write(folder, {"survey.toml": f"[[sheets]]\n{toml}"})
+
+
+def without(found, *names):
+    """What is left for a form that holds less than the log does."""
+    return [each for each in found if each[3] not in names]
 
 
 def parameters(folder):
@@ -189,6 +195,10 @@ def expected(tmp_path_factory):
 def test_identical_parameters(name, expected, tmp_path):
     FORMS[name](tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    if name == "green_time":
+        expected = without(expected, *NEED_YELLOWS)
+    if name == "a_tab_for_each_recording":  # no cycle is timed from one recording into the next
+        expected = [(*each[:-1], each[-1] * 6 // 7) if each[3] == "cycle" else each for each in expected]
     assert parameters(tmp_path) == expected
     assert before == {path: path.read_bytes() for path in before}
 
@@ -208,4 +218,5 @@ def test_the_classic_worksheet(holding, tmp_path):
         sheet[f"Cycle {number}"] = ({"green": green} if holding == "clock times" else {}) | dict(enumerate(marked, 1))
     toml = '[[sheets]]\ncells = "headways"' * (holding == "headways")
     write(tmp_path / "a", {"north.csv": pd.DataFrame(sheet).reset_index(names="Queue position"), "survey.toml": toml})
-    assert parameters(tmp_path / "a") == parameters(write(tmp_path / "b", {"north.csv": log}))
+    expected = without(parameters(write(tmp_path / "b", {"north.csv": log})), *NEED_YELLOWS)
+    assert parameters(tmp_path / "a") == (expected if holding == "clock times" else without(expected, *NEED_A_CLOCK))
