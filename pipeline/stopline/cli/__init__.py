@@ -1,5 +1,7 @@
 """The `stopline` command: parse, call the library, print."""
 
+import atexit
+import gc
 import importlib
 import sys
 from typing import Any
@@ -50,6 +52,9 @@ class _Commands(click.Group):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
+        # The libraries are many small objects that all live on. Searching them for garbage slows a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except BrokenPipeError:
