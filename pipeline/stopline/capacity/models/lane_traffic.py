@@ -7,10 +7,8 @@ from stopline.capacity.binding.model import PUBLISHED, Fixed, Origin
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.turns import passing_probability
 from stopline.capacity.site.gathering import Gathering
-from stopline.capacity.site.layout import Lane, Stream, surveyed_lanes
+from stopline.capacity.site.layout import OTHER_SIDE, Lane, Stream, surveyed_lanes
 from stopline.capacity.site.turn_inputs import AOYAMA_GAPS
-
-_OTHER_SIDE = {"left": "right", "right": "left"}
 
 
 def lanes_for(site: SiteView, movement: str | None) -> list[Lane]:
@@ -32,8 +30,8 @@ def giving_way(
     for turn, stream in [(each, stream) for lane in lanes for each in lane.turns for stream in each.streams]:
         if not (flow := found.measured(None, "priority_flow", None, stream.name)):
             continue
-        if "driving_side" not in site.facts and turn.movement in _OTHER_SIDE:
-            side = _OTHER_SIDE[turn.movement] if stream.motorised else turn.movement
+        if "driving_side" not in site.facts and turn.movement in OTHER_SIDE:
+            side = OTHER_SIDE[turn.movement] if stream.motorised else turn.movement
             filled.setdefault(
                 "driving_side", Fixed(side, site.source, f"its {turn.movement} turn crosses {stream.name}")
             )

@@ -11,6 +11,7 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES
 
 # The what-if that sets the flow of each kind of priority user.
 FLOW_INPUTS = {"vehicle": "opposing_flow", "pedestrian": "pedestrians", "bicycle": "bicycles"}
+OTHER_SIDE = {"left": "right", "right": "left"}
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from stopline.capacity.binding.model import Derived, Fixed, Origin, Uncertain
 from stopline.capacity.equations.give_way import HCM_GAPS
 from stopline.capacity.site.bunching import bunching, minimum_headway, platoon_time
 from stopline.capacity.site.gathering import Gathering, Lacking
-from stopline.capacity.site.layout import FLOW_INPUTS, Lane, Stream, Turn
+from stopline.capacity.site.layout import FLOW_INPUTS, OTHER_SIDE, Lane, Stream, Turn
 from stopline.common.errors import UsageError
 from stopline.common.quantities import option
 from stopline.common.wording import NOT_YET_THERE
@@ -27,7 +27,7 @@ def with_new_streams(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
     for user, name in FLOW_INPUTS.items():
         if name not in found.given or any(user in stream.users for stream in streams_of(lanes)):
             continue
-        movement = near if user != "vehicle" else {"left": "right", "right": "left"}[near]
+        movement = near if user != "vehicle" else OTHER_SIDE[near]
         if not any(movement in lane.movements for lane in lanes):
             raise UsageError(
                 f"{option(name)} does not apply: nobody at this site turns {movement}, and traffic keeps {near}."
