@@ -10,7 +10,7 @@ from pathlib import Path
 
 import stopline_schemas
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def reader_fingerprint() -> str:

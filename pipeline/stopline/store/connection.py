@@ -17,7 +17,8 @@ from stopline.common.errors import StoreError
 STORE_NAME = "stopline.duckdb"
 WAIT_SECONDS = 5.0
 # Step n takes a store from format n - 1 to format n. A new store is made by running them all.
-MIGRATIONS = [Path(__file__).with_name(f"format_{number}.sql") for number in (1, 2)]
+# A step is one file, or a folder with a file for each subject.
+MIGRATIONS = [Path(__file__).with_name(name) for name in ("format_1.sql", "format_2.sql", "format_3")]
 
 Connection = duckdb.DuckDBPyConnection
 _in_a_team = False  # of workers, whose writes need no checking by each other
@@ -126,7 +127,8 @@ def _create(path: Path) -> None:
 def _migrate(db: Connection, version: int) -> None:
     db.begin()
     for step in MIGRATIONS[version:]:
-        db.execute(step.read_text("utf-8"))
+        for part in sorted(step.glob("*.sql")) if step.is_dir() else [step]:
+            db.execute(part.read_text("utf-8"))
     db.execute(f"UPDATE stored.format SET version = {len(MIGRATIONS)}")
     db.commit()
 
