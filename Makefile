@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+ESLINT := eslint@10.17.0 @eslint/js@10.0.1 globals@17.15.0
 
 .PHONY: run test lint
 
@@ -10,11 +11,12 @@ run: $(VENV)/has-product
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest -n auto
 
-lint: $(VENV)/has-lint
+lint: $(VENV)/has-lint $(VENV)/has-eslint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	NODE_PATH=$(VENV)/node_modules $(VENV)/node_modules/.bin/eslint pipeline/stopline/workbench/static
 
 $(VENV)/has-product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
@@ -23,4 +25,8 @@ $(VENV)/has-product: pyproject.toml constraints.txt
 
 $(VENV)/has-test $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-product
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	touch $@
+
+$(VENV)/has-eslint: Makefile | $(VENV)/has-product
+	npm install --prefix $(VENV) --no-save --no-package-lock --no-audit --no-fund --ignore-scripts $(ESLINT)
 	touch $@

@@ -1,0 +1,58 @@
+"""Put the pages together."""
+
+import mimetypes
+from pathlib import Path
+from typing import Any
+
+from flask import Flask, Response, render_template
+from flask.json.provider import DefaultJSONProvider
+from werkzeug.exceptions import HTTPException
+
+from stopline.common.errors import StoplineError, StoreError, UsageError
+from stopline.workbench import agreement, coding, results, survey
+from stopline.workbench.guard import guard
+from stopline.workbench.views import show, wants_json
+from stopline.workflow.folder import OutsideError, SurveyFolder
+
+PAGES = (survey.pages, results.pages, coding.pages, agreement.pages)
+_REQUEST_BYTES = 1_000_000  # a route that takes a file sets its own limit
+_STATUSES = {OutsideError: 404, UsageError: 400, StoreError: 503, StoplineError: 422, OSError: 422}
+
+
+class _Json(DefaultJSONProvider):
+    sort_keys = False
+
+    @staticmethod
+    def default(value: Any) -> Any:
+        return str(value) if isinstance(value, Path) else DefaultJSONProvider.default(value)
+
+
+def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
+    mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text, and a module must not be
+    app = Flask(__name__)
+    app.json = _Json(app)
+    app.config.update(FOLDER=folder, MAX_CONTENT_LENGTH=_REQUEST_BYTES)
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.globals["survey_folder"] = folder
+    guard(app, token, port)
+    for pages in PAGES:
+        app.register_blueprint(pages)
+    for kind in _STATUSES:
+        app.register_error_handler(kind, _explain)
+    app.register_error_handler(HTTPException, _refuse)
+    return app
+
+
+def _explain(error: Exception) -> tuple[Response, int]:
+    status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
+    named = isinstance(error, OSError) and error.filename
+    message = f"{error.filename}: {error.strerror}." if named else str(error)  # type: ignore[attr-defined]
+    return show("error.html", error=message), status
+
+
+def _refuse(error: HTTPException) -> tuple[Response | str, int]:
+    """A stranger is told nothing of the survey, not even its folder's name."""
+    status = error.code or 500
+    if status == 403 and not wants_json():
+        return render_template("locked.html"), status
+    return show("error.html", error=render_template("refusal.html", status=status).strip()), status

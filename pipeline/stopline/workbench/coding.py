@@ -1,0 +1,12 @@
+"""The Coding page: log passages by key while a video plays."""
+
+from flask import Blueprint, Response
+
+from stopline.workbench.views import show
+
+pages = Blueprint("coding", __name__)
+
+
+@pages.get("/coding")
+def index() -> Response:
+    return show("coding.html")

@@ -1,0 +1,36 @@
+"""Serve the workbench to this computer alone."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from cheroot.wsgi import Server
+
+from stopline.common.errors import UsageError
+from stopline.workbench.app import create_app
+from stopline.workflow.folder import SurveyFolder
+
+_HOST = "127.0.0.1"
+_THREADS = 24  # a browser opens six connections, and may leave them idle
+
+
+@contextmanager
+def listening(folder: Path, port: int = 0) -> Iterator[tuple[Server, str]]:
+    """A server that is ready to `serve()`, and its address with the token. Port 0 is any free one.
+
+    Cheroot hands a request over before reading its body, so an upload can be refused without being received.
+    """
+    server = Server((_HOST, port), None, numthreads=_THREADS, request_queue_size=64, shutdown_timeout=1)
+    server.keep_alive_conn_limit = 0  # to keep a connection, it would read the body of a refused request
+    server.max_request_header_size = 100_000
+    try:
+        server.prepare()
+    except OSError:
+        raise UsageError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
+    try:
+        token, port = secrets.token_urlsafe(24), int(server.bind_addr[1])
+        server.wsgi_app = create_app(SurveyFolder.at(folder), token, port)
+        yield server, f"http://{_HOST}:{port}/?token={token}"
+    finally:
+        server.stop()

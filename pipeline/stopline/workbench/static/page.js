@@ -1,0 +1,41 @@
+// What every page's script needs. Users' text goes into a page by textContent, never as markup.
+
+/** A phrase from the template's `words` block, with each {name} filled in. */
+export function word(name, values = {}) {
+  const phrase = document.querySelector(`[data-word="${name}"]`).textContent;
+  return phrase.replace(/\{(\w+)\}/g, (_, key) => values[key]);
+}
+
+let fading;
+
+/** Show a message at the foot of the window. An error stays until it is clicked, or another message comes. */
+export function say(text, { error = false } = {}) {
+  const box = document.getElementById("message");
+  box.textContent = text;
+  box.classList.toggle("error", error);
+  clearTimeout(fading);
+  if (!error) fading = setTimeout(() => box.replaceChildren(), 4000);
+}
+
+/** `fetch` that throws an Error with words for the user. Its `status` is 0 if the server has gone. */
+export async function request(url, options = {}) {
+  const response = await fetch(url, options).catch(() => {
+    throw Object.assign(new Error(word("no-server")), { status: 0 });
+  });
+  if (response.ok) return response;
+  const answer = await response.json().catch(() => ({ error: response.statusText }));
+  throw Object.assign(new Error(answer.error), { status: response.status });
+}
+
+/** GET a route's JSON, or POST `body` to it as JSON. */
+export async function ask(url, body, method = body === undefined ? "GET" : "POST") {
+  const headers = { Accept: "application/json", "Content-Type": "application/json" };
+  return (await request(url, { method, headers, body: JSON.stringify(body) })).json();
+}
+
+document.getElementById("message").addEventListener("click", (event) => event.target.replaceChildren());
+
+// The cookie now stands for the token, which should not linger in the history or on a shared screen.
+const address = new URL(location);
+address.searchParams.delete("token");
+history.replaceState(null, "", address);

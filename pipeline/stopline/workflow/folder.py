@@ -1,0 +1,66 @@
+"""A survey's folder, for callers that must stay inside it."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import BinaryIO
+
+from stopline.common.errors import UsageError, writing_to
+from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
+from stopline.ingest.files.kinds import ENDINGS, ending
+from stopline.ingest.finding.sheets import SURVEY_FILE
+
+
+class OutsideError(UsageError):
+    """A name or a link leads out of the survey folder."""
+
+
+@dataclass(frozen=True)
+class SurveyFolder:
+    root: Path
+    raw: Path  # the sheets
+    out: Path  # the store
+
+    @classmethod
+    def at(cls, folder: Path) -> "SurveyFolder":
+        """The layout that `init` makes, unless the sheets lie in the folder itself. Nothing is written."""
+        root = folder.resolve()
+        if root.parts[-2:] == DEFAULT_RAW.parts:
+            root = root.parents[1]
+        loose = any(path.name == SURVEY_FILE or ending(path) in ENDINGS for path in root.glob("[!.]*"))
+        raw = root if loose and not (root / DEFAULT_RAW).is_dir() else root / DEFAULT_RAW
+        return cls(root, raw, root / DEFAULT_OUT)
+
+    def path(self, name: str) -> Path:
+        """The file that `name` means among the sheets. It need not exist."""
+        as_on_windows = PureWindowsPath(name)  # which takes either kind of slash
+        if not as_on_windows.parts or as_on_windows.anchor or ".." in as_on_windows.parts or "\0" in name:
+            raise OutsideError(f'"{name}" is not the name of a file in the survey folder.')
+        return self.inside(self.raw / name)
+
+    def inside(self, path: Path) -> Path:
+        if not path.resolve().is_relative_to(self.root):
+            raise OutsideError(
+                f"{path} leads outside the survey folder, and the workbench stays inside it. "
+                "Copy the file itself into the folder, or use the command line."
+            )
+        return path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write a whole file or none of it. The draft has a name that is never taken for a sheet."""
+    draft = path.with_name(f".~{secrets.token_hex(6)}.part")
+    with writing_to(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
