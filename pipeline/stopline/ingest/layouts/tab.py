@@ -14,6 +14,7 @@ from stopline.common.errors import DataError, suggest
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import Grid, letter
 from stopline.ingest.files.valueless import VALUELESS, why_valueless
+from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.cells import mapping
 from stopline.ingest.parsing.headers import Names
 from stopline.ingest.parsing.times import Unreadable
@@ -29,6 +30,7 @@ class Tab:
     findings: Findings
     companion: Path | None
     serves_another: bool = False  # it is a companion, whose rows may be short
+    sheet: Sheet | None = None  # the file that it is in
 
     @cached_property
     def names(self) -> Names:
