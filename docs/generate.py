@@ -15,6 +15,8 @@ from stopline_schemas.parameters import METHODS, PARAMETER_COLUMNS, PARAMETERS
 from stopline_schemas.settings import Settings
 from stopline_schemas.sheets import SheetRule, SignalPlan
 from stopline_schemas.sites import Conflict, SiteFacts
+from stopline_schemas.vehicle_types import VEHICLE_TYPES
+from stopline_schemas.vocabulary import OWN_WORDS
 
 PAGE = Path(__file__).with_name("data-dictionary.md")
 
@@ -49,9 +51,16 @@ def page() -> str:
         table(
             "## Codes",
             "column | code | other words",
-            [(c.name, f"`{k}`", v) for c in coded for k, v in c.codes.items()],
+            [(c.name, f"`{k}`", v) for c in coded for k, v in (OWN_WORDS if c.name == "class" else c.codes).items()],
         ),
-        "`abreast` takes the words of `queued`.\n\n## survey.toml",
+        "`abreast` takes the words of `queued`. Accents on Latin letters may be left off.",
+        table(
+            "### Vehicle types",
+            "type | class | other words",
+            [(name, f"`{each.moves_like}`", each.aliases) for name, each in VEHICLE_TYPES.items()],
+            "A `class` cell may hold one of these, or a type from `[vehicle_types]` in survey.toml.",
+        ),
+        "## survey.toml",
         keys("### `[[sheets]]`", SheetRule),
         keys("### `[sheets.signal]`", SignalPlan),
         keys("### `[sites.NAME]`", SiteFacts),

@@ -30,10 +30,14 @@ LANE = Column(
     "lane",
     "label",
     "The lane's label. Blank on a signal row means every lane.",
-    aliases="lane no|lane number|lane id|車線|車線番号|レーン|ช่องจราจร|เลน",
+    aliases="lane no|lane number|lane id|車線|車線番号|レーン|ช่องจราจร|เลน|lajur|làn|làn xe|faixa|carril",
 )
 MOVEMENT = Column(
-    "movement", "code", "Where it went; blank is through.", aliases="turn|進行方向|右左折", codes=vocabulary.MOVEMENTS
+    "movement",
+    "code",
+    "Where it went; blank is through.",
+    aliases="turn|進行方向|右左折|pergerakan|hướng rẽ|movimento|movimiento",
+    codes=vocabulary.MOVEMENTS,
 )
 EXCLUDE = Column(
     "exclude",
@@ -48,14 +52,16 @@ PASSAGES = by_name(
         "time",
         "The front crosses the line, or the signal changes. Blank only for a turner who never goes.",
         "s",
-        "front time|passage time|timestamp|timecode|date time|frame|frame number|通過時刻|時刻|前端通過時刻|เวลา",
+        "front time|passage time|timestamp|timecode|date time|frame|frame number|通過時刻|時刻|前端通過時刻|เวลา"
+        "|waktu|thời gian|thời điểm|tempo|tiempo",
         required=True,
     ),
     Column(
         "class",
         "code",
         "What passed, or the signal's new colour. `vehicle` is an unclassified four-wheeler; `ignore` is not traffic.",
-        aliases="vehicle class|vehicle type|signal|車種|車種区分|種別|信号|現示|ประเภท|ประเภทรถ",
+        aliases="vehicle class|vehicle type|signal|車種|車種区分|種別|信号|現示|ประเภท|ประเภทรถ"
+        "|jenis kendaraan|jenis|loại xe|classe|clase|tipo de veículo|tipo de vehículo",
         codes=vocabulary.CLASSES,
         required=True,
     ),
@@ -66,7 +72,13 @@ PASSAGES = by_name(
     Column("rear_time", "time", "The rear clears the line.", "s", "rear|後端通過時刻|車尾時刻|後端時刻"),
     Column("position", "code", "Where a motorcycle rode.", aliases="走行位置", codes=vocabulary.POSITIONS),
     Column("abreast", "code", "The motorcycle rode beside the one before it.", aliases="並走", codes=vocabulary.YES_NO),
-    Column("queued", "code", "It had stopped in the queue.", aliases="in queue|滞留|待ち行列", codes=vocabulary.YES_NO),
+    Column(
+        "queued",
+        "code",
+        "It had stopped in the queue.",
+        aliases="in queue|滞留|待ち行列|antri|xếp hàng|em fila|en cola",
+        codes=vocabulary.YES_NO,
+    ),
     Column("arrival_time", "time", "A turner is ready to go and starts looking for a gap.", "s", "arrival|到着時刻"),
     Column(
         "green_time",

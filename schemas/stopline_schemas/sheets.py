@@ -3,12 +3,12 @@
 import datetime as dt
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
-from stopline_schemas.vocabulary import fold, lookup
+from stopline_schemas.vocabulary import OWN_WORDS, SIGNALS, fold, lookup
 
 TimeFormat = Literal[
     "auto",
@@ -30,6 +30,18 @@ _Texts = Annotated[
     tuple[str, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 ]
 _Time = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, dt.time | dt.date) else value)]
+
+
+def _type_name(name: str) -> str:
+    if not fold(name) or fold(name) in OWN_WORDS or lookup(OWN_WORDS).get(fold(name)) in SIGNALS:
+        raise ValueError(f'"{name}" is a class, and cannot name a type. Map it under [sheets.values.class]')
+    return name
+
+
+_VehicleTypes = dict[
+    Annotated[str, AfterValidator(_type_name)],
+    Literal["car", "heavy", "vehicle", "motorcycle", "bicycle", "pedestrian"],
+]
 
 
 def _key(meaning: str, default: Any = None, **limits: Any) -> Any:
@@ -80,6 +92,19 @@ class SheetRule(BaseModel):
     signals: str | None = _key("A SUMO loop file's signal states; by default the only such file beside it.")
     links: dict[str, Annotated[int, Field(ge=0)]] = _key("For each SUMO loop, its signal link's index.", {})
 
+    _vehicle_types: dict[str, str] = PrivateAttr({})
+
+    @property
+    def vehicle_types(self) -> dict[str, str]:
+        """Those of its survey."""
+        return self._vehicle_types
+
+    def among(self, survey: "Survey") -> "SheetRule":
+        """The same entry, knowing its survey's vehicle types."""
+        rule = self.model_copy()
+        rule._vehicle_types = dict(survey.vehicle_types)
+        return rule
+
     @model_validator(mode="after")
     def _names_known_things(self) -> "SheetRule":
         for table in ("columns", "values", "defaults"):
@@ -87,11 +112,6 @@ class SheetRule(BaseModel):
                 allowed = [n for n, c in _COLUMNS.items() if table == "columns" or c.kind in ("code", "label")]
                 if name not in allowed:
                     raise ValueError(f'{table}: "{name}" is not one of {", ".join(allowed)}')
-        targets = [(name, code) for name, words in self.values.items() for code in words.values()]
-        for name, code in [*targets, *self.defaults.items()]:
-            codes = _COLUMNS[name].codes
-            if codes and code and fold(code) not in lookup(codes):
-                raise ValueError(f'"{code}" is not a code for {name}; choose from {", ".join(codes)}')
         return self
 
 
@@ -101,3 +121,15 @@ class Survey(BaseModel):
     sheets: tuple[SheetRule, ...] = ()
     sites: dict[str, SiteFacts] = {}
     settings: Settings = Settings()
+    vehicle_types: _VehicleTypes = {}
+
+    @model_validator(mode="after")
+    def _maps_to_known_codes(self) -> "Survey":
+        for number, rule in enumerate(self.sheets, 1):
+            targets = [(name, code) for name, words in rule.values.items() for code in words.values()]
+            for name, code in [*targets, *rule.defaults.items()]:
+                codes, own = _COLUMNS[name].codes, self.vehicle_types if name == "class" else {}
+                if codes and code and fold(code) not in {*lookup(codes), *map(fold, own)}:
+                    choices = ", ".join([*codes, *own])
+                    raise ValueError(f'sheets[{number}]: "{code}" is not a code for {name}; choose from {choices}')
+        return self

@@ -35,6 +35,7 @@ class SiteFacts(BaseModel):
 
     driving_side: Literal["left", "right"] | None = Field(default=None, description="The side that traffic keeps to.")
     lanes: int | None = Field(default=None, ge=1, le=20, description="Lanes for four-wheelers.")
+    lane_free: bool = Field(default=False, description="One stream across the approach; vehicles may pass abreast.")
     lane_width: float | None = Field(default=None, gt=0, le=10, description="Width of a lane (m).")
     road_width: float | None = Field(default=None, gt=0, le=100, description="Width of the road (m).")
     grade: float | None = Field(default=None, ge=-0.2, le=0.2, description="Grade as a fraction; uphill is positive.")

@@ -1,8 +1,9 @@
 """The codes that a parsed table may hold, and the words that sheets use for them."""
 
-import re
-import unicodedata
-from collections.abc import Mapping
+from stopline_schemas.spelling import fold as fold
+from stopline_schemas.spelling import lookup as lookup
+from stopline_schemas.spelling import plain as plain
+from stopline_schemas.vehicle_types import words_for
 
 FOUR_WHEELERS = ("car", "heavy", "vehicle")
 MOTOR_VEHICLES = (*FOUR_WHEELERS, "motorcycle")
@@ -10,26 +11,28 @@ ROAD_USERS = (*MOTOR_VEHICLES, "bicycle", "pedestrian")
 SIGNALS = ("green", "yellow", "red")
 
 # Each maps a code to its aliases, which "|" separates.
-CLASSES = {
-    "car": "passenger car|pc|sedan|suv|taxi|van|delivery van|minivan|pickup|light vehicle|light truck|hatchback"
-    "|hatch|private van"
-    "|小型車|小型|乗用車|普通車|小型貨物車|小型貨物|軽自動車|รถยนต์|รถเก๋ง",
-    "heavy": "heavy vehicle|hv|hgv|bus|coach|truck|heavy truck|medium truck|semi|truck with trailer"
-    "|truck trailer|truck with semitrailer|大型車|大型|バス|トラック|大型貨物車|大型貨物|รถบรรทุก|รถบัส",
-    "vehicle": "unclassified|車両|自動車",
+OWN_WORDS = {
+    "car": "passenger car|pc|sedan|suv|light vehicle|lv|light truck|hatchback|hatch"
+    "|小型車|小型|乗用車|普通車|小型貨物車|小型貨物|軽自動車|รถยนต์|รถเก๋ง"
+    "|mobil|mobil penumpang|kendaraan ringan|ô tô|ô tô con|xe ô tô|xe con|xe hơi"
+    "|carro|automóvel|veículo leve|ligeiro|coche|automóvil|turismo|vehículo ligero|liviano",
+    "heavy": "heavy vehicle|hv|大型車|大型|kendaraan berat|pesado|veículo pesado|vehículo pesado",
+    "vehicle": "unclassified|車両|自動車|kendaraan|veículo|vehículo",
     "motorcycle": "motorbike|motorcyclist|moped|mc|二輪車|自動二輪車|自動二輪|オートバイ|バイク|原付"
-    "|รถจักรยานยนต์|จักรยานยนต์|มอเตอร์ไซค์",
-    "bicycle": "cyclist|bicyclist|pedal cycle|自転車|จักรยาน|รถจักรยาน",
-    "pedestrian": "ped|person|歩行者|คนเดินเท้า",
-    "green": "青|青信号|青開始|เขียว|ไฟเขียว",
-    "yellow": "amber|黄|黄色|黄信号|黄開始|เหลือง|ไฟเหลือง",
-    "red": "赤|赤信号|赤開始|แดง|ไฟแดง",
+    "|รถจักรยานยนต์|จักรยานยนต์|มอเตอร์ไซค์|sepeda motor|motor|xe máy|xe gắn máy|xe máy điện|xe mô tô|mô tô"
+    "|moto|motocicleta|motociclo|ciclomotor",
+    "bicycle": "cyclist|bicyclist|pedal cycle|自転車|จักรยาน|รถจักรยาน|sepeda|xe đạp|bicicleta|bici|ciclista",
+    "pedestrian": "ped|person|歩行者|คนเดินเท้า|pejalan kaki|người đi bộ|pedestre|peão|peatón",
+    "green": "青|青信号|青開始|เขียว|ไฟเขียว|hijau|xanh|đèn xanh|verde",
+    "yellow": "amber|黄|黄色|黄信号|黄開始|เหลือง|ไฟเหลือง|kuning|vàng|đèn vàng|amarelo|amarillo|ámbar",
+    "red": "赤|赤信号|赤開始|แดง|ไฟแดง|merah|đỏ|đèn đỏ|vermelho|rojo",
     "ignore": "animal",
 }
+CLASSES = {code: f"{words}|{words_for(code)}".strip("|") for code, words in OWN_WORDS.items()}
 MOVEMENTS = {
-    "through": "straight|thru|ahead|t|直進|ตรง",
-    "left": "left turn|l|左折|左|เลี้ยวซ้าย",
-    "right": "right turn|r|右折|右|เลี้ยวขวา",
+    "through": "straight|thru|ahead|t|直進|ตรง|lurus|đi thẳng|thẳng|em frente|reto|recto|de frente|directo",
+    "left": "left turn|l|左折|左|เลี้ยวซ้าย|kiri|belok kiri|rẽ trái|trái|esquerda|izquierda",
+    "right": "right turn|r|右折|右|เลี้ยวขวา|kanan|belok kanan|rẽ phải|phải|direita|derecha",
 }
 POSITIONS = {
     "within_lane": "within|in lane|車線内",
@@ -38,7 +41,10 @@ POSITIONS = {
     "own_lane": "motorcycle lane|専用レーン|二輪専用レーン",
 }
 LINES = {"stop": "stop line|停止線", "upstream": "上流"}
-YES_NO = {"no": "n|false|f|0|いいえ|無|なし|×|ไม่|ไม่ใช่", "yes": "y|true|t|1|はい|有|あり|○|〇|✓|ใช่"}
+YES_NO = {
+    "no": "n|false|f|0|いいえ|無|なし|×|ไม่|ไม่ใช่|tidak|không|não",
+    "yes": "y|true|t|1|はい|有|あり|○|〇|✓|ใช่|ya|có|sim|sí",
+}
 ACCEPTED = {"no": YES_NO["no"] + "|rejected|reject|棄却", "yes": YES_NO["yes"] + "|accepted|accept|利用"}
 
 # Words with two meanings. They are never guessed: survey.toml must map them.
@@ -47,29 +53,9 @@ AMBIGUOUS_CLASSES = {
     "cycle": ("bicycle", "motorcycle"),
     "scooter": ("bicycle", "motorcycle"),
     "twowheeler": ("bicycle", "motorcycle"),
+    "auto": ("car", "auto_rickshaw"),
+    "rickshaw": ("auto_rickshaw", "pedicab"),
     "b": ("bicycle", "heavy"),
     "t": ("heavy", "a car that turns"),
     "p": ("car", "pedestrian"),
 }
-_SEPARATORS = re.compile(r"(?P<in_number>^-\s*(?=\.?\d)|(?<=\d)[\s_-]+(?=\d)|(?<=\d)-$)|[\s_-]+")
-
-
-def plain(text: str) -> str:
-    """Text with full-width forms made ordinary, and digits of any script made ASCII."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
-        text = "".join(str(unicodedata.decimal(c, c)) for c in text if unicodedata.category(c) != "Cf")
-    return text.strip()
-
-
-def fold(text: str) -> str:
-    """The form in which words are compared. Case, spacing, hyphens and underscores count only in a number.
-
-    So -1 is not 1, and 1-2 is not 12.
-    """
-    return _SEPARATORS.sub(lambda match: "-" if match.lastgroup else "", plain(text).casefold())
-
-
-def lookup(codes: Mapping[str, str]) -> dict[str, str]:
-    """Each folded word and the code that it means."""
-    return {fold(word): code for code, aliases in codes.items() for word in (code, *aliases.split("|")) if word}

@@ -42,7 +42,7 @@ class Sheet:
         for rule in self.rules:
             if not rule.tabs or (tab is not None and _matches(tab, rule.tabs)):
                 merged = _merge(merged, rule.model_dump(exclude_unset=True))
-        return SheetRule.model_validate(merged)
+        return SheetRule.model_validate(merged).among(self.survey)
 
     @cached_property
     def sha256(self) -> str:
@@ -54,6 +54,7 @@ class Sheet:
         rules = [rule.model_dump(exclude_defaults=True, exclude={"files"}) for rule in self.rules]
         if self.companion and self.companion.is_file():
             rules.append({"companion_sha256": _sha256(self.companion)})
+        rules.append({"vehicle_types": self.survey.vehicle_types} if self.survey.vehicle_types else {})
         return json.dumps([rule for rule in rules if rule], sort_keys=True, ensure_ascii=False)
 
 

@@ -18,6 +18,7 @@ from stopline.ingest.parsing.mixed_cells import settle_formats, settle_whole_min
 from stopline.ingest.parsing.times import Notation, Unreadable, from_numbers, parse_number, parse_time
 from stopline_schemas.columns import Column
 from stopline_schemas.sheets import SheetRule
+from stopline_schemas.vehicle_types import kinds
 from stopline_schemas.vocabulary import AMBIGUOUS_CLASSES, fold, lookup, plain
 
 _NOTHING = {"", "na", "n/a", "nan", "null", "none", "—", "–", "ー", "\x1a"}  # folded, so "-" is here too
@@ -42,6 +43,7 @@ class Parsed:
     values: Any
     faults: dict[str, Any] = field(default_factory=dict)  # each message, and the indexes of its cells
     kinds: set[str] = field(default_factory=set)  # of the times
+    types: Any = None  # the vehicle types that a column of classes gives, if any
 
 
 def parse_times(cells: pa.Array, notation: Notation) -> Parsed:
@@ -86,13 +88,19 @@ def parse_words(cells: pa.Array, column: Column, rule: SheetRule) -> Parsed:
         except Unreadable as error:
             unknown[str(error)].append(index)
     faults = {message: np.flatnonzero(np.isin(indexes, words)) for message, words in unknown.items()}
-    return Parsed(categorical(numbers.take(indexes), categories), faults)
+    parsed = Parsed(categorical(numbers.take(indexes), categories), faults)
+    if column.name == "class" and any(types := [*map(type_reader(rule), encoded.dictionary.to_pylist())]):
+        numbers, names = pd.factorize(pd.array(types, "str"))
+        parsed.types = categorical(numbers.astype(np.int16).take(indexes), names)
+    return parsed
 
 
 def word_reader(column: Column, rule: SheetRule) -> Callable[[str], str | None]:
     """Gives a cell's code or label, or None for a blank."""
     mapped = mapping(rule.values.get(column.name, {}))
     codes = lookup(column.codes)
+    if column.name == "class":
+        codes |= {word: class_ for word, (class_, _) in kinds(rule.vehicle_types).items()}
 
     def read(text: str) -> str | None:
         text = text if (code := mapped(text)) is None else code
@@ -104,6 +112,24 @@ def word_reader(column: Column, rule: SheetRule) -> Callable[[str], str | None]:
         if word in codes or word in _NOTHING:
             return codes.get(word)
         raise Unreadable(_unknown(word, column, codes))
+
+    return read
+
+
+def type_reader(rule: SheetRule) -> Callable[[str], str | None]:
+    """Gives a class cell's vehicle type, or None where it has no finer word than its class.
+
+    A finer word that survey.toml maps to a class stays a type, if that is the class that it moves like.
+    """
+    mapped, known = mapping(rule.values.get("class", {})), kinds(rule.vehicle_types)
+
+    def read(text: str) -> str | None:
+        class_, own = known.get(fold(_whole(text)), (None, None))
+        try:
+            code = mapped(text)
+        except Unreadable:
+            return None
+        return own if code is None or fold(code) == class_ else known.get(fold(code), (None, None))[1]
 
     return read
 
@@ -161,8 +187,10 @@ def _unknown(word: str, column: Column, codes: dict[str, str]) -> str:
     if word == "-1" and "yes" in column.codes:
         return f"may mean no, or yes as some databases write it. Say which {where}."
     if near := get_close_matches(word, codes, 1, 0.75):
-        return f'is unknown. Did you mean "{codes[near[0]]}"? Or map it {where}.'
-    return f"is unknown. Use one of {', '.join(column.codes)}; or map it {where}."
+        meant = kinds({}).get(near[0], (None, codes[near[0]]))[1] if column.name == "class" else codes[near[0]]
+        return f'is unknown. Did you mean "{meant}"? Or map it {where}.'
+    own_type = " A kind of vehicle can be added under [vehicle_types]." * (column.name == "class")
+    return f"is unknown. Use one of {', '.join(column.codes)}; or map it {where}.{own_type}"
 
 
 def _plain_numbers(cells: pa.Array, decimal: str | None) -> np.ndarray:

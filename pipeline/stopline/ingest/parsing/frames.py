@@ -59,6 +59,7 @@ def blank_rows(columns: Mapping[str, Column], size: int) -> pd.DataFrame:
         name: categorical(np.full(size, -1), column.codes) if column.kind in worded else np.full(size, np.nan)
         for name, column in columns.items()
     }
+    blanks |= {"vehicle_type": constant(None, size)} if columns is PASSAGES else {}
     return pd.DataFrame(blanks | {"row": np.zeros(size, np.int32), "bad": False, "tab": constant(None, size)})
 
 

@@ -16,8 +16,16 @@ from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Grid
 from stopline.ingest.files.valueless import why_valueless
-from stopline.ingest.parsing.cells import Parsed, categorical, parse_numbers, parse_times, parse_words, word_reader
-from stopline.ingest.parsing.frames import TIMES, concatenate, fill, no_times
+from stopline.ingest.parsing.cells import (
+    Parsed,
+    categorical,
+    parse_numbers,
+    parse_times,
+    parse_words,
+    type_reader,
+    word_reader,
+)
+from stopline.ingest.parsing.frames import TIMES, concatenate, constant, fill, no_times
 from stopline.ingest.parsing.furniture import furniture
 from stopline.ingest.parsing.notations import find_notations
 from stopline.ingest.parsing.times import Notation
@@ -131,6 +139,8 @@ def _parse_block(
             values[name] = no_times(size)
         if name in rule.defaults and name not in ("lane", "site", "recording"):
             values[name] = fill(values[name], word_reader(column, rule)(rule.defaults[name]))
+    if table.columns is PASSAGES:
+        values["vehicle_type"] = _vehicle_types(parsed.get("class"), rule, size)
     if table.columns is PASSAGES and any(column.kinds - {"number"} for column in parsed.values()):
         _keep_to_one_turn(values)
     rows = pd.DataFrame(values | {"row": block.rows.astype(np.int32)}, copy=False)
@@ -176,6 +186,13 @@ def _parse_column(
             unit = "milliseconds"
         parsed.values = np.round(parsed.values * _SECONDS_IN.get(unit, 1), 3)
     return parsed
+
+
+def _vehicle_types(classes: Parsed | None, rule: SheetRule, size: int) -> pd.Categorical:
+    types = constant(None, size) if classes is None or classes.types is None else classes.types
+    if "class" not in rule.defaults:
+        return types
+    return fill(types, type_reader(rule)(rule.defaults["class"]), True if classes is None else pd.isna(classes.values))
 
 
 def _keep_to_one_turn(values: dict[str, np.ndarray]) -> None:
