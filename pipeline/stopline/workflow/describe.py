@@ -3,16 +3,17 @@
 import glob
 import threading
 import tomllib
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
 import tomlkit
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from stopline.common.errors import DataError, UsageError
-from stopline.common.toml_files import faults, read_toml
+from stopline.common.toml_files import Model, faults, read_toml
 from stopline.ingest.finding.sheets import SURVEY_FILE
 from stopline.workflow.folder import SurveyFolder, replacing
 from stopline_schemas.sheets import Survey
@@ -27,29 +28,35 @@ def survey_file(folder: SurveyFolder, sheet: str | None = None) -> Path:
     return folder.inside(next(nearest, folder.raw / SURVEY_FILE))
 
 
-def read_survey(path: Path) -> Survey:
+def read_editable(path: Path, model: type[Model]) -> Model:
+    """A file that does not exist is an empty one."""
     try:
-        return read_toml(path, Survey) if path.exists() else Survey()
+        return read_toml(path, model) if path.exists() else model()
     except DataError as error:
-        raise DataError(f"{SURVEY_FILE} must be mended in a text editor first: {error}") from None
+        raise DataError(f"{path.name} must be mended in a text editor first: {error}") from None
 
 
-def describe_sheet(folder: SurveyFolder, sheet: str, keys: Mapping[str, Any], tab: str | None = None) -> None:
+def describe_sheet(folder: SurveyFolder, sheet: str, keys: Mapping[str, Any], tabs: Sequence[str] = ()) -> None:
     """Set `keys` in the `[[sheets]]` entry of this file alone. Tables are merged, and None removes a key."""
     path = survey_file(folder, sheet)
-    own = {"files": glob.escape(folder.path(sheet).relative_to(path.parent).as_posix())}
-    own |= {} if tab is None else {"tabs": glob.escape(tab)}
-    with _editing(path) as document:
-        entries = document.setdefault("sheets", tomlkit.aot())
-        found = [each for each in entries if all(each.get(key) == own.get(key) for key in ("files", "tabs"))]
-        if not found:
-            entries.append(own)
-        _merge(found[-1] if found else entries[-1], keys)
+    name = folder.path(sheet).relative_to(path.parent).as_posix()
+    own: dict[str, Any] = {"files": glob.escape(name)} | ({"tabs": [*map(glob.escape, tabs)]} if tabs else {})
+    with editing(path, Survey) as document:
+        entries, found = document.setdefault("sheets", tomlkit.aot()), None
+        for entry, rule in zip(entries, read_editable(path, Survey).sheets, strict=True):
+            if all(entry.get(key) == own.get(key) for key in ("files", "tabs")):
+                found = entry
+            elif entry.keys() & keys.keys() and any(fnmatch(name.lower(), each.lower()) for each in rule.files):
+                found = None  # a later entry overrides an earlier, so ours must come after this one
+        if found is not None:
+            _merge(found, keys)
+        elif new := _without_blanks(keys):
+            entries.append(own | new)
 
 
 def describe_site(folder: SurveyFolder, site: str, facts: Mapping[str, Any], sheet: str | None = None) -> None:
     """Set a site's facts in the survey.toml of one of its sheets. None removes a fact."""
-    with _editing(survey_file(folder, sheet)) as document:
+    with editing(survey_file(folder, sheet), Survey) as document:
         _merge(document, {"sites": {site: facts}})
 
 
@@ -61,28 +68,32 @@ def _merge(table: MutableMapping[str, Any], keys: Mapping[str, Any]) -> None:
         elif isinstance(value, Mapping) and key in table:
             _merge(table[key], value)
         elif isinstance(value, Mapping):
-            new: dict[str, Any] = {}
-            _merge(new, value)
-            table.update({key: new} if new else {})
+            table.update(_without_blanks({key: value}))
         elif table.get(key) != value:
             table[key] = value
 
 
+def _without_blanks(keys: Mapping[str, Any]) -> dict[str, Any]:
+    inner = {key: _without_blanks(value) if isinstance(value, Mapping) else value for key, value in keys.items()}
+    return {key: value for key, value in inner.items() if value not in (None, {})}
+
+
 @contextmanager
-def _editing(path: Path) -> Iterator[tomlkit.TOMLDocument]:
-    """Nothing is written unless the result is a valid survey.toml."""
+def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument]:
+    """Nothing is written unless the result fits the model."""
     with _one_at_a_time:
-        read_survey(path)
+        read_editable(path, model)
         old = path.read_bytes() if path.exists() else b""
-        encoding = "utf-16" if old[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        before = old.decode(encoding).replace("\r\n", "\n")
-        document = tomlkit.parse(before)
+        before = old.decode("utf-16" if old[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        document = tomlkit.parse(before.replace("\r\n", "\n"))
         yield document
-        text = tomlkit.dumps(document)
+        text = tomlkit.dumps(document).replace("\n", "\r\n" if "\r" in before else "\n")
         try:
-            Survey.model_validate(tomllib.loads(text))
+            model.model_validate(tomllib.loads(text))
         except ValidationError as error:
-            raise UsageError(" ".join(faults(error, Survey))) from None
+            raise UsageError(" ".join(faults(error, model))) from None
+        except tomllib.TOMLDecodeError:
+            raise DataError(f"{path.name} is laid out so that this cannot be added. Use a text editor.") from None
         if text != before:
             with replacing(path) as file:
-                file.write(text.replace("\n", "\r\n" if b"\r" in old else "\n").encode())
+                file.write(text.encode())
