@@ -54,7 +54,6 @@ AMBIGUOUS_CLASSES = {
     "scooter": ("bicycle", "motorcycle"),
     "twowheeler": ("bicycle", "motorcycle"),
     "auto": ("car", "auto_rickshaw"),
-    "rickshaw": ("auto_rickshaw", "pedicab"),
     "b": ("bicycle", "heavy"),
     "t": ("heavy", "a car that turns"),
     "p": ("car", "pedestrian"),
