@@ -89,6 +89,14 @@ def writing(out: Path) -> Iterator[Connection]:
         _last_written[path] = path.stat().st_mtime_ns
 
 
+@contextmanager
+def in_memory() -> Iterator[Connection]:
+    """An empty store that is never on disk, for estimates that are not to be kept."""
+    with duckdb.connect() as db:
+        _migrate(db, 0)
+        yield db
+
+
 def _check_blocks(db: Connection) -> None:
     """DuckDB verifies a block only when it reads it. The largest tables would take too long, and are left to that."""
     query = "SELECT table_name, estimated_size FROM duckdb_tables() WHERE schema_name = 'stored'"

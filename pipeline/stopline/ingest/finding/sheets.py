@@ -65,7 +65,7 @@ class Found:
     folders: list[Path]
     problems: list[Problem]
     not_read: list[str] = field(default_factory=list)  # every other file, and each folder that was not searched
-    ignored: list[Path] = field(default_factory=list)  # by survey.toml
+    ignored: dict[Path, Sheet] = field(default_factory=dict)  # by survey.toml
 
 
 def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
@@ -152,7 +152,7 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
         unused = [rule for rule in unused if rule not in rules]
         sheet = Sheet(path, root, _name(path, root), survey, rules)
         if (merged := sheet.rule()).ignore:
-            found.ignored.append(path)
+            found.ignored[path] = sheet
             continue
         if home and path.name.lower() == SURVEY_FILE and path.samefile(home / SURVEY_FILE):
             continue  # Windows and macOS find it whatever its case
