@@ -91,6 +91,8 @@ class SheetRule(BaseModel):
     detectors: str | None = _key("A controller log's detector table.")
     signals: str | None = _key("A SUMO loop file's signal states; by default the only such file beside it.")
     links: dict[str, Annotated[int, Field(ge=0)]] = _key("For each SUMO loop, its signal link's index.", {})
+    video: _Texts = _key("The recording's video file, or its parts in order, from this file's folder.", ())
+    video_offset: _Time = _key("The sheet's time at the video's start: seconds, or a clock time.", "0")
 
     _vehicle_types: dict[str, str] = PrivateAttr({})
 

@@ -14,6 +14,7 @@ from stopline.common.version import __version__
 # Name: (module, summary). A command's module loads only when it is called, which keeps `--help` quick.
 COMMANDS = {
     "init": ("survey", "Start a survey folder with a simulated example."),
+    "open": ("workbench", "Work on a survey in your browser."),
     "template": ("sheets", "Write a blank coding workbook."),
     "check": ("sheets", "Validate sheets, and store nothing."),
     "run": ("survey", "From sheets to each site's capacity, and the report."),

@@ -22,6 +22,7 @@ from stopline_schemas.sheets import SheetRule, Survey
 SURVEY_FILE = "survey.toml"
 _SURROGATE = re.compile("[\ud800-\udfff]")  # from an archive made under another code page
 _NOT_SHEETS = (".", "~$")  # hidden files, and the lock files of Excel and LibreOffice
+_NOT_FOR_READING = {"files", "video", "video_offset"}
 _NOT_THE_SURVEY = f"is not used. If it describes these sheets, rename it {SURVEY_FILE}; Windows may hide its ending."
 
 
@@ -51,7 +52,7 @@ class Sheet:
     @cached_property
     def rules_text(self) -> str:
         """All besides the file's own bytes and name that decides how it is read."""
-        rules = [rule.model_dump(exclude_defaults=True, exclude={"files"}) for rule in self.rules]
+        rules = [rule.model_dump(exclude_defaults=True, exclude=_NOT_FOR_READING) for rule in self.rules]
         if self.companion and self.companion.is_file():
             rules.append({"companion_sha256": _sha256(self.companion)})
         rules.append({"vehicle_types": self.survey.vehicle_types} if self.survey.vehicle_types else {})
