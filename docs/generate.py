@@ -15,6 +15,7 @@ from stopline_schemas.parameters import METHODS, PARAMETER_COLUMNS, PARAMETERS
 from stopline_schemas.settings import Settings
 from stopline_schemas.sheets import SheetRule, SignalPlan
 from stopline_schemas.sites import Conflict, SiteFacts
+from stopline_schemas.tracks import TRACKS, Line
 from stopline_schemas.vehicle_types import VEHICLE_TYPES
 from stopline_schemas.vocabulary import OWN_WORDS
 
@@ -48,6 +49,7 @@ def page() -> str:
         sheet("## The passage log", PASSAGES),
         sheet("## Gap tables", GAP_TABLE, PASSAGES),
         "A gap table needs `accepted` or `entered`. It may have `site`, `recording`, `lane`, `movement`, `exclude`.",
+        sheet("## Tracks", TRACKS),
         table(
             "## Codes",
             "column | code | other words",
@@ -63,6 +65,7 @@ def page() -> str:
         "## survey.toml",
         keys("### `[[sheets]]`", SheetRule),
         keys("### `[sheets.signal]`", SignalPlan),
+        keys("### `[[sheets.lines]]`", Line),
         keys("### `[sites.NAME]`", SiteFacts),
         keys("### `[[sites.NAME.conflicts]]`", Conflict),
         keys("### `[settings]` and `--set`", Settings),

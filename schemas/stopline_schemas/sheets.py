@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
+from stopline_schemas.tracks import TRACKS, Line
 from stopline_schemas.vocabulary import OWN_WORDS, SIGNALS, fold, lookup
 
 TimeFormat = Literal[
@@ -72,7 +73,7 @@ class SheetRule(BaseModel):
     site: str | None = _key("The site of rows that name none.", min_length=1)
     recording: str | None = _key("The recording of rows that name none.", min_length=1)
     tabs_are: Literal["recordings", "lanes", "sites"] | None = _key("What a workbook's tabs stand for.")
-    format: Literal["auto", "log", "worksheet", "boris", "otanalytics", "controller", "sumo"] = _key(
+    format: Literal["auto", "log", "worksheet", "boris", "otanalytics", "controller", "sumo", "tracks"] = _key(
         "The layout; detected from the column names by default.", "auto"
     )
     encoding: str | None = _key("A text file's encoding, such as `cp932`, `cp874` or `cp1252`.")
@@ -89,8 +90,12 @@ class SheetRule(BaseModel):
     signal: SignalPlan | None = _key("A fixed signal plan, for sheets without signal times.")
     cells: Literal["times", "headways"] = _key("What the cells of a classic worksheet hold.", "times")
     detectors: str | None = _key("A controller log's detector table.")
-    signals: str | None = _key("A SUMO loop file's signal states; by default the only such file beside it.")
+    signals: str | None = _key("The signal log of tracks or SUMO loops; by default SUMO's or SinD's beside them.")
     links: dict[str, Annotated[int, Field(ge=0)]] = _key("For each SUMO loop, its signal link's index.", {})
+    lines: tuple[Line, ...] = _key("The lines that cut tracks into passages.", ())
+    sections: str | None = _key("The `.otflow` file of OTAnalytics' tracks; by default the one beside them.")
+    point: Literal["centre", "front", "rear"] | None = _key("The point of a vehicle that its track follows.")
+    y_axis: Literal["up", "down"] | None = _key("Which way y runs in tracks: up on a map, down in a picture.")
     video: _Texts = _key("The recording's video file, or its parts in order, from this file's folder.", ())
     video_offset: _Time = _key("The sheet's time at the video's start: seconds, or a clock time.", "0")
 
@@ -112,6 +117,7 @@ class SheetRule(BaseModel):
         for table in ("columns", "values", "defaults"):
             for name in getattr(self, table):
                 allowed = [n for n, c in _COLUMNS.items() if table == "columns" or c.kind in ("code", "label")]
+                allowed += [n for n in TRACKS if n not in allowed and table == "columns"]
                 if name not in allowed:
                     raise ValueError(f'{table}: "{name}" is not one of {", ".join(allowed)}')
         return self

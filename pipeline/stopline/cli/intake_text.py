@@ -33,7 +33,7 @@ def print_intake(intake: Intake, out: Path, as_json: bool = False, err: bool = F
     if intake.not_read:
         say(not_read_line(intake.not_read), err=err)
     for path in intake.written:
-        say(f"Annotated copy: {path}", err=err)
+        say(f"{'Picture of the tracks' if path.suffix == '.png' else 'Annotated copy'}: {path}", err=err)
     if not intake.ok:
         hint = "" if intake.written else " `stopline check --annotate` colours the cells."
         warn(f"Next: mend the errors above and run this again.{hint}")

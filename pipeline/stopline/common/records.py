@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
+    from stopline.common.pictures import TrackPicture
+
 DEFAULT_RAW = Path("data/raw")
 DEFAULT_OUT = Path("data/processed")
 ANNOTATION_TAB = "Stopline problems"  # in the copy that `check --annotate` writes; the reader passes it over
@@ -56,6 +58,7 @@ class Reading:
     problems: tuple[Problem, ...]
     usable: bool
     unread_tabs: tuple[str, ...] = ()  # those with cells but no rows to read, and those ignored or hidden
+    pictures: tuple[TrackPicture, ...] = ()  # of each tab that holds tracks
 
     @property
     def rows(self) -> int:

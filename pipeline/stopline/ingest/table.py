@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from stopline.common.pictures import TrackPicture
 from stopline.common.records import Problem
 from stopline.ingest import limits
+from stopline.ingest.parsing.times import Notation
 from stopline_schemas.columns import PASSAGES, Column
 
 
@@ -33,6 +35,7 @@ class Table:
     own_clock: str = ""  # sets this table's recording apart from its tab's
     blank_is_through: bool = True  # false where no coder had the chance to give a movement
     mend: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # what the layout can do only once times are parsed
+    notation: Notation | None = None  # of times that the layout worked out, to which time_format does not apply
 
 
 def cells_of(frame: pd.DataFrame) -> list[Cells]:
@@ -51,6 +54,7 @@ class Findings:
         self.unskippable = False  # an error that leaving out its row would not mend
         self.explained: set[str | None] = set()  # tabs with one cause for many faults, which would only bury it
         self.unread_tabs: list[str] = []
+        self.pictures: list[TrackPicture] = []
 
     def add(
         self,

@@ -29,7 +29,7 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
     others: list[tuple[str | None, str]] = []
     headed = False
     for grid in read_grids(sheet.path, sheet.rule()):
-        tab, before = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion), len(parts)
+        tab, before = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion, sheet=sheet), len(parts)
         if grid.tab == ANNOTATION_TAB:
             continue
         try:

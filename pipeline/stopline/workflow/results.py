@@ -47,7 +47,7 @@ class Intake:
 
     files: tuple[FileResult, ...]
     problems: tuple[Problem, ...]
-    written: tuple[Path, ...] = ()  # annotated copies
+    written: tuple[Path, ...] = ()  # annotated copies, and pictures of tracks
     not_read: tuple[str, ...] = ()  # the other files and folders that lie among the sheets
 
     @property

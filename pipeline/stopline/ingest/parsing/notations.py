@@ -15,6 +15,8 @@ _SAMPLE = 5_000
 def find_notations(table: Table, block: Cells, grid: Grid, rule: SheetRule, findings: Findings) -> dict[str, Notation]:
     """survey.toml decides; then a header's unit; then what the cells themselves show."""
     numeric = [name for name in block.text if table.columns[name].kind not in ("code", "label")]
+    if table.notation:
+        return dict.fromkeys(numeric, table.notation)
     sample = [plain(text) for name in numeric for text in block.text[name][:_SAMPLE].to_pylist() if text]
     unusual = [text for text in sample if not text.replace(".", "", 1).isdigit()]
     marks = {decimal_mark(text) for text in unusual} - {None}
