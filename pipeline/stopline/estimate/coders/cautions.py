@@ -1,0 +1,46 @@
+"""What the reader of an agreement should know before quoting it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.stats import linregress
+
+from stopline.common.wording import counted
+from stopline.estimate.coders.pairing import Events, Pairs, overlap
+
+_FEWEST_OUTSIDE, _FEWEST_FOR_DRIFT = 5, 20
+_USUAL_SHARE = 0.8
+_DRIFT = 0.2  # seconds, from the first pair to the last
+
+
+def cautions(
+    first: Events, second: Events, pairs: Pairs, offset: float, within: float, lanes: np.ndarray
+) -> Iterator[str]:
+    shared = overlap(first, second, offset, within)
+    if len(pairs.first) < _USUAL_SHARE * (fewer := min(len(side.time) for side in shared)):
+        yield (
+            f"Only {len(pairs.first) / fewer:.0%} of the rows pair, where both coders were at work. Check that these "
+            "are one recording, timed at one line; or allow more time with --within."
+        )
+    for name, whole, part in zip(("first", "second"), (first, second), shared, strict=True):
+        if (outside := len(whole.time) - len(part.time)) >= _FEWEST_OUTSIDE:
+            yield (
+                f"The {name} coding has {counted(outside, 'row')} from before the other starts or after it ends. "
+                f"They count as only in the {name}, and its parameters include them."
+            )
+    labels = [(first.lanes[a], second.lanes[b]) for a, b in np.argwhere(lanes[:-1, :-1])]
+    if renamed := [f"{one} with {other}" for one, other in labels if one != other]:
+        yield f"The coders label lanes differently. The first's are paired with the second's: {', '.join(renamed)}."
+    if drift := _drift(first.time[pairs.first], pairs.error):
+        yield (
+            f"The clocks drift apart by {abs(drift):.1f} s over the paired rows, which adds to the scatter. "
+            "Check fps in survey.toml: 29.97 is not 30."
+        )
+
+
+def _drift(times: np.ndarray, errors: np.ndarray) -> float:
+    if len(times) < _FEWEST_FOR_DRIFT or not np.ptp(times):
+        return 0.0
+    line = linregress(times, errors)
+    drift = float(line.slope * np.ptp(times))
+    return drift if abs(drift) >= _DRIFT and line.pvalue < 1e-4 else 0.0
