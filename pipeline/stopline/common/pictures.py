@@ -16,6 +16,7 @@ class DrawnTrack:
 @dataclass(frozen=True)
 class DrawnLine:
     name: str  # as messages call it
+    label: str  # short, for the picture
     kind: str  # stop, exit or waiting
     points: tuple[Point, ...]
     towards: Point | None  # the direction that counts, of length 1; None where both do

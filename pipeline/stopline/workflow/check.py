@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from stopline.common.errors import DataError, OutputError, UsageError
+from stopline.common.pictures import TrackPicture
 from stopline.common.records import DEFAULT_OUT, Problem
 from stopline.ingest.checks import repeats
 from stopline.ingest.checks.across_files import Checked, repeats_of, spans_of
@@ -33,6 +34,7 @@ def check(
 
     Returns an `Intake`: `ok` is False if any file has errors, and each of its `problems` names a file, tab and cell,
     with the value seen and the remedy. `annotate` writes copies with those cells coloured to `out`/annotated.
+    Tracks are drawn, with their lines, in `out`/tracks.
     """
     out, paths = Path(out), path_list(paths)
     found = find_sheets(paths, out)
@@ -56,13 +58,18 @@ def check(
         counts = (reading.rows, reading.skipped_rows, tuple(reading.sites))
         result = FileResult(sheet.name, "valid" if usable else "rejected", *counts)
         files.append(with_unread_tabs(result, reading))
-        if annotate and reading.problems:
+        if annotate and reading.problems and not reading.pictures:  # tracks are too long to colour
             try:
                 written.append(_annotate(sheet, reading.problems, out, [*written, *(s.path for s in found.sheets)]))
             except OutputError as error:
                 problems.append(Problem(sheet.name, f"has no new annotated copy: {error}", severity="warning"))
             except DataError:
                 pass  # a file that cannot be opened has been reported, and has no cells to colour
+        for picture in reading.pictures:
+            try:
+                written.append(_draw(sheet, picture, out, written))
+            except (OutputError, OSError) as error:
+                problems.append(Problem(sheet.name, f"has no new picture of its tracks: {error}", severity="warning"))
         progress("Checking", done, len(found.sheets))
     if all(file.status == "valid" for file in files):
         problems += unknown_sites(found, {site for file in files for site in file.sites})
@@ -75,6 +82,17 @@ def write_problems(problems: Sequence[Problem], out: Path) -> Path:
     out.mkdir(parents=True, exist_ok=True)
     write_csv(pd.DataFrame(map(asdict, problems)).astype({"row": "Int64"}), out / "problems.csv")
     return out / "problems.csv"
+
+
+def _draw(sheet: Sheet, picture: TrackPicture, out: Path, taken: list[Path]) -> Path:
+    from stopline.report.style import file_word, save_figure
+    from stopline.report.track_figure import track_figure
+
+    stem = "-".join(filter(None, map(file_word, [*Path(sheet.name).with_suffix("").parts, picture.tab or ""])))
+    names = (f"{stem or 'tracks'}{f' ({number})' * (number > 1)}.png" for number in range(1, len(taken) + 2))
+    path = next(out / "tracks" / name for name in names if out / "tracks" / name not in taken)
+    save_figure(track_figure(picture, ", ".join(filter(None, [sheet.name, picture.tab]))), path)
+    return path
 
 
 def _annotate(sheet: Sheet, problems: Sequence[Problem], out: Path, taken: list[Path]) -> Path:

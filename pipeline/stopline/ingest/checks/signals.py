@@ -16,6 +16,7 @@ from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS
 
 STANDING_MS = 3_000  # a vehicle that covers the line for longer is not driving over it
+UNSEEN = "its onset was not seen"
 _LONGEST_STEP_MS = 10_000
 _COARSE_STEP_MS = 500
 _OWN_RECORDING = "If another video or day starts there, give each stretch its own recording."
@@ -51,13 +52,18 @@ def keep_changes(part: Part, findings: Findings) -> None:
     unseen = np.append(True, ~same_lane | (apart > 3 * step)) & (colour == 0) & ~np.append(False, repeats)
     doubtful = np.zeros(len(part.rows), bool)
     doubtful[at[unseen]] = True
-    part.rows["exclude"] = fill(part.rows["exclude"].array, "its onset was not seen", doubtful)
+    part.rows["exclude"] = fill(part.rows["exclude"].array, UNSEEN, doubtful)
     part.rows = part.rows.drop(index=at[1:][repeats]).reset_index(drop=True)
-    if step >= _COARSE_STEP_MS and np.median(apart[same_lane & ~repeats]) >= 0.9 * step:
+    if np.median(apart[same_lane & ~repeats]) >= 0.9 * step:
+        warn_of_coarse_step(step, part.table.tab, findings)
+
+
+def warn_of_coarse_step(step: float, tab: str | None, findings: Findings) -> None:
+    if step >= _COARSE_STEP_MS:
         findings.warn(
             f"gives the signal's state every {step / 1000:g} s, and each change is read as an onset. An onset may "
             "be that much late, which shortens the start-up lost time.",
-            part.table.tab,
+            tab,
         )
 
 

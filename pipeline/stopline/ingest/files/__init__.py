@@ -47,6 +47,10 @@ def _read(path: Path, start: bytes, rule: SheetRule) -> Iterable[Grid]:
         from stopline.ingest.files.otevents import read_otevents
 
         return [read_otevents(path)]
+    if path.suffix.lower() == ".ottrk":
+        from stopline.ingest.files.ottrk import read_ottrk
+
+        return [read_ottrk(path)]
     from stopline.ingest.files.text import read_text
 
     return [read_text(path, rule)]

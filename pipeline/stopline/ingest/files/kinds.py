@@ -9,7 +9,7 @@ from pathlib import Path
 from stopline.common.errors import DataError
 from stopline.ingest import limits
 
-ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".otevents")
+ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".otevents", ".ottrk")
 PACKING_ERRORS = (OSError, EOFError, zlib.error)
 _GZIP, _BZIP2 = b"\x1f\x8b", b"BZh"
 
@@ -50,6 +50,7 @@ def first_bytes(path: Path) -> bytes:
 
 
 def sumo_kind(path: Path) -> str | None:
-    """Whether a file is the output of instant induction loops, or of signal states."""
+    """Whether a file is the output of instant induction loops, of floating cars, or of signal states."""
     start = first_bytes(path).replace(b"\0", b"")
-    return "loops" if b"<instantE1" in start else "signals" if b"<tlsState" in start else None
+    marks = {b"<instantE1": "loops", b"<fcd-export": "tracks", b"<tlsState": "signals"}
+    return next((kind for mark, kind in marks.items() if mark in start), None)

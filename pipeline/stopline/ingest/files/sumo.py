@@ -8,6 +8,7 @@ from xml.parsers import expat
 import numpy as np
 
 from stopline.common.errors import DataError
+from stopline.ingest.files.fcd import read_fcd
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
 from stopline.ingest.files.kinds import sumo_kind
 
@@ -17,7 +18,9 @@ _COLUMNS = {"instantOut": ["id", "time", "state", "vehID", "type"], "tlsState": 
 def read_sumo(path: Path) -> Grid:
     kind = sumo_kind(path)
     if kind is None:
-        raise DataError("is XML, but not SUMO's instant induction loop or signal state output. Save it as CSV or xlsx.")
+        raise DataError("is XML, but not SUMO's instant loops, floating cars or signal states. Save it as CSV or xlsx.")
+    if kind == "tracks":
+        return read_fcd(path)
     element = "instantOut" if kind == "loops" else "tlsState"
     rows: list[list[str]] = []
     lines: list[int] = []

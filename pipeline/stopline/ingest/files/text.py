@@ -38,9 +38,12 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
         raise DataError("is not a text file or a workbook. Save it again as CSV or xlsx.")
     if "".join(lines[:5]).lstrip().lower().startswith(("<html", "<!doctype", "<table", "<?xml")):
         raise DataError("is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx.")
+    spaced = _is_spaced(lines, rule)
     heads = {mark: _head(lines, mark) for mark in _DELIMITERS if mark == "\t" or mark in "".join(lines)}
     delimiter = max(heads, key=lambda mark: (max(map(names.count, heads[mark][0]), default=0), _splits(heads[mark][0])))
     head, ends = heads[delimiter]
+    if spaced:
+        delimiter, head, ends = "\t", [line.split() for line in lines], list(range(1, len(lines) + 1))
     check_width(max(map(len, head), default=0))
 
     def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
@@ -48,6 +51,8 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
         with opened() as file:
             file.seek(sum(len(line.encode()) for line in lines[: ends[header]]), io.SEEK_CUR)
             while data := _next_bytes(file):
+                if spaced:
+                    data = b"\n".join(b"\t".join(line.split()) for line in data.split(b"\n"))
                 block = _regular(data, delimiter, width, columns, first) or _irregular(
                     data, delimiter, width, columns, first
                 )
@@ -55,6 +60,15 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
                 yield replace(block, cut=True) if _is_cut(data, delimiter, width, names) else block
 
     return Grid(None, head, below, semicolons=delimiter == ";", encodings=encodings)
+
+
+def _is_spaced(lines: list[str], rule: SheetRule) -> bool:
+    """Whether it is tracks in columns that spaces part, as NGSIM and many trackers write them."""
+    rows = [line.split() for line in lines[-20:] if line.strip()]
+    if len({len(row) for row in rows}) != 1 or len(rows[0]) < 4 or any(mark in lines[-1] for mark in _DELIMITERS):
+        return False
+    all_numbers = all(re.fullmatch(r"[-+\d.eE]+", cell) for row in rows for cell in row)
+    return rule.format == "tracks" or bool(rule.lines) or "x" in rule.columns or (all_numbers and len(rows[0]) > 8)
 
 
 def _lines(file: IO[bytes], most: int) -> Iterator[bytes]:

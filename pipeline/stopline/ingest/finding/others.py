@@ -4,25 +4,28 @@ import re
 from pathlib import Path
 
 from stopline.ingest.files.kinds import ENDINGS, ending, first_bytes, sumo_kind
+from stopline.ingest.finding.companions import only_describes_tracks
 from stopline.ingest.parsing.headers import Names
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold
 
 _TEXT_ENDINGS = (".txt", ".tab", ".dat", ".prn", ".log", ".text", "")
-_EXPORTS = re.compile(r"behavior|roadusertype|event(id|code)|(cycle|サイクル)1")
+_EXPORTS = re.compile(r"behavior|roadusertype|event(id|code)|(cycle|サイクル)1|trackid|localx")
 _MISNAMED_SURVEY = re.compile(r"survey(\.toml)?\.(txt|toml|tml|rtf)|survey", re.IGNORECASE)
 _SURVEY_TABLE = re.compile(r"^\s*\[(\[sheets\]|sites\.|settings\])", re.MULTILINE)
-_OTHER_SUMO = re.compile(rb"<(detector|fcd-export|tlsSwitches|tripinfos|queue-export)\b")
+_OTHER_SUMO = re.compile(rb"<(detector|tlsSwitches|tripinfos|queue-export)\b")
 _REMEDIES = {
     (".zip", ".7z", ".rar", ".tar", ".tgz", ".xz"): "If it holds sheets, unpack it.",
     (".xlsb", ".xltx", ".numbers", ".gsheet", ".fods"): "Save it as xlsx or CSV.",
-    (".boris", ".eaf", ".ottrk"): "Export its events as CSV from the tool that wrote it.",
+    (".boris", ".eaf"): "Export its events as CSV from the tool that wrote it.",
 }
 
 
 def is_sheet(path: Path, rule: SheetRule, patterns: list[str]) -> bool:
     """Notes and SUMO's own inputs lie beside sheets, so text and XML files must show that they are data."""
     kind = ending(path)
+    if only_describes_tracks(path):
+        return False
     if kind not in _TEXT_ENDINGS:
         return sumo_kind(path) is not None if kind == ".xml" else kind in ENDINGS
     if kind and any(ending(Path(pattern)) == kind for pattern in patterns):
@@ -44,7 +47,7 @@ def why_not_read(path: Path) -> str | None:
             f'To read it, name it in survey.toml: files = "{path.name}".'
         )
     if kind == ".xml" and (match := _OTHER_SUMO.search(first_bytes(path))):
-        return f"is not read: it is SUMO's <{match[1].decode()}> output. Passages come from an instantInductionLoop."
+        return f"is not read: it is SUMO's <{match[1].decode()}> output. Use an instantInductionLoop, or --fcd-output."
     if kind == ".xml" and b"office:spreadsheet" in first_bytes(path):
         return "is not read. Save it as xlsx or CSV."
     if kind == ".xml" and not first_bytes(path):

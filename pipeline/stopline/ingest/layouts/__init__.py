@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from stopline.common.errors import DataError
-from stopline.ingest.layouts import boris, controller, log, otanalytics, sumo, worksheet
+from stopline.ingest.layouts import boris, controller, log, otanalytics, signal_states, sumo, tracks, worksheet
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.table import Table
 
@@ -13,6 +13,8 @@ _LAYOUTS: list[tuple[str, Callable[[Tab, int], list[Table] | None]]] = [
     ("otanalytics", otanalytics.tables),
     ("controller", controller.tables),
     ("sumo", sumo.tables),
+    ("tracks", tracks.tables),
+    ("log", signal_states.tables),
     ("log", log.tables),
     ("log", log.signal_tables),
     ("worksheet", worksheet.tables),

@@ -10,7 +10,7 @@ from stopline.ingest.table import Table, cells_of
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, lookup
 
 # Those of its road user types that are not already words for a class. The HCM counts a trailer as heavy.
-_TYPES = lookup(
+TYPES = lookup(
     {
         "heavy": "car with trailer|private van with trailer|delivery van with trailer",
         "bicycle": "bicyclist with trailer|cargobike driver|scooter driver",
@@ -37,7 +37,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     crossings = events[events["event"].str.lower() == "section-enter"]
     log = crossings[list(columns)].assign(time=crossings["time"].where(crossings["time"] != "", crossings["at frame"]))
     if "class" in log:
-        known = tab.translated(log["class"], "class", _TYPES | _UNKNOWN)
+        known = tab.translated(log["class"], "class", TYPES | _UNKNOWN)
         unknown = log["class"].isin(_UNKNOWN) & (known != log["class"])
         log["exclude"] = ("its type is " + log["class"]).where(unknown, log.get("exclude", ""))
         log["class"] = known

@@ -10,13 +10,16 @@ from stopline_schemas.row_rules import LONGEST_OCCUPANCY_MS
 from stopline_schemas.vocabulary import lookup
 
 _LOOPS = ("id", "time", "state", "vehid", "type")
-_STATES = ("time", "id", "programid", "state")
-_COLOURS = {"G": "green", "g": "green", "y": "yellow", "Y": "yellow"}  # any other state stops the lane
+STATES = ("time", "id", "programid", "state")
+COLOURS = {"G": "green", "g": "green", "y": "yellow", "Y": "yellow"}  # any other state stops the lane
 # SUMO's default types, its vehicle classes, and the types that its OSM wizard writes.
-_TYPES = lookup(
+TYPES = lookup(
     {
-        "car": "DEFAULT_VEHTYPE|DEFAULT_TAXITYPE|passenger|private|delivery|evehicle|veh_passenger",
-        "heavy": "trailer|truck_truck|bus_bus",
+        "car": "DEFAULT_VEHTYPE|passenger|private|evehicle|veh_passenger",
+        "taxi": "DEFAULT_TAXITYPE",
+        "van": "delivery",
+        "truck": "trailer|truck_truck",
+        "bus": "bus_bus",
         "motorcycle": "moto_motorcycle|motorcycle_motorcycle",
         "bicycle": "DEFAULT_BIKETYPE|bike_bicycle",
         "pedestrian": "DEFAULT_PEDTYPE|ped_pedestrian",
@@ -26,7 +29,7 @@ _TYPES = lookup(
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
     names = tab.headers[header]
-    if set(_STATES) == set(names):
+    if set(STATES) == set(names):
         return [_signals(tab, tab.frame(header, names), tab.grid.tab, [])]
     if set(_LOOPS) != set(names):
         return None
@@ -35,7 +38,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     if tab.companion:
         found.append(
             _signals(
-                tab, tab.companion_frame({name: name for name in _STATES}), tab.companion.name, sorted(set(log["lane"]))
+                tab, tab.companion_frame({name: name for name in STATES}), tab.companion.name, sorted(set(log["lane"]))
             )
         )
     return found
@@ -62,7 +65,7 @@ def _passages(tab: Tab, events: pd.DataFrame) -> pd.DataFrame:
     mapped = events["type"].isin(list(tab.rule.values.get("class", {})))
     types = events["type"].where(mapped, events["type"].str.replace("@.*", "", regex=True))
     log = events[["row", "time"]].assign(lane=events["id"], rear_time=visits["time"].shift(-1).where(paired & ~jammed))
-    log["class"] = tab.translated(types, "class", _TYPES)
+    log["class"] = tab.translated(types, "class", TYPES)
     return log[entering].set_index("row")
 
 
@@ -70,7 +73,7 @@ def _signals(tab: Tab, states: pd.DataFrame, name: str | None, loops: list[str])
     if states["id"].nunique() > 1:
         raise DataError("has the states of several junctions. Have SUMO write one file for each.")
     links = tab.rule.links
-    differ = any(len({_COLOURS.get(link, "red") for link in state}) > 1 for state in states["state"])
+    differ = any(len({COLOURS.get(link, "red") for link in state}) > 1 for state in states["state"])
     if (differ and not links) or (links and set(loops) - set(links)):
         example = ", ".join(f'"{loop}" = {index}' for index, loop in enumerate(loops or ["loop"]))
         raise DataError(
@@ -80,7 +83,7 @@ def _signals(tab: Tab, states: pd.DataFrame, name: str | None, loops: list[str])
     for lane, index in (links or {"": 0}).items():
         if (states["state"].str.len() <= index).any():
             raise DataError(f"has no signal link {index}. Check links in survey.toml; they count from 0.")
-        colours = states["state"].map(lambda state, index=index: _COLOURS.get(state[index], "red"))
+        colours = states["state"].map(lambda state, index=index: COLOURS.get(state[index], "red"))
         changes = pd.DataFrame({"time": states["time"], "class": colours, "lane": lane})
         lanes.append(changes[colours != colours.shift()])
     return Table(name, cells_of(pd.concat(lanes)), {}, tracked=True)

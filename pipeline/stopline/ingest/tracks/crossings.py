@@ -1,0 +1,77 @@
+"""Where tracks pass a line. A track that wavers across it passes once, or not at all."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from stopline.ingest.tracks.gates import Gate
+from stopline.ingest.tracks.paths import Paths
+
+ON_THE_LINE = 2.0  # m either side, within which a change of side may be jitter
+BESIDE = 1.0  # m beyond a line's end
+_WALKING_PACE = 0.7  # m/s
+
+
+def find_crossings(paths: Paths, gate: Gate) -> pd.DataFrame:
+    """A row for each time that a track gets from one side to the other, in the order of the points.
+
+    It has the `track`; the `point` before the line; the `time`, `x` and `y` there; the `way`, which is 1 along
+    `normal` and else -1; and how far it is `beside` the line, which is 0 between its ends.
+    """
+    x, y = paths.x, paths.y
+    if paths.box and gate.offset != (0.5, 0.5):
+        x, y = x + (gate.offset[0] - 0.5) * paths.box[0], y + (gate.offset[1] - 0.5) * paths.box[1]
+    found = [_of_segment(paths, x, y, start, end) for start, end in pairwise(gate.points * paths.scale)]
+    if len(found) == 1:
+        return found[0]
+    return pd.concat(found).sort_values(["point", "beside"]).drop_duplicates("point", ignore_index=True)
+
+
+def normal(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    return np.array([start[1] - end[1], end[0] - start[0]]) / np.hypot(*(end - start))
+
+
+def _of_segment(paths: Paths, x: np.ndarray, y: np.ndarray, start: np.ndarray, end: np.ndarray) -> pd.DataFrame:
+    across, length = normal(start, end), np.hypot(*(end - start))
+    beyond = x * across[0]
+    beyond += y * across[1]
+    beyond -= start[0] * across[0] + start[1] * across[1]
+    side = beyond >= 0
+    flips = np.flatnonzero(side[1:] != side[:-1])
+    flips = flips[paths.track[flips] == paths.track[flips + 1]]
+    track, share = paths.track[flips], beyond[flips] / (beyond[flips] - beyond[flips + 1])
+
+    def there(values: np.ndarray) -> np.ndarray:
+        return values[flips] + share * (values[flips + 1] - values[flips])
+
+    time, along = there(paths.time), (there(x) - start[0]) * across[1] - (there(y) - start[1]) * across[0]
+    beside = np.maximum(np.maximum(-along, along - length), 0).round(6)
+
+    # A visit is a run of flips between which the track never gets clear of the line.
+    stretches = np.sort(np.append(paths.first, flips + 1))
+    furthest = np.maximum.reduceat(np.abs(beyond, out=beyond), stretches)
+    after = np.searchsorted(stretches, flips + 1)
+    came, went = furthest[after - 1] >= ON_THE_LINE, furthest[after] >= ON_THE_LINE
+    opens = came | (np.diff(track, prepend=-1) > 0)
+    visit, firsts = opens.cumsum() - 1, np.flatnonzero(opens)
+    lasts = np.append(firsts, len(flips))[1:] - 1
+    leaves_by, ends = side[flips[lasts] + 1], paths.last[track[firsts]]
+    changes_side = (side[flips[firsts]] != leaves_by) | ~came[firsts]
+    lost_on_the_move = beyond[ends] >= _WALKING_PACE * (paths.time[ends] - time[firsts]) / 1000
+    passes = changes_side & (went[lasts] | lost_on_the_move)
+
+    fit = np.flatnonzero(passes[visit] & (side[flips + 1] == leaves_by[visit]) & (beside <= BESIDE))
+    fit = fit[np.lexsort((beside[fit], visit[fit]))]
+    fit = fit[np.diff(visit[fit], prepend=-1) > 0]
+    columns = {"track": track, "point": flips, "time": time, "x": there(paths.x), "y": there(paths.y), "beside": beside}
+    return pd.DataFrame(
+        {name: own[fit] for name, own in columns.items()} | {"way": np.where(side[flips[fit] + 1], 1, -1)}
+    )
+
+
+def once_each(crossings: pd.DataFrame) -> pd.DataFrame:
+    """A track that crosses again and again goes the way that it goes most, or first; and leaves at the last of them."""
+    ways = crossings.groupby("track")["way"]
+    way = np.sign(2 * ways.transform("sum") + ways.transform("first"))
+    return crossings[crossings["way"] == way].drop_duplicates("track", keep="last")

@@ -1,0 +1,139 @@
+"""What to say of a cut: lines that cannot be right, vehicles that may be missed, and what was done for the user."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.wording import counted
+from stopline.ingest.tracks.cutting import Cut
+from stopline.ingest.tracks.gates import Gate
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
+
+Doubt = tuple[str, int | None]  # the message, and the point that shows it
+_MISSED = {
+    "begins": "begins past {line}",
+    "ends": "breaks off at or just before {line}",
+    "beside": "passes just beyond an end of {line}",
+}
+_LONG_GAP_MS = 1_000
+_EDGE_OF_VIEW = 8.0  # m from where its track begins
+_CLOSE_BEHIND_MS = 4_000
+
+
+def faulty_lines(cut: Cut) -> Iterator[tuple[str, bool]]:
+    """Each message, and whether it is an error."""
+    paths = cut.paths
+    on = cut.crossings[cut.crossings["beside"] == 0]
+    for at, gate in enumerate(cut.gates):
+        own = on[on["gate"] == at]
+        motors = own[own["road_user"].isin(MOTOR_VEHICLES)]
+        against = int((~motors["forward"]).sum())
+        if not own["forward"].any():
+            # The pedestrians of a survey may have a file of their own, under the same lines as its vehicles.
+            expected = paths.tracks["road_user"].isin(gate.line.classes or MOTOR_VEHICLES).any()
+            if expected or cut.passages.empty:
+                yield (
+                    _uncrossed(cut, gate, len(own)),
+                    bool(expected and not gate.line.may_be_empty) or cut.passages.empty,
+                )
+        elif gate.line.kind == "stop" and len(motors) and not cut.ways[at]:
+            yield f"has as many vehicles cross {gate.name} one way as the other. Set its towards in survey.toml.", True
+        elif gate.line.kind == "stop" and not gate.line.towards and against > len(motors) / 5:
+            message = f"has {against:,} of {len(motors):,} vehicles cross {gate.name} the other way, and not counted."
+            yield f"{message} Check its arrow in the picture; set its towards, or draw it across one lane.", False
+
+
+def _uncrossed(cut: Cut, gate: Gate, against: int) -> str:
+    if against:
+        return (
+            f"has no track that crosses {gate.name} in the direction of its towards; {against:,} cross the other way."
+        )
+    x, y = cut.paths.x / cut.paths.scale[0], cut.paths.y / cut.paths.scale[1]
+    ends = " to ".join(f"({x:.8g}, {y:.8g})" for x, y in gate.points[[0, -1]])
+    remedy = "" if gate.line.may_be_empty else " Move it, or set may_be_empty = true for it in survey.toml."
+    return (
+        f"has no track that crosses {gate.name}, from {ends}. The tracks lie between x = {x.min():.8g} and "
+        f"{x.max():.8g}, and y = {y.min():.8g} and {y.max():.8g}.{remedy}"
+    )
+
+
+def point_timed(cut: Cut, point: str, assumed: bool) -> str:
+    vehicles = cut.passages[cut.passages["road_user"] != "pedestrian"]
+    measured = int(cut.paths.tracks["length"].notna().to_numpy()[vehicles["track"]].sum())
+    said = f"holds {counted(len(cut.paths.tracks), 'track')}, which give {counted(len(cut.passages), 'passage')}."
+    basis = " A track is taken to follow the centre; if not, set point in survey.toml." * assumed
+    if any(gate.offset != (0.5, 0.5) for gate in cut.gates):
+        return f"{said} Each is timed at the point of its box that its section's offset gives."
+    if measured:
+        rest = f" The {len(vehicles) - measured:,} with no length are timed at the {point}." * (
+            measured < len(vehicles)
+        )
+        return f"{said} The front and rear of each vehicle are timed, from its {point} and its length.{rest}{basis}"
+    effect = ", not its front, so lost time reads a little long" * (point != "front" and len(vehicles) > 0)
+    return f"{said} With no lengths, the {point} of each is timed{effect}.{basis}"
+
+
+def long_gaps(cut: Cut) -> pd.DataFrame:
+    return cut.passages[cut.passages["unseen"] > max(_LONG_GAP_MS, 2.5 * cut.paths.step)]
+
+
+def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
+    passages, gates = cut.passages, cut.gates
+
+    def about(own: pd.DataFrame, what: str, advice: str) -> Doubt:
+        ids = cut.paths.tracks["id"].to_numpy()[own["track"]]
+        listed = ", ".join(ids[:5]) + ", ..." * (len(ids) > 5)
+        return f"is of a track that {what} ({len(ids):,} in all: {listed}). {advice}", int(own["point"].iat[0])
+
+    for (at, why), own in missed.groupby(["gate", "why"]):
+        count = int((passages["gate"] == at).sum())
+        advice = f"These may be missed vehicles, beside the {count:,} counted. "
+        advice += "Lengthen the line." if why == "beside" else "Move the line to where the tracks are whole."
+        yield about(own, _MISSED[why].format(line=gates[at].name), advice)
+    if len(own := long_gaps(cut)):
+        advice = f"It is timed between points up to {own['unseen'].max() / 1000:.1f} s apart, so its time is rough."
+        yield about(own, "has a gap at the line", advice)
+    if len(own := passages[passages["moved_off"] - passages["front"] > _LONG_GAP_MS]):
+        yield about(own, "stands on the line", "It is timed as it moves off. Move the line ahead of where they wait.")
+
+    forward = cut.crossings[
+        (cut.crossings["kind"] == "stop") & cut.crossings["forward"] & (cut.crossings["beside"] == 0)
+    ]
+    twice = forward[~forward.index.isin(passages.index)].merge(passages, on=["track", "site"], suffixes=("", "_kept"))
+    for (at, kept), own in twice.groupby(["gate", "gate_kept"]):
+        if gates[at].lane != gates[kept].lane and not gates[kept].line.movement:
+            advice = "It counts once, at the first. If both should count it, give them different sites."
+            yield about(own, f"crosses {gates[kept].name} and then {gates[at].name}", advice)
+    for at, own in passages.groupby("gate"):
+        walkers = own[own["road_user"] == "pedestrian"]
+        if 0 < len(walkers) < len(own) and not gates[at].line.classes:
+            advice = (
+                "Turners are taken to give way to it. Set the line's classes, to count only vehicles or only people."
+            )
+            yield about(walkers, f"crosses {gates[at].name} on foot", advice)
+        if _queue_leaves_the_view(cut, own[own["road_user"].isin(MOTOR_VEHICLES)]):
+            yield (
+                f"has queues at {gates[at].name} that reach back to where the tracks begin. Those who stood out of "
+                'view are not marked queued. To have queues inferred instead, set queued = "" under [sheets.columns].',
+                None,
+            )
+    if len(own := lost_before_an_exit(cut)):
+        yield about(own, "reaches no exit line", "It has no movement, unless all the others in its lane have the same.")
+    if cut.judged:
+        yield f"has movements that come from the angle of the turn: {'; '.join(cut.judged)}.", None
+
+
+def lost_before_an_exit(cut: Cut) -> pd.DataFrame:
+    """Where only the turns have exit lines, the rest went through."""
+    passages = cut.passages
+    exits = [gate for gate in cut.gates if gate.line.kind == "exit" and gate.line.movement in (None, "through")]
+    expected = np.array([any(each.serves(gate) for each in exits) for gate in cut.gates])[passages["gate"]]
+    return passages[expected & passages["movement"].isna() & (passages["road_user"] != "pedestrian")]
+
+
+def _queue_leaves_the_view(cut: Cut, own: pd.DataFrame) -> bool:
+    first = cut.paths.first[own["track"]]
+    at_the_edge = cut.paths.distance(own["still"].to_numpy(), cut.paths.x[first], cut.paths.y[first]) < _EDGE_OF_VIEW
+    followed = ~own["queued"].shift(-1, fill_value=True) & (own["time"].diff(-1) > -_CLOSE_BEHIND_MS)
+    return int((own["queued"] & at_the_edge & followed).sum()) >= 3

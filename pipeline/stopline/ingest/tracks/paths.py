@@ -1,0 +1,91 @@
+"""Tracks as flat arrays, and the ways of moving along many of them at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+STILL_MS, STILL_METRES = 2_000, 1.0  # a road user that moves less than this, in this time, stands still
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Points in order of track and time. Places are in metres, though only roughly where the file has no scale."""
+
+    time: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    row: np.ndarray  # in the file
+    track: np.ndarray  # each point's place in `tracks`
+    tracks: pd.DataFrame  # id, recording, word, road_user, length; and its first and last point
+    scale: np.ndarray  # metres in one of the file's units, along x and along y
+    step: float  # the usual time between points
+    box: tuple[np.ndarray, np.ndarray] | None = None  # the width and height around each point
+
+    @cached_property
+    def first(self) -> np.ndarray:
+        return self.tracks["first"].to_numpy()
+
+    @cached_property
+    def last(self) -> np.ndarray:
+        return self.tracks["last"].to_numpy()
+
+    @cached_property
+    def _clock(self) -> np.ndarray:
+        """Times that rise through all the tracks."""
+        return self.time - self.time.min() + self.track * (np.ptp(self.time) + 10 * STILL_MS)
+
+    def later(self, points: np.ndarray, milliseconds: float) -> np.ndarray:
+        """The point of the same track that comes so much later, or the nearest that it has."""
+        found = np.searchsorted(self._clock, self._clock[points] + milliseconds)
+        return found.clip(self.first[self.track[points]], self.last[self.track[points]])
+
+    @cached_property
+    def still(self) -> np.ndarray:
+        """The points from which a track does not move on. A few in each second are enough to look at."""
+        points = np.arange(0, len(self.time), max(1, int(200 / self.step)))
+        ends = self.later(points, STILL_MS)
+        whole = self.time[ends] - self.time[points] >= STILL_MS
+        return points[whole & (self.distance(ends, self.x[points], self.y[points]) < STILL_METRES)]
+
+    def last_still(self, points: np.ndarray) -> np.ndarray:
+        """The last still point up to each of these in its track, or -1."""
+        found = np.append(-1, self.still)[np.searchsorted(self.still, points, side="right")]
+        return np.where(found >= self.first[self.track[points]], found, -1)
+
+    def next_still(self, points: np.ndarray) -> np.ndarray:
+        found = np.append(self.still, -1)[np.searchsorted(self.still, points)]
+        return np.where(found <= self.last[self.track[points]], found, -1)
+
+    def distance(self, points: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.sqrt((self.x[points] - x) ** 2 + (self.y[points] - y) ** 2)
+
+    def walk(self, starts: np.ndarray, way: int, wanted: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
+        """From each start, the first point along its track that is wanted, or else the track's end.
+
+        `way` is 1 or -1. `wanted` takes points, and the places in `starts` of the walks that they belong to.
+        """
+        ends = (self.last if way > 0 else self.first)[self.track[starts]]
+        found, walking, done, stride = ends.copy(), np.arange(len(starts)), 0, 4
+        while len(walking):
+            points = starts[walking, None] + way * np.arange(done, done + stride)
+            points = (np.minimum if way > 0 else np.maximum)(points, ends[walking, None])
+            hits = wanted(points, walking[:, None])
+            hit = hits.any(axis=1)
+            found[walking[hit]] = points[hit, hits[hit].argmax(axis=1)]
+            walking = walking[~hit & (points[:, -1] != ends[walking])]
+            done, stride = done + stride, stride * 2
+        return found
+
+    def away(self, starts: np.ndarray, way: int, metres: float) -> np.ndarray:
+        """The first point that lies so far from each start."""
+        x, y = self.x[starts], self.y[starts]
+        return self.walk(starts, way, lambda points, at: self.distance(points, x[at], y[at]) >= metres)
+
+    def heading(self, starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The direction from each start to its end, of length 1; or 0 if they coincide."""
+        dx, dy = self.x[ends] - self.x[starts], self.y[ends] - self.y[starts]
+        length = np.maximum(np.hypot(dx, dy), 1e-12)
+        return dx / length, dy / length

@@ -1,0 +1,72 @@
+"""Thin the tracks to what a picture needs."""
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.pictures import DrawnLine, DrawnTrack, Point, TrackPicture
+from stopline.ingest.tracks.crossings import normal
+from stopline.ingest.tracks.cutting import Cut
+from stopline.ingest.tracks.formats import Source
+from stopline.ingest.tracks.paths import Paths
+from stopline.ingest.tracks.scale import is_degrees
+
+_MOST_TRACKS, _MOST_POINTS, _MOST_MARKS = 500, 40, 200
+
+
+def picture_of(source: Source, paths: Paths, cut: Cut | None, missed: pd.DataFrame | None) -> TrackPicture:
+    chosen = np.unique(np.linspace(0, len(paths.tracks) - 1, _MOST_TRACKS).astype(int))
+    counted = np.isin(chosen, cut.passages["track"] if cut else [])
+    road_users = paths.tracks["road_user"].to_numpy()
+    tracks = [
+        DrawnTrack(road_users[track], _places(paths, _thinned(paths, track)), bool(own))
+        for track, own in zip(chosen, counted, strict=True)
+    ]
+    least, most = ((edge(paths.x), edge(paths.y)) / paths.scale for edge in (np.min, np.max))
+    return TrackPicture(
+        source.tab.grid.tab,
+        len(paths.tracks),
+        tuple(tracks),
+        (float(least[0]), float(least[1]), float(most[0]), float(most[1])),
+        source.tab.rule.y_axis or source.format.y_axis or "up",
+        "degrees" if is_degrees(paths.scale) else source.format.unit,
+        float(paths.scale[1] / paths.scale[0]),
+        tuple(_line(cut, at, missed) for at in range(len(cut.gates))) if cut else (),
+    )
+
+
+def _thinned(paths: Paths, track: int) -> np.ndarray:
+    """Points evenly spaced along the way, since most of a track's are where it stood."""
+    points = np.arange(paths.first[track], paths.last[track] + 1)
+    if len(points) <= _MOST_POINTS:
+        return points
+    way = np.append(0, np.hypot(np.diff(paths.x[points]), np.diff(paths.y[points])).cumsum())
+    return points[np.searchsorted(way, np.arange(_MOST_POINTS) * (way[-1] / (_MOST_POINTS - 1))).clip(max=len(way) - 1)]
+
+
+def _places(paths: Paths, points: np.ndarray) -> tuple[Point, ...]:
+    x, y = (paths.x[points] / paths.scale[0]).round(7), (paths.y[points] / paths.scale[1]).round(7)
+    return tuple(zip(x.tolist(), y.tolist(), strict=True))
+
+
+def _line(cut: Cut, at: int, missed: pd.DataFrame | None) -> DrawnLine:
+    gate, crossings = cut.gates[at], cut.crossings
+    if gate.line.kind == "stop":
+        count = (cut.passages["gate"] == at).sum()
+    elif gate.line.kind == "exit" and "exit" in cut.passages:
+        count = (cut.passages["exit"] == at).sum()
+    else:
+        count = crossings["track"][
+            (crossings["gate"] == at) & crossings["forward"] & (crossings["beside"] == 0)
+        ].nunique()
+    dx, dy = (normal(gate.points[0], gate.points[-1]) * cut.ways[at]).tolist()
+    marks = np.zeros(0, int) if missed is None else missed["point"][missed["gate"] == at].to_numpy()[:_MOST_MARKS]
+    points = tuple((x, y) for x, y in gate.points.tolist())
+    return DrawnLine(
+        gate.name,
+        gate.label,
+        gate.line.kind,
+        points,
+        (dx, dy) if cut.ways[at] else None,
+        int(count),
+        _places(cut.paths, marks),
+    )
