@@ -26,7 +26,15 @@ REASONS = {
     "open-ended": "Red, or the end of the recording, came before the next priority user.",
     "too long": "It is longer than `max_follow_up_gap`.",
     "outside the periods": "It is not in a stretch of whole cycles, or of unbroken coding.",
+    "keyed twice": "It or its leader follows too soon to be a vehicle, and the two headways add up to one.",
+    "missed vehicle": "It is about two headways long, and the site has more such than slow drivers explain.",
+    "missed or heavy": "The same, where vehicles are not classified. It is only suspected, and is not left out.",
+    "stall": "It is over three times the usual headway.",
+    "blocked": "From here on, this green's queue moved much more slowly than the others.",
+    "queue had ended": "The headways from here on are more like arrivals than like a queue.",
 }
+SCREENED = ("keyed twice", "missed vehicle", "stall", "blocked", "queue had ended")  # the plain mean keeps these
+LIKELY = 0.5  # a headway with more `doubt` is screened out
 
 _CYCLE = Column("cycle", "count", "The cycle, numbered through the site's recordings. Lanes with one green share it.")
 _PASSAGE = Column("passage", "count", "The row that it comes from: `passage` in the view `passages`.")
@@ -36,7 +44,7 @@ _QUEUE_INFERRED = Column("queue_inferred", "flag", "`queued` was not coded in th
 _POSITION_INFERRED = Column("position_inferred", "flag", "A motorcycle's position was inferred.")
 _STREAM = Column("stream", "label", "What the turner gave way to.")
 _LEFT_OUT = Column("left_out_for", "code", "Why it is not used; null if it is.", codes=dict.fromkeys(REASONS, ""))
-LAST_OF_GREEN, FIRST_OF_YELLOW = 10, 4  # s: the spans that `before_yellow` and `in_yellow` count
+LAST_OF_GREEN, FIRST_OF_YELLOW, LAST_OF_RED = 10, 4, 5  # s: what `before_yellow`, `in_yellow` and `early` count
 
 _PERIOD = Column("period", "count", "Five minutes, numbered through the site. In a short survey, a cycle or a minute.")
 _GREEN = Column("green", "time", "Onset of green.", "s")
@@ -61,6 +69,8 @@ DERIVED = {
         Column("last_passage", "number", "From green to the last that `passed` counts.", "s"),
         Column("queue_stood", "flag", "A queue stood from the start of the green to its end."),
         Column("sneakers", "count", "Those that passed from yellow on, if a turner was then first in line; else null."),
+        Column("first_passage", "number", "From green to the first motor vehicle, unless it gave way.", "s"),
+        Column("early", "count", "Four-wheelers that passed in the 5 s before this green."),
     ),
     "headways": by_name(
         *_PLACE,
@@ -80,6 +90,23 @@ DERIVED = {
         Column("length", "number", "Speed times occupancy.", "m"),
         _POSITION_INFERRED,
         _QUEUE_INFERRED,
+        _LEFT_OUT,
+        Column("suspect", "code", "The likeliest fault in it, if any.", codes=dict.fromkeys(REASONS, "")),
+        Column("doubt", "number", "The probability that it has a fault; null if under 0.02."),
+        Column("least_queue_gap", "number", "The least `queue_gap` at which an inferred queue would hold it.", "s"),
+    ),
+    "stretches": by_name(
+        *_PLACE,
+        Column(
+            "stretch", "count", "A part of one lane's green from a vehicle to a vehicle, numbered through the site."
+        ),
+        Column("seconds", "number", "Its length. A start-up is timed from green.", "s"),
+        Column("opening_class", "code", "The class of the vehicle that it begins at.", codes=vocabulary.CLASSES),
+        Column("closing_class", "code", "The class of its last vehicle, whose row this is.", codes=vocabulary.CLASSES),
+        Column("class", "code", "The class of those counted.", codes=vocabulary.CLASSES),
+        Column("vehicle_type", "label", "Their type. A stretch has a row for each type in it."),
+        Column("count", "count", "How many passed in it, without the one that it begins at."),
+        Column("by_regression", "flag", "The site is lane-free or full of motorcycles, so t_s comes from this table."),
         _LEFT_OUT,
     ),
     "motorcycles": by_name(

@@ -50,6 +50,10 @@ PARAMETERS = {
     "pce_heavy_slope": Definition(
         "PCE's slope", "pcu/veh", 2, "The change in PCE from a heavy share of 0 to one of 1: Yatake's second term."
     ),
+    "pce_motorcycle": Definition(
+        "Motorcycle PCE", "pcu/veh", 2, "The cars that one of the class motorcycle equals, over its types."
+    ),
+    "pcu": Definition("PCU", "pcu/veh", 2, "The time that one of a `vehicle_type` takes in a queue, over a car's."),
     "spacing": Definition("Spacing, car", "s", 2, "From a car's rear to the next car's front."),
     "occupancy": Definition("Occupancy, car", "s", 2, "The time that a car behind a car takes to cross the line."),
     "heavy_spacing": Definition("Spacing, heavy", "s", 2, "From a car's rear to the next heavy vehicle's front."),
@@ -104,14 +108,25 @@ ASSUMED_END_GAIN = (2.0, -0.5, 3.5)  # s: the HCM's value, and the range that in
 # What the terminal shows without --all. Where a site has too many for one screen, the last of these go first.
 HEADLINES = (
     *("saturation_flow", "critical_gap", "follow_up_gap", "saturation_headway", "startup_lost_time", "pce_heavy"),
+    "pce_motorcycle",
     *("within_lane_delay", "priority_flow", "heavy_share", "motorcycle_share", "box_delay", "box_startup", "volume"),
     *("cycle", "displayed_green", "end_gain", "peak_hour_factor", "between_lane_share", "box_reach_share"),
 )
 # These record what happened, rather than how people drive, so a short survey of them draws no warning.
 DESCRIPTIVE = ("cycle", "displayed_green", "volume", "four_wheeler_volume", "peak_hour_factor", "priority_flow")
 
+BY_GREENS, AHEAD = "green_regression", "ahead_of_queue"
+# What the box's parameters are called where there is no box.
+AHEAD_LABELS = {
+    "box_delay": "Delay, motorcycle ahead",
+    "box_startup": "Start-up with none ahead",
+    "box_reach_share": "Share ahead of the queue",
+}
+
 # Of the methods that give one parameter, the first in this list is preferred.
 METHODS = {
+    BY_GREENS: "Least squares of each green's saturated time on its counts by type (Branston).",
+    "screened": "The mean, without the headways that show a fault of coding, a blockage or the end of the queue.",
     "mean": "The mean of the observations used.",
     "count": "A ratio of counts, with Wilson's interval on the effective sample size.",
     "period_count": "Counts over the periods' time, or a ratio of counts, with errors clustered by period.",
@@ -121,6 +136,7 @@ METHODS = {
     "assumed_end_gain": "The same, with the HCM's end gain of 2 s.",
     "measured": "The mean saturated headway in a motorcycle lane, times its width.",
     "regression": "Least squares of l_B on N_BW (Yoshii, eq. 12).",
+    AHEAD: "As for a box, from the motorcycles ahead of the queue, where no box is coded or declared.",
     "box": "The box delay times the box's width.",
     "free_intercept": "Least squares of saturated headways on the motorcycles in them (Yoshii, eq. 10).",
     "fixed_headway": "The same, with the intercept fixed at t_s (Yoshii, eq. 11).",
@@ -141,6 +157,8 @@ METHODS = {
     "crossing_largest": "The crossing, with only each driver's largest rejected gap.",
 }
 WHY_PREFERRED = {
+    BY_GREENS: "among so many motorcycles, cars seldom follow cars.",
+    "screened": "some headways are not those of a queue that was coded rightly and moving freely.",
     "mle": "it uses each driver's own gaps, so traffic volume does not bias it.",
     "mle_gaps": "these drivers judge lags and gaps differently, and a standing queue lives on gaps.",
     "mle_move_up": "it is mle, allowing for the time that a queued turner takes to move up.",
@@ -191,6 +209,7 @@ LIMITS = {
     "box_startup": Limits(0, 20, 8),
     "motorcycle_lane_headway": Limits(0.05, 20, 4),
     "pce_heavy": Limits(0.5, 10, 3),
+    **dict.fromkeys(("pcu", "pce_motorcycle"), Limits(0, 10, 3)),
     "pce_heavy_slope": Limits(-3, 3, 3),
     **dict.fromkeys(("mixed_headway", "early_headway", "late_headway"), Limits(0.6, 15, 3.2)),
     **dict.fromkeys(("mixed_lost_time", "early_lost_time", "late_lost_time"), Limits(-5, 30, 8)),
@@ -201,21 +220,31 @@ LIMITS = {
     "critical_gap": Limits(0.5, 30, 8),
     "follow_up_gap": Limits(0.5, 20, 4),
 }
+# A regression may be of a whole approach, which passes as much as several lanes. Motorcycles at the front of
+# its queue leave closer together than those behind, which makes the lost time negative.
+_LIMITS_BY_GREENS = {
+    "saturation_flow": Limits(450, 20_000, 2000),
+    "mixed_headway": Limits(0.15, 30, 3.2),
+    **dict.fromkeys(("startup_lost_time", "mixed_lost_time"), Limits(-30, 30, 12)),
+}
 # A volume may be of any size, so its interval says nothing when it runs from zero to over twice the value. One that is
 # narrower than this still shows that traffic is light. A priority flow is always kept, for a turn has no capacity
 # without it, and its interval goes into the capacity's.
 _VOLUMES, _LIGHT_TRAFFIC = ("volume", "four_wheeler_volume"), 300  # veh/h
 
 
-def why_undetermined(name: str, value: float, low: float, high: float) -> str:
+def why_undetermined(name: str, value: float, low: float, high: float, method: str = "") -> str:
     """Why an estimate with this interval must not be shown or used as known; empty if it may be."""
     if name in _VOLUMES and high - low > max(2 * value, _LIGHT_TRAFFIC):
         return "its interval rules nothing out"
-    if name not in LIMITS:
+    limits = (LIMITS | _LIMITS_BY_GREENS if method == BY_GREENS else LIMITS).get(name)
+    if limits is None:
         return ""
-    if not LIMITS[name].low - 1e-9 <= value <= LIMITS[name].high + 1e-9:
+    if not limits.low - 1e-9 <= value <= limits.high + 1e-9:
         return "its value is impossible"
-    too_wide = high - low > LIMITS[name].widest
-    if name in ("saturation_headway", "mixed_headway"):  # a headway says no more than its flow does
+    too_wide = high - low > limits.widest
+    if method == BY_GREENS and name in ("saturation_flow", "saturation_headway", "mixed_headway"):
+        too_wide = high - low > value  # their size depends on the width of the road and on the mix
+    elif name in ("saturation_headway", "mixed_headway"):  # a headway says no more than its flow does
         too_wide |= 3600 / low - 3600 / high > LIMITS["saturation_flow"].widest
     return "its interval rules nothing out" if too_wide else ""

@@ -21,6 +21,14 @@ class Settings(BaseModel):
     max_headway: float = _setting(15.0, 1, 3600, "`queue_gap` for a coded queue: a blockage or a missed green (s).")
     min_queue: int = _setting(6, 1, 100, "Shorter inferred queues are not used (vehicles).")
     min_headway: float = _setting(0.5, 0, 5, "Four-wheelers closer than this are one vehicle seen twice (s).")
+    screening: int = _setting(
+        1, 0, 1, "1 leaves out the headways that show a fault of coding or a blockage; 0 does not."
+    )
+    startup_time: float = _setting(
+        7.0, 0, 60, "Among many motorcycles, the start-up is over this long after green (s)."
+    )
+    regression_share: float = _setting(0.5, 0, 1, "Above this share of motorcycles in the lanes, t_s is by regression.")
+    min_of_a_type: int = _setting(15, 1, 10_000, "A type with fewer vehicles in the queues takes its class's PCU.")
     early_start: float = _setting(3.0, 0, 10, "A motorcycle coded `box` this long before a green belongs to it (s).")
     heavy_length: float = _setting(6.0, 1, 30, "An unclassified vehicle is heavy from this length (m).")
     max_gap: float = _setting(15.0, 1, 3600, "The crossing methods ignore longer gaps (s).")

@@ -102,6 +102,7 @@ class Estimate:
     influence: np.ndarray | None  # each cluster's part in the error, by its number; their squares sum to the variance
     preferred: bool = True
     warnings: tuple[str, ...] = ()
+    vehicle_type: str | None = None  # where one fit gives a value for each type
 
 
 class Group(NamedTuple):

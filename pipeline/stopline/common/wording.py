@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from stopline.common.records import Answer, Input, Result
-from stopline_schemas.parameters import PARAMETERS, why_undetermined
+from stopline_schemas.parameters import AHEAD, AHEAD_LABELS, PARAMETERS, why_undetermined
 
 RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begins
 NOT_YET_THERE = "Some turners marked `queued` were not yet there"  # and that of a critical gap that cannot be used
@@ -74,11 +74,12 @@ def amount(value: float | str | None, unit: str) -> str:
 
 def undetermined(row: Mapping[str, Any]) -> str:
     """Why a parameter's row is not determined; empty if it is."""
-    return why_undetermined(row["name"], row["value"], row["ci_low"], row["ci_high"])
+    return why_undetermined(row["name"], row["value"], row["ci_low"], row["ci_high"], row.get("method", ""))
 
 
 def label_of(row: Mapping[str, Any]) -> str:
-    return PARAMETERS[row["name"]].label + (f", {row['vehicle_type']}" if row["vehicle_type"] else "")
+    label = AHEAD_LABELS[row["name"]] if row.get("method") == AHEAD else PARAMETERS[row["name"]].label
+    return label + (f", {row['vehicle_type']}" if row["vehicle_type"] else "")
 
 
 def span(result: Result | None) -> str:

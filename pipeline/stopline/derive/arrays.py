@@ -54,11 +54,11 @@ class Queues:
         shifted[self._starts] = none
         return shifted
 
-    def count(self, marked: Mask) -> Numbers:
+    def count(self, marked: Mask | Numbers) -> Numbers:
         """For each row, the marked rows in the whole of its queue."""
         return self._for_each_row(np.add.reduceat(marked, self._starts, dtype=np.int32))
 
-    def count_ahead(self, marked: Mask) -> Numbers:
+    def count_ahead(self, marked: Mask | Numbers) -> Numbers:
         """For each row, the marked rows ahead of it in its queue."""
         ahead = _marked_before(marked)
         return ahead - self._for_each_row(ahead[self._starts])
@@ -66,6 +66,15 @@ class Queues:
     def from_first(self, marked: Mask) -> Mask:
         """A queue's first marked row, and all behind it."""
         return marked | (self.count_ahead(marked) > 0)
+
+    def most(self, times: Times) -> Times:
+        """For each row, the greatest time in the whole of its queue."""
+        return self._for_each_row(np.maximum.reduceat(times, self._starts))
+
+    def most_so_far(self, times: Times) -> Times:
+        """The greatest of each row's time and those ahead of it. They must be finite, and not negative."""
+        lift = np.cumsum(self.is_first) * (times.max(initial=0) + 1)
+        return np.maximum.accumulate(times + lift) - lift
 
     def next_marked(self, marked: Mask) -> Numbers:
         """The first marked row from each row on, in its queue, as a number among the marked; or BLANK."""
@@ -80,7 +89,7 @@ class Queues:
     def _starts(self) -> Numbers:
         return np.flatnonzero(self.is_first)
 
-    def _for_each_row(self, of_queues: Numbers) -> Numbers:
+    def _for_each_row(self, of_queues: NDArray[Any]) -> NDArray[Any]:
         return np.repeat(of_queues, np.diff(self._starts, append=len(self.is_first)))
 
 
@@ -150,5 +159,5 @@ def overlaps(spans: tuple[Numbers, Times, Times], others: tuple[Numbers, Times, 
     return np.searchsorted(np.sort(begun), end, side="right") > np.searchsorted(np.sort(ended), start)
 
 
-def _marked_before(marked: Mask) -> Numbers:
+def _marked_before(marked: Mask | Numbers) -> Numbers:
     return np.cumsum(marked, dtype=np.int32) - marked

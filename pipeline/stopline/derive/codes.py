@@ -15,9 +15,12 @@ CLASS, MOVEMENT, POSITION, REASON = (
 CODED_COLUMNS = {
     "class": CLASS,
     "leader_class": CLASS,
+    "opening_class": CLASS,
+    "closing_class": CLASS,
     "movement": MOVEMENT,
     "position": POSITION,
     "left_out_for": REASON,
+    "suspect": REASON,
 }
 
 
@@ -33,6 +36,11 @@ def codes_of(words: pa.ChunkedArray, codes: Mapping[str, np.int8]) -> Codes:
 def is_among(classes: Codes, words: Collection[str]) -> Mask:
     """Whether each class is one of `words`."""
     return np.array([*(word in words for word in CLASS), False]).take(classes)
+
+
+def is_one_of(reasons: Codes, *words: str) -> Mask:
+    """Whether each reason is one of `words`, where "" stands for none."""
+    return np.array([word in words for word in (*REASON, "")]).take(reasons)
 
 
 def first_reason(*reasons: tuple[str, Mask] | Codes) -> Codes:

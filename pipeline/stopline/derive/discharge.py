@@ -23,6 +23,7 @@ class Discharge(Columns):
     slot: Numbers
     in_green: Mask
     passage: Numbers
+    row: Numbers
     lane: Numbers
     time: Times
     rear_time: Times
@@ -32,12 +33,18 @@ class Discharge(Columns):
     queued: Answers
     excluded: Mask
     queue_inferred: Mask  # `queued` is not coded in its lane
+    lane_free: Mask  # of its lane, as in `Lanes`
+    by_regression: Mask
     gave_way: Mask  # it is a turner who let the priority stream pass
     within_lane: Numbers  # the motorcycles in its headway, by position
     between_lanes: Numbers
     box: Numbers
     abreast: Numbers  # within-lane motorcycles beside the one before; blank if the lane codes none
     position_inferred: Mask  # of some motorcycle in its headway
+
+    def only(self, rows: Numbers) -> "Discharge":
+        """`rows` must hold whole queues."""
+        return Discharge.taken_from(self, rows, own_lane=self.own_lane, greens=self.greens, breaks=self.breaks)
 
     @cached_property
     def queues(self) -> Queues:
@@ -49,6 +56,11 @@ class Discharge(Columns):
         """Front to front. The first is timed from green."""
         onsets = self.greens.green[self.slot[self.queues.is_first]]
         return self.time - self.queues.of_leader(self.time, onsets)
+
+    @cached_property
+    def motorcycles(self) -> Numbers:
+        """All those in its headway."""
+        return self.within_lane + self.between_lanes + self.box
 
     @property
     def tail_time(self) -> Times:
@@ -99,6 +111,8 @@ def of_four_wheelers(line: Line, greens: Greens, lanes: Lanes, breaks: Breaks, g
         greens=greens,
         breaks=breaks,
         queue_inferred=lanes.queue_inferred[lane],
+        lane_free=lanes.lane_free[lane],
+        by_regression=lanes.by_regression[lane],
         gave_way=np.isin(line.passage[rows], gave_way),
         **{name: in_headway(line.position == POSITION[name]) for name in ("within_lane", "between_lanes", "box")},
         abreast=np.where(lanes.abreast_coded[lane] & line.in_green[rows], abreast, BLANK),
@@ -117,7 +131,7 @@ def of_motorcycle_lanes(line: Line, greens: Greens, lanes: Lanes, breaks: Breaks
         greens=greens,
         breaks=breaks,
         queue_inferred=lanes.motorcycle_queue_inferred[lane],
-        gave_way=none > 0,
+        **dict.fromkeys(("lane_free", "by_regression", "gave_way"), none > 0),
         **dict.fromkeys(("within_lane", "between_lanes", "box"), none),
         abreast=np.where(lanes.abreast_coded[lane], none, BLANK),
         position_inferred=none > 0,

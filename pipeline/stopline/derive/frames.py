@@ -10,6 +10,7 @@ from stopline.derive.arrays import BLANK, Columns, cells_at
 from stopline.derive.codes import CODED_COLUMNS
 from stopline.derive.periods import Periods
 from stopline.derive.places import PLACES, Places
+from stopline.derive.stretches import Stretches
 from stopline_schemas.columns import Column
 from stopline_schemas.derived import DERIVED
 
@@ -21,6 +22,14 @@ def from_arrays(table: str, places: Places, rows: Columns, **others: NDArray[Any
         if name not in PLACES:
             columns[name] = _as_declared(others[name] if name in others else rows.column(name), column)
     return pd.DataFrame(columns, copy=False)
+
+
+def of_stretches(stretches: Stretches, places: Places, finer_types: list[str], **others: NDArray[Any]) -> pd.DataFrame:
+    """A vehicle with no finer type has its class for a type."""
+    classes = list(CODED_COLUMNS["class"])
+    codes = np.where(stretches.vehicle_type == BLANK, stretches.class_, len(classes) + stretches.vehicle_type)
+    types = pd.Categorical.from_codes(codes, [*classes, *finer_types])
+    return from_arrays("stretches", places, stretches, **others).assign(vehicle_type=types)
 
 
 def from_sql(table: str, places: Places, rows: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stopline.derive.arrays import Numbers
+from stopline.derive.arrays import Mask, Numbers
 from stopline.derive.codes import is_among
 from stopline.derive.database import Database, for_sql
 from stopline.derive.frames import empty_frame
@@ -47,14 +47,15 @@ def find_gaps(
 ) -> Turning:
     """Leaves the SQL tables `conflicts`, `priority` and `turners`, unless there is no conflict and no gap table."""
     declared = pa.Table.from_pylist(list(_declared_conflicts(places, facts)), _CONFLICTS)
-    crossed = traffic.recording[is_among(traffic.class_, ("bicycle", "pedestrian"))]
+    among_the_traffic = _lane_free_cyclists(traffic, places, facts)
+    crossed = traffic.recording[is_among(traffic.class_, ("bicycle", "pedestrian")) & ~among_the_traffic]
     recordings = np.union1d(crossed, declared["recording"].to_numpy())
     if not (len(recordings) or len(gap_rows)):
         nobody = np.zeros(0, np.int64)
         no_gaps = empty_frame("priority_gaps").assign(recording=nobody, opens=np.nan)
         no_users = pd.DataFrame({"recording": nobody, "stream": "", "class": "", "time": np.nan})
         return Turning(empty_frame("gaps"), empty_frame("follow_ups"), no_gaps, no_users, nobody, nobody)
-    users = traffic.at_stop_line(*ROAD_USERS) & np.isin(traffic.recording, recordings)
+    users = traffic.at_stop_line(*ROAD_USERS) & np.isin(traffic.recording, recordings) & ~among_the_traffic
     may_turn = line.four_wheeler & np.isin(places.of_lanes["recording"], recordings)[line.lane]
     shared = ("passage", "lane", "time", "movement", "excluded")
     sql.add(
@@ -67,6 +68,14 @@ def find_gaps(
     turners, gave_way = sql.arrays("SELECT passage, gave_way FROM turners")
     tables = [sql.frame(step) for step in ("gaps", "follow_ups", "priority_gaps")]
     return Turning(tables[0], tables[1], tables[2], sql.connection.sql(_USERS).df(), turners, turners[gave_way])
+
+
+def _lane_free_cyclists(traffic: Traffic, places: Places, facts: Mapping[str, SiteFacts]) -> Mask:
+    """They are part of the stream, and nobody gives way to them, unless their site declares a conflict."""
+    free = np.array([facts[site].lane_free and not facts[site].conflicts for site in places.labels["site"]], bool)
+    return (
+        is_among(traffic.class_, ("bicycle",)) & free[traffic.site] if free.any() else np.zeros(len(traffic.site), bool)
+    )
 
 
 def _declared_conflicts(places: Places, facts: Mapping[str, SiteFacts]) -> Iterator[dict[str, Any]]:

@@ -37,11 +37,13 @@ class Line(Columns):
 
     slot: Numbers  # its row in `Greens`
     passage: Numbers
+    row: Numbers
     lane: Numbers
     time: Times
     rear_time: Times
     arrival_time: Times
     class_: Codes
+    vehicle_type: Numbers
     four_wheeler: Mask  # all others are motorcycles
     movement: Codes  # coded or inferred; blank if the log cannot give it
     position: Codes  # coded or inferred; blank for a four-wheeler

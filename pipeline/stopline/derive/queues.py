@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stopline.derive.arrays import YES, Codes, Mask, Numbers, Times, scatter
+from stopline.derive.arrays import BLANK, YES, Codes, Mask, Numbers, Times, blank_column, scatter
 from stopline.derive.codes import CLASS, first_reason
 from stopline.derive.database import milliseconds
 from stopline.derive.discharge import Discharge
@@ -63,7 +63,8 @@ def inferred_limit(vehicles: Discharge, settings: Settings) -> Times:
     """An inferred queue starts within `first_vehicle_limit` of green, and ends at a headway over `queue_gap`."""
     gap = settings.motorcycle_queue_gap if vehicles.own_lane else settings.queue_gap
     limit = milliseconds(gap) + allowance(vehicles, settings)
-    return np.where(vehicles.queues.is_first, milliseconds(settings.first_vehicle_limit), limit)
+    ahead = vehicles.by_regression * vehicles.motorcycles * float(milliseconds(settings.motorcycle_allowance))
+    return np.where(vehicles.queues.is_first, milliseconds(settings.first_vehicle_limit) + ahead, limit)
 
 
 def coded_limit(vehicles: Discharge, settings: Settings) -> Times:
@@ -73,7 +74,7 @@ def coded_limit(vehicles: Discharge, settings: Settings) -> Times:
 
 def allowance(vehicles: Discharge, settings: Settings) -> Times:
     """Both limits grow for each motorcycle in the headway, and if either vehicle is heavy."""
-    motorcycles = (vehicles.within_lane + vehicles.between_lanes + vehicles.box).astype(float)
+    motorcycles = vehicles.motorcycles.astype(float)
     heavy = (vehicles.class_ == CLASS["heavy"]) | (vehicles.leader_class == CLASS["heavy"])
     return motorcycles * milliseconds(settings.motorcycle_allowance) + heavy * milliseconds(settings.heavy_allowance)
 
@@ -91,13 +92,19 @@ def starts_late(vehicles: Discharge, ended: Mask) -> Mask:
 
 def is_short(vehicles: Discharge, ended: Mask, settings: Settings) -> Mask:
     """An inferred queue needs `min_queue` vehicles."""
-    return vehicles.queue_inferred & (vehicles.queues.count(~ended) < settings.min_queue)
+    return vehicles.queue_inferred & (vehicles.queues.count(~ended * _towards_a_queue(vehicles)) < settings.min_queue)
+
+
+def _towards_a_queue(vehicles: Discharge) -> Numbers:
+    """Each four-wheeler; and where motorcycles are most of the traffic, those in its headway."""
+    return 1 + vehicles.by_regression * vehicles.motorcycles
 
 
 def seen_twice(vehicles: Discharge, settings: Settings) -> Mask:
     """A headway under `min_headway` is one four-wheeler seen twice, and goes with the one after it."""
     close = ~vehicles.queues.is_first & (vehicles.headway < milliseconds(settings.min_headway))
     close &= ~movements_differ(vehicles)  # a turner may be timed further on, where its path crosses
+    close &= ~vehicles.lane_free
     return (close | vehicles.queues.of_leader(close, False)) & (not vehicles.own_lane)
 
 
@@ -114,6 +121,25 @@ def box_motorcycle_inside(vehicles: Discharge) -> Mask:
 def starting_up(vehicles: Discharge, settings: Settings) -> Mask:
     """A headway is saturated from `first_saturated_position` on."""
     return vehicles.queues.place < settings.first_saturated_position
+
+
+def however_slow(headways: Headways, settings: Settings) -> Headways:
+    """The same, were every inferred queue to last until yellow, and to count whatever its length."""
+    if not headways.vehicles.queue_inferred.any():
+        return headways
+    return judge(headways.vehicles, settings.model_copy(update={"queue_gap": 1e6, "min_queue": 1}))
+
+
+def least_queue_gap(unlimited: Headways, settings: Settings) -> Times:
+    """The least `queue_gap` at which each headway of an inferred queue is saturated. It takes `however_slow`'s."""
+    vehicles, queues = unlimited.vehicles, unlimited.vehicles.queues
+    if not vehicles.queue_inferred.any():
+        return blank_column(len(vehicles.slot))
+    needs = np.where(queues.is_first | unlimited.ended, 0, np.fmax(vehicles.headway - allowance(vehicles, settings), 0))
+    makes_it_long_enough = queues.count_ahead(_towards_a_queue(vehicles)) < settings.min_queue
+    least = np.maximum(queues.most_so_far(needs), queues.most(needs * makes_it_long_enough))
+    usable = (unlimited.left_out_for == BLANK) & ~is_short(vehicles, unlimited.ended, settings)
+    return np.where(vehicles.queue_inferred & usable, least, np.nan)
 
 
 def queue_lengths(headways: Headways) -> Numbers:

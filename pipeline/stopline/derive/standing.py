@@ -8,6 +8,7 @@ from stopline.derive.arrays import BLANK, NO, YES, Columns, Mask, Numbers, Queue
 from stopline.derive.codes import CLASS
 from stopline.derive.database import milliseconds
 from stopline.derive.discharge import Discharge
+from stopline.derive.line import Line
 from stopline.derive.queues import inferred_limit
 from stopline.derive.timing import Timing, of_lane
 from stopline_schemas.derived import FIRST_OF_YELLOW, LAST_OF_GREEN
@@ -31,15 +32,23 @@ class Output(Columns):
 
 
 def output_of_greens(
-    vehicles: Discharge, in_line: Mask, turners: Numbers, timing: Timing, settings: Settings
+    vehicles: Discharge, in_line: Mask, turners: Numbers, timing: Timing, riders: Line, settings: Settings
 ) -> Output:
-    """`turners` has the passages of the vehicles that have a priority stream to give way to."""
+    """`turners` has the passages of the vehicles that have a priority stream to give way to.
+
+    `riders` has the vehicles of the sites that are full of motorcycles, where a queue seldom ends with a four-wheeler.
+    """
     greens, slot, slots = vehicles.greens, vehicles.slot, len(vehicles.greens.lane)
     yellow = greens.green + timing.displayed_green
     by_yellow = vehicles.in_green & ~(vehicles.time >= yellow[slot])
     counted = by_yellow | used_the_yellow(vehicles, in_line, by_yellow, yellow[slot], settings)
     passed, passed_by_yellow = tally(slot[counted], slots), tally(slot[by_yellow], slots)
     last_passage = scatter(vehicles.time[counted], slot[counted], slots, np.nan) - greens.green
+    motorcycles = np.bincount(slot[counted], vehicles.motorcycles[counted], slots).astype(np.int32)
+    trailing = behind_the_last(riders, passed, yellow, settings)
+    np.fmax.at(last_passage, riders.slot[trailing], (riders.time - greens.green[riders.slot])[trailing])
+    motorcycles += tally(riders.slot[trailing], slots)
+    in_all = passed + motorcycles * (tally(riders.slot, slots) > 0)
 
     doubtful = vehicles.excluded | vehicles.spans_break
 
@@ -50,16 +59,15 @@ def output_of_greens(
     stood = queue_stood(
         all_in_line=tally(slot[by_yellow & ~in_line], slots) == 0,
         sound=(greens.left_out_for == BLANK) & (tally(slot[counted & doubtful], slots) == 0),
-        flowing=still_flowing(last_passage, passed, inferred, timing, settings),
+        flowing=still_flowing(last_passage, in_all, inferred, timing, settings),
         turner_in_line=turner_waits & cells_at(in_line, first, False),
         ended_with_queue=timing.cut_short & (passed == passed_by_yellow),
     )
     stood &= ~ran_out(last_passage, passed, stood & ~turner_first, timing, greens.lane)
-    motorcycles = (vehicles.within_lane + vehicles.between_lanes + vehicles.box)[counted]
     return Output(
         passed=passed,
         heavies=tally(slot[counted & (vehicles.class_ == CLASS["heavy"])], slots),
-        motorcycles=np.bincount(slot[counted], motorcycles, slots).astype(np.int32),
+        motorcycles=motorcycles,
         before_yellow=tally(slot[by_yellow & (vehicles.time >= (yellow - 1000 * LAST_OF_GREEN)[slot])], slots),
         in_yellow=tally(slot[~by_yellow & (vehicles.time < (yellow + 1000 * FIRST_OF_YELLOW)[slot])], slots),
         last_passage=last_passage,
@@ -99,6 +107,16 @@ def used_the_yellow(vehicles: Discharge, in_line: Mask, by_yellow: Mask, yellow:
     follows = in_line | (vehicles.headway <= milliseconds(settings.queue_gap))
     soon = vehicles.time <= yellow + milliseconds(settings.overrun)
     return vehicles.in_green & ~by_yellow & ~vehicles.queues.from_first(~by_yellow & ~(follows & soon))
+
+
+def behind_the_last(line: Line, passed: Numbers, yellow: Times, settings: Settings) -> Mask:
+    """The motorcycles that follow on behind the last four-wheeler that a green passed."""
+    queues = Queues.by(line.slot)
+    behind = (line.four_wheelers_ahead >= passed[line.slot]) & (passed[line.slot] > 0)
+    limit = np.where(queues.of_leader(line.four_wheeler, True), settings.queue_gap, settings.motorcycle_queue_gap)
+    close = (line.time - queues.of_leader(line.time, np.nan) <= 1000 * limit) & (line.queued != NO)
+    follows = ~line.four_wheeler & close & (line.time <= yellow[line.slot] + milliseconds(settings.overrun))
+    return behind & ~queues.from_first(behind & ~follows)
 
 
 def still_flowing(last_passage: Times, passed: Numbers, inferred: Mask, timing: Timing, settings: Settings) -> Mask:

@@ -17,14 +17,17 @@ from stopline.derive.gaps import find_gaps
 from stopline.derive.greens import Greens, find_greens
 from stopline.derive.lanes import Lanes, describe_lanes
 from stopline.derive.lengths import class_by_length, measure_lengths
-from stopline.derive.line import line_up
+from stopline.derive.line import Line, line_up
 from stopline.derive.motorcycles import box_discharges, find_motorcycles
 from stopline.derive.periods import Periods, find_periods
 from stopline.derive.places import Places, number_places
-from stopline.derive.queues import Headways, judge, queue_lengths
+from stopline.derive.queues import Headways, however_slow, judge, least_queue_gap, queue_lengths
+from stopline.derive.screening.faults import find_faults, without
 from stopline.derive.standing import output_of_greens, was_in_line
+from stopline.derive.starts import starts_of_greens
+from stopline.derive.stretches import find_stretches, in_the_stream
 from stopline.derive.timing import time_greens
-from stopline.derive.traffic import read_traffic
+from stopline.derive.traffic import finer_types, read_traffic
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
@@ -36,7 +39,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
     with database(settings) as sql:
         lengths = measure_lengths(sql, traffic, stored.passages["vehicle"], places, facts)
         traffic = class_by_length(traffic, lengths, settings)
-        lanes = describe_lanes(traffic, places, facts)
+        lanes = describe_lanes(traffic, places, facts, settings)
         greens = find_greens(sql, traffic, lanes)
         breaks = find_breaks(sql, traffic, stored.skipped, places)
         line = line_up(traffic, greens, lanes, settings)
@@ -46,18 +49,37 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         queue_length = queue_lengths(four_wheelers)
         motorcycles = find_motorcycles(line, greens, lanes, queue_length)
         boxes = box_discharges(sql, line, four_wheelers.vehicles, lanes)
+    unlimited = however_slow(four_wheelers, settings)
+    faults = find_faults(four_wheelers, unlimited, lanes, settings)
+    doubts = {"suspect": faults.suspect, "doubt": faults.doubt, "least_queue_gap": least_queue_gap(unlimited, settings)}
+    turners_lanes = four_wheelers.vehicles.lane[np.isin(four_wheelers.vehicles.passage, turning.turners)]
+    cyclists = in_the_stream(traffic, lanes, turners_lanes)
+    stretches = find_stretches(line, four_wheelers, faults, traffic, cyclists, lanes, settings)
+    four_wheelers = without(four_wheelers, faults)
+    starts = starts_of_greens(line, four_wheelers.vehicles)
     timing = time_greens(greens, settings)
     periods = find_periods(traffic, greens, timing, lanes, places.site_of_recordings, settings)
     in_line = was_in_line(four_wheelers.vehicles, settings)
-    output = output_of_greens(four_wheelers.vehicles, in_line, turning.turners, timing, settings)
+    riders = Line.taken_from(line, lanes.by_regression[line.lane])
+    output = output_of_greens(four_wheelers.vehicles, in_line, turning.turners, timing, riders, settings)
     users = turning.priority_users.astype({"stream": "category"})
     counted = counts.count_traffic(traffic, line, users, lanes, periods)
     stood = counts.queue_stood(counted, four_wheelers.vehicles, in_line, lanes, periods)
     del line  # making the frames is when memory peaks
     return {
         "accounts": account(stored, traffic, four_wheelers, motorcycles, turning.gaps, places),
-        "cycles": _cycles(greens, lanes, places, queue_length=queue_length, **vars(timing), **vars(output)),
-        "headways": _all_headways(four_wheelers, own_lane, lengths, places),
+        "cycles": _cycles(
+            greens, lanes, places, queue_length=queue_length, **vars(timing), **vars(output), **vars(starts)
+        ),
+        "headways": _all_headways(four_wheelers, own_lane, doubts, lengths, places),
+        "stretches": frames.of_stretches(
+            stretches,
+            places,
+            finer_types(stored.passages),
+            cycle=greens.cycle[stretches.slot],
+            movement=lanes.movement[stretches.lane],
+            by_regression=lanes.by_regression[stretches.lane],
+        ),
         "motorcycles": frames.from_arrays("motorcycles", places, motorcycles, cycle=greens.cycle[motorcycles.slot]),
         "box_discharges": frames.from_sql("box_discharges", places, boxes),
         "gaps": frames.from_sql("gaps", places, turning.gaps),
@@ -85,20 +107,27 @@ def _with_periods(gaps: pd.DataFrame, periods: Periods) -> pd.DataFrame:
     return gaps.assign(period=pd.arrays.IntegerArray(period, period == BLANK))
 
 
-def _all_headways(four_wheelers: Headways, own_lane: Headways, lengths: pd.DataFrame, places: Places) -> pd.DataFrame:
-    """In each green, those of a motorcycle lane come after the four-wheelers'."""
-    if not len(own_lane.left_out_for):
-        return _headways(four_wheelers, lengths, places)
+def _all_headways(
+    four_wheelers: Headways,
+    own_lane: Headways,
+    doubts: Mapping[str, NDArray[Any]],
+    lengths: pd.DataFrame,
+    places: Places,
+) -> pd.DataFrame:
+    """In each green, those of a motorcycle lane come after the four-wheelers'. Only the latter have `doubts`."""
+    table = _headways(four_wheelers, lengths, places, **doubts)
+    if not (size := len(own_lane.left_out_for)):
+        return table
+    none = {name: np.full(size, np.nan if each.dtype == float else BLANK, each.dtype) for name, each in doubts.items()}
     order = np.argsort(np.append(four_wheelers.vehicles.slot, own_lane.vehicles.slot), kind="stable")
-    table = pd.concat([_headways(each, lengths, places) for each in (four_wheelers, own_lane)])
-    return table.take(order).reset_index(drop=True)
+    return pd.concat([table, _headways(own_lane, lengths, places, **none)]).take(order).reset_index(drop=True)
 
 
-def _headways(headways: Headways, lengths: pd.DataFrame, places: Places) -> pd.DataFrame:
+def _headways(headways: Headways, lengths: pd.DataFrame, places: Places, **others: NDArray[Any]) -> pd.DataFrame:
+    """Each has its `row` too, as it will in the store's view, so that a warning can name it."""
     vehicles, blank = headways.vehicles, blank_column(len(headways.left_out_for))
-    measured = {
-        name: lengths[name].reindex(vehicles.passage).to_numpy(float) if len(lengths) else blank
-        for name in ("speed", "length")
-    }
+    for name in ("speed", "length"):
+        others[name] = lengths[name].reindex(vehicles.passage).to_numpy(float) if len(lengths) else blank
     cycle = vehicles.greens.cycle[vehicles.slot]
-    return frames.from_arrays("headways", places, vehicles, cycle=cycle, left_out_for=headways.left_out_for, **measured)
+    table = frames.from_arrays("headways", places, vehicles, cycle=cycle, left_out_for=headways.left_out_for, **others)
+    return table.assign(row=vehicles.row)

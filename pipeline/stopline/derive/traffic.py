@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from stopline.common.clock import DAY, past_midnight
 from stopline.derive.arrays import BLANK, Answers, Codes, Columns, Mask, Numbers, Times, blank_column
@@ -29,6 +30,7 @@ class Traffic(Columns):
     arrival_time: Times  # a turner reaches the place where it gives way
     green_time: Times  # the onset of its green, in a sheet that has no signal rows
     class_: Codes
+    vehicle_type: Numbers  # its place among `finer_types`; blank where it has no finer word than its class
     movement: Codes  # for a four-wheeler, blank only in a log that cannot give it, such as a controller's
     position: Codes  # where a motorcycle rode
     abreast: Answers  # a motorcycle rode beside the one before
@@ -65,6 +67,7 @@ def read_traffic(passages: pa.Table, places: Places) -> Traffic:
         arrival_time=_times(passages["arrival_time"]),
         green_time=_times(passages["green_time"]),
         class_=codes_of(passages["class"], CLASS),
+        vehicle_type=_type_numbers(passages),
         movement=codes_of(passages["movement"], MOVEMENT),
         position=codes_of(passages["position"], POSITION),
         abreast=_answers(passages["abreast"]),
@@ -73,6 +76,17 @@ def read_traffic(passages: pa.Table, places: Places) -> Traffic:
         upstream=passages["upstream"].fill_null(False).to_numpy(),
     )
     return _carried_over_midnight(traffic)
+
+
+def finer_types(passages: pa.Table) -> list[str]:
+    words = passages["vehicle_type"]
+    return sorted(words.drop_null().unique().to_pylist()) if words.null_count < len(words) else []
+
+
+def _type_numbers(passages: pa.Table) -> Numbers:
+    if not (names := finer_types(passages)):
+        return np.broadcast_to(np.int32(BLANK), len(passages))
+    return pc.index_in(passages["vehicle_type"], pa.array(names)).fill_null(BLANK).to_numpy()
 
 
 def _times(cells: pa.ChunkedArray) -> Times:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
-from math import hypot
+from math import hypot, isclose
 from typing import Any
 
 from scipy.special import stdtr
@@ -20,7 +20,9 @@ def contrast(first: Estimate, second: Estimate) -> dict[str, Any]:
     error = apart = hypot(first.std_error, second.std_error)
     comparable = first.influence is not None and second.influence is not None
     if comparable and first.cluster == second.cluster and first.cluster in _PAIRED:
-        error = combine(difference, [(-1, statistic_of(first)), (1, statistic_of(second))]).std_error
+        sides = [statistic_of(each) for each in (first, second)]  # without any allowance for recordings or doubt
+        shared = combine(difference, zip((-1, 1), sides, strict=True)).std_error
+        error = apart if isclose(shared, hypot(*(side.std_error for side in sides))) else shared
     paired = abs(error - apart) > 1e-9 * apart
     if paired or apart == 0:
         df = min(first.df, second.df)

@@ -9,6 +9,7 @@ import pandas as pd
 from stopline.common.categories import holds
 from stopline.common.records import Estimate
 from stopline.estimate.inference import Rows
+from stopline_schemas.derived import LIKELY, SCREENED
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
@@ -41,10 +42,15 @@ class Family:
     by_the_way: tuple[str, ...] = ()  # further names that it may give, whose absence needs no note
     optional: bool = False  # a survey with no rows for it did not set out to measure it
     by: tuple[str, ...] = ("movement", "stream")  # the columns, besides site and lane, that split its rows
+    only_at: str = ""  # the kind of site that it is for, as in `site_supplies`; others get no note of it
 
     def reasons(self, table: pd.DataFrame, settings: Settings) -> Screen:
         left_out = table["left_out_for"]
-        return {"": left_out.notna().to_numpy() & ~holds(left_out, *self.tolerates)} | self.screen(table, settings)
+        reasons = {"": left_out.notna().to_numpy() & ~holds(left_out, *self.tolerates)}
+        if self.tolerates and "suspect" in table and table["suspect"].array.codes.max(initial=-1) >= 0:
+            likely = table["doubt"].to_numpy() > LIKELY  # a tolerated reason may hide a fault
+            reasons |= {each: holds(table["suspect"], each) & likely for each in SCREENED if each not in self.tolerates}
+        return reasons | self.screen(table, settings)
 
     def used(self, table: pd.DataFrame, settings: Settings) -> np.ndarray:
         return ~np.logical_or.reduce(list(self.reasons(table, settings).values()))

@@ -53,6 +53,8 @@ def _pce_family(measure: str) -> Family:
         methods=(measure, f"{measure}_first_term"),
         measure=measure,
         by_the_way=("pce_heavy_slope",),
+        tolerates=("missed vehicle",),  # it is found only between cars, and misses cancel in a ratio
+        only_at="lanes",
     )
 
 

@@ -5,7 +5,8 @@ their influences (the delta method), which keeps the covariance between them.
 """
 
 from collections.abc import Iterable, Sequence
-from math import exp, isfinite, sqrt
+from dataclasses import replace
+from math import exp, inf, isclose, isfinite, log, sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -163,6 +164,22 @@ def estimate(
     groups = count_clusters(clusters)
     influence = statistic.influence
     return Estimate(name, method, value, unit, error, low, high, df, n, groups, cluster, influence, True, (*warnings,))
+
+
+def widened(estimate: Estimate, variance: float, df: float = inf) -> Estimate:
+    """With a further error that no cluster bears, and at most `df`. The interval keeps its scale."""
+    if not (variance > 0 and estimate.std_error > 0):
+        return estimate
+    value, error, df = estimate.value, sqrt(estimate.std_error**2 + variance), min(df, estimate.df)
+    growth, ends = (
+        t_quantile(df) * error / (t_quantile(estimate.df) * estimate.std_error),
+        (estimate.ci_low, estimate.ci_high),
+    )
+    if ends[0] > 0 and isclose(ends[0] * ends[1], value**2):
+        low, high = (value * exp(min(log(end / value) * growth, 50)) for end in ends)
+    else:
+        low, high = (value + (end - value) * growth for end in ends)
+    return replace(estimate, std_error=error, df=df, ci_low=low, ci_high=high)
 
 
 def share(name: str, counts: np.ndarray, clusters: np.ndarray, warnings: Iterable[str] = ()) -> Estimate:

@@ -18,7 +18,7 @@ from stopline.estimate.inference import (
     one_sided_p,
     require,
 )
-from stopline.estimate.saturation import NO_QUEUES, lost_time, mean_headway, time_to_saturation
+from stopline.estimate.saturation import NO_QUEUES, allowing_for_doubt, lost_time, mean_headway, time_to_saturation
 from stopline_schemas.settings import Settings
 
 _OF_THE_MIX = ("mixed movements", "box motorcycle inside")
@@ -28,7 +28,8 @@ _HALVES_DIFFER_P = 0.025  # one-sided
 def mixed_headway(rows: Rows, context: Context) -> list[Estimate]:
     """h (s): the mean saturated headway of all four-wheelers, with the motorcycles that travel among them."""
     require(rows["cycle"], context.settings, "saturated headways")
-    return [estimate("mixed_headway", "mean", mean(rows["headway"], rows["cycle"]), rows["cycle"], "log")]
+    found = estimate("mixed_headway", "mean", mean(rows["headway"], rows["cycle"]), rows["cycle"], "log")
+    return [allowing_for_doubt(found, rows)]
 
 
 def mixed_lost_time(rows: Rows, context: Context) -> list[Estimate]:
@@ -73,7 +74,7 @@ def _saturated(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def _columns(table: pd.DataFrame) -> Rows:
-    return arrays(table, "headway", "cycle", "queue_position", "queue_inferred")
+    return arrays(table, "headway", "cycle", "queue_position", "queue_inferred", "doubt")
 
 
 FAMILIES = [
@@ -85,6 +86,7 @@ FAMILIES = [
         mixed_headway,
         NO_QUEUES,
         needs=("greens",),
+        methods=("mean",),
         tolerates=_OF_THE_MIX,
         by=(),
     ),
@@ -96,6 +98,7 @@ FAMILIES = [
         mixed_lost_time,
         NO_QUEUES,
         needs=("greens",),
+        methods=("mean",),
         tolerates=(*_OF_THE_MIX, "start-up"),
         by_the_way=("early_headway", "early_lost_time", "late_headway", "late_lost_time"),
         by=(),

@@ -17,7 +17,6 @@ from stopline.estimate.inference import (
     mean,
     regress,
     require,
-    statistic_of,
     t_quantile,
 )
 from stopline.estimate.saturation import NO_QUEUES, like_pairs
@@ -46,7 +45,8 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
             "Code headways with none, and with each position alone"
         ) from None
     if "saturation_headway" in context.earlier:
-        t_s, design = statistic_of(context.earlier["saturation_headway"]), np.array(counts, float)
+        clear = np.flatnonzero(sum(counts) == 0)  # t_s itself may be screened further than these rows are
+        t_s, design = mean(headway[clear], cycles[clear]), np.array(counts, float)
         drift = np.linalg.solve(design @ design.T, design.sum(axis=1))
         slopes = regress(headway - t_s.value, counts, cycles, intercept=False)
         fits["fixed_headway"] = [combine(s.value, [(1, s), (-d, t_s)]) for s, d in zip(slopes, drift, strict=True)]
@@ -125,6 +125,8 @@ FAMILIES = [
         NO_QUEUES,
         needs=("greens", "motorcycles"),
         measure="headway",
+        tolerates=("missed vehicle",),  # it is found only with no motorcycle, and misses cancel in a difference
+        only_at="lanes",
     ),
     Family(
         ("abreast_difference",),
@@ -135,5 +137,7 @@ FAMILIES = [
         NO_QUEUES,
         needs=("greens", "motorcycles"),
         measure="headway",
+        tolerates=("missed vehicle",),
+        only_at="lanes",
     ),
 ]

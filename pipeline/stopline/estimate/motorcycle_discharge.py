@@ -1,11 +1,28 @@
 """Motorcycles leaving a box (Yoshii et al. 2004, eq. 12), and in a lane of their own."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stopline.common.categories import holds
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
+from stopline_schemas.parameters import AHEAD
+
+_NO_BOX = (
+    "No box is coded or declared, so this is an inference about the motorcycles that got ahead of the queue. "
+    "If there is a box, give box_lanes in survey.toml."
+)
+
+
+def has_a_box(coded: np.ndarray, context: Context) -> bool:
+    """Motorcycles filter to the front anywhere, so that alone shows none."""
+    return bool(coded.any() or context.facts.box_lanes or context.facts.box_width)
+
+
+def as_an_inference(found: Estimate) -> Estimate:
+    return replace(found, method=AHEAD, warnings=(_NO_BOX, *found.warnings))
 
 
 def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
@@ -14,14 +31,16 @@ def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
     They are the slope and intercept of l_B on N_BW. The slope times the box's width is s_B (s*m).
     """
     cycles, count = rows["cycle"], rows["motorcycles"]
-    require(cycles, context.settings, "box discharges")
+    require(cycles, context.settings, "queues with their motorcycles ahead")
     if len(count) - np.bincount(count).max() < 2:  # one odd cycle would fix the slope and hide its error
-        raise Unestimable("the box nearly always holds the same number of motorcycles. Code busier and quieter cycles")
+        raise Unestimable("as many motorcycles are ahead of nearly every queue. Code busier and quieter cycles")
     intercept, slope = regress(rows["first_passage"], [count], cycles)
     found = [
         estimate("box_delay", "regression", slope, cycles),
         estimate("box_startup", "regression", intercept, cycles),
     ]
+    if not has_a_box((count > 0) & ~rows["position_inferred"], context):
+        return [as_an_inference(each) for each in found]
     if (width := context.facts.box_width) and slope.value > 0:
         found.append(estimate("motorcycle_lane_headway", "box", combine(slope.value * width, [(width, slope)]), cycles))
     return found
@@ -43,9 +62,10 @@ FAMILIES = [
         no_screen,
         lambda table: arrays(table, "cycle", "motorcycles", "first_passage", "position_inferred"),
         box_discharge,
-        "no four-wheeler waited behind the box",
+        "no four-wheeler waited behind motorcycles",
         needs=("greens", "motorcycles", "a box"),
-        methods=("regression", "box"),
+        methods=("regression", AHEAD, "box"),
+        only_at="lanes",
         measure="first_passage",
         by_the_way=("motorcycle_lane_headway",),
     ),
@@ -59,6 +79,7 @@ FAMILIES = [
         needs=("greens", "motorcycles"),
         methods=("measured",),
         optional=True,
+        only_at="lanes",
         measure="headway",
     ),
 ]

@@ -8,6 +8,7 @@ from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.heavy import COUNTED, in_a_cycle
 from stopline.estimate.inference import Rows, Unestimable, require, share
+from stopline.estimate.motorcycle_discharge import as_an_inference, has_a_box
 from stopline_schemas.settings import Settings
 
 
@@ -50,7 +51,8 @@ def box_reach_share(rows: Rows, context: Context) -> list[Estimate]:
     if not rows["box"].any():
         return []
     require(rows["cycle"], context.settings, "queued motorcycles")
-    return [share("box_reach_share", rows["box"], rows["cycle"])]
+    found = share("box_reach_share", rows["box"], rows["cycle"])
+    return [found if has_a_box(rows["box"] & ~rows["position_inferred"], context) else as_an_inference(found)]
 
 
 FAMILIES = [
@@ -75,6 +77,7 @@ FAMILIES = [
         between_lane_share,
         "no motorcycle rode within or between lanes",
         needs=("greens", "motorcycles"),
+        only_at="lanes",
         tolerates=COUNTED,
     ),
     Family(
@@ -87,5 +90,6 @@ FAMILIES = [
         box_reach_share,
         "no motorcycle started from the box",
         needs=("greens", "motorcycles", "a box"),
+        only_at="lanes",
     ),
 ]

@@ -1,7 +1,7 @@
 """What a site's calibration says besides numbers: what is missing and why, and what was assumed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,13 @@ from scipy.special import stdtr
 from stopline.common.categories import holds
 from stopline.common.records import Estimate, Group, Note
 from stopline.common.wording import counted
+from stopline.estimate.family import arrays
+from stopline.estimate.findings import Finding
 from stopline.estimate.saturation import unclassified_site
+from stopline_schemas.derived import SCREENED
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
+from stopline_schemas.sites import SiteFacts
 
 
 class Failure(NamedTuple):
@@ -38,8 +42,8 @@ NEEDS = {
 }
 
 
-def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
-    """For each need, the sites that meet it."""
+def site_supplies(tables: Mapping[str, pd.DataFrame], facts: Mapping[str, SiteFacts]) -> dict[str, set[str]]:
+    """For each need, and each kind of site that a family may be for, the sites that it holds for."""
     headways = tables["headways"]
 
     def sites(table: pd.DataFrame, rows: np.ndarray | slice = slice(None)) -> set[str]:
@@ -49,7 +53,13 @@ def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
     motorcycles = tables["motorcycles"]
     greens = sites(headways, headways["cycle"].notna().to_numpy())
     greens |= sites(motorcycles, motorcycles["cycle"].notna().to_numpy())
+    lanes, stretches = {site for site, known in facts.items() if not known.lane_free}, tables["stretches"]
+    crowded = sites(stretches, arrays(stretches, "by_regression")["by_regression"]) | facts.keys() - lanes
     return {
+        "lanes": lanes,
+        "screened lanes": lanes & sites(headways, holds(headways["left_out_for"], *SCREENED)),
+        "many motorcycles": crowded,
+        "types": sites(stretches),
         "greens": greens,
         "no greens": sites(tables["counts"]) - greens,
         "classes": sites(headways, holds(headways["class"], "car", "heavy") & ~unclassified_site(headways)),
@@ -64,6 +74,7 @@ def site_supplies(tables: Mapping[str, pd.DataFrame]) -> dict[str, set[str]]:
 def missing_notes(failures: list[Failure], estimates: list[tuple[Group, Estimate]]) -> list[Note]:
     """Failures with one reason make one note."""
     have = {(group, estimate.name) for group, estimate in estimates}
+    have |= {(group._replace(vehicle_type=None), name) for group, name in have if name == "pcu"}
     anywhere = {name for _, name in have}
     tried = {name for group, name, *_ in failures if group}
     reasons: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
@@ -89,7 +100,13 @@ def missing_notes(failures: list[Failure], estimates: list[tuple[Group, Estimate
     ]
 
 
-def site_notes(cycles: int, estimates: list[tuple[Group, Estimate]], settings: Settings) -> Iterator[Note]:
+def site_notes(
+    cycles: int, estimates: list[tuple[Group, Estimate]], findings: Iterable[Finding], settings: Settings
+) -> Iterator[Note]:
+    """A finding is a warning of the estimates that it bears on, and a note only if there are none."""
+    for finding in (each for each in findings if not each.methods):
+        if not any(finding.bears_on(estimate) for _, estimate in estimates):
+            yield Note("notice", finding.text)
     if 0 < cycles < settings.thin_cycles:
         yield Note("notice", f"Only {counted(cycles, 'cycle')} coded: that is thin evidence. Aim for 20 or more.")
     for group, estimate in estimates:

@@ -10,6 +10,7 @@ import pandas as pd
 from stopline.common.records import Group
 from stopline.estimate.family import Family
 from stopline.estimate.inference import Rows
+from stopline.estimate.occasions import label_occasions
 from stopline_schemas.settings import Settings
 
 _KEYS = ("site", "movement", "stream", "vehicle_type", "lane")
@@ -26,12 +27,15 @@ class Sampler:
         ]
         self.shape = [len(words) + 1 for words in self.labels]
         self._numbers: dict[tuple[str, tuple[str, ...]], np.ndarray] = {}
+        self._labels: dict[str, np.ndarray | None] = {}
 
     def samples(self, family: Family) -> Iterator[tuple[Group, Rows]]:
         """For each movement its pooled rows, then each lane's. A sole lane gets the very same object."""
         used = {name: np.flatnonzero(family.used(self.tables[name], self.settings)) for name in family.tables}
         numbers = np.concatenate([self._groups(name, family.by).take(at) for name, at in used.items()])
         pieces = [(family.columns(self.tables[name]), at) for name, at in used.items()]
+        if len(pieces) == 1 and (occasions := self._occasions(family.tables[0])) is not None:
+            pieces[0][0]["occasion"] = occasions
         columns = {name: _joined([rows[name].take(at) for rows, at in pieces]) for name in pieces[0][0]}
         if (numbers[1:] < numbers[:-1]).any():
             order = np.argsort(numbers, kind="stable")
@@ -47,6 +51,11 @@ class Sampler:
                 own = pooled if last - first == 1 else {name: column[start:end] for name, column in columns.items()}
                 if (group := self._group(number)).lane is not None:  # a count of pedestrians has none
                     yield group, own
+
+    def _occasions(self, name: str) -> np.ndarray | None:
+        if name not in self._labels:
+            self._labels[name] = label_occasions(self.tables[name], self.tables["cycles"])
+        return self._labels[name]
 
     def _groups(self, name: str, by: tuple[str, ...]) -> np.ndarray:
         if (name, by) not in self._numbers:

@@ -20,11 +20,15 @@ from stopline.estimate.inference import (
     mean,
     one_sided_p,
     require,
+    statistic_of,
+    widened,
 )
+from stopline_schemas.derived import LIKELY, SCREENED
 from stopline_schemas.settings import Settings
 
 _POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit
 _USUAL_HEADWAYS = (1.3, 4.5)
+_DOUBT = 1.5  # the doubtful headways that were left out are as uncertain as those that were kept
 NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
 
 
@@ -48,12 +52,12 @@ def without_motorcycles(table: pd.DataFrame) -> Screen:
     return {"motorcycle in the headway": (table["within_lane"] + table["between_lanes"] + table["box"]).to_numpy() > 0}
 
 
-def _clear_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
+def clear_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
     return like_pairs(table, settings) | without_motorcycles(table)
 
 
 def _headways(table: pd.DataFrame) -> Rows:
-    rows = arrays(table, "headway", "cycle", "queue_position", "queue_inferred")
+    rows = arrays(table, "headway", "cycle", "queue_position", "queue_inferred", "doubt")
     return rows | {"unclassified": unclassified_site(table)}
 
 
@@ -79,18 +83,37 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
         )
     unclassified = bool(rows["unclassified"][0])
     headway = estimate("saturation_headway", "mean", t_s, cycles, "log", unit="s/veh" * unclassified, warnings=warnings)
-    slope = 3600 / t_s.value**2
-    flow = replace(
+    return [headway, flow_of(headway)]
+
+
+def screened(rows: Rows, context: Context) -> list[Estimate]:
+    """The same without the headways that were screened out, where there are any."""
+    if "saturation_headway" in context.earlier and context.earlier["saturation_headway"].n == len(rows["cycle"]):
+        return []
+    headway = allowing_for_doubt(replace(saturation(rows, context)[0], method="screened"), rows)
+    return [headway, flow_of(headway)]
+
+
+def allowing_for_doubt(headway: Estimate, rows: Rows) -> Estimate:
+    """Screening is a judgement, so a mean's error grows by what the doubtful headways that it keeps add to it."""
+    doubtful = np.flatnonzero(rows["doubt"] <= LIKELY)
+    added = float(rows["doubt"][doubtful] @ (rows["headway"][doubtful] - headway.value)) / len(rows["doubt"])
+    return widened(headway, (_DOUBT * added) ** 2)
+
+
+def flow_of(headway: Estimate) -> Estimate:
+    """3600 / t_s."""
+    slope = 3600 / headway.value**2
+    return replace(
         headway,
         name="saturation_flow",
-        unit="veh/h" if unclassified else "pcu/h",
-        value=3600 / t_s.value,
+        unit="veh/h" if headway.unit == "s/veh" else "pcu/h",
+        value=3600 / headway.value,
         std_error=slope * headway.std_error,
         ci_low=3600 / headway.ci_high,
         ci_high=3600 / headway.ci_low,
-        influence=-slope * t_s.influence,
+        influence=-slope * statistic_of(headway).influence,
     )
-    return [headway, flow]
 
 
 def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
@@ -165,6 +188,7 @@ def _tail_parts(follower: str, prefix: str) -> Family:
         f"no saturated {follower} follows a car",
         needs=("greens", "classes", *(["heavies"] if prefix else []), "rear times"),
         measure="occupancy",
+        only_at="lanes",
     )
 
 
@@ -172,23 +196,38 @@ FAMILIES = [
     Family(
         ("saturation_headway", "saturation_flow"),
         ("headways",),
-        _clear_pairs,
+        clear_pairs,
         _headways,
         saturation,
         NO_QUEUES,
         needs=("greens",),
-        measure="headway",
+        methods=("mean",),
+        tolerates=SCREENED,
+        only_at="lanes",
+    ),
+    Family(
+        (),
+        ("headways",),
+        clear_pairs,
+        _headways,
+        screened,
+        NO_QUEUES,
+        methods=("screened",),
+        by_the_way=("saturation_headway", "saturation_flow"),
+        only_at="screened lanes",
     ),
     Family(
         ("startup_lost_time",),
         ("headways",),
-        _clear_pairs,
+        clear_pairs,
         _headways,
         startup,
         NO_QUEUES,
         needs=("greens",),
+        methods=("mean",),
         tolerates=("start-up",),
         measure="headway",
+        only_at="lanes",
     ),
     _tail_parts("car", ""),
     _tail_parts("heavy", "heavy_"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.records import Estimate, Group, SiteEstimates
+from stopline.common.wording import undetermined
 from stopline.estimate import (
     entry,
     follow_up,
@@ -19,16 +20,19 @@ from stopline.estimate import (
     motorcycle_delay,
     motorcycle_discharge,
     motorcycle_shares,
+    pcu,
     saturation,
     signal_timing,
     volumes,
 )
 from stopline.estimate.advice import check_possible, estimate_warnings, sample_warnings
 from stopline.estimate.family import Context, Family
+from stopline.estimate.findings import find, with_findings
 from stopline.estimate.inference import Rows, Unestimable
 from stopline.estimate.notes import NEEDS, Failure, missing_notes, site_notes, site_supplies
+from stopline.estimate.occasions import across_occasions
 from stopline.estimate.sampling import Sampler
-from stopline_schemas.parameters import METHODS, PARAMETERS
+from stopline_schemas.parameters import BY_GREENS, METHODS, PARAMETERS
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 from stopline_schemas.vocabulary import MOVEMENTS
@@ -46,6 +50,7 @@ FAMILIES = [
     *gap_curves.FAMILIES,
     *entry.FAMILIES,
     *mixed_discharge.FAMILIES,
+    *pcu.FAMILIES,
     *signal_timing.FAMILIES,
     *volumes.FAMILIES,
 ]
@@ -58,39 +63,46 @@ def estimate_sites(
     tables: Mapping[str, pd.DataFrame], settings: Settings, facts: Mapping[str, SiteFacts]
 ) -> dict[str, SiteEstimates]:
     """`facts` names the sites."""
-    supplies, sampler = site_supplies(tables), Sampler(tables, settings)
+    supplies, sampler = site_supplies(tables, facts), Sampler(tables, settings)
     found: dict[Group, list[Estimate]] = defaultdict(list)
     failures: dict[str, list[Failure]] = defaultdict(list)
     for family in FAMILIES:
-        lacking = {site: next((NEEDS[n] for n in family.needs if site not in supplies[n]), None) for site in facts}
+        sites = supplies[family.only_at] & facts.keys() if family.only_at else facts.keys()
+        lacking = {site: next((NEEDS[n] for n in family.needs if site not in supplies[n]), None) for site in sites}
         method = next(iter(family.methods), "")
         reached, last = set(), None
         for group, rows in sampler.samples(family) if None in lacking.values() else ():
-            if lacking[group.site]:
+            if lacking.get(group.site, True):
                 continue
             reached.add(group.site)
             if rows is not last:  # a movement with one lane has the same rows twice
-                earlier = {each.name: each for each in reversed(found[group])}
+                earlier = {each.name: each for each in sorted(found[group], key=_preference, reverse=True)}
                 (estimates, reason), last = _estimate(family, rows, Context(settings, facts[group.site], earlier)), rows
-            found[group] += estimates
+            for each in estimates:
+                found[group._replace(vehicle_type=each.vehicle_type) if each.vehicle_type else group].append(each)
             named = {each.name for each in estimates}
             if estimates or reason != _TOO_FEW:
                 failures[group.site] += [Failure(group, n, method, reason) for n in family.names if n not in named]
-        for site in facts.keys() - reached:
+        for site in sites - reached:
             reason = lacking[site] or family.absent
             failures[site] += [
                 Failure(None, name, method, reason, bool(lacking[site]) or family.optional) for name in family.names
             ]
 
     by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
+    findings = find(tables, settings, facts)
     for group in sorted(found, key=_group_order):
-        by_site[group.site] += [(group, each) for each in with_preference(found[group])]
+        own = findings.get(group.site, ())
+        by_site[group.site] += [(group, with_findings(each, own)) for each in with_preference(found[group])]
     cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()
     return {
         site: SiteEstimates(
             by_site[site],
             correlation([each for _, each in by_site[site] if each.preferred]),
-            [*site_notes(cycles.get(site, 0), by_site[site], settings), *missing_notes(failures[site], by_site[site])],
+            [
+                *site_notes(cycles.get(site, 0), by_site[site], findings.get(site, ()), settings),
+                *missing_notes(failures[site], by_site[site]),
+            ],
         )
         for site in facts
     }
@@ -105,17 +117,26 @@ def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estima
         return [], str(error)
     shared = tuple(sample_warnings(rows, family.measure, context.settings))
     for index, each in enumerate(estimates):
-        if more := (*estimate_warnings(each, context.settings), *shared):
-            estimates[index] = replace(each, warnings=(*each.warnings, *more))
+        estimates[index] = wide = across_occasions(each, rows)
+        # Advice on how many more cycles to code is of the error that cycles can narrow.
+        advised = wide if wide is not each and undetermined(vars(wide)) else each
+        if more := (*estimate_warnings(advised, context.settings), *shared):
+            estimates[index] = replace(wide, warnings=(*wide.warnings, *more))
     return estimates, _TOO_FEW
 
 
 def with_preference(estimates: Sequence[Estimate]) -> Iterator[Estimate]:
     """In the order of the parameters, with the best method of each first, and the only one preferred."""
     seen = set()
-    for each in sorted(estimates, key=lambda each: (_ORDER[each.name], _PREFERENCE[each.method])):
+    for each in sorted(estimates, key=lambda each: (_ORDER[each.name], _preference(each))):
         yield replace(each, preferred=False) if each.name in seen else each
         seen.add(each.name)
+
+
+def _preference(estimate: Estimate) -> int:
+    """A regression over too few greens gives way to a mean."""
+    weak = estimate.method == BY_GREENS and undetermined(vars(estimate))
+    return len(METHODS) if weak else _PREFERENCE[estimate.method]
 
 
 def correlation(estimates: Sequence[Estimate]) -> np.ndarray:
@@ -123,7 +144,7 @@ def correlation(estimates: Sequence[Estimate]) -> np.ndarray:
     matrix = np.eye(len(estimates))
     for cluster in ("cycle", "driver", "platoon", "entered gap", "period"):
         members = [
-            (place, each.influence / each.std_error)
+            (place, each.influence / np.linalg.norm(each.influence))
             for place, each in enumerate(estimates)
             if each.cluster == cluster and each.influence is not None and each.std_error > 1e-12
         ]

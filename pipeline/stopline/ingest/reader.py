@@ -15,6 +15,7 @@ from stopline.ingest.checks.folds import straighten
 from stopline.ingest.checks.signals import keep_changes, signal_sequence, start_standing_vehicles
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.frames import TIMES, blank_rows, concatenate, constant, fill
+from stopline.ingest.parsing.lane_free import join_lanes
 from stopline.ingest.parsing.places import place_rows
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.parsing.signal_plan import planned_signals
@@ -34,6 +35,7 @@ class _Draft:
     parts: list[Part]
     passages: pd.DataFrame
     gaps: pd.DataFrame
+    lane_free: list[str]
 
     def shares_clock(self) -> bool:
         """Whether it names a recording, which other files may name too."""
@@ -74,6 +76,7 @@ def _parse(sheet: Sheet) -> _Draft:
         parts = parse_tabs(sheet, findings)
         place_rows(parts, sheet, findings)
         refuse_copied_tabs(parts, findings)
+        join_lanes(parts, sheet)
         for part in [part for part in parts if part.is_log]:
             check_clock(part, findings)
             straighten(part, findings)
@@ -96,7 +99,7 @@ def _parse(sheet: Sheet) -> _Draft:
                 part.rows[name] = part.rows[name] + round(part.rule.clock_offset * 1000)
     passages = [part.rows for part in parts if part.is_log] or [blank_rows(PASSAGES, 0)]
     gaps = [part.rows for part in parts if not part.is_log] or [blank_rows(GAP_TABLE, 0)]
-    return _Draft(findings, parts, concatenate(passages), concatenate(gaps))
+    return _Draft(findings, parts, concatenate(passages), concatenate(gaps), sheet.lane_free)
 
 
 def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows: bool) -> Reading:
@@ -105,7 +108,7 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
     # Without a signal in the file, rows that are too close may be a count of a whole road.
     signalled = bool(holds(passages["class"], "green").any() or passages["green_time"].notna().any())
     faults = [
-        *close_passages(passages, signalled, draft.shares_clock(), tracked),
+        *close_passages(passages, signalled, draft.shares_clock(), tracked, draft.lane_free),
         *signal_faults,
         *across_rows.stale_greens(passages),
         *across_rows.never_went(passages),

@@ -10,10 +10,30 @@ from stopline.store.connection import Connection, next_number
 
 _CODED, _FLAGS = ["class", "vehicle_type", "movement", "position"], ["abreast", "queued", "upstream"]
 _BY_LINES = ["speed", "length"]
+_DOUBTS = ["suspect", "doubt", "least_queue_gap"]
 _QUEUED = ["movement", "queue_position", "position_inferred", "queue_inferred", "left_out_for"]
 _KINDS = {
     "passages": [*_CODED, *_FLAGS, "arrival_time", "green_time", "vehicle", "exclude"],
-    "headways": [*_QUEUED, "class", "leader_class", "within_lane", "between_lanes", "box", "abreast", *_BY_LINES],
+    "headways": [
+        *_QUEUED,
+        "class",
+        "leader_class",
+        "within_lane",
+        "between_lanes",
+        "box",
+        "abreast",
+        *_BY_LINES,
+        *_DOUBTS,
+    ],
+    "stretches": [
+        "movement",
+        "opening_class",
+        "closing_class",
+        "class",
+        "vehicle_type",
+        "by_regression",
+        "left_out_for",
+    ],
     "motorcycles": [*_QUEUED, "position", "queued"],
     "counts": ["recording", "lane", "movement", "stream", "vehicle_type", "queue_stood", "left_out_for"],
 }

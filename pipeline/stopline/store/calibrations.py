@@ -18,7 +18,7 @@ from stopline.store.recipes import Recipe, settle
 from stopline_schemas.derived import DERIVED
 
 _LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")
-_FIELDS = [field.name for field in fields(Estimate) if field.name != "influence"]
+_FIELDS = [field.name for field in fields(Estimate) if field.name not in ("influence", *KEYS)]
 
 
 def add_calibrations(

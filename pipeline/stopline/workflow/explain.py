@@ -31,6 +31,7 @@ class Observations:
     follow_ups: pd.DataFrame
     priority_gaps: pd.DataFrame = field(default_factory=pd.DataFrame)
     counts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stretches: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,9 @@ def _added_by_mix(own: Inputs, which: str) -> Values:
         share = own[f"{which}heavy_share"]
         pce = own["pce_heavy"] + own.get("pce_heavy_slope", 0.0) * (share - own["surveyed_heavy_share"])
         added = added + signal.added_by_heavies(share, own["saturation_headway"], pce)
+    if "pce_motorcycle" in own:
+        delay = own["pce_motorcycle"] * own["saturation_headway"]
+        added = added + signal.added_by_motorcycles(own[f"{which}motorcycle_share"], delay)
     if "within_lane_delay" in own:
         between = own["between_lane_share"]
         in_the_stream = (1 - between) * own["within_lane_delay"] + between * own.get("between_lane_delay", 0.0)

@@ -10,7 +10,7 @@ from stopline.capacity.equations import lanes as manual
 from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.layout import Lane, heavy_share, motorcycle_share
 from stopline.common.quantities import option
-from stopline_schemas.parameters import ASSUMED_END_GAIN
+from stopline_schemas.parameters import ASSUMED_END_GAIN, BY_GREENS
 
 # Published values, each with the range that the intervals allow for it.
 _LOST_TIME, _HEADWAY, _PCE = (2.0, -0.5, 5.0), (1.8, 1.5, 2.4), (1.7, 1.3, 2.4)
@@ -132,7 +132,13 @@ def _start_and_end(found: Gathering, lane: Lane, source: str | None) -> dict[str
         )
     inputs["end_gain"] = found.best(label, "end_gain") or found.assume(label, ASSUMED_END_GAIN, why)
     halves = {name: each for name in _HALVES if (each := found.measured(source, name))}
-    return inputs | (halves if len(halves) == len(_HALVES) and not lane.turns else {})
+    return inputs | (halves if len(halves) == len(_HALVES) and not (lane.turns or _by_regression(found, lane)) else {})
+
+
+def _by_regression(found: Gathering, lane: Lane) -> bool:
+    """Its headway at the mix is made up of PCUs."""
+    headway = found.best(lane.label, "mixed_headway")
+    return headway is not None and found.site.parameter(headway.place).method == BY_GREENS
 
 
 def _mix(found: Gathering, lane: Lane) -> dict[str, Origin]:
@@ -152,7 +158,9 @@ def _mix(found: Gathering, lane: Lane) -> dict[str, Origin]:
                 "The site has no pce_heavy, so another heavy share rests on the manual's 1.7. Code more heavy vehicles."
             )
             inputs["pce_heavy"] = found.assume(label, _PCE, why * ("heavy_share" in found.given))
-    if lane.classes["motorcycle"] or "motorcycle_share" in found.given:
+    if _by_regression(found, lane) and take("saturation_headway") and take("pce_motorcycle"):
+        inputs.pop("pce_heavy_slope", None)  # the regression's PCE is the same at any share
+    elif lane.classes["motorcycle"] or "motorcycle_share" in found.given:
         if not take("within_lane_delay", "between_lane_delay", "between_lane_share"):
             why = "The site has no within_lane_delay, so another motorcycle share rests on Yoshii's 0.68 s. Code more."
             inputs["within_lane_delay"] = found.assume(

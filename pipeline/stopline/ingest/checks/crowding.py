@@ -1,7 +1,7 @@
 """Four-wheelers that pass one line too close together: a slip in one row, or one cause behind many."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import prod
 
 import numpy as np
@@ -15,10 +15,15 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS
 DOUBLE_PRESS_MS = 250
 NO_HEADWAY_MS = 750  # too long for a double key press, and too short for one lane
 _FEWEST_PASTED = 3
+_FEWEST_IN_SECONDS = 10  # fewer times may be whole by chance
+_MANY_MOTORCYCLES = 0.3
+_DECLARE = " If traffic does not keep to lanes, set lane_free = true under [sites.NAME] in survey.toml."
 _SLICE = 200_000
 
 
-def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, tracked: bool) -> Iterator[Fault]:
+def close_passages(
+    rows: pd.DataFrame, signalled: bool, shares_clock: bool, tracked: bool, lane_free: Sequence[str] = ()
+) -> Iterator[Fault]:
     """Two four-wheelers cannot cross one lane's line at once. A machine's odd pair is left out later, unreported."""
     times = rows["time"].to_numpy()
     wanted = holds(rows["class"], *FOUR_WHEELERS) & ~np.isnan(times) & rows["lane"].notna().to_numpy()
@@ -33,6 +38,8 @@ def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, trac
         yield pasted
         return
     for own in np.split(at, np.flatnonzero(np.diff(lanes)) + 1):
+        if len(own) and rows["site"].iat[own[0]] in lane_free:
+            continue
         gaps = np.diff(times[own])
         close = np.flatnonzero((gaps <= DOUBLE_PRESS_MS) & ~_timed_apart(rows.iloc[own]))
         if len(close) >= max(4, len(own) / 30) and (found := _one_cause(rows.iloc[own], gaps, tracked)):
@@ -41,8 +48,15 @@ def close_passages(rows: pd.DataFrame, signalled: bool, shares_clock: bool, trac
             yield Fault(own[close[0] + 1], "time", f"{seen} {found[0]}", own[close[0]], fatal, whole=fatal)
         elif not tracked:
             message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
-            coarse = len(close) > 3 and not (times[own] % 1000).any()
+            if coarse := len(own) >= _FEWEST_IN_SECONDS and _in_whole_seconds(times[own]):
+                message = "is in the same second as {other} in its lane, so its headway is not used. Check the video."
+            elif len(close) > 1 and holds(rows["class"], "motorcycle").mean() > _MANY_MOTORCYCLES:
+                message += _DECLARE
             yield from (Fault(own[pair + 1], "time", message, own[pair], signalled and not coarse) for pair in close)
+
+
+def _in_whole_seconds(times: np.ndarray) -> bool:
+    return not (np.diff(times) % 1000).any()
 
 
 def _pasted_block(rows: pd.DataFrame, distances: np.ndarray) -> Fault | None:
@@ -70,7 +84,6 @@ def _timed_apart(lane: pd.DataFrame) -> np.ndarray:
 def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str, bool] | None:
     """Why so many are close, and whether that spoils every headway. None if they do look like double presses."""
     close = np.count_nonzero(gaps <= DOUBLE_PRESS_MS)
-    whole_seconds = not (lane["time"] % 1000).any()
     if len(gaps) >= 10 and np.median(gaps) < 150 and np.median(gaps[gaps > 0] if gaps.any() else 1000) < 150:
         return (
             "These cannot be passage times in seconds. They may be in minutes, minutes.seconds or days (set "
@@ -79,18 +92,21 @@ def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str
         )
     if np.mean(np.unique(lane["time"], return_counts=True)[1] % 2 == 0) > 0.9:
         return "Every passage is listed twice. Delete the copies.", True
-    if whole_seconds:
-        return "Whole seconds are too coarse to tell them apart. Code tenths, and give each vehicle its lane.", False
+    if _in_whole_seconds(lane["time"].to_numpy()):
+        return (
+            f"Whole seconds are too coarse to tell them apart. Code tenths, and each vehicle's lane.{_DECLARE}",
+            False,
+        )
     if np.count_nonzero(gaps <= NO_HEADWAY_MS) < 1.5 * close:
         return None
     if tracked:
         return (
-            "Its line or detector may cover several lanes, or count a vehicle twice. Check its place.",
+            "Its line or detector may cover several lanes, or count a vehicle twice. Check its place." + _DECLARE,
             True,
         )
     return (
         "Several lanes or recordings seem to be read as one, or motorcycles as cars. Give each row its lane and "
-        "recording, or name those columns under [sheets.columns] in survey.toml.",
+        "recording, or name those columns under [sheets.columns] in survey.toml." + _DECLARE,
         True,
     )
 

@@ -45,6 +45,11 @@ class Sheet:
                 merged = _merge(merged, rule.model_dump(exclude_unset=True))
         return SheetRule.model_validate(merged).among(self.survey)
 
+    @property
+    def lane_free(self) -> list[str]:
+        """The sites at which vehicles may pass abreast."""
+        return [site for site, facts in self.survey.sites.items() if facts.lane_free]
+
     @cached_property
     def sha256(self) -> str:
         return _sha256(self.path)
@@ -56,6 +61,7 @@ class Sheet:
         if self.companion and self.companion.is_file():
             rules.append({"companion_sha256": _sha256(self.companion)})
         rules.append({"vehicle_types": self.survey.vehicle_types} if self.survey.vehicle_types else {})
+        rules.append({"lane_free": self.lane_free} if self.lane_free else {})
         return json.dumps([rule for rule in rules if rule], sort_keys=True, ensure_ascii=False)
 
 

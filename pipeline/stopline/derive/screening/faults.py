@@ -1,0 +1,165 @@
+"""Decide which faults a site shows, and which of its headways have them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stopline.derive.arrays import BLANK, Codes, Mask, Numbers, Times, blank_column, tally
+from stopline.derive.codes import CLASS, REASON, is_one_of
+from stopline.derive.discharge import Discharge
+from stopline.derive.lanes import Lanes
+from stopline.derive.queues import Headways, movements_differ
+from stopline.derive.screening import mixture
+from stopline.derive.screening.usual import ratios
+from stopline_schemas.derived import LIKELY, SCREENED
+from stopline_schemas.settings import Settings
+
+_OF_A_QUEUE = ("", "start-up", "mixed movements", "box motorcycle inside")
+_FEWEST, _MOST_TO_FIT, _LONGEST_QUEUE = 40, 1500, 150  # headways
+_TOO_SOON, _LONG = 0.45, 1.6  # usual headways
+_LEAST_DOUBT, _LEAST_CHANGE = 0.02, 0.01
+# The log-likelihood that each fault must gain. The first is the 5% test, since a miss that is overlooked costs more
+# than one that is imagined. Where the queue is inferred, a long headway is more easily its end.
+_MISSED, _MISSED_IF_INFERRED, _BROKEN_OFF = 1.35, 2.5, 5.0
+_LONG_TAIL = 0.5  # and by how much slow drivers must explain the long headways better, to overrule a miss
+
+
+@dataclass(frozen=True)
+class Faults:
+    """For each headway."""
+
+    suspect: Codes
+    doubt: Times  # a probability; blank if it is slight
+
+    @property
+    def screened(self) -> Mask:
+        return is_one_of(self.suspect, *SCREENED) & (self.doubt > LIKELY)
+
+
+def find_faults(headways: Headways, unlimited: Headways, lanes: Lanes, settings: Settings) -> Faults:
+    """`unlimited` lets inferred queues run to yellow. A site's coded and inferred lanes are judged apart."""
+    vehicles, size = headways.vehicles, len(headways.left_out_for)
+    groups = list(_doubtful_groups(headways, lanes)) if settings.screening else []
+    if not groups:
+        return Faults(np.full(size, BLANK, np.int8), blank_column(size))
+    faults = Faults(np.full(size, BLANK, np.int8), np.full(size, np.nan))
+    for rows in groups:
+        own = vehicles.only(rows)
+        found = _faults(own, headways.left_out_for[rows], unlimited.left_out_for[rows], lanes, settings)
+        faults.suspect[rows], faults.doubt[rows] = found.suspect, found.doubt
+    return faults
+
+
+def without(headways: Headways, faults: Faults) -> Headways:
+    """A headway that is left out already keeps its reason."""
+    screened = faults.screened & (headways.left_out_for == BLANK)
+    return replace(headways, left_out_for=np.where(screened, faults.suspect, headways.left_out_for))
+
+
+def _doubtful_groups(headways: Headways, lanes: Lanes) -> Iterator[Numbers]:
+    """A quick look spares most clean sites the fit: their queues are coded, and hardly a headway is odd."""
+    vehicles = headways.vehicles
+    of_lanes = 2 * lanes.site.astype(np.intp) + lanes.queue_inferred
+    at, groups = np.flatnonzero(headways.left_out_for == BLANK), 2 * int(lanes.site.max(initial=0)) + 2
+    group, headway = of_lanes[vehicles.lane[at]], vehicles.headway[at]
+    heavy, behind_heavy = ((each == CLASS["heavy"])[at] for each in (vehicles.class_, vehicles.leader_class))
+    kind = ((group * 2 + heavy) * 2 + behind_heavy) * 8 + np.minimum(vehicles.within_lane[at], 7)
+    ratio = headway / np.maximum(np.bincount(kind, headway) / np.maximum(np.bincount(kind), 1), 1)[kind]
+    size, short, long, stalls = (
+        tally(group[rows], groups) for rows in (slice(None), ratio < _TOO_SOON, ratio > _LONG, ratio > 2.5)
+    )
+    odd = (short >= np.maximum(2, 0.002 * size)) | (long >= np.maximum(2, 0.004 * size)) | (stalls > 0)
+    for number in np.flatnonzero((size >= _FEWEST) & (odd | (np.arange(groups) % 2 == 1))):
+        own = np.flatnonzero(of_lanes == number)
+        first, last = np.searchsorted(vehicles.lane, np.array([own[0], own[-1] + 1], vehicles.lane.dtype))
+        yield first + np.flatnonzero((of_lanes[vehicles.lane[first:last]] == number) & vehicles.in_green[first:last])
+
+
+def _faults(vehicles: Discharge, plainly: Codes, unlimited: Codes, lanes: Lanes, settings: Settings) -> Faults:
+    """`plainly` and `unlimited` are the reasons that the plain rules give, with and without the end of a queue."""
+    inferred, lane_free = bool(vehicles.queue_inferred[0]), bool(vehicles.lane_free[0])
+    used = is_one_of(plainly, *_OF_A_QUEUE) & ~vehicles.queues.is_first
+    timed = is_one_of(unlimited, *_OF_A_QUEUE) & ~vehicles.queues.is_first & ~movements_differ(vehicles)
+    ratio = ratios(vehicles, lanes.label[vehicles.lane], used & timed, settings)
+    timed &= ~np.isnan(ratio)
+    twice = keyed_twice(vehicles, ratio, used) & (not lane_free)
+    stall = timed & ~twice & (ratio > mixture.STALL) & (not lane_free)
+
+    unclassified = np.mean(vehicles.class_ == CLASS["vehicle"]) > np.mean(vehicles.class_ == CLASS["car"])
+    pair = (vehicles.class_ != CLASS["heavy"]) & (vehicles.leader_class != CLASS["heavy"]) & (vehicles.motorcycles == 0)
+    saturated = vehicles.queues.place >= settings.first_saturated_position
+    telling = timed & ~twice
+    values = _best_model(_sample(vehicles, ratio, telling, pair & saturated), inferred, lane_free)
+    places = _places(vehicles)
+    broken, missed = (each[places] for each in mixture.posterior(_sample(vehicles, ratio, telling, pair), values))
+    if inferred and not _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated):
+        broken = np.zeros(len(broken))
+
+    hidden = REASON["missed or heavy" if unclassified else "missed vehicle"]
+    other = np.where(broken > missed, REASON["queue had ended" if inferred else "blocked"], hidden)
+    suspect = np.select([twice, stall & (broken <= LIKELY)], [REASON["keyed twice"], REASON["stall"]], other)
+    doubt = np.where(twice | stall, 1.0, np.round(broken + missed * (~unclassified | (missed > broken)), 3))
+    doubtful = (used | timed) & (doubt >= _LEAST_DOUBT)
+    return Faults(np.where(doubtful, suspect, BLANK), np.where(doubtful, doubt, np.nan))
+
+
+def keyed_twice(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
+    """A headway that is too short, with the one after it; if the site's such pairs add up to about one headway.
+
+    Behind a driver who really follows so closely, the next headway is an ordinary one.
+    """
+    short = used & (ratio < _TOO_SOON) & (vehicles.motorcycles == 0)
+    after = vehicles.queues.of_leader(short, False)
+    first, second = (each[after & used & ~np.isnan(ratio)] for each in (vehicles.queues.of_leader(ratio, 0), ratio))
+    if len(first) < 2 or np.minimum(second, 1.5).mean() > 1 - first.mean() / 3:
+        return np.zeros(len(short), bool)
+    return short | after
+
+
+def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict[str, float]:
+    """Faults are added one at a time, the best first, while each gains enough."""
+    every = -(-np.count_nonzero(sample.kinds != mixture.SILENT) // _MOST_TO_FIT) or 1
+    sample = mixture.Sample(sample.ratios[::every], sample.kinds[::every])
+    waiting = [(mixture.ENDED if inferred else mixture.BLOCKED, _BROKEN_OFF)]
+    if not lane_free and np.count_nonzero(sample.kinds == mixture.PLAIN) >= _FEWEST:
+        waiting.append((mixture.MISSED, _MISSED_IF_INFERRED if inferred else _MISSED))
+    ranges = dict(mixture.QUEUE)
+    best = mixture.fit(sample, ranges, {})
+    while waiting:
+        # A simpler model's spread has swallowed the fault, so each fit starts afresh but for the faults it has.
+        start = {name: value for name, value in best.values.items() if name not in mixture.QUEUE}
+        fits = [mixture.fit(sample, {**ranges, **more}, start) for more, _ in waiting]
+        gains = [
+            each.log_likelihood - best.log_likelihood - needed for each, (_, needed) in zip(fits, waiting, strict=True)
+        ]
+        if max(gains) <= 0:
+            break
+        chosen = int(np.argmax(gains))
+        best, ranges = fits[chosen], {**ranges, **waiting.pop(chosen)[0]}
+    if "missed" in ranges:
+        del ranges["missed"]
+        if mixture.fit(sample, ranges, best.values, long_tail=True).log_likelihood > best.log_likelihood + _LONG_TAIL:
+            return mixture.fit(sample, ranges, best.values).values
+    return best.values
+
+
+def _moves_the_mean(ratio: Times, ended: Mask, rows: Mask) -> bool:
+    """Where the plain rule ends the queues nearly as the model does, it stands."""
+    kept = rows & ~ended
+    return bool(np.count_nonzero(kept) >= _FEWEST / 2 and ratio[kept].mean() < (1 - _LEAST_CHANGE) * ratio[rows].mean())
+
+
+def _places(vehicles: Discharge) -> tuple[Numbers, Numbers]:
+    """Each row's cell in a `Sample`. A queue's first has no cell, and shares the second's."""
+    return np.cumsum(vehicles.queues.is_first) - 1, np.clip(vehicles.queues.place - 2, 0, _LONGEST_QUEUE)
+
+
+def _sample(vehicles: Discharge, ratio: Times, telling: Mask, plain: Mask) -> mixture.Sample:
+    green, place = _places(vehicles)
+    at = np.flatnonzero(telling & (place < _LONGEST_QUEUE))
+    shape = (green[-1] + 1, place.max() + 1)
+    sample = mixture.Sample(np.zeros(shape), np.full(shape, mixture.SILENT))
+    sample.ratios[green[at], place[at]] = ratio[at]
+    sample.kinds[green[at], place[at]] = np.where(plain[at], mixture.PLAIN, mixture.OTHER)
+    return sample

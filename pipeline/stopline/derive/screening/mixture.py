@@ -1,0 +1,164 @@
+"""The likelihood of a site's queues, with and without each fault. Headways are multiples of the usual one.
+
+A queue's headways are shifted gammas, and one that hides a missed vehicle is the sum of two. At some vehicle the
+queue may break off, because it ended or was blocked; from there on the headways are those of another gamma.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, gammainc, ndtr
+
+Values = NDArray[np.float64]
+Ranges = Mapping[str, tuple[float, float, float]]  # each free parameter's least, first and greatest value
+
+STALL = 3.0  # usual headways
+PLAIN, OTHER, SILENT = range(3)  # car after car; any other pair; and a headway that says nothing, or an empty place
+# Short headways share one bin, or their sharp edge would decide the shape of the tail, where the faults are.
+_EDGES = np.concatenate([np.arange(0.8, STALL - 0.01, 0.05), np.arange(STALL, 6.1, 0.5)])
+_BINS = len(_EDGES) + 1
+_STALLS = (np.append(0, _EDGES) >= STALL) / np.count_nonzero(_EDGES >= STALL)
+_STEP = 1e-5
+
+# `loose` is the part of the mean that is not the gamma's shift, and `spread` the coefficient of variation.
+QUEUE: Ranges = {
+    "mean": (0.6, 1.0, 1.6),
+    "spread": (0.05, 0.22, 1.2),
+    "loose": (0.3, 0.6, 2.0),
+    "other_spread": (0.05, 0.22, 1.2),
+    "stalls": (1e-4, 0.003, 0.1),
+}
+MISSED: Ranges = {"missed": (0.0, 0.02, 0.2)}
+# The chance of breaking off is logistic in the queue position, with a term of its own for the second vehicle.
+# After the break, the share `following` keeps to a queue's headways, as in a platoon.
+BLOCKED: Ranges = {
+    "at_start": (-9, -5, -1),
+    "hazard": (-9, -4.5, -2),
+    "later_mean": (1.4, 2.0, 6),
+    "later_spread": (0.15, 0.4, 1.0),
+    "following": (0, 0.05, 0.3),
+}
+ENDED: Ranges = {
+    "at_start": (-9, -3, 2),
+    "hazard": (-9, -2.5, 3),
+    "hazard_slope": (0, 0.2, 2),
+    "later_mean": (1.25, 1.9, 12),
+    "later_spread": (0.15, 0.5, 1.2),
+    "later_loose": (0.3, 0.7, 1.5),
+    "following": (0, 0.15, 0.75),
+}
+_ABSENT = {"missed": 0.0, "hazard_slope": 0.0, "later_loose": 0.8}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A row for each green, and a column for each queue position from the second."""
+
+    ratios: Values
+    kinds: NDArray[np.intp]
+
+    @cached_property
+    def cells(self) -> NDArray[np.intp]:
+        """Each headway's place in a table by kind and bin."""
+        return self.kinds * _BINS + np.searchsorted(_EDGES, self.ratios, side="right")
+
+
+class Fit(NamedTuple):
+    log_likelihood: float
+    values: dict[str, float]
+
+
+class _Chances(NamedTuple):
+    """By trial, kind and bin, with the last two run together."""
+
+    in_queue: Values
+    missed: Values  # the part of `in_queue` that hides a vehicle
+    at_break: Values
+    after_break: Values
+
+
+def fit(sample: Sample, ranges: Ranges, start: Mapping[str, float], long_tail: bool = False) -> Fit:
+    """By maximum likelihood. `long_tail` puts a log-normal in the place of the queue's gamma."""
+    from scipy.optimize import minimize  # slow to import, and a clean survey needs no fit
+
+    low, first, high = np.array([*ranges.values()], float).T
+    first = np.array([start.get(name, own) for name, own in zip(ranges, first, strict=True)])
+    scale = np.array(
+        [0.01 if name in ("stalls", "missed", "mean", "spread", "other_spread") else 0.2 for name in ranges]
+    )
+    nudges = np.vstack([np.zeros(len(ranges)), _STEP * np.eye(len(ranges))])
+
+    def cost(scaled: Values) -> tuple[float, Values]:
+        trials = dict(zip(ranges, ((scaled + nudges) * scale).T[..., None], strict=True))
+        found = _log_likelihood(sample, trials, long_tail)
+        return -found[0], (found[0] - found[1:]) / _STEP
+
+    bounds = np.transpose([low / scale, high / scale])
+    best = minimize(cost, first.clip(low, high) / scale, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-5)
+    return Fit(-float(best.fun), dict(zip(ranges, (best.x * scale).tolist(), strict=True)))
+
+
+def posterior(sample: Sample, values: Mapping[str, float]) -> tuple[Values, Values]:
+    """For each headway, the probability that its queue had broken off; and that it had not, but hides a vehicle."""
+    trials = {name: np.array([[value]]) for name, value in values.items()}
+    chances, broken = _chances(trials, False), np.zeros(sample.ratios.shape)
+    if "hazard" in values:
+        (breaks,) = _breaks(sample, trials, chances)
+        weights = np.exp(breaks - breaks.max(axis=1, keepdims=True))
+        broken = weights.cumsum(axis=1)[:, :-1] / weights.sum(axis=1, keepdims=True)
+    return broken, (1 - broken) * (chances.missed / chances.in_queue)[0, sample.cells]
+
+
+def _log_likelihood(sample: Sample, trials: Mapping[str, Values], long_tail: bool) -> Values:
+    chances = _chances(trials, long_tail)
+    if "hazard" not in trials:
+        return np.log(chances.in_queue) @ np.bincount(sample.cells.ravel(), minlength=3 * _BINS)
+    breaks = _breaks(sample, trials, chances)
+    top = breaks.max(axis=2, keepdims=True)
+    return (np.log(np.exp(breaks - top).sum(axis=2)) + top[..., 0]).sum(axis=1)
+
+
+def _breaks(sample: Sample, trials: Mapping[str, Values], chances: _Chances) -> Values:
+    """By trial and green, the log-probability of its headways and a break at each place. The last is for no break."""
+    odds = trials["hazard"] + trials.get("hazard_slope", 0.0) * (np.arange(sample.ratios.shape[1]) - 4)
+    odds[:, :1] = trials["at_start"]
+    hazard = expit(odds.clip(-30, 3))[:, None]
+    in_queue, at_break, after = (np.log(chances[each])[:, sample.cells] for each in (0, 2, 3))
+    going_on = in_queue + np.log1p(-hazard)
+    through, later = going_on.cumsum(axis=2), after.cumsum(axis=2)
+    here = through - going_on + np.log(hazard) + at_break + later[..., -1:] - later
+    return np.concatenate([here, through[..., -1:]], axis=2)
+
+
+def _chances(trials: Mapping[str, Values], long_tail: bool) -> _Chances:
+    v: dict[str, Values | float] = {**_ABSENT, **trials}
+    shape = _log_normal if long_tail else _gamma
+    single, other = (shape(v["mean"], v[spread], v["loose"]) for spread in ("spread", "other_spread"))
+    none, silent = np.zeros(single.shape), np.ones(single.shape)
+    hides = v["missed"] * _gamma(2 * v["mean"], v["spread"] / np.sqrt(2), v["loose"]) if "missed" in trials else none
+    stall = v["stalls"] * _STALLS + 1e-9
+    plain, other = ((1 - v["stalls"]) * each + stall for each in ((1 - v["missed"]) * single + hides, other))
+    in_queue, missed = np.hstack([plain, other, silent]), np.hstack([(1 - v["stalls"]) * hides, none, none])
+    if "hazard" not in trials:
+        return _Chances(in_queue, missed, in_queue, in_queue)
+    later = _gamma(v["later_mean"], v["later_spread"], v["later_loose"]) + 1e-9
+    at_break = np.hstack([later, later, silent])
+    return _Chances(in_queue, missed, at_break, v["following"] * in_queue + (1 - v["following"]) * at_break)
+
+
+def _gamma(mean: Values | float, spread: Values | float, loose: Values | float) -> Values:
+    shape = (loose / spread) ** 2
+    return _in_bins(gammainc(shape, np.maximum(_EDGES / mean - 1 + loose, 0) * shape / loose))
+
+
+def _log_normal(mean: Values | float, spread: Values | float, loose: Values | float) -> Values:
+    sigma = np.sqrt(np.log1p((spread / loose) ** 2))
+    return _in_bins(ndtr(np.log(np.maximum((_EDGES / mean - 1 + loose) / loose, 1e-9)) / sigma + sigma / 2))
+
+
+def _in_bins(below: Values) -> Values:
+    return np.diff(below, axis=1, prepend=0, append=1).clip(0)

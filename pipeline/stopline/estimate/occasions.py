@@ -1,0 +1,108 @@
+"""Drivers differ from one recording or day to the next, which the scatter between cycles does not show."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from stopline.common.clock import DATED, DAY
+from stopline.common.records import Estimate
+from stopline.common.wording import rounded
+from stopline.estimate.inference import Rows, t_quantile, widened
+from stopline_schemas.parameters import DESCRIPTIVE
+
+# These record the traffic and the signal of the hours that were coded, so they stand for no other day.
+_OF_THESE_HOURS = (*DESCRIPTIVE, "effective_green")
+_COLUMN = re.compile(r", column [A-Z]+$")  # each column of a worksheet has a clock of its own
+_LEAST_DF = 3  # with fewer, the interval of two recordings that differ a little would rule nothing out
+_DIFFER_P = 0.05
+
+
+class Occasion(NamedTuple):
+    """An estimate from one recording or day alone; exactly for a mean, and otherwise to first order."""
+
+    label: str
+    value: float
+    ci_low: float
+    ci_high: float
+
+
+def label_occasions(table: pd.DataFrame, cycles: pd.DataFrame) -> np.ndarray | None:
+    """Each row's recording, with its date if that has several. None if no site has two occasions."""
+    names = [_COLUMN.sub("", name) for name in table["recording"].cat.categories]
+    recording, days = pd.factorize(pd.Index(names))[0].take(table["recording"].array.codes), _days(table, cycles)
+    changes = np.diff(recording) != 0 if days is None else (np.diff(recording) != 0) | (np.diff(days) != 0)
+    if not (changes & (np.diff(table["site"].array.codes) == 0)).any():
+        return None
+    labels = np.array(names, object).take(table["recording"].array.codes)
+    if days is None:
+        return labels
+    several = pd.Series(days).groupby(recording).transform("nunique").to_numpy() > 1
+    return np.where(several, labels + ", " + days.astype("datetime64[D]").astype(str).astype(object), labels)
+
+
+def _days(table: pd.DataFrame, cycles: pd.DataFrame) -> np.ndarray | None:
+    """Since 1970, where the greens have dates. A stored row has its own time."""
+    if "cycle" not in table or not cycles["green"].max() >= DATED / 1000:
+        return None
+    if "video_time" in table:
+        time = table["video_time"]
+    else:
+        greens = cycles[["site", "cycle", "green"]].drop_duplicates(["site", "cycle"])
+        time = table[["site", "cycle"]].merge(greens, "left")["green"]
+    return (time.where(time >= DATED / 1000) // (DAY / 1000)).ffill().fillna(0).to_numpy(np.int64)
+
+
+def across_occasions(estimate: Estimate, rows: Rows) -> Estimate:
+    """Its error is the larger of those clustered by cycle or driver, and by occasion.
+
+    The more of it comes from the occasions, the nearer its degrees of freedom are to one less than their number.
+    """
+    if not (parts := _parts(estimate, rows)):
+        return estimate
+    within = sum(float(influence @ influence) for _, influence in parts.values())
+    between = sum(float(influence.sum()) ** 2 / (1 - share) for share, influence in parts.values())
+    if not between > within > 1e-18:
+        return estimate
+    found = widened(estimate, between - within, max((len(parts) - 1) * between / (between - within), _LEAST_DF))
+    if fdtrc(len(parts) - 1, estimate.df, between / within) >= _DIFFER_P:
+        return found
+    note = (
+        f"Its {len(parts)} recordings or days differ by more than chance, and the interval covers that. "
+        "More of them would narrow it; more cycles would not."
+    )
+    return replace(found, warnings=(*found.warnings, note))
+
+
+def each_occasion(estimate: Estimate, rows: Rows) -> list[Occasion]:
+    found = []
+    for label, (share, influence) in _parts(estimate, rows).items():
+        clusters = len(influence)
+        value = estimate.value + float(influence.sum()) / share * sqrt(1 - 1 / estimate.clusters)
+        half = t_quantile(clusters - 1) * sqrt(clusters) * influence.std(ddof=1) / share if clusters > 1 else np.nan
+        found.append(Occasion(label, value, value - half, value + half))
+    return found
+
+
+def in_words(name: str, occasions: list[Occasion]) -> str:
+    return "; ".join(f"{each.label}: {rounded(name, each.value)}" for each in occasions)
+
+
+def _parts(estimate: Estimate, rows: Rows) -> Mapping[str, tuple[float, np.ndarray]]:
+    """For each occasion, its share of the rows and the influences of its clusters. Empty unless there are several."""
+    clusters = rows.get(estimate.cluster)
+    if "occasion" not in rows or clusters is None or estimate.influence is None or not clusters.all():
+        return {}
+    if estimate.name in _OF_THESE_HOURS or estimate.unit == "fraction":
+        return {}
+    number, labels = pd.factorize(rows["occasion"], sort=True)
+    influence = np.pad(estimate.influence, (0, max(clusters.max() + 1 - len(estimate.influence), 0)))
+    return {
+        label: (float(np.mean(number == own)), influence[np.unique(clusters[number == own])])
+        for own, label in enumerate(labels if len(labels) > 1 else ())
+    }

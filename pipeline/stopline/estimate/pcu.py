@@ -1,0 +1,157 @@
+"""Each type's PCU; and where cars seldom follow cars, how the queue discharges, from the same regression."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.categories import holds
+from stopline.common.records import Estimate
+from stopline.estimate.family import Context, Estimator, Family, arrays, no_screen
+from stopline.estimate.green_regression import Greens, coefficients, greens_of
+from stopline.estimate.inference import Rows, Statistic, Unestimable, combine, estimate, mean, ratio_of_sums, require
+from stopline.estimate.saturation import flow_of
+from stopline_schemas.parameters import BY_GREENS
+from stopline_schemas.settings import Settings
+from stopline_schemas.vocabulary import FOUR_WHEELERS
+
+_UNSEEN = 0.05  # the share of the traffic that may be of classes that no saturated stretch has
+_NO_STRETCH = "no queue was still discharging after its start-up. Code longer queues, and `queued`"
+
+
+def pcu(rows: Rows, context: Context) -> list[Estimate]:
+    """The time that a vehicle of each type takes in a saturated queue, over a car's."""
+    greens = greens_of(rows, context.settings)
+    if len(greens.counts) == 1:
+        return []
+    times, found = _times(greens, context.settings), []
+    for name, term in greens.term_of.items():
+        group = [other for other, its_term in greens.term_of.items() if its_term == term]
+        if sum(greens.counts[each] for each in group) >= context.settings.min_observations:
+            notes = _shared(name, group, greens, context.settings)
+            own = estimate("pcu", BY_GREENS, _over(times[term], times[greens.car]), greens.cycle, warnings=notes)
+            found.append(replace(own, vehicle_type=name, n=sum(greens.counts[each] for each in group)))
+    return found
+
+
+def _shared(name: str, group: list[str], greens: Greens, settings: Settings) -> Iterator[str]:
+    if len(group) > 1 and greens.counts[name] < settings.min_of_a_type:
+        others = " and ".join(each for each in group if each != name)
+        yield f"Only {greens.counts[name]} passed in saturated queues, so it shares the PCU of {others}. Code more."
+
+
+def saturation(rows: Rows, context: Context) -> list[Estimate]:
+    """t_s (s) is the car's coefficient. A class's PCE is its types' PCUs, weighted by their numbers."""
+    greens = greens_of(rows, context.settings)
+    times, unclassified = _times(greens, context.settings), greens.terms[greens.car] == "vehicle"
+    t_s = estimate("saturation_headway", BY_GREENS, times[greens.car], greens.cycle, "log", unit="s/veh" * unclassified)
+    found = [t_s, flow_of(t_s)]
+    for class_ in ("heavy", "motorcycle"):
+        own = {name: count for name, count in greens.counts.items() if greens.class_of[name] == class_}
+        if (seen := sum(own.values())) >= context.settings.min_observations:
+            time = _sum([(count / seen, times[greens.term_of[name]]) for name, count in own.items()])
+            found.append(estimate(f"pce_{class_}", BY_GREENS, _over(time, times[greens.car]), greens.cycle))
+    return found
+
+
+def startup(rows: Rows, context: Context) -> list[Estimate]:
+    """l_1 (s): the time from green to the end of the start-up, less what its vehicles would take once saturated."""
+    return [_lost_time("startup_lost_time", rows, _times_by_type(rows, context.settings), context.settings)]
+
+
+def at_the_mix(rows: Rows, context: Context) -> list[Estimate]:
+    """h (s): the time that all the traffic takes, for each four-wheeler among it; and the lost time."""
+    times, cycles = _times_by_type(rows, context.settings), rows["cycle"]
+    four_wheelers = np.bincount(cycles, rows["count"] * np.isin(rows["class"], FOUR_WHEELERS))
+    mix = ratio_of_sums(np.bincount(cycles, _expected(rows, times)), four_wheelers)
+    slopes = [(count / four_wheelers.sum(), times[name]) for name, count in _totals(rows).items()]
+    headway = estimate("mixed_headway", BY_GREENS, combine(mix.value, [(1, mix), *slopes]), np.unique(cycles), "log")
+    return [headway, _lost_time("mixed_lost_time", rows, times, context.settings)]
+
+
+def _lost_time(name: str, rows: Rows, times: dict[str, Statistic], settings: Settings) -> Estimate:
+    rows = _only(rows, rows["starting"])
+    first, stretch = np.unique(rows["stretch"], return_index=True, return_inverse=True)[1:]
+    cycles = rows["cycle"][first]
+    require(cycles, settings, "start-ups")
+    lost = mean(rows["seconds"][first] - np.bincount(stretch, _expected(rows, times)), cycles)
+    slopes = [(-count / len(first), times[each]) for each, count in _totals(rows).items()]
+    return estimate(name, BY_GREENS, combine(lost.value, [(1, lost), *slopes]), cycles)
+
+
+def _times(greens: Greens, settings: Settings) -> list[Statistic]:
+    times = coefficients(greens, settings)
+    if not times[greens.car].std_error < times[greens.car].value:
+        raise Unestimable("the greens do not show how long a car takes. Code more of them")
+    return times
+
+
+def _times_by_type(rows: Rows, settings: Settings) -> dict[str, Statistic]:
+    """For every type in `rows`. One that no saturated stretch has goes with its class, or else with the car."""
+    if not rows["saturated"].any():
+        raise Unestimable(_NO_STRETCH)
+    greens = greens_of(_only(rows, rows["saturated"]), settings)
+    times = _times(greens, settings)
+    of_class = {
+        greens.class_of[name]: greens.term_of[name] for name in sorted(greens.counts, key=greens.counts.__getitem__)
+    }
+    unseen = ~np.isin(rows["class"], [*of_class, "vehicle"])
+    if rows["count"][unseen].sum() > _UNSEEN * rows["count"].sum():
+        raise Unestimable(f"no {rows['class'][unseen][0]} passed among the cars, so the time that one takes is unknown")
+    classes = dict(zip(rows["vehicle_type"], rows["class"], strict=True))
+    return {name: times[greens.term_of.get(name, of_class.get(own, greens.car))] for name, own in classes.items()}
+
+
+def _expected(rows: Rows, times: dict[str, Statistic]) -> np.ndarray:
+    return rows["count"] * np.array([times[name].value for name in rows["vehicle_type"]])
+
+
+def _totals(rows: Rows) -> dict[str, int]:
+    return {
+        name: int(rows["count"][rows["vehicle_type"] == name].sum()) for name in dict.fromkeys(rows["vehicle_type"])
+    }
+
+
+def _only(rows: Rows, chosen: np.ndarray) -> Rows:
+    return {name: cells[chosen] for name, cells in rows.items()}
+
+
+def _sum(terms: list[tuple[float, Statistic]]) -> Statistic:
+    return combine(sum(weight * each.value for weight, each in terms), terms)
+
+
+def _over(time: Statistic, car: Statistic) -> Statistic:
+    return combine(time.value / car.value, [(1 / car.value, time), (-time.value / car.value**2, car)])
+
+
+def _columns(table: pd.DataFrame) -> Rows:
+    def words(name: str) -> np.ndarray:
+        return np.append(table[name].cat.categories.to_numpy(object), None).take(table[name].array.codes)
+
+    rows = arrays(table, "stretch", "cycle", "seconds", "count")
+    rows |= {name: words(name) for name in ("class", "vehicle_type", "opening_class", "closing_class")}
+    reason = table["left_out_for"]
+    return rows | {"saturated": reason.isna().to_numpy(), "starting": holds(reason, "start-up")}
+
+
+def _family(estimator: Estimator, *names: str) -> Family:
+    return Family(
+        names,
+        ("stretches",),
+        no_screen,
+        _columns,
+        estimator,
+        _NO_STRETCH,
+        needs=("greens",),
+        methods=(BY_GREENS,),
+        only_at="many motorcycles",
+    )
+
+
+FAMILIES = [
+    replace(_family(pcu, "pcu"), only_at="types", optional=True),
+    replace(_family(saturation, "saturation_headway", "saturation_flow"), by_the_way=("pce_heavy", "pce_motorcycle")),
+    replace(_family(startup, "startup_lost_time"), tolerates=("start-up",)),
+    replace(_family(at_the_mix, "mixed_headway", "mixed_lost_time"), tolerates=("start-up", "after the queue"), by=()),
+]
