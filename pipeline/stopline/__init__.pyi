@@ -11,6 +11,8 @@ from .common.records import Sensitivity as Sensitivity
 from .report.tables import scenario_table as scenario_table
 from .sensitivity.analysis import analyse_runs as analyse_runs
 from .simulate.bicycle_study import BicycleStudy as BicycleStudy
+from .workflow.agree import Agreement as Agreement
+from .workflow.agree import agree as agree
 from .workflow.bicycle import bicycle as bicycle
 from .workflow.calibrate import calibrate as calibrate
 from .workflow.capacity import capacity as capacity

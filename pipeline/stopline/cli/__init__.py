@@ -25,6 +25,7 @@ COMMANDS = {
     "report": ("survey", "Write the HTML report."),
     "explain": ("explain", "Trace a parameter to the rows behind it."),
     "compare": ("explain", "Test the difference between two sites, lanes or periods."),
+    "agree": ("agree", "Compare two codings of one recording."),
     "history": ("history", "List the calibrations."),
     "diff": ("history", "Show what moved between two calibrations, and why."),
     "pin": ("history", "Approve a calibration for the capacity models."),
