@@ -20,10 +20,12 @@ class Breaks(NamedTuple):
 
 def find_breaks(sql: Database, traffic: Traffic, skipped: pa.Table, places: Places) -> Breaks:
     """Leaves the SQL tables `parts` and `breaks`."""
+    # An excluded `ignore` row marks where a vehicle may have passed unseen.
+    doubtful = (traffic.motor_vehicle | traffic.at_stop_line("ignore")) & traffic.excluded
     sql.add(
         skipped=skipped,
         parts=pa.table({name: pa.array(places.parts[name]) for name in ("part", *PLACES)}),
-        excluded_vehicles=for_sql(traffic, traffic.motor_vehicle & traffic.excluded, "lane", "time"),
+        excluded_vehicles=for_sql(traffic, doubtful, "lane", "time"),
     )
     sql.run("breaks")
     return Breaks(*sql.arrays("SELECT lane, start_time::DOUBLE, end_time::DOUBLE FROM breaks"))

@@ -15,7 +15,8 @@ from typing import Any
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import Problem
 from stopline.common.toml_files import read_toml
-from stopline.ingest.files.kinds import ENDINGS, ending, sumo_kind
+from stopline.ingest.files.kinds import ENDINGS, ending
+from stopline.ingest.finding.companions import beside, companion
 from stopline.ingest.finding.others import describes_a_survey, is_misnamed_survey, is_sheet, why_not_read
 from stopline_schemas.sheets import SheetRule, Survey
 
@@ -36,6 +37,7 @@ class Sheet:
     survey: Survey
     rules: tuple[SheetRule, ...]  # the entries of survey.toml that match it
     companion: Path | None = None  # a controller's detector table, or SUMO's signal states
+    beside: tuple[Path, ...] = ()  # the sections or the meta files of tracks
 
     def rule(self, tab: str | None = None) -> SheetRule:
         """The entries for one tab as one; a later entry overrides an earlier."""
@@ -62,6 +64,11 @@ class Sheet:
             rules.append({"companion_sha256": _sha256(self.companion)})
         rules.append({"vehicle_types": self.survey.vehicle_types} if self.survey.vehicle_types else {})
         rules.append({"lane_free": self.lane_free} if self.lane_free else {})
+        rules += [{"beside_sha256": _sha256(path)} for path in self.beside if path.is_file()]
+        if self.beside or any(rule.lines for rule in self.rules):  # tracks give arrival times to those who give way
+            rules += [
+                {site: facts.model_dump()["conflicts"]} for site, facts in self.survey.sites.items() if facts.conflicts
+            ]
         return json.dumps([rule for rule in rules if rule], sort_keys=True, ensure_ascii=False)
 
 
@@ -97,7 +104,7 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
     for home in sorted(set(homes.values()), key=str):
         members = {path: root for path, root in sorted(files.items()) if homes[path.parent] == home}
         _add_survey(found, home, members)
-    companions = {sheet.companion for sheet in found.sheets}
+    companions = {path for sheet in found.sheets for path in (sheet.companion, *sheet.beside)}
     sheets = [sheet for sheet in found.sheets if sheet.path not in companions]
     used = {*companions, *found.held, *(sheet.path for sheet in sheets)}
     names = {path: _name(path, root) for path, root in sorted(files.items())}
@@ -166,26 +173,14 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
         if describes_a_survey(path):
             found.problems.append(Problem(sheet.name, _NOT_THE_SURVEY, severity="warning"))
         elif root not in found.folders or is_sheet(path, merged, [name for each in rules for name in each.files]):
-            found.sheets.append(replace(sheet, companion=_companion(sheet, home or path.parent)))
+            place = (path, merged, home or path.parent)
+            found.sheets.append(replace(sheet, companion=companion(*place), beside=beside(*place)))
         elif why := why_not_read(path):
             found.problems.append(Problem(sheet.name, why, severity="warning"))
     if home and any(home.is_relative_to(folder) for folder in found.folders):
         for rule in unused:
             message = f'files = "{", ".join(rule.files)}" matches no file. Check the name.'
             found.problems.append(Problem(label, message, severity="warning"))
-
-
-def _companion(sheet: Sheet, home: Path) -> Path | None:
-    rule = sheet.rule()
-    if named := rule.detectors or rule.signals:
-        path = Path(os.path.normpath(home / named))
-        return None if path == sheet.path else path
-    if ending(sheet.path) == ".xml" and not rule.signal and sumo_kind(sheet.path) == "loops":
-        states = [
-            path for path in sheet.path.parent.iterdir() if ending(path) == ".xml" and sumo_kind(path) == "signals"
-        ]
-        return states[0] if len(states) == 1 else None
-    return None
 
 
 def _matches(name: str, patterns: Iterable[str]) -> bool:
