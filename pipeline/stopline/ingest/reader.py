@@ -13,6 +13,7 @@ from stopline.ingest.checks.clocks import check_clock
 from stopline.ingest.checks.crowding import close_passages
 from stopline.ingest.checks.folds import straighten
 from stopline.ingest.checks.signals import keep_changes, signal_sequence, start_standing_vehicles
+from stopline.ingest.exclusions import exclude_rows
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.frames import TIMES, blank_rows, concatenate, constant, fill
 from stopline.ingest.parsing.lane_free import join_lanes
@@ -99,7 +100,9 @@ def _parse(sheet: Sheet) -> _Draft:
                 part.rows[name] = part.rows[name] + round(part.rule.clock_offset * 1000)
     passages = [part.rows for part in parts if part.is_log] or [blank_rows(PASSAGES, 0)]
     gaps = [part.rows for part in parts if not part.is_log] or [blank_rows(GAP_TABLE, 0)]
-    return _Draft(findings, parts, concatenate(passages), concatenate(gaps), sheet.lane_free)
+    draft = _Draft(findings, parts, concatenate(passages), concatenate(gaps), sheet.lane_free)
+    exclude_rows(sheet.path, draft.passages, draft.gaps, findings)
+    return draft
 
 
 def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows: bool) -> Reading:

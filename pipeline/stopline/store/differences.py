@@ -50,7 +50,11 @@ def causes(db: Connection, old: int, new: int) -> Iterator[str]:
             continue
         if was["sha256"] != now["sha256"]:
             yield f"{file} was changed ({was['rows']:,} rows before, {now['rows']:,} now)."
-        if was["rules"] != now["rules"]:
+        rules = [json.loads(each["rules"]) for each in (was, now)]
+        exclusions = [own.pop() if own and "exclusions_sha256" in own[-1] else None for own in rules]
+        if exclusions[0] != exclusions[1]:
+            yield f"The exclusions beside {file} were changed."
+        if rules[0] != rules[1]:
             yield f"The entry for {file} in survey.toml was changed."
     made = [queries.view_rows(db, "calibrations", [number])[0] for number in (old, new)]
     for part, noun in (("settings", "The setting"), ("facts", "The site's"), ("libraries", "The library")):

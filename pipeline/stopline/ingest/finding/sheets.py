@@ -17,7 +17,9 @@ from stopline.common.records import Problem
 from stopline.common.toml_files import read_toml
 from stopline.ingest.files.kinds import ENDINGS, ending
 from stopline.ingest.finding.companions import beside, companion
+from stopline.ingest.finding.exclusions import without_their_sheets
 from stopline.ingest.finding.others import describes_a_survey, is_misnamed_survey, is_sheet, why_not_read
+from stopline_schemas.exclusions import exclusions_of
 from stopline_schemas.sheets import SheetRule, Survey
 
 SURVEY_FILE = "survey.toml"
@@ -69,6 +71,8 @@ class Sheet:
             rules += [
                 {site: facts.model_dump()["conflicts"]} for site, facts in self.survey.sites.items() if facts.conflicts
             ]
+        if (exclusions := exclusions_of(self.path)).is_file():
+            rules.append({"exclusions_sha256": _sha256(exclusions)})
         return json.dumps([rule for rule in rules if rule], sort_keys=True, ensure_ascii=False)
 
 
@@ -107,7 +111,9 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
     companions = {path for sheet in found.sheets for path in (sheet.companion, *sheet.beside)}
     sheets = [sheet for sheet in found.sheets if sheet.path not in companions]
     used = {*companions, *found.held, *(sheet.path for sheet in sheets)}
+    used |= {exclusions_of(path) for path in used if path}
     names = {path: _name(path, root) for path, root in sorted(files.items())}
+    found.problems.extend(without_their_sheets(names))
     serving = {names[path] for path in companions if path in names}
     return replace(
         found,
