@@ -8,15 +8,29 @@ from flask import Flask, Response, render_template
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException
 
+from stopline.common import wording
+from stopline.common.clock import clock_text
 from stopline.common.errors import StoplineError, StoreError, UsageError
-from stopline.workbench import agreement, coding, results, survey
+from stopline.workbench import agreement, coding, live, results, survey
 from stopline.workbench.guard import guard
 from stopline.workbench.views import show, wants_json
+from stopline.workbench.watcher import Watcher
 from stopline.workflow.folder import OutsideError, SurveyFolder
+from stopline.workflow.uploads import Exists, TooLarge
+from stopline_schemas.derived import REASONS
+from stopline_schemas.parameters import PARAMETERS
 
-PAGES = (survey.pages, results.pages, coding.pages, agreement.pages)
+PAGES = (live.pages, survey.pages, results.pages, coding.pages, agreement.pages)
 _REQUEST_BYTES = 1_000_000  # a route that takes a file sets its own limit
-_STATUSES = {OutsideError: 404, UsageError: 400, StoreError: 503, StoplineError: 422, OSError: 422}
+_STATUSES = {
+    OutsideError: 404,
+    Exists: 409,
+    TooLarge: 413,
+    UsageError: 400,
+    StoreError: 503,
+    StoplineError: 422,
+    OSError: 422,
+}
 
 
 class _Json(DefaultJSONProvider):
@@ -33,7 +47,10 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
     app.json = _Json(app)
     app.config.update(FOLDER=folder, MAX_CONTENT_LENGTH=_REQUEST_BYTES)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.globals["survey_folder"] = folder
+    app.jinja_env.globals.update(
+        survey_folder=folder, wording=wording, clock_text=clock_text, definitions=PARAMETERS, reasons=REASONS
+    )
+    app.extensions["watcher"] = Watcher(folder)
     guard(app, token, port)
     for pages in PAGES:
         app.register_blueprint(pages)
@@ -47,7 +64,7 @@ def _explain(error: Exception) -> tuple[Response, int]:
     status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
     named = isinstance(error, OSError) and error.filename
     message = f"{error.filename}: {error.strerror}." if named else str(error)  # type: ignore[attr-defined]
-    return show("error.html", error=message), status
+    return show("error.html", error=message, of_store=status == 503), status
 
 
 def _refuse(error: HTTPException) -> tuple[Response | str, int]:

@@ -1,12 +1,87 @@
-"""The Results page: each site's capacity and parameters."""
+"""The Results page: a site's capacity, what if, its parameters, and the rows behind them."""
 
-from flask import Blueprint, Response
+import io
+import threading
+from typing import Any
 
-from stopline.workbench.views import show
+from flask import Blueprint, Response, abort, jsonify, request, send_file
 
-pages = Blueprint("results", __name__)
+from stopline.common.errors import DataError, UsageError
+from stopline.common.records import Answer
+from stopline.common.wording import doubtful
+from stopline.workbench import row
+from stopline.workbench.live import current_state
+from stopline.workbench.views import folder, show
+from stopline.workflow.answers import answers
+from stopline.workflow.export import export
+from stopline.workflow.params import listing
+from stopline.workflow.points import plots
+from stopline.workflow.report import report
+from stopline.workflow.site_results import answer_if, calibrated_sites, what_ifs
+
+pages = Blueprint("results", __name__, url_prefix="/results")
+pages.register_blueprint(row.pages)
+_writing = threading.Lock()  # matplotlib is not for several threads, and each download has one place
 
 
-@pages.get("/results")
+@pages.get("")
 def index() -> Response:
-    return show("results.html")
+    state, out = current_state(), folder().out
+    sites = calibrated_sites(out)
+    rejected = [each.name for each in state.overview.sheets if each.result.status == "rejected"]
+    if not sites:
+        return show("results.html", site=None, rejected=rejected)
+    site = request.args["site"] if request.args.get("site") in sites else sites[0]
+    surveyed, found = answers(sites, out), listing([site], None, out, (), 1)
+    return show(
+        "results.html",
+        site=site,
+        sites={
+            name: {"capacity": each.results.get("capacity"), "doubtful": doubtful(each)}
+            for name, each in surveyed.items()
+        },
+        rejected=rejected,
+        stale=bool(found.stale) and not state.task,
+        what_ifs=what_ifs(surveyed[site]),
+        parameters=[each for each in found.parameters if each["lane"] is None and each["preferred"]],
+        notes=found.notes,
+        sheets=[each for each in state.overview.sheets if site in each.result.sites],
+        **_answer(site, surveyed[site]),
+    )
+
+
+@pages.get("/capacity")
+def capacity() -> Response:
+    """The part of the page that a what-if changes."""
+    site = request.args["site"]
+    return show("results/capacity.html", **_answer(site, answers([site], folder().out)[site]))
+
+
+def _answer(site: str, surveyed: Answer) -> dict[str, Any]:
+    """Shares are typed as percentages."""
+    typed = {each: text for each in what_ifs(surveyed) if (text := request.args.get(each.name, "").strip())}
+    given = {each.name: text.removesuffix("%") + "%" * each.is_share for each, text in typed.items()}
+    try:
+        answer, refusal = answer_if(site, given, folder().out) if given else surveyed, ""
+    except (UsageError, DataError) as error:
+        answer, refusal = None, str(error)
+    return {"answer": answer, "refusal": refusal, "given": given, "surveyed": surveyed.results.get("capacity")}
+
+
+@pages.get("/points")
+def points() -> Response:
+    return jsonify(plots(request.args["site"], folder().out))
+
+
+@pages.get("/download/<name>")
+def download(name: str) -> Response:
+    current_state()
+    out = folder().out
+    with _writing:
+        if name == "report.html":
+            path = report(to=folder().inside(out / name), out=out)
+        elif name == "stopline.xlsx":
+            (path,) = export(folder().inside(out / "export" / name).parent, format="xlsx", out=out)
+        else:
+            abort(404)
+        return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=name)

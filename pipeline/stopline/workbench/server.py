@@ -10,6 +10,7 @@ from cheroot.wsgi import Server
 from stopline.common.errors import UsageError
 from stopline.workbench.app import create_app
 from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.overview import load_libraries
 
 _HOST = "127.0.0.1"
 _THREADS = 24  # a browser opens six connections, and may leave them idle
@@ -31,6 +32,7 @@ def listening(folder: Path, port: int = 0) -> Iterator[tuple[Server, str]]:
     try:
         token, port = secrets.token_urlsafe(24), int(server.bind_addr[1])
         server.wsgi_app = create_app(SurveyFolder.at(folder), token, port)
+        load_libraries()
         yield server, f"http://{_HOST}:{port}/?token={token}"
     finally:
         server.stop()

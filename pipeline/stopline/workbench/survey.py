@@ -1,12 +1,54 @@
-"""The Survey page: the files, their status and their problems."""
+"""The Survey page: the files and how each stands, and adding more."""
 
-from flask import Blueprint, Response
+import io
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
-from stopline.workbench.views import show
+from flask import Blueprint, Response, abort, jsonify, request, send_file, url_for
+
+from stopline.workbench import sheet, site_facts
+from stopline.workbench.live import current_state, saved
+from stopline.workbench.views import folder, show
+from stopline.workflow.init import init, template
+from stopline.workflow.uploads import place_for, receive
 
 pages = Blueprint("survey", __name__)
+pages.register_blueprint(sheet.pages)
+pages.register_blueprint(site_facts.pages)
 
 
 @pages.get("/")
 def index() -> Response:
-    return show("survey.html")
+    state = current_state()
+    return show("survey.html", overview=state.overview, error=state.error)
+
+
+@pages.post("/example")
+def example() -> Any:
+    init(folder().root)
+    return saved(url_for(".index"))
+
+
+@pages.get("/coding-sheet.xlsx")
+def blank_sheet() -> Response:
+    folder().root.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".", dir=folder().root) as draft:
+        workbook = template(Path(draft, "coding-sheet.xlsx")).read_bytes()
+    return send_file(io.BytesIO(workbook), as_attachment=True, download_name="coding-sheet.xlsx")
+
+
+@pages.get("/upload")
+def may_upload() -> Response:
+    """A browser shows no answer that comes while it is still sending, so the page asks first."""
+    place_for(folder(), request.args["name"], request.args.get("size", 0, int), request.args.get("replace") == "yes")
+    return jsonify(allowed=True)
+
+
+@pages.put("/upload")
+def upload() -> Response:
+    if (size := request.content_length) is None:
+        abort(411)
+    request.max_content_length = size + 1  # `receive` has the limit for each kind of file
+    receive(folder(), request.args["name"], size, request.args.get("replace") == "yes", request.stream)
+    return jsonify(saved=True)

@@ -93,7 +93,7 @@ def take_back(folder: SurveyFolder, sheet: Path, exclusion: Exclusion) -> None:
     with editing(path, Exclusions) as document:
         if exclusion not in (listed := exclusions(folder, sheet)):
             raise DataError(f"{path.name} no longer has that exclusion.")
-        del document["rows"][listed.index(exclusion)]  # type: ignore[union-attr]
+        del document["rows"][listed.index(exclusion)]
     if len(listed) == 1:
         path.unlink()
 

@@ -32,7 +32,10 @@ class SurveyFolder:
             root = root.parents[1]
         loose = any(path.name == SURVEY_FILE or ending(path) in ENDINGS for path in root.glob("[!.]*"))
         raw = root if loose and not (root / DEFAULT_RAW).is_dir() else root / DEFAULT_RAW
-        return cls(root, raw, root / DEFAULT_OUT)
+        found = cls(root, raw, root / DEFAULT_OUT)
+        found.inside(found.raw)
+        found.inside(found.out)
+        return found
 
     def path(self, name: str) -> Path:
         """The file that `name` means among the sheets. It need not exist."""

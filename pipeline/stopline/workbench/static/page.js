@@ -9,12 +9,12 @@ export function word(name, values = {}) {
 let fading;
 
 /** Show a message at the foot of the window. An error stays until it is clicked, or another message comes. */
-export function say(text, { error = false } = {}) {
+export function say(text, { error = false, stays = error } = {}) {
   const box = document.getElementById("message");
   box.textContent = text;
   box.classList.toggle("error", error);
   clearTimeout(fading);
-  if (!error) fading = setTimeout(() => box.replaceChildren(), 4000);
+  if (!stays) fading = setTimeout(() => box.replaceChildren(), 4000);
 }
 
 /** `fetch` that throws an Error with words for the user. Its `status` is 0 if the server has gone. */

@@ -1,0 +1,119 @@
+"""One sheet: its problems in their rows, and the forms that say how to read it."""
+
+from collections import defaultdict
+from typing import Any
+
+from flask import Blueprint, Response, abort, request, url_for
+
+from stopline.common.errors import DataError
+from stopline.workbench import forms
+from stopline.workbench.live import current_state, saved
+from stopline.workbench.views import folder, show
+from stopline.workflow import exclusions, mapping
+from stopline.workflow.describe import describe_sheet
+from stopline.workflow.sheet_cells import Sheet, problems_of, sheet_at, tab_cells
+from stopline_schemas.exclusions import Exclusion
+from stopline_schemas.sheets import SheetRule
+
+pages = Blueprint("sheet", __name__, url_prefix="/sheet")
+_ROWS_A_PAGE = 40
+_OPTIONS = forms.fields(
+    SheetRule, ("site", "tabs_are", "format", "time_format", "fps", "date_order", "decimal", "encoding")
+)
+
+
+@pages.get("")
+def index() -> Response:
+    name, state = request.args["name"], current_state()
+    path = folder().path(name)
+    status = next((each for each in state.overview.sheets if each.name == name), None)
+    if not (path.is_file() or state.task):
+        abort(404)
+    if not (status and (sheet := sheet_at(folder(), path))):
+        return show("sheet.html", name=name, status=status, problems=status.problems if status else ())
+    problems = problems_of(status, sheet)
+    in_rows = defaultdict(list)
+    for problem in sorted((each for each in problems if each.row), key=lambda each: each.severity):
+        in_rows[problem.tab, problem.row or 0].append(problem)
+    start = max(0, min(request.args.get("from", 0, int), len(in_rows) - 1))
+    shown = list(in_rows)[start : start + _ROWS_A_PAGE]
+    wanted: dict[str | None, set[int]] = defaultdict(set)
+    for tab, row in shown:
+        wanted[tab] |= {row - 1, row, row + 1}
+    tabs = tab_cells(sheet, wanted)
+    with_cells = {(cells.tab, row) for cells in tabs for row in cells.rows}
+    return show(
+        "sheet.html",
+        name=name,
+        status=status,
+        problems=[each for each in problems if not each.row]
+        + [each for place in shown if place not in with_cells for each in in_rows[place]],
+        in_rows=[
+            {"cells": cells, "problems": {row: in_rows[tab, row] for tab, row in shown if tab == cells.tab}}
+            for cells in tabs
+            if cells.tab in wanted
+        ],
+        paging={"start": start, "size": _ROWS_A_PAGE, "rows": len(in_rows)},
+        headers=mapping.headers(sheet, tabs),
+        columns={name: column.meaning for name, column in mapping.COLUMNS.items()},
+        words=mapping.words(sheet, problems),
+        codes=mapping.codes(sheet),
+        options=_OPTIONS,
+        rule=sheet.rule().model_dump(exclude_defaults=True),
+        exclusions=_exclusions(sheet),
+    )
+
+
+@pages.post("/columns")
+def columns() -> Any:
+    form = request.form
+    chosen = list(zip(form.getlist("header"), form.getlist("column"), strict=False))
+    mapping.map_columns(folder(), _sheet(), form.getlist("tab"), chosen, form.get("default_class", ""))
+    return _saved()
+
+
+@pages.post("/words")
+def words() -> Any:
+    chosen = zip(*map(request.form.getlist, ("column", "word", "code")), strict=False)
+    mapping.map_words(folder(), _sheet(), {(column, word): code for column, word, code in chosen})
+    return _saved()
+
+
+@pages.post("/options")
+def options() -> Any:
+    now = _sheet().rule().model_dump(exclude_defaults=True)
+    changed = {key: value for key, value in forms.values(request.form, _OPTIONS).items() if value != now.get(key)}
+    describe_sheet(folder(), request.args["name"], changed)
+    return _saved()
+
+
+@pages.post("/ignore")
+def ignore() -> Any:
+    keys = {"ignore": request.form["ignore"] == "yes"}
+    describe_sheet(folder(), request.args["name"], keys, request.form.getlist("tab"))
+    return _saved()
+
+
+@pages.post("/take-back")
+def take_back() -> Any:
+    try:
+        exclusion = Exclusion.model_validate_json(request.form["exclusion"])
+    except ValueError:
+        abort(400)
+    exclusions.take_back(folder(), folder().path(request.args["name"]), exclusion)
+    return _saved()
+
+
+def _exclusions(sheet: Sheet) -> list[dict[str, Any]]:
+    try:
+        return [each.model_dump() for each in exclusions.exclusions(folder(), sheet.path)]
+    except DataError:  # the sheet's own problems say why they cannot be read
+        return []
+
+
+def _sheet() -> Sheet:
+    return sheet_at(folder(), folder().path(request.args["name"])) or abort(404)
+
+
+def _saved() -> Any:
+    return saved(url_for(".index", name=request.args["name"]))
