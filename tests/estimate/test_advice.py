@@ -7,8 +7,11 @@ import pandas as pd
 import pytest
 
 import stopline
+from stopline.common.records import Estimate
+from stopline.estimate.advice import estimate_warnings, sample_warnings
 from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
 from stopline_schemas.parameters import why_undetermined
+from stopline_schemas.settings import Settings
 from surveys import calibrated, numbers, queues, row
 
 
@@ -63,6 +66,37 @@ def test_coarse_times(tmp_path):
     assert "steps of 1 s, too coarse" in warnings(tmp_path, log, "saturation_flow")
 
 
+@pytest.mark.parametrize(
+    ("seconds", "step"),
+    [([3.0] * 9, None), ([2, 3, 4], "1"), ([1.5, 2, 3], "0.5"), ([2, 2.1, 3], None), ([2, 3] * 200 + [2.13], None)],
+)
+def test_a_step_is_claimed_only_if_every_duration_shows_it(seconds, step):
+    text = " ".join(sample_warnings({"gap": np.array(seconds, float)}, "gap", Settings()))
+    assert re.findall(r"steps of (\S+) s", text) == [step] * bool(step)
+
+
+def test_a_queue_that_was_inferred_in_one_lane_is_not_said_to_be_so_in_all():
+    partly, wholly = (next(sample_warnings({"queue_inferred": np.array([True, b])}, "", Settings())) for b in (0, 1))
+    assert ("in part" in partly, "in part" in wholly) == (True, False)
+
+
+def advice_on(name, error, half, assumed=0.0):
+    """For a value of 10 from 12 cycles, so that the half-width to aim for is 0.5."""
+    influence = np.array([assumed, *[np.sqrt((error**2 - assumed**2) / 12)] * 12])
+    found = Estimate(name, "mean", 10.0, "s", error, 10 - half, 10 + half, 11, 12, 12, "cycle", influence, True, ())
+    return " ".join(estimate_warnings(found, Settings()))
+
+
+def test_more_is_asked_for_by_the_interval_where_that_is_wider_than_the_error():
+    # t(11) = 2.2, so a half-width of 2.2 is an error of 1; and 1.97 x sqrt(12 / 187) = 0.5.
+    more = re.search(r"About (\d+) more", advice_on("critical_gap", error=0.0, half=2.2))[1]
+    assert int(more) == pytest.approx(187 - 12, rel=0.06)
+
+
+def test_more_cycles_are_not_promised_to_narrow_what_is_assumed():
+    assert "would not bring it within" in advice_on("effective_green", error=0.6, half=1.32, assumed=0.5)
+
+
 def test_inference_is_said(tmp_path):
     log = simulate_approach(Approach(within_lane_motorcycles=0.4), 20, seed=4).drop(columns=["queued", "position"])
     text = warnings(tmp_path, log, "within_lane_delay")
@@ -83,26 +117,6 @@ def test_collinear_motorcycle_counts(tmp_path, alone):
         names, text = notes(tmp_path, log)
         assert "within_lane_delay" not in names
         assert "collinear" in text
-
-
-def test_separation_gives_no_fit_and_widens_the_crossing(tmp_path):
-    table = pd.DataFrame(
-        {"gap": [2, 8, 2.5, 7, 3, 9] * 4, "accepted": ["no", "yes"] * 12, "driver": sorted([*range(12)] * 2)}
-    )
-    result = calibrated(tmp_path, {"north.csv": table})
-    assert {"mle", "logit"}.isdisjoint(result.parameters["method"])
-    assert "separation" in " ".join(result.notes["text"])
-    found = row(result.parameters, "critical_gap")
-    assert found["ci_low"] <= 3 and found["ci_high"] >= 7
-
-
-def test_no_convergence_when_long_gaps_are_the_rejected_ones(tmp_path):
-    table = pd.DataFrame(
-        {"gap": [1, 2, 3, 4, 6, 5, 7, 8, 9, 10], "accepted": ["yes"] * 5 + ["no"] * 5, "driver": range(10)}
-    )
-    result = calibrated(tmp_path, {"north.csv": table})
-    assert {"mle", "logit"}.isdisjoint(result.parameters["method"])
-    assert " ".join(result.notes["text"]).count("did not converge") == 2
 
 
 def test_inconsistent_drivers_are_counted_and_explained(tmp_path):

@@ -11,35 +11,46 @@ from stopline.estimate.inference import Rows, Unestimable, t_quantile
 from stopline_schemas.parameters import DESCRIPTIVE
 from stopline_schemas.settings import Settings
 
-_NEAR_ZERO = ("_lost_time", "_delay", "_difference", "end_gain", "sneakers", "_slope")  # so no percentage suits them
+# No percentage suits these.
+_NEAR_ZERO = ("_lost_time", "_delay", "_difference", "_gain", "sneakers", "_slope", "move_up_time")
 _HEADLINES = ("saturation_headway", "saturation_flow", "critical_gap")  # warned of whenever they miss the precision
 _POSSIBLE = {"critical_gap": (0.5, 30), "follow_up_gap": (0.5, 20)}  # seconds
 _FEWEST_FOR_INFLUENCE = 10
+_ANYONE_TAKES = 15.0  # s; a lower `max_gap` is a choice about the crossing curves, and says nothing of drivers
 
 
 def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[str]:
     if "queue_inferred" in rows and rows["queue_inferred"].any():
-        yield "The queue was inferred from the headways. Code `queued` to be sure of it."
+        where = "" if rows["queue_inferred"].all() else ", in part of the survey"
+        yield f"The queue was inferred from the headways{where}. Code `queued` to be sure of it."
     if "position_inferred" in rows and rows["position_inferred"].any():
-        yield "Motorcycles without a position were inferred: box ahead of the first four-wheeler, else within_lane."
-    if "arrival_inferred" in rows and (absent := _not_yet_there(rows, settings)):
         yield (
-            f"{NOT_YET_THERE}: {absent:.0%} of them let over {settings.max_gap:g} s go by. Gaps that they never saw "
-            "count as rejected, so this reads high. Code `arrival_time`."
+            "Motorcycles without a position were inferred: within_lane, or box if they passed ahead of the first "
+            "four-wheeler in a lane that may have one."
+        )
+    long_gap = max(settings.max_gap, _ANYONE_TAKES)
+    if "arrival_inferred" in rows and (absent := _not_yet_there(rows, long_gap)):
+        yield (
+            f"{NOT_YET_THERE}, or were held by something that is not coded: {absent:.0%} of those with no "
+            f"`arrival_time` let over {long_gap:g} s go by. That counts as rejecting it, so the critical gap reads "
+            "high. Code `arrival_time`, each red, and all whom they give way to."
         )
     elif "arrival_inferred" in rows and rows["arrival_inferred"].any():
         yield (
             "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead. "
-            "If `queued` also marks those who came later and stopped, this reads high."
+            "If `queued` also marks those who came later and stopped, the critical gap reads high."
         )
-    if measure and (step := _step(rows[measure])) >= settings.coarse_time:
-        yield f"Times come in steps of {step:g} s, too coarse for this measure. Code to a tenth of a second or a frame."
+    if measure and (step := _step(rows[measure], settings.coarse_time)):
+        yield (
+            f"The measured durations all come in steps of {step:g} s, too coarse to show any one of them well. "
+            "If times were rounded, code to a tenth of a second or a frame."
+        )
 
 
-def _not_yet_there(rows: Rows, settings: Settings) -> float:
+def _not_yet_there(rows: Rows, long_gap: float) -> float:
     """Of the turners with no `arrival_time`, the share who seem to reject a gap that anyone takes; 0 if under 3%."""
     inferred = rows["arrival_inferred"]
-    absent = np.unique(rows["driver"][inferred & ~rows["accepted"] & (rows["gap"] > settings.max_gap)])
+    absent = np.unique(rows["driver"][inferred & ~rows["accepted"] & (rows["gap"] > long_gap)])
     share = len(absent) / max(len(np.unique(rows["driver"][inferred])), 1)
     return share if share >= 0.03 and len(absent) > 1 else 0.0
 
@@ -47,7 +58,10 @@ def _not_yet_there(rows: Rows, settings: Settings) -> float:
 def check_possible(estimate: Estimate) -> None:
     low, high = _POSSIBLE.get(estimate.name, (-inf, inf))
     if not low <= estimate.value <= high:
-        raise Unestimable(f"it comes out outside {low:g} to {high:g} s. Check the times' unit, time_format and fps")
+        raise Unestimable(
+            f"the fit gives a {estimate.name} of {estimate.value:.4g} s, outside {low:g} to {high:g} s. "
+            "Check the times' unit, time_format and fps"
+        )
 
 
 def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
@@ -61,8 +75,10 @@ def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
     imprecise = (estimate.ci_high - estimate.ci_low) / 2 > target
     if few or (imprecise and estimate.name in _HEADLINES):
         rests = f"{RESTS_ON} {counted(estimate.clusters, estimate.cluster)}{', which is thin' if few else ''}."
-        if imprecise:
-            yield f"{rests} About {more_needed(estimate, target):,} more would bring it within {aim}."
+        if imprecise and (more := more_needed(estimate, target)):
+            yield f"{rests} About {more:,} more would bring it within {aim}."
+        elif imprecise:
+            yield f"{rests} More like these would not bring it within {aim}, because part of it is assumed."
         else:
             yield f"{rests} So few may not be typical: code more."
     if estimate.cluster == "cycle" and estimate.influence is not None and estimate.clusters >= _FEWEST_FOR_INFLUENCE:
@@ -75,10 +91,16 @@ def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
             )
 
 
-def more_needed(estimate: Estimate, target: float) -> int:
-    """Further clusters, like those seen, for a half-width of `target`."""
+def more_needed(estimate: Estimate, target: float) -> int | None:
+    """Further clusters, like those seen, for a half-width of `target`; None if an assumed value's error is over it."""
+    # Where all observations agree, the interval is wider than the standard error makes it.
+    error = max(estimate.std_error, (estimate.ci_high - estimate.ci_low) / 2 / t_quantile(estimate.df))
+    assumed = abs(estimate.influence[0]) if estimate.cluster == "cycle" and estimate.influence is not None else 0.0
+    if t_quantile(inf) * assumed >= target:
+        return None
     have = total = estimate.clusters
-    while t_quantile((estimate.df + 1) * total / have - 1) * estimate.std_error * sqrt(have / total) > target:
+    sampled = max(error**2 - assumed**2, 0)
+    while t_quantile((estimate.df + 1) * total / have - 1) * sqrt(assumed**2 + sampled * have / total) > target:
         total = ceil(total * 1.05)
     return max(total - have, 1)
 
@@ -95,6 +117,12 @@ def _target(estimate: Estimate, settings: Settings) -> tuple[float, str]:
     return settings.precision * abs(estimate.value), f"{settings.precision * 100:g}%"
 
 
-def _step(seconds: np.ndarray) -> float:
-    sample = seconds[:: max(1, len(seconds) // 50)]
-    return int(np.gcd.reduce(np.rint(sample * 1000).astype(np.int64))) / 1000
+def _step(seconds: np.ndarray, coarse: float) -> float:
+    """The longest step that all are multiples of, if it is coarse. Durations that are all the same show none."""
+    if 0 < _common_divisor(seconds[:50]) < coarse or seconds.min() == seconds.max():  # a few rule most surveys out
+        return 0.0
+    return step if (step := _common_divisor(seconds)) >= coarse else 0.0
+
+
+def _common_divisor(seconds: np.ndarray) -> float:
+    return int(np.gcd.reduce(np.rint(seconds * 1000).astype(np.int64))) / 1000

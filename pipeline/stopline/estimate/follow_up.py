@@ -3,6 +3,7 @@
 import numpy as np
 
 from stopline.common.records import Estimate
+from stopline.common.wording import counted
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
 
@@ -14,7 +15,7 @@ def follow_up(rows: Rows, context: Context) -> list[Estimate]:
     """
     cluster = "cycle" if rows["cycle"].all() else "platoon"
     clusters = rows[cluster]
-    require(clusters, context.settings, "follow-up gaps", cluster)
+    require(clusters, context.settings, "usable follow-up gaps", cluster)
     return [estimate("follow_up_gap", "mean", mean(rows["follow_up_gap"], clusters), clusters, "log", cluster)]
 
 
@@ -25,10 +26,16 @@ def siegloch(rows: Rows, context: Context) -> list[Estimate]:
     """
     entered = rows["entered"]
     clusters = np.arange(1, len(entered) + 1)
-    require(clusters, context.settings, "gaps entered from a standing queue", "gap")
-    if len(entered) - np.bincount(entered).max() < 2:
-        raise Unestimable("nearly every gap let in the same number of vehicles. Code longer gaps too")
+    require(clusters, context.settings, "usable gaps entered from a standing queue", "gap")
+    usual = int(np.bincount(entered).argmax())
+    if (entered != usual).sum() < 2:
+        raise Unestimable(
+            f"{(entered == usual).sum()} of the {len(entered)} usable gaps that were entered let in "
+            f"{counted(usual, 'vehicle')}, which leaves too few for a slope. Code gaps of other lengths too"
+        )
     intercept, t_f = regress(rows["gap"], [entered], clusters)
+    if t_f.value < 1e-9:
+        raise Unestimable("the gaps that let in more vehicles are no longer, on the whole. Check `gap` and `entered`")
     t_c = combine(intercept.value + t_f.value / 2, [(1, intercept), (0.5, t_f)])
     return [
         estimate("critical_gap", "siegloch", t_c, clusters, "log", "entered gap"),
@@ -42,7 +49,8 @@ FOLLOW_UP = Family(
     no_screen,
     lambda table: arrays(table, "follow_up_gap", "cycle", "platoon"),
     follow_up,
-    "no queued turner followed another through one gap. Code `queued`, at a time when turners queue",
+    "no usable headway is of a queued turner who followed another through one gap. Code `queued` in a passage log, "
+    "at a time when turners queue; `explain` shows any that were left out",
     needs=("turners",),
     methods=("mean",),
     measure="follow_up_gap",
@@ -53,7 +61,8 @@ SIEGLOCH = Family(
     lambda table, settings: {"not entered from a standing queue": arrays(table, "entered")["entered"] < 1},
     lambda table: arrays(table, "gap", "entered"),
     siegloch,
-    "no queue outlasted a gap. Code a time when turners queue, or a table of `gap` and `entered`",
+    "no usable gap is known to have been entered from a queue that outlasted it. Code `queued` at a time when "
+    "turners queue, or a table of `gap` and `entered`",
     needs=("turners",),
     methods=("siegloch",),
     measure="gap",

@@ -9,7 +9,15 @@ from scipy.special import expit
 
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Estimator, Family, Screen, Screener
-from stopline.estimate.gap_likelihood import NO_DRIVERS, NO_OFFERS, SEPARATION, by_known_drivers, judged, offers
+from stopline.estimate.gap_likelihood import (
+    by_known_drivers,
+    judged,
+    no_offers,
+    offers,
+    refuse_separated,
+    separation,
+    unshifted,
+)
 from stopline.estimate.inference import (
     Rows,
     Statistic,
@@ -23,6 +31,7 @@ from stopline_schemas.settings import Settings
 
 # Takes the distinct gaps in order and the accepted and rejected counts at each, a row a resample; gives a gap a row.
 Curve = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+_ANY, _SHORT = "", " of at most max_gap"  # which gaps a method takes
 _CELLS = 2_000_000  # resamples times gaps, held at once
 
 
@@ -45,27 +54,36 @@ def equilibrium(gaps: np.ndarray, accepted: np.ndarray, rejected: np.ndarray) ->
     return np.diff(distribution, prepend=0) @ ((gaps + np.concatenate([gaps[:1], gaps[:-1]])) / 2)
 
 
-def driver_clusters(rows: Rows, settings: Settings) -> tuple[np.ndarray, str]:
+def driver_clusters(rows: Rows, settings: Settings, which: str = _ANY) -> tuple[np.ndarray, str]:
     """By driver; a gap whose driver is unknown is a cluster of its own."""
     drivers, accepted = rows["driver"], rows["accepted"]
     unknown = drivers == 0
     clusters = np.where(unknown, drivers.max() + unknown.cumsum(), drivers)
     cluster = "gap" if unknown.any() else "driver"
-    require(clusters[accepted], settings, "accepted gaps", cluster)
-    require(clusters[~accepted], settings, "rejected gaps", cluster)
+    require(clusters[accepted], settings, f"usable accepted gaps{which}", cluster)
+    require(clusters[~accepted], settings, f"usable rejected gaps{which}", cluster)
     return clusters, cluster
 
 
-def _separated(rows: Rows) -> bool:
-    return bool(rows["gap"][~rows["accepted"]].max() <= rows["gap"][rows["accepted"]].min())
+def _rejected_and_accepted(rows: Rows, average: str, which: str = _ANY) -> tuple[np.ndarray, np.ndarray]:
+    """Unless the accepted have the longer mean, a logit falls. The curves need only the longer median."""
+    rejected, accepted = rows["gap"][~rows["accepted"]], rows["gap"][rows["accepted"]]
+    of = np.mean if average == "mean" else np.median
+    if of(accepted) <= of(rejected):
+        raise Unestimable(
+            f"of the gaps{which} that it can use, the accepted have a {average} of {of(accepted):.1f} s, no more than "
+            f"the rejected at {of(rejected):.1f} s. Check that `accepted` is not reversed, and the longest rejected"
+        )
+    return rejected, accepted
 
 
-def _bootstrapped(method: str, curve: Curve) -> Estimator:
+def _bootstrapped(method: str, curve: Curve, which: str) -> Estimator:
     """An estimator of t_c (s) from a curve, whose error comes from resampling the drivers."""
 
     def estimator(rows: Rows, context: Context) -> list[Estimate]:
         settings = context.settings
-        clusters, cluster = driver_clusters(rows, settings)
+        clusters, cluster = driver_clusters(rows, settings, which)
+        rejected, accepted = _rejected_and_accepted(rows, "median", which)
         order = np.argsort(rows["gap"], kind="stable")
         gaps, starts = np.unique(rows["gap"][order], return_index=True)
         who, taken = np.unique(clusters, return_inverse=True)[1][order], rows["accepted"][order]
@@ -82,11 +100,10 @@ def _bootstrapped(method: str, curve: Curve) -> Estimator:
         draws = np.concatenate([values(rng.multinomial(groups, np.full(groups, 1 / groups), size)) for size in sizes])
         value, error = float(values(np.ones((1, groups)))[0]), float(draws.std(ddof=1) * sqrt(groups / (groups - 1)))
         low, high = value - t_quantile(groups - 1) * error, value + t_quantile(groups - 1) * error
-        notes: tuple[str, ...] = ()
-        if _separated(rows):
-            between = rows["gap"][~rows["accepted"]].max(), rows["gap"][rows["accepted"]].min()
-            low, high = min(low, float(between[0])), max(high, float(between[1]))
-            notes = (f"Separation: it lies somewhere from {between[0]:g} to {between[1]:g} s. Code more drivers.",)
+        notes = tuple(unshifted(rows))
+        if said := separation(rejected, accepted):
+            low, high = min(low, float(rejected.max())), max(high, float(accepted.min()))
+            notes += (f"Separation: {said}, so they do not overlap, and place it only roughly. Code more drivers.",)
         sample = (groups - 1, len(who), groups, cluster)
         return [Estimate("critical_gap", method, value, "s", error, max(low, 0.0), high, *sample, None, True, notes)]
 
@@ -96,14 +113,13 @@ def _bootstrapped(method: str, curve: Curve) -> Estimator:
 def logit(rows: Rows, context: Context) -> list[Estimate]:
     """The critical gap (s) as the gap that a logistic regression has accepted half of the time."""
     clusters, cluster = driver_clusters(rows, context.settings)
-    if _separated(rows):
-        raise Unestimable(SEPARATION)
+    refuse_separated(*_rejected_and_accepted(rows, "mean"))
     (intercept, slope), influences = _fit_logit(rows["gap"], rows["accepted"])
     n, groups = len(clusters), count_clusters(clusters)
     parts = influences @ [-1 / slope, intercept / slope**2]
     influence = np.bincount(clusters, parts) * sqrt(groups / (groups - 1) * (n - 1) / (n - 2))
     half_accepted = Statistic(-intercept / slope, influence, influence**2)
-    return [estimate("critical_gap", "logit", half_accepted, clusters, "log", cluster)]
+    return [estimate("critical_gap", "logit", half_accepted, clusters, "log", cluster, warnings=unshifted(rows))]
 
 
 def _fit_logit(gaps: np.ndarray, accepted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -118,7 +134,7 @@ def _fit_logit(gaps: np.ndarray, accepted: np.ndarray) -> tuple[np.ndarray, np.n
         coefficients = coefficients + (step := influences.sum(axis=0))
         if np.abs(step).max() < 1e-10 and coefficients[1] > 0:
             return coefficients, influences
-    raise Unestimable("the logit did not converge on a rising curve. Check that `accepted` is not reversed")
+    raise Unestimable("the logit did not converge. Check the longest and shortest gaps, and code more")
 
 
 def _within_limit(table: pd.DataFrame, settings: Settings) -> Screen:
@@ -133,7 +149,7 @@ def _largest_rejected(table: pd.DataFrame, settings: Settings) -> Screen:
     return screen | {"not the driver's largest rejected": table.index.isin(rank.index[rank > 1])}
 
 
-def _family(method: str, screen: Screener, estimator: Estimator, absent: str = NO_OFFERS) -> Family:
+def _family(method: str, screen: Screener, estimator: Estimator, absent: str) -> Family:
     return Family(
         ("critical_gap",),
         ("gaps",),
@@ -148,8 +164,13 @@ def _family(method: str, screen: Screener, estimator: Estimator, absent: str = N
 
 
 FAMILIES = [
-    _family("logit", judged, logit),
-    _family("crossing", _within_limit, _bootstrapped("crossing", crossing)),
-    _family("crossing_largest", _largest_rejected, _bootstrapped("crossing_largest", crossing), NO_DRIVERS),
-    _family("wu", judged, _bootstrapped("wu", equilibrium)),
+    _family("logit", judged, logit, no_offers()),
+    _family("crossing", _within_limit, _bootstrapped("crossing", crossing, _SHORT), no_offers(_SHORT)),
+    _family(
+        "crossing_largest",
+        _largest_rejected,
+        _bootstrapped("crossing_largest", crossing, _SHORT),
+        no_offers(_SHORT, by_driver=True),
+    ),
+    _family("wu", judged, _bootstrapped("wu", equilibrium, _ANY), no_offers()),
 ]

@@ -14,14 +14,12 @@ from stopline.common.categories import holds
 from stopline.common.records import Estimate
 from stopline.common.wording import counted
 from stopline.estimate.family import Context, Family, Screen, arrays
-from stopline.estimate.inference import Rows, Statistic, Unestimable, estimate, require
+from stopline.estimate.inference import Rows, Statistic, Unestimable, estimate
 from stopline_schemas.settings import Settings
 
-SEPARATION = (
-    "separation: every accepted gap is longer than every rejected one, so no curve can be fitted. "
-    "Code more drivers, at a busier time"
-)
-_NO_CONVERGENCE = "the likelihood did not converge. Code more drivers who rejected a gap"
+FEWEST_WITH_LAGS = 10  # drivers
+_NOTABLE_SHARE = 0.05  # of the drivers; so many who had to move up would add about 0.1 s
+_WIDEST = 0.7  # the logarithm of a sigma that no drivers have: a third of them would be sevenfold from the median
 
 
 @dataclass(frozen=True)
@@ -44,10 +42,11 @@ class LogNormalFit:
 
 def fit_intervals(rejected: np.ndarray, accepted: np.ndarray) -> LogNormalFit:
     """`rejected` is 0 for a driver who rejected nothing, and `accepted` infinite for one who took no measured gap."""
-    if not rejected.any() or np.isinf(accepted).all():
-        raise Unestimable("it needs both accepted and rejected gaps. Code a busier time")
-    if rejected.max() <= accepted.min():
-        raise Unestimable(SEPARATION)
+    if np.isinf(accepted).all():
+        raise Unestimable("no driver that it can use took a measured gap. Code the gap that each driver takes")
+    if not rejected.any():
+        raise Unestimable("no driver that it can use rejected a gap. Code a busier time")
+    refuse_separated(rejected, accepted)
     from scipy.optimize import minimize  # slow to import, and most sites have no gaps
 
     with np.errstate(all="ignore"):
@@ -61,13 +60,30 @@ def fit_intervals(rejected: np.ndarray, accepted: np.ndarray) -> LogNormalFit:
         theta = minimize(loss, start, jac=True, method="BFGS", options={"gtol": 1e-8}).x
         hessian = np.array([loss(theta + step)[1] - loss(theta - step)[1] for step in np.eye(2) * 1e-5]) / 2e-5
         likelihood, scores = _scores(theta, ends)
-        settled = np.abs(scores.mean(axis=1)).max() < 1e-5 and theta[1] < 0.7 and np.isfinite(hessian).all()
+        settled = np.abs(scores.mean(axis=1)).max() < 1e-5 and np.isfinite(hessian).all()
+    if theta[1] >= _WIDEST:
+        raise Unestimable(
+            "the drivers disagree too widely for one distribution of critical gaps. Check the longest rejected and "
+            "the shortest accepted gaps, and that `accepted` is not reversed"
+        )
     if not settled or np.linalg.eigvalsh(hessian).min() <= 1e-9:
-        raise Unestimable(_NO_CONVERGENCE)
+        raise Unestimable("the likelihood did not converge. Check the times, and code more drivers")
     mu, sigma, n = float(theta[0]), exp(theta[1]), len(rejected)
     slopes = exp(mu + sigma**2 / 2) * np.array([1, sigma**2])
     influence = np.linalg.solve(hessian, slopes) @ scores / sqrt(n * (n - 1))
     return LogNormalFit(mu, sigma, float(likelihood.sum()), influence)
+
+
+def separation(rejected: np.ndarray, accepted: np.ndarray) -> str:
+    """Says where the two kinds of gap part, if they do not overlap."""
+    longest, shortest = rejected.max(), accepted.min()
+    said = f"of the gaps that it can use, none over {longest:g} s was rejected and none under {shortest:g} s accepted"
+    return said if longest <= shortest else ""
+
+
+def refuse_separated(rejected: np.ndarray, accepted: np.ndarray) -> None:
+    if said := separation(rejected, accepted):
+        raise Unestimable(f"{said}, and with no overlap no curve can be fitted. Code more drivers, at a busier time")
 
 
 def _scores(theta: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -101,26 +117,57 @@ def fit_drivers(rows: Rows) -> tuple[LogNormalFit, np.ndarray, int]:
 def maximum_likelihood(rows: Rows, context: Context) -> list[Estimate]:
     """t_c (s), the mean of the drivers' log-normal critical gaps, with lags and gaps taken alike (Troutbeck)."""
     drivers, rejected, accepted = driver_intervals(rows)
-    require(drivers[rejected < accepted], context.settings, "consistent drivers", "driver")
-    fit, drivers, inconsistent = fit_drivers(rows)
+    settings, inconsistent, of = context.settings, int((rejected >= accepted).sum()), len(drivers)
+    try:
+        if (usable := of - inconsistent) < (fewest := max(settings.min_observations, settings.min_clusters)):
+            raise Unestimable(f"too few drivers ({usable}). Code at least {fewest}")
+        fit, drivers, _ = fit_drivers(rows)
+    except Unestimable as error:
+        if inconsistent:  # then the reason is true only of the rest
+            raise Unestimable(f"{_inconsistent(inconsistent, of)}, so it leaves them out. Then, {error}") from None
+        raise
     influence = np.bincount(drivers, fit.influence)
-    warnings = left_out(inconsistent, len(drivers) + inconsistent)
+    warnings = [*left_out(inconsistent, of), *unshifted(rows)]
     statistic = Statistic(fit.mean, influence, influence**2)
     return [estimate("critical_gap", "mle", statistic, drivers, "log", "driver", warnings=warnings)]
 
 
-def left_out(inconsistent: int, drivers: int) -> list[str]:
+def _inconsistent(number: int, drivers: int) -> str:
+    return f"{counted(number, 'driver')} of {drivers} rejected a gap at least as long as the one they took"
+
+
+def left_out(inconsistent: int, drivers: int, proviso: str = "") -> list[str]:
     """The warning about the drivers who fit no critical gap, if there are any."""
     warning = (
-        f"Left out as inconsistent: {counted(inconsistent, 'driver')} of {drivers}, who rejected a gap as long as "
-        "the one they took. Check their times; if they are many, compare the logit."
+        f"Left out as inconsistent: {_inconsistent(inconsistent, drivers)}{proviso}. Check their times. "
+        "If those are right, drivers vary from gap to gap, and the critical gap tends to read low."
     )
     return [warning] if inconsistent else []
 
 
+def drivers_with(rows: Rows, offered: np.ndarray) -> int:
+    return len(np.unique(rows["driver"][offered]))
+
+
+def moved_up(rows: Rows) -> int:
+    """The drivers with a lag that runs from the leader's departure or from green; 0 if they are too few to matter."""
+    number = drivers_with(rows, rows["leader"] | rows["green"])
+    return number if number >= min(FEWEST_WITH_LAGS, _NOTABLE_SHARE * len(np.unique(rows["driver"]))) else 0
+
+
+def unshifted(rows: Rows) -> list[str]:
+    """The warning for a method that takes every lag as it was timed."""
+    number = moved_up(rows)
+    warning = (
+        f"For {counted(number, 'driver')}, a lag runs from the leader's departure or from green. Any time taken to "
+        "move up counts here as caution, and raises the critical gap. With ten drivers, mle_move_up allows for it."
+    )
+    return [warning] if number else []
+
+
 def offers(table: pd.DataFrame) -> Rows:
     rows = arrays(table, "gap", "accepted", "driver", "arrival_inferred")
-    return rows | {kind: holds(table["timed_from"], kind) for kind in ("arrival", "leader")}
+    return rows | {kind: holds(table["timed_from"], kind) for kind in ("arrival", "leader", "green")}
 
 
 def judged(table: pd.DataFrame, settings: Settings) -> Screen:
@@ -131,8 +178,16 @@ def by_known_drivers(table: pd.DataFrame, settings: Settings) -> Screen:
     return judged(table, settings) | {"driver unknown": table["driver"].isna().to_numpy()}
 
 
-NO_OFFERS = "no gap was accepted or rejected. Code `arrival_time` for turners, or at least `queued`"
-NO_DRIVERS = "the drivers are unknown. Add a `driver` column, or code `arrival_time` in a passage log"
+def no_offers(which: str = "", by_driver: bool = False) -> str:
+    """Why a method has no rows. They may be there and left out, so it speaks only of usable ones."""
+    return (
+        f"no usable gap{which} is marked as accepted or rejected{' by a known driver' * by_driver}. A gap table needs "
+        f"`accepted`{' and `driver`' * by_driver}, and a passage log `arrival_time` or `queued` for its turners; "
+        "`explain` shows any gaps that were left out"
+    )
+
+
+NO_DRIVERS = no_offers(by_driver=True)
 
 FAMILIES = [
     Family(
