@@ -49,7 +49,7 @@ def test_the_controller_log(shared, tmp_path):
     table = {"227-5": {35: 1.98}, "227-2": {36: 2.11, 31: 1.99}, "452-6": {19: 2.21}, "452-2": {31: 2.25}}
     for site, lanes in (table | {"454-2": {9: 2.29, 10: 2.42}}).items():
         for lane, headway in lanes.items():
-            found = row(parameters, "saturation_headway", lane=str(lane), site=site)
+            found = row(parameters, "saturation_headway", "mean", lane=str(lane), site=site)
             assert (found["value"], found["unit"]) == (approx(headway, rel=0.03), "s/veh")
 
 

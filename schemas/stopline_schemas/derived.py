@@ -31,9 +31,17 @@ REASONS = {
     "missed or heavy": "The same, where vehicles are not classified. It is only suspected, and is not left out.",
     "stall": "It is over three times the usual headway.",
     "blocked": "From here on, this green's queue moved much more slowly than the others.",
+    "slows down": "The same, at a site where over a third of the queues do so.",
     "queue had ended": "The headways from here on are more like arrivals than like a queue.",
 }
-SCREENED = ("keyed twice", "missed vehicle", "stall", "blocked", "queue had ended")  # the plain mean keeps these
+SCREENED = (
+    "keyed twice",
+    "missed vehicle",
+    "stall",
+    "blocked",
+    "slows down",
+    "queue had ended",
+)  # the mean keeps these
 LIKELY = 0.5  # a headway with more `doubt` is screened out
 
 _CYCLE = Column("cycle", "count", "The cycle, numbered through the site's recordings. Lanes with one green share it.")

@@ -65,7 +65,7 @@ def derived(request, tmp_path_factory):
 
 def test_columns_are_as_declared(derived):
     for name, columns in DERIVED.items():
-        assert list(derived[name]) == list(columns)
+        assert list(derived[name]) == [*columns, *["row"] * (name == "headways")]
         for column in columns.values():
             cells = derived[name][column.name]
             if column.kind in ("time", "number"):

@@ -52,7 +52,9 @@ def test_frames_read_as_seconds_give_no_number(tmp_path):
 def test_an_influential_cycle_is_named(tmp_path):
     headways = [[2.0, 2.0, 1.95, 2.05, 2.01 + n / 100] for n in range(20)]
     headways[6] = [2.0, 2.0, 3.9, 3.8, 3.7]
-    assert "Cycle 7 is influential" in warnings(tmp_path, queues(headways, queued="yes"), "saturation_flow")
+    assert "Cycle 7 is influential" in warnings(
+        tmp_path, queues(headways, queued="yes"), "saturation_flow", screening=0
+    )
 
 
 def test_a_falling_headway_suggests_the_next_position_and_the_setting_is_recorded(tmp_path):
@@ -63,7 +65,8 @@ def test_a_falling_headway_suggests_the_next_position_and_the_setting_is_recorde
 
 def test_coarse_times(tmp_path):
     log = simulate_approach(Approach(), 20, seed=3).drop(columns="rear_time").round()
-    assert "steps of 1 s, too coarse" in warnings(tmp_path, log, "saturation_flow")
+    assert "steps of 1 s, too coarse" in warnings(tmp_path, log, "startup_lost_time")
+    assert "steps of 1 s. A mean headway is still right" in warnings(tmp_path, log, "saturation_flow")
 
 
 @pytest.mark.parametrize(

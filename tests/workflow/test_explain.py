@@ -16,7 +16,8 @@ def test_explain_lists_exactly_the_observations_that_each_estimate_used(out, sit
             kind = None if pd.isna(each.vehicle_type) else each.vehicle_type
             seen = stopline.explain(each.name, site, lane=lane, method=each.method, vehicle_type=kind, out=out)
             used = seen.observations.query("used")
-            assert (used["driver"].nunique() if each.method == "mle" else len(used)) == each.n, each
+            unit = {"mle": "driver", "green_regression": "stretch"}.get(each.method)
+            assert (used[unit].nunique() if unit else len(used)) == each.n, each
 
 
 def test_explain_reaches_the_cell_and_the_videos_own_time(tmp_path):

@@ -51,7 +51,11 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         boxes = box_discharges(sql, line, four_wheelers.vehicles, lanes)
     unlimited = however_slow(four_wheelers, settings)
     faults = find_faults(four_wheelers, unlimited, lanes, settings)
-    doubts = {"suspect": faults.suspect, "doubt": faults.doubt, "least_queue_gap": least_queue_gap(unlimited, settings)}
+    doubts: dict[str, NDArray[Any]] = {
+        "suspect": faults.suspect,
+        "doubt": faults.doubt,
+        "least_queue_gap": least_queue_gap(unlimited, settings),
+    }
     turners_lanes = four_wheelers.vehicles.lane[np.isin(four_wheelers.vehicles.passage, turning.turners)]
     cyclists = in_the_stream(traffic, lanes, turners_lanes)
     stretches = find_stretches(line, four_wheelers, faults, traffic, cyclists, lanes, settings)

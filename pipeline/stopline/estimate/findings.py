@@ -38,7 +38,7 @@ class Finding:
 def find(
     tables: Mapping[str, pd.DataFrame], settings: Settings, facts: Mapping[str, SiteFacts]
 ) -> dict[str, list[Finding]]:
-    found, headways = defaultdict(list), tables["headways"]
+    found, headways = defaultdict[str, list[Finding]](list), tables["headways"]
     suspects = headways["suspect"].array.codes >= 0
     for site, own in _sites(headways, suspects):
         found[site] += faults(own, settings)
@@ -86,7 +86,7 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     if len(stalls := of["stall"]):
         yield Finding(
             f"A queue stalled {counted(len(stalls), 'time')}, for over three headways, or vehicles were missed: before "
-            f"{_rows(stalls)}. The method `screened` leaves those headways out."
+            f"{_rows(stalls)}. The method `screened` leaves those headways out. The capacity keeps them."
         )
     if len(blocked := of["blocked"].drop_duplicates(["cycle", "lane"])):
         lost = of["blocked"]["headway"].sum() - len(of["blocked"]) * in_queues["headway"].drop(likely.index).mean()
@@ -94,6 +94,11 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
             f"{len(blocked)} of {len(in_queues.drop_duplicates(['cycle', 'lane']))} queues seem blocked, from "
             f"{_rows(blocked)}. The method `screened` and the capacity are for a clear exit. If such blocking is "
             f"usual, the site carries about {lost / in_queues['headway'].sum():.0%} less."
+        )
+    if len(slowing := of["slows down"].drop_duplicates(["cycle", "lane"])):
+        yield Finding(
+            f"{len(slowing)} queues slow down, from about position {slowing['queue_position'].median():.0f}: is the "
+            "lane short, or the exit often full? The method `screened` is of their fronts. The capacity keeps it all."
         )
     if len(ended := of["queue had ended"]):
         yield Finding(

@@ -21,7 +21,7 @@ from stopline.estimate.inference import (
 from stopline.estimate.saturation import NO_QUEUES, allowing_for_doubt, lost_time, mean_headway, time_to_saturation
 from stopline_schemas.settings import Settings
 
-_OF_THE_MIX = ("mixed movements", "box motorcycle inside")
+_OF_THE_MIX = ("mixed movements", "box motorcycle inside", "stall", "slows down")
 _HALVES_DIFFER_P = 0.025  # one-sided
 
 

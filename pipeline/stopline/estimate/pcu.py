@@ -31,7 +31,7 @@ def pcu(rows: Rows, context: Context) -> list[Estimate]:
         if sum(greens.counts[each] for each in group) >= context.settings.min_observations:
             notes = _shared(name, group, greens, context.settings)
             own = estimate("pcu", BY_GREENS, _over(times[term], times[greens.car]), greens.cycle, warnings=notes)
-            found.append(replace(own, vehicle_type=name, n=sum(greens.counts[each] for each in group)))
+            found.append(replace(own, vehicle_type=name))
     return found
 
 
@@ -127,7 +127,7 @@ def _over(time: Statistic, car: Statistic) -> Statistic:
 
 def _columns(table: pd.DataFrame) -> Rows:
     def words(name: str) -> np.ndarray:
-        return np.append(table[name].cat.categories.to_numpy(object), None).take(table[name].array.codes)
+        return np.array([*table[name].cat.categories, None], object).take(table[name].array.codes)
 
     rows = arrays(table, "stretch", "cycle", "seconds", "count")
     rows |= {name: words(name) for name in ("class", "vehicle_type", "opening_class", "closing_class")}

@@ -113,7 +113,7 @@ def reproduce(calibration: int, *, out: PathName = DEFAULT_OUT) -> pd.DataFrame:
         stored = queries.parameters(db, queries.chosen_numbers(db, None, calibration))
         recipe = recipes.recipe_of(db, calibration)
     again = estimate_sites(derive_batch([recipe], Path(out)), *recipes.ingredients([recipe]))[recipe.site].estimates
-    frame = pd.DataFrame([group._asdict() | vars(estimate) for group, estimate in again], columns=stored.columns)
+    frame = pd.DataFrame([vars(estimate) | group._asdict() for group, estimate in again], columns=stored.columns)
     if recipe.methods == methods_fingerprint():
         return changes(stored, frame)
     return changes(stored, frame).query("status != 'added'").reset_index(drop=True)

@@ -19,6 +19,7 @@ _OF_A_QUEUE = ("", "start-up", "mixed movements", "box motorcycle inside")
 _FEWEST, _MOST_TO_FIT, _LONGEST_QUEUE = 40, 1500, 150  # headways
 _TOO_SOON, _LONG = 0.45, 1.6  # usual headways
 _LEAST_DOUBT, _LEAST_CHANGE = 0.02, 0.01
+_OFTEN = 1 / 3  # of the queues; what slows so many is a part of the site, and of its capacity
 # The log-likelihood that each fault must gain. The first is the 5% test, since a miss that is overlooked costs more
 # than one that is imagined. Where the queue is inferred, a long headway is more easily its end.
 _MISSED, _MISSED_IF_INFERRED, _BROKEN_OFF = 1.35, 2.5, 5.0
@@ -97,7 +98,9 @@ def _faults(vehicles: Discharge, plainly: Codes, unlimited: Codes, lanes: Lanes,
         broken = np.zeros(len(broken))
 
     hidden = REASON["missed or heavy" if unclassified else "missed vehicle"]
-    other = np.where(broken > missed, REASON["queue had ended" if inferred else "blocked"], hidden)
+    often = np.mean(vehicles.queues.count(used & (broken > LIKELY))[vehicles.queues.is_first] > 0) > _OFTEN
+    slower = REASON["queue had ended" if inferred else "slows down" if often else "blocked"]
+    other = np.where(broken > missed, slower, hidden)
     suspect = np.select([twice, stall & (broken <= LIKELY)], [REASON["keyed twice"], REASON["stall"]], other)
     doubt = np.where(twice | stall, 1.0, np.round(broken + missed * (~unclassified | (missed > broken)), 3))
     doubtful = (used | timed) & (doubt >= _LEAST_DOUBT)
@@ -112,7 +115,10 @@ def keyed_twice(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
     short = used & (ratio < _TOO_SOON) & (vehicles.motorcycles == 0)
     after = vehicles.queues.of_leader(short, False)
     first, second = (each[after & used & ~np.isnan(ratio)] for each in (vehicles.queues.of_leader(ratio, 0), ratio))
-    if len(first) < 2 or np.minimum(second, 1.5).mean() > 1 - first.mean() / 3:
+    if (
+        len(first) < max(2, _LEAST_CHANGE * np.count_nonzero(used))
+        or np.minimum(second, 1.5).mean() > 1 - first.mean() / 3
+    ):
         return np.zeros(len(short), bool)
     return short | after
 
