@@ -1,0 +1,95 @@
+"""Records of turning counts that pass between the stages."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from stopline_schemas.counts import bearing
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TURNS = ("left", "through", "right", "u_turn")
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What one file counts. The rows are those of `INTERVALS`, each with its `tab`, `row` and `col`."""
+
+    rows: pd.DataFrame
+    summary: str  # its total, and which tabs were summed
+
+
+class Flow(NamedTuple):
+    approach: str | None
+    turn: str | None
+    movement: str | None
+    class_: str
+    vehicles: int
+
+
+@dataclass(frozen=True)
+class CountedHour:
+    """One hour of a junction's count."""
+
+    site: str
+    date: dt.date | None
+    start: int  # seconds from midnight
+    peak_hour_factor: float | None
+    flows: tuple[Flow, ...]
+    driving_side: str | None = None  # from survey.toml
+
+    @property
+    def motor(self) -> list[Flow]:
+        return [flow for flow in self.flows if flow.class_ in MOTOR_VEHICLES]
+
+    @property
+    def approaches(self) -> list[str | None]:
+        """Clockwise from the north, and then those that have no bearing."""
+        found = {flow.approach for flow in self.motor}
+        return sorted(found, key=lambda name: (360 if bearing(name) is None else bearing(name), name or ""))
+
+    @property
+    def when(self) -> str:
+        return hour_words(self.start, self.date)
+
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        """Motor vehicles by approach and movement, as a header and rows of text."""
+
+        def column(flow: Flow) -> str:
+            return flow.movement or flow.turn or "unknown"
+
+        found = {column(flow) for flow in self.motor}
+        columns = [name for name in TURNS if name in found] + sorted(found - set(TURNS), key=lambda n: (len(n), n))
+        rows = []
+        for approach in self.approaches:
+            own = [flow for flow in self.motor if flow.approach == approach]
+            cells = [[flow for flow in own if column(flow) == name] for name in columns]
+            heavy = share(own, "heavy")
+            numbers = [f"{total(cell):,}" if cell else "-" for cell in (*cells, own)]
+            rows.append([approach or "all", *numbers, "-" if heavy is None else f"{heavy:.1%}"])
+        return ["Approach", *(name[0].upper() + name[1:].replace("_", "-") for name in columns), "Total", "Heavy"], rows
+
+
+def total(flows: Iterable[Flow]) -> int:
+    return sum(flow.vehicles for flow in flows)
+
+
+def share(flows: list[Flow], class_: str) -> float | None:
+    """None where it cannot be known, for some were not classified."""
+    if not total(flows) or total(flow for flow in flows if flow.class_ == "vehicle"):
+        return None
+    return total(flow for flow in flows if flow.class_ == class_) / total(flows)
+
+
+def time_words(seconds: float) -> str:
+    hours, minutes = divmod(abs(int(seconds)) // 60, 60)
+    return f"{'-' * (seconds < 0)}{hours:02}:{minutes:02}"
+
+
+def hour_words(start: float, date: object = None) -> str:
+    return f"{time_words(start)} to {time_words(start + 3600)}" + (f" on {date}" if date else "")

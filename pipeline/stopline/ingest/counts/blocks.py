@@ -1,0 +1,171 @@
+"""Find the blocks of a tab: each is a column of times, the rows beside it, and the headings and titles above them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from stopline.ingest.counts.cells import Cells
+from stopline.ingest.counts.clock import Clock, clock_of, dates_in
+from stopline.ingest.counts.labels import Reader
+
+_NUMBERED_ROW = re.compile(r"^方向|^(movement|direction)( no\.?| number)?:?$", re.IGNORECASE)
+Clocks = Mapping[int, Clock]  # by row
+
+
+@dataclass
+class Block:
+    cells: Cells
+    time: int  # its column of times
+    clocks: Clocks
+    ends: Clocks  # where a second column has each interval's end
+    columns: list[int]  # all the others in its part of the tab
+    headings: list[int]  # rows, from the top
+    titles: list[int]
+    rows: list[int] = field(default_factory=list)
+    others: list[int] = field(default_factory=list)  # rows that have numbers and no time
+
+    def heading_texts(self) -> list[dict[int, str]]:
+        """Numbers under the label "Movement" are written out, so that they can be read alone."""
+        found = []
+        for row in self.headings:
+            texts = self.cells.texts(row, self.columns)
+            if _numbers_movements(self.cells, row, self.time):
+                texts = {at: f"movement {text}" if text[0].isdigit() else text for at, text in texts.items()}
+            found.append(texts)
+        return found
+
+
+def find_blocks(cells: Cells, reader: Reader, given: Mapping[int, str]) -> list[Block]:
+    """`given` has the headings that survey.toml gives to columns."""
+    found = {at: clocks for at in range(cells.codes.shape[1]) if (clocks := _clocks(cells, at, reader, given))}
+    starts: list[int] = []
+    ends: dict[int, int] = {}
+    for at, clocks in found.items():
+        last = starts[-1] if starts else None
+        if last is None or not clocks.keys() & found[last].keys():
+            starts.append(at)
+        elif at - last <= 2 and np.isnan(cells.numbers[list(clocks), last + 1 : at]).all():
+            ends.setdefault(last, at)
+        elif any(cells.filled[max(min(clocks) - 2, 0) : min(clocks), at + 1 : at + 2].flat) and not given:
+            starts.append(at)  # it has headings of its own, and does not just repeat the times
+    timed = {row for at in starts for row in found[at]}
+    blocks: list[Block] = []
+    for at in starts:
+        beside = [other for other in starts if found[other].keys() & found[at].keys()]
+        edge = min((other for other in beside if other > at), default=cells.codes.shape[1])
+        columns = [c for c in range(0 if at == beside[0] else at, edge) if c not in found]
+        shape = Block(cells, at, found[at], found.get(ends.get(at, -1), {}), columns, [], [])
+        blocks += _stacked(shape, timed, reader)
+    return blocks
+
+
+def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str]) -> Clocks:
+    """The times in a column, if it is a column of intervals."""
+    codes = cells.codes[:, column]
+    top = [cells.words[code] for code in codes[:40]]
+    named = [row for row, text in enumerate(top) if not text[-1:].isdigit() and reader.key(text) in ("start", "end")]
+    headed = reader.key(given[column]) in ("start", "end") if column in given else bool(named)
+    words = {code: cells.words[code] for code in np.unique(codes).tolist()}
+    if column in given and not headed:
+        return {}
+    written = {code: clock for code, word in words.items() if (clock := clock_of(word))}
+    if headed and len(written) < len(words) / 4:
+        hours = named and top[named[-1]].lower() == "hour" and np.nanmax(cells.numbers[:, column], initial=0) <= 24
+        written = {code: clock for code, word in words.items() if (clock := clock_of(word + ":00" * bool(hours), True))}
+    others = sum(
+        code not in written and bool(re.search(r"\d:\d\d[:.]\d|^[\d.]+$", word)) for code, word in words.items()
+    )
+    if not written or others > len(written) / 4 + 1 or all(each[:2] == (0, 0) for each in written.values()):
+        return {}
+    numbers = np.count_nonzero(~np.isnan(cells.numbers), axis=1) - ~np.isnan(cells.numbers[:, column])
+    rows = np.flatnonzero(np.isin(codes, list(written)) & (numbers > 0))
+    rows = rows[rows > named[0]] if named and np.count_nonzero(rows < named[0]) < 3 else rows
+    return {row: written[codes[row]] for row in rows.tolist()} if headed or (np.diff(rows) == 1).any() else {}
+
+
+def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
+    """The blocks down one column of times. A page's repeated heading does not begin a new one."""
+    cells, rows = shape.cells, list(shape.clocks)
+    numeric = [c for c in shape.columns if not np.isnan(cells.numbers[rows, c]).all()]
+    used = np.count_nonzero(cells.filled[:, [shape.time, *shape.columns]], axis=1)
+    block = None
+    for before, row in pairwise([-1, *rows, len(used)]):
+        if row > before + 1 or block is None:
+            gap = [r for r in (before + 1 + np.flatnonzero(used[before + 1 : row])).tolist() if r not in timed]
+            headings = _headings(shape, gap, numeric, reader) if row < len(used) else []
+            loose = [r for r in gap if r not in headings and _is_numeric(cells, r, numeric)]
+            titles = [r for r in gap if r not in headings and (r not in loose or (headings and r < headings[0]))]
+            if block:
+                block.others += [r for r in loose if not headings or r < headings[0]]
+            if row < len(used) and (block is None or _begins_anew(block, row, headings, titles, reader)):
+                yield from [block] if block else []
+                own = headings or (block.headings if block else [])
+                if block and headings and _same(cells, headings, block.headings[-len(headings) :]):
+                    own = block.headings
+                block = Block(cells, shape.time, shape.clocks, shape.ends, shape.columns, own, titles)
+            if block and headings:
+                block.others += [r for r in loose if r > headings[-1]]
+        if block and row < len(used):
+            block.rows.append(row)
+    yield from [block] if block else []
+
+
+def _is_numeric(cells: Cells, row: int, numeric: list[int]) -> bool:
+    numbers = np.count_nonzero(~np.isnan(cells.numbers[row, numeric]))
+    return bool(numbers and numbers >= np.count_nonzero(cells.filled[row, numeric]) / 2)
+
+
+def _begins_anew(block: Block, row: int, headings: list[int], titles: list[int], reader: Reader) -> bool:
+    if headings and not (
+        _same(block.cells, headings, block.headings) and block.clocks[row] > block.clocks[block.rows[-1]]
+    ):
+        return True
+    for title in (title for title in titles if title not in block.others):
+        texts = list(block.cells.texts(title, sorted([block.time, *block.columns])).values())
+        labels = [reader.label(text) for text in (*texts, " ".join(texts))]
+        if dates_in(" ".join(texts)) or any(each.tells or each.marks - {"filler"} for each in labels):
+            return not any(_same(block.cells, [title], [old]) for old in block.titles)
+    return False
+
+
+def _same(cells: Cells, rows: list[int], others: list[int]) -> bool:
+    return np.array_equal(cells.codes[rows], cells.codes[others])
+
+
+def _numbers_movements(cells: Cells, row: int, time: int) -> bool:
+    texts = [text for at, text in cells.texts(row, range(cells.codes.shape[1])).items() if at > time]
+    return bool(_NUMBERED_ROW.search(cells.text(row, time))) and any(text[0].isdigit() for text in texts)
+
+
+def _headings(shape: Block, gap: list[int], numeric: list[int], reader: Reader) -> list[int]:
+    """The lowest row that names the columns, and the rows above it that group them."""
+    cells = shape.cells
+    found: list[int] = []
+    groups: list[set[int]] = []
+    for row in reversed(gap):
+        numbered = _numbers_movements(cells, row, shape.time)
+        if not numbered and _is_numeric(cells, row, numeric):
+            continue
+        texts = cells.texts(row, [c for c in shape.columns if numeric and (c >= numeric[0] or c > shape.time)])
+        labels = [reader.label(text) for text in texts.values()]
+        known = sum(each.tells or not each.unknown for each in labels) + sum(map(bool, map(reader.key, texts.values())))
+        if found:
+            lined_up = any(len(texts.keys() & group) >= 0.75 * len(texts) for group in groups) and not any(
+                map(dates_in, texts.values())
+            )
+            wanted = len(texts) > 1 and (numbered or known >= len(texts) / 2 or lined_up)
+            if not wanted and (len(texts) > 1 or row < found[-1] - 2):
+                break
+        else:
+            wanted = len(texts) >= min(2, len(numeric)) and bool(known or numbered)
+        if wanted:
+            groups = [set(texts)] if len(found) == 1 else [*groups, set(texts)]
+            found.append(row)
+    return [
+        row
+        for row in gap
+        if found and found[-1] <= row <= found[0] and (row in found or not _is_numeric(cells, row, numeric))
+    ]

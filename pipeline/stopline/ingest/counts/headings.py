@@ -1,0 +1,168 @@
+"""What each column of a block holds, from its headings and from the titles above them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from stopline.ingest.counts.blocks import Block
+from stopline.ingest.counts.clock import dates_in
+from stopline.ingest.counts.labels import Label, Reader
+
+_DATE_LABEL = re.compile(
+    r"(?:(?:start|count|survey|study) )?date\b(?! printed)|start time|調査(年月)?日|観測日|日付", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    keys: dict[str, int]  # those that say what each row is about
+    values: dict[int, Label]
+    unknown: list[int]  # they have numbers, and no heading that is understood
+    at_end: bool  # the times mark each interval's end
+
+
+@dataclass(frozen=True)
+class Title:
+    label: Label = Label()  # noqa: RUF009 (it is frozen)
+    date: tuple[int, int, str] | None = None  # its row, column and text
+
+
+def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Columns:
+    cells, rows = block.cells, block.heading_texts()
+    rows = [{c: "straight" if text == "S" and "L" in row.values() else text for c, text in row.items()} for row in rows]
+    numeric = {c for c in block.columns if np.nansum(np.abs(cells.numbers[block.rows, c])) > 0}
+    own = {c: given.get(c) or next((row[c] for row in reversed(rows) if c in row), "") for c in block.columns}
+    keys: dict[str, int] = {}
+    named = [c for c in block.columns if _is_key(block, c, own[c], reader)]
+    for column in sorted(named, key=lambda c: reader.preference(own[c])):
+        role = str(reader.key(own[column]))
+        keys.setdefault(f"{role} 2" if role in keys else role, column)
+    rest = [c for c in block.columns if c not in named]
+    spread = _spread([{c: text for c, text in row.items() if c in rest} for row in rows], rest, numeric, reader)
+    values, unknown = {}, []
+    for column in (c for c in rest if cells.filled[block.rows, c].any()):
+        texts = [given[column]] if column in given else spread[column] if own[column] else []
+        if label := _meaning([reader.label(text) for text in texts]):
+            values[column] = label
+        elif column in numeric and (column > block.time or not own[column]):
+            unknown.append(column)
+    if any(each.turn or each.kinds for each in values.values()):
+        unknown += [c for c, each in values.items() if "unsure" in each.marks and c in numeric]
+        values = {c: each for c, each in values.items() if "unsure" not in each.marks}
+    unknown = [c for c in unknown if c > block.time or len(np.unique(np.diff(cells.numbers[block.rows, c]))) > 1]
+    if keys.keys() & {"class", "movement"} and any("count" in each.marks for each in values.values()):
+        unknown = []  # a long table has one column of counts, and may have any others
+    above = " ".join(given.get(block.time) or cells.text(row, block.time) for row in block.headings or [0])
+    at_end = reader.key(above) == "end" or bool(re.search(r"\bend(ing)?\b", above, re.IGNORECASE))
+    return Columns(keys, values, unknown, at_end and not re.search("start|begin", above, re.IGNORECASE))
+
+
+def _is_key(block: Block, column: int, heading: str, reader: Reader) -> bool:
+    """A column headed "Exit" or "Hour" may hold a sum instead."""
+    role = reader.key(heading)
+    if role in ("exit", "start", "end"):
+        return role == "exit" and len(np.unique(block.cells.codes[block.rows, column])) <= 12
+    return role is not None
+
+
+def _meaning(labels: list[Label]) -> Label | None:
+    """A column's headings, from the top, as one. The lowest must be understood; those above may be streets."""
+    merged = Label()
+    for label in labels:
+        leads_to = merged.arm and label.arm not in (None, merged.arm) and not label.turn
+        merged = (replace(label, arm=None, exit=label.arm) if leads_to else label).under(merged)
+    lowest = next((each for each in reversed(labels) if each.tells or each.unknown or each.marks - {"filler"}), None)
+    if lowest is None:
+        return merged if labels else None
+    if lowest.unknown and not lowest.tells and not lowest.marks & {"derived", "total"}:
+        streets = all(not each.turn and not each.kinds for each in labels) and (merged.approach or merged.arm)
+        return replace(merged, marks=merged.marks | {"unsure"}) if streets else None
+    return merged
+
+
+def _spread(rows: list[dict[int, str]], columns: list[int], numeric: set[int], reader: Reader) -> dict[int, list[str]]:
+    """Each column's headings. One holds for the columns to its right, until the next begins in its row or above."""
+    found: dict[int, list[str]] = {column: [] for column in columns}
+    starts: set[int] = set()
+    lowest = max(range(len(rows)), key=lambda at: len(rows[at]), default=0)
+    for level, row in enumerate(rows):
+        if level < lowest:
+            row = _at_left_edges(row, rows[lowest], numeric, reader)
+        text = ""
+        for column in columns:
+            text = row.get(column, "" if column in starts or level >= lowest else text)
+            found[column] += [text] * bool(text)
+        starts |= set(row)
+    return found
+
+
+def _at_left_edges(row: dict[int, str], lowest: dict[int, str], numeric: set[int], reader: Reader) -> dict[int, str]:
+    """A heading typed over the middle of its columns, in place of a merged cell, is moved to the first of them."""
+    columns = [c for c in lowest if reader.label(lowest[c]).tells]
+    if len(row) < 2 or not columns or min(row) <= columns[0] or not any(c < min(row) for c in numeric & {*columns}):
+        return row
+    edges, seen = [columns[0]], set[str]()
+    for column in columns:
+        if lowest[column] in seen:
+            edges, seen = [*edges, column], set()
+        seen.add(lowest[column])
+    moved = {}
+    for left, right in pairwise([*edges, max(*lowest, *row) + 1]):
+        inside = [text for column, text in row.items() if left <= column < right]
+        if len(inside) != 1:
+            # Better no meaning than the wrong approach; but a row that only heads the totals stays as it is.
+            return {} if any(reader.label(text).approach for text in row.values()) else row
+        moved[left] = inside[0]
+    return moved
+
+
+def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
+    """What the lines above a block say of all of it. What they leave unsaid holds on from the `earlier` block."""
+    cells, label, date = block.cells, Label(), None
+    columns = sorted([block.time, *block.columns])
+    for row in block.titles:
+        texts = cells.texts(row, columns)
+        whole = " ".join(texts.values())
+        if np.count_nonzero(~np.isnan(cells.numbers[row, columns])) <= 1:
+            for each in map(reader.label, (whole, *texts.values())):
+                label = label if each.unknown and not _names_a_place(each) else _strict(each).under(label)
+        date = date or _date(row, cells.texts(row, range(cells.codes.shape[1])))
+    for row in block.headings if block.titles or not earlier.label.tells else ():  # the corner above the times
+        corner = reader.label(cells.text(row, block.time))
+        label = label.under(corner) if corner.kinds and not corner.unknown else label
+    old = replace(earlier.label, marks=earlier.label.marks & {"crossing", "total"})
+    if "total" in label.marks:
+        old = Label(minutes=old.minutes)
+    elif label.approach or label.arm or label.turn:
+        old = Label(kinds=old.kinds, marks=old.marks, minutes=old.minutes)
+    if label.kinds:
+        old = replace(old, marks=frozenset())
+    return Title(label.under(old), date or earlier.date)
+
+
+def _names_a_place(label: Label) -> bool:
+    """As "From North: Otis Street" does. A street called "I-93 NB" in the preamble does not."""
+    return bool(label.arm) or label.sureness > 2
+
+
+def _strict(label: Label) -> Label:
+    """A lone letter among the titles is a compass rose or a form's code."""
+    if label.unknown:
+        return Label(
+            label.approach, label.sureness, label.arm, label.exit, label.turn, label.movement, unknown=label.unknown
+        )
+    return replace(label, approach=None, sureness=0) if label.sureness == 1 else label
+
+
+def _date(row: int, texts: dict[int, str]) -> tuple[int, int, str] | None:
+    for column, text in texts.items():
+        after = " ".join(each for at, each in texts.items() if at >= column)
+        if match := _DATE_LABEL.match(text):
+            if dates_in(after := after[match.end() :].strip(":- ")):
+                return row, column, after
+        elif len(texts) == 1 and len(text) < 32 and re.match(r"\d|[A-Z]\w+day|令和|平成", text) and dates_in(text):
+            return row, column, text
+    return None

@@ -1,0 +1,93 @@
+"""When each row of a block was counted."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.records import Problem
+from stopline.ingest.counts.blocks import Block
+from stopline.ingest.counts.clock import DAY, NOON, clock_words, dates_in, unwound, usual_step
+from stopline.ingest.counts.headings import Columns, Title
+from stopline_schemas.counts import CountRule
+
+
+@dataclass
+class Timing:
+    """Follows a tab's blocks in turn, for an afternoon's block may give its times without "PM"."""
+
+    rule: CountRule
+    problems: list[Problem]
+    step: int | None = None
+    first: int | None = None
+    afternoon: bool = field(default=False)
+
+    def intervals(self, block: Block, columns: Columns, title: Title) -> tuple[np.ndarray, np.ndarray] | None:
+        """Each row's start and length; None, with an error, if the length is unknown."""
+        clocks = [block.clocks[row] for row in block.rows]
+        start, minutes, marked = (np.array([each[at] for each in clocks], int) for at in range(3))
+        for at, row in enumerate(block.rows if block.ends else ()):
+            if row in block.ends and not minutes[at]:
+                length = (block.ends[row].start - start[at]) % NOON
+                minutes[at] = length + (length % 5 == 4)
+        if "minutes" in columns.keys:
+            minutes = np.nan_to_num(block.cells.numbers[block.rows, columns.keys["minutes"]]).astype(int)
+        dated = "date" in columns.keys or any(each.date for each in clocks)
+        twelve_hours = not marked.any() and not re.match("0", block.cells.text(block.rows[0], block.time))
+        start += self._shifts(start + minutes, bool(columns.keys), twelve_hours, dated)
+        if twelve_hours and start.max() < NOON:
+            later = self.first is not None and start[0] < min(self.first, 420)
+            start += NOON * (later or "afternoon" in title.label.marks)
+        if len(moved := np.flatnonzero(start % DAY != [each.start % DAY for each in clocks])):
+            message = f"has no AM or PM, and is read as {clock_words(start[moved[0]])}."
+            self.problems.append(block.cells.problem(block.rows[moved[0]], block.time, message, "warning"))
+        self.first = start[0] if self.first is None else self.first
+        if (bare := minutes == 0).any():
+            stated = title.label.minutes
+            found = usual_step(start[bare]) if len(np.unique(start[bare])) > 2 or not stated else None
+            self.step = self.rule.minutes or found or stated or (self.step if len(start) < 3 else None)
+            if not self.step:
+                message = "begins a count whose intervals have no usual length. Set minutes under [sheets.counts]."
+                self.problems.append(block.cells.problem(block.rows[0], block.time, message))
+                return None
+            minutes[bare] = self.step
+            start[bare] -= self.step * (self.rule.times == "end" if self.rule.times else columns.at_end)
+            self._warn_of_lone_rows(block, np.unique(start[bare]), start)
+        return start, minutes
+
+    def _shifts(self, ends: np.ndarray, keyed: bool, twelve_hours: bool, dated: bool) -> np.ndarray:
+        """A long table lists the day's times again and again, so only their first appearances are followed."""
+        places, times = pd.factorize(ends) if keyed else (np.arange(len(ends)), ends)
+        shifts = unwound(times, twelve_hours)[places]
+        return shifts % DAY if dated else shifts
+
+    def _warn_of_lone_rows(self, block: Block, times: np.ndarray, start: np.ndarray) -> None:
+        hourly = np.flatnonzero((np.diff(times)[:-1] == 60) & (np.diff(times)[1:] == 60))
+        if len(hourly) and self.step != 60 and not self.rule.minutes:
+            row = block.rows[int(np.argmax(start == times[hourly[0] + 1]))]
+            message = (
+                f"is an hour from its neighbours, where other rows are {self.step} minutes apart. If it counts a whole "
+                "hour, write both ends of its interval; if not, set minutes under [sheets.counts]."
+            )
+            self.problems.append(block.cells.problem(row, block.time, message))
+
+
+def date_order(texts: Iterable[str], stated: str | None, american: bool) -> tuple[str | None, bool]:
+    """How these dates are written, if that can be told; and whether it is a guess from the sheet's style."""
+    ways = [found for text in texts if "ymd" not in (found := dates_in(text)) and found]
+    orders = {"dmy", "mdy"}.intersection(*ways)
+    if stated or len(orders) == 1 or all(len({*each.values()}) == 1 for each in ways):
+        return stated or min(orders, default="dmy"), False
+    if orders and len({each["dmy"] for each in ways}) > 1:
+        spans = {order: (max(d[order] for d in ways) - min(d[order] for d in ways)).days for order in orders}
+        if min(spans.values()) < 12:  # days in a row, where the other order would give a day in each month
+            return min(spans, key=spans.__getitem__), False
+    return ("mdy", True) if orders and american else (None, False)
+
+
+def day_of(text: str, order: str | None) -> dt.date | None:
+    ways = dates_in(text)
+    return ways.get("ymd") or ways.get(order or "")

@@ -1,0 +1,188 @@
+"""What a heading, a title or a tab's name says about the numbers under it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from stopline_schemas import count_words
+from stopline_schemas.counts import COMES_FROM
+from stopline_schemas.vehicle_types import kinds
+from stopline_schemas.vocabulary import OWN_WORDS, ROAD_USERS, fold, lookup, plain
+
+_TOKENS = re.compile(r"[a-z]+|\d+|[%+]|[^\x00-\x7f・、。【】「」]")
+_ARM = r"(?:(?:arm|leg|approach|流入部) ?)?\b([a-h]|\d|[nsew]|(?:north|south)?(?:east|west)?)\b"
+_BETWEEN_ARMS = re.compile(rf"(?:from )?{_ARM} ?(?:to|-+>?|→|⇒|>) ?{_ARM}")
+_ONE_ARM = re.compile(r"(?:\b(?:from arm|arm|approach|leg|from) |流入部 ?)([a-h]|\d)\b|^([a-h]) ?流入部?")
+_NUMBERED = re.compile(r"(?:方向|movement|direction|mvmt)[ :#]*(?:no\.? ?)?(\d\d?)(?![\d+])|^(\d\d?) ?方向")
+_LENGTH = re.compile(r"\b(\d\d?)[ -]*min(?:ute)?s?\b|(\d\d?)分間?|\d+[ -]*(?=h(?:ou)?rs?\b|時間|時台)|class(?= ?\d)")
+_SHORT = re.compile(r"(?:([ns][ew]?|[ew])|(\d))[ _-]?([ltru]2?)")  # NL, SWT, 1L
+BOUND = {side: code for code, side in COMES_FROM.items()}  # the direction of travel of what comes from each side
+# How surely a text gives the direction: "I-93 NB Ramp, From East" is westbound.
+_BARE, _INITIALS, _FROM, _SPELT = range(1, 5)
+
+
+class Kind(NamedTuple):
+    word: str  # "OGV1" and "OGV2" are both trucks, and are counted apart
+    class_: str
+    type: str
+
+
+@dataclass(frozen=True)
+class Label:
+    approach: str | None = None
+    sureness: int = 0
+    arm: str | None = None  # an approach's number or letter
+    exit: str | None = None
+    turn: str | None = None
+    movement: str | None = None
+    kinds: tuple[Kind, ...] = ()
+    marks: frozenset[str] = frozenset()  # keys of `count_words.MARKS`; and "told", if survey.toml gave its meaning
+    minutes: int | None = None
+    unknown: str = ""  # the whole text, if any of it is not understood
+
+    @property
+    def tells(self) -> bool:
+        """Whether it says where traffic went, or what it was."""
+        return bool(self.approach or self.arm or self.exit or self.turn or self.kinds)
+
+    def under(self, upper: "Label") -> "Label":
+        """With what a heading or title above it adds."""
+        surer = upper if upper.sureness > self.sureness else self
+        turning = self if self.turn else upper
+        return Label(
+            *(surer.approach, surer.sureness, self.arm or upper.arm, self.exit or upper.exit),
+            *(turning.turn, self.movement or upper.movement, self.kinds or upper.kinds, self.marks | upper.marks),
+            self.minutes or upper.minutes,
+            " ".join(dict.fromkeys(filter(None, (upper.unknown, self.unknown)))),
+        )
+
+
+def _key(text: str) -> str:
+    return "".join(_TOKENS.findall(plain(text).casefold()))
+
+
+def _spellings(table: Mapping[Any, str]) -> Iterator[tuple[str, Any]]:
+    return ((_key(word), meaning) for meaning, words in table.items() for word in words.split("|"))
+
+
+KEYS = dict(_spellings(count_words.KEYS))
+_SIDES = dict(_spellings(count_words.COMPASS))
+
+
+@cache
+def _phrases(own_types: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Any]]:
+    types = kinds(dict(own_types))
+    known = {word: (name, name) for word, name in lookup(OWN_WORDS).items() if name in ROAD_USERS} | types
+    users = {_key(word): kind for word, kind in known.items()}
+    users |= {word: known[base] for word, base in _spellings(count_words.ROAD_USERS) if word not in types}
+    users = dict.fromkeys(count_words.UNSURE_BICYCLES.split("|"), known["bicycle"]) | users
+    found: dict[str, tuple[str, Any]] = {word: ("kind", Kind(word, *kind)) for word, kind in users.items()}
+    found |= {word: ("mark", "filler") for word, kind in users.items() if kind[1] == "vehicle"}
+    found |= {word: ("mark", mark) for word, mark in _spellings(count_words.MARKS)}
+    found |= {word: ("turn", turn) for word, turn in _spellings(count_words.TURNS)}
+    for word, side in _SIDES.items():
+        towards = "".join(part[0] for part in re.findall("north|south|east|west", side)).upper() + "B"
+        found[word] = ("approach", (side.capitalize(), _BARE))
+        found |= {word + end: ("approach", (towards, _SPELT)) for end in ("bound", "行", "行き")}
+        for form in ("from{}", "fromthe{}", "{}leg", "{}arm", "{}approach", "{}appr", "{}側", "{}から", "{}流入"):
+            found[form.format(word)] = ("approach", (BOUND[side], _FROM))
+        if word.isascii() and len(word) <= 2:
+            found[f"{word}b"] = ("approach", (towards, _INITIALS))
+            found[f"{word}x"] = ("crosswalk", (BOUND[side], _FROM))
+    return found
+
+
+class Reader:
+    """Reads labels, with the words that survey.toml adds."""
+
+    def __init__(self, words: Mapping[str, str], own_types: Mapping[str, str]) -> None:
+        self._words = {fold(word): meaning for word, meaning in words.items()}
+        self._phrases = _phrases(tuple(own_types.items()))
+        self.label = cache(self._label)
+
+    def meant(self, text: str) -> str:
+        return self._words.get(fold(text), text)
+
+    def key(self, text: str) -> str | None:
+        """What a column with this heading says of each row: "start", "class" and so on."""
+        return KEYS.get(_key(self.meant(text)))
+
+    def preference(self, text: str) -> int:
+        return list(KEYS).index(_key(self.meant(text)))
+
+    def _label(self, text: str) -> Label:
+        said = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[NSEW]B)(?=[A-Z])", " ", plain(self.meant(text)))
+        said = " ".join(said.casefold().replace("p/c", "pedal cycle").replace("_", " ").split())
+        said = re.sub(r"\b([ns][ew]?|[ew])b(?=[ltru]2?\b|left|thru|through|right)", r"\1b ", said)
+        if short := _SHORT.fullmatch(said):
+            said = f"{short[1]}b {short[3]}" if short[1] else f"arm {short[2]} {short[3]}"
+        if re.fullmatch(r"(方向)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):
+            said = "total"
+        label, said = _places(said)
+        label, unknown = replace(label, marks=frozenset(["told"] * (fold(text) in self._words))), False
+        for role, meaning in self._meanings(_TOKENS.findall(said)):
+            if role in ("approach", "crosswalk"):
+                label = Label(meaning[0], meaning[1], marks=frozenset(["crossing"] * (role == "crosswalk"))).under(
+                    label
+                )
+            elif role == "turn" and not label.movement:
+                label = replace(label, turn=label.turn or meaning[0], movement=meaning[1])
+            elif role == "kind":
+                label = replace(label, kinds=tuple(dict.fromkeys((*label.kinds, meaning))))
+            elif role == "mark":
+                label = replace(label, marks=label.marks | {meaning})
+            else:
+                unknown = True
+        if not unknown:
+            return label
+        # The rest may be a street's name, such as "Van Ness Ave" or "North St", whose words mean nothing here.
+        sure = label.sureness > _BARE
+        if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:
+            return replace(label, unknown=text)
+        marks = label.marks & {"derived", "total", "summary"} - ({"derived"} if "exit" in said else set())
+        return Label(
+            label.approach if sure else None, label.sureness * sure, label.arm, label.exit, marks=marks, unknown=text
+        )
+
+    def _meanings(self, tokens: list[str]) -> Iterator[tuple[str, Any]]:
+        """The longest known phrase at each place."""
+        at = 0
+        while at < len(tokens):
+            for end in range(min(at + 16, len(tokens)), at, -1):
+                word = "".join(tokens[at:end])
+                singulars = [word[:-cut] for cut, plural in ((1, "s"), (2, "es")) if word.endswith(plural)]
+                forms = [word, *(form for form in singulars if len(form) > 1 and len(tokens[end - 1]) > 2)]
+                if found := next((self._phrases[form] for form in forms if form in self._phrases), None):
+                    yield found
+                    at = end
+                    break
+            else:
+                yield "unknown", tokens[at]
+                at += 1
+
+
+def _places(said: str) -> tuple[Label, str]:
+    """The arms, numbered direction and interval that a text names; and the rest of it."""
+    label = Label()
+    if match := _LENGTH.search(said):
+        label, said = Label(minutes=int(match[1] or match[2] or 0) or None), _LENGTH.sub(" ", said)
+    if (match := _BETWEEN_ARMS.search(said)) and match[1] and match[2] and _stands_alone(match):
+        side = _SIDES.get(match[1]) if match[2] in _SIDES else None
+        entry = Label(BOUND[side], _FROM) if side else Label(arm=match[1].upper())
+        label = replace(entry, exit=_SIDES[match[2]] if side else match[2].upper()).under(label)
+        return label, said.replace(match[0], " ", 1)
+    if match := re.search(r"\bto (?:arm |leg )?(.+)", said):
+        label = replace(label, exit=match[1].upper() if len(match[1]) == 1 else _SIDES.get(match[1], match[1].title()))
+        said = said[: match.start()]
+    if match := _NUMBERED.search(said):
+        label, said = replace(label, turn=str(int(match[1] or match[2]))), said.replace(match[0], " ", 1)
+    if (match := _ONE_ARM.search(said)) and match[0] != "from e":
+        label, said = replace(label, arm=(match[1] or match[2]).upper()), said.replace(match[0], " ", 1)
+    return label, said
+
+
+def _stands_alone(match: re.Match[str]) -> bool:
+    """Unlike the 3-4 of a date, or the "N-S" of "N-S Street"."""
+    return "-" not in match[0].replace("->", "") or not re.search(r"[\d-]|street", match.string.replace(match[0], ""))

@@ -1,0 +1,144 @@
+"""Decide whether a tab is a count, and read it if it is."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from stopline.common.records import Problem
+from stopline.ingest.counts.blocks import Block, find_blocks
+from stopline.ingest.counts.cells import Cells, cells_of
+from stopline.ingest.counts.clock import usual_step
+from stopline.ingest.counts.headings import Columns, Title, read_columns, read_title
+from stopline.ingest.counts.intervals import Timing
+from stopline.ingest.counts.labels import Label, Reader
+from stopline.ingest.counts.tallies import Tally, fill
+from stopline.ingest.files.grid import Grid, letter
+from stopline_schemas.counts import CountRule
+from stopline_schemas.sheets import SheetRule
+
+_WHERE = ("movement", "exit", "leg", "approach")
+_A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|時刻|時間", re.IGNORECASE)
+DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
+
+
+@dataclass
+class CountTab:
+    name: str | None
+    rule: SheetRule
+    american: bool  # its words suggest that dates have the month first
+    tallies: list[Tally] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """A tab, with all that says how to read it."""
+
+    file: str
+    grid: Grid
+    rule: SheetRule
+    counts: CountRule
+    reader: Reader
+
+    def blocks(self, cells: Cells) -> Iterator[tuple[Block, Columns, Title]]:
+        width = cells.codes.shape[1]
+        given = {at: self.counts.columns[letter(at)] for at in range(width) if letter(at) in self.counts.columns}
+        earlier: dict[int, Title] = {}
+        for block in find_blocks(cells, self.reader, given):
+            title = earlier[block.time] = read_title(block, self.reader, earlier.get(block.time, Title()))
+            yield block, read_columns(block, self.reader, given), replace(title, label=self._with_name(title.label))
+
+    def _with_name(self, title: Label) -> Label:
+        """A title that names a class overrules the tab's name."""
+        named = self.name_label()
+        if title.kinds or (named.kinds and "total" in title.marks and not title.tells):
+            return (
+                title.under(replace(named, kinds=(), marks=named.marks - {"total"}))
+                if title.kinds
+                else title.under(named)
+            )
+        return title.under(named)
+
+    def name_label(self) -> Label:
+        """A text file's name stands in for a tab's."""
+        label = self.reader.label(self.grid.tab or self.file.rpartition("/")[2].partition(".")[0])
+        if self.grid.tab is None:
+            return Label(kinds=label.kinds) if not label.unknown or "told" in label.marks else Label()
+        return replace(label, unknown="")
+
+    def is_count(self, cells: Cells) -> bool:
+        return any(_is_count(*found, self.counts) for found in self.blocks(cells))
+
+
+def read_tab(file: str, grid: Grid, rule: SheetRule) -> CountTab | None:
+    """None unless its first rows have the shape of a count, or survey.toml says that it is one."""
+    if rule.format not in ("auto", "counts") or not any(map(any, grid.head)):
+        return None
+    told = rule.counts is not None or rule.format == "counts"
+    if not told and not any(_A_TIME.search(cell) for row in grid.head[:60] for cell in row):
+        return None
+    shape = _shape(file, grid, rule)
+    head = cells_of(file, grid, shape.counts.skip_rows, whole=False)
+    flipped = not shape.is_count(head)
+    if flipped and not (_has_times_across(head) and shape.is_count(head.flip())):
+        if not (rule.format == "counts" or (told and any(shape.blocks(head)))):
+            return None
+        flipped = False
+    cells = cells_of(file, grid, shape.counts.skip_rows, whole=True)
+    american = any(re.search(r"\b(thru|intid)\b", word, re.IGNORECASE) for word in head.words)
+    tab = CountTab(grid.tab, rule, american)
+    _read(tab, shape, cells.flip() if flipped else cells)
+    if cells.cut:
+        tab.problems.append(cells.problem(len(cells.codes) - 1, 0, "is in a row that is cut off. Copy the file again."))
+    return tab
+
+
+def _shape(file: str, grid: Grid, rule: SheetRule) -> _Shape:
+    counts = rule.counts or CountRule()
+    words = {word: code for name in ("class", "movement") for word, code in rule.values.get(name, {}).items()}
+    return _Shape(file, grid, rule, counts, Reader(words | counts.words, rule.vehicle_types))
+
+
+def _has_times_across(cells: Cells) -> bool:
+    timed = np.array([bool(re.match(r"\d\d?(:\d\d|時)", word)) for word in cells.words])[cells.codes[:30]]
+    return bool(timed.sum(axis=1).max() >= 4)
+
+
+def _is_count(block: Block, columns: Columns, title: Title, rule: CountRule) -> bool:
+    """A log may have a column of counts too, but its times do not come at steps."""
+    labels = [each for each in columns.values.values() if "derived" not in each.marks]
+    placed = any(each.approach or each.arm or each.turn or each.exit for each in (*labels, title.label))
+    if not labels or not (placed or columns.keys.keys() & _WHERE):
+        return False
+    clocks = [block.clocks[row] for row in block.rows]
+    times = np.array([each.start for each in clocks])
+    if rule.minutes or usual_step(times) or any(each.minutes for each in clocks) or block.ends:
+        return True
+    return bool(title.label.minutes) or "class" not in columns.keys or len(times) > 10 * len(np.unique(times))
+
+
+def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
+    timing, date = Timing(shape.counts, tab.problems), None
+    for block, columns, title in shape.blocks(cells):
+        if "derived" in title.label.marks or (not block.headings and not shape.counts.columns and len(block.rows) < 3):
+            continue
+        date = title.date or date
+        tally = Tally(block, replace(title, date=date), tab.problems)
+        if intervals := timing.intervals(block, columns, title):
+            fill(tally, columns, *intervals, shape.reader)
+            tab.tallies += [tally] * bool(len(tally.rows))
+    if not tab.tallies and not tab.problems and "derived" not in shape.name_label().marks:
+        tab.problems.append(Problem(shape.file, f"has no counts under a column of times. {DESCRIBE}.", tab.name))
+
+
+def may_hold_counts(file: str, grid: Grid, rule: SheetRule) -> bool:
+    """Whether a tab that was not understood, in a workbook of counts, may hold some of its traffic."""
+    shape = _shape(file, grid, rule)
+    label, cells = shape.name_label(), cells_of(file, grid, (), whole=False)
+    if label.marks & {"summary", "derived", "total"}:
+        return False
+    full = np.count_nonzero(cells.numbers > 0, axis=1) >= (1 if label.tells else 3)
+    longest = max(map(len, "".join(".#"[each] for each in full.tolist()).split(".")))
+    return longest >= (3 if label.tells else 6) or any(len(block.rows) > 3 for block, *_ in shape.blocks(cells))

@@ -1,0 +1,192 @@
+"""Turn a tab's blocks into one row for each counted cell."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.records import Problem
+from stopline.ingest.counts.blocks import Block
+from stopline.ingest.counts.clock import dates_in
+from stopline.ingest.counts.headings import Columns, Title
+from stopline.ingest.counts.labels import BOUND, Label, Reader
+from stopline.ingest.counts.printed import Sums, check_other_rows
+from stopline.ingest.counts.series import Series, series_of
+from stopline.ingest.files.valueless import why_valueless
+from stopline.ingest.parsing.cells import is_nothing
+
+_KEYS = ("class", "movement", "exit", "leg", "approach", "approach 2", "lane")
+_MOST = 100_000  # in one cell
+_BUSY = 10  # a blank among counts this large is not a zero
+
+
+@dataclass
+class Tally:
+    """One block's cells. `rows` has site, date, start, minutes, series, count, row and column."""
+
+    block: Block
+    title: Title
+    problems: list[Problem]  # its tab's
+    series: list[Series] = field(default_factory=list)
+    rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def is_summary(self) -> bool:
+        return "summary" in self.title.label.marks
+
+    def blame(self, row: int, column: int, message: str) -> None:
+        self.problems.append(self.block.cells.problem(row, column, message))
+
+
+def counted_columns(tally: Tally, columns: Columns, per_hour: int, reader: Reader) -> dict[int, Label]:
+    """Those that hold counts. Each of the others is checked against them."""
+    block = tally.block
+    values = {c: each for c, each in columns.values.items() if "derived" not in each.marks}
+    totals = [c for c, each in values.items() if "total" in each.marks or ("summary" in each.marks and not each.tells)]
+    parts = {c: each for c, each in values.items() if c not in totals}
+    sums = Sums(block, dict(parts), per_hour, tally.problems)
+    finest = max((_detail(each) for each in parts.values()), default=0)
+    for column in (c for c in totals if np.nansum(block.cells.numbers[block.rows, c])):
+        own = values[column]
+        if _detail(own) >= finest and own not in parts.values() and not (sums.parts and sums.explains(column, 0.8)):
+            parts[column] = own  # all the vehicles, of which the others may be a part
+        elif column not in sums.members and not sums.explains(column, 0.5):
+            message = "is in a column of totals that the counts beside it do not add up to, so they may be misread."
+            tally.blame(*_first_number(block, column), f"{message} {_remedy(block, column, 'ignore')}")
+    for column in (c for c in columns.unknown if not sums.explains(c, 0.8)):
+        heading = next((row[column] for row in reversed(block.heading_texts()) if column in row), None)
+        why = f'the heading "{heading}", which is not understood' if heading else "no heading"
+        tally.blame(*_first_number(block, column), f"is under {why}. {_remedy(block, column, 'SB left car')}")
+    for column in [c for c, each in parts.items() if each.turn == "right on red" and "told" not in each.marks]:
+        if not _adds_to_the_right_turns(tally, column, parts, sums):
+            del parts[column]
+    return parts
+
+
+def _detail(label: Label) -> int:
+    return 2 * bool(label.turn or label.exit) + bool(label.approach or label.arm)
+
+
+def _first_number(block: Block, column: int) -> tuple[int, int]:
+    return block.rows[int(np.argmax(np.nan_to_num(block.cells.numbers[block.rows, column]) != 0))], column
+
+
+def _remedy(block: Block, column: int, example: str) -> str:
+    if block.cells.flipped:
+        return "Say what its heading means under [sheets.counts.words] in survey.toml."
+    name = block.cells.name(0, column)[:-1]
+    other = f', or {name} = "ignore"' * (example != "ignore")
+    return f'Say what it holds under [sheets.counts.columns] in survey.toml: {name} = "{example}"{other}.'
+
+
+def _adds_to_the_right_turns(tally: Tally, column: int, parts: Mapping[int, Label], sums: Sums) -> bool:
+    """Some firms count turns on red apart from the other right turns, and some among them."""
+    numbers, own = tally.block.cells.numbers[tally.block.rows], parts[column]
+    rights = [
+        c
+        for c, each in parts.items()
+        if each.turn == "right" and series_of(each, own)[:2] == series_of(own, own)[:2] and each.kinds == own.kinds
+    ]
+    if not rights or not np.nansum(numbers[:, column]) or (numbers[:, column] > numbers[:, rights[0]]).any():
+        return True
+    if totals := [members for members in sums.members.values() if rights[0] in members]:
+        return column in totals[0]
+    tally.blame(
+        *_first_number(tally.block, column),
+        "counts right turns on red, which may or may not be among the right turns beside it. Under "
+        '[sheets.counts.words] in survey.toml, map its heading to "right on red" to add them, or to "ignore".',
+    )
+    return True
+
+
+def fill(tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray, reader: Reader) -> None:
+    block, per_hour = tally.block, max(60 // int(np.bincount(minutes).argmax()), 1)
+    parts, rows = counted_columns(tally, columns, per_hour, reader), np.array(block.rows)
+    finest = rows[minutes == minutes.min()] if len(np.unique(start)) < len(start) and not columns.keys else rows
+    checked = sorted([*parts, *(c for c, each in columns.values.items() if c not in parts and each.marks == {"total"})])
+    hourly = [c for c in checked if c in parts or np.count_nonzero(block.cells.filled[rows, c]) > len(rows) * 0.9]
+    tally.problems += check_other_rows(block, hourly, finest.tolist(), per_hour, reader)
+    keys = {role: _dittoed(block, column) for role, column in columns.keys.items()}
+    roles = [role for role in _KEYS if role in keys]
+    marks = np.stack([np.zeros(len(rows), int), *(keys[role] for role in roles)], axis=1)
+    kinds, first, kind = np.unique(marks, axis=0, return_index=True, return_inverse=True)
+    labels = [
+        _row_label(tally, rows[at], dict(zip(roles, codes[1:], strict=True)), columns, reader)
+        for codes, at in zip(kinds, first, strict=True)
+    ]
+    words = np.array(block.cells.words, object)
+    when = pd.DataFrame({"start": start, "minutes": minutes, "row": rows})
+    when["site"] = words[keys["site"]] if "site" in keys else ""
+    when["date"] = words[keys["date"]] if "date" in keys else [block.clocks[row].date for row in block.rows]
+    when["date"] = when["date"].map(
+        {text: text if dates_in(text) else _no_date(tally, text, when, columns) for text in when["date"].unique()}
+    )
+    wanted = np.array(["derived" not in label.marks for label, _ in labels])[kind]
+    frames = []
+    for column, heading in parts.items():
+        counts = block.cells.numbers[rows, column]
+        sound = wanted & (counts >= 0) & (counts % 1 == 0) & (counts < _MOST)
+        tally.problems += _bad_cells(block, column, rows[wanted & ~sound], counts[sound], bool(roles))
+        series = len(tally.series) + kind
+        tally.series += [series_of(label.under(heading), tally.title.label, lane) for label, lane in labels]
+        frames.append(when.assign(series=series, count=counts, column=column)[sound])
+    tally.rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def _no_date(tally: Tally, text: str, when: pd.DataFrame, columns: Columns) -> str:
+    """A weekday's name is kept, to hold the days apart."""
+    if any(map(str.isdigit, text)):
+        row = when["row"][when["date"] == text].iat[0]
+        tally.blame(row, columns.keys.get("date", tally.block.time), "is not a date. Write it as 2026-03-04.")
+    return ""
+
+
+def _dittoed(block: Block, column: int) -> np.ndarray:
+    """A blank label repeats the one above, as under a merged cell; unless most rows have their own."""
+    codes, filled = block.cells.codes[block.rows, column], block.cells.filled[block.rows, column]
+    above = np.maximum.accumulate(np.where(filled, np.arange(len(codes)), 0))
+    repeats_itself = (filled[1:] & (codes[1:] == codes[:-1])).any()
+    return codes if repeats_itself else codes[above]
+
+
+def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Columns, reader: Reader) -> tuple[Label, str]:
+    """What a long table's row says of itself; and its lane."""
+    merged, lane = Label(), ""
+    for role, code in codes.items():
+        text = tally.block.cells.words[code]
+        label = reader.label(text)
+        if role == "lane":
+            lane = "" if "total" in label.marks else text
+            continue
+        if role == "exit" and text and "total" not in label.marks:
+            label = reader.label(f"to {reader.meant(text)}")
+        elif role == "movement" and label.unknown.isdigit():
+            label = Label(turn=text)
+        elif role == "leg" and label.sureness == 1:
+            label = Label(BOUND[str(label.approach).lower()], 3)
+        elif label.unknown and role in ("class", "movement") and not label.marks & {"derived", "total"}:
+            example = "truck" if role == "class" else "left"
+            message = f'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".'
+            tally.blame(row, columns.keys[role], message)
+        merged = merged.under(label if role != "class" or label.kinds else replace(label, kinds=()))
+    return merged, lane
+
+
+def _bad_cells(block: Block, column: int, rows: np.ndarray, others: np.ndarray, long: bool) -> Iterator[Problem]:
+    """A blank, a dash or a star is a movement that was not counted, and gives no row."""
+    cells, blanks = block.cells, []
+    for row in rows.tolist():
+        text = cells.text(row, column)
+        if is_nothing(text) or text in ("*", "."):
+            blanks.append(row)
+        else:
+            why = (
+                why_valueless(text, "count")
+                or "is not a count. Enter a whole number, or leave it blank if it was not counted."
+            )
+            yield cells.problem(row, column, why)
+    if blanks and not long and len(others) and np.median(others) >= _BUSY:
+        more = f", as are {len(blanks) - 1:,} more in its column" if len(blanks) > 1 else ""
+        message = f"has no count{more}. The totals and peak hours are without that traffic."
+        yield cells.problem(blanks[0], column, message, "warning")

@@ -1,0 +1,76 @@
+"""The words of turning-count sheets. Each table maps a meaning to its spellings, which "|" separates."""
+
+# Beside those of passage logs. Each key is a class or a vehicle type.
+ROAD_USERS = {
+    "car": "light|auto|automobile|passenger vehicle|passenger|pv|lv|light motor vehicle|lmv|light duty|pkw",
+    "van": "小型貨物|小型貨物車|lgv|lcv|light goods|light goods vehicle|light commercial vehicle|work van",
+    "heavy": "hvy|hvy veh|heavy veh|heavies|hcv|heavy duty|commercial vehicle|medium|heavy goods|heavy goods vehicle",
+    "truck": "lorry|lorries|ogv|ogv1|ogv2|single unit|single unit truck|articulated|articulated truck|tractor trailer"
+    "|lkw|普通貨物|普通貨物車|貨物車",
+    "bus": "psv|busses|school bus|路線バス",
+    "motorcycle": "mcl|mcy|motor cycle|ptw|二輪|動力付二輪車|動力付き二輪車|動力付二輪車類|動力付き二輪車類",
+    "bicycle": "pcl|pedal bike|push bike|自転車類",
+    "pedestrian": "adult ped|adult pedestrian|student|stdt|children|歩行者類",
+}
+UNSURE_BICYCLES = "bike|cycle"  # in much of Asia, a bike is a motorcycle
+UNSURE_CARS = "auto|pc"  # beside a column of cars, these are auto-rickshaws and pedal cycles
+# Each turn, with the movement that it belongs to.
+TURNS = {
+    ("left", "left"): "left|l|lt|left turn|turn left|左折|左|เลี้ยวซ้าย",
+    ("through", "through"): "through|thru|t|th|thr|straight|str|ahead|straight ahead|straight on|直進|ตรง",
+    ("right", "right"): "right|r|rt|rgt|rght|right turn|turn right|右折|右|เลี้ยวขวา",
+    ("u_turn", "u_turn"): "u turn|u|ut|u tr|u trn|uターン|転回|กลับรถ",
+    ("hard left", "left"): "hard left|sharp left|hl|l2|left2",
+    ("bear left", "left"): "bear left|slight left|soft left|half left|bl|斜め左",
+    ("bear right", "right"): "bear right|slight right|soft right|half right|br|斜め右",
+    ("hard right", "right"): "hard right|sharp right|hr right|r2|right2",
+    ("right on red", "right"): "right on red|right turn on red|rtor|ror",
+}
+COMPASS = {
+    "north": "north|n|北",
+    "south": "south|s|南",
+    "east": "east|e|東",
+    "west": "west|w|西",
+    "northeast": "north east|ne|北東",
+    "northwest": "north west|nw|北西",
+    "southeast": "south east|se|南東",
+    "southwest": "south west|sw|南西",
+}
+MARKS = {
+    "total": "total|tot|ttl|sum|subtotal|all|combined|grand|計|合計|小計|総計|全車|全車種|全方向|自動車類|รวม",
+    # Worked out from the counts, or about them, and never added to them.
+    "derived": "%|percent|percentage|pct|share|ratio|phf|factor|rate|flow rate|vph|veh/h|veh/hr|pcu|pce|average|avg"
+    "|mean|max|maximum|min of|rolling|cumulative|lanes|no of lanes|speed|混入率|率|構成比|比率|時間係数|平均|換算"
+    "|断面|流出|exit|exiting|leaving|out|ignore",
+    "summary": "peak|pk|summary|hour|hourly|hr|breakdown|diagram|ピーク|時間|時台",
+    "crossing": "crosswalk|crossing|xwalk|xing|横断|横断歩道",
+    "clockwise": "cw|clockwise",
+    "anticlockwise": "ccw|counterclockwise|anticlockwise",
+    "count": "count|volume|vol|qty|quantity|flow|台数|交通量|จำนวน",
+    "afternoon": "pm|evening|afternoon|午後|夕",
+    "filler": "vehicle|veh|motor vehicle|motor veh|motors|motor traffic|traffic|on|road|and|of|the"
+    "|in|only|+|min|minute|quarter|app|appr|approach|leg"
+    "|int|intersection|junction|groups printed|class|classes|movement|turning|turn|direction|data|am|morning|midday"
+    "|台|人|車種|車|類|自動車|流入|流入部|方向|別|午前|朝",
+}
+# Columns that say what a row is about. Where a sheet has several of one kind, the first spelling wins.
+KEYS = {
+    "start": "start|start time|time start|time|times|begin|beginning|time begin|time beginning|period start|period"
+    "|interval|interval start|time period|time interval|date time|datetime bin|timestamp|from time|hour"
+    "|時間帯|時刻|時間|開始時刻|観測時間帯|เวลา",
+    "end": "end|end time|time end|ending|time ending|period end|period ending|interval end|interval ending"
+    "|hour ending|15 min ending|to time|終了時刻",
+    "minutes": "minutes|duration",
+    "date": "date|count date|survey date|day|調査日|日付|年月日",
+    "site": "site|site name|intersection|intersection name|junction|junction name|location name|location|study name"
+    "|intid|intersection id|intersection uid|site id|location id|node|node id|segment id|交差点名|交差点|地点|調査地点",
+    "leg": "from|from direction|from arm|from leg|leg|entry|entrance|entry leg|entry dir name|entry direction"
+    "|origin|流入部|流入方向",
+    "approach": "approach|arm|direction|dir|bound|direction of travel",
+    "exit": "to|to arm|to leg|to direction|exit|exit leg|exit dir name|exit direction|destination|流出部|流出方向",
+    "movement": "movement|turn|turning movement|turning motion|manoeuvre|maneuver|mvmt|方向|進行方向|方向番号",
+    "class": "class|classification|vehicle class|vehicle type|veh class|veh type|mode|type|車種|車種区分",
+    "lane": "lane|lane no|車線",
+    "other": "id|no|index|row|lat|latitude|lng|lon|long|longitude|x|y|px|count id|study id|centreline id"
+    "|centreline type|year|month|weekday|day of week|notes|note|comment|comments|remarks|weather|備考|天候",
+}
