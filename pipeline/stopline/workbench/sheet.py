@@ -13,13 +13,15 @@ from stopline.workflow import exclusions, mapping
 from stopline.workflow.describe import describe_sheet
 from stopline.workflow.sheet_cells import Sheet, problems_of, sheet_at, tab_cells
 from stopline_schemas.exclusions import Exclusion
-from stopline_schemas.sheets import SheetRule
+from stopline_schemas.sheets import SheetRule, SignalPlan
 
 pages = Blueprint("sheet", __name__, url_prefix="/sheet")
 _ROWS_A_PAGE = 40
 _OPTIONS = forms.fields(
-    SheetRule, ("site", "tabs_are", "format", "time_format", "fps", "date_order", "decimal", "encoding")
+    SheetRule,
+    ("site", "tabs_are", "format", "time_format", "fps", "date_order", "decimal", "encoding", "point", "y_axis"),
 )
+_PLAN = forms.fields(SignalPlan)
 
 
 @pages.get("")
@@ -55,10 +57,12 @@ def index() -> Response:
         ],
         paging={"start": start, "size": _ROWS_A_PAGE, "rows": len(in_rows)},
         headers=mapping.headers(sheet, tabs),
-        columns={name: column.meaning for name, column in mapping.COLUMNS.items()},
+        columns=mapping.CHOICES,
+        holds_tracks=any(cells.of_tracks for cells in tabs),
         words=mapping.words(sheet, problems),
         codes=mapping.codes(sheet),
         options=_OPTIONS,
+        plan=_PLAN,
         rule=sheet.rule().model_dump(exclude_defaults=True),
         exclusions=_exclusions(sheet),
     )
@@ -82,7 +86,9 @@ def words() -> Any:
 @pages.post("/options")
 def options() -> Any:
     now = _sheet().rule().model_dump(exclude_defaults=True)
-    changed = {key: value for key, value in forms.values(request.form, _OPTIONS).items() if value != now.get(key)}
+    plan = forms.values(request.form, _PLAN, "signal.")
+    entered = forms.values(request.form, _OPTIONS) | {"signal": plan if any(plan.values()) else None}
+    changed = {key: value for key, value in entered.items() if value != now.get(key)}
     describe_sheet(folder(), request.args["name"], changed)
     return _saved()
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request, send_file, url_for
 
-from stopline.workbench import sheet, site_facts
+from stopline.workbench import lines, sheet, site_facts
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workflow.init import init, template
@@ -15,6 +15,7 @@ from stopline.workflow.uploads import place_for, receive
 
 pages = Blueprint("survey", __name__)
 pages.register_blueprint(sheet.pages)
+pages.register_blueprint(lines.pages)
 pages.register_blueprint(site_facts.pages)
 
 

@@ -5,12 +5,14 @@ import threading
 import tomllib
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
+from difflib import SequenceMatcher
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 from pydantic import BaseModel, ValidationError
+from tomlkit.items import AoT
 
 from stopline.common.errors import DataError, UsageError
 from stopline.common.toml_files import Model, faults, read_toml
@@ -69,8 +71,28 @@ def _merge(table: MutableMapping[str, Any], keys: Mapping[str, Any]) -> None:
             _merge(table[key], value)
         elif isinstance(value, Mapping):
             table.update(_without_blanks({key: value}))
+        elif isinstance(table.get(key), AoT) and value:
+            _merge_tables(table[key], value)
         elif table.get(key) != value:
             table[key] = value
+
+
+def _merge_tables(tables: AoT, wanted: Sequence[Mapping[str, Any]]) -> None:
+    """Those that stay are changed in place, so that their comments stay with them."""
+    while len(tables) > len(wanted):
+        del tables[next((at for at, table in enumerate(tables) if table.unwrap() not in wanted), len(tables) - 1)]
+    for table, keys in zip(tables, wanted, strict=False):
+        _merge(table, {**dict.fromkeys(table), **keys})
+    tables.extend(wanted[len(tables) :])
+
+
+def _with_every_comment(before: str, after: str) -> str:
+    """tomlkit removes a table together with the comments below it, which are often about the next."""
+    old, new, lines = before.split("\n"), after.split("\n"), []
+    for _, old_start, old_end, start, end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        lost = [line for line in old[old_start:old_end] if line.lstrip().startswith("#") and line not in new]
+        lines += [*new[start:end], *lost]
+    return "\n".join(lines)
 
 
 def _without_blanks(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -85,9 +107,10 @@ def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument
         read_editable(path, model)
         old = path.read_bytes() if path.exists() else b""
         before = old.decode("utf-16" if old[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        document = tomlkit.parse(before.replace("\r\n", "\n"))
+        line_end, before = "\r\n" if "\r\n" in before else "\n", before.replace("\r\n", "\n")
+        document = tomlkit.parse(before)
         yield document
-        text = tomlkit.dumps(document).replace("\n", "\r\n" if "\r" in before else "\n")
+        text = _with_every_comment(before, tomlkit.dumps(document))
         try:
             model.model_validate(tomllib.loads(text))
         except ValidationError as error:
@@ -96,4 +119,4 @@ def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument
             raise DataError(f"{path.name} is laid out so that this cannot be added. Use a text editor.") from None
         if text != before:
             with replacing(path) as file:
-                file.write(text.encode())
+                file.write(text.replace("\n", line_end).encode())

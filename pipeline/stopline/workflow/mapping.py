@@ -1,22 +1,30 @@
 """What a sheet's headers and words may be mapped to, and writing the choice to survey.toml."""
 
+import re
 import tomllib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from stopline.common.errors import UsageError
+from stopline.common.errors import DataError, UsageError
 from stopline.common.records import Problem
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.layouts.proposal import propose
 from stopline.ingest.parsing.headers import Names, near_miss
 from stopline.workflow.describe import describe_sheet
 from stopline.workflow.folder import SurveyFolder
-from stopline.workflow.sheet_cells import TabCells
+from stopline.workflow.sheet_cells import TabCells, tab_cells
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.tracks import TRACKS
 from stopline_schemas.vehicle_types import VEHICLE_TYPES
 
-COLUMNS = PASSAGES | GAP_TABLE
+COLUMNS = TRACKS | GAP_TABLE | PASSAGES
+CHOICES = {
+    "log": list(PASSAGES),
+    "gaps": [name for name in GAP_TABLE if name not in PASSAGES],
+    "tracks": [name for name in TRACKS if name not in PASSAGES],
+}
 _MOST_WORDS = 60
 
 
@@ -26,9 +34,10 @@ class Header:
 
     tabs: list[str]  # empty if it is the file's only one
     cells: TabCells  # of the first of them
+    names: list[str]  # as survey.toml calls each place: by its header, or by its number where there is none
     meanings: dict[int, str]  # the column that each place is read as
     guesses: dict[int, str]  # and what the others seem to be
-    complete: bool  # it has the columns that a log or a gap table needs
+    complete: bool  # it has the columns that a log, a gap table or tracks need
     default_class: str
     ignored: bool
 
@@ -49,19 +58,29 @@ def headers(sheet: Sheet, tabs: Sequence[TabCells]) -> list[Header]:
 
 
 def _header(sheet: Sheet, cells: TabCells, tabs: list[str]) -> Header:
-    rule, row = sheet.rule(cells.tab), cells.rows[cells.header]
+    rule, row = sheet.rule(cells.tab), [cell.strip() for cell in cells.rows[cells.header]]
+    numbered = len(row) >= 4 and sum(bool(re.fullmatch(r"-?[\d.,]+", cell)) for cell in row) >= len(row) / 2
     found = Names(rule).candidates(row)
     table = Names(rule).declared_table(found)
-    meanings = {places[0]: name for name, places in found.items()}
-    if table:
+    meanings = {places[0]: name for name, places in found.items() if len(places) == 1}
+    guessed = {name: row[places[0]] for name, places in found.items() if len(places) > 1}
+    if cells.of_tracks is not None:
+        meanings, guessed = {at: name for name, at in cells.of_tracks.items()}, {}
+    elif table:
         missing = [name for name in table if name not in found and name not in rule.columns and name != "id"]
-        guessed = {name: cell.strip() for cell in row if (name := near_miss(cell, missing))}
-    else:
-        entry = propose(sheet.name, row, cells.head[cells.header :], found)
-        guessed = tomllib.loads(entry)["sheets"][0].get("columns", {}) if entry else {}
-    places = {cell.strip(): at for at, cell in enumerate(row) if at not in meanings}
-    guesses = {places[cell]: name for name, cell in guessed.items() if cell in places}
-    return Header(tabs, cells, meanings, guesses, table is not None, rule.defaults.get("class", ""), rule.ignore)
+        guessed |= {name: cell for cell in row if (name := near_miss(cell, missing))}
+    elif not numbered and (entry := propose(sheet.name, row, cells.head[cells.header :], found)):
+        guessed |= tomllib.loads(entry)["sheets"][0].get("columns", {})
+    return Header(
+        tabs,
+        cells,
+        names=[str(at + 1) for at in range(len(row))] if numbered else row,
+        meanings=meanings,
+        guesses={row.index(cell): name for name, cell in guessed.items() if row.index(cell) not in meanings},
+        complete=bool(table if cells.of_tracks is None else cells.of_tracks),
+        default_class=rule.defaults.get("class", ""),
+        ignored=rule.ignore,
+    )
 
 
 def map_columns(
@@ -71,16 +90,15 @@ def map_columns(
     for name, count in Counter(name for _, name in chosen if name).items():
         if count > 1:
             raise UsageError(f"{count} columns are chosen as {name}. Choose only one.")
-    rule = sheet.rule(tabs[0] if tabs else None)
-    found = Names(rule).candidates([header for header, _ in chosen])
-    columns = dict.fromkeys([*found, *(name for name, header in rule.columns.items() if header)], "")
-    for at, (header, name) in enumerate(chosen):
-        if name and found.get(name) == [at]:
-            del columns[name]
-        elif name:
-            columns[name] = header.strip()
-    defaults = {"class": default_class or None} if default_class != rule.defaults.get("class", "") else {}
-    describe_sheet(folder, _name(folder, sheet), {"columns": columns, "defaults": defaults}, tabs)
+    now = next((each for each in headers(sheet, tab_cells(sheet, {})) if each.tabs == list(tabs)), None)
+    if now is None or [*filter(None, now.names)] != [header for header, _ in chosen]:
+        raise DataError(f"The headers of {sheet.name} have changed. Load the page again, and choose again.")
+    read_as = {name: header for name, header in sheet.rule(now.cells.tab).columns.items() if header}
+    read_as |= {name: now.names[at] for at, name in now.meanings.items()}
+    wanted = dict.fromkeys(read_as, "") | {name: header for header, name in chosen if name}
+    keys: dict[str, Any] = {"columns": {name: header for name, header in wanted.items() if header != read_as.get(name)}}
+    keys |= {"defaults": {"class": default_class or None}} if default_class != now.default_class else {}
+    describe_sheet(folder, _name(folder, sheet), keys, tabs)
 
 
 def words(sheet: Sheet, problems: Iterable[Problem]) -> list[Word]:

@@ -105,7 +105,7 @@ def sheets_inside(folder: SurveyFolder) -> Found:
             folder.inside(path)
     found = find_sheets([folder.inside(folder.raw)], folder.out)
     for sheet in found.sheets:
-        for path in filter(None, (sheet.companion, exclusions_of(sheet.path))):
+        for path in filter(None, (sheet.companion, *sheet.beside, exclusions_of(sheet.path))):
             folder.inside(path)
     return found
 

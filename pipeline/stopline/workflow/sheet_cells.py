@@ -12,8 +12,11 @@ from stopline.common.records import ANNOTATION_TAB, Problem
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import Grid, letter
 from stopline.ingest.finding.sheets import Sheet
+from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.headers import Names
 from stopline.ingest.reader import read_sheets
+from stopline.ingest.table import Findings
+from stopline.ingest.tracks.formats import find_source
 from stopline.workflow.folder import SurveyFolder
 from stopline.workflow.overview import SheetStatus, sheets_inside
 from stopline_schemas.sheets import SheetRule
@@ -26,6 +29,7 @@ class TabCells:
     header: int  # the number of the row that names the columns, or that most looks as if it did
     head: list[list[str]]  # the first rows
     rows: dict[int, list[str]]  # the header and those asked for, by number; each has a cell for each letter
+    of_tracks: dict[str, int] | None  # the places of the columns of its tracks; None if it holds none
 
 
 def sheet_at(folder: SurveyFolder, path: Path) -> Sheet | None:
@@ -43,8 +47,8 @@ def tab_cells(sheet: Sheet, wanted: Mapping[str | None, Collection[int]]) -> lis
                 head = [row + [""] * (width - len(row)) for row in grid.head]
                 rows = {number: head[number - 1] for number in {header, *wanted.get(grid.tab, ())} & _numbers(head)}
                 rows |= _later_rows(grid, header, width, [n for n in wanted.get(grid.tab, ()) if n > len(head)])
-                letters = [letter(column) for column in range(width)]
-                found.append(TabCells(grid.tab, letters, header, head, dict(sorted(rows.items()))))
+                letters, tracks = [letter(column) for column in range(width)], _track_columns(sheet, grid, header)
+                found.append(TabCells(grid.tab, letters, header, head, dict(sorted(rows.items())), tracks))
     return found
 
 
@@ -75,6 +79,14 @@ def _header(grid: Grid, rule: SheetRule) -> int:
     filled = [sum(bool(cell.strip()) for cell in row) for row in grid.head]
     wide = [index for index, cells in enumerate(filled) if cells >= 0.6 * max(filled)]
     return 1 + max(wide[:20], key=lambda index: names.count(grid.head[index]) > 1)
+
+
+def _track_columns(sheet: Sheet, grid: Grid, header: int) -> dict[str, int] | None:
+    try:
+        source = find_source(Tab(grid, sheet.rule(grid.tab), Findings(sheet.name), None, sheet=sheet), header - 1)
+    except DataError:  # it holds tracks, and lacks one of their columns
+        return {}
+    return source.columns if source else None
 
 
 def _later_rows(grid: Grid, header: int, width: int, numbers: list[int]) -> Iterator[tuple[int, list[str]]]:

@@ -8,7 +8,7 @@ export function word(name, values = {}) {
 
 let fading;
 
-/** Show a message at the foot of the window. An error stays until it is clicked, or another message comes. */
+/** Show a message at the foot of the window. An error stays until a click on it, Escape, or another message. */
 export function say(text, { error = false, stays = error } = {}) {
   const box = document.getElementById("message");
   box.textContent = text;
@@ -33,7 +33,8 @@ export async function ask(url, body, method = body === undefined ? "GET" : "POST
   return (await request(url, { method, headers, body: JSON.stringify(body) })).json();
 }
 
-document.getElementById("message").addEventListener("click", (event) => event.target.replaceChildren());
+document.getElementById("message").addEventListener("click", () => say(""));
+document.addEventListener("keydown", ({ key }) => key === "Escape" && say(""));
 
 // The cookie now stands for the token, which should not linger in the history or on a shared screen.
 const address = new URL(location);
