@@ -42,7 +42,8 @@ SCREENED = (
     "slows down",
     "queue had ended",
 )  # the mean keeps these
-LIKELY = 0.5  # a headway with more `doubt` is screened out
+# A headway with more `doubt` is screened out. It is under a half, because the doubtful ones that stay are all long.
+LIKELY = 0.4
 
 _CYCLE = Column("cycle", "count", "The cycle, numbered through the site's recordings. Lanes with one green share it.")
 _PASSAGE = Column("passage", "count", "The row that it comes from: `passage` in the view `passages`.")

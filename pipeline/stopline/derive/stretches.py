@@ -27,6 +27,7 @@ from stopline.derive.traffic import Traffic
 from stopline_schemas.settings import Settings
 
 _DISCHARGING = ("", "start-up", "mixed movements", "box motorcycle inside")
+_MAY_HAVE_ENDED = 0.15  # a few arrivals at the end of a stretch move the coefficients more than they would a mean
 _START_UP, _OTHERS = REASON["start-up"], REASON["after the queue"]
 
 
@@ -90,6 +91,7 @@ def parts_of_greens(line: Line, headways: Headways, faults: Faults, lanes: Lanes
     greens, discharging = headways.vehicles.greens, is_one_of(headways.left_out_for, *_DISCHARGING)
     # A missed vehicle can be found only between two cars. To leave those out would raise every other type's PCU.
     discharging &= ~faults.screened | (faults.suspect == REASON["missed vehicle"])
+    discharging &= ~((faults.suspect == REASON["queue had ended"]) & (faults.doubt > _MAY_HAVE_ENDED))
     sound = cells_at(discharging, line.follower, False)
     starting = line.four_wheelers_ahead < settings.first_saturated_position - 1
     if lanes.by_regression.any():

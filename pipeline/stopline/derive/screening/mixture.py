@@ -19,7 +19,7 @@ Ranges = Mapping[str, tuple[float, float, float]]  # each free parameter's least
 STALL = 3.0  # usual headways
 PLAIN, OTHER, SILENT = range(3)  # car after car; any other pair; and a headway that says nothing, or an empty place
 # Short headways share one bin, or their sharp edge would decide the shape of the tail, where the faults are.
-_EDGES = np.concatenate([np.arange(0.8, STALL - 0.01, 0.05), np.arange(STALL, 6.1, 0.5)])
+_EDGES = np.concatenate([np.arange(0.7, STALL - 0.01, 0.05), np.arange(STALL, 6.1, 0.5)])
 _BINS = len(_EDGES) + 1
 _STALLS = (np.append(0, _EDGES) >= STALL) / np.count_nonzero(_EDGES >= STALL)
 _STEP = 1e-5
@@ -30,6 +30,8 @@ QUEUE: Ranges = {
     "spread": (0.05, 0.22, 1.2),
     "loose": (0.3, 0.6, 2.0),
     "other_spread": (0.05, 0.22, 1.2),
+    "other_loose": (0.3, 0.6, 2.0),
+    "other_mean": (0.6, 1.0, 1.6),
     "stalls": (1e-4, 0.003, 0.1),
 }
 MISSED: Ranges = {"missed": (0.0, 0.02, 0.2)}
@@ -88,7 +90,7 @@ def fit(sample: Sample, ranges: Ranges, start: Mapping[str, float], long_tail: b
     low, first, high = np.array([*ranges.values()], float).T
     first = np.array([start.get(name, own) for name, own in zip(ranges, first, strict=True)])
     scale = np.array(
-        [0.01 if name in ("stalls", "missed", "mean", "spread", "other_spread") else 0.2 for name in ranges]
+        [0.01 if name in ("stalls", "missed", "mean", "spread", "other_mean", "other_spread") else 0.2 for name in ranges]
     )
     nudges = np.vstack([np.zeros(len(ranges)), _STEP * np.eye(len(ranges))])
 
@@ -136,8 +138,8 @@ def _breaks(sample: Sample, trials: Mapping[str, Values], chances: _Chances) -> 
 
 def _chances(trials: Mapping[str, Values], long_tail: bool) -> _Chances:
     v: dict[str, Values | float] = {**_ABSENT, **trials}
-    shape = _log_normal if long_tail else _gamma
-    single, other = (shape(v["mean"], v[spread], v["loose"]) for spread in ("spread", "other_spread"))
+    single = (_log_normal if long_tail else _gamma)(v["mean"], v["spread"], v["loose"])
+    other = _gamma(v["other_mean"], v["other_spread"], v["other_loose"])
     none, silent = np.zeros(single.shape), np.ones(single.shape)
     hides = v["missed"] * _gamma(2 * v["mean"], v["spread"] / np.sqrt(2), v["loose"]) if "missed" in trials else none
     stall = v["stalls"] * _STALLS + 1e-9
