@@ -10,6 +10,7 @@ import stopline
 from stopline.capacity.models.intersection_file import Approach, Intersection, LaneGroup, Phase
 from stopline.report.style import save_figure
 from stopline_schemas.columns import GAP_TABLE, PASSAGES, Column
+from stopline_schemas.counts import INTERVALS, PEAK_HOURS, CountRule
 from stopline_schemas.derived import DERIVED, REASONS
 from stopline_schemas.parameters import METHODS, PARAMETER_COLUMNS, PARAMETERS
 from stopline_schemas.settings import Settings
@@ -65,10 +66,13 @@ def page() -> str:
         "## survey.toml",
         keys("### `[[sheets]]`", SheetRule),
         keys("### `[sheets.signal]`", SignalPlan),
+        keys("### `[sheets.counts]`", CountRule),
         keys("### `[[sheets.lines]]`", Line),
         keys("### `[sites.NAME]`", SiteFacts),
         keys("### `[[sites.NAME.conflicts]]`", Conflict),
         keys("### `[settings]` and `--set`", Settings),
+        table("## Volumes", "interval | meaning", [(c.name, c.meaning) for c in INTERVALS.values()]),
+        table("", "peak hour | meaning", [(c.name, c.meaning) for c in PEAK_HOURS.values()]),
         table("## Parameters", "name | unit | meaning", [(n, f"`{d.unit}`", d.meaning) for n, d in PARAMETERS.items()]),
         table("### Their columns", "column | meaning", PARAMETER_COLUMNS.items()),
         table(

@@ -35,6 +35,7 @@ from .workflow.ingest import ingest as ingest
 from .workflow.ingest import withdraw as withdraw
 from .workflow.init import init as init
 from .workflow.init import template as template
+from .workflow.intersection import intersection as intersection
 from .workflow.params import params as params
 from .workflow.plot import plot as plot
 from .workflow.report import figures as figures
@@ -45,5 +46,7 @@ from .workflow.results import Intake as Intake
 from .workflow.results import RunResult as RunResult
 from .workflow.run import run as run
 from .workflow.sensitivity import sensitivity as sensitivity
+from .workflow.volumes import Volumes as Volumes
+from .workflow.volumes import volumes as volumes
 
 __version__: str

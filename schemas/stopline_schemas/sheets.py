@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.counts import CountRule
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 from stopline_schemas.tracks import TRACKS, Line
@@ -73,8 +74,8 @@ class SheetRule(BaseModel):
     site: str | None = _key("The site of rows that name none.", min_length=1)
     recording: str | None = _key("The recording of rows that name none.", min_length=1)
     tabs_are: Literal["recordings", "lanes", "sites"] | None = _key("What a workbook's tabs stand for.")
-    format: Literal["auto", "log", "worksheet", "boris", "otanalytics", "controller", "sumo", "tracks"] = _key(
-        "The layout; detected from the column names by default.", "auto"
+    format: Literal["auto", "log", "worksheet", "boris", "otanalytics", "controller", "sumo", "counts", "tracks"] = (
+        _key("The layout; detected from the column names by default.", "auto")
     )
     encoding: str | None = _key("A text file's encoding, such as `cp932`, `cp874` or `cp1252`.")
     decimal: Literal[".", ","] | None = _key("The decimal mark, where the cells do not show it.")
@@ -89,6 +90,7 @@ class SheetRule(BaseModel):
     only: dict[str, _Texts] = _key("For a header, the values whose rows are read. Others are passed over.", {})
     signal: SignalPlan | None = _key("A fixed signal plan, for sheets without signal times.")
     cells: Literal["times", "headways"] = _key("What the cells of a classic worksheet hold.", "times")
+    counts: CountRule | None = _key("How to read a turning count whose shape is not recognised.")
     detectors: str | None = _key("A controller log's detector table.")
     signals: str | None = _key("The signal log of tracks or SUMO loops; by default SUMO's or SinD's beside them.")
     links: dict[str, Annotated[int, Field(ge=0)]] = _key("For each SUMO loop, its signal link's index.", {})

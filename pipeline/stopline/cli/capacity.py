@@ -23,6 +23,7 @@ from stopline.cli.scenario_text import (
 )
 from stopline.cli.site_text import print_site
 from stopline.cli.terminal import print_table, say
+from stopline.cli.volumes import date_option, hour_option
 from stopline.common.errors import UsageError
 from stopline.common.records import Scenario
 from stopline.common.wording import amount, span
@@ -137,15 +138,28 @@ for _name, _model in MODELS.items():
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @input_options({name: quantity(name) for name in ("demand_factor", "driving_side")}, {})
 @click.option("--set", "changes", multiple=True, metavar="NAME=X", help="Override an input, such as main.green=40,50.")
+@hour_option
+@date_option
 @plot_option
 @out_option
 @csv_option
 @json_option
 def intersection(
-    file: Path, changes: tuple[str, ...], plot: Path | None, out: Path, as_csv: bool, as_json: bool, **given: str
+    file: Path,
+    changes: tuple[str, ...],
+    hour: str | None,
+    date: str | None,
+    plot: Path | None,
+    out: Path,
+    as_csv: bool,
+    as_json: bool,
+    **given: str,
 ) -> None:
-    """A whole intersection, from a TOML file."""
+    """A whole intersection, from a TOML file. `stopline intersection` starts one from a turning count."""
     inputs: dict[str, Any] = lists_of(given | named_texts(changes, "--set"))
+    inputs |= {
+        name: [each.strip() for each in text.split(",")] for name, text in (("date", date), ("hour", hour)) if text
+    }
     scenarios = stopline.capacity(INTERSECTION, file, out=out, **inputs)
     print_scenarios(scenarios, as_json, as_csv, _print_intersections)
     if plot:

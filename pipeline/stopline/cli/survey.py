@@ -13,12 +13,14 @@ from stopline.cli.options import calibration_option, json_option, out_option, si
 from stopline.cli.parameter_text import MOST_SITES, SUMMARY, print_parameters, print_warnings, warn_stale
 from stopline.cli.progress import progress_bar
 from stopline.cli.terminal import print_json, say
+from stopline.cli.volumes import print_junctions
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import DEFAULT_RAW
 from stopline.common.wording import counted
 from stopline.workflow.answers import answers
 from stopline.workflow.params import listing
 from stopline.workflow.results import name_list
+from stopline.workflow.volumes import only_counts
 
 _WORKERS = min(os.cpu_count() or 1, 3)  # each holds a batch in memory
 
@@ -60,7 +62,9 @@ def run(
     print_intake(intake, out, err=as_json)
     if page:
         _print_calibrated((), out, as_json, everything, capacities=True)
-        say(f"\nNext: open {page}, or try `stopline capacity site --help`.", err=as_json)
+        print_junctions(out, err=as_json)
+        command = "intersection" if only_counts(out) else "capacity site"
+        say(f"\nNext: open {page}, or try `stopline {command} --help`.", err=as_json)
     elif as_json:
         print_json([])
     if not intake.ok:
@@ -141,6 +145,9 @@ def _named_values(pairs: tuple[str, ...]) -> dict[str, Any]:
 def _print_calibrated(
     sites: Sequence[str], out: Path, as_json: bool, everything: bool, capacities: bool = False
 ) -> None:
+    if only_counts(out):
+        print_json([]) if as_json else None
+        return
     found = listing(sites, None, out, () if as_json or everything else SUMMARY, MOST_SITES)
     if as_json:
         print_json(found.parameters)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
+    from stopline.common.counts import Counts
     from stopline.common.pictures import TrackPicture
 
 DEFAULT_RAW = Path("data/raw")
@@ -59,11 +60,12 @@ class Reading:
     usable: bool
     unread_tabs: tuple[str, ...] = ()  # those with cells but no rows to read, and those ignored or hidden
     pictures: tuple[TrackPicture, ...] = ()  # of each tab that holds tracks
+    counts: Counts | None = None
 
     @property
     def rows(self) -> int:
         """Rows taken from the file; those of a fixed signal plan do not count."""
-        return int((self.passages["row"] > 0).sum()) + len(self.gaps)
+        return int((self.passages["row"] > 0).sum()) + len(self.gaps) + (len(self.counts.rows) if self.counts else 0)
 
     @property
     def skipped_rows(self) -> int:
@@ -71,7 +73,8 @@ class Reading:
 
     @property
     def sites(self) -> list[str]:
-        return sorted({*self.passages["site"].dropna().unique(), *self.gaps["site"].dropna().unique()})
+        tables = [self.passages, self.gaps, *([self.counts.rows] if self.counts else [])]
+        return sorted({site for table in tables for site in table["site"].dropna().unique()})
 
 
 @dataclass(frozen=True)

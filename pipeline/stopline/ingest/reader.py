@@ -139,7 +139,7 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
     tabs = {name: place for place, name in enumerate(dict.fromkeys(problem.tab for problem in problems))}
     problems.sort(key=lambda problem: (tabs[problem.tab], problem.row or 0, problem.cell or ""))
     reading = Reading(passages, gaps, skipped, tuple(dict.fromkeys(problems)), usable, tuple(findings.unread_tabs))
-    return replace(reading, pictures=tuple(findings.pictures))
+    return replace(reading, pictures=tuple(findings.pictures), counts=findings.counts)
 
 
 def _as_warning(fault: across_rows.Fault) -> across_rows.Fault:

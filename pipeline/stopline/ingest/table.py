@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from stopline.common.counts import Counts
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import Problem
 from stopline.ingest import limits
@@ -55,6 +56,7 @@ class Findings:
         self.explained: set[str | None] = set()  # tabs with one cause for many faults, which would only bury it
         self.unread_tabs: list[str] = []
         self.pictures: list[TrackPicture] = []
+        self.counts: Counts | None = None
 
     def add(
         self,

@@ -11,6 +11,7 @@ from stopline.common.categories import holds
 from stopline.common.errors import DataError
 from stopline.common.records import ANNOTATION_TAB
 from stopline.ingest.checks import repeats
+from stopline.ingest.counts.collector import Collector
 from stopline.ingest.files import read_grids
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.layouts import find_tables
@@ -27,7 +28,7 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
     parts: list[Part] = []
     unread: list[tuple[str | None, str, bool]] = []
     others: list[tuple[str | None, str]] = []
-    headed = False
+    headed, counts = False, Collector(sheet, findings)
     for grid in read_grids(sheet.path, sheet.rule()):
         tab, before = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion, sheet=sheet), len(parts)
         if grid.tab == ANNOTATION_TAB:
@@ -40,6 +41,8 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
                     f'is hidden, and is not read. To read it, unhide it or set tabs = "{grid.tab}" in survey.toml.'
                 )
                 findings.warn(message, grid.tab)
+            elif counts.takes(tab):
+                continue
             elif (tables := find_tables(tab)) is None:
                 unread.append((grid.tab, *unrecognised(tab, sheet.path.name)))
             else:
@@ -49,10 +52,13 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
             others.append((grid.tab, str(error)))
         except DataError as error:
             findings.refuse(str(error), grid.tab)
+        counts.notice(tab, is_log=len(parts) > before)
         for warning in grid.warnings if len(parts) > before else ():
             findings.warn(warning, grid.tab)
         if len(parts) == before and grid.tab is not None and any(map(any, grid.head)):
             findings.unread_tabs.append(grid.tab)
+    if counts.finish():
+        return parts
     for name, message in others:  # beside a log, they are its summary or its source
         findings.add(message, name, severity="warning" if parts else "error")
     failed = any(problem.severity == "error" for problem in findings.problems)

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from stopline.common import wording
+from stopline.common.counts import hour_words
 from stopline.common.records import Answer
 from stopline.common.version import __version__
 from stopline_schemas.derived import REASONS
@@ -86,7 +87,13 @@ class SitePage:
         return [note["text"] for note in self.notes if note["kind"] == kind]
 
 
-def render(sites: Sequence[SitePage], attention: Sequence[str], in_full: bool, of_files: Sequence[str] = ()) -> str:
+def render(
+    sites: Sequence[SitePage],
+    attention: Sequence[str],
+    in_full: bool,
+    of_files: Sequence[str] = (),
+    junctions: Sequence[Row] = (),
+) -> str:
     """`of_files` are the warnings about a file of several sites that name none of them."""
     environment = Environment(
         loader=PackageLoader("stopline.report"),
@@ -102,6 +109,9 @@ def render(sites: Sequence[SitePage], attention: Sequence[str], in_full: bool, o
         attention=attention,
         in_full=in_full,
         of_files=of_files,
+        junctions=junctions,
+        has_pcus=any(hour["pcu_volume"] for each in junctions for hour in each["hours"]),
+        hour_words=hour_words,
         wording=wording,
         definitions=PARAMETERS,
         reasons={**REASONS, "skipped": "It has an error. Nothing is measured across it."},

@@ -63,15 +63,21 @@ def store_file(
         alike = likeness(db, number, [each.source for each in peers]) if peers else None
         if alike and alike[1] >= _REPEATS:
             displaced = next(each for each in peers if each.source == alike[0])
-            stays = displaced.path.name != new.path.name and displaced.path.exists()
-            if stays or displaced.path in present:
+            if not _has_left(displaced, new, present):
                 raise Repeats(displaced, exact=alike[1] == 1 and displaced.rows == reading.rows)
+        elif reading.counts:  # a count that overlaps one whose file has gone is its correction
+            displaced = next((each for each in overlapped if _has_left(each, new, present)), None)
         for other in (each for each in overlapped if each != displaced):
             raise Overlaps(other)
         sources.withdraw(db, [each.source for each in (old, displaced) if each])
         sources.locate(db, number, new.path, out)
         sources.set_up(db, number, new.setups)
     return number, displaced
+
+
+def _has_left(other: Source, new: Source, present: Collection[Path]) -> bool:
+    """It is gone, or is an earlier delivery of the same file in another folder."""
+    return other.path not in present and (other.path.name == new.path.name or not other.path.exists())
 
 
 def at_the_same_time(out: Path, reading: Reading, peers: Sequence[Source]) -> list[Source]:
@@ -137,14 +143,20 @@ def _runs(times: np.ndarray) -> np.ndarray:
 
 def _same_rows(db: Connection, first: int, second: int) -> bool:
     query = """
-        WITH own AS (SELECT * EXCLUDE (source, rows) FROM stored.parts WHERE source = ?),
+        WITH own AS (SELECT * EXCLUDE (source, rows) FROM stored.parts WHERE source = $1),
         log AS (
             SELECT * EXCLUDE (part, passage, kind)
             FROM own JOIN stored.passages USING (part) JOIN stored.passages_kinds USING (kind)
         ),
         gaps AS (SELECT * EXCLUDE (part, passage) FROM own JOIN stored.gap_rows USING (part)),
-        bad AS (SELECT * EXCLUDE (part) FROM own JOIN stored.skipped USING (part))
-        SELECT (SELECT sum(hash(log)) FROM log), (SELECT sum(hash(gaps)) FROM gaps), (SELECT sum(hash(bad)) FROM bad)
+        bad AS (SELECT * EXCLUDE (part) FROM own JOIN stored.skipped USING (part)),
+        counts AS (
+            SELECT * EXCLUDE (source) FROM stored.turning_counts JOIN stored.count_summaries USING (source)
+            WHERE source = $1
+        )
+        SELECT
+            (SELECT sum(hash(log)) FROM log), (SELECT sum(hash(gaps)) FROM gaps), (SELECT sum(hash(bad)) FROM bad),
+            (SELECT sum(hash(counts)) FROM counts)
     """
     return db.execute(query, [first]).fetchall() == db.execute(query, [second]).fetchall()
 

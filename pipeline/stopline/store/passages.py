@@ -28,6 +28,9 @@ def add_source(db: Connection, file: Source, reading: Reading) -> int:
     _add_rows(db, source, passages, "passages")
     _add_rows(db, source, reading.gaps, "gap_rows")
     _add_rows(db, source, reading.skipped.rename(columns={"start": "start_time", "end": "end_time"}), "skipped")
+    if reading.counts:
+        append(db, "turning_counts", reading.counts.rows.assign(source=source))
+        db.execute("INSERT INTO stored.count_summaries VALUES (?, ?)", [source, reading.counts.summary])
     return source
 
 

@@ -9,6 +9,7 @@ from stopline.common.errors import DataError, suggest
 from stopline.common.records import KEYS
 from stopline.common.version import methods_fingerprint
 from stopline.store.connection import Connection, dicts
+from stopline.store.volumes import counted_sites
 from stopline_schemas.parameters import PARAMETER_COLUMNS, PARAMETERS
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 NONE_YET = "The store has no calibration yet. Run `stopline calibrate`."
 NO_SHEETS = "The store holds no sheets. Add some to the survey's folder, and run `stopline run`."
+ONLY_COUNTS = "Turning counts give volumes, and no parameters: see `stopline volumes`. Parameters need a passage log."
 # The store keeps these rows in no order.
 _ORDERS = {"row_accounts": "ORDER BY site, kind != 'four-wheelers', kind != 'motorcycles', kind, rows DESC, fate"}
 _PARAMETERS = f"SELECT {', '.join(PARAMETER_COLUMNS)} FROM parameters WHERE {{}} ORDER BY site, calibration, place"
@@ -35,6 +37,8 @@ def current_numbers(db: Connection, sites: Sequence[str] = ()) -> list[int]:
             remedy = "Run `stopline calibrate`." if waiting else suggest(site, current)
             if not waiting and (site,) in db.execute("SELECT DISTINCT site FROM stored.calibrations").fetchall():
                 remedy = "Its sheets have all been withdrawn. `stopline history` lists its earlier calibrations."
+            if not waiting and site in counted_sites(db):
+                remedy = ONLY_COUNTS
             raise DataError(f'The site "{site}" has no calibration. {remedy}')
     return [current[site] for site in sites or current]
 
@@ -50,14 +54,21 @@ def chosen_numbers(db: Connection, site: str | None, calibration: int | None) ->
     """One calibration if it is named; else the site's latest; else every site's."""
     if calibration is None:
         if not (numbers := current_numbers(db, [] if site is None else [site])):
-            raise DataError(NONE_YET if has_sheets(db) else NO_SHEETS)
+            raise DataError(NONE_YET if has_sheets(db) else ONLY_COUNTS if counted_sites(db) else NO_SHEETS)
         return numbers
     if (owner := site_of(db, calibration)) != (site or owner):
         raise DataError(f'Calibration {calibration} is of "{owner}", not "{site}".')
     return [calibration]
 
 
+def only_counted(db: Connection, site: str | None = None) -> bool:
+    """Whether a site, or the whole store, has turning counts and nothing to calibrate."""
+    logged = {name for (name,) in db.execute("SELECT site FROM stored.site_sources").fetchall()}
+    return site in set(counted_sites(db)) - logged if site else not logged and bool(counted_sites(db))
+
+
 def has_sheets(db: Connection) -> bool:
+    """Counts aside."""
     return bool(db.execute("SELECT site FROM stored.site_sources LIMIT 1").fetchall())
 
 

@@ -58,6 +58,10 @@ def estimate_changed(
     overrides = check_settings(settings)
     with connection.reading(out) as db:
         states, stale = recipes.site_states(db), set(queries.stale_sites(db))
+        if not wanted and queries.only_counted(db):
+            return ()
+        for name in (name for name in wanted if queries.only_counted(db, name)):
+            raise DataError(f'The site "{name}" has only a count. {queries.ONLY_COUNTS}')
     if not states:
         raise DataError(f"The store in {out} holds no sheets. Run `stopline ingest` first.")
     for name in wanted:

@@ -1,9 +1,11 @@
 """Feed calibrations to the capacity models."""
 
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from stopline.capacity.binding.model import bind
+from stopline.capacity.binding.model import Binding, bind
 from stopline.capacity.binding.scenarios import Binder, scenario
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.models import INTERSECTION, MODELS, SITE
@@ -30,7 +32,8 @@ def capacity(
     al.), "give-way" (Harders and the HCM), "lane" and "two-lane-road" (Japan's 1984 manual), and "intersection", which
     takes a TOML `file`. `inputs` are the options of `stopline capacity MODEL --help`, with underscores: times in
     seconds, flows an hour, shares as fractions. One that is not given comes from the site's calibration or facts, and
-    else from a default. `lane` and `movement` choose among the site's estimates.
+    else from a default. `lane` and `movement` choose among the site's estimates. If an intersection's file names a
+    turning count, `hour` and `date` choose among its hours.
 
     Returns a `Scenario` for each combination of the inputs that are lists. Each of its `inputs` has a source, and
     `scenario.result("capacity")` has a value, a unit and a 95% interval. Read its `warnings`.
@@ -74,16 +77,36 @@ def binder_for(
 
 def _intersection(path: Path, out: Path) -> Binder:
     from stopline.capacity.models.intersection import bind_intersection
+    from stopline.capacity.models.intersection_count import fill_from_count
     from stopline.capacity.models.intersection_file import Intersection
     from stopline.common.toml_files import read_toml
+    from stopline.workflow.volumes import counted_hour
 
     try:
         plan = read_toml(path, Intersection)
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     sites = {name: site_calibration(name, out) for name in {group.site for _, group in plan.groups.values()} if name}
+    side = plan.driving_side or min(
+        (each.facts["driving_side"] for each in sites.values() if "driving_side" in each.facts), default=None
+    )
+    hours = cache(lambda hour, date: counted_hour(str(plan.count), hour, date, out=out))
+
+    def binder(given: Mapping[str, Any], published: bool) -> Binding:
+        rest = {name: value for name, value in given.items() if name not in ("hour", "date")}
+        if not plan.count:
+            if len(rest) < len(given):
+                raise UsageError(f'--hour and --date choose from a count, and {path} names none: count = "SITE".')
+            return bind_intersection(plan, sites, given, published)
+        hour = hours(given.get("hour", plan.hour), given.get("date", plan.date))
+        known = side or hour.driving_side
+        counted = fill_from_count(
+            plan.model_copy(update={"driving_side": known}), hour, given.get("driving_side", known)
+        )
+        return counted.credited(bind_intersection(counted.plan, sites, rest, published), given)
+
     try:
-        bind_intersection(plan, sites, {})
+        binder({}, False)
     except UsageError as error:  # the fault is the file's, not the call's
         raise DataError(f"{path}: {error}") from None
-    return lambda given, published: bind_intersection(plan, sites, given, published)
+    return binder

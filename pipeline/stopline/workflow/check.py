@@ -49,7 +49,7 @@ def check(
         problems += reading.problems
         usable = reading.usable
         if usable:
-            own = Checked(sheet.name, set(reading.sites), reading.passages[repeats.COLUMNS])
+            own = Checked(sheet.name, set(reading.sites), reading.passages[repeats.COLUMNS], reading.counts)
             repeated = list(repeats_of(own, checked))
             problems += repeated
             if usable := all(problem.severity == "warning" for problem in repeated):

@@ -9,6 +9,7 @@ from stopline.report.tables import write_csv, write_workbook
 from stopline.store import connection, queries
 from stopline.store.observations import derived_tables, skipped_rows
 from stopline.workflow.results import PathName
+from stopline.workflow.volumes import exported
 
 
 def export(
@@ -26,10 +27,12 @@ def export(
     if format not in ("csv", "xlsx", "parquet"):
         raise UsageError(f'The format "{format}" is not csv, xlsx or parquet.')
     with connection.reading(Path(out)) as db:
-        numbers = queries.chosen_numbers(db, site, calibration)
+        only_counted = calibration is None and queries.only_counted(db, site)
+        numbers = [] if only_counted else queries.chosen_numbers(db, site, calibration)
         tables = {"parameters": queries.parameters(db, numbers), **derived_tables(db, numbers)}
         tables |= {name: queries.view(db, name, numbers) for name in ("notes", "row_accounts", "calibration_inputs")}
         tables["skipped_rows"] = skipped_rows(db, numbers)
+        tables = ({} if only_counted else tables) | (exported(db, site) if calibration is None else {})
         raw = {Path(path) for (path,) in db.execute("SELECT path FROM files").fetchall()}
     folder = Path(out) / "export" if to is None else Path(to)
     paths = [folder / "stopline.xlsx"] if format == "xlsx" else [folder / f"{name}.{format}" for name in tables]
@@ -40,7 +43,7 @@ def export(
             with writing_to(path):
                 path.open("ab").close()
     folder.mkdir(parents=True, exist_ok=True)
-    if format != "parquet":
+    if format != "parquet" and not only_counted:
         tables["parameters"]["warnings"] = tables["parameters"]["warnings"].map(" ".join)
     if format == "xlsx":
         write_workbook(tables, paths[0])

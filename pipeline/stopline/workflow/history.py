@@ -45,8 +45,8 @@ def history(site: str | None = None, *, out: PathName = DEFAULT_OUT) -> pd.DataF
             ) USING (calibration) ORDER BY calibration
             """,
         )
-    if not rows:
-        raise DataError(queries.NONE_YET)
+        if not rows:
+            raise DataError(queries.ONLY_COUNTS if queries.only_counted(db) else queries.NONE_YET)
     if site is not None and site not in (known := dict.fromkeys(row["site"] for row in rows)):
         raise DataError(f'The site "{site}" has no calibration. {suggest(site, known)}')
     parsed = ("settings", "facts", "libraries")

@@ -13,7 +13,7 @@ from stopline.ingest.files import ENDINGS
 from stopline.ingest.finding.changes import Plan, plan_ingest, setups_of, unique_name
 from stopline.ingest.finding.names import is_named_by_file, names_are_related, sites_spelt_alike
 from stopline.ingest.finding.sheets import Found, Sheet, find_sheets
-from stopline.store import connection, sources, spans
+from stopline.store import connection, sources, spans, volumes
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
 
 if TYPE_CHECKING:
@@ -123,6 +123,7 @@ class _Storing:
         new = Source(0, sheet.name, sheet.path, sheet.path, *known, reader_fingerprint())
         peers = [each for each in self.current.values() if each != old and each.setups.keys() & new.setups.keys()]
         repeated, own = self._repeated(sheet, reading, peers)
+        repeated |= self._counted_twice(sheet, reading, peers)
         overlapped = [peer for peer in peers if peer.source in repeated and repeated[peer.source].severity == "error"]
         doubts = {number: problem for number, problem in repeated.items() if problem.severity == "warning"}
         # A file that has left its place may be the one that this corrects, and then nothing counts twice.
@@ -176,6 +177,18 @@ class _Storing:
                 message = repeat.message(peer.file)
                 problems[peer.source] = Problem(sheet.name, message, severity="error" if repeat.serious else "warning")
         return problems, own
+
+    def _counted_twice(self, sheet: Sheet, reading: Reading, peers: Sequence[Source]) -> dict[int, Problem]:
+        from stopline.ingest.counts.across_files import counted_twice
+
+        problems = {}
+        for peer in (peer for peer in peers if peer.source not in self.outdated):
+            if reading.counts:
+                with connection.reading(self.out) as db:
+                    theirs = volumes.stored_counts(db, peer.source)
+                if problem := counted_twice(sheet.name, reading.counts.rows, peer.file, theirs):
+                    problems[peer.source] = problem
+        return problems
 
     def _compare_with_other_sites(self, sheet: Sheet, new: Source, reading: Reading, old: Source | None) -> None:
         """A copy under a new name takes that name for its site. If the names are unrelated, it is only pointed out."""
@@ -233,6 +246,9 @@ def _as_copy(sheet: Sheet, original: str) -> FileResult:
 
 
 def with_unread_tabs(file: FileResult, reading: Reading) -> FileResult:
+    """And, for a count, with the tabs that were summed."""
+    if reading.counts and file.status != "rejected":
+        file = replace(file, note=f"{file.note} {reading.counts.summary}".strip())
     if not reading.unread_tabs or file.status == "rejected":
         return file
     tabs = ", ".join(f'"{tab}"' for tab in reading.unread_tabs)

@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any
 from stopline.common.errors import StoplineError, UsageError, writing_to
 from stopline.common.records import DEFAULT_OUT
 from stopline.report.page import SUMMARY, SitePage, render
-from stopline.store import connection, queries, sources
+from stopline.store import connection, queries, sources, volumes
 from stopline.store.memo import Memo
 from stopline.workflow.answers import answers
+from stopline.workflow.junctions import junction_exhibits, junctions
 from stopline.workflow.results import PathName, name_list
 
 if TYPE_CHECKING:
@@ -29,15 +30,15 @@ MOST_IN_FULL = 12
 def report(site: str | Iterable[str] | None = None, *, to: PathName | None = None, out: PathName = DEFAULT_OUT) -> Path:
     """Write one self-contained HTML page, to `to` or else `out`/report.html, and return its path.
 
-    It shows the capacity and the parameters of every site, or of those named, and lists any file that was rejected.
-    Over 12 sites get a summary without figures, unless they are named.
+    It shows the capacity and the parameters of every site, or of those named, and their turning counts. It lists any
+    file that was rejected. Over 12 sites get a summary without figures, unless they are named.
     """
     if to is not None and Path(to).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{to}: the report's name must end in .html.")
     sites, out = name_list(site), Path(out)
     clear_report(out)
     with connection.reading(out) as db:
-        numbers = queries.current_numbers(db, sites) if sites else queries.chosen_numbers(db, None, None)
+        numbers = _numbers(db, sites)
         in_full = bool(sites) or len(numbers) <= MOST_IN_FULL
         parameters = _by_calibration(queries.parameter_rows(db, numbers, () if in_full else SUMMARY))
         names = ("calibrations", "notes", "row_accounts", "calibration_inputs")
@@ -67,8 +68,16 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
     path = out / "report.html" if to is None else Path(to)
     path.parent.mkdir(parents=True, exist_ok=True)
     with writing_to(path):
-        path.write_text(render(pages, attention, in_full, of_files), encoding="utf-8")
+        path.write_text(render(pages, attention, in_full, of_files, junctions(sites, out)), encoding="utf-8")
     return path
+
+
+def _numbers(db: connection.Connection, sites: Sequence[str]) -> list[int]:
+    """The calibrations to show. A junction that was only counted has none."""
+    if sites:
+        logged = [site for site in sites if not queries.only_counted(db, site)]
+        return queries.current_numbers(db, logged) if logged else []
+    return queries.current_numbers(db) if volumes.counted_sites(db) else queries.chosen_numbers(db, None, None)
 
 
 def clear_report(out: Path) -> None:
@@ -76,7 +85,7 @@ def clear_report(out: Path) -> None:
     if not (path := out / "report.html").exists():
         return
     with connection.reading(out) as db:
-        if queries.has_sheets(db):
+        if queries.has_sheets(db) or volumes.counted_sites(db):
             return
         attention = [queries.NO_SHEETS, *_attention(db, ())]
     with writing_to(path):
@@ -89,8 +98,13 @@ def figures(site: str, *, calibration: int | None = None, out: PathName = DEFAUL
     Where the site has several lanes, movements or streams, the name ends in them.
     """
     with connection.reading(Path(out)) as db:
-        (number,) = queries.chosen_numbers(db, site, calibration)
-    found = [each for part in reversed(_exhibits(number, number, Path(out))) for each in part]
+        numbers = (
+            []
+            if calibration is None and queries.only_counted(db, site)
+            else queries.chosen_numbers(db, site, calibration)
+        )
+    found = [each for number in numbers for part in reversed(_exhibits(number, number, Path(out))) for each in part]
+    found += junction_exhibits(site, Path(out))
     names = [each.name for each in found]
     return {each.name if names.count(each.name) == 1 else f"{each.name} {each.place}": each.figure for each in found}
 
@@ -100,11 +114,13 @@ def save_figures(sites: Sequence[str], ending: str, out: Path) -> list[Path]:
     from stopline.report.style import file_word, literal, save_figure
 
     with connection.reading(out) as db:
-        named = {number: queries.site_of(db, number) for number in queries.current_numbers(db, sites)}
+        named = {str(number): queries.site_of(db, number) for number in _numbers(db, sites)}
+        counted = [site for site in volumes.counted_sites(db) if site not in named.values()]
+    named |= {f"count{at}": site for at, site in enumerate(counted, 1) if not sites or site in sites}
     paths = []
     for number, site in named.items():
         for count, (name, figure) in enumerate(figures(site, out=out).items(), 1):
-            words = map(file_word, (str(number), site, str(count), name))
+            words = map(file_word, (number, site, str(count), name))
             paths.append(out / "figures" / f"{'-'.join(filter(None, words))}.{ending}")
             figure.axes[0].set_title(literal(site), loc="left", fontsize=10)
             save_figure(figure, paths[-1])

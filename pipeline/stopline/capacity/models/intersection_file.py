@@ -1,5 +1,6 @@
 """The TOML file that describes an intersection."""
 
+import datetime as dt
 from collections import Counter
 from typing import Annotated, Literal
 
@@ -10,6 +11,17 @@ _STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_nu
 
 def _listed(value: object) -> object:
     return value if isinstance(value, list) else [value]
+
+
+def _whole_unless_shared(value: object) -> object:
+    return (
+        value if isinstance(value, dict) else dict.fromkeys(map(str, value if isinstance(value, list) else [value]), 1)
+    )
+
+
+_Movements = Annotated[
+    dict[str, Annotated[float, Field(gt=0, le=1)]], BeforeValidator(_whole_unless_shared), Field(min_length=1)
+]
 
 
 class Phase(BaseModel):
@@ -31,7 +43,10 @@ class LaneGroup(BaseModel):
         validation_alias=AliasChoices("phase", "phases"),
         description="The phase in which it moves, or a list of them.",
     )
-    demand: float = Field(description="Vehicles an hour, in all its lanes.")
+    demand: float | None = Field(None, description="Vehicles an hour, in all its lanes. By default, from the count.")
+    movements: _Movements | None = Field(
+        None, description="Those of the count that it carries, or its part of each. By default, all its approach's."
+    )
     lanes: int = Field(1, description="How many lanes.")
     site: str | None = Field(None, description="A surveyed site.")
     site_lane: str | None = Field(None, description="One of that site's lanes, in place of the pooled estimates.")
@@ -55,6 +70,7 @@ class Approach(BaseModel):
 
     name: str
     opposing: str | None = Field(None, description="The approach opposite; its through demand is the opposing flow.")
+    counted_as: str | None = Field(None, description="Its name in the count, such as `SB`. By default, its own.")
     lane_groups: tuple[LaneGroup, ...] = Field(min_length=1)
 
 
@@ -64,6 +80,10 @@ class Intersection(BaseModel):
     driving_side: Literal["left", "right"] | None = None
     cycle: float | None = Field(None, description="If given, it must be the sum of the greens and lost times.")
     period: float = Field(0.25, description="The analysis period (h).")
+    count: str | None = Field(None, description="The site of a stored turning count, which gives the demands.")
+    hour: dt.time | str = Field("busiest", description="Of the count: `busiest`, `morning`, `evening` or its start.")
+    date: dt.date | None = Field(None, description="Of the count, if it has several days. By default, the busiest.")
+    use_peak_hour_factor: bool = Field(False, description="Divide the counted demands by the peak hour factor.")
     phases: tuple[Phase, ...] = Field(min_length=1)
     approaches: tuple[Approach, ...] = Field(min_length=1)
 
@@ -85,6 +105,9 @@ class Intersection(BaseModel):
             if twice := [name for name, count in Counter(names).items() if count > 1]:
                 raise ValueError(f'the name "{twice[0]}" is used twice')
         for name, (approach, group) in self.groups.items():
+            if not self.count and (group.demand is None or group.movements):
+                lack = "has movements" if group.movements else "has no demand"
+                raise ValueError(f'{name} {lack}. Give its demand alone, or name a turning count: count = "SITE"')
             for phase in (phase for phase in group.phase if phase not in phases):
                 raise ValueError(f'{name} has the phase "{phase}", which is not one of {", ".join(phases)}')
             if approach.opposing not in (None, *approaches) or approach.opposing == approach.name:

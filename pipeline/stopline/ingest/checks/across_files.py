@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.counts import Counts
 from stopline.common.records import Problem, Reading
 from stopline.ingest.checks import repeats
 from stopline.ingest.checks.meeting import Span
+from stopline.ingest.counts.across_files import counted_twice
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 
@@ -19,6 +21,7 @@ class Checked:
     file: str
     sites: set[str]
     rows: pd.DataFrame
+    counts: Counts | None = None
 
     @cached_property
     def trace(self) -> repeats.Trace:
@@ -28,6 +31,14 @@ class Checked:
 def repeats_of(new: Checked, earlier: list[Checked]) -> Iterator[Problem]:
     """A whole copy is no fault, for `ingest` counts it once."""
     for other in (each for each in earlier if each.sites & new.sites):
+        if (
+            new.counts
+            and other.counts
+            and (twice := counted_twice(new.file, new.counts.rows, other.file, other.counts.rows))
+        ):
+            yield twice
+        if new.rows.empty or other.rows.empty:
+            continue
         if np.array_equal(new.trace.ordered, other.trace.ordered):
             return
         if repeat := repeats.find_repeat(new.trace, other.trace, min(len(new.rows), len(other.rows))):

@@ -33,7 +33,10 @@ def open_xls(path: Path) -> xlrd.Book | None:
 def xls_markup(tab: xlrd.sheet.Sheet) -> Markup:
     markup = Markup(hidden_rows=sorted(row for row, info in tab.rowinfo_map.items() if info.hidden))
     markup.merges = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in tab.merged_cells]
-    for row, cells in enumerate(tab.get_rows()):
+    for row in range(tab.nrows):
+        if {xlrd.XL_CELL_ERROR, xlrd.XL_CELL_TEXT}.isdisjoint(tab.row_types(row)):
+            continue  # one stray cell at the foot of a tab gives it 65,536 rows
+        cells = tab.row(row)
         for column, cell in enumerate(cells):
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 markup.valueless[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")

@@ -23,11 +23,13 @@ _HEADINGS = {*_CLASS_WORDS, *lookup(MOVEMENTS), "uturn"}
 _INTERVALS = {5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, 60 * MINUTE}
 _TRACKS = (
     "holds tracks (trajectories): many rows for each vehicle, which are its positions and not its crossing of a line. "
-    "Tracks are not read. Export one row for each vehicle that crosses the stop line."
+    'In survey.toml, set format = "tracks" for it, and name its id, time, x and y under [sheets.columns]: by header, '
+    "or by number from 1 if it has none. Then `stopline check` draws the tracks, so that you can place lines on them."
 )
 _COUNTS = (
-    "holds counts for each {minutes} minutes, not the time of each vehicle. Counts are not read: "
-    "headways need a row for each passage. Set ignore = true for it in survey.toml."
+    "holds counts for each {minutes} minutes, not the time of each vehicle. Its headings name no approach or "
+    "movement that is understood, so it is not read. Say what they mean under [sheets.counts.words] or "
+    "[sheets.counts.columns] in survey.toml, or set ignore = true for it."
 )
 FROM_EACH_GREEN = (
     "has times that start again in each cycle, as if counted from its green. Give the times on the video's clock; or "

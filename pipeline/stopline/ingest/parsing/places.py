@@ -16,6 +16,7 @@ from stopline.ingest.parsing.frames import fill
 from stopline.ingest.parsing.marks import fill_dittos, refuse_doubts
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
+from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, fold, plain
 
 _EVERY_LANE = ("all", "*", "全", "全車線")
@@ -71,8 +72,11 @@ def _share_a_clock(parts: list[Part]) -> list[Part]:
 
 
 def _site(part: Part, sheet: Sheet) -> str:
-    tab = part.table.tab if part.rule.tabs_are == "sites" else None
-    named = tab or part.rule.site or part.rule.defaults.get("site")
+    return default_site(part.rule, part.table.tab, sheet)
+
+
+def default_site(rule: SheetRule, tab: str | None, sheet: Sheet) -> str:
+    named = (tab if rule.tabs_are == "sites" else None) or rule.site or rule.defaults.get("site")
     return label(named or unicodedata.normalize("NFC", unpacked_name(sheet.path).stem), "site") or sheet.name
 
 
