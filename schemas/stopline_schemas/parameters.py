@@ -108,7 +108,7 @@ ASSUMED_END_GAIN = (2.0, -0.5, 3.5)  # s: the HCM's value, and the range that in
 # What the terminal shows without --all. Where a site has too many for one screen, the last of these go first.
 HEADLINES = (
     *("saturation_flow", "critical_gap", "follow_up_gap", "saturation_headway", "startup_lost_time", "pce_heavy"),
-    "pce_motorcycle",
+    "pcu",
     *("within_lane_delay", "priority_flow", "heavy_share", "motorcycle_share", "box_delay", "box_startup", "volume"),
     *("cycle", "displayed_green", "end_gain", "peak_hour_factor", "between_lane_share", "box_reach_share"),
 )

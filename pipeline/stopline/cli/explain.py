@@ -11,14 +11,16 @@ from stopline.cli.change_text import print_contrasts
 from stopline.cli.options import calibration_option, json_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.clock import clock_text
-from stopline.common.wording import group_label, interval, rounded, undetermined
-from stopline_schemas.parameters import PARAMETERS
+from stopline.common.wording import group_label, interval, label_of, rounded, undetermined
+from stopline_schemas.derived import SCREENED
+from stopline_schemas.parameters import AHEAD, PARAMETERS
 
-_SHOWN = 10
-_KEYS, _COUNT_KEYS = ("row", "lane", "cycle"), ("period", "lane", "vehicle_type")
+_SHOWN, _MOST_SCREENED = 10, 100
+_KEYS: tuple[str, ...] = ("row", "lane", "cycle")
+_COUNT_KEYS = ("period", "lane", "vehicle_type")
 # The column that is shown of each observation: the parameter's own, or else the first of these that it has.
 _OWN_MEASURES = {"cycle": "cycle_length", "end_gain": "last_passage", "sneakers": "sneakers"}
-_MEASURES = ("follow_up_gap", "gap", "first_passage", "headway", "position", "displayed_green", "count")
+_MEASURES = ("follow_up_gap", "gap", "displayed_green", "first_passage", "headway", "position", "count")
 
 
 @click.command()
@@ -40,7 +42,8 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
     if as_json:
         print_json(vars(found) | {"observations": rows, "inputs": inputs})
         return
-    say(f"{found.site}, calibration {found.calibration}. {PARAMETERS[name].label}. {PARAMETERS[name].meaning}")
+    label = label_of(row) if row and row["method"] == AHEAD else PARAMETERS[name].label
+    say(f"{found.site}, calibration {found.calibration}. {label}. {PARAMETERS[name].meaning}")
     if row:
         value = f"{rounded(name, row['value'])} {row['unit']} (95% interval {interval(name, row)})"
         value = f"not determined ({why})" if (why := undetermined(row)) else value
@@ -57,6 +60,9 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
     print_table(["Observations", "Count"], [[fate, f"{n:,}"] for fate, n in fates.most_common()], "<>")
     for used in (True, False):
         own = [row for row in rows if row["used"] == used]
+        screened = [row for row in own if row["left_out_for"] in SCREENED and not everything]
+        _print_rows(screened[:_MOST_SCREENED], "Screened out", name)
+        own = [row for row in own if everything or row["left_out_for"] not in SCREENED]
         _print_rows(own if everything else own[:_SHOWN], "Used" if used else "Left out", name)
     if not everything:
         say("\nAdd --all for every row, or --json for every column.", err=True)
@@ -68,6 +74,7 @@ def _print_rows(rows: list[dict[str, Any]], title: str, name: str) -> None:
         own = [row for row in rows if (row["file"], row["tab"]) == (file, tab)]
         counts = own[0].get("period") is not None
         keys, time = (_COUNT_KEYS, "start") if counts else (_KEYS, "video_time")
+        keys += ("seconds", "vehicle_type") if "stretch" in own[0] else ()
         measure = next(each for each in (_OWN_MEASURES.get(name, ""), *_MEASURES) if each in own[0])
         lines = [
             [

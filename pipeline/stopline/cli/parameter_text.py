@@ -22,6 +22,7 @@ from stopline.common.wording import (
 )
 from stopline.workflow.params import Listing
 from stopline_schemas.parameters import HEADLINES, PARAMETERS, WHY_PREFERRED
+from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 Row = dict[str, Any]
 MOST_SITES = 20  # beyond this, a line for each
@@ -64,7 +65,9 @@ def warn_stale(sites: Sequence[str]) -> None:
 
 
 def _is_main(row: Row) -> bool:
-    return row["lane"] is None and row["vehicle_type"] is None and row["preferred"] and row["name"] in HEADLINES
+    """Of the rows by type, only the PCUs that say more than a car's 1 and the heavy vehicles' PCE."""
+    whole = row["vehicle_type"] is None or (row["name"] == "pcu" and row["vehicle_type"] not in FOUR_WHEELERS)
+    return row["lane"] is None and whole and row["preferred"] and row["name"] in HEADLINES
 
 
 def _print_main(every: list[Row], notes: list[Row], answer: Answer | None, room: int) -> None:

@@ -13,7 +13,7 @@ from stopline.estimate.gap_curves import driver_clusters
 from stopline.estimate.gap_likelihood import fit_drivers
 from stopline.estimate.green_regression import greens_of
 from stopline.estimate.inference import Rows
-from stopline_schemas.parameters import AHEAD, BY_GREENS
+from stopline_schemas.parameters import AHEAD
 from stopline_schemas.settings import Settings
 
 
@@ -39,10 +39,10 @@ def _box(rows: Rows) -> dict[str, Any]:
     return {"box": _clustered(OLS(*_line(rows, "first_passage", "motorcycles")), rows["cycle"])}
 
 
-def _greens(rows: Rows) -> dict[str, Any]:
-    greens = greens_of(rows, Settings())
+def fit_greens(rows: Rows, settings: Settings) -> Any:
+    greens = greens_of(rows, settings)
     design = pd.DataFrame(greens.design, columns=greens.terms)
-    return {BY_GREENS: _clustered(OLS(pd.Series(greens.seconds, name="seconds"), design), greens.cycle)}
+    return _clustered(OLS(pd.Series(greens.seconds, name="seconds"), design), greens.cycle)
 
 
 def _logit(rows: Rows) -> dict[str, Any]:
@@ -56,7 +56,6 @@ def _logit(rows: Rows) -> dict[str, Any]:
 FITS: dict[str, Callable[[Rows], dict[str, Any]]] = {
     "free_intercept": _delays,
     **dict.fromkeys(("regression", AHEAD), _box),
-    BY_GREENS: _greens,
     "mle": lambda rows: {"mle": fit_drivers(rows)[0]},
     "siegloch": lambda rows: {"siegloch": OLS(*_line(rows, "gap", "entered")).fit(cov_type="HC1", use_t=True)},
     "logit": _logit,

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from math import sqrt
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,8 +10,7 @@ from scipy.special import fdtrc
 
 from stopline.common.clock import DATED, DAY
 from stopline.common.records import Estimate
-from stopline.common.wording import rounded
-from stopline.estimate.inference import Rows, t_quantile, widened
+from stopline.estimate.inference import Rows, widened
 from stopline_schemas.parameters import DESCRIPTIVE
 
 # These record the traffic and the signal of the hours that were coded, so they stand for no other day.
@@ -23,27 +20,20 @@ _LEAST_DF = 3  # with fewer, the interval of two recordings that differ a little
 _DIFFER_P = 0.05
 
 
-class Occasion(NamedTuple):
-    """An estimate from one recording or day alone; exactly for a mean, and otherwise to first order."""
-
-    label: str
-    value: float
-    ci_low: float
-    ci_high: float
-
-
-def label_occasions(table: pd.DataFrame, cycles: pd.DataFrame) -> np.ndarray | None:
-    """Each row's recording, with its date if that has several. None if no site has two occasions."""
-    names = [_COLUMN.sub("", name) for name in table["recording"].cat.categories]
-    recording, days = pd.factorize(pd.Index(names))[0].take(table["recording"].array.codes), _days(table, cycles)
-    changes = np.diff(recording) != 0 if days is None else (np.diff(recording) != 0) | (np.diff(days) != 0)
-    if not (changes & (np.diff(table["site"].array.codes) == 0)).any():
-        return None
-    labels = np.array(names, object).take(table["recording"].array.codes)
+def occasions_of(table: pd.DataFrame, cycles: pd.DataFrame) -> np.ndarray:
+    """Each row's recording, with its date if that has several."""
+    names = np.array([_COLUMN.sub("", name) for name in table["recording"].cat.categories], object)
+    labels, days = names.take(table["recording"].array.codes), _days(table, cycles)
     if days is None:
         return labels
-    several = pd.Series(days).groupby(recording).transform("nunique").to_numpy() > 1
+    several = pd.Series(days).groupby(labels).transform("nunique").to_numpy() > 1
     return np.where(several, labels + ", " + days.astype("datetime64[D]").astype(str).astype(object), labels)
+
+
+def may_have_several(table: pd.DataFrame, cycles: pd.DataFrame) -> bool:
+    """False where it is quick to see that each site has one occasion."""
+    site, recording = (np.diff(table[name].array.codes) != 0 for name in ("site", "recording"))
+    return bool((recording & ~site).any() or cycles["green"].max() >= DATED / 1000)
 
 
 def _days(table: pd.DataFrame, cycles: pd.DataFrame) -> np.ndarray | None:
@@ -77,20 +67,6 @@ def across_occasions(estimate: Estimate, rows: Rows) -> Estimate:
         "More of them would narrow it; more cycles would not."
     )
     return replace(found, warnings=(*found.warnings, note))
-
-
-def each_occasion(estimate: Estimate, rows: Rows) -> list[Occasion]:
-    found = []
-    for label, (share, influence) in _parts(estimate, rows).items():
-        clusters = len(influence)
-        value = estimate.value + float(influence.sum()) / share * sqrt(1 - 1 / estimate.clusters)
-        half = t_quantile(clusters - 1) * sqrt(clusters) * influence.std(ddof=1) / share if clusters > 1 else np.nan
-        found.append(Occasion(label, value, value - half, value + half))
-    return found
-
-
-def in_words(name: str, occasions: list[Occasion]) -> str:
-    return "; ".join(f"{each.label}: {rounded(name, each.value)}" for each in occasions)
 
 
 def _parts(estimate: Estimate, rows: Rows) -> Mapping[str, tuple[float, np.ndarray]]:

@@ -10,7 +10,7 @@ import pandas as pd
 from stopline.common.records import Group
 from stopline.estimate.family import Family
 from stopline.estimate.inference import Rows
-from stopline.estimate.occasions import label_occasions
+from stopline.estimate.occasions import may_have_several, occasions_of
 from stopline_schemas.settings import Settings
 
 _KEYS = ("site", "movement", "stream", "vehicle_type", "lane")
@@ -54,7 +54,8 @@ class Sampler:
 
     def _occasions(self, name: str) -> np.ndarray | None:
         if name not in self._labels:
-            self._labels[name] = label_occasions(self.tables[name], self.tables["cycles"])
+            own = self.tables[name], self.tables["cycles"]
+            self._labels[name] = occasions_of(*own) if may_have_several(*own) else None
         return self._labels[name]
 
     def _groups(self, name: str, by: tuple[str, ...]) -> np.ndarray:

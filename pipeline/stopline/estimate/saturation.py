@@ -28,7 +28,7 @@ from stopline_schemas.settings import Settings
 
 _POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit
 _USUAL_HEADWAYS = (1.3, 4.5)
-_DOUBT = 1.5  # the doubtful headways that were left out are as uncertain as those that were kept
+_DOUBT = 2.0  # the doubtful headways that were left out are as uncertain as those that were kept
 NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
 
 

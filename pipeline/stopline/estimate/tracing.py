@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stopline.common.records import KEYS
+from stopline.common.records import KEYS, Estimate, Group
 from stopline.estimate.family import Family
 from stopline.estimate.gap_likelihood import driver_intervals, fit_drivers
 from stopline.estimate.inference import Rows, regress
 from stopline.estimate.lags import SHIFTS, as_judged, fit_shifted, waits
-from stopline.estimate.sites import FAMILIES
+from stopline.estimate.occasions import occasions_of
+from stopline.estimate.sites import FAMILIES, estimate_sites
 from stopline_schemas.settings import Settings
+from stopline_schemas.sites import SiteFacts
 
 Row = Mapping[str, Any]  # of the view `parameters`
 
@@ -25,6 +28,26 @@ class Evidence:
     parameters: Sequence[Row]
     tables: Mapping[str, pd.DataFrame]
     settings: Settings
+    facts: SiteFacts
+
+    def by_occasion(self, row: Row) -> dict[str, Row]:
+        """The same pooled estimate from each recording or day alone. Empty unless several give one."""
+        found = {
+            label: vars(estimate)
+            for label, estimates in self._alone.items()
+            for group, estimate in estimates
+            if estimate.name == row["name"] and estimate.preferred and list(group[1:]) == [row[key] for key in KEYS]
+        }
+        return found if len(found) > 1 else {}
+
+    @cached_property
+    def _alone(self) -> dict[str, list[tuple[Group, Estimate]]]:
+        labels = {name: occasions_of(table, self.tables["cycles"]) for name, table in self.tables.items()}
+        every, site, found = sorted({*labels["headways"], *labels["gaps"]}), self.parameters[0]["site"], {}
+        for label in every if len(every) > 1 else ():
+            own = {name: table[labels[name] == label].reset_index(drop=True) for name, table in self.tables.items()}
+            found[label] = estimate_sites(own, self.settings, {site: self.facts})[site].estimates
+        return found
 
     def beside(self, row: Row, name: str, method: str | None = None) -> Row | None:
         """Another estimate of the same lanes, movement and stream: the preferred one, unless `method` is given."""

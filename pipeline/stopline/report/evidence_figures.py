@@ -1,6 +1,6 @@
 """Figures of the observations behind a site's parameters. Each takes the rows that an estimate used."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtr
 
-from stopline.report.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, new_figure
+from stopline.common.wording import label_of, undetermined
+from stopline.report.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, literal, new_figure
+from stopline_schemas.parameters import AHEAD
 
 Row = Mapping[str, Any]  # of the parameters
 _SIZE = (4.8, 3.3)
@@ -45,8 +47,38 @@ def headway_by_motorcycles(rows: pd.DataFrame, intercept: float, delays: Mapping
     return _finished(figure, axes, headroom=1.25)
 
 
+def saturated_time(rows: pd.DataFrame, pcus: Sequence[Row]) -> Figure:
+    """Were the PCUs exact and the drivers alike, every stretch would lie on one line through the origin."""
+    figure, axes = _figure("Traffic in the stretch (PCU)", "Saturated time (s)")
+    value = rows["vehicle_type"].astype(str).map({row["vehicle_type"]: row["value"] for row in pcus}).fillna(1.0)
+    stretches = rows.assign(pcu=rows["count"] * value).groupby("stretch").agg({"pcu": "sum", "seconds": "first"})
+    _scatter(axes, stretches["pcu"], stretches["seconds"], BLUE, "o", spread=0, alpha=0.7)
+    ends, slope = np.array([0, stretches["pcu"].max()]), stretches["seconds"].sum() / stretches["pcu"].sum()
+    label = "\n".join(f"{literal(row['vehicle_type'])}: {row['value']:z.2f}" for row in pcus if not undetermined(row))
+    axes.plot(ends, slope * ends, color=VERMILION, label=label or "No PCU is determined")
+    return _finished(figure, axes, headroom=1.1)
+
+
+def by_occasion(whole: Row, alone: Mapping[str, Row]) -> Figure:
+    """Each with its own interval, against that of the whole survey."""
+    figure, axes = new_figure(_SIZE[0], max(_SIZE[1], 1 + 0.22 * len(alone)))
+    axes.axvspan(whole["ci_low"], whole["ci_high"], color=VERMILION, alpha=0.15, linewidth=0)
+    axes.axvline(whole["value"], color=VERMILION, linestyle="--", label="All together")
+    for place, own in enumerate(alone.values()):
+        if not undetermined(own):
+            axes.plot([own["ci_low"], own["ci_high"]], [place, place], color=BLUE)
+            axes.plot(own["value"], place, "o", color=BLUE)
+    axes.set_yticks(range(len(alone)), [literal(label if len(label) <= 28 else f"…{label[-27:]}") for label in alone])
+    axes.set(xlabel=f"{label_of(whole)} ({whole['unit']})", ylim=(len(alone) - 0.5, -1.2))
+    axes.legend(loc="upper right")
+    return figure
+
+
 def box_discharge(rows: pd.DataFrame, slope: Row, intercept: Row, covariance: np.ndarray) -> Figure:
-    figure, axes = _figure("Motorcycles in the box, $N_{BW}$", "Green to first four-wheeler, $l_B$ (s)")
+    figure, axes = _figure(
+        "Motorcycles ahead of the queue" if slope["method"] == AHEAD else "Motorcycles in the box, $N_{BW}$",
+        "Green to first four-wheeler, $l_B$ (s)",
+    )
     _scatter(axes, rows["motorcycles"], rows["first_passage"], BLUE, "o", spread=0.08, alpha=0.7)
     counts = np.linspace(0, rows["motorcycles"].max(), 40)
     line, design = intercept["value"] + slope["value"] * counts, np.column_stack([np.ones(40), counts])

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from stopline.common.wording import undetermined
+from stopline.common.wording import label_of, rounded, undetermined
 from stopline.report import capacity_figures
 from stopline.report import evidence_figures as draw
 from stopline.report.style import write_figure
+from stopline_schemas.parameters import BY_GREENS
 from stopline_schemas.settings import Settings
 
 Row = Mapping[str, Any]
 _MOST_LANES = 5
+_BY_OCCASION = ("saturation_flow", "critical_gap")
 
 
 class Evidence(Protocol):
@@ -30,6 +32,7 @@ class Evidence(Protocol):
     def beside(self, row: Row, name: str, method: str | None = None) -> Row | None: ...
     def used(self, row: Row, name: str | None = None, method: str | None = None) -> pd.DataFrame: ...
     def regression(self, row: Row, response: str, *terms: str) -> tuple[np.ndarray, np.ndarray]: ...
+    def by_occasion(self, row: Row) -> Mapping[str, Row]: ...
     def critical_gaps(self, row: Row) -> tuple[float, float]: ...
 
 
@@ -52,7 +55,19 @@ def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
             name, caption, drawn = _FIGURES[row["name"]]
             if figure := drawn(evidence, row):
                 caption += ". The estimate is not determined" * bool(undetermined(row))
-                yield Exhibit(name, " across ".join(filter(None, [row["movement"], row["stream"]])), caption, figure)
+                yield Exhibit(name, _place(row), caption, figure)
+    for row in (row for row in evidence.parameters if row["lane"] is None and row["preferred"]):
+        if row["name"] in _BY_OCCASION and (alone := evidence.by_occasion(row)):
+            values = "; ".join(
+                f"{label}: {'not determined' if undetermined(own) else rounded(row['name'], own['value'])}"
+                for label, own in alone.items()
+            )
+            caption = f"{label_of(row)} in each recording or day ({values})"
+            yield Exhibit(f"{row['name']}_by_recording", _place(row), caption, draw.by_occasion(row, alone))
+
+
+def _place(row: Row) -> str:
+    return " across ".join(filter(None, [row["movement"], row["stream"]]))
 
 
 def capacity_exhibits(
@@ -76,7 +91,9 @@ def capacity_exhibits(
         yield Exhibit("volumes", "", "Volumes over time", capacity_figures.volumes(counted))
 
 
-def _by_position(evidence: Evidence, t_s: Row) -> Figure:
+def _by_position(evidence: Evidence, t_s: Row) -> Figure | None:
+    if t_s["method"] == BY_GREENS:
+        return None
     rows = evidence.used(t_s, "startup_lost_time")
     return draw.headway_by_position(rows, t_s, evidence.settings.first_saturated_position)
 
@@ -96,6 +113,12 @@ def _box(evidence: Evidence, slope: Row) -> Figure | None:
         evidence.regression(slope, "first_passage", "motorcycles")[1],
     )
     return draw.box_discharge(evidence.used(slope), slope, startup, covariance) if startup else None
+
+
+def _greens(evidence: Evidence, pcu: Row) -> Figure | None:
+    keys = ("name", "lane", "movement")
+    pcus = [row for row in evidence.parameters if all(row[key] == pcu[key] for key in keys)]
+    return draw.saturated_time(evidence.used(pcu), pcus) if pcu == pcus[0] else None  # one figure shows them all
 
 
 def _tail_times(evidence: Evidence, row: Row) -> Figure:
@@ -125,7 +148,8 @@ _FIGURES = {
         ("within_lane_delay", "between_lane_delay"),
         ("headway_by_motorcycles", "Headway against the motorcycles in it", _by_motorcycles),
     ),
-    "box_delay": ("box_discharge", "The first four-wheeler behind the box", _box),
+    "box_delay": ("box_discharge", "The first four-wheeler behind the motorcycles", _box),
+    "pcu": ("saturated_time", "Each green's saturated time against its traffic", _greens),
     "heavy_spacing": ("tail_times", "Spacing and occupancy by vehicle pair", _tail_times),
     "critical_gap": ("gap_curves", "Accepted and rejected gaps", _gap_curves),
     "follow_up_gap": ("follow_up_gaps", "Follow-up gaps", _follow_ups),

@@ -14,7 +14,6 @@ from stopline.store import connection, queries, recipes
 from stopline.store.observations import derived_tables, skipped_rows
 from stopline.workflow.results import PathName
 from stopline_schemas.parameters import PARAMETERS
-from stopline_schemas.settings import Settings
 
 _ORIGIN = ["file", "tab", "row", "video_time"]
 
@@ -70,10 +69,10 @@ def fits(
 ) -> dict[str, Any]:
     """The fitted models by name, of those that the site supports; pooled over lanes unless `lane` is given.
 
-    `free_intercept`, `fixed_headway`, `box`, `logit` and `siegloch` are statsmodels results with clustered or robust
-    errors. `mle` has `mu`, `sigma`, `mean` and `sd`.
+    `free_intercept`, `fixed_headway`, `box`, `green_regression`, `logit` and `siegloch` are statsmodels results with
+    clustered or robust errors. `mle` has `mu`, `sigma`, `mean` and `sd`.
     """
-    from stopline.estimate.fitted import FITS  # statsmodels takes seconds to import
+    from stopline.estimate.fitted import FITS, fit_greens  # statsmodels takes seconds to import
 
     with connection.reading(Path(out)) as db:
         evidence = evidence_of(db, queries.chosen_numbers(db, site, calibration)[0])
@@ -82,6 +81,10 @@ def fits(
     for method, fit in FITS.items():
         if own := [row for row in rows if row["method"] == method]:
             found |= fit(evidence.sample(_only_group(own)))
+    pcus = [row for row in evidence.parameters if row["name"] == "pcu" and row["lane"] == lane]
+    if len({row["movement"] for row in pcus if movement in (None, row["movement"])}) == 1:
+        row = next(row for row in pcus if movement in (None, row["movement"]))
+        found[row["method"]] = fit_greens(evidence.sample(row), evidence.settings)
     return found
 
 
@@ -110,6 +113,8 @@ def explain(
         inputs, skipped = queries.view(db, "calibration_inputs", [number]), skipped_rows(db, [number])
     labels = {"lane": lane, "movement": movement, "stream": stream, "vehicle_type": vehicle_type}
     named = [row for row in evidence.parameters if row["name"] == name and _fits(row, labels)]
+    if name == "pcu" and not vehicle_type and (types := _types_with_a_pcu(evidence.parameters)):
+        raise UsageError(f"{site} has a pcu for {', '.join(types)}. Name one with --vehicle-type.")
     chosen = [row for row in named if (row["method"] == method if method else row["preferred"])]
     if method and not chosen:
         raise DataError(f'{site} has no {name} by "{method}". {suggest(method, [row["method"] for row in named])}')
@@ -128,8 +133,8 @@ def explain(
 
 
 def evidence_of(db: connection.Connection, number: int) -> Evidence:
-    settings = Settings.model_validate_json(recipes.recipe_of(db, number).settings)
-    return Evidence(queries.parameter_rows(db, [number]), derived_tables(db, [number]), settings)
+    settings, facts = recipes.ingredients([recipes.recipe_of(db, number)])
+    return Evidence(queries.parameter_rows(db, [number]), derived_tables(db, [number]), settings, *facts.values())
 
 
 def _calibration_with(name: str, db: connection.Connection, numbers: Sequence[int]) -> int:
@@ -140,6 +145,10 @@ def _calibration_with(name: str, db: connection.Connection, numbers: Sequence[in
     if len(having) != 1:
         raise UsageError(f"Name a site with --site. With {name}: {', '.join([*having.values()][:12]) or 'none'}.")
     return next(iter(having))
+
+
+def _types_with_a_pcu(rows: Sequence[Row]) -> list[str]:
+    return sorted({row["vehicle_type"] for row in rows if row["name"] == "pcu"})
 
 
 def _fits(row: Row, labels: Mapping[str, str | None]) -> bool:

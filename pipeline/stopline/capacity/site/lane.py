@@ -41,7 +41,7 @@ def effective_green(lane: Lane, own: Inputs) -> Values:
 
 def headway(own: Inputs, part: str = "mixed") -> Values:
     """The surveyed headway, with what a change in the heavy and motorcycle shares adds to it."""
-    return np.maximum(own[f"{part}_headway"] + _added_by_mix(own, "") - _added_by_mix(own, "surveyed_"), 0.5)
+    return np.maximum(own[f"{part}_headway"] + _added_by_mix(own, "") - _added_by_mix(own, "surveyed_"), 0.15)
 
 
 def _added_by_mix(own: Inputs, which: str) -> Values:

@@ -94,7 +94,11 @@ def _faults(vehicles: Discharge, plainly: Codes, unlimited: Codes, lanes: Lanes,
     values = _best_model(_sample(vehicles, ratio, telling, pair & saturated), inferred, lane_free)
     places = _places(vehicles)
     broken, missed = (each[places] for each in mixture.posterior(_sample(vehicles, ratio, telling, pair), values))
-    if inferred and not vehicles.by_regression[0] and not _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated):
+    if (
+        inferred
+        and not vehicles.by_regression[0]
+        and not _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
+    ):
         broken = np.zeros(len(broken))
 
     hidden = REASON["missed or heavy" if unclassified else "missed vehicle"]

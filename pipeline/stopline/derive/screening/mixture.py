@@ -90,7 +90,10 @@ def fit(sample: Sample, ranges: Ranges, start: Mapping[str, float], long_tail: b
     low, first, high = np.array([*ranges.values()], float).T
     first = np.array([start.get(name, own) for name, own in zip(ranges, first, strict=True)])
     scale = np.array(
-        [0.01 if name in ("stalls", "missed", "mean", "spread", "other_mean", "other_spread") else 0.2 for name in ranges]
+        [
+            0.01 if name in ("stalls", "missed", "mean", "spread", "other_mean", "other_spread") else 0.2
+            for name in ranges
+        ]
     )
     nudges = np.vstack([np.zeros(len(ranges)), _STEP * np.eye(len(ranges))])
 
