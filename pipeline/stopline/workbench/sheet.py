@@ -95,6 +95,8 @@ def options() -> Any:
 
 @pages.post("/ignore")
 def ignore() -> Any:
+    if not folder().path(request.args["name"]).is_file():
+        abort(404)
     keys = {"ignore": request.form["ignore"] == "yes"}
     describe_sheet(folder(), request.args["name"], keys, request.form.getlist("tab"))
     return _saved()

@@ -8,7 +8,8 @@ from stopline.workbench import forms
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workbench.watcher import watcher
-from stopline.workflow.describe import describe_site, read_editable, survey_file
+from stopline.workflow.describe import describe_site, survey_file
+from stopline.workflow.toml_editing import read_editable
 from stopline_schemas.sheets import Survey
 from stopline_schemas.sites import Conflict, SiteFacts
 

@@ -9,8 +9,8 @@ import tomlkit
 
 from stopline.common.errors import DataError, UsageError
 from stopline.store import connection
-from stopline.workflow.describe import editing, read_editable
 from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.toml_editing import editing, read_editable
 from stopline_schemas.exclusions import KNOWN_BY, Exclusion, Exclusions, exclusions_of
 
 _LONGEST_REASON = 500

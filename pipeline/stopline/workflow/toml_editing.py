@@ -1,0 +1,107 @@
+"""Change a TOML file that a person wrote, keeping its comments."""
+
+import re
+import threading
+import tomllib
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from contextlib import contextmanager, suppress
+from difflib import SequenceMatcher
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from pydantic import BaseModel, ValidationError
+from tomlkit.items import AoT
+
+from stopline.common.errors import DataError, UsageError
+from stopline.common.toml_files import Model, faults, read_toml
+from stopline.workflow.folder import replacing
+
+_one_at_a_time = threading.Lock()
+_TABLE = re.compile(r"^(?:[ \t]*#.*\n)*[ \t]*\[\[?\s*(\w+)[^=\n]*\]", re.MULTILINE)  # with the comments above it
+
+
+def read_editable(path: Path, model: type[Model]) -> Model:
+    """A file that does not exist is an empty one."""
+    try:
+        return read_toml(path, model) if path.exists() else model()
+    except DataError as error:
+        raise DataError(f"{path.name} must be mended in a text editor first: {error}") from None
+
+
+@contextmanager
+def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument]:
+    """Nothing is written unless the result fits the model, and reads back as it was meant."""
+    with _one_at_a_time:
+        read_editable(path, model)
+        old = path.read_bytes() if path.exists() else b""
+        written = old.decode("utf-16" if old[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        before = _like_tables_together(written.replace("\r\n", "\n"))
+        document = tomlkit.parse(before)
+        yield document
+        try:
+            model.model_validate(meant := document.unwrap())
+        except ValidationError as error:
+            raise UsageError(" ".join(faults(error, model))) from None
+        text = _with_every_comment(before, tomlkit.dumps(document))
+        if _contents(text) != _contents(tomlkit.dumps(meant)):
+            raise DataError(f"{path.name} is laid out in a way that this cannot be added to. Use a text editor.")
+        if _contents(text) != _contents(before):
+            with replacing(path) as file:
+                file.write(text.replace("\n", "\r\n" if "\r\n" in written else "\n").encode())
+
+
+def merge(table: MutableMapping[str, Any], keys: Mapping[str, Any]) -> None:
+    """None removes a key. A value that stays the same is not touched, so it keeps its spelling."""
+    for key, value in keys.items():
+        if value is None:
+            table.pop(key, None)
+        elif isinstance(value, Mapping) and key in table:
+            merge(table[key], value)
+        elif isinstance(value, Mapping):
+            table.update(without_blanks({key: value}))
+        elif isinstance(table.get(key), AoT) and value:
+            _merge_tables(table[key], value)
+        elif table.get(key) != value:
+            table[key] = value
+
+
+def without_blanks(keys: Mapping[str, Any]) -> dict[str, Any]:
+    inner = {key: without_blanks(value) if isinstance(value, Mapping) else value for key, value in keys.items()}
+    return {key: value for key, value in inner.items() if value not in (None, {})}
+
+
+def _merge_tables(tables: AoT, wanted: Sequence[Mapping[str, Any]]) -> None:
+    """Those that stay are changed in place, so that their comments stay with them."""
+    while len(tables) > len(wanted):
+        del tables[next((at for at, table in enumerate(tables) if table.unwrap() not in wanted), len(tables) - 1)]
+    for table, keys in zip(tables, wanted, strict=False):
+        merge(table, {**dict.fromkeys(table), **keys})
+    tables.extend(wanted[len(tables) :])
+
+
+def _contents(text: str) -> dict[str, Any] | None:
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(text)
+    return None
+
+
+def _like_tables_together(text: str) -> str:
+    """Where `[[sheets]]` lie on both sides of another table, tomlkit would gather them and strand their comments."""
+    tables = list(_TABLE.finditer(text))
+    if not tables or tomlkit.dumps(tomlkit.parse(text)) == text:
+        return text
+    kinds: dict[str, str] = {}
+    for table, end in zip(tables, [*(each.start() for each in tables[1:]), None], strict=True):
+        kinds[table[1]] = kinds.get(table[1], "") + text[table.start() : end].rstrip() + "\n\n"
+    gathered = text[: tables[0].start()] + "".join(kinds.values())[:-1]
+    return gathered if _contents(gathered) == _contents(text) else text
+
+
+def _with_every_comment(before: str, after: str) -> str:
+    """tomlkit removes a table together with the comments below it, which are often about the next."""
+    old, new, lines = before.split("\n"), after.split("\n"), []
+    for _, old_start, old_end, start, end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        lost = [line for line in old[old_start:old_end] if line.lstrip().startswith("#") and line not in new]
+        lines += [*new[start:end], *lost]
+    return "\n".join(lines)
