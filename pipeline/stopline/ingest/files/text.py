@@ -40,7 +40,12 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
         raise DataError("is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx.")
     spaced = _is_spaced(lines, rule)
     heads = {mark: _head(lines, mark) for mark in _DELIMITERS if mark == "\t" or mark in "".join(lines)}
-    delimiter = max(heads, key=lambda mark: (max(map(names.count, heads[mark][0]), default=0), _splits(heads[mark][0])))
+    marks = [mark for mark in heads if _splits(heads[mark][0])] or ["\t"]
+    delimiter = (
+        marks[0]
+        if len(marks) == 1 and _splits(heads[marks[0]][0]) > len(lines) / 2
+        else max(heads, key=lambda mark: (max(map(names.count, heads[mark][0]), default=0), _splits(heads[mark][0])))
+    )
     head, ends = heads[delimiter]
     if spaced:
         delimiter, head, ends = "\t", [line.split() for line in lines], list(range(1, len(lines) + 1))

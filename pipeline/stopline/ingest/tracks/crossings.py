@@ -70,8 +70,8 @@ def _of_segment(paths: Paths, x: np.ndarray, y: np.ndarray, start: np.ndarray, e
     )
 
 
-def once_each(crossings: pd.DataFrame) -> pd.DataFrame:
-    """A track that crosses again and again goes the way that it goes most, or first; and leaves at the last of them."""
-    ways = crossings.groupby("track")["way"]
-    way = np.sign(2 * ways.transform("sum") + ways.transform("first"))
-    return crossings[crossings["way"] == way].drop_duplicates("track", keep="last")
+def once_each(tracks: np.ndarray, ways: np.ndarray) -> np.ndarray:
+    """The crossings to keep. A track goes the way that it crosses most, or else first; and leaves at the last of them."""
+    _, firsts, own = np.unique(tracks, return_index=True, return_inverse=True)
+    kept = np.flatnonzero(ways == np.sign(2 * np.bincount(own, ways) + ways[firsts])[own])
+    return kept[np.diff(tracks[kept], append=-1) != 0]

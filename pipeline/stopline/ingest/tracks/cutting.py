@@ -29,10 +29,12 @@ class Cut:
 def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
     """As yet with neither movements nor waits, and with a passage for each line that a track crosses."""
     each = [_of_gate(paths, gate) for gate in gates]
-    crossings = pd.concat([own.assign(gate=at) for at, (own, _) in enumerate(each)], ignore_index=True)
+    crossings = pd.concat([own for own, _ in each], ignore_index=True)
+    crossings["gate"] = np.repeat(range(len(gates)), [len(own) for own, _ in each])
     crossings["site"] = np.array([gate.site for gate in gates], object)[crossings["gate"]]
     crossings["kind"] = np.array([gate.line.kind for gate in gates], object)[crossings["gate"]]
-    crossings["recording"] = paths.tracks["recording"].to_numpy()[crossings["track"]]
+    for name in ("recording", "road_user"):
+        crossings[name] = paths.tracks[name].array.take(crossings["track"])
     passages = time_crossings(paths, _counting(crossings, "stop"), point)
     passages["time"] = passages["moved_off"].fillna(passages["front"])
     return Cut(paths, gates, [way for _, way in each], crossings, passages.sort_values("time", kind="stable"))
@@ -40,19 +42,17 @@ def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
 
 def _of_gate(paths: Paths, gate: Gate) -> tuple[pd.DataFrame, int]:
     crossings = find_crossings(paths, gate)
-    crossings["road_user"] = paths.tracks["road_user"].to_numpy()[crossings["track"]]
-    crossings = crossings[crossings["road_user"].isin(gate.line.classes or ROAD_USERS)]
-    on = crossings["beside"] == 0
+    tracks, ways, on = crossings["track"].to_numpy(), crossings["way"].to_numpy(), crossings["beside"].to_numpy() == 0
+    kept = paths.are(*(gate.line.classes or ROAD_USERS))[tracks]
+    way = 0
     if gate.line.kind == "stop":
-        crossings = pd.concat([once_each(crossings[on]), crossings[~on]])
-        on = crossings["beside"] == 0
-    motors = on & crossings["road_user"].isin(MOTOR_VEHICLES)
+        kept[np.delete(np.flatnonzero(on), once_each(tracks[on], ways[on]))] = False
+        way = int(np.sign(ways[kept & on & paths.are(*MOTOR_VEHICLES)[tracks]].sum()))
+    either = (way == 0) | paths.are("pedestrian")[tracks]
     if gate.line.towards:
-        way = int(np.sign(normal(gate.points[0], gate.points[-1]) @ gate.line.towards))
-        return crossings.assign(forward=crossings["way"] == way), way
-    way = int(np.sign(crossings["way"][motors].sum())) if gate.line.kind == "stop" else 0
-    either = (way == 0) | (crossings["road_user"] == "pedestrian")
-    return crossings.assign(forward=either | (crossings["way"] == way)), way
+        way, either = int(np.sign(normal(gate.points[0], gate.points[-1]) @ gate.line.towards)), False
+    crossings["forward"] = either | (ways == way)
+    return crossings[kept], way
 
 
 def _counting(crossings: pd.DataFrame, kind: str) -> pd.DataFrame:
@@ -85,8 +85,8 @@ def _with_waits(cut: Cut, passages: pd.DataFrame, point: str, sites: Mapping[str
     lanes = np.array([gate.lane for gate in cut.gates], object)[passages["gate"]]
     passages = passages.assign(lane=lanes, queued=False, arrival_time=np.nan)
     lane = ["site", "recording", "lane"]
-    for _, own in passages[passages["road_user"] != "pedestrian"].groupby(lane):
-        passages.loc[own.index, "queued"] = stood_in_queue(own)
+    vehicles = passages[passages["road_user"] != "pedestrian"]
+    passages.loc[vehicles.index, "queued"] = vehicles.groupby(lane)["stood_at"].transform(stood_in_queue).astype(bool)
     cars = passages[passages["road_user"].isin(FOUR_WHEELERS)]
     cars = cars.assign(leader_time=cars.groupby(lane)["time"].shift(), movement=cars["movement"].fillna("through"))
     turners = []

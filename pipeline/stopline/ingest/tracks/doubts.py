@@ -23,15 +23,14 @@ _CLOSE_BEHIND_MS = 4_000
 
 def faulty_lines(cut: Cut) -> Iterator[tuple[str, bool]]:
     """Each message, and whether it is an error."""
-    paths = cut.paths
     on = cut.crossings[cut.crossings["beside"] == 0]
+    gates, forward, motor = on["gate"].to_numpy(), on["forward"].to_numpy(), cut.paths.are(*MOTOR_VEHICLES)[on["track"]]
     for at, gate in enumerate(cut.gates):
-        own = on[on["gate"] == at]
-        motors = own[own["road_user"].isin(MOTOR_VEHICLES)]
-        against = int((~motors["forward"]).sum())
-        if not own["forward"].any():
+        own, motors = forward[gates == at], forward[(gates == at) & motor]
+        against = np.count_nonzero(~motors)
+        if not own.any():
             # The pedestrians of a survey may have a file of their own, under the same lines as its vehicles.
-            expected = paths.tracks["road_user"].isin(gate.line.classes or MOTOR_VEHICLES).any()
+            expected = cut.paths.are(*(gate.line.classes or MOTOR_VEHICLES)).any()
             if expected or cut.passages.empty:
                 yield (
                     _uncrossed(cut, gate, len(own)),
@@ -105,19 +104,18 @@ def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
         if gates[at].lane != gates[kept].lane and not gates[kept].line.movement:
             advice = "It counts once, at the first. If both should count it, give them different sites."
             yield about(own, f"crosses {gates[kept].name} and then {gates[at].name}", advice)
-    for at, own in passages.groupby("gate"):
-        walkers = own[own["road_user"] == "pedestrian"]
-        if 0 < len(walkers) < len(own) and not gates[at].line.classes:
+    for at, walkers in passages[passages["road_user"] == "pedestrian"].groupby("gate"):
+        if len(walkers) < (passages["gate"] == at).sum() and not gates[at].line.classes:
             advice = (
                 "Turners are taken to give way to it. Set the line's classes, to count only vehicles or only people."
             )
             yield about(walkers, f"crosses {gates[at].name} on foot", advice)
-        if _queue_leaves_the_view(cut, own[own["road_user"].isin(MOTOR_VEHICLES)]):
-            yield (
-                f"has queues at {gates[at].name} that reach back to where the tracks begin. Those who stood out of "
-                'view are not marked queued. To have queues inferred instead, set queued = "" under [sheets.columns].',
-                None,
-            )
+    for at in _queues_out_of_view(cut):
+        yield (
+            f"has queues at {gates[at].name} that reach back to where the tracks begin. Those who stood out of view "
+            'are not marked queued. To have queues inferred instead, set queued = "" under [sheets.columns].',
+            None,
+        )
     if len(own := lost_before_an_exit(cut)):
         yield about(own, "reaches no exit line", "It has no movement, unless all the others in its lane have the same.")
     if cut.judged:
@@ -132,8 +130,11 @@ def lost_before_an_exit(cut: Cut) -> pd.DataFrame:
     return passages[expected & passages["movement"].isna() & (passages["road_user"] != "pedestrian")]
 
 
-def _queue_leaves_the_view(cut: Cut, own: pd.DataFrame) -> bool:
-    first = cut.paths.first[own["track"]]
+def _queues_out_of_view(cut: Cut) -> list[int]:
+    """The gates at which, several times, one who stood at the edge of view is closely followed by one who did not."""
+    own = cut.passages[cut.paths.are(*MOTOR_VEHICLES)[cut.passages["track"]]]
+    first, lanes = cut.paths.first[own["track"]], own.groupby("gate")
     at_the_edge = cut.paths.distance(own["still"].to_numpy(), cut.paths.x[first], cut.paths.y[first]) < _EDGE_OF_VIEW
-    followed = ~own["queued"].shift(-1, fill_value=True) & (own["time"].diff(-1) > -_CLOSE_BEHIND_MS)
-    return int((own["queued"] & at_the_edge & followed).sum()) >= 3
+    followed = ~lanes["queued"].shift(-1, fill_value=True) & (lanes["time"].diff(-1) > -_CLOSE_BEHIND_MS)
+    times = (own["queued"] & at_the_edge & followed).groupby(own["gate"]).sum()
+    return times.index[times >= 3].tolist()

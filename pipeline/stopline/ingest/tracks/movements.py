@@ -23,6 +23,8 @@ def joined(passages: pd.DataFrame, crossings: pd.DataFrame, gates: Sequence[Gate
 
 def exits_taken(paths: Paths, passages: pd.DataFrame, exits: pd.DataFrame, gates: Sequence[Gate]) -> pd.DataFrame:
     """By passage, the last `exit` that it crossed before any other junction, and its `turn` in degrees to the left."""
+    if exits.empty:
+        return pd.DataFrame(columns=["gate", "exit", "turn"], index=passages.index[:0], dtype=float)
     at = exits["point"].to_numpy()
     dx, dy = paths.heading(paths.away(at, -1, _CLEAR_OF_THE_LINE), paths.away(at + 1, 1, _CLEAR_OF_THE_LINE))
     following = passages.sort_values("time").groupby("track")["time"].shift(-1)

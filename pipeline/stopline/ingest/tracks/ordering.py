@@ -10,7 +10,7 @@ from stopline.common.wording import counted
 from stopline.ingest.parsing.cells import mapping, word_reader
 from stopline.ingest.parsing.times import Unreadable
 from stopline.ingest.tracks.formats import Source
-from stopline.ingest.tracks.paths import Paths
+from stopline.ingest.tracks.paths import STILL_MS, Paths
 from stopline.ingest.tracks.positions import Positions
 from stopline.ingest.tracks.scale import find_scale, fitting_lengths
 from stopline_schemas.columns import PASSAGES
@@ -118,11 +118,13 @@ def _in_order(source: Source, positions: Positions, classes: pd.Categorical) -> 
 
 
 def _sorted(owner: np.ndarray, time: np.ndarray) -> np.ndarray:
-    """One sort of one key is several times quicker than a sort by two."""
-    span = int(np.ptp(time)) + 1
-    if (int(owner.max()) + 1) * span >= 2**62:
-        return np.lexsort((time, owner))
-    return np.argsort(owner * span + (time - time.min()).astype(np.int64))
+    """Most files have each track in time order, and NumPy sorts small whole numbers in one pass."""
+    order = np.argsort(owner.astype(np.uint16) if owner.max() < 2**16 else owner, kind="stable")
+    falls = np.flatnonzero(np.diff(time[order]) < 0)
+    if (owner[order[falls]] != owner[order[falls + 1]]).all():
+        return order
+    order = np.argsort(time)
+    return order[_sorted(owner[order], time[order])]
 
 
 def _check_step(source: Source, positions: Positions, step: float, points_a_track: float) -> None:
@@ -148,12 +150,14 @@ def _changes_hands(paths: Paths) -> np.ndarray:
     gap, squared = np.diff(paths.time), np.diff(paths.x) ** 2 + np.diff(paths.y) ** 2
     odd = np.flatnonzero((gap > max(1000, 2.5 * paths.step)) | (squared > _JUMP**2))
     odd = odd[paths.track[odd] == paths.track[odd + 1]]
+    if not len(odd):
+        return odd
     gap, distance = gap[odd], np.sqrt(squared[odd])
     dx, dy = paths.heading(odd, odd + 1)
     before = paths.heading(paths.away(odd, -1, _SAME_PLACE), odd)
     after = paths.heading(odd + 1, paths.away(odd + 1, 1, _SAME_PLACE))
     onward = (dx * before[0] + dy * before[1] >= 0) & (dx * after[0] + dy * after[1] >= 0)
-    stood = (paths.last_still(odd) >= paths.later(odd, -4000)) & (distance < 10 * _SAME_PLACE)
+    stood = (paths.last_still(odd) >= paths.earlier(odd, 2 * STILL_MS)) & (distance < 10 * _SAME_PLACE)
     stayed = (distance < _SAME_PLACE) & (before[0] * after[0] + before[1] * after[1] >= 0)
     patience = np.where(stood | stayed, _LONGEST_HIDDEN_STANDING_MS, _LONGEST_HIDDEN_MS)
     return odd[~((onward | stayed) & (gap <= patience) & (distance <= _JUMP + _FASTEST * gap / 1000))]

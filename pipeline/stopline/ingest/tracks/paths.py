@@ -33,22 +33,31 @@ class Paths:
         return self.tracks["last"].to_numpy()
 
     @cached_property
-    def _clock(self) -> np.ndarray:
-        """Times that rise through all the tracks."""
-        return self.time - self.time.min() + self.track * (np.ptp(self.time) + 10 * STILL_MS)
+    def _road_users(self) -> tuple[np.ndarray, pd.Index]:
+        return pd.factorize(self.tracks["road_user"])
 
-    def later(self, points: np.ndarray, milliseconds: float) -> np.ndarray:
-        """The point of the same track that comes so much later, or the nearest that it has."""
-        found = np.searchsorted(self._clock, self._clock[points] + milliseconds)
-        return found.clip(self.first[self.track[points]], self.last[self.track[points]])
+    def are(self, *classes: str) -> np.ndarray:
+        """For each track, whether it is of one of these classes."""
+        codes, names = self._road_users
+        return np.array([name in classes for name in names])[codes]
+
+    def earlier(self, points: np.ndarray, milliseconds: float) -> np.ndarray:
+        """The point of the same track that comes so much earlier, or else its first."""
+        return self.walk(points, -1, lambda earlier, at: self.time[earlier] <= self.time[points[at]] - milliseconds)
 
     @cached_property
     def still(self) -> np.ndarray:
         """The points from which a track does not move on. A few in each second are enough to look at."""
-        points = np.arange(0, len(self.time), max(1, int(200 / self.step)))
-        ends = self.later(points, STILL_MS)
-        whole = self.time[ends] - self.time[points] >= STILL_MS
-        return points[whole & (self.distance(ends, self.x[points], self.y[points]) < STILL_METRES)]
+        every, apart = max(1, int(200 / self.step)), max(1, round(STILL_MS / self.step))
+        now, then = slice(0, -apart, every), slice(apart, None, every)
+        moved = (self.x[then] - self.x[now]) ** 2 + (self.y[then] - self.y[now]) ** 2
+        still = np.flatnonzero((moved < STILL_METRES**2) & (self.track[then] == self.track[now])) * every
+        still = still[self.time[still + apart] - self.time[still] >= 0.75 * STILL_MS]
+        # Some trackers write few rows, or none, while a vehicle stands.
+        gaps = np.flatnonzero(np.diff(self.time) >= STILL_MS)
+        same_place = self.distance(gaps + 1, self.x[gaps], self.y[gaps]) < STILL_METRES
+        gaps = gaps[same_place & (self.track[gaps] == self.track[gaps + 1])]
+        return np.union1d(still, gaps) if len(gaps) else still
 
     def last_still(self, points: np.ndarray) -> np.ndarray:
         """The last still point up to each of these in its track, or -1."""

@@ -18,8 +18,8 @@ def picture_of(source: Source, paths: Paths, cut: Cut | None, missed: pd.DataFra
     counted = np.isin(chosen, cut.passages["track"] if cut else [])
     road_users = paths.tracks["road_user"].to_numpy()
     tracks = [
-        DrawnTrack(road_users[track], _places(paths, _thinned(paths, track)), bool(own))
-        for track, own in zip(chosen, counted, strict=True)
+        DrawnTrack(road_users[track], _places(paths, points), bool(own))
+        for track, points, own in zip(chosen, _thinned(paths, chosen), counted, strict=True)
     ]
     least, most = ((edge(paths.x), edge(paths.y)) / paths.scale for edge in (np.min, np.max))
     return TrackPicture(
@@ -34,13 +34,13 @@ def picture_of(source: Source, paths: Paths, cut: Cut | None, missed: pd.DataFra
     )
 
 
-def _thinned(paths: Paths, track: int) -> np.ndarray:
-    """Points evenly spaced along the way, since most of a track's are where it stood."""
-    points = np.arange(paths.first[track], paths.last[track] + 1)
-    if len(points) <= _MOST_POINTS:
-        return points
-    way = np.append(0, np.hypot(np.diff(paths.x[points]), np.diff(paths.y[points])).cumsum())
-    return points[np.searchsorted(way, np.arange(_MOST_POINTS) * (way[-1] / (_MOST_POINTS - 1))).clip(max=len(way) - 1)]
+def _thinned(paths: Paths, chosen: np.ndarray) -> list[np.ndarray]:
+    """Points evenly spaced along each way, since most of a track's are where it stood."""
+    points = np.linspace(paths.first[chosen], paths.last[chosen], 10 * _MOST_POINTS, axis=1).astype(int)
+    way = (np.abs(np.diff(paths.x[points])) + np.abs(np.diff(paths.y[points]))).cumsum(axis=1)
+    stage = np.floor(way / np.maximum(way[:, -1:], 1e-9) * (_MOST_POINTS - 1))
+    kept = np.diff(stage, prepend=[[-1, 0]] * len(chosen)) > 0
+    return [own[keep] for own, keep in zip(points, kept, strict=True)]
 
 
 def _places(paths: Paths, points: np.ndarray) -> tuple[Point, ...]:

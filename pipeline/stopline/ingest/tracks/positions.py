@@ -1,6 +1,7 @@
 """Parse the cells of a table of tracks. A row that cannot be read is a gap in its track, so a few do no harm."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -11,10 +12,10 @@ import pyarrow as pa
 from stopline.common.clock import DAY, past_midnight
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import letter
-from stopline.ingest.parsing.cells import is_nothing, label, parse_numbers, parse_times
+from stopline.ingest.parsing.cells import Parsed, is_nothing, label, parse_numbers, parse_times
 from stopline.ingest.parsing.headers import split_unit
 from stopline.ingest.parsing.notations import find_notations
-from stopline.ingest.parsing.times import Notation, parse_number
+from stopline.ingest.parsing.times import Notation, from_numbers, parse_number
 from stopline.ingest.table import Cells, Table
 from stopline.ingest.tracks.formats import Source
 from stopline_schemas.tracks import TRACKS
@@ -49,7 +50,7 @@ def read_positions(source: Source) -> Positions:
             if name not in notations:
                 pieces[name].append(cells.dictionary_encode())
                 continue
-            parsed = (parse_times if name == "time" else parse_numbers)(cells, notations[name])
+            parsed = _parse(name, cells, notations[name])
             parsed.values[np.searchsorted(block.rows, block.overlong).clip(max=len(block.rows) - 1)] = np.nan
             pieces[name].append(parsed.values)
             kinds |= parsed.kinds
@@ -66,6 +67,16 @@ def read_positions(source: Source) -> Positions:
         words["class"] = _classes_from_meta(source, words["id"])
     bare = notations["time"].format == "auto" and kinds == {"number"}
     return _readable(source, Positions(np.concatenate(rows), numbers, words, bare), faults)
+
+
+def _parse(name: str, cells: pa.Array, notation: Notation) -> Parsed:
+    """Nearly always a column holds only plain numbers, which one cast reads."""
+    with suppress(pa.ArrowInvalid):
+        numbers = cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+        numbers = from_numbers(numbers, notation) if name == "time" else numbers
+        if notation.decimal != "," and np.isfinite(numbers).all():
+            return Parsed(numbers, kinds={"number"} if name == "time" else set())
+    return (parse_times if name == "time" else parse_numbers)(cells, notation)
 
 
 def _notations(source: Source, block: Cells) -> dict[str, Notation]:

@@ -65,7 +65,7 @@ def time_crossings(paths: Paths, crossings: pd.DataFrame, point: str) -> pd.Data
     clear = way.first_beyond(at + 1, np.full(len(at), ON_THE_LINE))
     still = paths.last_still(clear - 1)
     latest = np.where(still < 0, at, still)
-    samples = np.linspace(paths.later(latest, -STILL_MS / 2), latest, 7, axis=1).astype(int)
+    samples = np.linspace(paths.earlier(latest, STILL_MS / 2), latest, 7, axis=1).astype(int)
     x, y = np.median(paths.x[samples], axis=1), np.median(paths.y[samples], axis=1)
     place = (x - way.x) * way.dx + (y - way.y) * way.dy
 

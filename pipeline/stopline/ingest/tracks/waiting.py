@@ -12,9 +12,9 @@ _FURTHEST_WAITING_PLACE = 30.0  # m from the line
 _WAITING_AREA = 4.0  # m behind the usual place; the second in line stands further back
 
 
-def stood_in_queue(passages: pd.DataFrame) -> np.ndarray:
-    """For one line's passages in time order. A stop far back, with no queue ahead of it, was at another junction."""
-    places = passages["stood_at"].to_numpy().copy()
+def stood_in_queue(stood_at: pd.Series) -> np.ndarray:
+    """For one lane's passages in time order. A stop far back, with no queue ahead of it, was at another junction."""
+    places = stood_at.to_numpy().copy()
     for at in np.flatnonzero(places > _NEAR):
         if not (places[max(at - _LAST_FEW, 0) : at] >= places[at] - _NEXT_IN_LINE).any():
             places[at] = np.nan
