@@ -115,3 +115,9 @@ def test_vehicles_that_stand_on_the_line_are_no_swap(tmp_path, crossing):
     fronts = [time - 30 * (time in (63, 123, 183)) for time in FRONTS]
     (problem,) = toggled(tmp_path, [*fronts, *(time + crossing for time in FRONTS)]).problems
     assert "stood on the line" in problem.message
+
+
+def test_a_modifier_that_may_be_the_class_must_be_settled(tmp_path):
+    assert not read(tmp_path, {"a.csv": export("1,,vehicle,Pkw,,POINT", "3,,vehicle,Krad,,POINT")}).usable
+    assert read(tmp_path, {"survey.toml": '[[sheets]]\ncolumns.class = "Behavior"'}).usable
+    assert read(tmp_path / "lanes", {"a.csv": export("1,,vehicle,L1,,POINT", "3,,vehicle,L2,,POINT")}).usable

@@ -81,15 +81,17 @@ def test_a_track_that_crosses_an_entry_and_an_exit(tmp_path):
     events = "road_user_id,road_user_type,occurrence,event_type,section_name\n" + "\n".join(
         f"{track},car,2026-03-04 07:{time}.1,section-enter,{section}" for track, time, section in crossings
     )
-    (problem,) = read(tmp_path, {"a.csv": events}).problems
+    reading = read(tmp_path, {"a.csv": events})
+    (problem,) = reading.problems
+    assert reading.passages["exclude"].notna().tolist() == [False, False, True, False]
     assert problem.row == 4  # a quarter of an hour later, "b" is another vehicle
-    assert '1 track did in all: "in" and then "out"' in problem.message and "count twice" in problem.message
+    assert '1 track did in all: "in" and then "out"' in problem.message
     assert 'only = { "section_name" = [' in problem.message
     assert said(read(tmp_path, {"survey.toml": '[[sheets]]\nonly = { "section_name" = ["in"] }'})) == ""
     lines = 'columns.line = "section_name"\nvalues.line = { in = "upstream", out = "stop" }'
-    assert "count twice" not in said(read(tmp_path, {"survey.toml": f"[[sheets]]\n{lines}"}))
+    assert "another section" not in said(read(tmp_path, {"survey.toml": f"[[sheets]]\n{lines}"}))
 
 
 def test_so_too_in_another_trackers_table(tmp_path):
     log = "track_id,time,class,lane\n1,1.1,car,in\n2,3.2,car,in\n1,4.1,car,out\n2,6.2,car,out"
-    assert "count twice" in said(read(tmp_path, {"a.csv": log}))
+    assert read(tmp_path, {"a.csv": log}).passages["exclude"].notna().tolist() == [False, False, True, True]

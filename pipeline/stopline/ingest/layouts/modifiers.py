@@ -12,6 +12,7 @@ from stopline_schemas.columns import PASSAGES
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
 
 _BY_WORDS = ("movement", "position")  # a modifier's own words show that it is one of these
+_LIKE_A_LANE = re.compile(r"(lane|車線|[a-z]{1,2})?\W?\d+|inner|outer|middle|cent(re|er)|[kc]erb", re.IGNORECASE)
 
 
 def read_modifiers(
@@ -36,7 +37,7 @@ def read_modifiers(
             unread.loc[meant, source] = ""
     for source in modifiers:
         if (unread[source] != "").any():
-            _warn_of_unread(tab, unread[source], source, log)
+            _report_unread(tab, unread[source], source, log)
 
 
 def _without_keys(tab: Tab, cells: pd.Series) -> pd.Series:
@@ -49,21 +50,26 @@ def _without_keys(tab: Tab, cells: pd.Series) -> pd.Series:
     return cells
 
 
-def _warn_of_unread(tab: Tab, cells: pd.Series, source: str, log: pd.DataFrame) -> None:
-    """Offer only the columns that the log still lacks."""
+def _report_unread(tab: Tab, cells: pd.Series, source: str, log: pd.DataFrame) -> None:
+    """Offer only the columns that the log still lacks. Words that may be classes are refused until they are settled."""
     words, modifier = sorted(set(cells) - {""}), f'"Modifier #{_number(source)}"'
     message = f"has modifier {_number(source)} ({', '.join(words[:5])}), which is not read."
+    may_be_class = False
     if "queued" not in log and _codes(tab, "queued", pd.Series(words)).notna().all():
         message += f" If it is queued, set queued = {modifier} under [sheets.columns] in survey.toml."
     else:
         if "lane" not in log:
             message += f" If it is the lane, set lane = {modifier} under [sheets.columns] in survey.toml."
-        if (_codes(tab, "class", log["class"][cells != ""]) == "vehicle").any():
+        unclassified = cells[(cells != "") & (_codes(tab, "class", log["class"]) == "vehicle")]
+        if len(unclassified):
+            may_be_class = "class" not in tab.rule.columns and not all(map(_LIKE_A_LANE.fullmatch, set(unclassified)))
             message += (
                 " Its vehicles have no class, so motorcycles and heavy vehicles count as cars. If it is the class, "
                 f"set class = {modifier} under [sheets.columns] in survey.toml, and say what each word means under "
                 "[sheets.values.class]."
             )
+    if may_be_class:
+        raise DataError(f'{message} If it is not, set class = "Behavior".')
     tab.findings.warn(message, tab.grid.tab)
 
 

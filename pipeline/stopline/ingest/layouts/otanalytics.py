@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.ingest.layouts.recrossing import count_once, warn_of_two_lines
+from stopline.ingest.layouts.recrossing import count_at_first_line, count_once
 from stopline.ingest.layouts.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, lookup
@@ -46,7 +46,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         backward = _backward(rows, crossings)
         if "track" in crossings:
             rows = count_once(tab, rows, crossings["track"], backward)
-            warn_of_two_lines(tab, rows, crossings["track"], tab.grid.head[header][section].strip())
+            rows = count_at_first_line(tab, rows, crossings["track"], tab.grid.head[header][section].strip())
         _warn_of_two_ways(tab, rows, backward)
         return rows
 
@@ -64,6 +64,7 @@ def _backward(rows: pd.DataFrame, crossings: pd.DataFrame) -> pd.Series:
 
 def _warn_of_two_ways(tab: Tab, rows: pd.DataFrame, backward: pd.Series) -> None:
     against = rows[holds(rows["class"], *MOTOR_VEHICLES) & rows["row"].isin(backward.index[backward])]
+    against = against[against["exclude"].isna()]
     for lane, own in against.groupby("lane", observed=True):
         tab.findings.add(
             f'crosses section "{lane}" against the traffic ({len(own):,} in all), and is counted in that lane all the '

@@ -11,8 +11,8 @@ from stopline.common.clock import MINUTE
 from stopline.common.wording import counted
 from stopline.ingest.layouts.other_tables import TRACK_ID
 from stopline.ingest.layouts.tab import Tab
-from stopline.ingest.parsing.frames import group_numbers
-from stopline_schemas.vocabulary import ROAD_USERS, fold
+from stopline.ingest.parsing.frames import fill, group_numbers
+from stopline_schemas.vocabulary import MOTOR_VEHICLES, ROAD_USERS, fold
 
 _ID = re.compile(r"(track(er|ing)?|traj(ectory)?|object|agent|roaduser|veh(icle)?)id|track")
 _NO_IDS = ["", "-", "-1", "NA", "nan"]
@@ -37,9 +37,7 @@ def recrossings_in_log(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.Dat
 
     def mend(rows: pd.DataFrame) -> pd.DataFrame:
         rows = count_once(tab, rows, ids, drop=tracked) if few_repeats else rows
-        if tracked:
-            warn_of_two_lines(tab, rows, ids, tab.rule.columns.get("lane") or "lane")
-        return rows
+        return count_at_first_line(tab, rows, ids, tab.rule.columns.get("lane") or "lane") if tracked else rows
 
     return mend
 
@@ -83,12 +81,13 @@ def count_once(
     return rows.assign(**{"class": rows["class"].mask(np.isin(np.arange(len(rows)), extra.index), "ignore")})
 
 
-def warn_of_two_lines(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, header: str) -> None:
-    """A track that crosses an entry and an exit counts at both. Only the user knows which is the stop line."""
+def count_at_first_line(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, header: str) -> pd.DataFrame:
+    """A track that crosses an entry and an exit counts at the entry. Someone on foot may use two crossings."""
     events = rows[["lane", "time", "row"]].assign(
         place=group_numbers(rows, ["site", "recording"]), id=tracks.reindex(rows["row"]).fillna("").to_numpy()
     )
-    counts = holds(rows["class"], *ROAD_USERS) & ~holds(rows["line"], "upstream") & rows["exclude"].isna()
+    counts = holds(rows["class"], *MOTOR_VEHICLES, "bicycle") & ~holds(rows["line"], "upstream")
+    counts &= rows["exclude"].isna().to_numpy()
     events = events[counts & (events["id"] != "") & events["lane"].notna()].sort_values("time", kind="stable")
     before = events.groupby(["place", "id"])[["lane", "time"]].shift()
     again = (events["time"] - before["time"] <= _LONGEST_WAIT) & (events["lane"] != before["lane"])
@@ -97,10 +96,12 @@ def warn_of_two_lines(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, header: s
         listed = "; ".join(f'"{first}" and then "{second}"' for first, second in ways.index[:4])
         tab.findings.add(
             f"is of a track that has crossed another section, as {counted(events['id'][again].nunique(), 'track')} "
-            f"did in all: {listed}. Each section is read as a lane, so they count twice and the volume reads high. "
-            f'Keep those at the stop line with only = {{ "{header}" = [...] }} in survey.toml; if they lie side by '
-            "side, draw them further apart.",
+            f"did in all: {listed}. Each counts at its first section, and its later rows are excluded. "
+            f'Keep the sections at the stop line with only = {{ "{header}" = [...] }} in survey.toml; if they lie side '
+            "by side, draw them further apart.",
             tab.grid.tab,
             int(events["row"][again].iat[0]),
             severity="warning",
         )
+    later = rows.index.isin(events.index[again])
+    return rows.assign(exclude=fill(rows["exclude"].array, "it has crossed another section", later))

@@ -32,6 +32,7 @@ _COLUMNS = {
     "site": "site",
     "recording": "recording",
 }
+_MOST_AT_ODDS = 0.05  # of the rows; fewer that disagree are passed over
 _HOLE_MS, _LONG_HOLE_MS = 1_000, 10_000
 
 
@@ -153,7 +154,14 @@ def only_changes(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
     """From rows of `row`, `time`, `light` and `class`. A change that came while nobody looked gets an `exclude`."""
     keys = [name for name in ("site", "recording", "light") if name in states]
     states = states.drop_duplicates([*keys, "time", "class"])
-    states = states[~states.duplicated([*keys, "time"], keep=False)].sort_values([*keys, "time"])  # two that disagree
+    disagree = states.duplicated([*keys, "time"], keep=False)
+    if disagree.mean() > _MOST_AT_ODDS:
+        first, second = states[disagree].sort_values([*keys, "time"])["row"].iloc[:2]
+        raise DataError(
+            f"gives the signal two states at one time, in rows {first} and {second}, and often. If it has several "
+            "lights, name their column under [sheets.columns] in survey.toml: as light in tracks, or else as lane."
+        )
+    states = states[~disagree].sort_values([*keys, "time"])
     lights = states.groupby(keys)
     before, apart = lights["class"].shift(), lights["time"].diff()
     repeats = states["class"] == before

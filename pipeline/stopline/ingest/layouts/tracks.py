@@ -21,6 +21,7 @@ from stopline.ingest.tracks.ordering import order_paths
 from stopline.ingest.tracks.picture import picture_of
 from stopline.ingest.tracks.positions import Reported, read_positions
 from stopline_schemas.sites import SiteFacts
+from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _NO_LINES = (
     "holds tracks ({count:,} in all), but no lines to cut them into passages. `stopline check` draws the tracks on "
@@ -82,22 +83,25 @@ def _log(cut: Cut, source: Source) -> pd.DataFrame:
     """A passage's row is the last one of its track before the line."""
     passages, rule = cut.passages, source.tab.rule
     vehicles = passages["road_user"] != "pedestrian"
-    movements, lost = passages["movement"], doubts.lost_before_an_exit(cut).index
-    sole = movements.groupby(passages["gate"]).transform(
-        lambda own: own.dropna().iat[0] if own.nunique() == 1 else None
-    )
-    usual = pd.Series(rule.defaults.get("movement", "through"), passages.index).where(vehicles)
-    usual = usual.mask(passages["road_user"] == "motorcycle") if movements.isna().all() else usual
-    usual[lost] = sole[lost]
     # Where nobody is seen to stand, the tracks may not reach back to the queue. It is then left to be inferred.
     marks_queues = rule.columns.get("queued") != "" and passages["queued"].any()
     return passages[["time", "site", "recording", "lane", "arrival_time"]].assign(
         row=cut.paths.row[passages["point"]],
         rear_time=np.maximum(passages["rear"], passages["time"]),
-        movement=movements.fillna(usual),
+        movement=_movements(cut, rule.defaults.get("movement", "through")),
         queued=passages["queued"].map({True: "yes", False: "no"}).where(vehicles & marks_queues),
         **{"class": cut.paths.tracks["word"].to_numpy()[passages["track"]]},
     )
+
+
+def _movements(cut: Cut, usual: str) -> pd.Series:
+    """A vehicle that no line gives a movement has the usual one, unless it was lost on its way to an exit."""
+    passages = cut.passages
+    movements, lost = passages["movement"].astype(object), doubts.lost_before_an_exit(cut)
+    seen = movements.groupby(passages["gate"]).agg(["first", "nunique"])
+    movements = movements.mask(movements.isna() & passages["road_user"].isin(FOUR_WHEELERS), usual)
+    movements.loc[lost.index] = lost["gate"].map(seen["first"][seen["nunique"] == 1]).to_numpy(object)
+    return movements
 
 
 def _breaks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.DataFrame:

@@ -24,6 +24,12 @@ def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
     header = max(wide[:20], key=lambda index: (tab.names.count(head[index]) > 1, -index))
     found = tab.names.candidates(head[header])
     headless = sum(map(_is_number, head[header])) >= filled[header] / 2 and not found
+    if tab.rule.format == "tracks":
+        return (
+            f"has no columns for the x and y of tracks; row {header + 1} reads {_cells(head[header])}. Name id, time, "
+            "x and y under [sheets.columns] in survey.toml: by header, or by number from 1 if it has none.",
+            True,
+        )
     refuse_other_table(tab, None if headless else header)
     body = head[header + 1 :]
     numeric = sum(any(map(_is_number, row)) for row in body)
@@ -37,14 +43,17 @@ def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
     missing = " or ".join(name for name in ("time", "class") if name not in found)
     if not missing:
         return f'does not have the columns of format = "{tab.rule.format}". Check survey.toml.', True
-    seen = ", ".join(f'"{cell.strip()[:30]}"' for cell in head[header][:20] if cell.strip())
-    message = f"has no column for {missing}; row {header + 1} reads {seen}."
+    message = f"has no column for {missing}; row {header + 1} reads {_cells(head[header])}."
     if headless:
         return f"{message} It seems to have no header. Add a row that names the columns.", looks_like_data
     if entry := propose(file, head[header], body, found):
         return f"{message} Check this, and paste it into survey.toml:\n{entry}", looks_like_data
     remedy = "No column looks like passage times. If one is, name it under [sheets.columns] in survey.toml."
     return f"{message} {remedy}", looks_like_data
+
+
+def _cells(row: list[str]) -> str:
+    return ", ".join(f'"{cell.strip()[:30]}"' for cell in row[:20] if cell.strip())
 
 
 def _in_one_column(tab: Tab, filled: list[int]) -> str | None:

@@ -71,7 +71,7 @@ def _of_segment(paths: Paths, x: np.ndarray, y: np.ndarray, start: np.ndarray, e
 
 
 def once_each(tracks: np.ndarray, ways: np.ndarray) -> np.ndarray:
-    """The crossings to keep. A track goes the way that it crosses most, or else first; and leaves at the last of them."""
+    """The crossings to keep: each track's last in its own direction, which is the way it crosses most, or first."""
     _, firsts, own = np.unique(tracks, return_index=True, return_inverse=True)
     kept = np.flatnonzero(ways == np.sign(2 * np.bincount(own, ways) + ways[firsts])[own])
     return kept[np.diff(tracks[kept], append=-1) != 0]

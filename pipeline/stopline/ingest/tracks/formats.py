@@ -21,6 +21,7 @@ _USUAL_NAMES = {
     for name in (*_REQUIRED, "class", "length")
 }
 _USUAL_NAMES["id"] = _USUAL_NAMES["id"].removeprefix("id|") + "|id"  # beside a track's id, "id" numbers the rows
+_FRAMES = "|".join(name for name in _USUAL_NAMES["time"].split("|") if "frame" in name)
 _NGSIM_TEXT = "Vehicle_ID Frame_ID Total_Frames Global_Time Local_X Local_Y Global_X Global_Y v_Length v_Width v_Class"
 _NGSIM_WIDTHS = (18, 24)  # on freeways, and on arterials
 
@@ -40,6 +41,16 @@ class Format:
 _SUMO = Format(time_unit="seconds", unit="m", point="front", y_axis="up", words=sumo.TYPES)
 # A trailer has a track of its own, behind that of the vehicle that tows it.
 _LEVEL_X = Format(unit="m", words={"truckbus": "heavy", "trailer": "ignore"}, has_meta_files=True)
+_NGSIM = Format(
+    "vehicleid frameid globaltime localx localy",
+    {"time": "globaltime", "x": "localx", "y": "localy", "class": "vclass", "length": "vlength"}
+    | {"recording": "location"},
+    time_unit="milliseconds",
+    unit="ft",
+    point="front",
+    y_axis="up",
+    words={"1": "motorcycle", "2": "car", "3": "truck"},
+)
 _FORMATS = (
     Format(  # INTERACTION and SinD
         "trackid frameid timestampms agenttype x y vx vy",
@@ -55,16 +66,7 @@ _FORMATS = (
         columns={"box_width": "width", "box_height": "height", "length": "width"},
         y_axis="down",
     ),
-    Format(  # NGSIM
-        "vehicleid frameid globaltime localx localy",
-        {"time": "globaltime", "x": "localx", "y": "localy", "class": "vclass", "length": "vlength"}
-        | {"recording": "location"},
-        time_unit="milliseconds",
-        unit="ft",
-        point="front",
-        y_axis="up",
-        words={"1": "motorcycle", "2": "car", "3": "truck"},
-    ),
+    _NGSIM,
     replace(
         _SUMO,
         marks="timesteptime vehicleid vehiclex vehicley",
@@ -100,7 +102,7 @@ def find_source(tab: Tab, header: int) -> Source | None:
     declared = rule.format == "tracks" or bool(rule.lines) or {"x", "y"} <= rule.columns.keys()
     if _is_data(row):
         if _is_ngsim(row):
-            return find_source(_with_header(tab, header, _NGSIM_TEXT.split()), 0)
+            return _source(_with_header(tab, header, _NGSIM_TEXT.split()), 0, _NGSIM, True)
         numbered = all(rule.columns.get(name, "").isdecimal() for name in ("x", "y"))
         return _source(_with_header(tab, header, []), 0, Format(), True) if numbered else None
     known = next((each for each in _FORMATS if tab.headers[header].keys() >= set(each.marks.split())), None)
@@ -111,6 +113,8 @@ def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | N
     row, rule = tab.grid.head[header], tab.rule
     names = {split_unit(cell)[0]: at for at, cell in reversed(list(enumerate(row))) if 0 < len(cell) < 200}
     columns = find_columns(names | tab.headers[header], _USUAL_NAMES | dict(format_.columns))
+    if rule.time_format == "frames":
+        columns |= find_columns(names, {"time": _FRAMES})
     columns = {name: at for name, at in columns.items() if name not in rule.columns}
     named = {name: wanted for name, wanted in rule.columns.items() if wanted and name in TRACKS}
     placed = [name in columns or fold(named.get(name, "\0")) in tab.headers[header] for name in _REQUIRED]

@@ -49,6 +49,8 @@ def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame 
         if not keys:
             raise DataError(f'has no light "{light}", which {cut.gates[at].name} names. {suggest(light, names)}')
         rows.append(by_light[keys[0]].assign(site=site, lane=lane))
+    if not rows:
+        raise DataError("has no light for the vehicles that cross its lines. Give each line its signal in survey.toml.")
     log = pd.concat(rows).drop(columns="light")
     if not (within := log["time"].between(cut.paths.time.min(), cut.paths.time.max())).any():
         tab.findings.warn("has no change of the signal while its tracks run. Are they on one clock?", tab.grid.tab)
@@ -57,7 +59,7 @@ def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame 
 
 def _in_the_rows(source: Source, positions: Positions) -> pd.DataFrame:
     words = {name: pd.Series(own, positions.rows).astype("str").fillna("") for name, own in positions.words.items()}
-    states = pd.DataFrame({"time": positions.numbers["time"], "light": words.get("light", "")}, positions.rows)
+    states = pd.DataFrame({"time": positions.numbers["time"], "light": words.get("light", "1")}, positions.rows)
     states["class"] = colours(source.tab, words["signal"], source.name_of("signal"), source.columns["signal"])
     if "recording" in words and words["recording"].nunique() > 1:
         states["recording"] = words["recording"]

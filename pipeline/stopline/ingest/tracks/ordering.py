@@ -21,7 +21,7 @@ _JUMP = 10.0  # m that a point may be out of place
 _SAME_PLACE = 5.0  # m
 _LONGEST_HIDDEN_MS = 15_000
 _LONGEST_HIDDEN_STANDING_MS = 180_000
-_COARSEST_STEP_MS = 5_000
+_FINEST_STEP_MS, _COARSEST_STEP_MS = 4, 5_000
 _SET_FORMAT = 'Set time_format in survey.toml: "seconds", "milliseconds", or "frames" with fps.'
 
 
@@ -130,9 +130,9 @@ def _sorted(owner: np.ndarray, time: np.ndarray) -> np.ndarray:
 def _check_step(source: Source, positions: Positions, step: float, points_a_track: float) -> None:
     name, bare = source.name_of("time"), positions.time_is_bare
     whole = bare and not (positions.numbers["time"][:20_000] % 1000).any()
-    if step > _COARSEST_STEP_MS:
-        remedy = _SET_FORMAT if bare else "Check time_format in survey.toml, or export the tracks at a finer step."
-        raise DataError(f'holds tracks whose rows are {step / 1000:,g} s apart by "{name}", too far to time. {remedy}')
+    if not _FINEST_STEP_MS <= step <= _COARSEST_STEP_MS:
+        remedy = _SET_FORMAT if bare else "Check time_format in survey.toml, and the step at which they were exported."
+        raise DataError(f'holds tracks with no usable time: by "{name}", rows are {step / 1000:,g} s apart. {remedy}')
     if whole and (source.tab.rule.fps or points_a_track * step > 60_000):
         raise DataError(f'holds tracks with whole numbers in "{name}", which may be frames or seconds. {_SET_FORMAT}')
     if whole:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 STILL_MS, STILL_METRES = 2_000, 1.0  # a road user that moves less than this, in this time, stands still
+_STILL_SHARE = 0.2  # of its box
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,10 @@ class Paths:
         every, apart = max(1, int(200 / self.step)), max(1, round(STILL_MS / self.step))
         now, then = slice(0, -apart, every), slice(apart, None, every)
         moved = (self.x[then] - self.x[now]) ** 2 + (self.y[then] - self.y[now]) ** 2
-        still = np.flatnonzero((moved < STILL_METRES**2) & (self.track[then] == self.track[now])) * every
+        most = STILL_METRES
+        if self.box:  # in a camera's view, what is far away is small and seems slow
+            most = np.fmin(most, _STILL_SHARE * np.maximum(self.box[0][now], self.box[1][now]))
+        still = np.flatnonzero((moved < most**2) & (self.track[then] == self.track[now])) * every
         still = still[self.time[still + apart] - self.time[still] >= 0.75 * STILL_MS]
         # Some trackers write few rows, or none, while a vehicle stands.
         gaps = np.flatnonzero(np.diff(self.time) >= STILL_MS)

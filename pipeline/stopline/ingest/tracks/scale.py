@@ -10,7 +10,7 @@ DEGREE = 111_200.0  # m of latitude
 _METRES = {"m": 1.0, "ft": 0.3048}
 _USUAL_SPEED = 8.0  # m/s, at which traffic covers most of its way through a junction
 _SLOWEST_AND_FASTEST = (3.0, 20.0)  # usual speeds that are taken for metres a second
-_LIKELY_LENGTHS = (1.2, 25.0)  # m, allowing for a scale that is only guessed
+_LIKELY_LENGTHS = (0.8, 25.0)  # m, allowing for a scale that is only guessed
 
 
 def find_scale(

@@ -71,7 +71,8 @@ def time_crossings(paths: Paths, crossings: pd.DataFrame, point: str) -> pd.Data
 
     # A track is last still about a second before it starts to move.
     on_line = (still >= 0) & (front < paths.time[latest] + STILL_MS / 2) & (paths.last_still(samples[:, 0]) >= 0)
-    level = np.where(on_line, np.maximum(place, -ahead), np.inf)
+    jitter = way.past(samples, np.arange(len(at))[:, None]).std(axis=1)
+    level = np.where(on_line, np.maximum(place + jitter, -ahead), np.inf)
     leaves = way.last_behind(clear, level).clip(max=last - 1)
     moved_off = way.time_at(np.where(on_line, level, 0), leaves, leaves + 1).clip(
         paths.time[leaves], paths.time[leaves + 1]

@@ -1,0 +1,43 @@
+"""Tracks that come to a line and give no passage."""
+
+import pandas as pd
+from pytest import approx
+
+import stopline
+from drives import cut, drive, passages, passing, queueing
+from readings import said
+
+
+def test_each_kind_is_named_with_its_row(tmp_path):
+    tracks = (
+        drive("at the start", (0, 5), (5, 55)),
+        drive("late", (10, 8), (15, 58)),
+        drive("broken", (20, -50), (24.6, -4)),
+        passing("wide", 30, y=2.2),
+        drive("other road", (30, 8, 20), (35, 58, 20)),
+        drive("other way", (30, -8), (35, -58)),
+        passing("whole", 40),
+        drive("at the end", (45, -54), (50, -4)),
+    )
+    reading = cut(tmp_path, *tracks)
+    assert passages(reading, "time") == [40]
+    _, late, broken, wide = map(str, reading.problems)
+    assert 'row 53: is of a track that begins past line 1 (lane "1") (1 in all: late)' in late
+    assert "breaks off" in broken and "(1 in all: broken)" in broken and "(1 in all: wide)" in wide
+
+
+def test_no_headway_is_measured_across_a_missed_vehicle(tmp_path):
+    """Queues of eight leave 2 s apart, which is 1,800 an hour. In each, the sixth is lost, or hidden at the line."""
+    tracks, greens = [], range(30, 400, 60)
+    for cycle, green in enumerate(greens):
+        for place in range(8):
+            track = queueing(f"{green}-{place}", -3 - 7 * place, green - 20 + place, green + 2 + 1.3 * place)
+            if place == 5:
+                track = track.query("abs(x) > 4").assign(id=lambda own: own["id"] + (own["x"] > 0).astype(str))
+                track = track if cycle % 2 else drive("hidden", (green + 6, -50), (green + 20, 50)).query("abs(x) > 9")
+            tracks.append(track)
+    reading = cut(tmp_path, pd.concat(tracks), keys="signal = { first_green = 30, cycle = 60, green = 25 }")
+    assert "breaks off" in said(reading)
+    assert stopline.ingest(tmp_path, out=tmp_path / "out").ok
+    found = stopline.calibrate(out=tmp_path / "out").parameters.query("name == 'saturation_flow'")
+    assert found["value"].tolist() == approx([1800] * len(found)) and len(found)
