@@ -37,7 +37,7 @@ COMPASS = {
     "southwest": "south west|sw|南西",
 }
 MARKS = {
-    "total": "total|tot|ttl|sum|subtotal|all|combined|grand|計|合計|小計|総計|全車|全車種|全方向|自動車類|รวม",
+    "total": "total|tot|ttl|sum|subtotal|all|combined|grand total|計|合計|小計|総計|全車|全車種|全方向|自動車類|รวม",
     # Worked out from the counts, or about them, and never added to them.
     "derived": "%|percent|percentage|pct|share|ratio|phf|factor|rate|flow rate|vph|veh/h|veh/hr|pcu|pce|average|avg"
     "|mean|max|maximum|min of|rolling|cumulative|lanes|no of lanes|speed|混入率|率|構成比|比率|時間係数|平均|換算"

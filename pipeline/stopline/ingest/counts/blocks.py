@@ -51,6 +51,7 @@ def find_blocks(cells: Cells, reader: Reader, given: Mapping[int, str]) -> list[
             ends.setdefault(last, at)
         elif any(cells.filled[max(min(clocks) - 2, 0) : min(clocks), at + 1 : at + 2].flat) and not given:
             starts.append(at)  # it has headings of its own, and does not just repeat the times
+    found |= {at: _with_dittos(cells, at, found[at]) for at in starts}
     timed = {row for at in starts for row in found[at]}
     blocks: list[Block] = []
     for at in starts:
@@ -72,7 +73,7 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
     if column in given and not headed:
         return {}
     written = {code: clock for code, word in words.items() if (clock := clock_of(word))}
-    if headed and len(written) < len(words) / 4:
+    if headed and sum(":" in words[code] for code in written) < len(words) / 4:
         hours = named and top[named[-1]].lower() == "hour" and np.nanmax(cells.numbers[:, column], initial=0) <= 24
         written = {code: clock for code, word in words.items() if (clock := clock_of(word + ":00" * bool(hours), True))}
     others = sum(
@@ -84,6 +85,18 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
     rows = np.flatnonzero(np.isin(codes, list(written)) & (numbers > 0))
     rows = rows[rows > named[0]] if named and np.count_nonzero(rows < named[0]) < 3 else rows
     return {row: written[codes[row]] for row in rows.tolist()} if headed or (np.diff(rows) == 1).any() else {}
+
+
+def _with_dittos(cells: Cells, column: int, clocks: Clocks) -> Clocks:
+    """A time may be written once for several rows, if the next column labels each of them."""
+    found = dict(clocks)
+    if column + 2 < cells.codes.shape[1]:
+        labelled = cells.filled[:, column + 1] & np.isnan(cells.numbers[:, column + 1])
+        counted = np.count_nonzero(~np.isnan(cells.numbers[:, column + 2 :]), axis=1) > 0
+        for row in np.flatnonzero(labelled & counted & ~cells.filled[:, column]).tolist():
+            if row - 1 in found and labelled[row - 1]:
+                found[row] = found[row - 1]
+    return dict(sorted(found.items()))
 
 
 def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
@@ -98,16 +111,19 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
             headings = _headings(shape, gap, numeric, reader) if row < len(used) else []
             loose = [r for r in gap if r not in headings and _is_numeric(cells, r, numeric)]
             titles = [r for r in gap if r not in headings and (r not in loose or (headings and r < headings[0]))]
-            if block:
-                block.others += [r for r in loose if not headings or r < headings[0]]
+            above = [r for r in loose if not headings or r < headings[0]]
+            if block:  # what lies among its totals is no title of the next
+                block.others += above
+                titles = [r for r in titles if r > max(above, default=-1)]
+            lost = [] if block else [r for r in above if re.match(r"\d", cells.text(r, shape.time))]
             if row < len(used) and (block is None or _begins_anew(block, row, headings, titles, reader)):
                 yield from [block] if block else []
                 own = headings or (block.headings if block else [])
                 if block and headings and _same(cells, headings, block.headings[-len(headings) :]):
                     own = block.headings
                 block = Block(cells, shape.time, shape.clocks, shape.ends, shape.columns, own, titles)
-            if block and headings:
-                block.others += [r for r in loose if r > headings[-1]]
+            if block:
+                block.others += [*lost, *(r for r in loose if headings and r > headings[-1])]
         if block and row < len(used):
             block.rows.append(row)
     yield from [block] if block else []
@@ -123,7 +139,7 @@ def _begins_anew(block: Block, row: int, headings: list[int], titles: list[int],
         _same(block.cells, headings, block.headings) and block.clocks[row] > block.clocks[block.rows[-1]]
     ):
         return True
-    for title in (title for title in titles if title not in block.others):
+    for title in titles:
         texts = list(block.cells.texts(title, sorted([block.time, *block.columns])).values())
         labels = [reader.label(text) for text in (*texts, " ".join(texts))]
         if dates_in(" ".join(texts)) or any(each.tells or each.marks - {"filler"} for each in labels):

@@ -24,6 +24,7 @@ class Cells:
     codes: np.ndarray  # for each row and column, its place in `words`
     flipped: bool = False  # rows and columns are exchanged, for a sheet whose times run across
     cut: bool = False  # the file stops in the middle of its last row
+    overlong: tuple[int, ...] = ()  # the numbers of rows that have cells beyond these columns
 
     @cached_property
     def numbers(self) -> np.ndarray:
@@ -55,13 +56,18 @@ class Cells:
         )
 
 
-def cells_of(file: str, grid: Grid, skip_rows: Iterable[int], whole: bool) -> Cells:
+def cells_of(file: str, grid: Grid, skip_rows: tuple[int, ...], whole: bool) -> Cells:
     """Only the grid's head, unless `whole`."""
-    columns = range(max(1, *map(len, grid.head)))
+    width = max(1, *map(len, grid.head))
+    regular = len(grid.head[0]) == width  # else the grid cannot say which rows are too long, so look further
+    columns = range(width if regular else width + 4)
     blocks = [block_of_rows(grid.head[:1] if whole else grid.head, 1, columns)]
     blocks += grid.below(0, columns) if whole else []
     text = pa.chunked_array([[""], *(block.cells[at] for at in columns for block in blocks)], pa.string())
     encoded = text.dictionary_encode().combine_chunks()
     codes = encoded.indices.to_numpy()[1:].reshape(len(columns), -1).T.copy()
     codes[[row - 1 for row in skip_rows if 0 < row <= len(codes)]] = 0
-    return Cells(file, grid.tab, [*map(unquoted, encoded.dictionary.to_pylist())], codes, cut=blocks[-1].cut)
+    overlong = tuple(row for block in blocks for row in block.overlong if regular and row not in skip_rows)
+    return Cells(
+        file, grid.tab, [*map(unquoted, encoded.dictionary.to_pylist())], codes, False, blocks[-1].cut, overlong
+    )

@@ -49,8 +49,9 @@ def _silences(counts: np.ndarray, every: bool = False) -> Iterator[tuple[int, in
 def _warn_of_gaps(rows: pd.DataFrame, ledger: Ledger) -> None:
     """An approach or a class that stops while the others go on."""
     times = np.unique(rows["time"])
-    for by in ("approach", "layer"):
-        for key, own in rows.groupby(by) if rows[by].nunique() > 1 else ():
+    rows = rows.assign(type=rows["layer"].map({number: each.name for number, each in enumerate(ledger.layers)}))
+    for by in ("approach", "type"):
+        for name, own in rows.groupby(by) if rows[by].nunique() > 1 else ():
             counts = own.groupby("time")["count"].sum().reindex(times, fill_value=0)
             missed = [
                 (first, end)
@@ -58,7 +59,6 @@ def _warn_of_gaps(rows: pd.DataFrame, ledger: Ledger) -> None:
                 if 1 < end - first < len(times) or counts.median() > 30
             ]
             for first, end in missed[:1]:
-                name = ledger.layers[key].name if by == "layer" else key
                 row = next(own.iloc[[int(np.abs(own["time"].to_numpy() - times[first]).argmin())]].itertuples())
                 message = (
                     f"is by a gap: {name} has no traffic in {end - first} intervals from {clock_words(times[first])}, "

@@ -71,6 +71,7 @@ def _is_key(block: Block, column: int, heading: str, reader: Reader) -> bool:
 def _meaning(labels: list[Label]) -> Label | None:
     """A column's headings, from the top, as one. The lowest must be understood; those above may be streets."""
     merged = Label()
+    labels = [*(each.as_a_name for each in labels[:-1]), *labels[-1:]]
     for label in labels:
         leads_to = merged.arm and label.arm not in (None, merged.arm) and not label.turn
         merged = (replace(label, arm=None, exit=label.arm) if leads_to else label).under(merged)
@@ -128,7 +129,12 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
         whole = " ".join(texts.values())
         if np.count_nonzero(~np.isnan(cells.numbers[row, columns])) <= 1:
             for each in map(reader.label, (whole, *texts.values())):
-                label = label if each.unknown and not _names_a_place(each) else _strict(each).under(label)
+                # "Factor, 1.0" and "Lanes, 2" are facts about the count, and not its title.
+                kept = each.marks - {"derived"} if len(texts) > 1 else each.marks
+                if each.unknown and not _names_a_place(each):
+                    label = replace(label, marks=label.marks | (each.marks & {"unmotorised"}))
+                else:
+                    label = _strict(replace(each, marks=kept)).under(label)
         date = date or _date(row, cells.texts(row, range(cells.codes.shape[1])))
     for row in block.headings if block.titles or not earlier.label.tells else ():  # the corner above the times
         corner = reader.label(cells.text(row, block.time))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from stopline_schemas import count_words
 from stopline_schemas.counts import COMES_FROM
 from stopline_schemas.vehicle_types import kinds
-from stopline_schemas.vocabulary import OWN_WORDS, ROAD_USERS, fold, lookup, plain
+from stopline_schemas.vocabulary import MOTOR_VEHICLES, OWN_WORDS, ROAD_USERS, fold, lookup, plain
 
 _TOKENS = re.compile(r"[a-z]+|\d+|[%+]|[^\x00-\x7f・、。【】「」]")
 _ARM = r"(?:(?:arm|leg|approach|流入部) ?)?\b([a-h]|\d|[nsew]|(?:north|south)?(?:east|west)?)\b"
@@ -18,6 +18,7 @@ _ONE_ARM = re.compile(r"(?:\b(?:from arm|arm|approach|leg|from) |流入部 ?)([a
 _NUMBERED = re.compile(r"(?:方向|movement|direction|mvmt)[ :#]*(?:no\.? ?)?(\d\d?)(?![\d+])|^(\d\d?) ?方向")
 _LENGTH = re.compile(r"\b(\d\d?)[ -]*min(?:ute)?s?\b|(\d\d?)分間?|\d+[ -]*(?=h(?:ou)?rs?\b|時間|時台)|class(?= ?\d)")
 _SHORT = re.compile(r"(?:([ns][ew]?|[ew])|(\d))[ _-]?([ltru]2?)")  # NL, SWT, 1L
+_MOTORS = re.compile("veh|traffic|unshifted|turning|車両|自動車")
 BOUND = {side: code for code, side in COMES_FROM.items()}  # the direction of travel of what comes from each side
 # How surely a text gives the direction: "I-93 NB Ramp, From East" is westbound.
 _BARE, _INITIALS, _FROM, _SPELT = range(1, 5)
@@ -38,7 +39,8 @@ class Label:
     turn: str | None = None
     movement: str | None = None
     kinds: tuple[Kind, ...] = ()
-    marks: frozenset[str] = frozenset()  # keys of `count_words.MARKS`; and "told", if survey.toml gave its meaning
+    # Keys of `count_words.MARKS`; "told" if survey.toml gave its meaning; "unmotorised" if it hints at walking or cycling.
+    marks: frozenset[str] = frozenset()
     minutes: int | None = None
     unknown: str = ""  # the whole text, if any of it is not understood
 
@@ -46,6 +48,13 @@ class Label:
     def tells(self) -> bool:
         """Whether it says where traffic went, or what it was."""
         return bool(self.approach or self.arm or self.exit or self.turn or self.kinds)
+
+    @property
+    def as_a_name(self) -> "Label":
+        """Where a street's name may stand, "Speed St" marks no statistic and "Peak Rd" no summary."""
+        if self.unknown and not re.search(r"pcu|%|\btotals?\b|計", self.unknown, re.IGNORECASE):
+            return replace(self, marks=self.marks - {"derived", "total", "summary"})
+        return self
 
     def under(self, upper: "Label") -> "Label":
         """With what a heading or title above it adds."""
@@ -68,7 +77,7 @@ def _spellings(table: Mapping[Any, str]) -> Iterator[tuple[str, Any]]:
 
 
 KEYS = dict(_spellings(count_words.KEYS))
-_SIDES = dict(_spellings(count_words.COMPASS))
+SIDES = dict(_spellings(count_words.COMPASS))
 
 
 @cache
@@ -82,7 +91,7 @@ def _phrases(own_types: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Any
     found |= {word: ("mark", "filler") for word, kind in users.items() if kind[1] == "vehicle"}
     found |= {word: ("mark", mark) for word, mark in _spellings(count_words.MARKS)}
     found |= {word: ("turn", turn) for word, turn in _spellings(count_words.TURNS)}
-    for word, side in _SIDES.items():
+    for word, side in SIDES.items():
         towards = "".join(part[0] for part in re.findall("north|south|east|west", side)).upper() + "B"
         found[word] = ("approach", (side.capitalize(), _BARE))
         found |= {word + end: ("approach", (towards, _SPELT)) for end in ("bound", "行", "行き")}
@@ -135,13 +144,19 @@ class Reader:
                 label = replace(label, marks=label.marks | {meaning})
             else:
                 unknown = True
+        if "bicycle" in (classes := {kind.class_ for kind in label.kinds}) and "veh" in said and len(classes) == 1:
+            label = replace(label, kinds=(*label.kinds, Kind("vehicle", "vehicle", "vehicle")))
         if not unknown:
             return label
         # The rest may be a street's name, such as "Van Ness Ave" or "North St", whose words mean nothing here.
         sure = label.sureness > _BARE
         if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:
             return replace(label, unknown=text)
-        marks = label.marks & {"derived", "total", "summary"} - ({"derived"} if "exit" in said else set())
+        marks = label.marks & {"derived", "total", "summary"}
+        if "exit" in said or (sure and label.turn):
+            marks -= {"derived"}
+        if label.kinds and not any(kind.class_ in MOTOR_VEHICLES for kind in label.kinds) and not _MOTORS.search(said):
+            marks |= {"unmotorised"}
         return Label(
             label.approach if sure else None, label.sureness * sure, label.arm, label.exit, marks=marks, unknown=text
         )
@@ -169,12 +184,12 @@ def _places(said: str) -> tuple[Label, str]:
     if match := _LENGTH.search(said):
         label, said = Label(minutes=int(match[1] or match[2] or 0) or None), _LENGTH.sub(" ", said)
     if (match := _BETWEEN_ARMS.search(said)) and match[1] and match[2] and _stands_alone(match):
-        side = _SIDES.get(match[1]) if match[2] in _SIDES else None
+        side = SIDES.get(match[1]) if match[2] in SIDES else None
         entry = Label(BOUND[side], _FROM) if side else Label(arm=match[1].upper())
-        label = replace(entry, exit=_SIDES[match[2]] if side else match[2].upper()).under(label)
+        label = replace(entry, exit=SIDES[match[2]] if side else match[2].upper()).under(label)
         return label, said.replace(match[0], " ", 1)
     if match := re.search(r"\bto (?:arm |leg )?(.+)", said):
-        label = replace(label, exit=match[1].upper() if len(match[1]) == 1 else _SIDES.get(match[1], match[1].title()))
+        label = replace(label, exit=match[1].upper() if len(match[1]) == 1 else SIDES.get(match[1], match[1].title()))
         said = said[: match.start()]
     if match := _NUMBERED.search(said):
         label, said = replace(label, turn=str(int(match[1] or match[2]))), said.replace(match[0], " ", 1)

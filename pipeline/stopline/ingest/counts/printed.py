@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -46,13 +48,25 @@ class Sums:
             scores = agreement(printed[:_SAMPLE], choices @ table[:_SAMPLE].T)
             if scores.max() >= (least if lead is None else 0.6):
                 ours = table @ choices[scores.argmax()]
-                self.members[column] = [
-                    part for part, used in zip(parts, choices[scores.argmax()], strict=True) if used
-                ]
+                if lead is None:
+                    self.members[column] = np.array(parts)[choices[scores.argmax()]].tolist()
                 for at in np.flatnonzero(~np.isnan(printed) & (printed != ours)) if lead is None else ():
                     self.problems.append(cells.problem(rows[at], column, disagrees(ours[at]), "warning"))
                 return True
         return False
+
+    @cached_property
+    def _subtotals(self) -> set[int]:
+        """Classes that add up the two or three beside them, as 大型車 does its buses and trucks."""
+        columns, counts = list(self.parts), np.nan_to_num(self.block.cells.numbers[self.block.rows[:_SAMPLE]])
+        classes = [{kind.class_ for kind in self.parts[column].kinds} for column in columns]
+        found = set()
+        for at, size in product(range(len(columns)), (2, 3)):
+            for run in (slice(max(at - size, 0), at), slice(at + 1, at + 1 + size)):
+                alike = classes[at] and classes[run] == [classes[at]] * size
+                if alike and agreement(counts[:, columns[at]], counts[:, columns[run]].sum(axis=1)) >= 0.8:
+                    found |= {columns[at]} if found.isdisjoint(columns[run]) else set()
+        return found
 
     def _choices(self, column: int) -> Iterator[set[int]]:
         """The columns next to it on either side, and those that share a heading; each with some left out."""
@@ -67,6 +81,7 @@ class Sums:
             groups += [{c for c in parts if key(parts[c]) == value} for value in {key(each) for each in parts.values()}]
         classes = {c: {kind.class_ for kind in each.kinds} for c, each in parts.items()}
         slow = ({"pedestrian"}, {"pedestrian", "bicycle"}, {"pedestrian", "bicycle", "motorcycle"})
+        subtotals = self._subtotals
         spare = [set(), *({c for c in parts if classes[c] & names} for names in slow)]
         spare += [
             each | {c for c in parts if parts[c].turn == turn}
@@ -74,7 +89,9 @@ class Sums:
             for turn in ("right on red", "u_turn")
         ]
         # Of two that fit as well, the fuller comes first.
-        for chosen in dict.fromkeys(frozenset(group - out) for out in spare for group in groups):
+        for chosen in dict.fromkeys(
+            frozenset(group - out - more) for more in (set(), subtotals) for out in spare for group in groups
+        ):
             yield from [set(chosen)] if chosen else []
 
 
@@ -84,45 +101,42 @@ def _rolling(counts: np.ndarray, size: int, lead: int) -> np.ndarray:
     return running[np.clip(first + size, 0, len(counts))] - running[np.clip(first, 0, len(counts))]
 
 
-def check_other_rows(
-    block: Block, columns: list[int], rows: list[int], per_hour: int, reader: Reader
-) -> Iterator[Problem]:
-    """A row with numbers and no time must add up some of `rows`, or be a statistic."""
-    cells, closed = block.cells, False
-    running = np.vstack([np.zeros(len(columns)), np.nan_to_num(cells.numbers[np.ix_(rows, columns)]).cumsum(axis=0)])
+def check_other_rows(sums: Sums, parts: list[int], rows: list[int], reader: Reader) -> Iterator[Problem]:
+    """A row with numbers and no time must add up some of `rows`, or be a statistic of those that a total has closed."""
+    block, cells = sums.block, sums.block.cells
+    columns = sorted({*parts, *sums.members})
+    if not (block.others and columns):
+        return
+    counts = np.nan_to_num(cells.numbers[rows])
+    table = np.stack([counts[:, sums.members.get(c, [c])].sum(axis=1) for c in columns], axis=1)
+    running = np.vstack([np.zeros(len(columns)), table.cumsum(axis=0)])
     breaks = {0, *np.searchsorted(rows, block.others).tolist(), *(np.flatnonzero(np.diff(rows) > 1) + 1).tolist()}
-    previous = -1
-    for row in block.others if columns else ():
+    closed_at, nameless = None, 0
+    for row in block.others:
         printed, end = cells.numbers[row, columns], int(np.searchsorted(rows, row))
-        texts = cells.texts(row, range(min(columns)))
-        marks = reader.label(" ".join(texts.values())).marks
-        closed, previous = closed and end == previous, end
+        texts = cells.texts(row, range(min(block.time, *block.columns), min(columns)))
+        name = " ".join(texts.values())
+        marks = reader.label(name).marks
         if "derived" in marks or not np.nansum(printed):
             continue
-        runs = list(dict.fromkeys(_runs(end, len(rows), per_hour, breaks)))[:_MOST_RUNS]
-        sums = np.array([running[last] - running[first] for first, last in runs])
-        scores = agreement(printed, sums)
+        runs = list(dict.fromkeys(_runs(end, len(rows), sums.per_hour, breaks)))[:_MOST_RUNS]
+        ours = np.array([running[last] - running[first] for first, last in runs])
+        scores, total = agreement(printed, ours), bool(marks & {"total", "summary"})
         place = max(texts, default=columns[int(np.flatnonzero(~np.isnan(printed))[0])])
-        total = "total" in marks or "summary" in marks
-        if scores.max() >= (0.5 if total else 0.8) or (total and np.count_nonzero(printed > 0) < 3):
-            ours, closed = sums[scores.argmax()], True
-            for at in np.flatnonzero(~np.isnan(printed) & (printed != ours)):
-                yield cells.problem(row, columns[at], disagrees(ours[at]), "warning")
-        elif "total" in marks and not (closed and end == len(rows)):
-            closed = True
+        remedy = f"put skip_rows = [{row + 1}] under [sheets.counts] in survey.toml."
+        whole = not np.nansum(printed % 1)
+        nameless += whole and not name
+        if scores.max() >= (0.5 if total else 0.8) or ("total" in marks and np.count_nonzero(printed > 0) < 3):
+            closed_at, nameless = end, 0
+            for at in np.flatnonzero(~np.isnan(printed) & (printed != ours[scores.argmax()])):
+                yield cells.problem(row, columns[at], disagrees(ours[scores.argmax(), at]), "warning")
+        elif "total" in marks and closed_at != end:
+            closed_at = end
             message = "labels a row of totals that the counts do not add up to, so some may be missing or misread."
-            yield cells.problem(
-                row, place, f"{message} If the row is wrong, put skip_rows = [{row + 1}] under [sheets.counts]."
-            )
-        elif end < len(rows) if closed or total else True:
-            if closed and texts and not any(text[0].isdigit() for text in texts.values()):
-                continue  # a class's part of the total above
-            message = (
-                "is in a row that has numbers, but no time that can be read, and that is not a sum of the rows above."
-            )
-            yield cells.problem(
-                row, place, f"{message} Give it a time, or put skip_rows = [{row + 1}] under [sheets.counts]."
-            )
+            yield cells.problem(row, place, f"{message} If the row is wrong, {remedy}")
+        elif not (total or not whole or (closed_at == end and not name[:1].isdigit() and nameless < 4)):
+            message = "is in a row that has numbers but no time that can be read, and that is no sum of other rows."
+            yield cells.problem(row, place, f"{message} Give it a time, or {remedy}")
 
 
 def _runs(end: int, size: int, per_hour: int, breaks: Iterable[int]) -> Iterator[tuple[int, int]]:

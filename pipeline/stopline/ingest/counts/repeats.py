@@ -1,7 +1,6 @@
 """Cells that repeat others: peak-hour blocks, hourly totals, and totals over movements."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -53,6 +52,10 @@ def are_sums(rows: pd.DataFrame, ledger: Ledger) -> pd.Series:
     for _, own in rows.groupby(ledger.modes(rows)):
         places = list(own[PLACE].drop_duplicates().itertuples(index=False, name=None))
         wholes = [whole for whole in places if any(whole != part and _holds(whole, part) for part in places)]
+        if any(approach for approach, *_ in places):  # as in "To Arm A", which adds up what leaves by it
+            wholes += [
+                place for place in places if not place[0] and not any(each[0] and not each[1] for each in places)
+            ]
         spans = pd.MultiIndex.from_frame(own[PLACE]).isin(wholes) if wholes else np.zeros(len(own), bool)
         time, minutes, detailed = own["time"].to_numpy(), own["minutes"].to_numpy(), ~spans
         for length in np.unique(minutes)[1:]:
@@ -113,28 +116,18 @@ def _layers_in(whole: Layer, layers: list[Layer]) -> Iterator[set[int]]:
     numbered = dict(enumerate(layers))
     if whole.kinds:
         yield {number for number, each in numbered.items() if each == whole}
-        for level, ways in product((0, 2, 1), (True, False)):  # by word, by type, by class
-            wanted, way = {kind[level] for kind in whole.kinds}, whole.part.split()[-1:] if ways else []
-            yield {
-                number
-                for number, each in numbered.items()
-                if each.kinds
-                and {kind[level] for kind in each.kinds} <= wanted
-                and each.part.split()[-1:] >= way
-                and (not way or each.part.split()[-1:] == way)
-            }
+        if whole.part:
+            yield {n for n, each in numbered.items() if (each.part, each.classes) == (whole.part, whole.classes)}
+        for level in (0, 2, 1):  # by word, by type, by class
+            wanted = {kind[level] for kind in whole.kinds}
+            alike = {n for n, each in numbered.items() if each.kinds and {kind[level] for kind in each.kinds} <= wanted}
+            yield from ({number for number in alike if layers[number].way == whole.way}, alike)
     if len(whole.kinds) != 1:
         for modes in ({"motor"}, {"motor", "bicycle"}):
             yield {number for number, each in numbered.items() if each.mode in modes}
     if len(whole.kinds) != 1 or whole.total:
-        yield from (
-            {
-                number
-                for number, each in numbered.items()
-                if each.crossing and each.part.split()[-1:] == whole.part.split()[-1:]
-            },
-            set(numbered),
-        )
+        yield {number for number, each in numbered.items() if each.crossing and each.way == whole.way}
+        yield set(numbered)
 
 
 def refuse_overlaps(rows: pd.DataFrame, ledger: Ledger) -> None:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from stopline.ingest.counts.labels import Kind, Label
+from stopline.ingest.counts.labels import SIDES, Kind, Label
 from stopline_schemas.counts import bearing
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
@@ -15,7 +15,8 @@ class Layer(NamedTuple):
     kinds: tuple[Kind, ...] = ()
     total: bool = False
     crossing: bool = False  # they cross a leg, and make no turn
-    part: str = ""  # tells apart the pedestrians of each tab, and of each way across
+    part: str = ""  # tells apart the pedestrians of each tab
+    way: str = ""  # across a crosswalk
 
     @property
     def classes(self) -> set[str]:
@@ -60,12 +61,12 @@ def series_of(own: Label, title: Label, lane: str = "") -> Series:
     approach = label.approach or ("" if label.arm else own.unknown or "")
     movement = label.movement or ""
     if label.exit and not movement:
-        entry, leaving = bearing(approach), bearing(label.exit)
+        entry, leaving = bearing(approach), bearing(SIDES.get(label.exit.lower()))
         movement = "u_turn" * (label.exit == label.arm)
         if entry is not None and leaving is not None:
             movement = _BY_ANGLE[(leaving - entry) % 360]
     turn = f"to {label.exit}" if label.exit else label.turn or ""
-    layer = _layer(own, title, turns=bool(turn))
+    layer = _layer(own, title, turns=bool(movement))
     return Series(approach, label.arm or "", turn, movement, lane, layer, "total" in label.marks)
 
 
@@ -74,7 +75,7 @@ def _layer(own: Label, title: Label, turns: bool) -> Layer:
     on_foot = tuple(kind for kind in kinds if kind.class_ == "pedestrian")
     if on_foot and "crossing" in title.marks and {kind.class_ for kind in title.kinds} == {"bicycle"}:
         kinds = title.kinds  # Miovision heads the cyclists on a crosswalk "Peds"
-    elif on_foot and len(on_foot) < len(kinds):  # "Bikes and Peds": only the cyclists turn
+    elif on_foot and (len(on_foot) < len(kinds) or not own.kinds):  # under "Bikes and Peds", only the bikes turn
         kinds = tuple(kind for kind in kinds if kind not in on_foot) if turns else on_foot
     layer = Layer(tuple(sorted(kinds)), "total" in marks and len(kinds) != 1)
     if layer.motorised:
@@ -82,4 +83,4 @@ def _layer(own: Label, title: Label, turns: bool) -> Layer:
     ways = sorted(marks & {"clockwise", "anticlockwise"})
     tab = [kind.word for kind in title.kinds] + ["all"] * ("total" in title.marks)
     crossing = "pedestrian" in layer.classes or (not turns and bool(ways or "crossing" in marks))
-    return Layer(layer.kinds, "total" in marks, crossing, " ".join([*tab, *ways]))
+    return Layer(layer.kinds, "total" in marks, crossing, " ".join(tab), " ".join(ways))

@@ -28,6 +28,7 @@ class CountTab:
     name: str | None
     rule: SheetRule
     american: bool  # its words suggest that dates have the month first
+    synchro: bool  # whose format says that they do
     tallies: list[Tally] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
@@ -53,20 +54,18 @@ class _Shape:
     def _with_name(self, title: Label) -> Label:
         """A title that names a class overrules the tab's name."""
         named = self.name_label()
-        if title.kinds or (named.kinds and "total" in title.marks and not title.tells):
-            return (
-                title.under(replace(named, kinds=(), marks=named.marks - {"total"}))
-                if title.kinds
-                else title.under(named)
-            )
-        return title.under(named)
+        return title.under(replace(named, marks=named.marks - {"total"}) if title.kinds else named)
 
     def name_label(self) -> Label:
         """A text file's name stands in for a tab's."""
         label = self.reader.label(self.grid.tab or self.file.rpartition("/")[2].partition(".")[0])
         if self.grid.tab is None:
-            return Label(kinds=label.kinds) if not label.unknown or "told" in label.marks else Label()
-        return replace(label, unknown="")
+            return (
+                Label(kinds=label.kinds)
+                if not label.unknown or "told" in label.marks
+                else Label(marks=label.marks & {"unmotorised"})
+            )
+        return replace(label.as_a_name, unknown="", marks=label.as_a_name.marks | (label.marks & {"summary"}))
 
     def is_count(self, cells: Cells) -> bool:
         return any(_is_count(*found, self.counts) for found in self.blocks(cells))
@@ -87,11 +86,13 @@ def read_tab(file: str, grid: Grid, rule: SheetRule) -> CountTab | None:
             return None
         flipped = False
     cells = cells_of(file, grid, shape.counts.skip_rows, whole=True)
-    american = any(re.search(r"\b(thru|intid)\b", word, re.IGNORECASE) for word in head.words)
-    tab = CountTab(grid.tab, rule, american)
+    words = {word for text in head.words for word in re.findall("[a-z]+", text.lower())}
+    tab = CountTab(grid.tab, rule, american=bool(words & {"thru", "intid"}), synchro="intid" in words)
     _read(tab, shape, cells.flip() if flipped else cells)
     if cells.cut:
         tab.problems.append(cells.problem(len(cells.codes) - 1, 0, "is in a row that is cut off. Copy the file again."))
+    for row in cells.overlong:
+        tab.problems.append(cells.problem(row - 1, 0, "is in a row with more cells than there are headings. Mend it."))
     return tab
 
 
@@ -108,28 +109,47 @@ def _has_times_across(cells: Cells) -> bool:
 
 def _is_count(block: Block, columns: Columns, title: Title, rule: CountRule) -> bool:
     """A log may have a column of counts too, but its times do not come at steps."""
-    labels = [each for each in columns.values.values() if "derived" not in each.marks]
+    numbers = block.cells.numbers[block.rows]
+    numeric = [c for c in columns.values if np.count_nonzero(~np.isnan(numbers[:, c])) >= len(numbers) / 2]
+    labels = [each for c in numeric if "derived" not in (each := columns.values[c]).marks]
     placed = any(each.approach or each.arm or each.turn or each.exit for each in (*labels, title.label))
     if not labels or not (placed or columns.keys.keys() & _WHERE):
         return False
     clocks = [block.clocks[row] for row in block.rows]
     times = np.array([each.start for each in clocks])
-    if rule.minutes or usual_step(times) or any(each.minutes for each in clocks) or block.ends:
+    if rule.minutes or any(each.minutes for each in clocks):
         return True
-    return bool(title.label.minutes) or "class" not in columns.keys or len(times) > 10 * len(np.unique(times))
+    if (times % 5).any() and not np.isnan(numbers[:, block.time]).all():
+        return False  # seconds, and not 0715
+    if usual_step(times):
+        return len(np.unique(times)) > 2 or not (times % 5).any()
+    return not (times % 5).any() and (
+        bool(title.label.minutes or block.ends)
+        or "class" not in columns.keys
+        or len(times) > 10 * len(np.unique(times))
+    )
 
 
 def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
     timing, date = Timing(shape.counts, tab.problems), None
     for block, columns, title in shape.blocks(cells):
-        if "derived" in title.label.marks or (not block.headings and not shape.counts.columns and len(block.rows) < 3):
+        if not block.headings and not shape.counts.columns and len(block.rows) < 3:
+            continue  # times among the notes
+        if "derived" in title.label.marks:
+            if "derived" not in shape.name_label().marks:
+                message = "begins a block that is not read, for its title marks it as worked out from the counts."
+                tab.problems.append(cells.problem(block.rows[0], block.time, message, "warning"))
             continue
         date = title.date or date
         tally = Tally(block, replace(title, date=date), tab.problems)
         if intervals := timing.intervals(block, columns, title):
             fill(tally, columns, *intervals, shape.reader)
             tab.tallies += [tally] * bool(len(tally.rows))
-    if not tab.tallies and not tab.problems and "derived" not in shape.name_label().marks:
+    if (
+        not tab.tallies
+        and all(each.severity == "warning" for each in tab.problems)
+        and "derived" not in shape.name_label().marks
+    ):
         tab.problems.append(Problem(shape.file, f"has no counts under a column of times. {DESCRIBE}.", tab.name))
 
 

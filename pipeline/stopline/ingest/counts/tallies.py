@@ -1,7 +1,7 @@
 """Turn a tab's blocks into one row for each counted cell."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -39,7 +39,7 @@ class Tally:
         self.problems.append(self.block.cells.problem(row, column, message))
 
 
-def counted_columns(tally: Tally, columns: Columns, per_hour: int, reader: Reader) -> dict[int, Label]:
+def counted_columns(tally: Tally, columns: Columns, per_hour: int) -> tuple[dict[int, Label], Sums]:
     """Those that hold counts. Each of the others is checked against them."""
     block = tally.block
     values = {c: each for c, each in columns.values.items() if "derived" not in each.marks}
@@ -49,9 +49,10 @@ def counted_columns(tally: Tally, columns: Columns, per_hour: int, reader: Reade
     finest = max((_detail(each) for each in parts.values()), default=0)
     for column in (c for c in totals if np.nansum(block.cells.numbers[block.rows, c])):
         own = values[column]
-        if _detail(own) >= finest and own not in parts.values() and not (sums.parts and sums.explains(column, 0.8)):
-            parts[column] = own  # all the vehicles, of which the others may be a part
-        elif column not in sums.members and not sums.explains(column, 0.5):
+        if _detail(own) >= finest and own not in parts.values():
+            if not sums.explains(column, 0.8):
+                parts[column] = own  # all the vehicles, of which the others may be a part
+        elif not sums.explains(column, 0.5):
             message = "is in a column of totals that the counts beside it do not add up to, so they may be misread."
             tally.blame(*_first_number(block, column), f"{message} {_remedy(block, column, 'ignore')}")
     for column in (c for c in columns.unknown if not sums.explains(c, 0.8)):
@@ -61,7 +62,7 @@ def counted_columns(tally: Tally, columns: Columns, per_hour: int, reader: Reade
     for column in [c for c, each in parts.items() if each.turn == "right on red" and "told" not in each.marks]:
         if not _adds_to_the_right_turns(tally, column, parts, sums):
             del parts[column]
-    return parts
+    return parts, sums
 
 
 def _detail(label: Label) -> int:
@@ -102,11 +103,9 @@ def _adds_to_the_right_turns(tally: Tally, column: int, parts: Mapping[int, Labe
 
 def fill(tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray, reader: Reader) -> None:
     block, per_hour = tally.block, max(60 // int(np.bincount(minutes).argmax()), 1)
-    parts, rows = counted_columns(tally, columns, per_hour, reader), np.array(block.rows)
+    (parts, sums), rows = counted_columns(tally, columns, per_hour), np.array(block.rows)
     finest = rows[minutes == minutes.min()] if len(np.unique(start)) < len(start) and not columns.keys else rows
-    checked = sorted([*parts, *(c for c, each in columns.values.items() if c not in parts and each.marks == {"total"})])
-    hourly = [c for c in checked if c in parts or np.count_nonzero(block.cells.filled[rows, c]) > len(rows) * 0.9]
-    tally.problems += check_other_rows(block, hourly, finest.tolist(), per_hour, reader)
+    tally.problems += check_other_rows(sums, list(parts), finest.tolist(), reader)
     keys = {role: _dittoed(block, column) for role, column in columns.keys.items()}
     roles = [role for role in _KEYS if role in keys]
     marks = np.stack([np.zeros(len(rows), int), *(keys[role] for role in roles)], axis=1)
@@ -131,11 +130,24 @@ def fill(tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray,
         series = len(tally.series) + kind
         tally.series += [series_of(label.under(heading), tally.title.label, lane) for label, lane in labels]
         frames.append(when.assign(series=series, count=counts, column=column)[sound])
+    if parts:
+        _doubt_the_whole(tally, list(parts))
     tally.rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
+def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
+    block = tally.block
+    if "unmotorised" in tally.title.label.marks and not any(each.layer.kinds for each in tally.series):
+        message = "is under a name or title that speaks of cyclists or pedestrians, in words that are not understood."
+        tally.blame(block.rows[0], columns[0], f"{message} Say what it counts under [sheets.counts.words].")
+    counts = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
+    if len(counts) >= 8 and (np.diff(counts, axis=0) >= 0).all() and counts[-1].sum() > 5 * counts[0].sum() > 0:
+        message = "ends counts that only ever rise. If they are running totals, enter each interval's own count."
+        tally.problems.append(block.cells.problem(block.rows[-1], columns[0], message, "warning"))
+
+
 def _no_date(tally: Tally, text: str, when: pd.DataFrame, columns: Columns) -> str:
-    """A weekday's name is kept, to hold the days apart."""
+    """A column headed "Day" may hold only a weekday's name."""
     if any(map(str.isdigit, text)):
         row = when["row"][when["date"] == text].iat[0]
         tally.blame(row, columns.keys.get("date", tally.block.time), "is not a date. Write it as 2026-03-04.")
@@ -155,7 +167,7 @@ def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Column
     merged, lane = Label(), ""
     for role, code in codes.items():
         text = tally.block.cells.words[code]
-        label = reader.label(text)
+        label = reader.label(text).as_a_name
         if role == "lane":
             lane = "" if "total" in label.marks else text
             continue
@@ -169,7 +181,7 @@ def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Column
             example = "truck" if role == "class" else "left"
             message = f'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".'
             tally.blame(row, columns.keys[role], message)
-        merged = merged.under(label if role != "class" or label.kinds else replace(label, kinds=()))
+        merged = merged.under(label)
     return merged, lane
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from stopline.common.counts import Counts
 from stopline.common.records import Problem
 from stopline.ingest.counts import classes, coverage, repeats
+from stopline.ingest.counts.aliases import refuse_aliases
 from stopline.ingest.counts.clock import DAY
 from stopline.ingest.counts.intervals import date_order, day_of
 from stopline.ingest.counts.ledger import Ledger, first_count
@@ -69,6 +70,7 @@ def _once(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame
     classes.refuse_ambiguous_words(counts, ledger)
     repeats.check_sums(rows[sums], counts, ledger)
     repeats.refuse_overlaps(counts, ledger)
+    refuse_aliases(counts, ledger)
     return coverage.without_uncounted(counts, ledger, zeros)
 
 
@@ -107,6 +109,7 @@ def _days(rows: pd.DataFrame, tabs: Sequence[CountTab], ledger: Ledger) -> pd.Se
     texts = [text for text in rows["date"].unique() if text]
     stated = next((tab.rule.date_order for tab in tabs if tab.rule.date_order), None)
     order, guessed = date_order(texts, stated, any(tab.american for tab in tabs))
+    guessed &= not any(tab.synchro for tab in tabs)
     dates = {text: day_of(text, order) for text in texts}
     for text in [text for text in texts if guessed or not dates[text]][:1]:
         row = first_count(rows[rows["date"] == text])
@@ -161,6 +164,7 @@ def _summary(table: pd.DataFrame, tabs: Sequence[str | None], ledger: Ledger) ->
     motor = table["class"].isin(MOTOR_VEHICLES)
     hours = table[motor].drop_duplicates(["site", "date", "start"])["minutes"].sum() / 60
     sites = f" at {table['site'].nunique():,} sites" * (table["site"].nunique() > 1)
+    sites += f" over {table['date'].nunique():,} days" * (table["date"].nunique() > 1)
     yield f"It counts {table['count'][motor].sum():,} motor vehicles in {round(hours, 2):,g} h{sites}."
     motors, others = (set(table["tab"][each]) for each in (motor, ~motor))
     for words, names in (
