@@ -60,7 +60,7 @@ REFUSED = {
             "Count": wide(),
             "By street": [[None, *sheets.spread(["Elm St", "Oak St", "Ash St", "Fir St"], 3)], *wide()[1:]],
         },
-        ("By street", "B3"),
+        ("By street", "H3"),
     ),
     "an approach that is the whole junction": (
         [[None, "NB", "SB", "EB", "Whole site"], ["Time", *["Thru"] * 4]]
