@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from stopline.common import wording
 from stopline.common.clock import clock_text
+from stopline.common.counts import hour_words
 from stopline.common.errors import StoplineError, StoreError, UsageError
 from stopline.workbench import agreement, coding, live, results, survey
 from stopline.workbench.guard import guard
@@ -48,7 +49,12 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
     app.config.update(FOLDER=folder, MAX_CONTENT_LENGTH=_REQUEST_BYTES)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(
-        survey_folder=folder, wording=wording, clock_text=clock_text, definitions=PARAMETERS, reasons=REASONS
+        survey_folder=folder,
+        wording=wording,
+        clock_text=clock_text,
+        hour_words=hour_words,
+        definitions=PARAMETERS,
+        reasons=REASONS,
     )
     app.extensions["watcher"] = Watcher(folder)
     guard(app, token, port)

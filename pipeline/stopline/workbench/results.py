@@ -17,7 +17,7 @@ from stopline.workflow.export import export
 from stopline.workflow.params import listing
 from stopline.workflow.points import plots
 from stopline.workflow.report import report
-from stopline.workflow.site_results import answer_if, calibrated_sites, what_ifs
+from stopline.workflow.site_results import answer_if, calibrated_sites, counted_peaks, what_ifs
 
 pages = Blueprint("results", __name__, url_prefix="/results")
 pages.register_blueprint(row.pages)
@@ -27,27 +27,38 @@ _writing = threading.Lock()  # matplotlib is not for several threads, and each d
 @pages.get("")
 def index() -> Response:
     state, out = current_state(), folder().out
-    sites = calibrated_sites(out)
+    logged, counted = calibrated_sites(out), counted_peaks(out)
+    sites = sorted({*logged, *counted})
     rejected = [each.name for each in state.overview.sheets if each.result.status == "rejected"]
     if not sites:
         return show("results.html", site=None, rejected=rejected)
-    site = request.args["site"] if request.args.get("site") in sites else sites[0]
-    surveyed, found = answers(sites, out), listing([site], None, out, (), 1)
+    site = request.args["site"] if request.args.get("site") in sites else [*logged, *sites][0]
+    surveyed = answers(logged, out)
     return show(
         "results.html",
         site=site,
-        sites={
-            name: {"capacity": each.results.get("capacity"), "doubtful": doubtful(each)}
-            for name, each in surveyed.items()
-        },
+        sites={name: _in_brief(surveyed.get(name)) for name in sites},
         rejected=rejected,
-        stale=bool(found.stale) and not state.task,
-        what_ifs=what_ifs(surveyed[site]),
-        parameters=[each for each in found.parameters if each["lane"] is None and each["preferred"]],
-        notes=found.notes,
         sheets=[each for each in state.overview.sheets if site in each.result.sites],
-        **_answer(site, surveyed[site]),
+        peak_hours=counted.get(site),
+        **(_calibration(site, surveyed[site], working=bool(state.task)) if site in surveyed else {}),
     )
+
+
+def _in_brief(answer: Answer | None) -> dict[str, Any]:
+    """A site that was only counted has no answer."""
+    return {"capacity": answer and answer.results.get("capacity"), "doubtful": bool(answer and doubtful(answer))}
+
+
+def _calibration(site: str, surveyed: Answer, working: bool) -> dict[str, Any]:
+    found = listing([site], None, folder().out, (), 1)
+    return {
+        "stale": bool(found.stale) and not working,
+        "what_ifs": what_ifs(surveyed),
+        "parameters": [each for each in found.parameters if each["lane"] is None and each["preferred"]],
+        "notes": found.notes,
+        **_answer(site, surveyed),
+    }
 
 
 @pages.get("/capacity")

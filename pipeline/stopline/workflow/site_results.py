@@ -11,7 +11,7 @@ from stopline.capacity.models import SITE
 from stopline.capacity.site.model import WHAT_IFS
 from stopline.common.quantities import QUANTITIES
 from stopline.common.records import Answer
-from stopline.store import connection, queries
+from stopline.store import connection, queries, volumes
 from stopline.workflow.capacity import binder_for
 
 _NOT_OFFERED = ("period", "driving_side")
@@ -31,6 +31,17 @@ def calibrated_sites(out: Path) -> list[str]:
         return []
     with connection.reading(out) as db:
         return [site for (site,) in db.execute("SELECT site FROM calibrations WHERE current ORDER BY site").fetchall()]
+
+
+def counted_peaks(out: Path) -> dict[str, list[dict[str, Any]]]:
+    """Each site that has a turning count, with its peak hours. A count of less than an hour has none."""
+    if not connection.store_path(out).exists():
+        return {}
+    with connection.reading(out) as db:
+        sites = volumes.counted_sites(db)
+        query = "SELECT * FROM peak_hours WHERE kind = 'count' ORDER BY date, start, period"
+        hours = connection.dicts(db, query) if sites else []
+    return {site: [hour for hour in hours if hour["site"] == site] for site in sites}
 
 
 def what_ifs(answer: Answer) -> list[WhatIf]:
