@@ -5,7 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from stopline.cli.missing_text import once_for_all_movements, with_labels, worth_a_step
-from stopline.common.wording import GRAVE, RESTS_ON, disowns_capacity, gravest_first, undetermined, warnings_by_text
+from stopline.common.wording import (
+    CLOCK_OFFSET,
+    GRAVE,
+    RESTS_ON,
+    disowns_capacity,
+    gravest_first,
+    undetermined,
+    warnings_by_text,
+)
 from stopline_schemas.parameters import PARAMETERS
 
 Row = Mapping[str, Any]
@@ -21,6 +29,7 @@ _REMEDIES = (
     re.compile(rf"cycles? coded|more cycles|{RESTS_ON} [\d,]+ cycle"),
     re.compile(rf"more (drivers|platoons|gaps)|{RESTS_ON} [\d,]+ (driver|platoon|entered gap)"),
     re.compile("Code `queued`"),
+    re.compile(f"{CLOCK_OFFSET}|the clock's offset"),
 )
 
 

@@ -9,9 +9,10 @@ from stopline_schemas.parameters import AHEAD, AHEAD_LABELS, PARAMETERS, why_und
 
 RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begins
 NOT_YET_THERE = "Some turners marked `queued` were not yet there"  # and that of a critical gap that cannot be used
+CLOCK_OFFSET = "The signal's clock seems offset"
 DO_NOT_RELY = "do not rely on this capacity"  # in every warning that the capacity itself may be wrong
 # Words of the other warnings that put a capacity in doubt, the gravest first.
-GRAVE = ("They disagree", "left out of", "No yellow is coded", "The greens vary", " assumed")
+GRAVE = ("They disagree", CLOCK_OFFSET, "left out of", "No yellow is coded", "The greens vary", " assumed")
 _MUCH_FULLER = 0.1  # in degree of saturation
 # The results that show how a site's capacity is made up, in order.
 MAKE_UP = {

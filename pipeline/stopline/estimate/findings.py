@@ -9,7 +9,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.records import Estimate
-from stopline.common.wording import counted
+from stopline.common.wording import CLOCK_OFFSET, counted
 from stopline.estimate.saturation import clear_pairs
 from stopline_schemas.derived import LAST_OF_RED, LIKELY, SCREENED
 from stopline_schemas.parameters import BY_GREENS
@@ -39,7 +39,7 @@ def find(
     tables: Mapping[str, pd.DataFrame], settings: Settings, facts: Mapping[str, SiteFacts]
 ) -> dict[str, list[Finding]]:
     found, headways = defaultdict[str, list[Finding]](list), tables["headways"]
-    suspects = headways["suspect"].array.codes >= 0
+    suspects = (headways["suspect"].array.codes >= 0) | holds(headways["left_out_for"], "too close")
     for site, own in _sites(headways, suspects):
         found[site] += faults(own, settings)
     for site, own in _sites(headways, headways["least_queue_gap"].notna().to_numpy()):
@@ -64,15 +64,16 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     in_queues = headways[headways["left_out_for"].isna() | holds(headways["left_out_for"], *SCREENED, "start-up")]
     likely = in_queues[in_queues["doubt"] > LIKELY]
     of = {name: likely[likely["suspect"] == name] for name in (*SCREENED, "missed or heavy")}
-    if len(twice := of["keyed twice"][~of["keyed twice"]["leader"].isin(of["keyed twice"]["passage"])]):
+    pairs = pd.concat([of["keyed twice"], headways[headways["left_out_for"] == "too close"]]).sort_index()
+    if len(twice := pairs[~pairs["leader"].isin(pairs["passage"])]):
         yield Finding(
-            f"{counted(len(twice), 'vehicle')} ({len(twice) / len(in_queues):.0%}) seem keyed twice: {_rows(twice)}. "
-            "The method `screened` leaves their headways out, but volumes count them: delete those rows. If vehicles "
+            f"{counted(len(twice), 'vehicle')} in {len(in_queues) + len(twice):,} may be keyed or detected twice: "
+            f"{_rows(twice)}. Their headways are left out, but volumes count them: delete those rows. If vehicles "
             f"really pass abreast, {_DECLARE}."
         )
     for name in (name for name in ("missed vehicle", "missed or heavy") if len(of[name])):
-        pairs = in_queues[~np.logical_or.reduce(list(clear_pairs(in_queues, settings).values()))]
-        share = f"About {max(pairs.loc[pairs['suspect'] == name, 'doubt'].sum() / max(len(pairs), 1), 0.01):.0%}"
+        plain = in_queues[~np.logical_or.reduce(list(clear_pairs(in_queues, settings).values()))]
+        share = f"About {max(plain.loc[plain['suspect'] == name, 'doubt'].sum() / max(len(plain), 1), 0.01):.0%}"
         places = (
             f"the likeliest places are just before {_rows(of[name].sort_values(['doubt', 'headway'], ascending=False))}"
         )
@@ -159,7 +160,7 @@ def clocks(cycles: pd.DataFrame) -> Iterator[tuple[str, Finding]]:
         else:
             sign = f"the first vehicle usually passes {usual:.1f} s after green, where 2 to 4 s is normal"
             cause = "Unless the line is far from the queue, the signal's times are early, and lost time reads high."
-        yield site, Finding(f"The signal's clock seems offset from the vehicles': {sign}. {cause} {remedy}", _OF_STARTS)
+        yield site, Finding(f"{CLOCK_OFFSET} from the vehicles': {sign}. {cause} {remedy}", _OF_STARTS)
 
 
 def whole_seconds(headways: pd.DataFrame) -> Iterator[tuple[str, Finding]]:

@@ -95,7 +95,7 @@ def missing_notes(failures: list[Failure], estimates: list[tuple[Group, Estimate
         for (place, reason, unsurveyed), names in reasons.items()
     ]
     return notes + [
-        Note("missing", f"Lane {lane} alone has too little for {_listed(names)}; see the pooled row.")
+        Note("missing", f"Lane {lane} alone gives no {_listed(names)}; see the pooled row.")
         for lane, names in lanes.items()
     ]
 

@@ -106,6 +106,11 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
             raise UsageError(f'"{name}" is not an input of this model. {suggest(name, model.defaults, most=30)}')
     given = {n: quantity(n).checked(n, value) for n, value in given.items() if not (published and is_behaviour(n))}
     warnings: list[str] = list(site.calibration.warnings if site else ())
+    if site and site.calibration.facts.get("lane_free") and model.repeats_warnings:
+        warnings.append(
+            f"{site.calibration.site} is lane-free, so its headway and flow are of the whole approach. This model "
+            "takes them for one lane's: do not rely on this capacity if it is for more. Use `stopline capacity site`."
+        )
     filled = model.fill(site.without_behaviour() if site and published else site, given, warnings)
     warnings += site.passed_over if site else ()
     origins: dict[str, Origin] = {}

@@ -10,7 +10,7 @@ from stopline.capacity.site.lane import lane_capacity
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane
 from stopline.capacity.site.self_check import Check
 from stopline.common.quantities import option
-from stopline.common.wording import RESTS_ON
+from stopline.common.wording import CLOCK_OFFSET, RESTS_ON
 from stopline_schemas.parameters import PARAMETERS
 
 # The estimates that decide a capacity as surveyed, so that their doubts are its doubts.
@@ -24,6 +24,8 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
     lane, given = check.lane, found.given
     if lane.signalled:
         yield from _of_signal(found, lane, own)
+    if found.site.facts.get("lane_free") and not found.site.facts.keys() & {"lanes", "road_width"}:
+        yield "The manual's capacity is for one lane. To compare like with like, give the site's road_width."
     if lane.free_turns:
         yield (
             f"Its {' and '.join(lane.free_turns)} turners are taken to give way to nobody. If they do give way, code "
@@ -102,6 +104,8 @@ def of_estimates(found: Gathering) -> Iterator[str]:
     if any(each.name == "mixed_headway" for each in taken):  # t_s is checked for more, on the same queues
         pooled = [each for each in parameters if each.name == "saturation_headway" and each.lane is None]
         doubts += [(each.name, text) for each in pooled for text in each.warnings if not text.startswith(_ALLOWED_FOR)]
+    starts = (text for each in taken if each.name == "mixed_lost_time" for text in each.warnings)
+    yield from dict.fromkeys(text for text in starts if CLOCK_OFFSET in text)
     said = set()
     for name, text in doubts:
         kind = RESTS_ON if text.startswith(RESTS_ON) else text

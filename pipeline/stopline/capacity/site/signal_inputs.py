@@ -16,6 +16,7 @@ from stopline_schemas.parameters import ASSUMED_END_GAIN, BY_GREENS
 _LOST_TIME, _HEADWAY, _PCE = (2.0, -0.5, 5.0), (1.8, 1.5, 2.4), (1.7, 1.3, 2.4)
 _WITHIN_LANE_DELAY, _BETWEEN_LANE_SHARE = (0.68, 0.1, 1.0), (0.45, 0.1, 0.8)
 _HALVES = ("early_headway", "early_lost_time", "late_headway", "late_lost_time")
+_LANE_WIDTH = 3.25  # m, by which a lane-free road is set against the manual
 _EFFECTIVE = "its effective green"
 
 
@@ -109,6 +110,8 @@ def _manual_headway(found: Gathering, lane: Lane) -> float:
         * manual.lane_width_factor(facts.get("lane_width", 3))
         * manual.grade_factor(facts.get("grade", 0))
     )
+    if facts.get("lane_free"):
+        flow *= facts.get("lanes") or max(facts.get("road_width", 0) // _LANE_WIDTH, 1)
     turning = sum(share for name, share in lane.movements.items() if name not in ("through", *giving_way))
     return float(
         3600 / flow / manual.share_factor(turning / (1 - lane.turning_share), manual.THROUGH_FLOW / manual.TURN_FLOW)

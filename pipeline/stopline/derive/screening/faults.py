@@ -117,6 +117,7 @@ def keyed_twice(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
     Behind a driver who really follows so closely, the next headway is an ordinary one.
     """
     short = used & (ratio < _TOO_SOON) & (vehicles.motorcycles == 0)
+    short &= ~vehicles.queues.of_leader(short, False)
     after = vehicles.queues.of_leader(short, False)
     first, second = (each[after & used & ~np.isnan(ratio)] for each in (vehicles.queues.of_leader(ratio, 0), ratio))
     if (

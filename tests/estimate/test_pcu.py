@@ -1,0 +1,88 @@
+"""Greens in which each type takes a known time."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import stopline
+from stopline.simulate import Stream, simulate_stream
+from surveys import calibrated, problems, results, row
+
+SECONDS = {"car": 2.0, "motorcycle": 0.5, "tricycle": 1.5, "bus": 5.0, "truck": 3.5, "van": 2.0, "bicycle": 0.8}
+LANE_FREE = "sites.north.lane_free = true"
+
+
+def exact(shares, behind=0.0, scale=1.0, cycles=24):
+    """Queues outlast greens of 40 s in 100. 2 s is lost at the start, and the last vehicle passes by 42 s."""
+    rng, rows = np.random.default_rng(2), []
+    for start in range(0, 100 * cycles, 100):
+        types = rng.choice([*shares], 300, p=[*shares.values()])
+        own = scale * np.array([SECONDS[each] for each in types])
+        times = 2 + np.cumsum(own) - behind * own
+        rows += [(start + at, name, None) for at, name in ((0, "green"), (40, "yellow"), (43, "red"))]
+        rows += [(round(start + at, 3), name, "yes") for at, name in zip(times, types, strict=True) if at <= 42]
+    return pd.DataFrame(rows, columns=["time", "class", "queued"]).sort_values("time")
+
+
+def pcus(parameters):
+    rows = parameters[(parameters["name"] == "pcu") & parameters["lane"].isna()]
+    return dict(zip(rows["vehicle_type"], rows["value"], strict=True))
+
+
+def test_each_type_has_its_own_pcu_and_a_rare_one_joins_its_class(tmp_path):
+    log = exact({"car": 0.62, "motorcycle": 0.16, "bus": 0.1, "truck": 0.1, "van": 0.02})
+    parameters = calibrated(tmp_path, {"north.csv": log}).parameters
+    assert pcus(parameters) == approx({"car": 1, "van": 1, "motorcycle": 0.25, "bus": 2.5, "truck": 1.75})
+    assert "shares the PCU of car" in row(parameters, "pcu", vehicle_type="van")["warnings"][0]
+    assert row(parameters, "saturation_headway")["method"] == "mean"
+    assert stopline.fits("north", out=tmp_path / "out")["green_regression"].params["bus"] == approx(5)
+
+
+@pytest.mark.parametrize(("toml", "scale"), [("", 1), (LANE_FREE, 1), (LANE_FREE, 0.25)])
+@pytest.mark.parametrize("behind", [0, 0.6])
+def test_among_motorcycles_the_flow_is_by_regression_though_every_green_is_as_long(tmp_path, toml, scale, behind):
+    log = exact({"motorcycle": 0.8, "car": 0.2}, behind, scale)
+    parameters = calibrated(tmp_path, {"north.csv": log, "survey.toml": toml}).parameters
+    flow = row(parameters, "saturation_flow")
+    assert (flow["method"], flow["value"]) == ("green_regression", approx(1800 / scale, rel=1e-3))
+    assert pcus(parameters)["motorcycle"] == approx(0.25, abs=1e-3)
+    assert any("lane_free = true" in text for text in flow["warnings"]) == (not toml)
+
+
+def test_a_lane_free_sites_capacity_follows_its_mix(tmp_path):
+    """Lanes that the coder noted are one stream, and so are the bicycles, which turners do not give way to."""
+    log = exact({"motorcycle": 0.66, "car": 0.2, "tricycle": 0.07, "bicycle": 0.07}, scale=0.4)
+    motor = log["class"].isin(["motorcycle", "car", "tricycle"])
+    log = log.assign(lane=pd.Series(log.index % 3 + 1, log.index).where(motor))
+    log["movement"] = np.where(log.index % 5, "through", "left")
+    parameters = calibrated(tmp_path, {"north.csv": log, "survey.toml": LANE_FREE}).parameters
+    assert pcus(parameters) == approx({"car": 1, "motorcycle": 0.25, "tricycle": 0.75, "bicycle": 0.4}, abs=0.002)
+    (found,) = stopline.capacity("site", site="north", out=tmp_path / "out")
+    counted = (log["class"] == "car").sum() / 24 * 36
+    assert (results(found)["capacity"], results(found)["observed_capacity"]) == approx((counted, counted), rel=0.015)
+    (other,) = stopline.capacity("mixed", site="north", out=tmp_path / "out")
+    assert any("whole approach" in text for text in other.warnings)
+
+
+def test_another_motorcycle_share_is_worked_out_from_the_pcu(tmp_path):
+    log = exact({"motorcycle": 0.7, "car": 0.3}, scale=0.5)
+    calibrated(tmp_path, {"north.csv": log, "survey.toml": LANE_FREE})
+    (found,) = stopline.capacity("site", site="north", motorcycle_share=0.9, out=tmp_path / "out")
+    assert results(found)["capacity"] == approx(36 * 39.7 / (1 + 9 * 0.25), rel=0.015)
+
+
+def test_a_sheet_that_looks_lane_free_is_told_how_to_say_so(tmp_path):
+    log = simulate_stream(Stream({"motorcycle": (0.6, 0.3), "car": (0.4, 1)}, saturation_headway=0.7, abreast=0.5))
+    errors = [each for each in problems(tmp_path, {"north.csv": log}) if each.severity == "error"]
+    assert errors
+    assert all("lane_free = true" in each.message for each in errors)
+    assert not problems(tmp_path, {"survey.toml": LANE_FREE})
+
+
+def test_too_few_greens_give_no_pcu_and_say_why(tmp_path):
+    found = calibrated(
+        tmp_path, {"north.csv": exact({"motorcycle": 0.8, "car": 0.2}, cycles=4), "survey.toml": LANE_FREE}
+    )
+    assert not found.parameters["name"].isin(["pcu", "saturation_flow"]).any()
+    assert "too few greens have a saturated stretch (4)" in " ".join(found.notes["text"])
