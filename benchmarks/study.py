@@ -20,6 +20,7 @@ MIXED = Approach(within_lane_motorcycles=0.5, between_lane_motorcycles=0.4)
 BOX = replace(MIXED, lanes=1, box_motorcycles=5)
 HEAVY = Approach(movement="right", heavy_share=0.2)
 TURN = Crossing(pedestrians=600)
+AHEAD = {"entry_time": 2.0, "look_ahead": 2.0, "follow_up_sd": 0.6}
 BOX_NAMES = ("box_delay", "box_startup", "box_reach_share", "motorcycle_lane_headway")
 HEAVY_NAMES = ("heavy_share", "pce_heavy", "heavy_spacing", "heavy_occupancy")
 
@@ -75,6 +76,7 @@ def bias() -> bool:
         ("signal", {"cycle": 120}, ()),
         ("standing queue", {"turners": 1500}, ()),
         ("standing queue, no `arrival_time`", {"turners": 1500}, ("arrival_time",)),
+        ("the same, judging ahead", {"turners": 1500, **AHEAD}, ("arrival_time",)),
     ):
         for flow in (200, 500, 900, 1500) if label == "consistent drivers" else (200, 900, 1500):
             found = calibrate(Crossing(pedestrians=flow, **change), without).query("name == 'critical_gap'")
@@ -83,6 +85,7 @@ def bias() -> bool:
             preferred = found[found["preferred"]]
             error = preferred["value"].mean() - TURN.critical_gap
             met &= label != "consistent drivers" or abs(error) <= 0.05
+            met &= not without or abs(error) <= 0.1
             table.append([label, flow, f"**{error:+z.2f}**", f"{covered(preferred, TURN.critical_gap):.0%}", *cells])
     print_table(["case", "users an hour", "preferred", "covered", *(f"`{method}`" for method in METHODS)], table)
     return met

@@ -8,7 +8,6 @@ import pandas as pd
 from stopline.common.errors import UsageError
 from stopline.simulate.discharge import as_coded, signal_rows
 
-_REACTION = 0.3  # from a priority user's passage to that of the turner who waited for it
 _LOST_TIME = 2.0  # of the first turner in a green
 _LONGEST_SURVEY = 10_000_000  # seconds
 
@@ -28,6 +27,8 @@ class Crossing:
     group_size: float = 1.0  # mean users in a group; its members pass within two seconds
     cycle: float | None = None  # None for no signal
     green: float = 55.0
+    entry_time: float = 0.3  # from a priority user's passage to that of the turner who waited for it
+    look_ahead: float = 0.0  # how long before it reaches the line a turner who is moving up judges its lag
 
     def truth(self) -> dict[str, float]:
         """The value that each parameter has in the population."""
@@ -80,17 +81,18 @@ def _turners(
             green = (ready // c.cycle + (ready % c.cycle >= c.green)) * c.cycle
             if ahead < green and ready < green + move_up + _LOST_TIME:
                 ready, stopped = green + move_up + _LOST_TIME, True
-        ready = start = round(ready, 2)
-        wait = 0.0
+        wait = min(c.look_ahead, move_up, ready - joined)
+        ready = round(ready, 2)
+        start = ready - wait
         while True:
             if c.cycle and start % c.cycle + wait >= c.green:
-                start, wait = (start // c.cycle + 1) * c.cycle, _REACTION
+                start, wait = (start // c.cycle + 1) * c.cycle, c.entry_time
             closing = np.searchsorted(priority, start, side="right")
             if closing == len(priority) or start > horizon:
                 return None
-            if priority[closing] - start >= need * rng.lognormal(-(c.inconsistency**2) / 2, c.inconsistency):
+            if priority[closing] - start >= max(need * rng.lognormal(-(c.inconsistency**2) / 2, c.inconsistency), wait):
                 break
-            start, wait = priority[closing], _REACTION
+            start, wait = priority[closing], max(c.entry_time, ready - priority[closing])
         rows.append((start + wait, ready, "yes" if stopped or start > ready else "no"))
         ahead = start + wait
     turners = pd.DataFrame(rows, columns=["time", "arrival_time", "queued"])
