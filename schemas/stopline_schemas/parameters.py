@@ -68,7 +68,7 @@ PARAMETERS = {
         "Gap less lag", "s", 2, "How much shorter a lag may be than a gap, for a turner who has just arrived."
     ),
     "move_up_time": Definition(
-        "Move-up time", "s", 2, "What a lag from the leader's departure loses; negative if rolling up gains more."
+        "Move-up time", "s", 2, "What a lag from the leader's departure or green loses; negative if rolling up gains."
     ),
     "follower_gain": Definition(
         "Followers' gain", "s", 2, "How much less than t_c + t_f a gap must be to admit a second turner, and so on."
@@ -147,7 +147,7 @@ METHODS = {
     "headway": "Yatake's eq. 1, with headways in place of tail times.",
     "headway_first_term": "Its first term, with headways in place of tail times.",
     "mle_gaps": "As mle, with a fitted shift for the lags of turners who have just arrived, so that it is for gaps.",
-    "mle_move_up": "As mle, with the time to move up taken off each lag that runs from the leader's departure.",
+    "mle_move_up": "As mle, with the time to move up taken off each lag from the leader's departure or from green.",
     "mle": "Maximum likelihood: the mean of a log-normal critical gap that lies, for each driver, between the largest "
     "gap rejected and the one taken (Troutbeck).",
     "siegloch": "Least squares of a gap's length on the vehicles that entered it from a standing queue.",

@@ -26,8 +26,6 @@ from stopline.estimate.gap_likelihood import (
 from stopline.estimate.inference import Rows, Statistic, estimate
 from stopline.estimate.shifted_likelihood import ShiftedFit, fit_shifted, usual_move_up, waits
 
-__all__ = ["FAMILY", "SHIFTS", "as_judged", "fit_shifted", "waits"]
-
 SHIFTS = {"leader": ("move_up_time", -1), "arrival": ("lag_difference", 1)}  # each one's parameter, and its sign
 _DIFFERS_BELOW = 0.01  # the p below which the shift of lags from an arrival is kept
 _SMALLEST_SHIFT = 0.3  # s; a smaller one is within a coder's timing
