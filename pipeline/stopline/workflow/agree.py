@@ -63,9 +63,9 @@ def agree(first: PathName, second: PathName, *, within: float = 1.0, offset: flo
     Its `parameters` are the pooled estimates from the `first` and the `second` coding, with their intervals.
     """
     if not 0 < within <= _WIDEST:
-        raise UsageError(f"within must be above 0, and at most {_WIDEST:g} seconds.")
+        raise UsageError(f"The time within which rows pair must be above 0, and at most {_WIDEST:g} seconds.")
     if offset is not None and not math.isfinite(offset):
-        raise UsageError("offset must be a number of seconds.")
+        raise UsageError("The offset must be a number of seconds.")
     one, other = _coding(Path(first)), _coding(Path(second))
     warnings = [*one.warnings, *other.warnings]
     if Path(first).samefile(second):
@@ -96,12 +96,12 @@ def _offset(one: _Coding, other: _Coding, warnings: list[str]) -> float:
         raise DataError(
             f"{one.name} and {other.name} do not seem to be one recording: no offset between their clocks pairs "
             "their rows better than chance. Check the files, and their time_format and fps in survey.toml. "
-            "If you know the offset, give it with --offset."
+            "If you know the offset, give it yourself (--offset)."
         )
     if verdict == "doubtful":
         warnings.append(
             "The offset is in doubt: another fits nearly as well, so these may not be one recording. Check one "
-            "vehicle in the video; if the offset is wrong, give it with --offset."
+            "vehicle in the video; if the offset is wrong, give it yourself (--offset)."
         )
     return seconds
 

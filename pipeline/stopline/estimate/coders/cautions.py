@@ -20,7 +20,7 @@ def cautions(
     if len(pairs.first) < _USUAL_SHARE * (fewer := min(len(side.time) for side in shared)):
         yield (
             f"Only {len(pairs.first) / fewer:.0%} of the rows pair, where both coders were at work. Check that these "
-            "are one recording, timed at one line; or allow more time with --within."
+            "are one recording, timed at one line; or allow a pair more time (--within)."
         )
     for name, whole, part in zip(("first", "second"), (first, second), shared, strict=True):
         if (outside := len(whole.time) - len(part.time)) >= _FEWEST_OUTSIDE:

@@ -52,6 +52,7 @@ export class Player extends EventTarget {
       this.parts = await this.#measured(await ask(source));
       this.#source = source;
       await this.#show(this.start);
+      this.tell();
     });
     return source === this.#source;
   }
@@ -61,16 +62,16 @@ export class Player extends EventTarget {
     return this.#busy ? this.#turn.then(() => this.time) : Promise.resolve(this.time);
   }
 
-  /** A time beyond either end goes to that end. */
-  seek(time) {
-    return this.#whenOpen(() => this.#show(time));
+  /** A time beyond either end goes to that end. While a key or slider is `held`, seeks do not queue up. */
+  seek(time, { held = false } = {}) {
+    return held && this.#busy ? this.#turn : this.#whenOpen(() => this.#show(time));
   }
 
-  jump(seconds) {
-    return this.#whenOpen(() => this.#show(this.time + seconds));
+  jump(seconds, { held = false } = {}) {
+    return held && this.#busy ? this.#turn : this.#whenOpen(() => this.#show(this.time + seconds));
   }
 
-  /** One frame on, or back if `direction` is negative. A key that is held down does not queue up steps. */
+  /** One frame on, or back if `direction` is negative. */
   step(direction, { held = false } = {}) {
     if (held && this.#busy) return this.#turn;
     this.playing = false;
@@ -131,7 +132,6 @@ export class Player extends EventTarget {
     if (this.reel.url !== part.url) await this.reel.load(part.url);
     const wanted = Math.min(Math.max(time - part.zero, part.first), part.last);
     if (Math.abs(wanted - this.reel.time) > ROUNDING) await this.reel.seek(wanted + ROUNDING);
-    this.tell();
   }
 
   async #playOn() {
@@ -141,7 +141,11 @@ export class Player extends EventTarget {
   }
 
   #whenOpen(work) {
-    return this.#inTurn(() => this.#source && work());
+    return this.#inTurn(async () => {
+      if (!this.#source) return;
+      this.tell();
+      await work();
+    });
   }
 
   /** The video stands still while `work` is done. */
@@ -158,7 +162,9 @@ export class Player extends EventTarget {
       this.#busy -= 1;
       this.element.ariaBusy = String(this.#busy > 0);
       this.#announce();
-      if (this.playing && !this.#busy) this.video.play().catch(() => {}); // a pause may overtake it
+      if (!this.playing || this.#busy) return;
+      if (this.video.ended) this.#inTurn(() => this.#playOn());
+      else this.video.play().catch(() => {}); // a pause may overtake it
     });
     return this.#turn;
   }
