@@ -1,6 +1,7 @@
 """Compare two codings of one recording."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,7 +49,7 @@ class _Coding:
     name: str
     rows: pd.DataFrame
     events: Events
-    estimates: list[tuple[Group, Estimate]]  # pooled over lanes, each parameter's methods in order of preference
+    estimates: list[tuple[Group, Estimate]]  # pooled over lanes, and by the preferred method
     warnings: list[str]
 
 
@@ -60,7 +61,7 @@ def agree(first: PathName, second: PathName, *, within: float = 1.0, offset: flo
 
     Returns an `Agreement`. Each of its `differences` has a `kind` (`only_first`, `only_second`, `time`, or the column
     that differs), a `time` on the first's clock, what the `first` and `second` wrote, and each one's tab, row and time.
-    Its `parameters` are the pooled estimates from the `first` and the `second` coding, with their intervals.
+    Its `parameters` are the pooled, preferred estimates from the `first` and the `second` coding, as a run gives them.
     """
     if not 0 < within <= _WIDEST:
         raise UsageError(f"The time within which rows pair must be above 0, and at most {_WIDEST:g} seconds.")
@@ -125,7 +126,9 @@ def _coding(path: Path) -> _Coding:
         ]
     rows = _rows(sheet.name, whole)
     sites = estimate_sheet(sheet, sound).values()
-    pooled = [(group, each) for site in sites for group, each in site.estimates if group.lane is None]
+    pooled = [
+        (group, each) for site in sites for group, each in site.estimates if group.lane is None and each.preferred
+    ]
     return _Coding(sheet.name, rows, events_of(rows), pooled, warnings)
 
 
@@ -150,21 +153,19 @@ def _rows(name: str, reading: Reading) -> pd.DataFrame:
 
 
 def _side_by_side(*sides: list[tuple[Group, Estimate]]) -> Iterator[dict[str, Any]]:
-    """By the best method that both have. A sheet's site is its file's name by default, so lone sites are one."""
+    """A sheet's site is its file's name by default, so two lone sites are taken to be one."""
     lone = all(len({group.site for group, _ in side}) <= 1 for side in sides)
     site = next((group.site for side in sides for group, _ in side), "")
-    found: dict[tuple[Group, str], tuple[list[Estimate], ...]] = {}
-    for index, side in enumerate(sides):
+    found: dict[tuple[Group, str], dict[str, Estimate]] = defaultdict(dict)
+    for label, side in zip(_SIDES, sides, strict=True):
         for group, each in side:
-            found.setdefault((group._replace(site=site) if lone else group, each.name), ([], []))[index].append(each)
+            found[group._replace(site=site) if lone else group, each.name][label] = each
     order = list(PARAMETERS)
-    for (group, name), (ones, others) in sorted(found.items(), key=lambda item: order.index(item[0][1])):
-        alike = ((one, other) for one in ones for other in others if one.method == other.method)
-        chosen = next(alike, (next(iter(ones), None), next(iter(others), None)))
-        row: dict[str, Any] = group._asdict() | {"name": name, "unit": (ones or others)[0].unit}
-        for label, estimate in zip(_SIDES, chosen, strict=True):
-            figures = vars(estimate) if estimate else {}
+    for (group, name), estimates in sorted(found.items(), key=lambda item: order.index(item[0][1])):
+        units = dict.fromkeys(each.unit for each in estimates.values())
+        row: dict[str, Any] = group._asdict() | {"name": name, "unit": " / ".join(units)}
+        for label in _SIDES:
+            figures = vars(estimates[label]) if label in estimates else {}
             figures = figures | {"determined": bool(figures) and not undetermined(figures)}
-            row[label] = figures.get("value")
-            row |= {f"{label}_{key}": figures.get(key) for key in _FIGURES}
-        yield row | {"difference": row["second"] - row["first"] if ones and others else None}
+            row |= {label: figures.get("value")} | {f"{label}_{key}": figures.get(key) for key in _FIGURES}
+        yield row | {"difference": row["second"] - row["first"] if len(estimates) == 2 else None}

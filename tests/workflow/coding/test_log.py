@@ -89,7 +89,8 @@ def test_a_page_learns_of_anothers_change_from_the_version(log):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp932", "utf-16"])
 def test_coding_goes_on_in_a_file_as_a_spreadsheet_saved_it(log, encoding):
     car(log, 1)
-    saved = 'Press;note;class;time\r\nk0001;"大型車の後ろ;\n遅い";car;2,5\r\nk0001;pasted;heavy;7\r\n;;;\r\n;typed;car;0:00:09,5'
+    saved = 'Press;note;class;time\r\nk0001;"大型車の後ろ;\n遅い";car;2,5\r\n'
+    saved += "k0001;pasted;heavy;7\r\n;;;\r\n;typed;car;0:00:09,5"
     log.path.write_bytes(saved.encode(encoding))
     first, pasted, typed = log.state()["rows"]
     assert [first["time"], pasted["time"], typed["time"]] == [2.5, 7, 9.5]

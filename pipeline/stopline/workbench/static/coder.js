@@ -3,6 +3,7 @@ import { newPress, timeOf } from "./coding_log.js";
 
 const FOUR_WHEELERS = ["car", "heavy", "vehicle"];
 const OFF_THE_LANES = ["pedestrian", "bicycle"];
+const LONGEST_WAIT = 1800; // seconds
 const BLANK = { time: null, arrival_time: null, rear_time: null };
 
 export class Coder {
@@ -98,7 +99,8 @@ export class Coder {
   /** The latest, so that a stray arrival stays unfinished and is reported, and does not shift all that follow. */
   #waitingAt(time) {
     const alike = (row) => row.lane === this.lane && (row.movement || "through") === this.movement;
-    return this.log.rows.findLast((row) => row.time === null && (row.arrival_time ?? Infinity) <= time && alike(row));
+    const recent = this.log.rows.slice(this.log.upTo(time - LONGEST_WAIT), this.log.upTo(time));
+    return recent.findLast((row) => row.time === null && alike(row));
   }
 
   #add(cells) {

@@ -124,7 +124,15 @@ const views = [
   timeline(coder, { goTo, seek: (time) => player.seek(time), edit: () => onSelected(edit) }),
 ];
 
+let toDraw = 0;
+
+/** Once for each paint, however much has changed. */
 function drawFrame() {
+  cancelAnimationFrame(toDraw);
+  toDraw = requestAnimationFrame(drawViews);
+}
+
+function drawViews() {
   for (const view of views) view(player.time ?? 0);
   if (player.time !== null && !scrubber.matches(":active")) scrubber.value = player.time;
   buttonOf("video:play").querySelector("span").textContent = word(player.playing ? "video-pause" : "video-play");

@@ -2,11 +2,13 @@
 import { buttonOf } from "./coding_keys.js";
 import { ask, word } from "./page.js";
 
-const PAUSE_MS = 1000;
-const REST = 8; // it waits this many times as long as the last answer took, so that the video keeps the processor
+// Estimating takes the processor from the video and the presses, so it waits for a lull in them.
+const [LOOK_MS, LULL_MS, LONGEST_MS] = [500, 2000, 60_000];
+const REST = 8; // while the video plays, it also waits this many times as long as the last answer took
 
 function sentence(goal, several) {
-  const ending = goal.more ? "goal-more" : goal.clusters < goal.enough ? "goal-thin" : "goal-met";
+  const reached = goal.clusters < goal.enough ? "goal-thin" : "goal-met";
+  const ending = goal.more === null ? "goal-beyond" : goal.more ? "goal-more" : reached;
   const movement = buttonOf(`movement:${goal.movement}`)?.querySelector("span").textContent;
   const place = several ? [movement, goal.stream].filter(Boolean).join(", ") : "";
   return `${place && `${place}: `}${word(ending, { ...goal, goal: word(`goal-${goal.name}`, goal) })}`;
@@ -16,7 +18,7 @@ export function showProgress(sheet, log, player, goTo) {
   const text = document.getElementById("progress");
   const button = document.getElementById("show-problems");
   const dialog = document.getElementById("problems");
-  let [due, busy, last, took] = [false, false, 0, 0];
+  let [due, busy, last, took, changed] = [false, false, 0, 0, 0];
 
   function problemLine({ row, press, text, severity }) {
     const tr = document.createElement("tr");
@@ -30,7 +32,8 @@ export function showProgress(sheet, log, player, goTo) {
   }
 
   async function update() {
-    if (!due || busy || log.trouble || Date.now() < last + (player.playing ? REST : 1) * took) return;
+    const earliest = Math.max(last + (player.playing ? REST : 1) * took, Math.min(changed + LULL_MS, last + LONGEST_MS));
+    if (!due || busy || log.trouble || Date.now() < earliest) return;
     [due, busy] = [false, true];
     const started = Date.now();
     try {
@@ -49,6 +52,6 @@ export function showProgress(sheet, log, player, goTo) {
   }
 
   button.addEventListener("click", () => dialog.showModal());
-  log.addEventListener("saved", () => (due = true));
-  setInterval(update, PAUSE_MS);
+  log.addEventListener("saved", () => ([due, changed] = [true, Date.now()]));
+  setInterval(update, LOOK_MS);
 }

@@ -62,8 +62,10 @@ export function timeline(coder, { goTo, seek, edit }) {
 
   return (time) => {
     const { clientWidth: width, clientHeight: height } = canvas;
-    Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    const size = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+    if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, width, height);
     const scale = (width - GUTTER) / (BEFORE + AFTER);
     const xOf = (at) => GUTTER + (at - time + BEFORE) * scale;
     timeAt = (x) => (x - GUTTER) / scale + time - BEFORE;

@@ -95,9 +95,11 @@ class CodingLog:
             self._write_all()
 
     def _delete(self, press: str) -> None:
-        if press in self._lines:
-            self._removed[press] = (self._layout, self._lines.pop(press))
-            self._write_all()
+        if press not in self._lines:
+            return
+        is_last, line = press == next(reversed(self._lines)), self._lines.pop(press)
+        self._removed[press] = (self._layout, line)
+        self._write_end(line.encode(), b"") if is_last and self._as_held else self._write_all()
 
     def _add_columns(self, names: list[str]) -> None:
         self._layout = layout = replace(self._layout, header=(*self._layout.header, *names))
@@ -114,12 +116,13 @@ class CodingLog:
         return []
 
     def _write_end(self, old: bytes, new: bytes) -> None:
-        """One write, which a killed process cannot leave half done. A full disk can, and then it is taken back."""
+        """One write or cut, which a killed process cannot leave half done. A full disk can, and it is taken back."""
         with self.path.open("r+b", buffering=0) as file:
             start = file.seek(-len(old), os.SEEK_END)
             try:
                 if file.write(new) != len(new):
                     raise DataError(f"{self.path.name} cannot be written: the disk is full. Free some space.")
+                file.truncate()
                 os.fsync(file.fileno())
             except (OSError, DataError):
                 file.seek(start)

@@ -22,7 +22,7 @@ class Goal:
     cluster: str
     percent: int  # the 95% interval's half-width, rounded up
     aim: float  # the percentage that the settings ask for
-    more: int  # further clusters that would reach it; 0 if it is reached
+    more: int | None  # further clusters that would reach it: 0 if it is reached, and None if none would
     enough: int  # the fewest clusters that are not thin evidence
 
 
