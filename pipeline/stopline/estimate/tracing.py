@@ -12,15 +12,10 @@ from stopline.common.records import KEYS, Estimate, Group
 from stopline.estimate.family import Family
 from stopline.estimate.gap_likelihood import driver_intervals, fit_drivers
 from stopline.estimate.inference import Rows, regress
-<<<<<<< ours
-from stopline.estimate.lags import SHIFTS, as_judged, fit_shifted, waits
-from stopline.estimate.occasions import occasions_of
-from stopline.estimate.sites import FAMILIES, estimate_sites
-=======
 from stopline.estimate.lags import SHIFTS, as_judged
+from stopline.estimate.occasions import occasions_of
 from stopline.estimate.shifted_likelihood import fit_shifted, waits
-from stopline.estimate.sites import FAMILIES
->>>>>>> theirs
+from stopline.estimate.sites import FAMILIES, estimate_sites
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
