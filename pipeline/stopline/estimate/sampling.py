@@ -27,6 +27,7 @@ class Sampler:
         ]
         self.shape = [len(words) + 1 for words in self.labels]
         self._numbers: dict[tuple[str, tuple[str, ...]], np.ndarray] = {}
+        self._named: dict[int, Group] = {}
         self._labels: dict[str, np.ndarray | None] = {}
 
     def samples(self, family: Family) -> Iterator[tuple[Group, Rows]]:
@@ -70,11 +71,14 @@ class Sampler:
         return self._numbers[name, by]
 
     def _group(self, number: int) -> Group:
-        words: dict[str, Any] = {}
-        for key, labels in zip(_KEYS[::-1], self.labels[::-1], strict=True):
-            number, code = divmod(number, len(labels) + 1)
-            words[key] = labels[code - 1] if code else None
-        return Group(**words)
+        if number not in self._named:
+            words: dict[str, Any] = {}
+            rest = number
+            for key, labels in zip(_KEYS[::-1], self.labels[::-1], strict=True):
+                rest, code = divmod(rest, len(labels) + 1)
+                words[key] = labels[code - 1] if code else None
+            self._named[number] = Group(**words)
+        return self._named[number]
 
 
 def _edges(keys: np.ndarray) -> list[int]:

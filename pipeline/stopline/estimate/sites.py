@@ -65,6 +65,7 @@ def estimate_sites(
     """`facts` names the sites."""
     supplies, sampler = site_supplies(tables, facts), Sampler(tables, settings)
     found: dict[Group, list[Estimate]] = defaultdict(list)
+    best: dict[Group, dict[str, Estimate]] = defaultdict(dict)
     failures: dict[str, list[Failure]] = defaultdict(list)
     for family in FAMILIES:
         sites = supplies[family.only_at] & facts.keys() if family.only_at else facts.keys()
@@ -76,10 +77,12 @@ def estimate_sites(
                 continue
             reached.add(group.site)
             if rows is not last:  # a movement with one lane has the same rows twice
-                earlier = {each.name: each for each in sorted(found[group], key=_preference, reverse=True)}
-                (estimates, reason), last = _estimate(family, rows, Context(settings, facts[group.site], earlier)), rows
+                context = Context(settings, facts[group.site], best[group])
+                (estimates, reason), last = _estimate(family, rows, context), rows
             for each in estimates:
                 found[group._replace(vehicle_type=each.vehicle_type) if each.vehicle_type else group].append(each)
+                if each.name not in best[group] or _preference(each) < _preference(best[group][each.name]):
+                    best[group][each.name] = each
             named = {each.name for each in estimates}
             if estimates or reason != _TOO_FEW:
                 failures[group.site] += [Failure(group, n, method, reason) for n in family.names if n not in named]
@@ -94,6 +97,8 @@ def estimate_sites(
     for group in sorted(found, key=_group_order):
         own = findings.get(group.site, ())
         by_site[group.site] += [(group, with_findings(each, own)) for each in with_preference(found[group])]
+    for own in by_site.values():  # the rows by type come last in their lane, with each parameter's together
+        own.sort(key=lambda row: (_group_order(row[0])[:-1], bool(row[0].vehicle_type), _ORDER[row[1].name]))
     cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()
     return {
         site: SiteEstimates(
