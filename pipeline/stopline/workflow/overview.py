@@ -23,6 +23,7 @@ from stopline.workflow.videos import VIDEO_ENDINGS
 from stopline_schemas.exclusions import exclusions_of
 
 _SLOW_TO_LOAD = ("ingest.reader", "derive.tables", "estimate.sites", "store.calibrations", "store.copies")
+_SITES_A_STEP = 20
 
 Stamp = frozenset[tuple[str, int, int]]
 
@@ -88,8 +89,10 @@ def refresh(folder: SurveyFolder, progress: Progress) -> Overview:
         intake = Intake((), tuple(found.problems), (), tuple(found.not_read))
     if current_sources(folder.out):
         estimate_changed((), {}, folder.out, 1, progress)
-        progress("Calculating", 0, 1)
-        answers(calibrated_sites(folder.out), folder.out)
+        sites = calibrated_sites(folder.out)
+        for done in range(0, len(sites), _SITES_A_STEP):
+            progress("Calculating", done, len(sites))
+            answers(sites[done : done + _SITES_A_STEP], folder.out)
     elif intake.files and connection.store_path(folder.out).exists():
         folder.inside(folder.out / "report.html")
         clear_report(folder.out)

@@ -2,35 +2,44 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from stopline.store import connection, queries
 
 _MOST_POINTS = 3000
 _LARGEST_KEPT = 200  # where there are too many to draw, the outliers are not among those dropped
-# For each plot: its view, x, y, and the kind of a point that is used.
-_PLOTS = {
-    "headways": (
-        "headways",
-        "queue_position",
-        "headway",
-        "CASE WHEN 'heavy' IN (class, leader_class) OR class = 'motorcycle' OR within_lane + between_lanes + box > 0 "
-        "THEN 'mixed' ELSE 'cars' END",
-    ),
-    "queues": ("cycles", "cycle", "queue_length", "CASE WHEN queue_stood THEN 'stood' ELSE 'cleared' END"),
-    "gaps": ("gaps", "coalesce(driver, place)", "gap", "CASE WHEN accepted THEN 'accepted' ELSE 'rejected' END"),
-    "follow_ups": ("follow_ups", "platoon", "follow_up_gap", "'followed'"),
+
+
+class _Source(NamedTuple):
+    """A view, and expressions on it."""
+
+    view: str
+    x: str
+    y: str
+    kind: str  # of a point that is used
+    suspect: str = "NULL"
+
+
+_MIXED = "'heavy' IN (class, leader_class) OR class = 'motorcycle' OR within_lane + between_lanes + box > 0"
+_SOURCES = {
+    "headways": _Source("headways", "queue_position", "headway", f"if({_MIXED}, 'mixed', 'cars')", "suspect"),
+    "queues": _Source("cycles", "cycle", "queue_length", "if(queue_stood, 'stood', 'cleared')"),
+    "gaps": _Source("gaps", "coalesce(driver, place)", "gap", "if(accepted, 'accepted', 'rejected')"),
+    "follow_ups": _Source("follow_ups", "platoon", "follow_up_gap", "'followed'"),
 }
-# Of those left out, these may show a slip in the coding. The rest are ordinary traffic outside the queues.
-_NOTABLE = """
-    left_out_for IS NULL OR left_out_for IN ('excluded', 'spans a bad row', 'too close', 'late start', 'start-up')
-    OR left_out_for = 'after the queue' AND lag(left_out_for) OVER lane_in_cycle IS DISTINCT FROM 'after the queue'
-"""
+# Ordinary traffic outside the queues would hide the points that matter. The headway that ended a queue is one of them.
+_NOTABLE = """CASE
+    WHEN left_out_for IN ('after the queue', 'queue had ended')
+        THEN coalesce(lag(left_out_for) OVER lane_in_cycle NOT IN ('after the queue', 'queue had ended'), true)
+    WHEN left_out_for IN ('priority stream', 'no green before it', 'after the green', 'not queued', 'short queue')
+        THEN false
+    ELSE true
+END"""
 
 
 @dataclass(frozen=True)
 class Plot:
-    points: list[dict[str, Any]]  # x, y, kind, lane, left_out_for, notable, passage, file, tab, row; the highest first
+    points: list[dict[str, Any]]  # the highest first
     of: int  # how many there are in all
 
 
@@ -39,10 +48,10 @@ def plots(site: str, out: Path) -> dict[str, Plot]:
     found = {}
     with connection.reading(out) as db:
         own = queries.among(queries.current_numbers(db, [site]))
-        for name, (view, x, y, kind) in _PLOTS.items():
+        for name, (view, x, y, kind, suspect) in _SOURCES.items():
             query = f"""
-                SELECT {x} AS x, {y} AS y, {kind} AS kind, lane, left_out_for::VARCHAR AS left_out_for,
-                    {_NOTABLE} AS notable, passage, file, tab, row, count(*) OVER () AS "of",
+                SELECT {x} AS x, {y} AS y, {kind} AS kind, {suspect} AS suspect, left_out_for::VARCHAR AS left_out_for,
+                    {_NOTABLE} AS notable, lane, passage, file, tab, row, count(*) OVER () AS "of",
                     row_number() OVER (PARTITION BY left_out_for ORDER BY {y} DESC) <= {_LARGEST_KEPT} AS is_large
                 FROM {view} WHERE {own} AND {x} IS NOT NULL AND {y} IS NOT NULL AND passage IS NOT NULL
                 WINDOW lane_in_cycle AS (PARTITION BY recording, lane, cycle ORDER BY {x})

@@ -12,8 +12,9 @@ let plots = {};
 let tab, points, drawn, chosen;
 
 function look(point) {
-  if (point.left_out_for === null) return point.kind;
-  return point.left_out_for === "excluded" ? "excluded" : "left-out";
+  if (point.left_out_for === "excluded") return "excluded";
+  if (point.suspect && point.suspect !== "queue had ended") return "suspect";
+  return point.left_out_for ? "left-out" : point.kind;
 }
 
 function draw() {
@@ -33,7 +34,9 @@ function draw() {
 
 function described(point) {
   const what = word(`point ${tab.dataset.plot}`, { ...point, y: Number(point.y.toFixed(2)) });
-  return `${what} ${point.left_out_for ? word(`left-out ${point.left_out_for}`) : ""}`;
+  const reason = point.left_out_for ?? point.suspect;
+  if (!reason || reason === "excluded") return what;
+  return `${what} ${word(point.left_out_for ? "left-out" : "suspected", { why: word(`reason ${reason}`) })}`;
 }
 
 async function choose(point, { byUser = true } = {}) {

@@ -17,14 +17,19 @@ export function say(text, { error = false, stays = error } = {}) {
   if (!stays) fading = setTimeout(() => box.replaceChildren(), 4000);
 }
 
+async function complaint(response) {
+  if (response.headers.get("Content-Type")?.includes("json")) return (await response.json()).error;
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  return page.getElementById("error")?.textContent ?? response.statusText;
+}
+
 /** `fetch` that throws an Error with words for the user. Its `status` is 0 if the server has gone. */
 export async function request(url, options = {}) {
   const response = await fetch(url, options).catch(() => {
     throw Object.assign(new Error(word("no-server")), { status: 0 });
   });
   if (response.ok) return response;
-  const answer = await response.json().catch(() => ({ error: response.statusText }));
-  throw Object.assign(new Error(answer.error), { status: response.status });
+  throw Object.assign(new Error(await complaint(response)), { status: response.status });
 }
 
 /** GET a route's JSON, or POST `body` to it as JSON. */

@@ -14,7 +14,10 @@ function ticks(low, high, most) {
 }
 
 /** Points at a whole number are spread sideways, each always to the same place. */
-const spread = (point) => point.x + (((((point.row ?? 0) * 0.618034) % 1) - 0.5) * 0.56);
+function spread({ x, row, lane }) {
+  const seed = (row ?? 0) + (lane?.codePointAt(lane.length - 1) ?? 0);
+  return x + (((seed * 0.618034) % 1) - 0.5) * 0.56;
+}
 
 /**
  * Draw `points`, each with x, y and a `look` that is its class. Those above `top` are drawn on the top edge.
