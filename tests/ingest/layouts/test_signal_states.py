@@ -77,3 +77,11 @@ def test_sinds_blank_first_time_and_its_changes_that_are_given_twice(tmp_path):
     rows = ["42,,1", "99,2000,1", "300,8000,3", "400,11000,0", "303,8100,3", "403,11100,0"]
     reading = read(tmp_path, {"a.csv": "RawFrameID,timestamp(ms),Vehicle Traffic light 1\n" + "\n".join(rows)})
     assert signals(reading) == CHANGES
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_a_plain_log_beside_tracks_in_milliseconds(tmp_path, unit):
+    log = pd.DataFrame(CHANGES, columns=["time", "class"]).assign(time=lambda own: own["time"] * unit, lane="")
+    track = passing(1, 7).assign(time=lambda own: own["time"] * 1000)
+    keys = 'signals = "lights.csv"\ntime_format = "milliseconds"'
+    assert signals(cut(tmp_path, track, keys=keys, files={"lights.csv": log}), "1") == CHANGES

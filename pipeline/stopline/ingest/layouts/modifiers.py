@@ -62,7 +62,8 @@ def _report_unread(tab: Tab, cells: pd.Series, source: str, log: pd.DataFrame) -
             message += f" If it is the lane, set lane = {modifier} under [sheets.columns] in survey.toml."
         unclassified = cells[(cells != "") & (_codes(tab, "class", log["class"]) == "vehicle")]
         if len(unclassified):
-            may_be_class = "class" not in tab.rule.columns and not all(map(_LIKE_A_LANE.fullmatch, set(unclassified)))
+            may_be_lane = "lane" not in log and all(map(_LIKE_A_LANE.fullmatch, set(unclassified)))
+            may_be_class = "class" not in tab.rule.columns and not may_be_lane
             message += (
                 " Its vehicles have no class, so motorcycles and heavy vehicles count as cars. If it is the class, "
                 f"set class = {modifier} under [sheets.columns] in survey.toml, and say what each word means under "

@@ -133,10 +133,7 @@ def read_changes(tab: Tab, header: int, columns: dict[str, int], states: list[in
     frame = frame[frame["time"] != ""]
     (cells,) = cells_of(frame[["time"]])
     table = Table(tab.grid.tab, [], {}, units={"time": split_unit(row[columns["time"]])[1]})
-    rule = (
-        tab.rule.model_copy(update={"time_format": "auto"}) if tab.serves_another and table.units["time"] else tab.rule
-    )
-    parsed = parse_times(cells.text["time"], find_notations(table, cells, tab.grid, rule, tab.findings)["time"])
+    parsed = parse_times(cells.text["time"], find_notations(table, cells, tab.grid, tab.rule, tab.findings)["time"])
     for message, at in parsed.faults.items():
         place = f"{letter(columns['time'])}{frame.index[at[0]]}"
         raise DataError(f'has the time "{frame["time"].iat[at[0]]}" in {place}, which {message}')

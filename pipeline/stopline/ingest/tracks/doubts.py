@@ -61,6 +61,8 @@ def point_timed(cut: Cut, point: str, assumed: bool) -> str:
     vehicles = cut.passages[cut.passages["road_user"] != "pedestrian"]
     measured = int(cut.paths.tracks["length"].notna().to_numpy()[vehicles["track"]].sum())
     said = f"holds {counted(len(cut.paths.tracks), 'track')}, which give {counted(len(cut.passages), 'passage')}."
+    if len(ignored := cut.paths.tracks["word"][cut.paths.are("ignore")]):
+        said += f" Trailers and others of the class ignore are not counted ({counted(len(ignored), 'track')})."
     basis = " A track is taken to follow the centre; if not, set point in survey.toml." * assumed
     if any(gate.offset != (0.5, 0.5) for gate in cut.gates):
         return f"{said} Each is timed at the point of its box that its section's offset gives."
