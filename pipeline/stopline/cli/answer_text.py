@@ -40,5 +40,5 @@ def print_capacities(answers: Mapping[str, Answer]) -> None:
         remarks = f"{'!' * doubtful(answer)} {fullest_lane(answer)}".strip()
         lines.append([site, capacity or "none yet", span(results[0]), *rest, remarks])
     print_table(["Site", "Capacity", "95% interval", "Demand", "X", "Level", ""], lines, "<>>>>>")
-    say(f"{len(answers):,} sites. Flows are four-wheelers an hour, X is demand over capacity, and ! marks a doubt.")
-    say("For one site: stopline capacity site --site NAME, and stopline params --site NAME")
+    say(f"{len(answers):,} sites. Flows are four-wheelers an hour, and X is demand over capacity.")
+    say("A ! marks a doubt. For one site: stopline capacity site --site NAME")

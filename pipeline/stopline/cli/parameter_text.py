@@ -48,6 +48,9 @@ def print_parameters(found: Listing, everything: bool, answers: Mapping[str, Ans
             _print_everything(rows, notes, answer)
         else:
             _print_main(rows, notes, answer, _SCREEN - 1 - _height(opening))
+    if len(answers) > 2:  # the first sites have left the screen
+        say()
+        print_capacities(answers)
 
 
 def print_warnings(found: Listing) -> None:

@@ -1,4 +1,4 @@
-"""Simulated turners who give way to pedestrians and bicycles, with known true gaps."""
+"""Simulated turners who give way to pedestrians, bicycles or cars, with known true gaps."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from stopline.common.errors import UsageError
 from stopline.simulate.discharge import as_coded, signal_rows
 
 _LOST_TIME = 2.0  # of the first turner in a green
+_CLOSEST = 1.0  # s between priority cars
 _LONGEST_SURVEY = 10_000_000  # seconds
 
 
@@ -29,6 +30,7 @@ class Crossing:
     green: float = 55.0
     entry_time: float = 0.3  # from a priority user's passage to that of the turner who waited for it
     look_ahead: float = 0.0  # how long before it reaches the line a turner who is moving up judges its lag
+    vehicles: float = 0.0  # priority cars, in the lane "major"; the site then needs a conflict in survey.toml
 
     def truth(self) -> dict[str, float]:
         """The value that each parameter has in the population."""
@@ -62,7 +64,13 @@ def _priority_users(c: Crossing, horizon: float, rng: np.random.Generator) -> pd
     if c.cycle:
         times = times[times % c.cycle < c.green]
     classes = np.where(rng.random(len(times)) * flow < c.pedestrians, "pedestrian", "bicycle")
-    return pd.DataFrame({"time": times, "class": classes})
+    users = pd.DataFrame({"time": times, "class": classes})
+    if not c.vehicles:
+        return users
+    headways = _CLOSEST + rng.exponential(3600 / c.vehicles - _CLOSEST, int(c.vehicles * horizon / 3600))
+    cars = pd.DataFrame({"time": headways.cumsum().round(2), "class": "car", "lane": "major"})
+    cars = cars[cars["time"] % c.cycle < c.green] if c.cycle else cars
+    return pd.concat([users, cars]).sort_values("time", kind="stable")
 
 
 def _turners(
