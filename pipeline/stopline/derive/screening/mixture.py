@@ -24,12 +24,13 @@ _BINS = len(_EDGES) + 1
 _STALLS = (np.append(0, _EDGES) >= STALL) / np.count_nonzero(_EDGES >= STALL)
 _STEP = 1e-5
 
-# `loose` is the part of the mean that is not the gamma's shift, and `spread` the coefficient of variation.
+# `loose` is the part of the mean that is not the gamma's shift, and `spread` the coefficient of variation. It is
+# never taken as less than real drivers', or where headways hardly vary a slightly slow one would pass for a fault.
 QUEUE: Ranges = {
     "mean": (0.6, 1.0, 1.6),
-    "spread": (0.05, 0.22, 1.2),
+    "spread": (0.15, 0.22, 1.2),
     "loose": (0.3, 0.6, 2.0),
-    "other_spread": (0.05, 0.22, 1.2),
+    "other_spread": (0.15, 0.22, 1.2),
     "other_loose": (0.3, 0.6, 2.0),
     "other_mean": (0.6, 1.0, 1.6),
     "stalls": (1e-4, 0.003, 0.1),
