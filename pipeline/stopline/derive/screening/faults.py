@@ -18,7 +18,8 @@ from stopline_schemas.settings import Settings
 _OF_A_QUEUE = ("", "start-up", "mixed movements", "box motorcycle inside")
 _FEWEST, _MOST_TO_FIT, _LONGEST_QUEUE = 40, 1500, 150  # headways
 _TOO_SOON, _LONG = 0.45, 1.6  # usual headways
-_LEAST_DOUBT, _LEAST_CHANGE = 0.02, 0.01
+_LEAST_DOUBT, _LEAST_KEYED_TWICE = 0.02, 0.01
+_LEAST_CHANGE = 0.02  # in the mean; less is within the error of a usual survey, and not worth resting on a model
 _OFTEN = 1 / 3  # of the queues; what slows so many is a part of the site, and of its capacity
 # The log-likelihood that each fault must gain. The first is the 5% test, since a miss that is overlooked costs more
 # than one that is imagined. Where the queue is inferred, a long headway is more easily its end.
@@ -121,7 +122,7 @@ def keyed_twice(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
     after = vehicles.queues.of_leader(short, False)
     first, second = (each[after & used & ~np.isnan(ratio)] for each in (vehicles.queues.of_leader(ratio, 0), ratio))
     if (
-        len(first) < max(2, _LEAST_CHANGE * np.count_nonzero(used))
+        len(first) < max(2, _LEAST_KEYED_TWICE * np.count_nonzero(used))
         or np.minimum(second, 1.5).mean() > 1 - first.mean() / 3
     ):
         return np.zeros(len(short), bool)
