@@ -7,14 +7,18 @@ from urllib.request import urlopen
 import psutil
 import pytest
 
+import stopline
 
-def test_the_command_prints_its_address_listens_to_this_computer_alone_and_stops(start, folder):
+
+def test_the_command_prints_its_address_listens_to_this_computer_alone_and_stops_cleanly(start, folder):
     process, address = start()
     assert "Start a survey" in urlopen(address).read().decode()
     listening = [each.laddr for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
     assert listening == [("127.0.0.1", urlsplit(address).port)]
     assert list(folder.root.iterdir()) == []
     if os.name != "nt":
+        stopline.init(folder.root)
+        urlopen(address).read()  # which begins a run
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0
 

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from cheroot.wsgi import Server
@@ -29,10 +29,10 @@ def listening(folder: Path, port: int = 0) -> Iterator[tuple[Server, str]]:
         server.prepare()
     except OSError:
         raise UsageError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
-    try:
+    with ExitStack() as ending:
+        ending.callback(server.stop)
         token, port = secrets.token_urlsafe(24), int(server.bind_addr[1])
-        server.wsgi_app = create_app(SurveyFolder.at(folder), token, port)
+        server.wsgi_app = app = create_app(SurveyFolder.at(folder), token, port)
+        ending.callback(app.extensions["watcher"].stop)
         load_libraries()
         yield server, f"http://{_HOST}:{port}/?token={token}"
-    finally:
-        server.stop()

@@ -33,14 +33,24 @@ class Watcher:
         self._seen: Stamp | None = None
         self._had_store = False
         self._retry_at = float("inf")
+        self._thread: threading.Thread | None = None
+        self._stopping = False
 
     def look(self) -> State:
         """Start a run if one is due."""
         with self._lock:
-            if not self.state.task and self._is_due():
+            if not (self.state.task or self._stopping) and self._is_due():
                 self.state = replace(self.state, task="Starting", done=0, total=0)
-                threading.Thread(target=self._run, daemon=True).start()
+                self._thread = threading.Thread(target=self._run, daemon=True)
+                self._thread.start()
             return self.state
+
+    def stop(self) -> None:
+        """End a run at its next step. Python aborts if it exits while a thread is inside DuckDB."""
+        with self._lock:
+            self._stopping = True
+        if self._thread:
+            self._thread.join()
 
     def settled(self, seconds: float) -> State:
         """The state once no run is due, or when the time is up."""
@@ -84,6 +94,8 @@ class Watcher:
         self.state = State(overview, self.state.runs + 1, error=error)
 
     def _progress(self, task: str, done: float, total: float) -> None:
+        if self._stopping:
+            raise StoplineError("Stopline was stopped.")
         self.state = replace(self.state, task=task, done=done, total=total)
 
 
