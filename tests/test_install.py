@@ -58,6 +58,9 @@ def test_init_then_run(tmp_path, source):
         wanted,
     )
 
+    pages = project / "pipeline/stopline/workbench"
+    assert all((target / "stopline/workbench" / path.relative_to(pages)).exists() for path in pages.glob("[st]*/**/*"))
+
     (tmp_path / "work").mkdir()
     paths = os.pathsep.join([str(target), *site.getsitepackages()])
     command = (
