@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import duckdb
@@ -16,6 +17,7 @@ from stopline.cli import COMMANDS
 from surveys import row, write
 
 ROOT = Path(__file__).parent.parent
+PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
 
 
 def page(name):
@@ -28,19 +30,40 @@ def blocks(name, language):
     return found
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/commands.md"])
-def test_the_documented_commands_run(cli, name):
-    for line in "".join(blocks(name, "console")).splitlines():
-        result = cli(*shlex.split(line)[2:])
-        assert (result.exit_code, bool(result.stdout)) == (0, True), (line, result.stderr)
-        assert "--csv" in line or max(map(len, result.stdout.splitlines())) <= 80, line
-    stopline.calibrate()
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+    stopline.run(stopline.init(folder), out=folder / "data/processed")
+    return folder
+
+
+def test_every_command_runs_and_prints_what_its_page_shows(cli, example, tmp_path, monkeypatch):
+    """Each page starts from the example, already run. They are one test, so that it is run only once."""
+    for name in (name for name in PAGES if "```console" in page(name)):
+        monkeypatch.chdir(shutil.copytree(example, tmp_path / Path(name).stem))
+        for line, *shown in (each.splitlines() for each in f"\n{''.join(blocks(name, 'console'))}".split("\n$ ")[1:]):
+            result = cli(*shlex.split(line, comments=True)[1:])
+            assert (result.exit_code, bool(result.stdout)) == (0, True), (name, line, result.stderr)
+            assert "--csv" in line or max(map(len, result.stdout.splitlines())) <= 80, line
+            assert [each for each in shown if each not in result.stdout.splitlines()] == [], (name, line)
+        for block in re.findall(r"```python\n(.*?)```", page(name), re.DOTALL):
+            exec(block, {})
+    monkeypatch.chdir(example)
+    assert all(each in cli("run").stdout for each in blocks("README.md", "text")[0].splitlines())
+    delay = row(stopline.params("simulated-mixed"), "within_lane_delay")
+    said = "adds {value:.2f} s to a headway ({ci_low:.2f} to {ci_high:.2f})".format(**delay)
+    assert said in page("docs/for-statisticians.md")
     with duckdb.connect("data/processed/stopline.duckdb", read_only=True) as db:
-        assert len(db.sql(blocks("docs/store.md", "sql")[0]).fetchall()) == 5
+        assert len(db.sql(blocks("docs/store.md", "sql")[0]).fetchall()) == 6
         views = db.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal AND schema_name = 'main'").fetchall()
     assert [view for (view,) in views if f"`{view}`" not in page("docs/store.md")] == []
-    delay = row(stopline.params(calibration=3), "within_lane_delay")
-    assert "adds {value:.2f} s to a headway ({ci_low:.2f} to {ci_high:.2f})".format(**delay) in page("README.md")
+
+
+def test_no_page_shows_a_command_that_is_not_run():
+    """`open` serves until it is stopped, so the workbench's own tests run it."""
+    for name in PAGES:
+        others = re.findall(r"```(?!console)\w+\n(.*?)```", page(name), re.DOTALL)
+        assert re.findall(r"^\W*stopline (?!open).*", "".join(others), re.MULTILINE) == [], name
 
 
 def test_the_library_examples_run(tmp_path, monkeypatch):
