@@ -31,6 +31,13 @@ def test_a_coding_is_read_in_seconds_whatever_the_surveys_other_sheets_are(clien
     assert (folder.raw / "survey.toml").read_text().startswith(others)
 
 
+def test_a_coding_keeps_what_survey_toml_already_says_of_it(client, folder):
+    entry = '[[sheets]]\nfiles = "north.csv"\nsite = "main"\nvideo = "../../clips/part2.mp4"\nvideo_offset = 60\n'
+    write(folder.raw, {"survey.toml": entry})
+    assert client.post("/coding", data=FORM | {"video": FORM["video"][0]}).status_code == 303
+    assert (folder.raw / "survey.toml").read_text() == entry
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [

@@ -67,6 +67,24 @@ def test_a_time_finds_its_frame_in_any_part_and_steps_cross_the_joins(page, addr
     expect(page.locator(".cover")).to_contain_text("so it has no frame at 0:00:07.000")
 
 
+@pytest.mark.parametrize(
+    ("options", "frames"),
+    [
+        (["-use_editlist", "0"], [12, 13, 14, 15]),  # Chromium's seek passes over the two frames before key frame 15
+        (["-vf", "select=lt(n\\,14)+not(mod(n\\,4))", "-fps_mode", "passthrough"], [12, 13, 16, 20]),
+    ],
+)
+def test_a_step_misses_no_frame_in_an_awkward_file(page, address, folder, options, frames):
+    write_video(folder.raw / "a.mp4", range(60), *options)
+    name_video(folder, "a.mp4")
+    go(page, address, (12.5 + 2 * ("-use_editlist" in options)) / FPS)  # without the list, it starts two frames late
+    seen = [shown(page)]
+    for _ in frames[1:]:
+        page.get_by_label("On one frame").press("Enter")
+        seen.append(shown(page))
+    assert seen == frames
+
+
 def test_a_video_that_cannot_be_played_gets_a_command_that_converts_it(page, address, folder):
     write_video(folder.raw / "old camera's.mov", range(40), "-c:v", "mjpeg", "-strict", "-1", sound=1)
     name_video(folder, "old camera's.mov")

@@ -78,7 +78,7 @@ export class Player extends EventTarget {
     return this.#whenOpen(async () => {
       const { part, reel } = this;
       const next = this.parts[this.parts.indexOf(part) + direction];
-      if (direction > 0 && reel.time < part.last - ROUNDING) await reel.forward(part.step);
+      if (direction > 0 && reel.time < part.last - ROUNDING) await reel.forward(part.last);
       else if (direction < 0 && reel.time > part.first + ROUNDING) await reel.back();
       else if (next) await this.#show(next.zero + (direction > 0 ? next.first : next.last));
     });
@@ -129,7 +129,7 @@ export class Player extends EventTarget {
   async #show(time) {
     const part = this.parts.findLast((each) => each.zero + each.first <= time + ROUNDING) ?? this.parts[0];
     this.part = part;
-    if (this.reel.url !== part.url) await this.reel.load(part.url);
+    if (this.reel.url !== part.url) await this.reel.load(part.url, part.step);
     const wanted = Math.min(Math.max(time - part.zero, part.first), part.last);
     if (Math.abs(wanted - this.reel.time) > ROUNDING) await this.reel.seek(wanted + ROUNDING);
   }

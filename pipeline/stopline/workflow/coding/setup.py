@@ -60,7 +60,8 @@ def start_coding(
             file.write(layout.join(list(layout.header)))
     try:
         inherited = sheet_in(folder, sheet).rule()
-        keys |= {"site": site.strip() or None, "ignore": second or None} | _overrides(inherited)
+        chosen = {"site": site.strip(), "ignore": second} | _overrides(inherited)
+        keys |= {key: value for key, value in chosen.items() if value}
         describe_sheet(folder, sheet, _with_start(keys, inherited))
     except BaseException:
         path.unlink()
@@ -69,7 +70,7 @@ def start_coding(
 
 
 def set_video(folder: SurveyFolder, sheet: str, video: Sequence[str], start: str = "") -> None:
-    keys = _video_keys(folder, sheet, video, start)
+    keys = _video_keys(folder, sheet, video, start.strip() or "0")
     describe_sheet(folder, sheet, _with_start(keys, sheet_in(folder, sheet).rule()))
 
 
@@ -91,13 +92,14 @@ def _video_keys(folder: SurveyFolder, sheet: str | None, video: Sequence[str], s
         raise UsageError(f'"{unknown}" is not a video in the survey folder, nor one that survey.toml names.')
     if start.count(":") == 1:
         raise UsageError(f'"{start}" may be hours and minutes, or minutes and seconds. Write h:mm:ss.')
-    return {"video": list(video) if len(video) > 1 else video[0], "video_offset": start.strip() or "0"}
+    return {"video": list(video) if len(video) > 1 else video[0], "video_offset": start.strip()}
 
 
 def _with_start(keys: dict[str, Any], rule: SheetRule) -> dict[str, Any]:
-    """The start is checked, and left out if it is what the sheet has already."""
-    video_start(rule.model_copy(update={"video_offset": keys["video_offset"]}))
-    return {key: value for key, value in keys.items() if (key, value) != ("video_offset", rule.video_offset)}
+    """The start is checked. It is left out if it is blank, or is what the sheet has already."""
+    start = keys["video_offset"] or rule.video_offset
+    video_start(rule.model_copy(update={"video_offset": start}))
+    return {key: value for key, value in keys.items() if key != "video_offset" or start != rule.video_offset}
 
 
 def _overrides(rule: SheetRule) -> dict[str, Any]:
