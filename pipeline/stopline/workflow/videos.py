@@ -11,8 +11,9 @@ from pathlib import Path
 from stopline.common.errors import DataError, UsageError
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
-from stopline.workflow.describe import read_editable, survey_file
+from stopline.workflow.describe import survey_file
 from stopline.workflow.folder import OutsideError, SurveyFolder
+from stopline.workflow.toml_editing import read_editable
 from stopline.workflow.unstored import named_sheet
 from stopline_schemas.sheets import SheetRule, Survey
 
