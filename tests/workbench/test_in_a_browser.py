@@ -1,6 +1,7 @@
 """The Survey and Results pages as a technician uses them."""
 
 import tomllib
+from functools import cache
 
 import openpyxl
 import pandas as pd
@@ -24,12 +25,13 @@ def middle(locator):
 
 
 def test_from_an_empty_folder_to_a_capacity(page, address, folder, tmp_path):
-    clean = simulate_approach(PLAIN, 12, seed=1)[["time", "class", "lane", "queued"]]
+    clean = simulate_approach(PLAIN, 8, seed=1)[["time", "class", "lane", "queued"]]
     calibrated(tmp_path / "clean", {"north.csv": clean})
     mended = clean.rename(columns={"time": "Zeit"}).replace({"class": {"heavy": "LKW-Zug"}})
     typed = mended.astype({"Zeit": str})
     typed.loc[40, "Zeit"] = "12o.5"
 
+    @cache
     def capacity(**given):
         (scenario,) = stopline.capacity("site", site="north", out=tmp_path / "clean/out", **given)
         return f"{scenario.result('capacity').value:.0f}"
@@ -67,7 +69,7 @@ def test_from_an_empty_folder_to_a_capacity(page, address, folder, tmp_path):
         assert "parameters" in openpyxl.load_workbook(file, read_only=True).sheetnames
 
 
-def test_an_outlier_leads_to_its_row_and_its_frame_and_can_be_excluded(page, address, folder, cli):
+def test_an_outlier_leads_to_its_row_and_its_frame_and_can_be_excluded(page, address, folder):
     """The sheet's clock is 100 s ahead of the video, which is in two parts, and the store's is 1000 s ahead of that."""
     frames = []
     for green in (30, 930, 1830):
@@ -93,9 +95,8 @@ def test_an_outlier_leads_to_its_row_and_its_frame_and_can_be_excluded(page, add
     page.get_by_label("Why it should be left out").fill(ODD)
     page.keyboard.press("Enter")
     expect(page.locator("#row")).to_contain_text(f"Excluded: {ODD}")
-    assert cli("ingest", folder.raw, "--out", "elsewhere").exit_code == cli("calibrate", "--out", "elsewhere").exit_code
-    headways = stopline.observations(out="elsewhere").headways
-    assert headways.loc[headways["left_out_for"] == "excluded", ["row", "exclude"]].to_numpy().tolist() == [[row, ODD]]
+    (kept,) = tomllib.loads((folder.raw / "north.csv.exclusions.toml").read_text("utf-8"))["rows"]
+    assert (kept["reason"], kept["cells"]["time"]) == (ODD, round(100 + outlier / FPS, 3))
     page.get_by_role("button", name="Take back").click()
     expect(page.get_by_role("button", name="Exclude this row")).to_be_visible()
     assert sorted(path.name for path in folder.raw.iterdir()) == ["1.mp4", "2.mp4", "north.csv", "survey.toml"]

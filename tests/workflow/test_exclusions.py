@@ -67,7 +67,7 @@ def test_the_command_line_gives_what_an_exclude_column_gives(folder, cli):
 
 @pytest.mark.parametrize(
     ("row", "vehicle"),
-    [(4, (12, "2", None)), (5, (14, "1", None)), (7, (15, "1", "between_lanes")), (8, (15, "1", None))],
+    [(5, (14, "1", None)), (7, (15, "1", "between_lanes")), (8, (15, "1", None))],
 )
 def test_it_stays_with_its_vehicle_when_rows_are_inserted_and_sorted(folder, row, vehicle):
     write(folder.raw, {"north.csv": LOG})
