@@ -196,8 +196,12 @@ def coded_columns():
     names = [f"{APPROACHES[approach][0].lower()}_appr_{word}_{turn[0]}" for (_, word), (approach, turn) in words]
     head = ["_id", "count_id", "count_date", "location_name", "longitude", "px", "start_time", "end_time"]
     return [[*head, *names, "n_appr_peds", "n_appr_bike"]] + [
-        [at, 77, "2026-03-24", "King / Bay", -79.4, 12, f"2026-03-24T{hm(start)}:00", f"2026-03-24T{hm(start + 15)}:00"]
-        + [*(n(start, *move, kind) for (kind, _), move in words), 9, 1]
+        [
+            *(at, 77, "2026-03-24", "King / Bay", -79.4, 12),
+            *(f"2026-03-24T{hm(time)}:00" for time in (start, start + 15)),
+            *(n(start, *move, kind) for (kind, _), move in words),
+            *(9, 1),
+        ]
         for at, start in enumerate(STARTS)
     ]
 

@@ -47,6 +47,7 @@ REFUSED = {
     "turns on red that may be": (with_column("RTOR", [1] * 16), (None, "N3")),
     "totals of something else": (with_column("Total", ODD), (None, "N3")),
     "one heading twice": (changed(wide(), 2, "C", "Left"), (None, "C3")),
+    "a blank movement": (changed(sheets.long_form(), 7, "C", None), (None, "C7")),
     "an unknown class": (changed(sheets.long_form(), 9, "D", "hevy"), (None, "D9")),
     "a tab that does not say what it counts": ({"Sheet1": wide(), "Trucks": wide("truck")}, ("Sheet1", "B3")),
     "a total with a class missing": ({"Total": wide(), "Cars": CARS, "Trucks": wide("truck")}, ("Total", "B3")),

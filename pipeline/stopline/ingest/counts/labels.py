@@ -39,7 +39,7 @@ class Label:
     turn: str | None = None
     movement: str | None = None
     kinds: tuple[Kind, ...] = ()
-    # Keys of `count_words.MARKS`; "told" if survey.toml gave its meaning; "unmotorised" if it hints at walking or cycling.
+    # Keys of `MARKS`; "told" if survey.toml gave its meaning; "unmotorised" if it hints at walking or cycling.
     marks: frozenset[str] = frozenset()
     minutes: int | None = None
     unknown: str = ""  # the whole text, if any of it is not understood

@@ -60,7 +60,7 @@ class Sums:
         """Classes that add up the two or three beside them, as 大型車 does its buses and trucks."""
         columns, counts = list(self.parts), np.nan_to_num(self.block.cells.numbers[self.block.rows[:_SAMPLE]])
         classes = [{kind.class_ for kind in self.parts[column].kinds} for column in columns]
-        found = set()
+        found: set[int] = set()
         for at, size in product(range(len(columns)), (2, 3)):
             for run in (slice(max(at - size, 0), at), slice(at + 1, at + 1 + size)):
                 alike = classes[at] and classes[run] == [classes[at]] * size

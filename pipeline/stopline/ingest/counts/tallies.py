@@ -9,12 +9,14 @@ import pandas as pd
 from stopline.common.records import Problem
 from stopline.ingest.counts.blocks import Block
 from stopline.ingest.counts.clock import dates_in
+from stopline.ingest.counts.counted import counted_columns
 from stopline.ingest.counts.headings import Columns, Title
 from stopline.ingest.counts.labels import BOUND, Label, Reader
-from stopline.ingest.counts.printed import Sums, check_other_rows
+from stopline.ingest.counts.printed import check_other_rows
 from stopline.ingest.counts.series import Series, series_of
 from stopline.ingest.files.valueless import why_valueless
 from stopline.ingest.parsing.cells import is_nothing
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _KEYS = ("class", "movement", "exit", "leg", "approach", "approach 2", "lane")
 _MOST = 100_000  # in one cell
@@ -39,71 +41,9 @@ class Tally:
         self.problems.append(self.block.cells.problem(row, column, message))
 
 
-def counted_columns(tally: Tally, columns: Columns, per_hour: int) -> tuple[dict[int, Label], Sums]:
-    """Those that hold counts. Each of the others is checked against them."""
-    block = tally.block
-    values = {c: each for c, each in columns.values.items() if "derived" not in each.marks}
-    totals = [c for c, each in values.items() if "total" in each.marks or ("summary" in each.marks and not each.tells)]
-    parts = {c: each for c, each in values.items() if c not in totals}
-    sums = Sums(block, dict(parts), per_hour, tally.problems)
-    finest = max((_detail(each) for each in parts.values()), default=0)
-    for column in (c for c in totals if np.nansum(block.cells.numbers[block.rows, c])):
-        own = values[column]
-        if _detail(own) >= finest and own not in parts.values():
-            if not sums.explains(column, 0.8):
-                parts[column] = own  # all the vehicles, of which the others may be a part
-        elif not sums.explains(column, 0.5):
-            message = "is in a column of totals that the counts beside it do not add up to, so they may be misread."
-            tally.blame(*_first_number(block, column), f"{message} {_remedy(block, column, 'ignore')}")
-    for column in (c for c in columns.unknown if not sums.explains(c, 0.8)):
-        heading = next((row[column] for row in reversed(block.heading_texts()) if column in row), None)
-        why = f'the heading "{heading}", which is not understood' if heading else "no heading"
-        tally.blame(*_first_number(block, column), f"is under {why}. {_remedy(block, column, 'SB left car')}")
-    for column in [c for c, each in parts.items() if each.turn == "right on red" and "told" not in each.marks]:
-        if not _adds_to_the_right_turns(tally, column, parts, sums):
-            del parts[column]
-    return parts, sums
-
-
-def _detail(label: Label) -> int:
-    return 2 * bool(label.turn or label.exit) + bool(label.approach or label.arm)
-
-
-def _first_number(block: Block, column: int) -> tuple[int, int]:
-    return block.rows[int(np.argmax(np.nan_to_num(block.cells.numbers[block.rows, column]) != 0))], column
-
-
-def _remedy(block: Block, column: int, example: str) -> str:
-    if block.cells.flipped:
-        return "Say what its heading means under [sheets.counts.words] in survey.toml."
-    name = block.cells.name(0, column)[:-1]
-    other = f', or {name} = "ignore"' * (example != "ignore")
-    return f'Say what it holds under [sheets.counts.columns] in survey.toml: {name} = "{example}"{other}.'
-
-
-def _adds_to_the_right_turns(tally: Tally, column: int, parts: Mapping[int, Label], sums: Sums) -> bool:
-    """Some firms count turns on red apart from the other right turns, and some among them."""
-    numbers, own = tally.block.cells.numbers[tally.block.rows], parts[column]
-    rights = [
-        c
-        for c, each in parts.items()
-        if each.turn == "right" and series_of(each, own)[:2] == series_of(own, own)[:2] and each.kinds == own.kinds
-    ]
-    if not rights or not np.nansum(numbers[:, column]) or (numbers[:, column] > numbers[:, rights[0]]).any():
-        return True
-    if totals := [members for members in sums.members.values() if rights[0] in members]:
-        return column in totals[0]
-    tally.blame(
-        *_first_number(tally.block, column),
-        "counts right turns on red, which may or may not be among the right turns beside it. Under "
-        '[sheets.counts.words] in survey.toml, map its heading to "right on red" to add them, or to "ignore".',
-    )
-    return True
-
-
 def fill(tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray, reader: Reader) -> None:
     block, per_hour = tally.block, max(60 // int(np.bincount(minutes).argmax()), 1)
-    (parts, sums), rows = counted_columns(tally, columns, per_hour), np.array(block.rows)
+    (parts, sums), rows = counted_columns(block, columns, per_hour, tally.problems), np.array(block.rows)
     finest = rows[minutes == minutes.min()] if len(np.unique(start)) < len(start) and not columns.keys else rows
     tally.problems += check_other_rows(sums, list(parts), finest.tolist(), reader)
     keys = {role: _dittoed(block, column) for role, column in columns.keys.items()}
@@ -182,6 +122,11 @@ def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Column
             message = f'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".'
             tally.blame(row, columns.keys[role], message)
         merged = merged.under(label)
+    classes = {kind.class_ for kind in merged.kinds}
+    if not merged.marks & {"total", "derived"} and (not classes or classes & {*MOTOR_VEHICLES}):
+        for column in (columns.keys[role] for role, code in codes.items() if not tally.block.cells.words[code]):
+            if np.mean(tally.block.cells.filled[tally.block.rows, column]) > 0.5:
+                tally.blame(row, column, 'is blank, while other rows have a label there. Enter one, or "Total".')
     return merged, lane
 
 

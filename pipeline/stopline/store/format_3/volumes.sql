@@ -23,7 +23,8 @@ CREATE VIEW stored.log_tallies AS
 SELECT
     site, recording, floor(time / 900000)::BIGINT AS quarter, lane, movement, class,
     coalesce(vehicle_type, class) AS vehicle_type, min(time) AS first_time, max(time) AS last_time,
-    count(*) FILTER (exclude IS NULL AND upstream IS NOT TRUE) AS count
+    count(*) FILTER (exclude IS NULL AND upstream IS NOT TRUE) AS count,
+    count(*) FILTER (row = 0 AND class = 'ignore') / 3 AS blind_minutes  -- the reader marks each 20 s of a detector's fault
 FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN stored.parts USING (part) JOIN stored.sources USING (source)
 WHERE withdrawn IS NULL AND time IS NOT NULL
 GROUP BY ALL;
@@ -31,12 +32,13 @@ GROUP BY ALL;
 -- How much of each quarter hour was coded. A silence of over 15 minutes is a pause, and a minute's lack is a lull.
 CREATE VIEW stored.log_quarters AS
 WITH seen AS (
-    SELECT site, recording, quarter, min(first_time) AS first_time, max(last_time) AS last_time
+    SELECT site, recording, quarter, min(first_time) AS first_time, max(last_time) AS last_time,
+        max(blind_minutes) AS blind_minutes
     FROM stored.log_tallies GROUP BY ALL
 ),
 coded AS (
     SELECT
-        site, recording, quarter,
+        site, recording, quarter, blind_minutes,
         CASE WHEN lead(first_time) OVER clock - last_time <= 900000 THEN (quarter + 1) * 900000 ELSE last_time END
         - CASE WHEN first_time - lag(last_time) OVER clock <= 900000 THEN quarter * 900000 ELSE first_time END AS span,
         min(quarter) OVER (PARTITION BY site, recording) >= 16 AS time_of_day  -- no video's own time starts at 4:00:00
@@ -44,7 +46,7 @@ coded AS (
     WINDOW clock AS (PARTITION BY site, recording ORDER BY quarter)
 )
 SELECT
-    site, recording, quarter, time_of_day,
+    site, recording, quarter, time_of_day, blind_minutes AS most_blind,
     CASE WHEN quarter >= 3650 * 96 THEN DATE '1970-01-01' + (quarter // 96)::INTEGER END AS date,
     CASE WHEN quarter >= 3650 * 96 THEN quarter % 96 ELSE quarter END * 900 AS start,
     CASE WHEN span >= 840000 THEN 15 ELSE greatest(round(span / 60000, 1), 0.1) END AS minutes
@@ -57,9 +59,11 @@ SELECT
 FROM main.turning_counts WHERE current
 GROUP BY ALL
 UNION ALL
-SELECT site, recording, NULL, lane, movement, class, vehicle_type, date, start, minutes, count, NULL, 'log'
+SELECT
+    site, recording, NULL, lane, movement, class, vehicle_type, date, start,
+    greatest(round(minutes - sum(blind_minutes) OVER (PARTITION BY site, recording, quarter, lane), 1), 0.1), count, NULL, 'log'
 FROM stored.log_tallies JOIN stored.log_quarters USING (site, recording, quarter)
-WHERE count > 0 AND class NOT IN ('green', 'yellow', 'red', 'ignore');
+QUALIFY count > 0 AND class NOT IN ('green', 'yellow', 'red', 'ignore');
 
 -- Every hour that was counted from end to end. A site's counts share one clock; each recording of a log has its own.
 CREATE VIEW stored.hours AS
@@ -67,7 +71,7 @@ WITH tallies AS (
     SELECT site, 'count' AS kind, '' AS clock, recording, true AS time_of_day, date, start, minutes AS length, minutes, class, count
     FROM main.turning_counts WHERE current AND class NOT IN ('bicycle', 'pedestrian')
     UNION ALL
-    SELECT site, 'log', recording, recording, time_of_day, date, start, 15, minutes, class, count
+    SELECT site, 'log', recording, recording, time_of_day, date, start, 15, minutes - most_blind, class, count
     FROM stored.log_tallies JOIN stored.log_quarters USING (site, recording, quarter)
 ),
 intervals AS (
