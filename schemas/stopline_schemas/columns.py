@@ -89,6 +89,13 @@ PASSAGES = by_name(
     ),
     Column("id", "label", "Links one vehicle across two lines.", aliases="vehicle id|車両ID"),
     Column("line", "code", "The line that was crossed; blank is stop.", aliases="断面", codes=vocabulary.LINES),
+    Column(
+        "kerb",
+        "code",
+        "Where a pedestrian set out: `near` is the corner that the turners round, and `far` is across the road.",
+        aliases="curb|kerb side|curb side|横断開始側|横断開始位置|歩行者流入側",
+        codes=vocabulary.KERBS,
+    ),
     EXCLUDE,
 )
 

@@ -152,6 +152,12 @@ DERIVED = {
         Column("entered", "count", "Vehicles that entered it, where the queue outlasted it."),
         _LEFT_OUT,
         Column("entry_time", "number", "From the opening of an accepted gap or lag to the turner's passage.", "s"),
+        Column(
+            "kerb",
+            "code",
+            "Where those who open and close it set out; `both` if they differ, and null if one is not coded.",
+            codes=dict.fromkeys((*vocabulary.KERBS, "both"), ""),
+        ),
     ),
     "follow_ups": by_name(
         *_PLACE,

@@ -39,6 +39,11 @@ class SiteFacts(BaseModel):
     lane_width: float | None = Field(default=None, gt=0, le=10, description="Width of a lane (m).")
     road_width: float | None = Field(default=None, gt=0, le=100, description="Width of the road (m).")
     grade: float | None = Field(default=None, ge=-0.2, le=0.2, description="Grade as a fraction; uphill is positive.")
+    turning_radius: float | None = Field(default=None, gt=0, le=500, description="Radius of the turners' path (m).")
+    turning_angle: float | None = Field(default=None, gt=0, le=180, description="Angle of the turn (degrees).")
+    survey_year: int | None = Field(
+        default=None, ge=1900, le=2200, description="Year of the survey, where its times carry no date."
+    )
     cycle: float | None = Field(default=None, gt=0, le=1000, description="Signal cycle (s).")
     green: float | None = Field(default=None, gt=0, le=1000, description="Effective green (s).")
     displayed_green: float | None = Field(

@@ -40,6 +40,10 @@ POSITIONS = {
     "box": "waiting box|信号待ちエリア|待機エリア",
     "own_lane": "motorcycle lane|専用レーン|二輪専用レーン",
 }
+KERBS = {
+    "near": "near side|near kerb|near curb|ニアサイド|ニア|手前|手前側|近側",
+    "far": "far side|far kerb|far curb|ファーサイド|ファー|奥|奥側|遠側|対岸",
+}
 LINES = {"stop": "stop line|停止線", "upstream": "上流"}
 YES_NO = {
     "no": "n|false|f|0|いいえ|無|なし|×|ไม่|ไม่ใช่|tidak|không|não",

@@ -15,6 +15,7 @@ from stopline.derive.breaks import find_breaks
 from stopline.derive.database import database
 from stopline.derive.gaps import find_gaps
 from stopline.derive.greens import Greens, find_greens
+from stopline.derive.kerbs import with_kerbs
 from stopline.derive.lanes import Lanes, describe_lanes
 from stopline.derive.lengths import class_by_length, measure_lengths
 from stopline.derive.line import Line, line_up
@@ -44,6 +45,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         breaks = find_breaks(sql, traffic, stored.skipped, places)
         line = line_up(traffic, greens, lanes, settings)
         turning = find_gaps(sql, traffic, line, stored.gaps, places, facts)
+        gaps = with_kerbs(sql, turning.gaps, stored.passages)
         four_wheelers = judge(discharge.of_four_wheelers(line, greens, lanes, breaks, turning.gave_way), settings)
         own_lane = judge(discharge.of_motorcycle_lanes(line, greens, lanes, breaks), settings)
         queue_length = queue_lengths(four_wheelers)
@@ -86,7 +88,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         ),
         "motorcycles": frames.from_arrays("motorcycles", places, motorcycles, cycle=greens.cycle[motorcycles.slot]),
         "box_discharges": frames.from_sql("box_discharges", places, boxes),
-        "gaps": frames.from_sql("gaps", places, turning.gaps),
+        "gaps": frames.from_sql("gaps", places, gaps),
         "follow_ups": frames.from_sql("follow_ups", places, turning.follow_ups),
         "priority_gaps": frames.from_sql("priority_gaps", places, _with_periods(turning.priority_gaps, periods)),
         "counts": frames.of_counts(

@@ -13,7 +13,7 @@ _BY_LINES = ["speed", "length"]
 _DOUBTS = ["suspect", "doubt", "least_queue_gap"]
 _QUEUED = ["movement", "queue_position", "position_inferred", "queue_inferred", "left_out_for"]
 _KINDS = {
-    "passages": [*_CODED, *_FLAGS, "arrival_time", "green_time", "vehicle", "exclude"],
+    "passages": [*_CODED, *_FLAGS, "arrival_time", "green_time", "vehicle", "exclude", "kerb"],
     "headways": [
         *_QUEUED,
         "class",

@@ -38,7 +38,7 @@ from stopline_schemas.vocabulary import SIGNALS
 Result = TypeVar("Result")
 _Fault = tuple[str, str, np.ndarray]  # a column, a message, and the indexes of its cells
 _SECONDS_IN = {"milliseconds": 0.001, "minutes": 60}
-_OF_VEHICLES = ("movement", "rear_time", "position", "abreast", "queued", "arrival_time", "green_time", "id")
+_OF_VEHICLES = ("movement", "rear_time", "position", "abreast", "queued", "arrival_time", "green_time", "id", "kerb")
 
 
 @dataclass
