@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-_Movement = Literal["through", "left", "right"]
+_Movement = Literal["through", "left", "right", "u_turn"]
 _RoadUser = Literal["car", "heavy", "vehicle", "motorcycle", "bicycle", "pedestrian"]
 _STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 

@@ -33,6 +33,7 @@ MOVEMENTS = {
     "through": "straight|thru|ahead|t|直進|ตรง|lurus|đi thẳng|thẳng|em frente|reto|recto|de frente|directo",
     "left": "left turn|l|左折|左|เลี้ยวซ้าย|kiri|belok kiri|rẽ trái|trái|esquerda|izquierda",
     "right": "right turn|r|右折|右|เลี้ยวขวา|kanan|belok kanan|rẽ phải|phải|direita|derecha",
+    "u_turn": "u|Uターン|転回|กลับรถ|putar balik|quay đầu|retorno|vuelta en u",
 }
 POSITIONS = {
     "within_lane": "within|in lane|車線内",

@@ -33,7 +33,7 @@ _GROUP_COLUMNS = {"saturation_flow": "Sat. flow", "capacity": "Capacity", "degre
 
 def site_options(command: Any) -> Any:
     command = click.option(
-        "--movement", type=click.Choice(["through", "left", "right"]), help="Where the site has several."
+        "--movement", type=click.Choice(["through", "left", "right", "u_turn"]), help="Where the site has several."
     )(command)
     command = click.option("--lane", help="One of the site's lanes, in place of the pooled estimates.")(command)
     return click.option("--site", help="Fill the inputs from this site's calibration and facts.")(command)

@@ -27,7 +27,9 @@ _MEASURES = ("follow_up_gap", "gap", "displayed_green", "first_passage", "headwa
 @click.argument("name")
 @site_option
 @click.option("--lane", help="One lane, in place of the pooled estimate.")
-@click.option("--movement", type=click.Choice(["through", "left", "right"]), help="Where the site has several.")
+@click.option(
+    "--movement", type=click.Choice(["through", "left", "right", "u_turn"]), help="Where the site has several."
+)
 @click.option("--stream", help="Where the site has several.")
 @click.option("--method", help="In place of the preferred one.")
 @calibration_option

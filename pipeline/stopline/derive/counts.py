@@ -1,5 +1,7 @@
 """Count the road users in each period: motor vehicles by lane and movement, the others, and each priority stream."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -78,9 +80,29 @@ def queue_stood(counts: pd.DataFrame, vehicles: Discharge, in_line: Mask, lanes:
     return counts[["lane", "row"]].merge(stood, "left")["stood"].eq(True).to_numpy(bool, na_value=False)
 
 
-def left_out_for(counts: pd.DataFrame, lanes: Lanes) -> Codes:
+def blind_periods(traffic: Traffic, periods: Periods) -> pd.DataFrame:
+    """Each `lane`, and the `row` of each period, in which the reader marked its detector as unable to see."""
+    marks = np.flatnonzero((traffic.row == 0) & (traffic.class_ == CLASS["ignore"]))
+    found = pd.DataFrame(
+        {"lane": traffic.lane[marks], "row": periods.row_of(traffic.recording[marks], traffic.time[marks])}
+    )
+    return found[found["row"] != BLANK].drop_duplicates()
+
+
+def without_blind_quarters(periods: Periods, blind: pd.DataFrame, site_of: Numbers) -> Periods:
+    """A quarter hour in which one lane was not seen has no total to set against the others'."""
+    quarters = site_of[periods.recording] * (periods.quarter.max(initial=0) + 2) + periods.quarter
+    return replace(periods, quarter=np.where(np.isin(quarters, quarters[blind["row"]]), BLANK, periods.quarter))
+
+
+def left_out_for(counts: pd.DataFrame, lanes: Lanes, blind: pd.DataFrame) -> Codes:
     """A priority lane belongs to another approach, so it counts towards its stream's flow alone."""
+    unseen = np.zeros(len(counts), bool)
+    if len(blind):
+        unseen |= pd.MultiIndex.from_frame(counts[["lane", "row"]]).isin(pd.MultiIndex.from_frame(blind))
+        unseen |= (counts["stream"] != BLANK) & counts["row"].isin(blind["row"][lanes.has_priority[blind["lane"]]])
     return first_reason(
         ("priority stream", cells_at(lanes.has_priority, counts["lane"].to_numpy(), False)),
         ("outside the periods", counts["row"].to_numpy() == BLANK),
+        ("detector at fault", unseen),
     )

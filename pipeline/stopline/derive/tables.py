@@ -70,6 +70,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
     output = output_of_greens(four_wheelers.vehicles, in_line, turning.turners, timing, riders, settings)
     users = turning.priority_users.astype({"stream": "category"})
     counted = counts.count_traffic(traffic, line, users, lanes, periods)
+    blind = counts.blind_periods(traffic, periods)
     stood = counts.queue_stood(counted, four_wheelers.vehicles, in_line, lanes, periods)
     del line  # making the frames is when memory peaks
     return {
@@ -95,9 +96,9 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
             counted,
             places,
             users["stream"].cat.categories,
-            periods,
+            counts.without_blind_quarters(periods, blind, places.site_of_recordings),
             queue_stood=stood,
-            left_out_for=counts.left_out_for(counted, lanes),
+            left_out_for=counts.left_out_for(counted, lanes, blind),
         ),
     }
 

@@ -119,7 +119,8 @@ def site_notes(
 
 
 def _place(group: Group | None) -> str:
-    turn = f" for {group.movement} turns" if group and group.movement in ("left", "right") else ""
+    turn = f" for {group.movement} turns" if group and group.movement not in (None, "through") else ""
+    turn = turn.replace("u_turn turns", "U-turns")
     return turn + (f" across {group.stream}" if group and group.stream else "")
 
 

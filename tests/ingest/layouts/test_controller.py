@@ -164,7 +164,8 @@ def test_a_detector_that_falls_silent(tmp_path, start, end, left, cause):
     reading = controller(tmp_path, without(busy(), start, end))
     (problem,) = reading.problems
     assert vehicles(reading) == left
-    assert cause in problem.message and "volume reads low" in problem.message
+    assert cause in problem.message and "of the volume too" in problem.message
+    assert timing(tmp_path)["volume"] == pytest.approx(8 * 60)
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def _gives_way_to(lane: str, movement: str, streams: list[tuple[Stream, Conflict
         for s, rule in streams
         if rule and lane in (rule.lanes or [lane]) and movement in (rule.movements or [movement])
     ]
-    crossing = [stream for stream, rule in streams if not rule and movement != "through"]
+    crossing = [stream for stream, rule in streams if not rule and movement in OTHER_SIDE]
     # Recordings may differ in whether they saw both kinds; the stream that holds both then stands for all.
     return tuple(declared or sorted(crossing, key=lambda stream: -len(stream.users))[:1])
 

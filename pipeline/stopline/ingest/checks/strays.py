@@ -43,7 +43,7 @@ def is_odd_lane(rows: pd.DataFrame, word: str, larger: list[str]) -> bool:
     rows = _nearby(rows, "lane", word)
     own = rows[holds(rows["lane"], word)]
     # A lane for turners or motorcycles is often small, and numbered apart.
-    return bool((holds(own["class"], *FOUR_WHEELERS) & ~holds(own["movement"], "left", "right")).mean() > 0.5)
+    return bool((holds(own["class"], *FOUR_WHEELERS) & ~holds(own["movement"], "left", "right", "u_turn")).mean() > 0.5)
 
 
 def host_place(rows: pd.DataFrame, name: str, word: str, larger: list[str]) -> str | None:

@@ -7,13 +7,14 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.wording import counted
-from stopline.ingest.layouts import outages, pulses
+from stopline.ingest.layouts import blind_spells, outages, pulses
 from stopline.ingest.layouts.pulses import FAULTS, OFF, ON, RESTORED
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.parsing.frames import fill
 from stopline_schemas.vocabulary import SIGNALS
 
 EVENTS = (OFF, ON, RESTORED, *FAULTS)
+_AT_FAULT = "its detector was at fault"
 _UNSEEN = "A vehicle was missed: it is not in the volume, and no headway is measured across it."
 _STOOD = "Each is counted first in its queue, and timed as it moved off."
 _CROWDED = "It may cover several lanes, or count vehicles twice. All are counted, so its flow and volume read high."
@@ -40,6 +41,7 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
     rows = rows[~rows.duplicated(["site", "recording", "lane", "time", "event"]) | rows["bad"]].reset_index(drop=True)
     keep = holds(rows["class"], *SIGNALS) | (rows["event"] == ON).to_numpy() | rows["bad"].to_numpy()
     blind, chatter = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
+    spells: list[blind_spells.Spell] = []
     for detector in _detectors(rows):
         index, time, event, greens = detector.index, detector.time, detector.event, detector.greens
         held, stuck = outages.held_on(time, event, greens, detector.yellows)
@@ -47,7 +49,9 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
             _warn(tab, detector, crowded, f"{detector.name} came on twice within a second", _CROWDED)
         else:
             chatter[index[np.setdiff1d(pulses.chatter(time, event), held)]] = True
-        blind[index] = _out_of_order(tab, detector, stuck, [] if len(crowded) else pulses.bursts(time, event))
+        for start, end in _out_of_order(tab, detector, stuck, [] if len(crowded) else pulses.bursts(time, event)):
+            blind[index] |= (time >= start) & (time < end)
+            spells.append((index[0], max(start, detector.span[0]), min(end, detector.span[1])))
         if len(held):
             _warn(tab, detector, held, f"a vehicle stood on {detector.name} at green", _STOOD)
             moved_off = time[held + 1] - pulses.usual_pulse(time, event)
@@ -59,9 +63,9 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
             rows.loc[index[unseen], "class"] = "vehicle"
             keep[index[unseen]] = blind[index[unseen]] = True
     _warn_of_chatter(tab, rows, chatter & ~blind)
-    rows["exclude"] = fill(rows["exclude"].array, "its detector was at fault", blind)
+    rows["exclude"] = fill(rows["exclude"].array, _AT_FAULT, blind)
     rows["class"] = rows["class"].mask(chatter & ~blind, "ignore")
-    return rows[keep].drop(columns="event")
+    return blind_spells.with_marks(rows[keep].drop(columns="event"), rows, spells, _AT_FAULT)
 
 
 def _detectors(rows: pd.DataFrame) -> list[_Detector]:
@@ -79,8 +83,8 @@ def _detectors(rows: pd.DataFrame) -> list[_Detector]:
     return found
 
 
-def _out_of_order(tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list[outages.Spell]) -> np.ndarray:
-    """Which of its events lie between the start of a fault and the next green after its end."""
+def _out_of_order(tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list[outages.Spell]) -> list[outages.Spell]:
+    """From the start of each fault to the next green after its end."""
     time, event, greens = detector.time, detector.event, detector.greens
     left_on = [*zip(time[stuck], time[stuck + 1], strict=True), *outages.left_on(time, event, greens, detector.yellows)]
     failures = list(outages.failures(time, event))
@@ -89,7 +93,7 @@ def _out_of_order(tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list
         for start, end in outages.silences(time[event == ON], detector.others, greens)
         if not any(since < end and start < until for since, until in (*left_on, *failures))
     ]
-    blind = np.zeros(len(time), bool)
+    blind: list[outages.Spell] = []
     for what, spells in (
         ("was stuck on", left_on),
         ("reported a fault", failures),
@@ -100,13 +104,9 @@ def _out_of_order(tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list
             continue
         starts, ends = np.array(sorted(spells)).T
         resumes = np.append(greens, np.inf)[np.searchsorted(greens, ends, side="right")]
-        for start, resume in zip(starts, resumes, strict=True):
-            blind |= (time >= start) & (time < resume)
+        blind += zip(starts, resumes, strict=True)
         longest = (np.clip(ends, *detector.span) - np.clip(starts, *detector.span)).max() / 1000
-        outcome = (
-            "Its lane is left out until the next green after it clears. That time counts as no traffic, so the "
-            "volume reads low."
-        )
+        outcome = "Its lane is left out, of the volume too, until the next green after it clears."
         at = np.minimum(np.searchsorted(time, starts), len(time) - 1)
         _warn(tab, detector, at, f"{detector.name} {what}, for up to {longest:,.0f} s", outcome)
     return blind
