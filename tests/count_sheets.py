@@ -158,7 +158,8 @@ def all_and_heavy():
         head = ["Time Period", *(f"{approach} {TURNS[turn]}" for approach, turn in MOVES), "Total", "Hourly Totals"]
         return [[title], head, *([am(s), *r, sum(r), h] for s, r, h in zip(STARTS, rows, hours, strict=True)), []]
 
-    return [["Date:", "3/24/2026"], [], *block("ALL-VEHICLE VOLUMES"), *block("HEAVY-VEHICLE VOLUMES", "truck", "bus")]
+    preamble = [["Date:", "3/24/2026"], [], ["PERCENT HEAVY VEHICLES"], ["NBLeft", "NBThru"] * 3, [1.5] * 6, []]
+    return [*preamble, *block("ALL-VEHICLE VOLUMES"), *block("HEAVY-VEHICLE VOLUMES", "truck", "bus")]
 
 
 def lanes_and_codes():

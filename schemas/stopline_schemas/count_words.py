@@ -37,11 +37,12 @@ COMPASS = {
     "southwest": "south west|sw|南西",
 }
 MARKS = {
-    "total": "total|tot|ttl|sum|subtotal|all|combined|grand total|計|合計|小計|総計|全車|全車種|全方向|自動車類|รวม",
+    "total": "total|tot|ttl|sum|subtotal|all|combined|grand total|計|合計|小計|総計|全車|全車種|全方向|รวม",
     # Worked out from the counts, or about them, and never added to them.
-    "derived": "%|percent|percentage|pct|share|ratio|phf|factor|rate|flow rate|vph|veh/h|veh/hr|pcu|pce|average|avg"
-    "|mean|max|maximum|min of|rolling|cumulative|lanes|no of lanes|speed|混入率|率|構成比|比率|時間係数|平均|換算"
-    "|断面|流出|exit|exiting|leaving|out|ignore",
+    "derived": "%|percent|percentage|pct|share|ratio|phf|factor|rate|average|avg|mean|max|maximum|lanes|no of lanes"
+    "|speed|exit|exiting|leaving|out|混入率|率|構成比|比率|時間係数|平均",
+    # The same, and so plainly that a whole block may be passed over on this word alone.
+    "restated": "pcu|pce|flow rate|vph|veh/h|veh/hr|rolling|cumulative|ignore|換算|断面|流出",
     "summary": "peak|pk|summary|hour|hourly|hr|breakdown|diagram|ピーク|時間|時台",
     "crossing": "crosswalk|crossing|xwalk|xing|横断|横断歩道",
     "clockwise": "cw|clockwise",
@@ -51,7 +52,7 @@ MARKS = {
     "filler": "vehicle|veh|motor vehicle|motor veh|motors|motor traffic|traffic|on|road|and|of|the"
     "|in|only|+|min|minute|quarter|app|appr|approach|leg"
     "|int|intersection|junction|groups printed|class|classes|movement|turning|turn|direction|data|am|morning|midday"
-    "|台|人|車種|車|類|自動車|流入|流入部|方向|別|午前|朝",
+    "|台|人|車種|車|類|自動車|自動車類|流入|流入部|方向|別|午前|朝",
 }
 # Columns that say what a row is about. Where a sheet has several of one kind, the first spelling wins.
 KEYS = {

@@ -48,6 +48,8 @@ REFUSED = {
     "totals of something else": (with_column("Total", ODD), (None, "N3")),
     "one heading twice": (changed(wide(), 2, "C", "Left"), (None, "C3")),
     "a blank movement": (changed(sheets.long_form(), 7, "C", None), (None, "C7")),
+    "a class named like a statistic": ({"Cars": CARS, "Trucks PCU": wide("truck")}, ("Trucks PCU", "A3")),
+    "a title that may mean a statistic": ([*CARS, [], ["Average"], *wide("truck")], (None, "A23")),
     "an unknown class": (changed(sheets.long_form(), 9, "D", "hevy"), (None, "D9")),
     "a tab that does not say what it counts": ({"Sheet1": wide(), "Trucks": wide("truck")}, ("Sheet1", "B3")),
     "a total with a class missing": ({"Total": wide(), "Cars": CARS, "Trucks": wide("truck")}, ("Total", "B3")),

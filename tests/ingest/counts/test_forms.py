@@ -123,6 +123,21 @@ def test_the_japanese_form(tmp_path):
     assert set(reading.counts.rows["date"]) == {dt.date(2026, 3, 24)}
 
 
+def test_the_japanese_form_down_the_page_with_hours_and_tens_of_minutes(tmp_path):
+    def block(number):
+        head = [["方 向", number], ["車種", "自動車類", None, None, "二輪車"], ["時間帯", "小型車", "大型車", "合 計"]]
+        tens = [
+            [f"7:{ten}0-{7 + (ten == 5)}:{(ten + 1) % 6}0", 10 * number + ten, 2, 10 * number + ten + 2, 1]
+            for ten in range(6)
+        ]
+        return [*head, *tens, ["計", *added(row[1:] for row in tens)], ["8時台", 70, 9, 79, 4], []]
+
+    reading = read_count(tmp_path, block(1) + block(2))
+    assert said(reading) == ""
+    totals = reading.counts.rows.groupby(["turn", "minutes"])["count"].sum()
+    assert totals.to_dict() == {("1", 10): 93, ("1", 60): 83, ("2", 10): 153, ("2", 60): 83}
+
+
 def test_cyclists_and_pedestrians_are_kept_once_and_apart(tmp_path):
     rows = read_count(tmp_path, sheets.miovision()).counts.rows
     walkers = 4 * sum(start % 7 + start % 4 for start in STARTS)

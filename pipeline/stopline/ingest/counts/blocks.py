@@ -11,7 +11,7 @@ from stopline.ingest.counts.cells import Cells
 from stopline.ingest.counts.clock import Clock, clock_of, dates_in
 from stopline.ingest.counts.labels import Reader
 
-_NUMBERED_ROW = re.compile(r"^方向|^(movement|direction)( no\.?| number)?:?$", re.IGNORECASE)
+_NUMBERED_ROW = re.compile(r"^方 ?向|^(movement|direction)( no\.?| number)?:?$", re.IGNORECASE)
 Clocks = Mapping[int, Clock]  # by row
 
 
@@ -109,7 +109,11 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
         if row > before + 1 or block is None:
             gap = [r for r in (before + 1 + np.flatnonzero(used[before + 1 : row])).tolist() if r not in timed]
             headings = _headings(shape, gap, numeric, reader) if row < len(used) else []
-            loose = [r for r in gap if r not in headings and _is_numeric(cells, r, numeric)]
+            loose = [
+                r
+                for r in gap
+                if r not in headings and _is_numeric(cells, r, numeric) and not _is_a_title(shape, r, reader)
+            ]
             titles = [r for r in gap if r not in headings and (r not in loose or (headings and r < headings[0]))]
             above = [r for r in loose if not headings or r < headings[0]]
             if block:  # what lies among its totals is no title of the next
@@ -127,6 +131,13 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
         if block and row < len(used):
             block.rows.append(row)
     yield from [block] if block else []
+
+
+def _is_a_title(shape: Block, row: int, reader: Reader) -> bool:
+    """As "Movement" is, with its number in the next cell."""
+    texts = shape.cells.texts(row, sorted([shape.time, *shape.columns]))
+    label = reader.label(" ".join(texts.values()))
+    return len(texts) == 2 and bool(label.turn or label.arm) and not label.unknown
 
 
 def _is_numeric(cells: Cells, row: int, numeric: list[int]) -> bool:
@@ -162,6 +173,8 @@ def _headings(shape: Block, gap: list[int], numeric: list[int], reader: Reader) 
     found: list[int] = []
     groups: list[set[int]] = []
     for row in reversed(gap):
+        if found and (row < found[-1] - 2 or _is_a_title(shape, row, reader)):
+            break
         numbered = _numbers_movements(cells, row, shape.time)
         if not numbered and _is_numeric(cells, row, numeric):
             continue
@@ -173,7 +186,7 @@ def _headings(shape: Block, gap: list[int], numeric: list[int], reader: Reader) 
                 map(dates_in, texts.values())
             )
             wanted = len(texts) > 1 and (numbered or known >= len(texts) / 2 or lined_up)
-            if not wanted and (len(texts) > 1 or row < found[-1] - 2):
+            if not wanted and len(texts) > 1:
                 break
         else:
             wanted = len(texts) >= min(2, len(numeric)) and bool(known or numbered)

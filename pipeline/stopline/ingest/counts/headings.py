@@ -127,10 +127,12 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
     for row in block.titles:
         texts = cells.texts(row, columns)
         whole = " ".join(texts.values())
-        if np.count_nonzero(~np.isnan(cells.numbers[row, columns])) <= 1:
+        if (numbers := np.count_nonzero(~np.isnan(cells.numbers[row, columns]))) > 3:
+            label = Label(minutes=label.minutes)  # the titles so far were those of this table
+        elif numbers <= 1:
             for each in map(reader.label, (whole, *texts.values())):
                 # "Factor, 1.0" and "Lanes, 2" are facts about the count, and not its title.
-                kept = each.marks - {"derived"} if len(texts) > 1 else each.marks
+                kept = each.marks - {"derived", "restated"} if len(texts) > 1 else each.marks
                 if each.unknown and not _names_a_place(each):
                     label = replace(label, marks=label.marks | (each.marks & {"unmotorised"}))
                 else:

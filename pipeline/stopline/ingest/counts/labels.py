@@ -53,7 +53,7 @@ class Label:
     def as_a_name(self) -> "Label":
         """Where a street's name may stand, "Speed St" marks no statistic and "Peak Rd" no summary."""
         if self.unknown and not re.search(r"pcu|%|\btotals?\b|計", self.unknown, re.IGNORECASE):
-            return replace(self, marks=self.marks - {"derived", "total", "summary"})
+            return replace(self, marks=self.marks - {"derived", "restated", "total", "summary"})
         return self
 
     def under(self, upper: "Label") -> "Label":
@@ -125,6 +125,8 @@ class Reader:
         said = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[NSEW]B)(?=[A-Z])", " ", plain(self.meant(text)))
         said = " ".join(said.casefold().replace("p/c", "pedal cycle").replace("_", " ").split())
         said = re.sub(r"\b([ns][ew]?|[ew])b(?=[ltru]2?\b|left|thru|through|right)", r"\1b ", said)
+        said = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", said)  # 方 向, spaced out to fill its cell
+        said = re.sub(r"^\(?\d\d?\)?[ .:(]*(?=左折|直進|右折|left|thru|through|right)", "", said)
         if short := _SHORT.fullmatch(said):
             said = f"{short[1]}b {short[3]}" if short[1] else f"arm {short[2]} {short[3]}"
         if re.fullmatch(r"(方向)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):
@@ -136,12 +138,12 @@ class Reader:
                 label = Label(meaning[0], meaning[1], marks=frozenset(["crossing"] * (role == "crosswalk"))).under(
                     label
                 )
-            elif role == "turn" and not label.movement:
+            elif role == "turn" and label.movement in (None, meaning[1]):
                 label = replace(label, turn=label.turn or meaning[0], movement=meaning[1])
             elif role == "kind":
                 label = replace(label, kinds=tuple(dict.fromkeys((*label.kinds, meaning))))
             elif role == "mark":
-                label = replace(label, marks=label.marks | {meaning})
+                label = replace(label, marks=label.marks | {meaning, "derived" if meaning == "restated" else meaning})
             else:
                 unknown = True
         if "bicycle" in (classes := {kind.class_ for kind in label.kinds}) and "veh" in said and len(classes) == 1:
@@ -152,7 +154,7 @@ class Reader:
         sure = label.sureness > _BARE
         if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:
             return replace(label, unknown=text)
-        marks = label.marks & {"derived", "total", "summary"}
+        marks = label.marks & {"derived", "restated", "total", "summary"}
         if "exit" in said or (sure and label.turn):
             marks -= {"derived"}
         if label.kinds and not any(kind.class_ in MOTOR_VEHICLES for kind in label.kinds) and not _MOTORS.search(said):

@@ -17,6 +17,7 @@ from stopline.ingest.counts.tallies import Tally, fill
 from stopline.ingest.files.grid import Grid, letter
 from stopline_schemas.counts import CountRule
 from stopline_schemas.sheets import SheetRule
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _WHERE = ("movement", "exit", "leg", "approach")
 _A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|時刻|時間", re.IGNORECASE)
@@ -59,12 +60,10 @@ class _Shape:
     def name_label(self) -> Label:
         """A text file's name stands in for a tab's."""
         label = self.reader.label(self.grid.tab or self.file.rpartition("/")[2].partition(".")[0])
-        if self.grid.tab is None:
-            return (
-                Label(kinds=label.kinds)
-                if not label.unknown or "told" in label.marks
-                else Label(marks=label.marks & {"unmotorised"})
-            )
+        if self.grid.tab is None:  # it may be only the site's name, unless survey.toml gives another
+            slow = not any(kind.class_ in MOTOR_VEHICLES for kind in label.kinds)
+            kinds = label.kinds if self.rule.site or slow or "told" in label.marks else ()
+            return Label(kinds=kinds, marks=label.marks & {"unmotorised"})
         return replace(label.as_a_name, unknown="", marks=label.as_a_name.marks | (label.marks & {"summary"}))
 
     def is_count(self, cells: Cells) -> bool:
@@ -136,9 +135,7 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
         if not block.headings and not shape.counts.columns and len(block.rows) < 3:
             continue  # times among the notes
         if "derived" in title.label.marks:
-            if "derived" not in shape.name_label().marks:
-                message = "begins a block that is not read, for its title marks it as worked out from the counts."
-                tab.problems.append(cells.problem(block.rows[0], block.time, message, "warning"))
+            tab.problems += _passed_over(block, title.label, shape.name_label())
             continue
         date = title.date or date
         tally = Tally(block, replace(title, date=date), tab.problems)
@@ -151,6 +148,18 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
         and "derived" not in shape.name_label().marks
     ):
         tab.problems.append(Problem(shape.file, f"has no counts under a column of times. {DESCRIBE}.", tab.name))
+
+
+def _passed_over(block: Block, title: Label, name: Label) -> Iterator[Problem]:
+    """A block whose title marks it as worked out from the counts. Whole numbers under "Average" may yet be counts."""
+    fractions = np.nansum(block.cells.numbers[np.ix_(block.rows, block.columns)] % 1 > 0) > len(block.rows)
+    message = "begins a block whose title or tab marks it as worked out from the counts"
+    if not fractions and ("restated" not in title.marks or title.kinds):
+        remedy = 'Map that title to what it counts, or to "ignore", under [sheets.counts.words] in survey.toml.'
+        if "told" not in title.marks:
+            yield block.cells.problem(block.rows[0], block.time, f"{message}, and yet it may hold some. {remedy}")
+    elif "derived" not in name.marks:
+        yield block.cells.problem(block.rows[0], block.time, f"{message}. It is not read.", "warning")
 
 
 def may_hold_counts(file: str, grid: Grid, rule: SheetRule) -> bool:
