@@ -53,6 +53,7 @@ def test_the_picture_has_labelled_axes_and_each_lines_count(tmp_path):
     [
         (LANE_1 + LANE_2.replace("[0,", "[80,"), 'line 2 (lane "2"), from (80, 1.75) to (80, 5.25). The tracks lie'),
         (LANE_1 + LANE_2 + "towards = [-1, 0]", 'line 2 (lane "2") in the direction of its towards'),
+        (LANE_1 + LANE_2.replace("[0, 1.75]", "[9, -1]").replace("[0, 5.25]", "[9, 1]"), "nobody to count at line 2"),
         (LANE_1 + LANE_2 + "towards = [0, 1]", "towards must point across the line"),
     ],
 )

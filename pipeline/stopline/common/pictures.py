@@ -11,6 +11,7 @@ class DrawnTrack:
     road_user: str  # its class
     points: tuple[Point, ...]  # in the order of travel
     counted: bool  # it gave a passage
+    stood: Point | None = None  # where it last stood still
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,4 @@ class TrackPicture:
     unit: str  # empty where the file does not say
     aspect: float = 1.0  # how long a unit of y is, in units of x
     lines: tuple[DrawnLine, ...] = ()  # in the order of survey.toml
+    focus: tuple[Point, Point] | None = None  # where there are no lines, the corners of a likely place for them

@@ -9,15 +9,15 @@ from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 
 from stopline.common.pictures import DrawnLine, TrackPicture
 from stopline.common.wording import counted
-from stopline.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, literal, new_figure
+from stopline.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, literal, new_figure
 
-_LINE_COLOURS = {"stop": "black", "exit": PURPLE, "waiting": ORANGE}
+_LINE_COLOURS = {"stop": "black", "exit": PURPLE, "waiting": SKY}
 _AROUND_LINES = 6  # line lengths that a close view takes in
 _MOST_ARROWS = 150
 
 
 def track_figure(picture: TrackPicture, name: str) -> Figure:
-    """Lines that are small beside the whole scene get a close view too."""
+    """Where lines are small beside the whole scene, their place gets a close view too."""
     whole, close = _views(picture)
     figure, panels = new_figure(12, 8.5 if close is None else 13, nrows=1 if close is None else 2, squeeze=False)
     for axes, view in zip(panels[:, 0], (whole, close), strict=False):
@@ -34,13 +34,13 @@ def track_figure(picture: TrackPicture, name: str) -> Figure:
 
 def _views(picture: TrackPicture) -> tuple[np.ndarray, np.ndarray | None]:
     """Each is its least corner and its greatest."""
-    corners = np.reshape(picture.bounds, (2, 2))
-    if not picture.lines:
-        return corners, None
-    ends = np.concatenate([line.points for line in picture.lines])
-    margin = _AROUND_LINES * np.median([np.ptp(line.points, axis=0).max() for line in picture.lines])
-    whole = np.array([np.minimum(corners[0], ends.min(axis=0)), np.maximum(corners[1], ends.max(axis=0))])
-    close = np.array([ends.min(axis=0) - margin, ends.max(axis=0) + margin])
+    whole = np.reshape(picture.bounds, (2, 2))
+    close = np.array(picture.focus or whole)
+    if picture.lines:
+        ends = np.concatenate([line.points for line in picture.lines])
+        margin = _AROUND_LINES * np.median([np.ptp(line.points, axis=0).max() for line in picture.lines])
+        whole = np.array([np.minimum(whole[0], ends.min(axis=0)), np.maximum(whole[1], ends.max(axis=0))])
+        close = np.array([ends.min(axis=0) - margin, ends.max(axis=0) + margin])
     return whole, close if np.ptp(close, axis=0).max() < np.ptp(whole, axis=0).max() / 2.5 else None
 
 
@@ -51,6 +51,8 @@ def _draw_tracks(axes: Axes, picture: TrackPicture) -> None:
     ]
     paths = [np.array(track.points) for track in picture.tracks]
     axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.7, alpha=0.45))
+    if stood := [track.stood for track in picture.tracks if track.stood]:
+        axes.plot(*np.array(stood).T, "o", color=ORANGE, markersize=3.5, alpha=0.7, scalex=False, scaley=False)
     for number in range(0, len(paths), len(paths) // _MOST_ARROWS + 1):
         if len(path := paths[number]) > 1:
             at = (number * 7) % (len(path) - 1)  # so that they do not all fall in one place
@@ -109,6 +111,8 @@ def _key(picture: TrackPicture) -> list[Line2D]:
         t.road_user in ("pedestrian", "bicycle") for t in picture.tracks
     )
     key = [Line2D([], [], color=colour, label=label) for colour, label in entries]
+    if any(track.stood for track in picture.tracks):
+        key.append(Line2D([], [], color=ORANGE, marker="o", markersize=4, linestyle="", label="Where a track stood"))
     if any(line.missed for line in picture.lines):
         key.append(Line2D([], [], color=VERMILION, marker="x", linestyle="", label="A track misses its line"))
     kinds = {line.kind for line in picture.lines}

@@ -84,3 +84,8 @@ def test_degrees_go_with_lengths_in_metres(tmp_path):
     track = track.assign(lon=10 + track.pop("x") / 55_800, lat=60 + track.pop("y"))
     reading = cut(tmp_path, track, lines="[[sheets.lines]]\nstart = [10, 59.99998]\nend = [10, 60.00002]")
     assert passages(reading, "time", "rear_time")[0] == approx((4.5, 5.5), abs=0.005)
+
+
+def test_tracks_with_no_class_and_two_tracks_of_one_vehicle_are_pointed_out(tmp_path):
+    text = said(cut(tmp_path, pd.concat([passing(1, 5), passing(2, 5.1), passing(3, 8)]).drop(columns="class")))
+    assert "gives its tracks no class" in text and "of another four-wheeler (1 in all: 2)" in text

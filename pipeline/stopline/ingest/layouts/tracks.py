@@ -28,6 +28,10 @@ _NO_LINES = (
     "their axes. Read the ends of a line across each lane from that picture, and add this to survey.toml:\n"
     '[[sheets]]\nfiles = "{file}"\n[[sheets.lines]]\nlane = "1"\nstart = [X, Y]\nend = [X, Y]'
 )
+_NO_CLASSES = (
+    "gives its tracks no class, so any motorcycles or pedestrians count as four-wheelers. In survey.toml, name the "
+    'column of classes under [sheets.columns], or set class = "vehicle" under [sheets.defaults].'
+)
 _SAME_QUEUE_MS = 15_000
 _ROUGH_MS = 2_000  # a longer gap in a track leaves its time too rough for a headway
 
@@ -57,11 +61,15 @@ def _cut(source: Source) -> list[Table]:
             return []
         cut = describe(cut, point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites)
         missed = find_missed(cut)
+        for message in doubts.shadowed_lines(cut):
+            findings.add(message, tab.grid.tab)
     finally:
         findings.pictures.append(picture_of(source, paths, cut, missed))
 
     assumed = not (rule.point or source.format.marks or paths.box)
     findings.warn(doubts.point_timed(cut, point, assumed), tab.grid.tab)
+    if not ("class" in rule.columns or "class" in rule.defaults or (paths.tracks["word"] != "vehicle").any()):
+        findings.warn(_NO_CLASSES, tab.grid.tab)
     for message, at in doubts.doubts(cut, missed):
         findings.add(message, tab.grid.tab, None if at is None else int(paths.row[at]), severity="warning")
     log = pd.concat([_log(cut, source), _breaks(cut, missed, tab.sheet.survey.sites)])

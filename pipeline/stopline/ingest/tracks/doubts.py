@@ -8,7 +8,7 @@ import pandas as pd
 from stopline.common.wording import counted
 from stopline.ingest.tracks.cutting import Cut
 from stopline.ingest.tracks.gates import Gate
-from stopline_schemas.vocabulary import MOTOR_VEHICLES
+from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES
 
 Doubt = tuple[str, int | None]  # the message, and the point that shows it
 _MISSED = {
@@ -16,6 +16,7 @@ _MISSED = {
     "ends": "breaks off at or just before {line}",
     "beside": "passes just beyond an end of {line}",
 }
+_AT_ONCE_MS = 500
 _LONG_GAP_MS = 1_000
 _EDGE_OF_VIEW = 8.0  # m from where its track begins
 _CLOSE_BEHIND_MS = 4_000
@@ -41,6 +42,19 @@ def faulty_lines(cut: Cut) -> Iterator[tuple[str, bool]]:
         elif gate.line.kind == "stop" and not gate.line.towards and against > len(motors) / 5:
             message = f"has {against:,} of {len(motors):,} vehicles cross {gate.name} the other way, and not counted."
             yield f"{message} Check its arrow in the picture; set its towards, or draw it across one lane.", False
+
+
+def shadowed_lines(cut: Cut) -> Iterator[str]:
+    """Those whose lane is left with nobody, because all who cross them count at another line of the site."""
+    lanes = {(cut.gates[at].site, cut.gates[at].lane) for at in cut.passages["gate"].unique()}
+    crossed = cut.crossings["gate"][cut.crossings["forward"] & (cut.crossings["beside"] == 0)].value_counts()
+    for at in crossed.index[crossed > 1]:  # one may be a lane change
+        gate = cut.gates[at]
+        if gate.line.kind == "stop" and (gate.site, gate.lane) not in lanes and not gate.line.may_be_empty:
+            yield (
+                f"has nobody to count at {gate.name}: every track that crosses it counts at another line, and a track "
+                'counts once at a site. Set its towards, give it a site of its own, or make it kind = "exit".'
+            )
 
 
 def _uncrossed(cut: Cut, gate: Gate, against: int) -> str:
@@ -92,6 +106,10 @@ def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
         advice = f"These may be missed vehicles, beside the {count:,} counted. "
         advice += "Lengthen the line." if why == "beside" else "Move the line to where the tracks are whole."
         yield about(own, _MISSED[why].format(line=gates[at].name), advice)
+    cars = passages[passages["road_user"].isin(FOUR_WHEELERS)]
+    if len(own := cars[cars.groupby(["gate", "recording"])["time"].diff() < _AT_ONCE_MS]):
+        advice = "Both count. One vehicle may have two tracks, or the line may cover two lanes."
+        yield about(own, "crosses its line within half a second of another four-wheeler", advice)
     if len(own := long_gaps(cut)):
         advice = f"It is timed between points up to {own['unseen'].max() / 1000:.1f} s apart, so its time is rough."
         yield about(own, "has a gap at the line", advice)

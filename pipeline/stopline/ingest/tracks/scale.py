@@ -17,9 +17,8 @@ def find_scale(
     source: Source, time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarray, motors: np.ndarray, step: float
 ) -> np.ndarray:
     """Metres in a unit of x, and of y."""
-    at = np.arange(
-        0, len(time), max(1, min(round(1000 / step), len(time) // (np.count_nonzero(np.diff(owner)) + 1) // 4))
-    )
+    points_a_track = len(time) // (int(np.count_nonzero(np.diff(owner))) + 1)
+    at = np.arange(0, len(time), max(1, min(round(1000 / step), points_a_track // 4)))  # about a second apart
     at = at[motors[at]] if motors[at].any() else at
     speed = _usual_speed(time[at], x[at], y[at], owner[at])
     if 0 < speed < 100 / DEGREE and np.abs(x).max() <= 180 and np.abs(y).max() <= 180:
