@@ -163,9 +163,11 @@ def _family(method: str, screen: Screener, estimator: Estimator, absent: str) ->
     )
 
 
+by_crossing = _bootstrapped("crossing", crossing, _SHORT)
+
 FAMILIES = [
     _family("logit", judged, logit, no_offers()),
-    _family("crossing", _within_limit, _bootstrapped("crossing", crossing, _SHORT), no_offers(_SHORT)),
+    _family("crossing", _within_limit, by_crossing, no_offers(_SHORT)),
     _family(
         "crossing_largest",
         _largest_rejected,
