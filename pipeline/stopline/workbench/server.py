@@ -1,6 +1,8 @@
 """Serve the workbench to this computer alone."""
 
+import os
 import secrets
+import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -31,6 +33,8 @@ def listening(folder: Path, port: int = 0) -> Iterator[tuple[Server, str]]:
         raise UsageError(f"Port {port} is in use, or not allowed. Give another --port, or none.") from None
     with ExitStack() as ending:
         ending.callback(server.stop)
+        if os.name != "nt":  # or a port that was chosen freely could not be taken again for a minute after a restart
+            server.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         token, port = secrets.token_urlsafe(24), int(server.bind_addr[1])
         server.wsgi_app = app = create_app(SurveyFolder.at(folder), token, port)
         ending.callback(app.extensions["watcher"].stop)
