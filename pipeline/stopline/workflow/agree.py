@@ -101,8 +101,8 @@ def _offset(one: _Coding, other: _Coding, warnings: list[str]) -> float:
         )
     if verdict == "doubtful":
         warnings.append(
-            "The offset is in doubt: another fits nearly as well, so these may not be one recording. Check one "
-            "vehicle in the video; if the offset is wrong, give it yourself (--offset)."
+            "The offset is in doubt: the rows are too few, or another offset fits nearly as well. These may not be "
+            "one recording. Check one vehicle in the video; if the offset is wrong, give it yourself (--offset)."
         )
     return seconds
 
