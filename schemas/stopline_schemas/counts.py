@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator
 
 from stopline_schemas.columns import Column, by_name
 
@@ -79,6 +79,11 @@ class CountRule(BaseModel):
     zeros: Literal["counted", "not counted"] | None = Field(
         default=None, description="What an interval with no motor vehicle at all means."
     )
+
+    @field_serializer("date")
+    def _as_text(self, date: dt.date | None) -> str | None:
+        """The store keeps each file's rules as JSON."""
+        return date.isoformat() if date else None
 
     @field_validator("columns")
     @classmethod

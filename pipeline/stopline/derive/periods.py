@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from stopline.derive.arrays import BLANK, Columns, Numbers, Queues, Times, cells_at, latest_onset
 from stopline.derive.database import milliseconds
@@ -64,21 +63,22 @@ def find_periods(
 
 def _whole_cycles(greens: Greens, timing: Timing, recording_of: Numbers) -> Iterator[tuple[int, Times]]:
     """At a signal, traffic is counted from a green to the end of the last whole cycle, by the lane with most greens."""
-    table = pd.DataFrame({"recording": recording_of, "lane": greens.lane, "green": greens.green, **vars(timing)})
-    for recording, lanes in table[greens.has_green].groupby("recording"):
-        own = lanes[lanes["lane"] == lanes["lane"].mode().max()]
-        if own["cycle_length"].notna().any():
-            after_a_pause = own["cycle_length"].shift().isna()
-            for _, run in own.groupby(after_a_pause.cumsum()):
-                if len(edges := _cycle_edges(run, own)) > 1:
-                    yield recording, edges if edges[-1] - edges[0] < _SHORT else _steps(edges[0], edges[-1], _PERIOD)
-
-
-def _cycle_edges(run: pd.DataFrame, lane: pd.DataFrame) -> Times:
-    """The greens of an unbroken run. Its last gets a usual cycle if it was seen to its end, as far as can be told."""
-    edges = run["green"].to_numpy()
-    seen_to_its_end = pd.notna(run["displayed_green"].iloc[-1]) or lane["displayed_green"].isna().all()
-    return np.append(edges, edges[-1] + round(lane["cycle_length"].mean())) if seen_to_its_end else edges
+    slots = np.flatnonzero(greens.has_green)
+    slots = slots[np.argsort(recording_of[slots], kind="stable")]
+    for own in np.split(slots, np.flatnonzero(np.diff(recording_of[slots])) + 1) if len(slots) else ():
+        lanes, sizes = np.unique(greens.lane[own], return_counts=True)
+        own = own[greens.lane[own] == lanes[sizes == sizes.max()][-1]]
+        cycles, shown = timing.cycle_length[own], ~np.isnan(timing.displayed_green[own])
+        if np.isnan(cycles).all():
+            continue
+        for run in np.split(np.arange(len(own)), np.flatnonzero(np.isnan(cycles[:-1])) + 1):
+            edges = greens.green[own[run]]
+            # The last green of a run gets a usual cycle if it was seen to its end, as far as can be told.
+            if shown[run[-1]] or not shown.any():
+                edges = np.append(edges, edges[-1] + round(np.nanmean(cycles)))
+            if len(edges) > 1:
+                short = edges[-1] - edges[0] < _SHORT
+                yield int(recording_of[own[0]]), edges if short else _steps(edges[0], edges[-1], _PERIOD)
 
 
 def _unbroken_coding(recordings: Numbers, times: Times, settings: Settings) -> Iterator[tuple[int, Times]]:

@@ -53,7 +53,7 @@ def turning_diagram(hour: CountedHour) -> Figure | None:
     angles = sorted({*legs.values(), *(at for at, vehicles in leaving.items() if vehicles)})
     tails = 1.55 if min(np.diff([*angles, angles[0] + 360])) >= 90 else 2.5  # skewed legs part further out
     figure, axes = new_figure(5.2, 5.2)
-    reach = tails + 1.5
+    reach = tails + 1.7
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.axis("off")
     for angle in angles:
@@ -69,7 +69,7 @@ def turning_diagram(hour: CountedHour) -> Figure | None:
         lines += [f"out: {leaving.get(angle, 0):,}"] * square
         sideways = 45 < angle % 180 < 135
         axes.text(
-            *_placed(angle, [(0, tails + 1.05)])[0],
+            *_placed(angle, [(0, tails + (1.05 if angle % 90 == 0 else 1.5))])[0],
             "\n".join(lines),
             ha="center",
             va="center",
@@ -148,7 +148,8 @@ def day_profile(intervals: pd.DataFrame, peaks: Sequence[int]) -> Figure:
             below,
             align="edge",
             color=colour,
-            linewidth=0,
+            edgecolor=colour,
+            linewidth=0.4,
             label=" " + literal(str(name)[:24]),
         )
         below += flow.to_numpy()

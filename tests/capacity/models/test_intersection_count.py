@@ -1,5 +1,8 @@
 """An intersection's demand from a count. Expected values are by hand, from `COUNT`."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 import stopline
@@ -100,3 +103,20 @@ def test_the_starting_file_takes_every_vehicle_and_is_not_overwritten(out, cli):
     demands = {name: value for name, (value, _) in sources(found).items() if name.endswith(".demand")}
     assert demands == {"SB.all.demand": 240, "NB.all.demand": 164, "EB.all.demand": 40}
     assert cli("intersection", "--out", out).exit_code == 2
+
+
+def test_a_lane_free_site_stands_for_the_whole_approach(tmp_path):
+    save(tmp_path / "raw", COUNT, "x")
+    calibrated(tmp_path, {"north.csv": full_greens(), "survey.toml": "[sites.north]\nlane_free = true"})
+    with pytest.raises(stopline.DataError, match="Give it 1 lane"):
+        scenario(tmp_path / "out", tmp_path, groups='{ name = "all", phase = "main", lanes = 2, site = "north" }')
+
+
+def test_the_manuals_examples(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/counts.md").read_text("utf-8")
+    sheet, survey, plan = re.findall(r"```(?:csv|toml)\n(.*?)```", page, re.DOTALL)
+    described = "".join(f"{hm(start)},1,2,3\n" for start in range(975, 1035, 15))
+    files = {"main-and-mill.csv": sheet, "mill-road.csv": described, "survey.toml": survey}
+    assert stopline.ingest(write(tmp_path / "raw", files), out=tmp_path).ok
+    (found,) = stopline.capacity("intersection", write(tmp_path, {"plan.toml": plan}) / "plan.toml", out=tmp_path)
+    assert sources(found)["Main Street.left.demand"] == (20 + 22 + 19 + 25, "count")

@@ -33,6 +33,11 @@ def bind_intersection(
     own |= {name: Input(name, value, GIVEN) for name, value in given.items() if name in own}
     own = {name: replace(each, value=quantity(name).checked(name, each.value)) for name, each in own.items()}
     base = {name: each.value for name, each in own.items()}
+    for name, (_, group) in plan.groups.items():
+        if group.site and sites[group.site].facts.get("lane_free") and base[f"{name}.lanes"] != 1:
+            raise UsageError(
+                f'{name}: its site "{group.site}" is lane-free, so its flow is the whole approach\'s. Give it 1 lane.'
+            )
     stated = {name: _stated(plan, name, given, own) for name in plan.groups}
 
     def bound(name: str, opposing: Inputs) -> Group:

@@ -120,6 +120,7 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
                 block.others += above
                 titles = [r for r in titles if r > max(above, default=-1)]
             lost = [] if block else [r for r in above if re.match(r"\d", cells.text(r, shape.time))]
+            lost = lost if len(lost) > 2 else []  # a table above, whose times cannot be read
             if row < len(used) and (block is None or _begins_anew(block, row, headings, titles, reader)):
                 yield from [block] if block else []
                 own = headings or (block.headings if block else [])

@@ -74,8 +74,8 @@ def read_tab(file: str, grid: Grid, rule: SheetRule) -> CountTab | None:
     """None unless its first rows have the shape of a count, or survey.toml says that it is one."""
     if rule.format not in ("auto", "counts") or not any(map(any, grid.head)):
         return None
-    told = rule.counts is not None or rule.format == "counts"
-    if not told and not any(_A_TIME.search(cell) for row in grid.head[:60] for cell in row):
+    told = bool(rule.counts and rule.counts.columns) or rule.format == "counts"
+    if not (told or rule.counts) and not any(_A_TIME.search(cell) for row in grid.head[:60] for cell in row):
         return None
     shape = _shape(file, grid, rule)
     head = cells_of(file, grid, shape.counts.skip_rows, whole=False)
