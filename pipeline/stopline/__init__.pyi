@@ -36,6 +36,7 @@ from .workflow.ingest import withdraw as withdraw
 from .workflow.init import init as init
 from .workflow.init import template as template
 from .workflow.intersection import intersection as intersection
+from .workflow.papers import paper_tables as paper_tables
 from .workflow.params import params as params
 from .workflow.plot import plot as plot
 from .workflow.report import figures as figures

@@ -36,7 +36,7 @@ def ran(tmp_path_factory):
 
 def test_it_opens_with_the_capacity_and_escapes_a_users_text(ran):
     page = ran.report.read_text("utf-8")
-    assert re.findall(r'<h2 id="(.+?)"', page) == ["capacity", "parameters", "evidence", "left-out", "methods"]
+    assert re.findall(r'<h2 id="(.+?)"', page) == ["capacity", "parameters", "evidence", "papers", "left-out", "methods"]
     assert f">{row(ran.calibrated.parameters, 'saturation_flow', site=JAPANESE)['value']:.0f}<" in page
     assert "broken.csv has errors and was not stored" in page
     assert "&lt;script&gt;alert(2)" in page
@@ -82,7 +82,8 @@ def test_a_sites_name_cannot_steer_where_a_figure_is_written(ran, cli):
 def test_the_figures_draw_the_estimates(ran):
     out, parameters = ran.report.parent, ran.calibrated.parameters
     figures = stopline.figures(JAPANESE, out=out) | stopline.figures(THAI, out=out)
-    assert set(figures) == {*FIGURES, "gap_curves", "follow_up_gaps", "volumes", *COUNTED}
+    own = {name for name in figures if not name.startswith(("yoshii", "yatake", "aoyama"))}
+    assert own == {*FIGURES, "gap_curves", "follow_up_gaps", "volumes", *COUNTED}
     timed = [figures[name].axes[0] for name in (*FIGURES, "gap_curves", "follow_up_gaps")]
     assert all("(s)" in each.get_xlabel() + each.get_ylabel() for each in timed)
     points, line = figures["box_discharge"].axes[0].lines

@@ -25,13 +25,23 @@ _MOST = 6
 @click.option("--site", help="Take the flows from this site's survey.")
 @click.option("--limit", metavar="RESULT=X", help="Find the flows that pass a limit, such as followed_share=0.25.")
 @plot_option
+@click.option("--figure", type=click.IntRange(2, 4), help="The paper's figure that --plot draws: 2 (default), 3 or 4.")
 @out_option
 @csv_option
 @json_option
 def bicycle(
-    site: str | None, limit: str | None, plot: Path | None, out: Path, as_csv: bool, as_json: bool, **given: str
+    site: str | None,
+    limit: str | None,
+    plot: Path | None,
+    figure: int | None,
+    out: Path,
+    as_csv: bool,
+    as_json: bool,
+    **given: str,
 ) -> None:
     """Simulate a bicycle among cars and pedestrians on a narrow road. A comma list sweeps an input."""
+    if figure and not plot:
+        raise UsageError("--figure chooses what --plot draws. Give --plot FILE too.")
     inputs: dict[str, Any] = lists_of(given)
     with progress_bar() as progress:
         studies = stopline.bicycle(
@@ -39,7 +49,7 @@ def bicycle(
         )
     print_scenarios(studies, as_json, as_csv, _print)
     if plot:
-        stopline.plot(studies, plot)
+        stopline.plot(studies, plot, figure=figure)
 
 
 def _limit(text: str) -> tuple[str, float]:

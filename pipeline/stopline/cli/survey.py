@@ -125,14 +125,15 @@ def params(site: str | None, calibration: int | None, everything: bool, out: Pat
 @click.option("--site", "sites", multiple=True, help="Only this site, in full. May be repeated.")
 @click.option("--to", type=click.Path(dir_okay=False, path_type=Path), help="In place of DIR/report.html.")
 @click.option("--figures", type=click.Choice(["svg", "png"]), help="Also write each figure to DIR/figures.")
+@click.option("--papers", is_flag=True, help="Add the source papers' figures to their tables.")
 @out_option
-def report(sites: tuple[str, ...], to: Path | None, figures: str | None, out: Path) -> None:
+def report(sites: tuple[str, ...], to: Path | None, figures: str | None, papers: bool, out: Path) -> None:
     """Write one self-contained HTML page. Beyond 12 sites it is a summary, unless you name them."""
-    say(f"Wrote {stopline.report(sites, to=to, out=out)}")
+    say(f"Wrote {stopline.report(sites, to=to, papers=papers, out=out)}")
     if figures:
         from stopline.workflow.report import save_figures
 
-        say(f"Wrote {counted(len(save_figures(sites, figures, out)), 'figure')} to {out / 'figures'}")
+        say(f"Wrote {counted(len(save_figures(sites, figures, out, papers)), 'figure')} to {out / 'figures'}")
 
 
 def _named_values(pairs: tuple[str, ...]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from stopline.common import wording
 from stopline.common.counts import hour_words
 from stopline.common.records import Answer
 from stopline.common.version import __version__
+from stopline.report.paper_page import PaperSection
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import METHODS, PARAMETERS, WHY_PREFERRED
 from stopline_schemas.settings import Settings
@@ -93,6 +94,7 @@ def render(
     in_full: bool,
     of_files: Sequence[str] = (),
     junctions: Sequence[Row] = (),
+    papers: Sequence[PaperSection] = (),
 ) -> str:
     """`of_files` are the warnings about a file of several sites that name none of them."""
     environment = Environment(
@@ -110,6 +112,7 @@ def render(
         in_full=in_full,
         of_files=of_files,
         junctions=junctions,
+        papers=papers,
         has_pcus=any(hour["pcu_volume"] for each in junctions for hour in each["hours"]),
         hour_words=hour_words,
         wording=wording,

@@ -8,6 +8,7 @@ from stopline.common.records import DEFAULT_OUT
 from stopline.report.tables import write_csv, write_workbook
 from stopline.store import connection, queries
 from stopline.store.observations import derived_tables, skipped_rows
+from stopline.workflow.papers import tables_of
 from stopline.workflow.results import PathName
 from stopline.workflow.volumes import exported
 
@@ -46,7 +47,7 @@ def export(
     if format != "parquet" and not only_counted:
         tables["parameters"]["warnings"] = tables["parameters"]["warnings"].map(" ".join)
     if format == "xlsx":
-        write_workbook(tables, paths[0])
+        write_workbook(tables | tables_of(numbers, Path(out)), paths[0])
     else:
         for table, path in zip(tables.values(), paths, strict=True):
             write_csv(table, path) if format == "csv" else table.to_parquet(path, index=False)

@@ -13,6 +13,7 @@ from stopline.common.records import Scenario, Sensitivity
 from stopline.report.model_figures import scenario_figure, sensitivity_figure
 from stopline.report.style import save_figure
 from stopline.workflow.capacity import capacity
+from stopline.workflow.papers import bicycle_figure
 from stopline.workflow.results import PathName
 
 _USUAL_SWEEPS: dict[str, dict[str, Any]] = {
@@ -23,15 +24,21 @@ _USUAL_SWEEPS: dict[str, dict[str, Any]] = {
 }
 
 
-def plot(results: Sequence[Scenario] | Sensitivity, file: PathName | None = None) -> Figure:
+def plot(
+    results: Sequence[Scenario] | Sensitivity, file: PathName | None = None, *, figure: int | None = None
+) -> Figure:
     """Draw what `capacity`, `bicycle` or `sensitivity` returned, and return the matplotlib figure.
 
     A capacity needs a swept input to be drawn against. The figure is saved if an .svg or .png `file` is named.
+    For the bicycle, `figure` chooses among Takagishi's Figs 2 (the default), 3 and 4.
     """
-    figure = sensitivity_figure(results) if isinstance(results, Sensitivity) else scenario_figure(results)
+    if figure is not None:
+        drawn = bicycle_figure(results, figure)
+    else:
+        drawn = sensitivity_figure(results) if isinstance(results, Sensitivity) else scenario_figure(results)
     if file is not None:
-        save_figure(figure, Path(file))
-    return figure
+        save_figure(drawn, Path(file))
+    return drawn
 
 
 def curves_around(model: str, where: Mapping[str, Any], inputs: Mapping[str, Any], single: Scenario) -> list[Scenario]:

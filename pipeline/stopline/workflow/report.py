@@ -17,6 +17,7 @@ from stopline.store import connection, queries, sources, volumes
 from stopline.store.memo import Memo
 from stopline.workflow.answers import answers
 from stopline.workflow.junctions import junction_exhibits, junctions
+from stopline.workflow.papers import chosen, paper_exhibits, report_sections, site_rows
 from stopline.workflow.results import PathName, name_list
 
 if TYPE_CHECKING:
@@ -27,11 +28,18 @@ if TYPE_CHECKING:
 MOST_IN_FULL = 12
 
 
-def report(site: str | Iterable[str] | None = None, *, to: PathName | None = None, out: PathName = DEFAULT_OUT) -> Path:
+def report(
+    site: str | Iterable[str] | None = None,
+    *,
+    to: PathName | None = None,
+    papers: bool = False,
+    out: PathName = DEFAULT_OUT,
+) -> Path:
     """Write one self-contained HTML page, to `to` or else `out`/report.html, and return its path.
 
     It shows the capacity and the parameters of every site, or of those named, and their turning counts. It lists any
-    file that was rejected. Over 12 sites get a summary without figures, unless they are named.
+    file that was rejected. Over 12 sites get a summary without figures, unless they are named. The source papers'
+    tables are always there, and `papers` adds their figures.
     """
     if to is not None and Path(to).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{to}: the report's name must end in .html.")
@@ -65,10 +73,11 @@ def report(site: str | Iterable[str] | None = None, *, to: PathName | None = Non
             )
         rows = (parameters[number], notes[number], accounts[number], inputs[number], skipped[number])
         pages.append(SitePage(own, *rows, alerts, answer, *pictures))
+    sections = report_sections(numbers, papers, out) if in_full or papers else []
     path = out / "report.html" if to is None else Path(to)
     path.parent.mkdir(parents=True, exist_ok=True)
     with writing_to(path):
-        path.write_text(render(pages, attention, in_full, of_files, junctions(sites, out)), encoding="utf-8")
+        path.write_text(render(pages, attention, in_full, of_files, junctions(sites, out), sections), encoding="utf-8")
     return path
 
 
@@ -92,11 +101,20 @@ def clear_report(out: Path) -> None:
         path.write_text(render([], attention, in_full=True), encoding="utf-8")
 
 
-def figures(site: str, *, calibration: int | None = None, out: PathName = DEFAULT_OUT) -> dict[str, Figure]:
+def figures(
+    site: str | Iterable[str] | None = None, *, calibration: int | None = None, out: PathName = DEFAULT_OUT
+) -> dict[str, Figure]:
     """The report's figures of a site's latest calibration, or of an earlier one, as matplotlib figures by name.
 
-    Where the site has several lanes, movements or streams, the name ends in them.
+    Where the site has several lanes, movements or streams, the name ends in them. Those of the source papers have
+    names such as "yatake_figure_1". Several sites, or none for all, give these alone, with the sites side by side.
     """
+    if not isinstance(site, str):
+        return _by_name(paper_exhibits(chosen(site, calibration, Path(out)), Path(out)))
+    return _site_figures(site, calibration, Path(out), papers=True)
+
+
+def _site_figures(site: str, calibration: int | None, out: Path, papers: bool) -> dict[str, Figure]:
     with connection.reading(Path(out)) as db:
         numbers = (
             []
@@ -104,26 +122,33 @@ def figures(site: str, *, calibration: int | None = None, out: PathName = DEFAUL
             else queries.chosen_numbers(db, site, calibration)
         )
     found = [each for number in numbers for part in reversed(_exhibits(number, number, Path(out))) for each in part]
-    found += junction_exhibits(site, Path(out))
+    return _by_name(found + junction_exhibits(site, out) + (paper_exhibits(numbers, out) if papers else []))
+
+
+def _by_name(found: Sequence[Exhibit]) -> dict[str, Figure]:
     names = [each.name for each in found]
     return {each.name if names.count(each.name) == 1 else f"{each.name} {each.place}": each.figure for each in found}
 
 
-def save_figures(sites: Sequence[str], ending: str, out: Path) -> list[Path]:
+def save_figures(sites: Sequence[str], ending: str, out: Path, papers: bool = False) -> list[Path]:
     """A file's name holds only letters and digits of the site's; the calibration's number keeps it distinct."""
     from stopline.report.style import file_word, literal, save_figure
 
     with connection.reading(out) as db:
-        named = {str(number): queries.site_of(db, number) for number in _numbers(db, sites)}
+        numbers = _numbers(db, sites)
+        named = {str(number): queries.site_of(db, number) for number in numbers}
         counted = [site for site in volumes.counted_sites(db) if site not in named.values()]
     named |= {f"count{at}": site for at, site in enumerate(counted, 1) if not sites or site in sites}
     paths = []
     for number, site in named.items():
-        for count, (name, figure) in enumerate(figures(site, out=out).items(), 1):
+        for count, (name, figure) in enumerate(_site_figures(site, None, out, papers=False).items(), 1):
             words = map(file_word, (number, site, str(count), name))
             paths.append(out / "figures" / f"{'-'.join(filter(None, words))}.{ending}")
             figure.axes[0].set_title(literal(site), loc="left", fontsize=10)
             save_figure(figure, paths[-1])
+    for count, (name, figure) in enumerate(_by_name(paper_exhibits(numbers, out) if papers else []).items(), 1):
+        paths.append(out / "figures" / f"papers-{count}-{file_word(name)}.{ending}")
+        save_figure(figure, paths[-1])
     return paths
 
 
@@ -165,6 +190,7 @@ def _exhibits(latest: int, in_use: int, out: Path) -> tuple[list[Exhibit], list[
 
     with connection.reading(out) as db:
         evidence, (site,) = evidence_of(db, latest), site_calibrations(db, [in_use])
+    site_rows([latest], out, evidence)  # kept for the papers' tables
     checks = []
     with suppress(StoplineError):  # a site with no capacity still has its volumes
         checks = site_model(SiteView(site, checked=False), {}).checks()
