@@ -31,6 +31,9 @@ TOTALLED.append(["Total", *added(row[1:] for row in TOTALLED[2:])])
 CARS = wide("car")
 REFUSED = {
     "a letter": (changed(wide(), 5, "C", "1O"), (None, "C5")),
+    "a letter in a long table": (changed(sheets.long_form(), 300, "E", "l2"), (None, "E300")),
+    "a letter in its first row": (changed(sheets.long_form(), 2, "E", "x"), (None, "E2")),
+    "a row of words": ([*wide()[:6], ["08:00", *["n.c."] * 12], *wide()[7:]], (None, "B7")),
     "a fraction": (changed(wide(), 5, "C", 2.5), (None, "C5")),
     "a negative number": (changed(wide(), 5, "C", -3), (None, "C5")),
     "an error value": (changed(wide(), 5, "C", "#REF!"), (None, "C5")),

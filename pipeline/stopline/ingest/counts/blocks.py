@@ -31,7 +31,7 @@ class Block:
         """Numbers under the label "Movement" are written out, so that they can be read alone."""
         found = []
         for row in self.headings:
-            texts = self.cells.texts(row, self.columns)
+            texts = {at: text for at, text in self.cells.texts(row, self.columns).items() if text != "-"}
             if _numbers_movements(self.cells, row, self.time):
                 texts = {at: f"movement {text}" if text[0].isdigit() else text for at, text in texts.items()}
             found.append(texts)
@@ -82,7 +82,10 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
     if not written or others > len(written) / 4 + 1 or all(each[:2] == (0, 0) for each in written.values()):
         return {}
     numbers = np.count_nonzero(~np.isnan(cells.numbers), axis=1) - ~np.isnan(cells.numbers[:, column])
-    rows = np.flatnonzero(np.isin(codes, list(written)) & (numbers > 0))
+    # A row whose only count is mistyped has no number, and is known by the rows of times that it lies among.
+    timed = np.isin(codes, list(written)) & (np.count_nonzero(cells.filled, axis=1) > 1)
+    run = np.cumsum(~timed)
+    rows = np.flatnonzero(timed & np.isin(run, run[timed & (numbers > 0)]))
     rows = rows[rows > named[0]] if named and np.count_nonzero(rows < named[0]) < 3 else rows
     return {row: written[codes[row]] for row in rows.tolist()} if headed or (np.diff(rows) == 1).any() else {}
 

@@ -13,7 +13,7 @@ from stopline.common.records import Problem
 from stopline.ingest.counts.clock import unquoted
 from stopline.ingest.files.grid import Grid, block_of_rows, letter
 
-_NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?|\d{1,3}(,\d{3})+")
+_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d\d?)?|\d{1,3}(,\d{3})+")
 
 
 @dataclass(frozen=True)
