@@ -2,13 +2,15 @@
 
 Usage: python benchmarks/tracks.py [FOLDER]
 
-The file is in the INTERACTION layout, by frame, with eight lanes that queue at a signal. Cutting is all that `check`
-and `ingest` do to turn it into a checked passage log. Each is timed in a process of its own, after its imports.
+The file is in the INTERACTION layout, by frame, with eight lanes that queue at a signal; a second file has only the
+five columns that are needed, which pandas reads much sooner. Cutting is all that `check` and `ingest` do to turn a
+file into a checked passage log. Each is timed in a process of its own, after its imports.
 """
 
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +46,7 @@ def turned(angle: float, along: np.ndarray | float, across: np.ndarray | float) 
     return along * np.cos(angle) - across * np.sin(angle), along * np.sin(angle) + across * np.cos(angle)
 
 
-def write_tracks(path: Path) -> int:
+def write_tracks(path: Path, narrow: Path) -> int:
     """Returns the number of vehicles. Each drives up at 10 m/s, stands in its place in the queue, and moves off."""
     random, tracks, rows = np.random.default_rng(1), [], 0
     while rows < ROWS:
@@ -60,7 +62,9 @@ def write_tracks(path: Path) -> int:
         own |= {"x": x, "y": y, "vx": np.gradient(x, time), "vy": np.gradient(y, time), "psi_rad": angle}
         tracks.append(pd.DataFrame(own | {"length": 4.5, "width": 1.8}))
         rows += len(frames)
-    pd.concat(tracks).sort_values("frame_id", kind="stable").round(3).to_csv(path, index=False)
+    table = pd.concat(tracks).sort_values("frame_id", kind="stable").round(3)
+    table.to_csv(path, index=False)
+    table[FEWEST_COLUMNS].to_csv(narrow, index=False)
     lines = ["[[sheets]]"]
     for number, (angle, offset) in enumerate(LANES, 1):
         start, end = (np.round(turned(angle, STOP_LINE, offset + side), 3).tolist() for side in (-1.75, 1.75))
@@ -75,8 +79,9 @@ def measure(script: str, path: Path) -> list[float]:
 
 
 def main(folder: Path) -> bool:
-    vehicles = write_tracks(whole := folder / "tracks.csv")
-    pd.read_csv(whole, usecols=FEWEST_COLUMNS).to_csv(narrow := folder / "narrow.csv", index=False)
+    whole, narrow = folder / "tracks.csv", folder / "narrow.csv"
+    with ProcessPoolExecutor(1) as pool:  # a child's peak memory starts at its parent's, so this one must stay small
+        vehicles = pool.submit(write_tracks, whole, narrow).result()
     rows, met = [], True
     for name, path in (("INTERACTION's 11", whole), ("only 5", narrow)):
         rounds = np.array([(measure(PANDAS, path), measure(STOPLINE, path)) for _ in range(ROUNDS)])
