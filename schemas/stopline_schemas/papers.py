@@ -89,7 +89,7 @@ PAPER_TABLES = {
     "aoyama_figure_2": _table("Aoyama, Fig. 2: pedestrians by kerb", "site kerb pedestrians share"),
     "aoyama_figure_7": _table(
         "Aoyama, Fig. 7: where the curves of accepted and rejected gaps cross, without lags",
-        "site movement stream kerb accepted rejected critical_gap ci_low ci_high with_lags note",
+        "site movement stream kerb accepted rejected critical_gap ci_low ci_high with_lags note warnings",
         "The crossing moves with the volume of the priority stream. For a capacity, use the preferred critical gap.",
     ),
     "aoyama_figure_7_curves": _table(

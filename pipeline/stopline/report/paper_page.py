@@ -58,6 +58,8 @@ def _worded(table: PaperTable, rows: Sequence[Row]) -> WordedTable:
         for name in table.columns
         if name in HEADINGS and not name.endswith("ci_high") and any(row.get(name) is not None for row in rows)
     ]
+    if "pair" in columns:  # too wide for a page, and the table of geometry has them
+        columns = [name for name in columns if not name.startswith("turning_")]
     notes = list(dict.fromkeys(row["note"] for row in rows if row.get("note")))
     places, worded = [name for name in columns if name in _PLACES], []
     for before, row in zip([{}, *rows], rows, strict=False):

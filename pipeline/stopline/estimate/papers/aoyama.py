@@ -9,7 +9,7 @@ from stopline.estimate.family import Context
 from stopline.estimate.gap_curves import by_crossing
 from stopline.estimate.gap_likelihood import offers
 from stopline.estimate.inference import Unestimable
-from stopline.estimate.papers.cells import Cells, Rows, known, pooled, refusal, with_interval
+from stopline.estimate.papers.cells import Cells, Rows, known, pooled, refusal, warnings_of, with_interval
 from stopline.estimate.tracing import Evidence
 from stopline_schemas.derived import DERIVED
 
@@ -27,7 +27,7 @@ def rows(evidence: Evidence) -> Rows:
                 continue
             place = {"movement": t_c["movement"], "stream": t_c["stream"], "kerb": kerb}
             with_lags = known(evidence.beside(t_c, "critical_gap", "crossing")) if kerb == "all" else None
-            yield "aoyama_figure_7", place | _crossing(evidence, own) | {"with_lags": with_lags}
+            yield "aoyama_figure_7", place | _crossing(evidence, own) | {"with_lags": with_lags} | warnings_of(t_c)
             yield from (("aoyama_figure_7_curves", place | cells) for cells in _curves(own, evidence.settings.max_gap))
 
 
