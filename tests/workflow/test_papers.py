@@ -226,7 +226,7 @@ def test_the_report_has_the_tables_and_on_request_the_figures(out, cli):
 
 def test_the_workbook_has_the_tables(out, tmp_path):
     (path,) = stopline.export(tmp_path, format="xlsx", site="crosswalk", out=out)
-    assert list(pd.read_excel(path, "aoyama_figure_7")["critical_gap"][1:]) == approx([4, 6])
+    assert list(pd.read_excel(path, "aoyama_figure_7", engine="calamine")["critical_gap"][1:]) == approx([4, 6])
 
 
 def test_the_bicycles_figures_3_and_4():
