@@ -22,7 +22,7 @@ VEHICLE_TYPES = {
     ),
     "truck": VehicleType(
         "heavy",
-        "hgv|heavy truck|medium truck|semi|truck with trailer|truck trailer|truck with semitrailer"
+        "lorry|hgv|heavy truck|medium truck|semi|truck with trailer|truck trailer|truck with semitrailer"
         "|トラック|大型貨物車|大型貨物|รถบรรทุก|truk|truk besar|xe tải|xe container|caminhão|camião|camión",
     ),
     "minibus": VehicleType("heavy", "microbus|bus kecil|micro-ônibus|microbús|buseta"),

@@ -14,13 +14,13 @@ SIGNALS = ("green", "yellow", "red")
 OWN_WORDS = {
     "car": "passenger car|pc|sedan|suv|light vehicle|lv|light truck|hatchback|hatch"
     "|小型車|小型|乗用車|普通車|小型貨物車|小型貨物|軽自動車|รถยนต์|รถเก๋ง"
-    "|mobil|mobil penumpang|kendaraan ringan|ô tô|ô tô con|xe ô tô|xe con|xe hơi"
+    "|mobil|mobil penumpang|kendaraan ringan|kr|mp|ô tô|ô tô con|xe ô tô|xe con|xe hơi"
     "|carro|automóvel|veículo leve|ligeiro|coche|automóvil|turismo|vehículo ligero|liviano",
-    "heavy": "heavy vehicle|hv|大型車|大型|kendaraan berat|pesado|veículo pesado|vehículo pesado",
+    "heavy": "heavy vehicle|hv|大型車|大型|kendaraan berat|kb|pesado|veículo pesado|vehículo pesado",
     "vehicle": "unclassified|車両|自動車|kendaraan|veículo|vehículo",
     "motorcycle": "motorbike|motorcyclist|moped|mc|二輪車|自動二輪車|自動二輪|オートバイ|バイク|原付"
-    "|รถจักรยานยนต์|จักรยานยนต์|มอเตอร์ไซค์|sepeda motor|motor|xe máy|xe gắn máy|xe máy điện|xe mô tô|mô tô"
-    "|moto|motocicleta|motociclo|ciclomotor",
+    "|รถจักรยานยนต์|จักรยานยนต์|มอเตอร์ไซค์|sepeda motor|sm|motor|xe máy|xe gắn máy|xe máy điện|xe mô tô|mô tô"
+    "|moto|motocicleta|motociclo|motoneta|ciclomotor",
     "bicycle": "cyclist|bicyclist|pedal cycle|自転車|จักรยาน|รถจักรยาน|sepeda|xe đạp|bicicleta|bici|ciclista",
     "pedestrian": "ped|person|歩行者|คนเดินเท้า|pejalan kaki|người đi bộ|pedestre|peão|peatón",
     "green": "青|青信号|青開始|เขียว|ไฟเขียว|hijau|xanh|đèn xanh|verde",

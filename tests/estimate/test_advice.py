@@ -66,7 +66,7 @@ def test_a_falling_headway_suggests_the_next_position_and_the_setting_is_recorde
 def test_coarse_times(tmp_path):
     log = simulate_approach(Approach(), 20, seed=3).drop(columns="rear_time").round()
     assert "steps of 1 s, too coarse" in warnings(tmp_path, log, "startup_lost_time")
-    assert "steps of 1 s. A mean headway is still right" in warnings(tmp_path, log, "saturation_flow")
+    assert "steps of 1 s. That does not bias a mean headway" in warnings(tmp_path, log, "saturation_flow")
 
 
 @pytest.mark.parametrize(

@@ -86,3 +86,34 @@ def test_too_few_greens_give_no_pcu_and_say_why(tmp_path):
     )
     assert not found.parameters["name"].isin(["pcu", "saturation_flow"]).any()
     assert "too few greens have a saturated stretch (4)" in " ".join(found.notes["text"])
+
+
+def test_an_uncoded_queue_ends_where_the_motorcycles_thin_out_and_not_before(tmp_path):
+    types = {"motorcycle": (0.75, 0.3), "car": (0.25, 1)}
+    streams = {
+        "clears": Stream(types, queue=(9, 18), arrivals=700),
+        "never": Stream(types, queue=(90, 99), abreast=0.3),
+    }
+    logs = {f"{name}.csv": simulate_stream(each, 60).drop(columns="queued") for name, each in streams.items()}
+    calibrated(tmp_path, logs | {"survey.toml": "sites.clears.lane_free = true\nsites.never.lane_free = true"})
+    seen = stopline.observations("clears", out=tmp_path / "out").headways
+    truth = simulate_stream(streams["clears"], 60).query("`class` == 'car'").set_index("time")["queued"]
+    queued = truth[seen["video_time"]].to_numpy() == "yes"
+    assert queued[seen["left_out_for"].isna()].mean() > 0.93
+    assert (seen["left_out_for"][queued] == "queue had ended").mean() < 0.1
+    assert "queue had ended" not in set(stopline.observations("never", out=tmp_path / "out").headways["left_out_for"])
+
+
+def test_where_motorcycles_cost_less_in_a_crowd_both_flows_are_given(tmp_path):
+    rng, rows = np.random.default_rng(0), []
+    for start in range(0, 6000, 100):
+        time = start + 2.0
+        rows.append((start, "green"))
+        for riders in rng.geometric(0.3, 9) - 1:
+            headway = rng.normal(2, 0.2) + 1.2 * riders**0.6
+            rows += [(time + headway * (n + 1) / (riders + 1), "motorcycle") for n in range(riders)]
+            rows.append((time := time + headway, "car"))
+    log = pd.DataFrame(rows, columns=["time", "class"]).assign(queued="yes")
+    flow = row(calibrated(tmp_path, {"north.csv": log}).parameters, "saturation_flow")
+    assert flow["value"] < 1600 < 1790 < flow["ci_high"]
+    assert "The interval covers both" in " ".join(flow["warnings"])

@@ -28,7 +28,7 @@ from stopline_schemas.settings import Settings
 
 _DISCHARGING = ("", "start-up", "mixed movements", "box motorcycle inside")
 _MAY_HAVE_ENDED = 0.15  # a few arrivals at the end of a stretch move the coefficients more than they would a mean
-_START_UP, _OTHERS = REASON["start-up"], REASON["after the queue"]
+_START_UP, _OTHERS = REASON["start-up"], REASON["not saturated"]
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         motorcycles = find_motorcycles(line, greens, lanes, queue_length)
         boxes = box_discharges(sql, line, four_wheelers.vehicles, lanes)
     unlimited = however_slow(four_wheelers, settings)
-    faults = find_faults(four_wheelers, unlimited, lanes, settings)
+    faults = find_faults(four_wheelers, unlimited, line, lanes, settings)
     doubts: dict[str, NDArray[Any]] = {
         "suspect": faults.suspect,
         "doubt": faults.doubt,
@@ -85,6 +85,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
             finer_types(stored.passages),
             cycle=greens.cycle[stretches.slot],
             movement=lanes.movement[stretches.lane],
+            queue_inferred=lanes.queue_inferred[stretches.lane],
             by_regression=lanes.by_regression[stretches.lane],
         ),
         "motorcycles": frames.from_arrays("motorcycles", places, motorcycles, cycle=greens.cycle[motorcycles.slot]),

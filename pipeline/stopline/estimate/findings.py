@@ -30,6 +30,7 @@ class Finding:
     text: str
     names: tuple[str, ...] = _OF_QUEUES  # the parameters that carry it as a warning
     methods: tuple[str, ...] = ()  # and by which methods, if not by all
+    last: bool = False  # it is a standing limit, and comes after the estimate's own warnings
 
     def bears_on(self, estimate: Estimate) -> bool:
         return estimate.name in self.names and estimate.method in (self.methods or [estimate.method])
@@ -50,8 +51,10 @@ def find(
 
 
 def with_findings(estimate: Estimate, findings: Iterable[Finding]) -> Estimate:
-    texts = [each.text for each in findings if each.bears_on(estimate)]
-    return replace(estimate, warnings=(*texts, *estimate.warnings)) if texts else estimate
+    if not (own := [each for each in findings if each.bears_on(estimate)]):
+        return estimate
+    first, last = ([each.text for each in own if each.last == late] for late in (False, True))
+    return replace(estimate, warnings=(*first, *estimate.warnings, *last))
 
 
 def _sites(table: pd.DataFrame, marked: np.ndarray) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -79,7 +82,7 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
         )
         yield Finding(
             f"{share} of vehicles seem to be missing; {places}. Check the video. The method `screened` leaves those "
-            "headways out, but volumes read low. If they are only slow drivers, use the method `mean`."
+            "headways out, but volumes read low. If they are only slow drivers, use `--set screening=0`."
             if name == "missed vehicle"
             else f"{share} of headways are twice the usual; {places}. They are kept, as they may be heavy vehicles. "
             "If they are missed vehicles, the flow reads low. Code each vehicle's class."
@@ -87,24 +90,24 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     if len(stalls := of["stall"]):
         yield Finding(
             f"A queue stalled {counted(len(stalls), 'time')}, for over three headways, or vehicles were missed: before "
-            f"{_rows(stalls)}. The method `screened` leaves those headways out. The capacity keeps them."
+            f"{_rows(stalls)}. Those headways are left out of the saturation flow, and kept in the capacity."
         )
     if len(blocked := of["blocked"].drop_duplicates(["cycle", "lane"])):
         lost = of["blocked"]["headway"].sum() - len(of["blocked"]) * in_queues["headway"].drop(likely.index).mean()
         yield Finding(
             f"{len(blocked)} of {len(in_queues.drop_duplicates(['cycle', 'lane']))} queues seem blocked, from "
-            f"{_rows(blocked)}. The method `screened` and the capacity are for a clear exit. If such blocking is "
+            f"{_rows(blocked)}. The saturation flow and the capacity are for a clear exit. If such blocking is "
             f"usual, the site carries about {lost / in_queues['headway'].sum():.0%} less."
         )
     if len(slowing := of["slows down"].drop_duplicates(["cycle", "lane"])):
         yield Finding(
             f"{len(slowing)} queues slow down, from about position {slowing['queue_position'].median():.0f}: is the "
-            "lane short, or the exit often full? The method `screened` is of their fronts. The capacity keeps it all."
+            "lane short, or the exit often full? The saturation flow is of their fronts. The capacity keeps it all."
         )
     if len(ended := of["queue had ended"]):
         yield Finding(
             f"{counted(len(ended), 'headway')} within `queue_gap` ({len(ended) / len(in_queues):.0%}) seem to be of "
-            "vehicles that arrived after the queue had ended. The method `screened` leaves them out. Code `queued`."
+            "vehicles that arrived after the queue had ended, and are left out. Code `queued`."
         )
 
 
@@ -133,7 +136,10 @@ def hangs_on_queue_gap(headways: pd.DataFrame, settings: Settings, lane_free: bo
         flows = np.array([3600 / own.loc[own["least_queue_gap"] <= gap, "headway"].mean() for gap in gaps])
         if np.ptp(flows) > _MATTERS * flows[0]:
             settings_, values = ("{:g}, {:g} and {:g}".format(*each) for each in (gaps, flows.round()))
-            text = f"It hangs on a setting: `queue_gap` of {settings_} s gives flows of {values}. Code `queued`."
+            text = (
+                f"It hangs on a setting: `queue_gap` of {settings_} s gives flows of {values} by the method "
+                f"`{method}`. Code `queued`."
+            )
             yield Finding(text, methods=(method,))
 
 
@@ -171,24 +177,24 @@ def whole_seconds(headways: pd.DataFrame) -> Iterator[tuple[str, Finding]]:
         for rows in (following, following & (times != np.floor(times)))
     )
     text = (
-        "Times come in steps of 1 s. A mean headway is still right, but missed vehicles and double presses are harder "
-        "to find. Code tenths or frames if you can."
+        "Times come in steps of 1 s. That does not bias a mean headway, but it hides many missed vehicles and double "
+        "presses, which do. Code tenths or frames if you can."
     )
     return ((site, Finding(text)) for site in sites.categories[(timed > 0) & (finer == 0)])
 
 
 def crowded(stretches: pd.DataFrame, facts: Mapping[str, SiteFacts]) -> Iterator[tuple[str, Finding]]:
-    sites = stretches.loc[stretches["by_regression"].to_numpy(bool), "site"].unique()
-    for site in (site for site in sites if not facts[site].lane_free):
-        yield (
-            site,
-            Finding(
-                f"Most vehicles are motorcycles. If traffic does not keep to its lanes, {_DECLARE}.",
-                methods=(BY_GREENS,),
-            ),
-        )
-        text = (
-            "Among so many motorcycles, cars seldom follow cars, and those that do may not be typical. Use the method "
-            "`green_regression`, which needs some 20 greens."
-        )
-        yield site, Finding(text, methods=("mean", "screened"))
+    unseen = (
+        "Among so many motorcycles, missed vehicles and double presses mostly go unnoticed, and they move the flow "
+        "by as much. Check part of the video with a second coder and `stopline agree`."
+    )
+    undeclared = f"Most vehicles are motorcycles. If traffic does not keep to its lanes, {_DECLARE}."
+    rare = (
+        "Among so many motorcycles, cars seldom follow cars, and those that do may not be typical. The method "
+        "`green_regression` uses all the traffic, and needs some 20 greens."
+    )
+    for site in stretches.loc[stretches["by_regression"].to_numpy(bool), "site"].unique():
+        if not facts[site].lane_free:
+            yield site, Finding(undeclared, methods=(BY_GREENS,))
+            yield site, Finding(rare, methods=("mean", "screened"))
+        yield site, Finding(unseen, methods=(BY_GREENS,), last=True)

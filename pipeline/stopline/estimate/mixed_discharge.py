@@ -18,7 +18,14 @@ from stopline.estimate.inference import (
     one_sided_p,
     require,
 )
-from stopline.estimate.saturation import NO_QUEUES, allowing_for_doubt, lost_time, mean_headway, time_to_saturation
+from stopline.estimate.saturation import (
+    NO_QUEUES,
+    allowing_for_doubt,
+    doubts,
+    lost_time,
+    mean_headway,
+    time_to_saturation,
+)
 from stopline_schemas.settings import Settings
 
 _OF_THE_MIX = ("mixed movements", "box motorcycle inside", "stall", "slows down")
@@ -74,7 +81,7 @@ def _saturated(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def _columns(table: pd.DataFrame) -> Rows:
-    return arrays(table, "headway", "cycle", "queue_position", "queue_inferred", "doubt")
+    return arrays(table, "headway", "cycle", "queue_position", "queue_inferred")
 
 
 FAMILIES = [
@@ -82,7 +89,7 @@ FAMILIES = [
         ("mixed_headway",),
         ("headways",),
         _saturated,
-        _columns,
+        lambda table: _columns(table) | doubts(table),
         mixed_headway,
         NO_QUEUES,
         needs=("greens",),

@@ -8,9 +8,20 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.records import Estimate
+from stopline.common.wording import undetermined
 from stopline.estimate.family import Context, Estimator, Family, arrays, no_screen
 from stopline.estimate.green_regression import Greens, coefficients, greens_of
-from stopline.estimate.inference import Rows, Statistic, Unestimable, combine, estimate, mean, ratio_of_sums, require
+from stopline.estimate.inference import (
+    Rows,
+    Statistic,
+    Unestimable,
+    combine,
+    estimate,
+    mean,
+    ratio_of_sums,
+    require,
+    widened,
+)
 from stopline.estimate.saturation import flow_of
 from stopline_schemas.parameters import BY_GREENS
 from stopline_schemas.settings import Settings
@@ -46,6 +57,7 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
     greens = greens_of(rows, context.settings)
     times, unclassified = _times(greens, context.settings), greens.terms[greens.car] == "vehicle"
     t_s = estimate("saturation_headway", BY_GREENS, times[greens.car], greens.cycle, "log", unit="s/veh" * unclassified)
+    t_s = _against_the_mean(t_s, context.earlier.get("saturation_headway"))
     found = [t_s, flow_of(t_s)]
     for class_ in ("heavy", "motorcycle"):
         own = {name: count for name, count in greens.counts.items() if greens.class_of[name] == class_}
@@ -53,6 +65,18 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
             time = _sum([(count / seen, times[greens.term_of[name]]) for name, count in own.items()])
             found.append(estimate(f"pce_{class_}", BY_GREENS, _over(time, times[greens.car]), greens.cycle))
     return found
+
+
+def _against_the_mean(t_s: Estimate, mean: Estimate | None) -> Estimate:
+    """Either may be the one that is wrong, so where they disagree the interval reaches both."""
+    if mean is None or undetermined(vars(mean)) or t_s.ci_low <= mean.value <= t_s.ci_high:
+        return t_s
+    note = (
+        f"Cars that follow cars directly give a flow of {3600 / mean.value:.0f}, and the regression "
+        f"{3600 / t_s.value:.0f}. Each motorcycle may take less time where there are more, and then the first is right; "
+        "or such pairs may not be typical. The interval covers both. The capacity as surveyed holds either way."
+    )
+    return replace(widened(t_s, ((mean.value - t_s.value) / 2) ** 2), warnings=(note,))
 
 
 def startup(rows: Rows, context: Context) -> list[Estimate]:
@@ -129,7 +153,7 @@ def _columns(table: pd.DataFrame) -> Rows:
     def words(name: str) -> np.ndarray:
         return np.array([*table[name].cat.categories, None], object).take(table[name].array.codes)
 
-    rows = arrays(table, "stretch", "cycle", "seconds", "count")
+    rows = arrays(table, "stretch", "cycle", "seconds", "count", "queue_inferred")
     rows |= {name: words(name) for name in ("class", "vehicle_type", "opening_class", "closing_class")}
     reason = table["left_out_for"]
     return rows | {"saturated": reason.isna().to_numpy(), "starting": holds(reason, "start-up")}
@@ -153,5 +177,5 @@ FAMILIES = [
     replace(_family(pcu, "pcu"), only_at="types", optional=True),
     replace(_family(saturation, "saturation_headway", "saturation_flow"), by_the_way=("pce_heavy", "pce_motorcycle")),
     replace(_family(startup, "startup_lost_time"), tolerates=("start-up",)),
-    replace(_family(at_the_mix, "mixed_headway", "mixed_lost_time"), tolerates=("start-up", "after the queue"), by=()),
+    replace(_family(at_the_mix, "mixed_headway", "mixed_lost_time"), tolerates=("start-up", "not saturated"), by=()),
 ]

@@ -29,6 +29,7 @@ from stopline_schemas.settings import Settings
 _POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit
 _USUAL_HEADWAYS = (1.3, 4.5)
 _DOUBT = 2.0  # the doubtful headways that were left out are as uncertain as those that were kept
+_MIMICKED = 0.35
 NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
 
 
@@ -57,7 +58,7 @@ def clear_pairs(table: pd.DataFrame, settings: Settings) -> Screen:
 
 
 def _headways(table: pd.DataFrame) -> Rows:
-    rows = arrays(table, "headway", "cycle", "queue_position", "queue_inferred", "doubt")
+    rows = arrays(table, "headway", "cycle", "queue_position", "queue_inferred")
     return rows | {"unclassified": unclassified_site(table)}
 
 
@@ -95,10 +96,21 @@ def screened(rows: Rows, context: Context) -> list[Estimate]:
 
 
 def allowing_for_doubt(headway: Estimate, rows: Rows) -> Estimate:
-    """Screening is a judgement, so a mean's error grows by what the doubtful headways that it keeps add to it."""
+    """Screening is a judgement. A mean's error grows with what the doubtful headways that it keeps add to it, and with
+    what it leaves out as missed vehicles or arrivals, which slow drivers can mimic."""
     doubtful = np.flatnonzero(rows["doubt"] <= LIKELY)
     added = float(rows["doubt"][doubtful] @ (rows["headway"][doubtful] - headway.value)) / len(rows["doubt"])
-    return widened(headway, (_DOUBT * added) ** 2)
+    return widened(headway, (_DOUBT * added) ** 2 + (_MIMICKED * rows["judged_out"][0] * headway.value) ** 2)
+
+
+def doubts(table: pd.DataFrame) -> Rows:
+    """Each row's `doubt`; and the fraction by which its site's mean headway would rise with those judged out."""
+    out, judged_out = holds(table["left_out_for"], "missed vehicle", "queue had ended"), np.zeros(len(table))
+    if out.any():
+        kept, site, headway = table["left_out_for"].isna().to_numpy(), table["site"].array.codes, table["headway"]
+        without, within = (headway.where(rows).groupby(site).transform("mean") for rows in (kept, kept | out))
+        judged_out = (within / without - 1).fillna(0).to_numpy()
+    return {"doubt": table["doubt"].to_numpy(), "judged_out": judged_out}
 
 
 def flow_of(headway: Estimate) -> Estimate:
@@ -209,7 +221,7 @@ FAMILIES = [
         (),
         ("headways",),
         clear_pairs,
-        _headways,
+        lambda table: _headways(table) | doubts(table),
         screened,
         NO_QUEUES,
         methods=("screened",),

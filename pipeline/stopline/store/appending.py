@@ -32,6 +32,7 @@ _KINDS = {
         "class",
         "vehicle_type",
         "by_regression",
+        "queue_inferred",
         "left_out_for",
     ],
     "motorcycles": [*_QUEUED, "position", "queued"],

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import stopline
-from surveys import calibrated, queues, row
+from surveys import calibrated, problems, queues, row
 
 TRUE = 2.0
 
@@ -119,3 +119,19 @@ def test_whole_seconds_are_no_fault(tmp_path, change):
     log = queues(headways(), cycle=100.37, queued="yes").assign(time=lambda rows: change(rows["time"]))
     best, *_ = found(tmp_path, log)
     assert (best["method"], best["value"]) == ("mean", approx(TRUE, rel=0.01))
+
+
+def test_slow_second_presses_are_found_by_their_sum(tmp_path):
+    log = queues(headways(), queued="yes")
+    again = log[log.index % 26 == 7].assign(time=lambda rows: rows["time"] + 1.0)
+    best, _, seen = found(tmp_path, pd.concat([log, again]))
+    whole = log["time"].diff()[again.index + 1].to_numpy()  # the headway that each second press splits
+    assert set(np.arange(392, 407)[whole < 1.2 * TRUE]) <= set(rows_out_for(seen, "keyed twice"))
+    assert best["value"] == approx(TRUE, rel=0.01)
+
+
+def test_many_quick_second_presses_are_each_named_as_such(tmp_path):
+    log = queues(headways(), queued="yes")
+    again = log[log.index % 13 == 7].assign(time=lambda rows: rows["time"] + np.linspace(0.1, 0.4, 30))
+    said = [each.message for each in problems(tmp_path, {"north.csv": pd.concat([log, again])})]
+    assert [("a double key press?" in text) for text in said] == [True] * 15

@@ -14,7 +14,7 @@ GOOD = queues([[2] * 7] * 3)
         ("[sites.north]\nlane_widht = 3", 'Did you mean "lane_width"?'),
         ("[sites.north]\nlane_width = -3", "greater than 0"),
         ("[settings]\nmin_queue = 'six'", "settings.min_queue"),
-        ("[[sheets]]\n[sheets.values.class]\nLorry = 'lorry'", "not a code for class"),
+        ("[[sheets]]\n[sheets.values.class]\nLorry = 'big'", "not a code for class"),
         ("[[sheets]]\n[sheets.columns]\nklass = 'Type'", '"klass" is not one of'),
         ("site = north", "line 1"),
     ],

@@ -9,15 +9,17 @@ from stopline.derive.arrays import BLANK, Codes, Mask, Numbers, Times, blank_col
 from stopline.derive.codes import CLASS, REASON, is_one_of
 from stopline.derive.discharge import Discharge
 from stopline.derive.lanes import Lanes
+from stopline.derive.line import Line
 from stopline.derive.queues import Headways, movements_differ
 from stopline.derive.screening import mixture
+from stopline.derive.screening.crowds import queue_had_ended
 from stopline.derive.screening.usual import ratios
 from stopline_schemas.derived import LIKELY, SCREENED
 from stopline_schemas.settings import Settings
 
 _OF_A_QUEUE = ("", "start-up", "mixed movements", "box motorcycle inside")
-_FEWEST, _MOST_TO_FIT, _LONGEST_QUEUE = 40, 1500, 150  # headways
-_TOO_SOON, _LONG = 0.45, 1.6  # usual headways
+_FEWEST = 40  # headways
+_TOO_SOON, _SLOW_PRESS, _ONE_HEADWAY, _LONG = 0.45, 0.6, 1.3, 1.6  # usual headways
 _LEAST_DOUBT, _LEAST_KEYED_TWICE = 0.02, 0.01
 _LEAST_CHANGE = 0.02  # in the mean; less is within the error of a usual survey, and not worth resting on a model
 _OFTEN = 1 / 3  # of the queues; what slows so many is a part of the site, and of its capacity
@@ -39,7 +41,7 @@ class Faults:
         return is_one_of(self.suspect, *SCREENED) & (self.doubt > LIKELY)
 
 
-def find_faults(headways: Headways, unlimited: Headways, lanes: Lanes, settings: Settings) -> Faults:
+def find_faults(headways: Headways, unlimited: Headways, line: Line, lanes: Lanes, settings: Settings) -> Faults:
     """`unlimited` lets inferred queues run to yellow. A site's coded and inferred lanes are judged apart."""
     vehicles, size = headways.vehicles, len(headways.left_out_for)
     groups = list(_doubtful_groups(headways, lanes)) if settings.screening else []
@@ -48,7 +50,8 @@ def find_faults(headways: Headways, unlimited: Headways, lanes: Lanes, settings:
     faults = Faults(np.full(size, BLANK, np.int8), np.full(size, np.nan))
     for rows in groups:
         own = vehicles.only(rows)
-        found = _faults(own, headways.left_out_for[rows], unlimited.left_out_for[rows], lanes, settings)
+        ended = _ended_among_motorcycles(own, line, settings) if own.by_regression[0] & own.queue_inferred[0] else None
+        found = _faults(own, headways.left_out_for[rows], unlimited.left_out_for[rows], ended, lanes, settings)
         faults.suspect[rows], faults.doubt[rows] = found.suspect, found.doubt
     return faults
 
@@ -72,35 +75,46 @@ def _doubtful_groups(headways: Headways, lanes: Lanes) -> Iterator[Numbers]:
         tally(group[rows], groups) for rows in (slice(None), ratio < _TOO_SOON, ratio > _LONG, ratio > 2.5)
     )
     odd = (short >= np.maximum(2, 0.002 * size)) | (long >= np.maximum(2, 0.004 * size)) | (stalls > 0)
-    for number in np.flatnonzero((size >= _FEWEST) & (odd | (np.arange(groups) % 2 == 1))):
+    inferred = np.arange(groups) % 2 == 1  # its fit also has the headways beyond `queue_gap`
+    for number in np.flatnonzero(np.where(inferred, size >= _FEWEST / 2, (size >= _FEWEST) & odd)):
         own = np.flatnonzero(of_lanes == number)
         first, last = np.searchsorted(vehicles.lane, np.array([own[0], own[-1] + 1], vehicles.lane.dtype))
         yield first + np.flatnonzero((of_lanes[vehicles.lane[first:last]] == number) & vehicles.in_green[first:last])
 
 
-def _faults(vehicles: Discharge, plainly: Codes, unlimited: Codes, lanes: Lanes, settings: Settings) -> Faults:
-    """`plainly` and `unlimited` are the reasons that the plain rules give, with and without the end of a queue."""
+def _ended_among_motorcycles(vehicles: Discharge, line: Line, settings: Settings) -> Times:
+    first, last = np.searchsorted(line.slot, vehicles.slot[[0, -1]] + np.array([0, 1], vehicles.slot.dtype))
+    own = Line.taken_from(line, first + np.flatnonzero(np.isin(line.slot[first:last], vehicles.slot)))
+    return queue_had_ended(own, vehicles.greens, settings)[own.four_wheeler]
+
+
+def _faults(
+    vehicles: Discharge, plainly: Codes, unlimited: Codes, ended: Times | None, lanes: Lanes, settings: Settings
+) -> Faults:
+    """`plainly` and `unlimited` are the reasons that the plain rules give, with and without the end of a queue.
+
+    `ended` has the probability that each one's queue had ended, where other vehicles show that.
+    """
     inferred, lane_free = bool(vehicles.queue_inferred[0]), bool(vehicles.lane_free[0])
     used = is_one_of(plainly, *_OF_A_QUEUE) & ~vehicles.queues.is_first
     timed = is_one_of(unlimited, *_OF_A_QUEUE) & ~vehicles.queues.is_first & ~movements_differ(vehicles)
     ratio = ratios(vehicles, lanes.label[vehicles.lane], used & timed, settings)
     timed &= ~np.isnan(ratio)
-    twice = keyed_twice(vehicles, ratio, used) & (not lane_free)
+    twice = (keyed_twice(vehicles, ratio, used) | keyed_twice_slowly(vehicles, ratio, used)) & (not lane_free)
     stall = timed & ~twice & (ratio > mixture.STALL) & (not lane_free)
 
     unclassified = np.mean(vehicles.class_ == CLASS["vehicle"]) > np.mean(vehicles.class_ == CLASS["car"])
     pair = (vehicles.class_ != CLASS["heavy"]) & (vehicles.leader_class != CLASS["heavy"]) & (vehicles.motorcycles == 0)
     saturated = vehicles.queues.place >= settings.first_saturated_position
     telling = timed & ~twice
-    values = _best_model(_sample(vehicles, ratio, telling, pair & saturated), inferred, lane_free)
-    places = _places(vehicles)
-    broken, missed = (each[places] for each in mixture.posterior(_sample(vehicles, ratio, telling, pair), values))
-    if (
-        inferred
-        and not vehicles.by_regression[0]
-        and not _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
-    ):
-        broken = np.zeros(len(broken))
+    if ended is None:
+        sample, places = mixture.sample_of(vehicles.queues, ratio, telling, pair & saturated)
+        values = _best_model(sample.thinned(), inferred, lane_free)
+        sample, _ = mixture.sample_of(vehicles.queues, ratio, telling, pair)  # a miss may be in the start-up too
+        broken, missed = (each[places] for each in mixture.posterior(sample, values))
+        broken *= not inferred or _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
+    else:
+        broken, missed = ended, np.zeros(len(ended))
 
     hidden = REASON["missed or heavy" if unclassified else "missed vehicle"]
     often = np.mean(vehicles.queues.count(used & (broken > LIKELY))[vehicles.queues.is_first] > 0) > _OFTEN
@@ -129,10 +143,21 @@ def keyed_twice(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
     return short | after
 
 
+def keyed_twice_slowly(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
+    """Two headways that together are as short as one, if there are far more such pairs than chance would make."""
+    queues, known = vehicles.queues, used & ~np.isnan(ratio) & (vehicles.motorcycles == 0)
+    before = queues.of_leader(ratio, np.nan)
+    candidates = known & queues.of_leader(known, False) & (before < _SLOW_PRESS)
+    second = candidates & (before + ratio < _ONE_HEADWAY)
+    second &= ~queues.of_leader(second, False)
+    by_chance = np.searchsorted(np.sort(ratio[known]), _ONE_HEADWAY - before[candidates]).sum() / max(known.sum(), 1)
+    if second.sum() < max(by_chance + 2 * np.sqrt(by_chance) + 1, _LEAST_KEYED_TWICE * known.sum()):
+        return np.zeros(len(known), bool)
+    return second | np.roll(second, -1)
+
+
 def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict[str, float]:
     """Faults are added one at a time, the best first, while each gains enough."""
-    every = -(-np.count_nonzero(sample.kinds != mixture.SILENT) // _MOST_TO_FIT) or 1
-    sample = mixture.Sample(sample.ratios[::every], sample.kinds[::every])
     waiting = [(mixture.ENDED if inferred else mixture.BLOCKED, _BROKEN_OFF)]
     if not lane_free and np.count_nonzero(sample.kinds == mixture.PLAIN) >= _FEWEST:
         waiting.append((mixture.MISSED, _MISSED_IF_INFERRED if inferred else _MISSED))
@@ -159,19 +184,4 @@ def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict
 def _moves_the_mean(ratio: Times, ended: Mask, rows: Mask) -> bool:
     """Where the plain rule ends the queues nearly as the model does, it stands."""
     kept = rows & ~ended
-    return bool(np.count_nonzero(kept) >= _FEWEST / 2 and ratio[kept].mean() < (1 - _LEAST_CHANGE) * ratio[rows].mean())
-
-
-def _places(vehicles: Discharge) -> tuple[Numbers, Numbers]:
-    """Each row's cell in a `Sample`. A queue's first has no cell, and shares the second's."""
-    return np.cumsum(vehicles.queues.is_first) - 1, np.clip(vehicles.queues.place - 2, 0, _LONGEST_QUEUE)
-
-
-def _sample(vehicles: Discharge, ratio: Times, telling: Mask, plain: Mask) -> mixture.Sample:
-    green, place = _places(vehicles)
-    at = np.flatnonzero(telling & (place < _LONGEST_QUEUE))
-    shape = (green[-1] + 1, place.max() + 1)
-    sample = mixture.Sample(np.zeros(shape), np.full(shape, mixture.SILENT))
-    sample.ratios[green[at], place[at]] = ratio[at]
-    sample.kinds[green[at], place[at]] = np.where(plain[at], mixture.PLAIN, mixture.OTHER)
-    return sample
+    return bool(np.count_nonzero(kept) >= _FEWEST / 5 and ratio[kept].mean() < (1 - _LEAST_CHANGE) * ratio[rows].mean())

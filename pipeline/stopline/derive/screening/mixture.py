@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, gammainc, ndtr
 
+from stopline.derive.arrays import Mask, Numbers, Queues
+
 Values = NDArray[np.float64]
 Ranges = Mapping[str, tuple[float, float, float]]  # each free parameter's least, first and greatest value
 
@@ -23,6 +25,7 @@ _EDGES = np.concatenate([np.arange(0.7, STALL - 0.01, 0.05), np.arange(STALL, 6.
 _BINS = len(_EDGES) + 1
 _STALLS = (np.append(0, _EDGES) >= STALL) / np.count_nonzero(_EDGES >= STALL)
 _STEP = 1e-5
+_MOST_TO_FIT, _LONGEST_QUEUE = 1500, 300  # headways
 
 # `loose` is the part of the mean that is not the gamma's shift, and `spread` the coefficient of variation. It is
 # never taken as less than real drivers', or where headways hardly vary a slightly slow one would pass for a fault.
@@ -54,6 +57,23 @@ ENDED: Ranges = {
     "later_loose": (0.3, 0.7, 1.5),
     "following": (0, 0.15, 0.75),
 }
+# Among motorcycles, PLAIN is one behind another. Arrivals lengthen their short headways the most.
+CROWD: Ranges = {
+    **dict.fromkeys(("mean", "other_mean"), (0.8, 1.0, 1.1)),
+    **dict.fromkeys(("spread", "other_spread"), (0.15, 0.5, 1.5)),
+    **dict.fromkeys(("loose", "other_loose"), (0.3, 0.9, 2.0)),
+    "stalls": (1e-4, 0.003, 0.02),
+}
+CROWD_ENDED: Ranges = {
+    "at_start": (-9, -4, 2),
+    "hazard": (-12, -4, 0),
+    "hazard_slope": (0, 0.02, 0.5),
+    "later_mean": (1.6, 2.5, 20),
+    "other_later_mean": (1.25, 1.6, 12),
+    **dict.fromkeys(("later_spread", "other_later_spread"), (0.3, 0.7, 1.5)),
+    "following": (0, 0.1, 0.5),
+}
+_FINE = ("stalls", "missed", "mean", "spread", "other_mean", "other_spread", "hazard_slope")  # take smaller steps
 _ABSENT = {"missed": 0.0, "hazard_slope": 0.0, "later_loose": 0.8}
 
 
@@ -68,6 +88,21 @@ class Sample:
     def cells(self) -> NDArray[np.intp]:
         """Each headway's place in a table by kind and bin."""
         return self.kinds * _BINS + np.searchsorted(_EDGES, self.ratios, side="right")
+
+    def thinned(self) -> "Sample":
+        """Greens from all through a long survey. More would cost time, and make any slight misfit significant."""
+        every = -(-np.count_nonzero(self.kinds != SILENT) // _MOST_TO_FIT) or 1
+        return Sample(self.ratios[::every], self.kinds[::every])
+
+
+def sample_of(queues: Queues, ratios: Values, telling: Mask, plain: Mask) -> tuple[Sample, tuple[Numbers, Numbers]]:
+    """With each row's cell in it. A queue's first row has no headway, and shares the second's cell."""
+    green, place = np.cumsum(queues.is_first) - 1, np.clip(queues.place - 2, 0, _LONGEST_QUEUE)
+    at, shape = np.flatnonzero(telling & (place < _LONGEST_QUEUE)), (green[-1] + 1, place.max() + 1)
+    sample = Sample(np.zeros(shape), np.full(shape, SILENT))
+    sample.ratios[green[at], place[at]] = ratios[at]
+    sample.kinds[green[at], place[at]] = np.where(plain[at], PLAIN, OTHER)
+    return sample, (green, place)
 
 
 class Fit(NamedTuple):
@@ -90,12 +125,7 @@ def fit(sample: Sample, ranges: Ranges, start: Mapping[str, float], long_tail: b
 
     low, first, high = np.array([*ranges.values()], float).T
     first = np.array([start.get(name, own) for name, own in zip(ranges, first, strict=True)])
-    scale = np.array(
-        [
-            0.01 if name in ("stalls", "missed", "mean", "spread", "other_mean", "other_spread") else 0.2
-            for name in ranges
-        ]
-    )
+    scale = np.array([0.01 if name in _FINE else 0.2 for name in ranges])
     nudges = np.vstack([np.zeros(len(ranges)), _STEP * np.eye(len(ranges))])
 
     def cost(scaled: Values) -> tuple[float, Values]:
@@ -152,7 +182,8 @@ def _chances(trials: Mapping[str, Values], long_tail: bool) -> _Chances:
     if "hazard" not in trials:
         return _Chances(in_queue, missed, in_queue, in_queue)
     later = _gamma(v["later_mean"], v["later_spread"], v["later_loose"]) + 1e-9
-    at_break = np.hstack([later, later, silent])
+    shape = (v.get(f"other_later_{name}", v[f"later_{name}"]) for name in ("mean", "spread", "loose"))
+    at_break = np.hstack([later, _gamma(*shape) + 1e-9, silent])
     return _Chances(in_queue, missed, at_break, v["following"] * in_queue + (1 - v["following"]) * at_break)
 
 

@@ -28,7 +28,7 @@ def ratios(vehicles: Discharge, labels: Numbers, known: Mask, settings: Settings
         ],
         float,
     ).T
-    headway = _spread_out(vehicles.headway, known)
+    headway = spread_out(vehicles.headway, known)
     ratio = headway / max(float(np.median(headway[known])), 1.0)
     ordinary = known & ((ratio < 2 * _ORDINARY[1]) | (vehicles.motorcycles > 0))
     for _ in range(3):
@@ -49,7 +49,7 @@ def _least_squares(headway: Times, stream: Numbers, terms: Times, rows: Mask) ->
     return level + centred @ np.linalg.lstsq(centred[rows], (headway - level)[rows], rcond=1e-9)[0]
 
 
-def _spread_out(headway: Times, known: Mask) -> Times:
+def spread_out(headway: Times, known: Mask) -> Times:
     """Times in coarse steps are spread evenly over their step, or the fit would take the steps for faults."""
     step = np.gcd.reduce(np.rint(headway[known]).astype(np.int64))
     coarse = 100 <= step <= 1000 and len(np.unique(headway[known])) > 1

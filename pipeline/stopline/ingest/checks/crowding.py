@@ -16,6 +16,7 @@ DOUBLE_PRESS_MS = 250
 NO_HEADWAY_MS = 750  # too long for a double key press, and too short for one lane
 _FEWEST_PASTED = 3
 _FEWEST_IN_SECONDS = 10  # fewer times may be whole by chance
+_MOST_KEYED_TWICE = 0.1  # of the vehicles; two lanes that are read as one have more short headways than this
 _MANY_MOTORCYCLES = 0.3
 _DECLARE = " If traffic does not keep to lanes, set lane_free = true under [sites.NAME] in survey.toml."
 _SLICE = 200_000
@@ -97,7 +98,8 @@ def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str
             f"Whole seconds are too coarse to tell them apart. Code tenths, and each vehicle's lane.{_DECLARE}",
             False,
         )
-    if np.count_nonzero(gaps <= NO_HEADWAY_MS) < 1.5 * close:
+    short = np.count_nonzero(gaps <= NO_HEADWAY_MS)
+    if short < 1.5 * close or (not tracked and short < _MOST_KEYED_TWICE * len(gaps)):
         return None
     if tracked:
         return (

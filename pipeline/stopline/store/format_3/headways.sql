@@ -11,13 +11,13 @@ CREATE TABLE stored.stretches (
 );
 CREATE TABLE stored.stretches_kinds (
     kind INTEGER, movement VARCHAR, opening_class VARCHAR, closing_class VARCHAR, class VARCHAR, vehicle_type VARCHAR,
-    by_regression BOOLEAN, left_out_for VARCHAR
+    by_regression BOOLEAN, queue_inferred BOOLEAN, left_out_for VARCHAR
 );
 
 CREATE VIEW stretches AS
 SELECT
     calibration, place, site, recording, lane, movement, cycle, passage, stretch, seconds / 1000 AS seconds,
-    opening_class, closing_class, class, vehicle_type, count, by_regression, left_out_for,
+    opening_class, closing_class, class, vehicle_type, count, by_regression, queue_inferred, left_out_for,
     file, tab, row, video_time, exclude
 FROM stored.stretches JOIN stored.stretches_kinds USING (kind) JOIN stored.origins USING (passage);
 
