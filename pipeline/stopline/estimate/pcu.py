@@ -73,8 +73,8 @@ def _against_the_mean(t_s: Estimate, mean: Estimate | None) -> Estimate:
         return t_s
     note = (
         f"Cars that follow cars directly give a flow of {3600 / mean.value:.0f}, and the regression "
-        f"{3600 / t_s.value:.0f}. Each motorcycle may take less time where there are more, and then the first is right; "
-        "or such pairs may not be typical. The interval covers both. The capacity as surveyed holds either way."
+        f"{3600 / t_s.value:.0f}. Each motorcycle may take less time where there are more, and then the first is "
+        "right; or such pairs may not be typical. The interval covers both. The capacity as surveyed holds either way."
     )
     return replace(widened(t_s, ((mean.value - t_s.value) / 2) ** 2), warnings=(note,))
 

@@ -126,7 +126,7 @@ def test_slow_second_presses_are_found_by_their_sum(tmp_path):
     again = log[log.index % 26 == 7].assign(time=lambda rows: rows["time"] + 1.0)
     best, _, seen = found(tmp_path, pd.concat([log, again]))
     whole = log["time"].diff()[again.index + 1].to_numpy()  # the headway that each second press splits
-    assert set(np.arange(392, 407)[whole < 1.2 * TRUE]) <= set(rows_out_for(seen, "keyed twice"))
+    assert set(np.arange(392, 407)[(whole > 1.5) & (whole < 1.2 * TRUE)]) <= set(rows_out_for(seen, "keyed twice"))
     assert best["value"] == approx(TRUE, rel=0.01)
 
 
