@@ -20,6 +20,8 @@ def refuse_aliases(rows: pd.DataFrame, ledger: Ledger) -> None:
         for by in (["approach", "turn"], ["approach", "turn", "layer"]):
             if _refuse_twins(rows, by, ledger):
                 return
+    if all(approach in COMES_FROM for approach, _ in styles):
+        return
     table = rows.pivot_table("count", "time", "approach", "sum")
     for name in table if len(table.columns) > 2 else ():
         own, others = table[name].to_numpy(), table.drop(columns=name)

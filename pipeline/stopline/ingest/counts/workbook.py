@@ -68,7 +68,8 @@ def _once(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame
     sums = repeats.are_sums(rows, ledger)
     counts = classes.without_sums(rows[~sums], ledger)
     classes.refuse_ambiguous_words(counts, ledger)
-    repeats.check_sums(rows[sums], counts, ledger)
+    if sums.any():
+        repeats.check_sums(rows[sums], counts, ledger)
     repeats.refuse_overlaps(counts, ledger)
     refuse_aliases(counts, ledger)
     return coverage.without_uncounted(counts, ledger, zeros)
