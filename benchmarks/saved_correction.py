@@ -35,7 +35,7 @@ SHOWN = """(calibration) => new Promise((shown, late) => {
 def one_round(page: Page, folder: Path) -> dict[str, float]:
     raw = stopline.init(folder)
     found = {"first": seconds(STOPLINE, "run", raw, "--out", raw.with_name("processed"))}
-    sheets = sorted(raw.glob("*.csv"))
+    sheets = [path for path in sorted(raw.glob("*.csv")) if ",car," in path.read_text()]  # a count has no calibration
     with subprocess.Popen([STOPLINE, "open", folder, "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
         try:
             address = server.stdout.readline().strip()
