@@ -90,7 +90,8 @@ def test_files_may_share_a_site_but_not_its_traffic(tmp_path):
     stored(tmp_path, wide("car"), "cars")
     assert stored(tmp_path, wide("truck", "bus"), "heavy").ok
     for intake in (stored(tmp_path, wide()[:6], "morning"), stopline.check(tmp_path / "raw")):
-        assert [(each.file, "count twice" in each.message) for each in intake.problems][:1] == [("morning.csv", True)]
+        errors = [each for each in intake.problems if each.severity == "error"]
+        assert {(each.file, "count twice" in each.message) for each in errors} == {("morning.csv", True)}
     assert total(tmp_path) == truth().total()
 
 
