@@ -104,7 +104,7 @@ def measure(case: Case, logs: list[pd.DataFrame]) -> tuple[list[str], bool]:
 
 
 if __name__ == "__main__":
-    surveys, word = int(next(iter(sys.argv[1:]), 200)), "".join(sys.argv[2:])
+    surveys, word = int(next(iter(sys.argv[1:]), 250)), "".join(sys.argv[2:])
     results = [
         measure(
             case, [simulate_coding(simulate_stream(case.stream, CYCLES, n), case.coding, n) for n in range(surveys)]

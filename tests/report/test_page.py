@@ -16,7 +16,7 @@ from surveys import FULL, calibrated, queues, row, write
 
 JAPANESE, THAI = "馬場先門", "แยกปทุมวัน"
 AWKWARD = '../../<img src=x onerror="alert(1)">$\\frac$`{{7*7}}'
-FIGURES = {"headway_by_position", "headway_by_motorcycles", "box_discharge", "tail_times"}
+FIGURES = {"headway_by_position", "headway_by_motorcycles", "box_discharge", "tail_times", "saturated_time"}
 COUNTED = {"counted_and_predicted", "counted_and_predicted lane 1", "counted_and_predicted lane 2"}
 
 
@@ -36,13 +36,20 @@ def ran(tmp_path_factory):
 
 def test_it_opens_with_the_capacity_and_escapes_a_users_text(ran):
     page = ran.report.read_text("utf-8")
-    assert re.findall(r'<h2 id="(.+?)"', page) == ["capacity", "parameters", "evidence", "papers", "left-out", "methods"]
+    assert re.findall(r'<h2 id="(.+?)"', page) == [
+        "capacity",
+        "parameters",
+        "evidence",
+        "papers",
+        "left-out",
+        "methods",
+    ]
     assert f">{row(ran.calibrated.parameters, 'saturation_flow', site=JAPANESE)['value']:.0f}<" in page
     assert "broken.csv has errors and was not stored" in page
     assert "&lt;script&gt;alert(2)" in page
     assert not re.search("<script|<img src=x|<i>", page)
     images = re.findall(r'src="data:image/svg\+xml;base64,(.+?)"', page)
-    assert len(images) == 13
+    assert len(images) == 14
     assert all(ElementTree.fromstring(base64.b64decode(image)).tag.endswith("svg") for image in images)
 
 
@@ -67,7 +74,7 @@ def test_chromium_shows_it_with_no_errors_and_no_requests(ran):
     assert (events, overflows) == ([], False)
     assert [url for url in requests if not url.startswith("data:")] == [ran.report.as_uri()]
     assert set(names) == {JAPANESE, THAI, AWKWARD}
-    assert len(widths) == 13 and all(widths)
+    assert len(widths) == 14 and all(widths)
 
 
 def test_a_sites_name_cannot_steer_where_a_figure_is_written(ran, cli):
