@@ -56,15 +56,29 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 
 def write_figure(figure: Figure, target: Path | IO[Any], ending: str) -> None:
-    """SVG keeps text as text, so the viewer's fonts show any script; PNG needs such a font on this computer."""
-    for text in figure.findobj(Text):
-        if not text.get_text().isascii():
-            text.set_fontfamily(_families())
-    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "stopline"}), warnings.catch_warnings():
+    """SVG keeps text as text, so the viewer's fonts show any script; PNG needs such a font on this computer.
+
+    A translated figure brings its own font, and its SVG has the letters' outlines, so that the viewer needs none.
+    """
+    foreign = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    brought = sorted({name for text in foreign for name in text.get_fontfamily()} - {*_families(), *_usual()})
+    for text in foreign:
+        text.set_fontfamily([*brought, *_families()])
+    letters = "path" if brought and all(_has_letters(brought[0], text.get_text()) for text in foreign) else "none"
+    with mpl.rc_context({"svg.fonttype": letters, "svg.hashsalt": "stopline"}), warnings.catch_warnings():
         if ending == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = dict.fromkeys(("Date", "Creator", "Format", "Type") if ending == "svg" else ["Software"])
         figure.savefig(target, format=ending, dpi=150, metadata=metadata)
+
+
+def _usual() -> list[str]:
+    return mpl.rcParams["font.family"]
+
+
+def _has_letters(family: str, text: str) -> bool:
+    fonts = [font_manager.get_font(font_manager.findfont(name)) for name in (family, "DejaVu Sans")]
+    return all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text.replace("\n", ""))
 
 
 @cache

@@ -1,9 +1,12 @@
 """A blank coding workbook."""
 
+import unicodedata
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from stopline.report.tables import new_workbook
-from stopline_schemas.columns import PASSAGES
+from stopline_schemas.columns import PASSAGES, Column
+from stopline_schemas.spelling import fold, lookup
 
 _LAST_ROW = 50_000
 _STEPS = [
@@ -16,30 +19,43 @@ _STEPS = [
 ]
 
 
-def write_template(path: Path) -> None:
+def write_template(path: Path, say: Callable[[str], str] = str) -> None:
+    """`say` translates. A header or a code stays in English unless the reader knows its translation."""
+    headers = _readable({name: column.aliases for name, column in PASSAGES.items()}, say)
     with new_workbook(path) as book:
         heading = book.add_format({"bold": True, "bg_color": "#DDEBF7", "num_format": "@"})
         text = book.add_format({"num_format": "@"})
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        log = book.add_worksheet("Log")
+        log = book.add_worksheet(say("Log"))
         log.freeze_panes(1, 0)
         for index, column in enumerate(PASSAGES.values()):
-            log.write_string(0, index, column.name, heading)
+            log.write_string(0, index, headers[column.name], heading)
             log.set_column(index, index, 14, text)
-            log.data_validation(0, index, 0, index, {"validate": "any", "input_message": column.meaning[:255]})
+            log.data_validation(0, index, 0, index, {"validate": "any", "input_message": say(column.meaning)[:255]})
             if column.codes:
-                log.data_validation(1, index, _LAST_ROW, index, {"validate": "list", "source": list(column.codes)})
+                log.data_validation(1, index, _LAST_ROW, index, {"validate": "list", "source": _codes(column, say)})
 
-        guide = book.add_worksheet("Instructions")
+        guide = book.add_worksheet(say("Instructions"))
         guide.set_column(0, 0, 14)
         guide.set_column(1, 1, 100)
         guide.set_landscape()
         guide.fit_to_pages(1, 1)
-        guide.write_row(0, 0, ["Step", "How to code a survey"], heading)
+        guide.write_row(0, 0, [say("Step"), say("How to code a survey")], heading)
         for number, step in enumerate(_STEPS, 1):
-            guide.write_row(number, 0, [f"Step {number}", step], wrapped)
-        guide.write_row(len(_STEPS) + 2, 0, ["Column", "Meaning"], heading)
+            guide.write_row(number, 0, [say(f"Step {number}"), say(step)], wrapped)
+        guide.write_row(len(_STEPS) + 2, 0, [say("Column"), say("Meaning")], heading)
         for row, column in enumerate(PASSAGES.values(), len(_STEPS) + 3):
-            codes = f" Codes: {', '.join(column.codes)}." if column.codes else ""
-            guide.write_row(row, 0, [column.name, meaning := column.meaning.replace("`", "") + codes], wrapped)
-            guide.set_row(row, 15 * (1 + len(meaning) // 110))
+            codes = f" Codes: {', '.join(_codes(column, say))}." if column.codes else ""
+            meaning = say(column.meaning + codes).replace("`", "")
+            guide.write_row(row, 0, [headers[column.name], meaning], wrapped)
+            width = sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in meaning)
+            guide.set_row(row, 15 * (1 + width // 110))
+
+
+def _codes(column: Column, say: Callable[[str], str]) -> list[str]:
+    return list(_readable(column.codes, say).values())
+
+
+def _readable(aliases: Mapping[str, str], say: Callable[[str], str]) -> dict[str, str]:
+    known = lookup(aliases)
+    return {name: say(name) if known.get(fold(say(name))) == name else name for name in aliases}

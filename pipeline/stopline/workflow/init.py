@@ -6,6 +6,7 @@ from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_RAW
 from stopline.report.template import write_template
 from stopline.simulate.example import INTERSECTION, example_files
+from stopline.workflow.language import Language
 from stopline.workflow.results import PathName
 
 
@@ -25,13 +26,16 @@ def init(folder: PathName = ".") -> Path:
     return raw
 
 
-def template(path: PathName = "coding-sheet.xlsx") -> Path:
-    """Write a blank coding workbook with instructions, and return its path. An existing file is never overwritten."""
-    path = Path(path)
+def template(path: PathName = "coding-sheet.xlsx", *, language: str = "en") -> Path:
+    """Write a blank coding workbook with instructions, and return its path. An existing file is never overwritten.
+
+    With `language="ja"` its headers, codes and instructions are in Japanese.
+    """
+    path, say = Path(path), Language(language).text
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path}: the template's name must end in .xlsx.")
     if path.exists():
         raise UsageError(f"{path} exists, and may hold someone's coding. Give another name.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_template(path)
+    write_template(path, say)
     return path
