@@ -106,23 +106,49 @@ def reproduce(calibration: int, out: Path, as_json: bool) -> None:
 
 @click.command()
 @click.argument("folder", required=False, type=click.Path(file_okay=False, path_type=Path))
-@click.option("--format", "kind", type=click.Choice(["csv", "xlsx", "parquet"]), default="csv", show_default=True)
+@click.option(
+    "--format", "kind", type=click.Choice(["csv", "xlsx", "parquet", "sumo"]), default="csv", show_default=True
+)
+@click.option("--step-length", type=float, help="For sumo: your simulation's step, in s. Default: any from 0.1 to 1.")
+@click.option("--speed-limit", type=float, help="For sumo: the limit at your stop line, in km/h. Default: 50.")
 @site_option
 @calibration_option
 @out_option
 @json_option
 def export(
     folder: Path | None,
-    kind: Literal["csv", "xlsx", "parquet"],
+    kind: Literal["csv", "xlsx", "parquet", "sumo"],
+    step_length: float | None,
+    speed_limit: float | None,
     site: str | None,
     calibration: int | None,
     out: Path,
     as_json: bool,
 ) -> None:
-    """Write the parameters and derived tables into FOLDER; the default is DIR/export."""
-    if folder and folder.suffix.lower() in (".csv", ".xlsx", ".parquet"):
+    """Write the parameters and derived tables into FOLDER; the default is DIR/export.
+
+    The format sumo writes vehicle types that reproduce each site's queues in the traffic simulator SUMO.
+    """
+    if folder and folder.suffix.lower() in (".csv", ".xlsx", ".parquet", ".xml"):
         raise UsageError(f"Name a folder, not {folder.name}, and choose the kind of file with --format.")
-    paths = stopline.export(folder, format=kind, site=site, calibration=calibration, out=out)
+    if kind == "sumo":
+        from stopline.cli.progress import progress_bar
+        from stopline.cli.sumo_text import print_export
+        from stopline.workflow.sumo.export import export_types
+
+        with progress_bar() as progress:
+            written = export_types(folder, site, calibration, out, step_length, speed_limit, progress)
+        print_export(written, as_json)
+        return
+    paths = stopline.export(
+        folder,
+        format=kind,
+        site=site,
+        calibration=calibration,
+        out=out,
+        step_length=step_length,
+        speed_limit=speed_limit,
+    )
     if as_json:
         print_json(paths)
     else:

@@ -1,5 +1,6 @@
 """Write the parameters and derived tables to files."""
 
+import warnings
 from pathlib import Path
 from typing import Literal
 
@@ -16,17 +17,32 @@ from stopline.workflow.volumes import exported
 def export(
     to: PathName | None = None,
     *,
-    format: Literal["csv", "xlsx", "parquet"] = "csv",
+    format: Literal["csv", "xlsx", "parquet", "sumo"] = "csv",
     site: str | None = None,
     calibration: int | None = None,
     out: PathName = DEFAULT_OUT,
+    step_length: float | None = None,
+    speed_limit: float | None = None,
 ) -> list[Path]:
     """Write the parameters and derived tables into the folder `to`, by default `out`/export, and return the paths.
 
     It takes every site's latest calibration, or one site's, or one calibration. Times are seconds.
+
+    The format `sumo` writes vehicle types instead, in `vtypes.add.xml`, tuned in SUMO for a `speed_limit` (km/h, by
+    default 50) and a `step_length` (s, by default any from 0.1 to 1). The file's comments compare simulated with
+    measured values. It gives a `UserWarning` if the types are untuned, miss a target or leave a site out.
     """
+    if format == "sumo":
+        from stopline.workflow.sumo.export import export_types
+
+        written = export_types(to, site, calibration, Path(out), step_length, speed_limit)
+        for text in written.warnings:
+            warnings.warn(text, stacklevel=2)
+        return [written.path]
+    if step_length is not None or speed_limit is not None:
+        raise UsageError("A step length and a speed limit are only for the format sumo.")
     if format not in ("csv", "xlsx", "parquet"):
-        raise UsageError(f'The format "{format}" is not csv, xlsx or parquet.')
+        raise UsageError(f'The format "{format}" is not csv, xlsx, parquet or sumo.')
     with connection.reading(Path(out)) as db:
         only_counted = calibration is None and queries.only_counted(db, site)
         numbers = [] if only_counted else queries.chosen_numbers(db, site, calibration)

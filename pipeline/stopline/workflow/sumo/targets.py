@@ -1,0 +1,119 @@
+"""Which of a calibration's estimates the vehicle types must reproduce, and what stands in for those it lacks."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from stopline.common.wording import interval, label_of, rounded, undetermined, warnings_by_text
+from stopline.store import connection, queries
+from stopline_schemas.parameters import PARAMETERS
+from stopline_schemas.settings import Settings
+
+Row = dict[str, Any]
+
+_ASSUMED = {"startup_lost_time": (2.0, "the HCM's value"), "pce_heavy": (1.7, "the 1984 Japanese manual's value")}
+
+
+@dataclass(frozen=True)
+class Target:
+    value: float
+    source: str
+    ci_low: float | None = None  # None if it is assumed
+    ci_high: float | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    calibration: int
+    movement: str | None
+    targets: dict[str, Target]
+    heavy_share: Target | None
+    first_saturated_position: int
+    notes: tuple[str, ...]
+
+
+def sites_of(db: connection.Connection, numbers: list[int]) -> tuple[list[Site], dict[str, str]]:
+    """The sites that can be exported; and for each of the others, why not."""
+    query = f"SELECT * FROM calibrations WHERE {queries.among(numbers)} ORDER BY site"
+    sites, refused = [], {}
+    for made in connection.dicts(db, query):
+        rows = [
+            row
+            for row in queries.parameter_rows(db, [made["calibration"]])
+            if row["preferred"] and row["lane"] is None and row["vehicle_type"] is None
+        ]
+        if reason := _refusal(made, rows):
+            refused[made["site"]] = reason
+        else:
+            sites.append(_site(made, rows))
+    return sites, refused
+
+
+def _refusal(made: Row, rows: list[Row]) -> str:
+    if json.loads(made["facts"]).get("lane_free"):
+        return "It is lane-free. Its flow is of the whole approach, and SUMO's types follow one another in a lane."
+    headways = [row for row in rows if row["name"] == "saturation_headway"]
+    if not headways:
+        return (
+            "It has no saturation flow, which needs queues at a signal; `stopline params --all` says what is missing. "
+            "Critical gaps are not exported."
+        )
+    if all(map(undetermined, headways)):
+        return f"Its saturation headway is not determined: {undetermined(headways[0])}. Code more cycles."
+    return ""
+
+
+def _site(made: Row, rows: list[Row]) -> Site:
+    """A vehicle keeps its type along its route, so one movement is chosen: through, or else the best measured."""
+    headways = [row for row in rows if row["name"] == "saturation_headway" and not undetermined(row)]
+    headway = max(headways, key=lambda row: (row["movement"] in ("through", None), row["n"]))
+    own = {row["name"]: row for row in rows if row["movement"] == headway["movement"]}
+    known = {name: row for name, row in own.items() if not undetermined(row)}
+    share = known.get("heavy_share")
+    mixed = share is not None and share["value"] > 0 and headway["unit"] != "s/veh"
+    names = ["saturation_headway", "startup_lost_time", *["pce_heavy"] * mixed]
+    targets = {name: _measured(known[name]) if name in known else _assumed(name, own.get(name)) for name in names}
+    notes = [
+        f"{PARAMETERS[name].label}: {rounded(name, targets[name].value)} is {targets[name].source}."
+        for name in names
+        if name not in known
+    ]
+    notes += _limits(headway, headways, own)
+    notes += warnings_by_text(known[name] for name in names if name in known)
+    position = json.loads(made["settings"]).get("first_saturated_position", Settings().first_saturated_position)
+    heavy_share = _measured(share) if share and mixed else None
+    return Site(made["site"], made["calibration"], headway["movement"], targets, heavy_share, position, tuple(notes))
+
+
+def _measured(row: Row) -> Target:
+    source = f"measured, 95% interval {interval(row['name'], row)}, n = {row['n']}, method {row['method']}"
+    return Target(row["value"], source, row["ci_low"], row["ci_high"])
+
+
+def _assumed(name: str, row: Row | None) -> Target:
+    value, source = _ASSUMED[name]
+    why = f"the survey's is not determined ({undetermined(row)})" if row else "the survey gave none"
+    return Target(value, f"assumed ({source}), as {why}")
+
+
+def _limits(headway: Row, headways: list[Row], own: dict[str, Row]) -> Iterator[str]:
+    """What the types leave out of the site."""
+    if headway["unit"] == "s/veh":
+        yield "Its vehicles are unclassified, so the car stands for them all, heavy ones too."
+    elif "heavy_share" in own and undetermined(own["heavy_share"]):
+        yield f"{label_of(own['heavy_share'])} is not determined, so there are only cars. Code more cycles."
+    if headway["movement"] in ("left", "right"):
+        yield (
+            f"It is a {headway['movement']} turn, but the types are made for a straight road. SUMO slows vehicles on a "
+            "curve, which lengthens the headway again. Give the turn's speed in your network as --speed-limit."
+        )
+    for other in headways:
+        if other is not headway:
+            yield f"The headway of its {other['movement']} movement, {other['value']:.2f} s, is not reproduced."
+    if "motorcycle_share" in own and own["motorcycle_share"]["value"] > 0:
+        yield (
+            f"Motorcycles ({own['motorcycle_share']['value']:.0%} of its traffic) are left out, with the delay that "
+            "they cause. Use these types for the four-wheelers only."
+        )
