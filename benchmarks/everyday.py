@@ -42,7 +42,7 @@ def one_round(script: Path, folder: Path) -> dict[str, float]:
     raw, out, log = stopline.init(folder), folder / "out", folder / "log.csv"
     run = (STOPLINE, "run", raw, "--out", out)
     found = {"first": seconds(*run), "unchanged": seconds(*run)}
-    for sheet in sorted(raw.glob("*.csv")):
+    for sheet in (path for path in sorted(raw.glob("*.csv")) if ",car," in path.read_text()):  # the logs
         correct_one_cell(sheet)
         found[sheet.name] = seconds(*run)
     simulate_approach(APPROACH, 44, seed=1).assign(site="simulated")[COLUMNS][:2500].to_csv(log, index=False)
