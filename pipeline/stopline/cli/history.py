@@ -7,7 +7,7 @@ import click
 
 import stopline
 from stopline.cli.change_text import print_changes
-from stopline.cli.options import calibration_option, json_option, out_option, site_option
+from stopline.cli.options import calibration_option, json_option, language_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say
 from stopline.common.errors import DataError, UsageError
 from stopline.common.wording import counted
@@ -113,6 +113,7 @@ def reproduce(calibration: int, out: Path, as_json: bool) -> None:
 @click.option("--speed-limit", type=float, help="For sumo: the limit at your stop line, in km/h. Default: 50.")
 @site_option
 @calibration_option
+@language_option
 @out_option
 @json_option
 def export(
@@ -122,6 +123,7 @@ def export(
     speed_limit: float | None,
     site: str | None,
     calibration: int | None,
+    language: str,
     out: Path,
     as_json: bool,
 ) -> None:
@@ -131,7 +133,7 @@ def export(
     """
     if folder and folder.suffix.lower() in (".csv", ".xlsx", ".parquet", ".xml"):
         raise UsageError(f"Name a folder, not {folder.name}, and choose the kind of file with --format.")
-    if kind == "sumo":
+    if kind == "sumo" and language == "en":
         from stopline.cli.progress import progress_bar
         from stopline.cli.sumo_text import print_export
         from stopline.workflow.sumo.export import export_types
@@ -145,6 +147,7 @@ def export(
         format=kind,
         site=site,
         calibration=calibration,
+        language=language,
         out=out,
         step_length=step_length,
         speed_limit=speed_limit,

@@ -22,6 +22,9 @@ out_option = click.option(
     help="The folder that holds the store.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+language_option = click.option(
+    "--language", default="en", metavar="CODE", help="The language of what is written: en, or ja for Japanese."
+)
 site_option = click.option("--site", help="Only this site.")
 calibration_option = click.option(
     "--calibration", type=click.IntRange(1, 2**31 - 1), metavar="N", help="This calibration, in place of the latest."

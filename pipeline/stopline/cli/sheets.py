@@ -6,7 +6,7 @@ import click
 
 import stopline
 from stopline.cli.intake_text import print_intake
-from stopline.cli.options import json_option, out_option, skip_option
+from stopline.cli.options import json_option, language_option, out_option, skip_option
 from stopline.cli.progress import progress_bar
 from stopline.cli.terminal import say
 
@@ -29,7 +29,8 @@ def check(paths: tuple[Path, ...], annotate: bool, skip_bad_rows: bool, out: Pat
 
 @click.command()
 @click.argument("path", default="coding-sheet.xlsx", type=click.Path(dir_okay=False, path_type=Path))
-def template(path: Path) -> None:
+@language_option
+def template(path: Path, language: str) -> None:
     """Write a blank coding workbook, with drop-down codes and instructions."""
-    say(f"Wrote {stopline.template(path)}")
+    say(f"Wrote {stopline.template(path, language=language)}")
     say(f"Next: code the video into it, then: stopline check {path}")

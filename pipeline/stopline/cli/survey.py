@@ -9,7 +9,7 @@ import click
 
 import stopline
 from stopline.cli.intake_text import print_intake
-from stopline.cli.options import calibration_option, json_option, out_option, site_option, skip_option
+from stopline.cli.options import calibration_option, json_option, language_option, out_option, site_option, skip_option
 from stopline.cli.parameter_text import MOST_SITES, SUMMARY, print_parameters, print_warnings, warn_stale
 from stopline.cli.progress import progress_bar
 from stopline.cli.terminal import print_json, say
@@ -44,10 +44,17 @@ def init(folder: Path) -> None:
 @set_option
 @skip_option
 @all_option
+@language_option
 @out_option
 @json_option
 def run(
-    paths: tuple[Path, ...], settings: tuple[str, ...], skip_bad_rows: bool, everything: bool, out: Path, as_json: bool
+    paths: tuple[Path, ...],
+    settings: tuple[str, ...],
+    skip_bad_rows: bool,
+    everything: bool,
+    language: str,
+    out: Path,
+    as_json: bool,
 ) -> None:
     """Ingest, calibrate, and give each site's capacity and the report.
 
@@ -57,7 +64,7 @@ def run(
 
     with progress_bar() as progress:
         intake, _, page = bring_up_to_date(
-            paths or DEFAULT_RAW, out, _named_values(settings), skip_bad_rows, _WORKERS, progress
+            paths or DEFAULT_RAW, out, _named_values(settings), skip_bad_rows, _WORKERS, progress, language
         )
     print_intake(intake, out, err=as_json)
     if page:
@@ -126,14 +133,17 @@ def params(site: str | None, calibration: int | None, everything: bool, out: Pat
 @click.option("--to", type=click.Path(dir_okay=False, path_type=Path), help="In place of DIR/report.html.")
 @click.option("--figures", type=click.Choice(["svg", "png"]), help="Also write each figure to DIR/figures.")
 @click.option("--papers", is_flag=True, help="Add the source papers' figures to their tables.")
+@language_option
 @out_option
-def report(sites: tuple[str, ...], to: Path | None, figures: str | None, papers: bool, out: Path) -> None:
+def report(
+    sites: tuple[str, ...], to: Path | None, figures: str | None, papers: bool, language: str, out: Path
+) -> None:
     """Write one self-contained HTML page. Beyond 12 sites it is a summary, unless you name them."""
-    say(f"Wrote {stopline.report(sites, to=to, papers=papers, out=out)}")
+    say(f"Wrote {stopline.report(sites, to=to, papers=papers, language=language, out=out)}")
     if figures:
         from stopline.workflow.report import save_figures
 
-        say(f"Wrote {counted(len(save_figures(sites, figures, out, papers)), 'figure')} to {out / 'figures'}")
+        say(f"Wrote {counted(len(save_figures(sites, figures, out, papers, language)), 'figure')} to {out / 'figures'}")
 
 
 def _named_values(pairs: tuple[str, ...]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from stopline.common.counts import hour_words
 from stopline.common.errors import StoplineError, StoreError, UsageError
 from stopline.workbench import agreement, coding, live, results, survey
 from stopline.workbench.guard import guard
+from stopline.workbench.language import translated
 from stopline.workbench.views import show, wants_json
 from stopline.workbench.watcher import Watcher
 from stopline.workflow.folder import OutsideError, SurveyFolder
@@ -58,6 +59,7 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
     )
     app.extensions["watcher"] = Watcher(folder)
     guard(app, token, port)
+    app.after_request(translated)
     for pages in PAGES:
         app.register_blueprint(pages)
     for kind in _STATUSES:

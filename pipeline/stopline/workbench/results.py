@@ -10,6 +10,7 @@ from stopline.common.errors import DataError, UsageError
 from stopline.common.records import Answer
 from stopline.common.wording import doubtful
 from stopline.workbench import row
+from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state
 from stopline.workbench.views import folder, show
 from stopline.workflow.answers import answers
@@ -90,9 +91,11 @@ def download(name: str) -> Response:
     out = folder().out
     with _writing:
         if name == "report.html":
-            path = report(to=folder().inside(out / name), out=out)
+            path = report(to=folder().inside(out / name), language=browser_language(), out=out)
         elif name == "stopline.xlsx":
-            (path,) = export(folder().inside(out / "export" / name).parent, format="xlsx", out=out)
+            (path,) = export(
+                folder().inside(out / "export" / name).parent, format="xlsx", language=browser_language(), out=out
+            )
         else:
             abort(404)
         return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=name)

@@ -8,6 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request, send_file, url_for
 
 from stopline.workbench import lines, sheet, site_facts
+from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workflow.init import init, template
@@ -35,7 +36,7 @@ def example() -> Any:
 def blank_sheet() -> Response:
     folder().root.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".", dir=folder().root) as draft:
-        workbook = template(Path(draft, "coding-sheet.xlsx")).read_bytes()
+        workbook = template(Path(draft, "coding-sheet.xlsx"), language=browser_language()).read_bytes()
     return send_file(io.BytesIO(workbook), as_attachment=True, download_name="coding-sheet.xlsx")
 
 

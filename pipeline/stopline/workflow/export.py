@@ -9,6 +9,7 @@ from stopline.common.records import DEFAULT_OUT
 from stopline.report.tables import write_csv, write_workbook
 from stopline.store import connection, queries
 from stopline.store.observations import derived_tables, skipped_rows
+from stopline.workflow.language import Language
 from stopline.workflow.papers import tables_of
 from stopline.workflow.results import PathName
 from stopline.workflow.volumes import exported
@@ -20,18 +21,25 @@ def export(
     format: Literal["csv", "xlsx", "parquet", "sumo"] = "csv",
     site: str | None = None,
     calibration: int | None = None,
+    language: str = "en",
     out: PathName = DEFAULT_OUT,
     step_length: float | None = None,
     speed_limit: float | None = None,
 ) -> list[Path]:
     """Write the parameters and derived tables into the folder `to`, by default `out`/export, and return the paths.
 
-    It takes every site's latest calibration, or one site's, or one calibration. Times are seconds.
+    It takes every site's latest calibration, or one site's, or one calibration. Times are seconds. With
+    `language="ja"` the workbook is in Japanese.
 
     The format `sumo` writes vehicle types instead, in `vtypes.add.xml`, tuned in SUMO for a `speed_limit` (km/h, by
     default 50) and a `step_length` (s, by default any from 0.1 to 1). The file's comments compare simulated with
     measured values. It gives a `UserWarning` if the types are untuned, miss a target or leave a site out.
     """
+    shown_in = Language(language, Path(out))
+    if format != "xlsx" and not shown_in.is_english:
+        raise UsageError(
+            "Only the workbook is translated, for programs read the other formats. Choose the format xlsx."
+        )
     if format == "sumo":
         from stopline.workflow.sumo.export import export_types
 
@@ -63,7 +71,7 @@ def export(
     if format != "parquet" and not only_counted:
         tables["parameters"]["warnings"] = tables["parameters"]["warnings"].map(" ".join)
     if format == "xlsx":
-        write_workbook(tables | tables_of(numbers, Path(out)), paths[0])
+        write_workbook(shown_in.tables(tables | tables_of(numbers, Path(out))), paths[0])
     else:
         for table, path in zip(tables.values(), paths, strict=True):
             write_csv(table, path) if format == "csv" else table.to_parquet(path, index=False)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from stopline.store import connection, volumes
 from stopline.store.memo import Memo
+from stopline.workflow.language import ENGLISH, Language
 from stopline.workflow.volumes import counted_hour, volumes_of
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
@@ -20,7 +21,7 @@ Junction = dict[str, Any]  # site, files, hours, types and tables; and pictures,
 MOST_IN_FULL = 12
 
 
-def junctions(sites: Sequence[str], out: Path) -> list[Junction]:
+def junctions(sites: Sequence[str], out: Path, language: Language = ENGLISH) -> list[Junction]:
     """Those of `sites` that were counted, or all. Many get no figures, unless they are named."""
     with connection.reading(out) as db:
         files = [row for row in volumes.count_files(db) if not sites or row["site"] in sites]
@@ -33,11 +34,11 @@ def junctions(sites: Sequence[str], out: Path) -> list[Junction]:
     memos, shown = {}, {name: [row for row in files if row["site"] == name] for name in names}
     for name, own in shown.items():
         made_from = [own, [row for row in setups if row[1] == name], [row for row in made if row[0] == name], in_full]
-        memos[name] = Memo(out, "junction", name, made_from)
+        memos[name] = Memo(out, language.kind("junction"), name, [made_from, language.fingerprint])
     found = {name: memo.recall() for name, memo in memos.items()}
     if due := [name for name in names if found[name] is None]:
         for name, (intervals, hours) in _counts(due, out).items():
-            found[name] = memos[name].keep(_junction(name, intervals, hours, in_full, out))
+            found[name] = memos[name].keep(_junction(name, intervals, hours, in_full, out, language))
     return [found[name] | {"files": shown[name]} for name in names]
 
 
@@ -61,7 +62,9 @@ def _counts(sites: Sequence[str], out: Path) -> dict[str, tuple[pd.DataFrame, pd
     return {site: (own, hours[hours["site"] == site]) for site, own in intervals.groupby("site")}
 
 
-def _junction(site: str, intervals: pd.DataFrame, hours: pd.DataFrame, in_full: bool, out: Path) -> Junction:
+def _junction(
+    site: str, intervals: pd.DataFrame, hours: pd.DataFrame, in_full: bool, out: Path, language: Language
+) -> Junction:
     motor = intervals[intervals["class"].isin(MOTOR_VEHICLES)]
     types = motor.groupby("vehicle_type")["count"].sum().sort_values(ascending=False)
     found = {
@@ -75,7 +78,7 @@ def _junction(site: str, intervals: pd.DataFrame, hours: pd.DataFrame, in_full: 
     if not in_full:
         return found
     counted = [counted_hour(site, period, out=out) for period in hours.drop_duplicates(["date", "start"])["period"]]
-    pictures = [each.picture() for each in _exhibits(site, intervals, hours, out)]
+    pictures = [language.picture(each) for each in _exhibits(site, intervals, hours, out)]
     return found | {"tables": [[hour.when, *hour.table()] for hour in counted], "pictures": pictures}
 
 

@@ -14,6 +14,7 @@ from stopline.report.paper_page import PaperSection, paper_sections
 from stopline.store import connection, queries
 from stopline.store.kerbs import pedestrians_by_kerb
 from stopline.store.memo import Memo
+from stopline.workflow.language import ENGLISH, Language
 from stopline.workflow.results import PathName, name_list
 from stopline_schemas.papers import HEADINGS, PAPER_TABLES
 from stopline_schemas.vocabulary import FOUR_WHEELERS
@@ -93,7 +94,9 @@ def paper_exhibits(numbers: Sequence[int], out: Path) -> list[Exhibit]:
     return list(exhibits(_frames([*rows, *_ridden(rows)])))
 
 
-def report_sections(numbers: Sequence[int], with_figures: bool, out: Path) -> list[PaperSection]:
+def report_sections(
+    numbers: Sequence[int], with_figures: bool, out: Path, language: Language = ENGLISH
+) -> list[PaperSection]:
     """Tables alone need neither pandas nor matplotlib once they are kept."""
     rows = site_rows(numbers, out)
     if not with_figures:
@@ -101,10 +104,13 @@ def report_sections(numbers: Sequence[int], with_figures: bool, out: Path) -> li
     from stopline.report.paper_figures import exhibits
 
     with connection.reading(out) as db:
-        memo = Memo(out, "paper-figures", "", sorted(queries.identities(db, numbers).items()))
+        made_from = [sorted(queries.identities(db, numbers).items()), language.fingerprint]
+    memo = Memo(out, language.kind("paper-figures"), "", made_from)
     if (kept := memo.recall()) is None:
         ridden = list(_ridden(rows))
-        kept = memo.keep([ridden, [(each.name, each.picture()) for each in exhibits(_frames([*rows, *ridden]))]])
+        kept = memo.keep(
+            [ridden, [(each.name, language.picture(each)) for each in exhibits(_frames([*rows, *ridden]))]]
+        )
     return paper_sections(_by_table([*rows, *kept[0]]), kept[1])
 
 

@@ -17,6 +17,7 @@ from stopline.store import connection, queries, sources, volumes
 from stopline.store.memo import Memo
 from stopline.workflow.answers import answers
 from stopline.workflow.junctions import junction_exhibits, junctions
+from stopline.workflow.language import ENGLISH, Language
 from stopline.workflow.papers import chosen, paper_exhibits, report_sections, site_rows
 from stopline.workflow.results import PathName, name_list
 
@@ -33,18 +34,20 @@ def report(
     *,
     to: PathName | None = None,
     papers: bool = False,
+    language: str = "en",
     out: PathName = DEFAULT_OUT,
 ) -> Path:
     """Write one self-contained HTML page, to `to` or else `out`/report.html, and return its path.
 
     It shows the capacity and the parameters of every site, or of those named, and their turning counts. It lists any
     file that was rejected. Over 12 sites get a summary without figures, unless they are named. The source papers'
-    tables are always there, and `papers` adds their figures.
+    tables are always there, and `papers` adds their figures. With `language="ja"` the page is in Japanese.
     """
     if to is not None and Path(to).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{to}: the report's name must end in .html.")
     sites, out = name_list(site), Path(out)
-    clear_report(out)
+    shown_in = Language(language, out)
+    clear_report(out, shown_in)
     with connection.reading(out) as db:
         numbers = _numbers(db, sites)
         in_full = bool(sites) or len(numbers) <= MOST_IN_FULL
@@ -65,19 +68,22 @@ def report(
             alerts.insert(0, f"Capacity models use calibration {pins[own['site']]}, which is pinned, and not this one.")
         own |= {key: json.loads(own[key]) for key in ("settings", "facts")}
         answer = capacities[own["site"]]
-        memo = Memo(out, "figures", own["site"], [identities[number], answer.calibration])
+        memo = Memo(
+            out, shown_in.kind("figures"), own["site"], [identities[number], answer.calibration, shown_in.fingerprint]
+        )
         pictures = memo.recall() if in_full else [[], []]
         if pictures is None:
             pictures = memo.keep(
-                [[each.picture() for each in part] for part in _exhibits(number, answer.calibration, out)]
+                [[shown_in.picture(each) for each in part] for part in _exhibits(number, answer.calibration, out)]
             )
         rows = (parameters[number], notes[number], accounts[number], inputs[number], skipped[number])
         pages.append(SitePage(own, *rows, alerts, answer, *pictures))
-    sections = report_sections(numbers, papers, out) if in_full or papers else []
+    sections = report_sections(numbers, papers, out, shown_in) if in_full or papers else []
     path = out / "report.html" if to is None else Path(to)
     path.parent.mkdir(parents=True, exist_ok=True)
+    page = shown_in.page(render(pages, attention, in_full, of_files, junctions(sites, out, shown_in), sections))
     with writing_to(path):
-        path.write_text(render(pages, attention, in_full, of_files, junctions(sites, out), sections), encoding="utf-8")
+        path.write_text(page, encoding="utf-8")
     return path
 
 
@@ -89,7 +95,7 @@ def _numbers(db: connection.Connection, sites: Sequence[str]) -> list[int]:
     return queries.current_numbers(db) if volumes.counted_sites(db) else queries.chosen_numbers(db, None, None)
 
 
-def clear_report(out: Path) -> None:
+def clear_report(out: Path, language: Language = ENGLISH) -> None:
     """If the last sheet has left the store, the report says so in place of its old numbers."""
     if not (path := out / "report.html").exists():
         return
@@ -98,20 +104,27 @@ def clear_report(out: Path) -> None:
             return
         attention = [queries.NO_SHEETS, *_attention(db, ())]
     with writing_to(path):
-        path.write_text(render([], attention, in_full=True), encoding="utf-8")
+        path.write_text(language.page(render([], attention, in_full=True)), encoding="utf-8")
 
 
 def figures(
-    site: str | Iterable[str] | None = None, *, calibration: int | None = None, out: PathName = DEFAULT_OUT
+    site: str | Iterable[str] | None = None,
+    *,
+    calibration: int | None = None,
+    language: str = "en",
+    out: PathName = DEFAULT_OUT,
 ) -> dict[str, Figure]:
     """The report's figures of a site's latest calibration, or of an earlier one, as matplotlib figures by name.
 
     Where the site has several lanes, movements or streams, the name ends in them. Those of the source papers have
     names such as "yatake_figure_1". Several sites, or none for all, give these alone, with the sites side by side.
     """
-    if not isinstance(site, str):
-        return _by_name(paper_exhibits(chosen(site, calibration, Path(out)), Path(out)))
-    return _site_figures(site, calibration, Path(out), papers=True)
+    shown_in = Language(language, Path(out))
+    if isinstance(site, str):
+        found = _site_figures(site, calibration, Path(out), papers=True)
+    else:
+        found = _by_name(paper_exhibits(chosen(site, calibration, Path(out)), Path(out)))
+    return {name: shown_in.figure(figure) for name, figure in found.items()}
 
 
 def _site_figures(site: str, calibration: int | None, out: Path, papers: bool) -> dict[str, Figure]:
@@ -130,7 +143,9 @@ def _by_name(found: Sequence[Exhibit]) -> dict[str, Figure]:
     return {each.name if names.count(each.name) == 1 else f"{each.name} {each.place}": each.figure for each in found}
 
 
-def save_figures(sites: Sequence[str], ending: str, out: Path, papers: bool = False) -> list[Path]:
+def save_figures(
+    sites: Sequence[str], ending: str, out: Path, papers: bool = False, language: str = "en"
+) -> list[Path]:
     """A file's name holds only letters and digits of the site's; the calibration's number keeps it distinct."""
     from stopline.report.style import file_word, literal, save_figure
 
@@ -139,16 +154,16 @@ def save_figures(sites: Sequence[str], ending: str, out: Path, papers: bool = Fa
         named = {str(number): queries.site_of(db, number) for number in numbers}
         counted = [site for site in volumes.counted_sites(db) if site not in named.values()]
     named |= {f"count{at}": site for at, site in enumerate(counted, 1) if not sites or site in sites}
-    paths = []
+    paths, shown_in = [], Language(language, out)
     for number, site in named.items():
         for count, (name, figure) in enumerate(_site_figures(site, None, out, papers=False).items(), 1):
             words = map(file_word, (number, site, str(count), name))
             paths.append(out / "figures" / f"{'-'.join(filter(None, words))}.{ending}")
-            figure.axes[0].set_title(literal(site), loc="left", fontsize=10)
+            shown_in.figure(figure).axes[0].set_title(literal(site), loc="left", fontsize=10)
             save_figure(figure, paths[-1])
     for count, (name, figure) in enumerate(_by_name(paper_exhibits(numbers, out) if papers else []).items(), 1):
         paths.append(out / "figures" / f"papers-{count}-{file_word(name)}.{ending}")
-        save_figure(figure, paths[-1])
+        save_figure(shown_in.figure(figure), paths[-1])
     return paths
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.workflow.calibrate import calibrated, check_settings, estimate_changed
 from stopline.workflow.ingest import current_sources, ingest
+from stopline.workflow.language import Language
 from stopline.workflow.report import clear_report, report
 from stopline.workflow.results import Intake, PathName, Progress, RunResult, no_progress
 
@@ -18,6 +19,7 @@ def run(
     settings: Mapping[str, Any] | None = None,
     skip_bad_rows: bool = False,
     workers: int = 1,
+    language: str = "en",
     progress: Progress = no_progress,
 ) -> RunResult:
     """`ingest`, `calibrate` and `report` in turn, with their arguments. Only what has changed is worked out again.
@@ -25,7 +27,9 @@ def run(
     Returns a `RunResult` with the `intake`, what was `calibrated` and the path of the `report`; the last two are None
     if the store holds no rows. A rejected file does not stop the others: see `intake.ok`.
     """
-    intake, estimated, page = bring_up_to_date(paths, Path(out), settings or {}, skip_bad_rows, workers, progress)
+    intake, estimated, page = bring_up_to_date(
+        paths, Path(out), settings or {}, skip_bad_rows, workers, progress, language
+    )
     return RunResult(intake, calibrated((), estimated, Path(out)) if page else None, page)
 
 
@@ -36,13 +40,15 @@ def bring_up_to_date(
     skip_bad_rows: bool,
     workers: int,
     progress: Progress,
+    language: str = "en",
 ) -> tuple[Intake, tuple[str, ...], Path | None]:
     """`run` without its DataFrames, so that the command need not load pandas when nothing has changed."""
     check_settings(settings)
+    shown_in = Language(language)
     intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, progress=progress)
     if not current_sources(out):
-        clear_report(out)
+        clear_report(out, shown_in)
         return intake, (), None
     estimated = estimate_changed((), settings, out, workers, progress)
     progress("Reporting", 0, 1)
-    return intake, estimated, report(out=out)
+    return intake, estimated, report(language=language, out=out)
