@@ -64,6 +64,8 @@ def _passages(tab: Tab, events: pd.DataFrame) -> pd.DataFrame:
     # A vehicle whose parameters change during the run gets a type of its own, TYPE@VEHICLE.
     mapped = events["type"].isin(list(tab.rule.values.get("class", {})))
     types = events["type"].where(mapped, events["type"].str.replace("@.*", "", regex=True))
+    ours = types.str.extract(r"\.(car|heavy)$")[0]  # as `export --format sumo` names them
+    types = types.where(ours.isna() | types.isin(list(tab.rule.values.get("class", {}))), ours)
     log = events[["row", "time"]].assign(lane=events["id"], rear_time=visits["time"].shift(-1).where(paired & ~jammed))
     log["class"] = tab.translated(types, "class", TYPES)
     return log[entering].set_index("row")
