@@ -70,9 +70,9 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     pairs = pd.concat([of["keyed twice"], headways[headways["left_out_for"] == "too close"]]).sort_index()
     if len(twice := pairs[~pairs["leader"].isin(pairs["passage"])]):
         yield Finding(
-            f"{counted(len(twice), 'vehicle')} in {len(in_queues) + len(twice):,} may be keyed or detected twice: "
-            f"{_rows(twice)}. Their headways are left out, but volumes count them: delete those rows. If vehicles "
-            f"really pass abreast, {_DECLARE}."
+            f"{counted(len(twice), 'vehicle')} in {len(in_queues) + len(twice):,} may be keyed twice, or detected "
+            f"twice: {_rows(twice)}. Their headways are left out, but volumes count them: delete those rows. If "
+            f"vehicles really pass abreast, {_DECLARE}."
         )
     for name in (name for name in ("missed vehicle", "missed or heavy") if len(of[name])):
         plain = in_queues[~np.logical_or.reduce(list(clear_pairs(in_queues, settings).values()))]

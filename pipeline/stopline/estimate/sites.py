@@ -97,8 +97,8 @@ def estimate_sites(
     for group in sorted(found, key=_group_order):
         own = findings.get(group.site, ())
         by_site[group.site] += [(group, with_findings(each, own)) for each in with_preference(found[group])]
-    for own in by_site.values():  # the rows by type come last in their lane, with each parameter's together
-        own.sort(key=lambda row: (_group_order(row[0])[:-1], bool(row[0].vehicle_type), _ORDER[row[1].name]))
+    for rows_of_site in by_site.values():  # the rows by type come last in their lane, with each parameter's together
+        rows_of_site.sort(key=lambda row: (_group_order(row[0])[:-1], bool(row[0].vehicle_type), _ORDER[row[1].name]))
     cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()
     return {
         site: SiteEstimates(

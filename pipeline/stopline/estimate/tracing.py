@@ -33,7 +33,7 @@ class Evidence:
 
     def by_occasion(self, row: Row) -> dict[str, Row]:
         """The same pooled estimate from each recording or day alone. Empty unless several give one."""
-        found = {
+        found: dict[str, Row] = {
             label: vars(estimate)
             for label, estimates in self._alone.items()
             for group, estimate in estimates

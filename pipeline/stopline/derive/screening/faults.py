@@ -24,8 +24,8 @@ _LEAST_DOUBT, _LEAST_KEYED_TWICE = 0.02, 0.01
 _LEAST_CHANGE = 0.02  # in the mean; less is within the error of a usual survey, and not worth resting on a model
 _OFTEN = 1 / 3  # of the queues; what slows so many is a part of the site, and of its capacity
 # The log-likelihood that each fault must gain. The first is the 5% test, since a miss that is overlooked costs more
-# than one that is imagined. Where the queue is inferred, a long headway is more easily its end.
-_MISSED, _MISSED_IF_INFERRED, _BROKEN_OFF = 1.35, 2.5, 5.0
+# than one that is imagined.
+_MISSED, _BROKEN_OFF = 1.35, 5.0
 _LONG_TAIL = 0.5  # and by how much slow drivers must explain the long headways better, to overrule a miss
 
 
@@ -112,7 +112,9 @@ def _faults(
         values = _best_model(sample.thinned(), inferred, lane_free)
         sample, _ = mixture.sample_of(vehicles.queues, ratio, telling, pair)  # a miss may be in the start-up too
         broken, missed = (each[places] for each in mixture.posterior(sample, values))
-        broken *= not inferred or _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
+        broken *= (
+            not inferred or "missed" in values or _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
+        )
     else:
         broken, missed = ended, np.zeros(len(ended))
 
@@ -160,7 +162,7 @@ def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict
     """Faults are added one at a time, the best first, while each gains enough."""
     waiting = [(mixture.ENDED if inferred else mixture.BLOCKED, _BROKEN_OFF)]
     if not lane_free and np.count_nonzero(sample.kinds == mixture.PLAIN) >= _FEWEST:
-        waiting.append((mixture.MISSED, _MISSED_IF_INFERRED if inferred else _MISSED))
+        waiting.append((mixture.MISSED, _MISSED))
     ranges = dict(mixture.QUEUE)
     best = mixture.fit(sample, ranges, {})
     while waiting:
