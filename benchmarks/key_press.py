@@ -19,7 +19,7 @@ from playwright.sync_api import Page, sync_playwright
 from stopline.simulate import Approach, simulate_approach
 from stopline.workflow.coding.rows import COLUMNS, PRESS
 
-ROWS, SECONDS, ROUNDS, PRESSES = 10_000, 7200, 4, 16
+ROWS, SECONDS, PRESSES = 10_000, 7200, 80
 LIMIT = 1.25
 BUSY = Approach(lanes=3, cycle=90, green=60, queue=24, within_lane_motorcycles=0.5, between_lane_motorcycles=0.3)
 # The milliseconds until the page says "Saved" again.
@@ -60,11 +60,13 @@ def main(folder: Path) -> bool:
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
             address = server.stdout.readline().strip()
-            page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-            for sheet in ("empty", "full") * ROUNDS:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            pages = {sheet: browser.new_page() for sheet in ("empty", "full")}
+            for sheet, page in pages.items():
                 page.goto(address.replace("/?", f"/coding/desk?sheet={sheet}.csv&"))
-                page.locator('#desk[aria-busy="false"]').wait_for()
-                for number in range(PRESSES):
+                page.locator('#desk[aria-busy="false"] #progress', has_text="saturation flow").wait_for()
+            for number in range(PRESSES):
+                for sheet, page in pages.items():  # in turn, so that other work on the machine slows both alike
                     for what, took in one_vehicle(page, undo=number % 2 == 1).items():
                         times[what, sheet].append(took)
         finally:
