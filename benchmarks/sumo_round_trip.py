@@ -85,6 +85,8 @@ def errors(junction, site, types, step):
         mixed = site[0] * (1 + SITES[site] * (site[-1] - 1))
         end = (MIXED_CYCLES if SITES[site] else CYCLES) * junction.cycle
         collisions = drive(folder, junction, types, step, end, 0.9 * mixed * junction.cycle / junction.displayed_green)
+        if site[0] > 2.2:  # its second car may take longer than the 4 s that would end an inferred queue
+            (folder / "survey.toml").write_text("[settings]\nqueue_gap = 6\n")
         sheet = named_sheet(folder / "loops.xml")
         (found,) = estimate_sheet(sheet, read_sheet(sheet)).values()
     values = {each.name: each.value for group, each in found.estimates if group.lane is None and each.preferred}
@@ -114,7 +116,7 @@ def beyond():
         (replace(plain, speed_limit=30), 1, Road(1, 30)),
         (replace(plain, speed_limit=80), 1, Road(1, 80)),
         (replace(plain, displayed_green=20), 0.1, Road(0.1)),
-        (turn, 1, Road(1, 27)),
+        (turn, 1, Road(1, 30)),  # the speed that netconvert gives this curve
     ):
         yield ["none", *row(junction, step, Road())]
         yield [f"{road.step_length:g} s, {road.speed_limit:g} km/h", *row(junction, step, road)]
