@@ -22,7 +22,8 @@ from stopline.workflow.folder import SurveyFolder
 from surveys import queues, write
 
 JAPANESE = {"Accept-Language": "fr, ja-JP;q=0.9, en;q=0.8"}
-TERMS = "飽和交通流率 車頭時間 車尾時間 発進損失時間 有効青時間 需要率 大型車混入率 乗用車換算係数 臨界ギャップ 追従ギャップ"
+TERMS = """飽和交通流率 車頭時間 車尾時間 発進損失時間 有効青時間
+需要率 大型車混入率 乗用車換算係数 臨界ギャップ 追従ギャップ"""
 OWN = "Capacity"  # a site that is named like a heading
 
 
@@ -126,7 +127,10 @@ def test_the_japanese_template_is_read_back(cli, tmp_path):
     assert headers[:2] == ["時刻", "種別"] and not any(map(str.isascii, headers[:12]))
     offered = [each.formula1 for each in book["記録"].data_validations.dataValidation if each.type == "list"]
     assert {"青", "乗用車", "大型車", "左折", "はい"} <= set(re.findall(r"\w+", ",".join(offered)))
-    rows = [{"時刻": "0", "種別": "青"}, {"時刻": "3.5", "種別": "大型車", "車線": "1", "進行方向": "左折", "滞留": "はい"}]
+    rows = [
+        {"時刻": "0", "種別": "青"},
+        {"時刻": "3.5", "種別": "大型車", "車線": "1", "進行方向": "左折", "滞留": "はい"},
+    ]
     for number, row in enumerate([*rows, rows[1] | {"時刻": "6", "種別": "乗用車"}], 2):
         for header, cell in row.items():
             book["記録"].cell(number, headers.index(header) + 1, cell)

@@ -11,11 +11,17 @@ from stopline.languages.translator import Translator
             "Critical gap: It rests on 1,175 drivers. About 19 more would bring it within 0.2 s.",
             "臨界ギャップ: 運転者 1,175 人に基づく値です。あと約 19 増やすと、誤差は 0.2 秒以内になります。",
         ),
-        ("No spacing or tail_time: no heavy vehicle is coded.", "車間時間または車尾時間は推定できません: 大型車が記録されていません。"),
+        (
+            "No spacing or tail_time: no heavy vehicle is coded.",
+            "車間時間または車尾時間は推定できません: 大型車が記録されていません。",
+        ),
         ('class "left. Green" is unknown.', "class「left. Green」: 不明な語です。"),
         ("St. Mary has changed since it was calibrated.", "St. Mary は、キャリブレーションの後に変更されています。"),
         ("Heavy vehicles has errors and was not stored.", "Heavy vehicles はエラーがあるため、保存していません。"),
-        ("Red and green were mixed up in some of the cycles. Code more.", "Red and green were mixed up in some of the cycles. さらに記録してください。"),
+        (
+            "Red and green were mixed up in some of the cycles. Code more.",
+            "Red and green were mixed up in some of the cycles. さらに記録してください。",
+        ),
         ("S", "S"),
     ],
 )
@@ -30,7 +36,8 @@ def test_a_surveys_own_name_is_not_taken_for_a_message():
 
 def test_a_page_keeps_its_markup_and_its_users_text():
     kept = '<bdi>Capacity</bdi><td translate="no"><b>car</b></td><option>Red</option><input value="Green">\U00100007'
-    page = f'{kept}<p title="Save">Replace <a href="/Save">Lane</a>?</p><p>Added &lt;b&gt;.csv. Code <code>queued</code>.</p>'
+    page = f'{kept}<p title="Save">Replace <a href="/Save">Lane</a>?</p>'
+    page += "<p>Added &lt;b&gt;.csv. Code <code>queued</code>.</p>"
     assert translate_page(page, "ja") == (
         f'{kept}<p title="保存"><a href="/Save">車線</a> を置き換えますか？</p>'
         "<p>&lt;b&gt;.csv を追加しました。<code>queued</code> を記録してください。</p>"
