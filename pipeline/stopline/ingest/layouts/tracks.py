@@ -32,6 +32,10 @@ _NO_CLASSES = (
     "gives its tracks no class, so any motorcycles or pedestrians count as four-wheelers. In survey.toml, name the "
     'column of classes under [sheets.columns], or set class = "vehicle" under [sheets.defaults].'
 )
+_OWN_CLOCKS = (
+    'holds tracks with no usable time: "{name}" starts again for each track, so they all cross at once. '
+    "Name the recording's own time or frame under [sheets.columns] in survey.toml."
+)
 _SAME_QUEUE_MS = 15_000
 _ROUGH_MS = 2_000  # a longer gap in a track leaves its time too rough for a headway
 
@@ -48,8 +52,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
 def _cut(source: Source) -> list[Table]:
     tab, rule, findings = source.tab, source.tab.rule, source.tab.findings
     assert tab.sheet
-    positions = read_positions(source)
-    paths, gates = order_paths(source, positions), find_gates(tab)
+    positions, gates = read_positions(source), find_gates(tab)
+    paths = order_paths(source, positions, gates)
     point = rule.point or source.format.point
     cut, missed = find_passages(paths, gates, point) if gates else None, None
     try:
@@ -59,6 +63,8 @@ def _cut(source: Source) -> list[Table]:
             findings.add(message, tab.grid.tab, severity="error" if error else "warning")
         if cut.passages.empty:
             return []
+        if doubts.each_has_its_own_clock(cut):
+            raise DataError(_OWN_CLOCKS.format(name=source.name_of("time")))
         cut = describe(cut, point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites)
         missed = find_missed(cut)
         for message in doubts.shadowed_lines(cut):

@@ -17,6 +17,7 @@ _MISSED = {
     "beside": "passes just beyond an end of {line}",
 }
 _AT_ONCE_MS = 500
+_FEWEST_TO_TELL = 5
 _LONG_GAP_MS = 1_000
 _EDGE_OF_VIEW = 8.0  # m from where its track begins
 _CLOSE_BEHIND_MS = 4_000
@@ -42,6 +43,15 @@ def faulty_lines(cut: Cut) -> Iterator[tuple[str, bool]]:
         elif gate.line.kind == "stop" and not gate.line.towards and against > len(motors) / 5:
             message = f"has {against:,} of {len(motors):,} vehicles cross {gate.name} the other way, and not counted."
             yield f"{message} Check its arrow in the picture; set its towards, or draw it across one lane.", False
+
+
+def each_has_its_own_clock(cut: Cut) -> bool:
+    """The tracks of a short clip begin together too, but they do not cross a line on top of each other."""
+    cars = cut.passages[cut.passages["road_user"].isin(FOUR_WHEELERS)]
+    begins = cut.paths.time[cut.paths.first[cars["track"]]]
+    if len(cars) < _FEWEST_TO_TELL or np.mean(begins == begins.min()) < 0.9:
+        return False
+    return bool((cars.groupby(["gate", "recording"])["time"].diff() < _AT_ONCE_MS).mean() > 0.25)
 
 
 def shadowed_lines(cut: Cut) -> Iterator[str]:

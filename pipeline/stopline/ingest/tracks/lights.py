@@ -85,7 +85,7 @@ def _beside(tab: Tab) -> tuple[pd.DataFrame, bool]:
     rule = tab.rule.model_copy(update={"columns": {}, "only": {}, "defaults": {}})
     try:
         for grid in read_grids(tab.companion, rule.model_copy(update={"lines": (), "format": "auto"})):
-            log = Tab(grid, rule, tab.findings, None, serves_another=True)
+            log = Tab(replace(grid, tab=grid.tab or tab.companion.name), rule, tab.findings, None, serves_another=True)
             for header, names in enumerate([] if grid.hidden else log.headers):
                 if set(names) == set(sumo.STATES):
                     return _of_sumo(log, log.frame(header, names)), False

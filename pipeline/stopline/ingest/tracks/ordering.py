@@ -1,6 +1,7 @@
 """Put rows in order, with one track for each road user however the file uses its ids."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,22 +11,49 @@ from stopline.common.wording import counted
 from stopline.ingest.parsing.cells import mapping, word_reader
 from stopline.ingest.parsing.times import Unreadable
 from stopline.ingest.tracks.formats import Source
-from stopline.ingest.tracks.paths import STILL_MS, Paths
+from stopline.ingest.tracks.gates import Gate
+from stopline.ingest.tracks.mending import changes_of_hands, long_steps, sequels, strays
+from stopline.ingest.tracks.paths import Paths
 from stopline.ingest.tracks.positions import Positions
 from stopline.ingest.tracks.scale import find_scale, fitting_lengths
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, fold
 
-_FASTEST = 60.0  # m/s
-_JUMP = 10.0  # m that a point may be out of place
-_SAME_PLACE = 5.0  # m
-_LONGEST_HIDDEN_MS = 15_000
-_LONGEST_HIDDEN_STANDING_MS = 180_000
 _FINEST_STEP_MS, _COARSEST_STEP_MS = 4, 5_000
 _SET_FORMAT = 'Set time_format in survey.toml: "seconds", "milliseconds", or "frames" with fps.'
 
 
-def order_paths(source: Source, positions: Positions) -> Paths:
+@dataclass(frozen=True)
+class _Rows:
+    """What any order of a file's rows needs to become paths."""
+
+    positions: Positions
+    words: pd.Categorical
+    road_users: np.ndarray  # for each word
+    scale: np.ndarray
+    step: float
+
+    def as_paths(self, order: np.ndarray, same: np.ndarray) -> Paths:
+        """`same` says whether each row and the next are of one track."""
+        numbers, breaks = self.positions.numbers, np.flatnonzero(~same)
+        first, last = np.append(0, breaks + 1), np.append(breaks, len(same))
+        track = np.repeat(np.arange(len(first)), last - first + 1)
+        usual = _commonest(track, self.words.codes[order], len(self.words.categories))
+        tracks = pd.DataFrame({"first": first, "last": last, "word": np.asarray(self.words.categories)[usual]})
+        tracks["road_user"] = self.road_users[usual]
+        for name in ("id", "recording"):
+            words = self.positions.words.get(name)
+            tracks[name] = "" if words is None else pd.Series(np.asarray(words[order[first]], object)).fillna("")
+
+        def metres(across: str, along: str) -> tuple[np.ndarray, np.ndarray]:
+            return numbers[across][order] * self.scale[0], numbers[along][order] * self.scale[1]
+
+        box = metres("box_width", "box_height") if "box_width" in numbers else None
+        time, rows = numbers["time"][order], self.positions.rows[order]
+        return Paths(time, *metres("x", "y"), rows, track, tracks, self.scale, self.step, box)
+
+
+def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> Paths:
     words, road_users = _classes(source, positions)
     order, owner = _in_order(source, positions, words)
     time, x, y = (positions.numbers[name][order] for name in ("time", "x", "y"))
@@ -36,29 +64,52 @@ def order_paths(source: Source, positions: Positions) -> Paths:
         )
     step = float(np.median(np.diff(time)[same][:: max(1, len(time) // 20_000)]))
     _check_step(source, positions, step, len(time) / (np.count_nonzero(~same) + 1))
-    codes = words.codes[order]
-    motors = np.isin(road_users, MOTOR_VEHICLES)[codes]
+    motors = np.isin(road_users, MOTOR_VEHICLES)[words.codes[order]]
     scale = find_scale(source, time, x, y, owner, motors, step)
-    paths = _with_tracks(
-        Paths(time, x * scale[0], y * scale[1], positions.rows[order], owner, pd.DataFrame(), scale, step), same
-    )
-    if (reused := _changes_hands(paths)).size:
-        same[reused] = False
-        paths = _with_tracks(paths, same)
+    del time, x, y
+    paths, order = _mended(source, _Rows(positions, words, road_users, scale, step), order, same, gates)
 
-    usual = _commonest(paths.track, codes, len(words.categories))
-    tracks = paths.tracks.assign(word=np.asarray(words.categories)[usual], road_user=road_users[usual], length=np.nan)
-    for name in ("id", "recording"):
-        tracks[name] = (
-            np.asarray(positions.words[name][order[paths.first]].astype(object)) if name in positions.words else ""
-        )
-    tracks["recording"] = tracks["recording"].fillna("")
+    lengths = pd.Series(np.nan, paths.tracks.index)
     if "length" in positions.numbers:
         samples = np.linspace(paths.first, paths.last, 9, axis=1).astype(int)
         lengths = pd.DataFrame(positions.numbers["length"][order[samples]]).median(axis=1)
-        tracks["length"] = fitting_lengths(source, lengths.where(lengths > 0), tracks["road_user"], scale)
-    sizes = [positions.numbers[name][order] for name in ("box_width", "box_height") if name in positions.numbers]
-    return replace(paths, tracks=tracks, box=(sizes[0] * scale[0], sizes[1] * scale[1]) if sizes else None)
+        lengths = fitting_lengths(source, lengths.where(lengths > 0), paths.tracks["road_user"], scale)
+    paths.tracks["length"] = lengths
+    return paths
+
+
+def _mended(
+    source: Source, rows: _Rows, order: np.ndarray, same: np.ndarray, gates: Sequence[Gate]
+) -> tuple[Paths, np.ndarray]:
+    """The paths, and the order of the rows that they keep."""
+    tab, paths = source.tab, rows.as_paths(order, same)
+    steps = long_steps(paths)
+    if len(stray := strays(paths, steps)):
+        message = f"has a place that its track leaps to and back from ({counted(len(stray), 'row')} in all)."
+        row = int(paths.row[stray].min())
+        tab.findings.add(f"{message} Such rows are passed over.", tab.grid.tab, row, severity="warning")
+        order, same = np.delete(order, stray), np.delete(same, stray)
+        paths = rows.as_paths(order, same)
+        steps = long_steps(paths)
+    if len(reused := changes_of_hands(paths, steps)):
+        same[reused] = False
+        paths = rows.as_paths(order, same)
+    if (pairs := sequels(paths, gates)).empty:
+        return paths, order
+
+    ids = paths.tracks["id"].to_numpy()
+    listed = ", ".join(f"{ids[track]} as {ids[sequel]}" for track, sequel in pairs[:3].to_numpy())
+    message = (
+        f"is of a track that breaks off and goes on as another ({len(pairs):,} in all: {listed}"
+        f"{', ...' * (len(pairs) > 3)}). The parts are read as one road user."
+    )
+    tab.findings.add(message, tab.grid.tab, int(paths.row[paths.last[pairs["track"].iat[0]]]), severity="warning")
+    head = np.arange(len(ids))
+    head[pairs["sequel"]] = pairs["track"]
+    while (head[head] != head).any():
+        head = head[head]
+    points = _sorted(head[paths.track], paths.time)
+    return rows.as_paths(order[points], np.diff(head[paths.track[points]]) == 0), order[points]
 
 
 def _classes(source: Source, positions: Positions) -> tuple[pd.Categorical, np.ndarray]:
@@ -92,7 +143,8 @@ def _in_order(source: Source, positions: Positions, classes: pd.Categorical) -> 
         ids = ids * (len(recordings.categories) + 1) + recordings.codes + 1
     if not np.ptp(time):
         raise DataError(
-            f'holds tracks, but "{source.name_of("time")}" is the same in every row, so it has no usable time.'
+            f'holds tracks, but "{source.name_of("time")}" is the same in every row, so it has no usable time. '
+            "Name another column, such as the frame, as time under [sheets.columns] in survey.toml."
         )
     for by_class in (False, True):  # some trackers number each class from 1
         owner = ids * len(classes.categories) + classes.codes if by_class else ids
@@ -137,30 +189,6 @@ def _check_step(source: Source, positions: Positions, step: float, points_a_trac
         raise DataError(f'holds tracks with whole numbers in "{name}", which may be frames or seconds. {_SET_FORMAT}')
     if whole:
         source.tab.findings.warn(f'has whole numbers in "{name}", read as seconds. {_SET_FORMAT}', source.tab.grid.tab)
-
-
-def _with_tracks(paths: Paths, same: np.ndarray) -> Paths:
-    breaks = np.flatnonzero(~same)
-    tracks = pd.DataFrame({"first": np.append(0, breaks + 1), "last": np.append(breaks, len(same))})
-    return replace(paths, track=np.repeat(np.arange(len(tracks)), tracks["last"] - tracks["first"] + 1), tracks=tracks)
-
-
-def _changes_hands(paths: Paths) -> np.ndarray:
-    """The points after which an id belongs to another road user: it jumps, or comes back where it could not be."""
-    gap, squared = np.diff(paths.time), np.diff(paths.x) ** 2 + np.diff(paths.y) ** 2
-    odd = np.flatnonzero((gap > max(1000, 2.5 * paths.step)) | (squared > _JUMP**2))
-    odd = odd[paths.track[odd] == paths.track[odd + 1]]
-    if not len(odd):
-        return odd
-    gap, distance = gap[odd], np.sqrt(squared[odd])
-    dx, dy = paths.heading(odd, odd + 1)
-    before = paths.heading(paths.away(odd, -1, _SAME_PLACE), odd)
-    after = paths.heading(odd + 1, paths.away(odd + 1, 1, _SAME_PLACE))
-    onward = (dx * before[0] + dy * before[1] >= 0) & (dx * after[0] + dy * after[1] >= 0)
-    stood = (paths.last_still(odd) >= paths.earlier(odd, 2 * STILL_MS)) & (distance < 10 * _SAME_PLACE)
-    stayed = (distance < _SAME_PLACE) & (before[0] * after[0] + before[1] * after[1] >= 0)
-    patience = np.where(stood | stayed, _LONGEST_HIDDEN_STANDING_MS, _LONGEST_HIDDEN_MS)
-    return odd[~((onward | stayed) & (gap <= patience) & (distance <= _JUMP + _FASTEST * gap / 1000))]
 
 
 def _commonest(track: np.ndarray, codes: np.ndarray, kinds: int) -> np.ndarray:

@@ -22,6 +22,7 @@ from stopline_schemas.tracks import TRACKS
 
 _MOST_UNREAD = 0.02  # of the rows
 _SAMPLE = 300
+_UNTRACKED = "-1"
 _META_COLUMNS = {"id": "trackid|id", "class": "class"}
 
 
@@ -136,12 +137,17 @@ def _readable(source: Source, positions: Positions, faults: dict[str, tuple[int,
     ids = positions.words["id"]
     lacks = {name: np.isnan(positions.numbers[name]) for name in ("time", "x", "y")}
     lacks["id"] = ids.codes < 0
-    unread = np.logical_or.reduce([*lacks.values()])
+    untracked = np.asarray(ids == _UNTRACKED)
+    if untracked.any():
+        more = f"Rows with that id: {np.count_nonzero(untracked):,} of {len(ids):,}. They are passed over."
+        fault = (int(positions.rows[untracked.argmax()]), _UNTRACKED, "marks what a tracker saw but did not follow.")
+        _report(source, "id", fault, more, error=False)
+    unread = np.logical_or.reduce([untracked, *lacks.values()])
     if "length" in faults:
         _report(source, "length", faults["length"], "It is read as a blank.", error=False)
     if not unread.any():
         return positions
-    empty = lacks["id"] & lacks["x"] & lacks["y"]
+    empty = lacks["id"] & lacks["x"] & lacks["y"] | untracked
     for name, lacking in lacks.items():
         if len(at := np.flatnonzero(lacking & ~empty)):
             fault = faults.get(name, (int(positions.rows[at[0]]), "", "has no value."))

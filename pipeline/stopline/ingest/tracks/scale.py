@@ -36,9 +36,17 @@ def is_degrees(scale: np.ndarray) -> bool:
 
 
 def _usual_speed(time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarray) -> float:
-    """Half of all the way is covered faster than this. The lesser of two steps running is never a jump."""
-    speeds = np.where(np.diff(owner) == 0, np.hypot(np.diff(x), np.diff(y)) * 1000 / np.diff(time).clip(1), 0)
-    speeds = np.sort(np.minimum(speeds[1:], speeds[:-1]))
+    """Half of all the way is covered faster than this.
+
+    Of two steps running and the two as one, the slowest is neither a jump nor a leap to a stray point.
+    """
+
+    def over(steps: int) -> np.ndarray:
+        dt, dx, dy, changed = (own[steps:] - own[:-steps] for own in (time, x, y, owner))
+        return np.where(changed == 0, np.hypot(dx, dy) * 1000 / dt.clip(1), 0)
+
+    singly = over(1)
+    speeds = np.sort(np.minimum.reduce([singly[1:], singly[:-1], over(2)]))
     return float(speeds[np.searchsorted(speeds.cumsum(), speeds.sum() / 2)]) if len(speeds) else 0.0
 
 
