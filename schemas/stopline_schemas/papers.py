@@ -57,7 +57,7 @@ PAPER_TABLES = {
         "site movement period box_reach_share ci_low ci_high n note",
     ),
     "yatake_table_1": _table(
-        "Yatake, Table 1: geometry", "site movement year lanes_coded lane_width turning_radius turning_angle"
+        "Yatake, Table 1: geometry", "site movement year lanes_coded lane_width turning_radius turning_angle note"
     ),
     "yatake_table_2": _table(
         "Yatake, Table 2: traffic",
@@ -98,7 +98,7 @@ PAPER_TABLES = {
     "takagishi_table_1": _table(
         "Takagishi, Table 1: a simulated bicycle's 100 m",
         f"{_FLOWS} travel_time stopped_time alone_time followed_time shoulder_time "
-        "followed_count shoulder_count stop_count following_cars note",
+        "followed_count shoulder_count stop_count following_cars followed_duration note",
         "The flows are the survey's, over all lanes. The model takes every car to go the bicycle's way, and every "
         "pedestrian to walk on its shoulder.",
     ),
@@ -183,6 +183,7 @@ HEADINGS = {
     "shoulder_count": Heading("Times on the shoulder", ".2f"),
     "stop_count": Heading("Stops", ".2f"),
     "following_cars": Heading("Following cars", ".2f"),
+    "followed_duration": Heading("Mean episode (s)", ".1f"),
     "count": Heading("Count", "d"),
     "seconds": Heading("t (s)", "g"),
 }

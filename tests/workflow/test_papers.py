@@ -192,6 +192,16 @@ def test_the_curves_cross_without_lags_and_by_kerb(tables):
     point = tables["aoyama_figure_7_curves"].query("kerb == 'near' and gap == 4")
     assert cells(point, "accepted_below", "rejected_above")[0] == approx((0.3, 0.3))
     assert cells(tables["aoyama_figure_2"], "kerb", "pedestrians", "share") == [("near", 15, 0.5), ("far", 15, 0.5)]
+    assert list(found["warnings"].notna()) == [True, False, False]  # they speak of all ten drivers
+
+
+def test_a_radius_with_no_turn_to_label_is_not_dropped_in_silence(tables, tmp_path):
+    assert tables["yatake_table_1"]["note"].isna().all()
+    calibrated(
+        tmp_path, {"turn.csv": turn_lane().drop(columns="movement"), "survey.toml": FACTS.partition("[sites.old]")[0]}
+    )
+    (note,) = stopline.paper_tables(out=tmp_path / "out")["yatake_table_1"]["note"]
+    assert "no turn is coded" in note
 
 
 def test_a_site_has_only_what_its_data_support(out):
@@ -200,6 +210,8 @@ def test_a_site_has_only_what_its_data_support(out):
     assert {"gap_curves", "aoyama_figure_7", "aoyama_figure_7_by_kerb"} <= set(stopline.figures("crosswalk", out=out))
     with pytest.raises(stopline.DataError, match='Did you mean "road"'):
         stopline.paper_tables("rood", out=out)
+    with pytest.raises(stopline.UsageError, match="names of sites"):
+        stopline.paper_tables(3, out=out)
 
 
 def test_sites_and_years_stand_side_by_side(out):
@@ -238,6 +250,7 @@ def test_the_bicycles_figures_3_and_4():
     assert drawn.get_xdata() @ drawn.get_ydata() == approx(5 * 0.35, rel=0.15)
     longer = dict(stopline.plot(studies, figure=4).axes[0].lines[1].get_xydata())
     assert (longer[10], longer[20]) == approx((0.390, 0.152), abs=0.07)  # Table 4
+    assert stopline.paper_tables(studies[1])["takagishi_table_1"]["followed_duration"][0] == approx(11.0, rel=0.15)
     with pytest.raises(stopline.DataError, match="never followed"):
         stopline.plot(stopline.bicycle(0, 100, replications=1), figure=4)
     with pytest.raises(stopline.UsageError, match="bicycle"):

@@ -32,7 +32,7 @@ _ROAD = "road"  # no table: its row holds the flows of a site that could be Taka
 
 
 def paper_tables(
-    of: str | Iterable[str] | Sequence[BicycleStudy] | None = None,
+    of: str | Iterable[str] | BicycleStudy | Sequence[BicycleStudy] | None = None,
     *,
     calibration: int | None = None,
     out: PathName = DEFAULT_OUT,
@@ -42,7 +42,7 @@ def paper_tables(
     `of` is a site or several; by default every site's latest calibration is used. What `bicycle` returned gives
     Takagishi's tables. A table that the data do not support is absent, and a cell is blank with a `note` of why.
     """
-    given = [] if of is None else [of] if isinstance(of, str) else list(of)
+    given: list[Any] = [] if of is None else [of] if isinstance(of, str) or not isinstance(of, Iterable) else list(of)
     if _are_studies(given):
         return study_tables(given)
     sites = [each for each in given if isinstance(each, str)]

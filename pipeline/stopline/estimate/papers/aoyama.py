@@ -26,8 +26,10 @@ def rows(evidence: Evidence) -> Rows:
             if own.empty:
                 continue
             place = {"movement": t_c["movement"], "stream": t_c["stream"], "kerb": kerb}
-            with_lags = known(evidence.beside(t_c, "critical_gap", "crossing")) if kerb == "all" else None
-            yield "aoyama_figure_7", place | _crossing(evidence, own) | {"with_lags": with_lags} | warnings_of(t_c)
+            cells = _crossing(evidence, own)
+            if kerb == "all":  # the parameter and its warnings are of all the drivers
+                cells |= {"with_lags": known(evidence.beside(t_c, "critical_gap", "crossing"))} | warnings_of(t_c)
+            yield "aoyama_figure_7", place | cells
             yield from (("aoyama_figure_7_curves", place | cells) for cells in _curves(own, evidence.settings.max_gap))
 
 

@@ -23,6 +23,7 @@ _SHARES = [step / 20 for step in range(11)]
 _MEASURES = ("tail_time", "headway")
 _METHODS = (*_MEASURES, "tail_time_first_term", "headway_first_term")  # Yatake's own, whichever the site prefers
 _NO_PCE = "There is no PCE by this method. It needs more heavy vehicles in the queues."
+_NO_TURN = "The site has a turning radius or angle, but no turn is coded. Give its turners a `movement`."
 
 
 def rows(evidence: Evidence) -> Rows:
@@ -40,7 +41,7 @@ def _of_a_movement(evidence: Evidence, heavy: Row) -> Rows:
     used = evidence.used(found or heavy, "pce_heavy", found["method"] if found else "headway")
     if used.empty:
         return
-    yield "yatake_table_1", {"lanes_coded": used["lane"].nunique(), "lane_width": evidence.facts.lane_width}
+    yield "yatake_table_1", _geometry(evidence, used)
     yield "yatake_table_2", {"four_wheelers": _volume(evidence, heavy), "heavy_share": known(heavy)}
     yield from (("yatake_table_3", cells) for cells in _samples(evidence, used))
     yield from (("yatake_figure_1", cells) for cells in _pairs(used))
@@ -57,6 +58,12 @@ def _of_a_movement(evidence: Evidence, heavy: Row) -> Rows:
 def _place(evidence: Evidence, movement: str) -> Cells:
     turn = {"turning_radius": evidence.facts.turning_radius, "turning_angle": evidence.facts.turning_angle}
     return {"movement": movement, **(turn if movement in ("left", "right") else {})}
+
+
+def _geometry(evidence: Evidence, used: pd.DataFrame) -> Cells:
+    facts, turns = evidence.facts, any(row["movement"] in ("left", "right") for row in evidence.parameters)
+    note = _NO_TURN if (facts.turning_radius or facts.turning_angle) and not turns else None
+    return {"lanes_coded": used["lane"].nunique(), "lane_width": facts.lane_width, "note": note}
 
 
 def _volume(evidence: Evidence, heavy: Row) -> float | None:
