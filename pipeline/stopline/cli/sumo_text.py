@@ -37,7 +37,7 @@ def _print_site(made: SiteTypes) -> None:
     print_table(["", "Unit", "Measured", *columns, ""], lines, "<<>" + ">" * len(steps), indent="  ")
     if site.heavy_share:
         say(f"Heavy vehicles are {site.heavy_share.value:.0%} of the distribution.", indent="  ")
-    for note in site.notes:
+    for note in made.notes:
         say(note, indent="  ")
     say()
 
@@ -74,7 +74,8 @@ def _as_json(written: SumoExport) -> dict[str, Any]:
             "heavy_share": each.site.heavy_share.value if each.site.heavy_share else 0.0,
             "runs": each.tuned.runs,
             "parameters": list(_comparison(each)),
-            "notes": each.site.notes,
+            "more_green": [{"step_length": step, "value": more} for step, more in each.more_green.items()],
+            "notes": each.notes,
         }
         for each in written.sites
     ]

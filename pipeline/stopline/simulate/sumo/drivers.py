@@ -22,6 +22,7 @@ OLDEST_SUMO = "1.23"  # earlier ones have no maxAccelProfile for cars
 _CAR = {"length": 4.5, "minGap": 2.0, "accel": 2.6, "decel": 4.5}
 _TRUCK = {"length": 10.0, "minGap": 2.5, "accel": 2.0, "decel": 4.0}
 _MOST_APPARENT_DECEL = 8.0  # m/s2; it puts the least headway at about 40 km/h
+_EMERGENCY_DECEL = 9.0  # m/s2, as SUMO's cars have; its trucks' 7 may lie under apparentDecel, and SUMO then warns
 # Acceleration fades just under 40 km/h, so a queue crosses the line at about that speed under any higher limit.
 _FADE, _FADED_ACCEL = (9.0, 10.5), 0.5  # m/s, and m/s2
 _SPEED_AT_THE_LINE = 11.3  # m/s, where the limit allows it
@@ -78,6 +79,11 @@ def within_reach(targets: Mapping[str, float], road: Road) -> dict[str, float]:
     return {"saturation_headway": headway, "startup_lost_time": lost_time} | pce
 
 
+def end_gain(mean_headway: float, step_length: float) -> float:
+    """Fitted. The mean time from yellow to a standing queue's last vehicle. SUMO's drivers stop whenever they can."""
+    return 1.7 - 0.85 * mean_headway - 1.5 * step_length
+
+
 def _spacing_time(road: Road) -> float:
     return _SPACING_WEIGHT * (_CAR["length"] + _CAR["minGap"]) / road.speed_at_the_line
 
@@ -117,6 +123,7 @@ def _attributes(class_: str, body: Mapping[str, float], tau: float, apparent_dec
         **{name: _text(value) for name, value in body.items()},
         "tau": _text(tau),
         "apparentDecel": _text(apparent_decel),
+        "emergencyDecel": _text(_EMERGENCY_DECEL),
         "speedTable": _text(0, ramp * accel / _CAR["accel"], *_FADE, 100),
         "maxAccelProfile": _text(_first_share(ramp) * accel, accel, accel, _FADED_ACCEL, _FADED_ACCEL),
         "jmStoplineGap": _text(_STOP_LINE_GAP),

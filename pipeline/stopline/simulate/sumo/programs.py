@@ -22,8 +22,11 @@ class Sumo:
     sumo: str
     netconvert: str
 
-    def version(self) -> str:
+    def version(self, oldest: str) -> str:
+        """One before `oldest` is refused."""
         found = re.search(r"\d+\.\d+(\.\d+)?", run(self.sumo, Path(), "--version"))
+        if found and [*map(int, found[0].split("."))] < [*map(int, oldest.split("."))]:
+            raise SumoError(f"{self.sumo} is version {found[0]}, and the types need {oldest} or later")
         return found[0] if found else "of unknown version"
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from stopline.common.errors import DataError, UsageError, writing_to
 from stopline.common.version import __version__
 from stopline.common.wording import counted, rounded
-from stopline.simulate.sumo.drivers import LONGEST_STEP, OLDEST_SUMO, Road, vehicle_types, within_reach
+from stopline.simulate.sumo.drivers import LONGEST_STEP, OLDEST_SUMO, Road, end_gain, vehicle_types, within_reach
 from stopline.simulate.sumo.programs import SumoError, find_sumo
 from stopline.simulate.sumo.type_file import Fleet, identifiers, type_file
 from stopline.store import connection, queries
@@ -18,7 +18,12 @@ from stopline_schemas.parameters import PARAMETERS
 
 FILE_NAME = "vtypes.add.xml"
 _STEPS, _SPEED_LIMITS = (0.05, LONGEST_STEP), (15, 100)
-_NO_SUMO = 'SUMO was not found. To tune them, run `pip install "stopline[sumo]"`, or set SUMO_HOME, and export again.'
+_FLOW_WITHIN = 0.03  # at any step that the types are said to hold for
+_INSTALL = (
+    'install the extra stopline[sumo]: `pip install ".[sumo]"` in the clone, or `pip install eclipse-sumo` in the '
+    "environment that holds Stopline"
+)
+_NO_SUMO = f"SUMO was not found. To tune them, set SUMO_HOME, or {_INSTALL}. Then export again."
 # From benchmarks/sumo_round_trip.py.
 _UNTUNED = (
     "The types are untuned: they come from formulas, and have not been simulated. At 40 to 60 km/h, expect the "
@@ -32,6 +37,8 @@ class SiteTypes:
     id: str  # of its distribution
     tuned: Tuned  # with no runs if it is not
     missed: dict[str, str]  # each target that is not reached, and why
+    more_green: dict[float, float]  # s by step length, that make up for SUMO's smaller end gain
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ def export_types(
         path.parent.mkdir(parents=True, exist_ok=True)
     version, tunings, untuned = _tunings(sites, road, progress)
     made = [
-        SiteTypes(each, id_, tuned, dict(_missed(each, tuned, road)))
+        _site_types(each, id_, tuned, road)
         for each, id_, tuned in zip(sites, identifiers([each.name for each in sites]), tunings, strict=True)
     ]
     heading = [
@@ -88,6 +95,24 @@ def conditions(road: Road) -> str:
     return f"{step} and a speed limit near {road.speed_limit:g} km/h"
 
 
+def _site_types(site: Site, id_: str, tuned: Tuned, road: Road) -> SiteTypes:
+    steps = sorted(road.steps, reverse=True)
+    more_green = {step: site.end_gain.value - end_gain(site.mean_headway, step) for step in steps}
+    amounts = ", ".join(f"{more:+z.1f} s at a step of {step:g} s" for step, more in more_green.items())
+    gain = f"{site.end_gain.value:z.1f} s{' (assumed)' * (site.end_gain.ci_low is None)}"
+    notes = [
+        f"Its end gain, {gain}, is not reproduced, for SUMO's drivers stop at yellow whenever they can. To match its "
+        f"capacity, change each green in SUMO by about {amounts}, and keep the cycle."
+    ]
+    if site.movement in ("left", "right") and road.speed_limit == Road.speed_limit:
+        notes.append(
+            f"It is a {site.movement} turn, but the types are made for a straight road. SUMO slows vehicles on a "
+            "curve, which lengthens the headway again. Give the turn's speed in your network as --speed-limit."
+        )
+    missed = dict(_missed_at_other_steps(site, tuned, road)) | dict(_missed(site, tuned, road))
+    return SiteTypes(site, id_, tuned, missed, more_green, [*notes, *site.notes])
+
+
 def _road(step_length: float | None, speed_limit: float | None) -> Road:
     if step_length is not None and not _STEPS[0] <= step_length <= _STEPS[1]:
         raise UsageError(f"The step length must be from {_STEPS[0]:g} to {_STEPS[1]:g} s, not {step_length:g}.")
@@ -103,14 +128,14 @@ def _tunings(sites: list[Site], road: Road, progress: Progress) -> tuple[str | N
     why_not = _NO_SUMO
     if sumo := find_sumo():
         try:
-            version, tunings = sumo.version(), []
+            version, tunings = sumo.version(OLDEST_SUMO), []
             for done, (site, targets) in enumerate(zip(sites, aims, strict=True)):
                 progress("Tuning in SUMO", done, len(sites))
                 share = site.heavy_share.value if site.heavy_share else 0
                 tunings.append(tune(sumo, targets, share, site.first_saturated_position, road))
             return version, tunings, []
         except SumoError as error:
-            why_not = f'SUMO could not tune them. {error} (`pip install "stopline[sumo]"` gives a SUMO that can.)'
+            why_not = f"SUMO could not tune them. {str(error).rstrip('.')}. For a SUMO that can, {_INSTALL}."
     return None, [Tuned(vehicle_types(targets, road), {}, 0) for targets in aims], [_UNTUNED, why_not]
 
 
@@ -123,6 +148,15 @@ def _missed(site: Site, tuned: Tuned, road: Road) -> Iterator[tuple[str, str]]:
             nearest = f"{'' if tuned.runs else 'about '}{_amount(name, reached[name])}"
             text = f"{PARAMETERS[name].label}: {_amount(name, target)} cannot be reached; the types give {nearest}."
             yield name, f"{text} {_cause(name, reached[name] > target, road)}".strip()
+
+
+def _missed_at_other_steps(site: Site, tuned: Tuned, road: Road) -> Iterator[tuple[str, str]]:
+    target = site.targets["saturation_headway"].value
+    errors = {step: target / values["saturation_headway"] - 1 for step, values in tuned.simulated.items()}
+    step = max(errors, key=lambda step: abs(errors[step]), default=road.steps[0])
+    if step != road.steps[0] and abs(errors[step]) > _FLOW_WITHIN:
+        text = f"At a step of {step:g} s, the saturation flow is out by {errors[step]:+.1%}."
+        yield "saturation_headway", f"{text} Give your simulation's step as --step-length."
 
 
 def _cause(name: str, too_high: bool, road: Road) -> str:
@@ -158,7 +192,7 @@ def _fleet(made: SiteTypes) -> Fleet:
         + " The other attributes are Stopline's choices, and were not measured."
     )
     title = f"{site.name}: calibration {site.calibration}{movement}, {how}."
-    return Fleet(made.id, tuned.types, shares, [title, *facts, *made.missed.values(), *site.notes])
+    return Fleet(made.id, tuned.types, shares, [title, *facts, *made.missed.values(), *made.notes])
 
 
 def _sourced(name: str, target: Target) -> str:

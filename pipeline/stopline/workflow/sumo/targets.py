@@ -12,7 +12,11 @@ from stopline_schemas.settings import Settings
 
 Row = dict[str, Any]
 
-_ASSUMED = {"startup_lost_time": (2.0, "the HCM's value"), "pce_heavy": (1.7, "the 1984 Japanese manual's value")}
+_ASSUMED = {
+    "startup_lost_time": (2.0, "the HCM's value"),
+    "end_gain": (2.0, "the HCM's value"),
+    "pce_heavy": (1.7, "the 1984 Japanese manual's value"),
+}
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,15 @@ class Site:
     movement: str | None
     targets: dict[str, Target]
     heavy_share: Target | None
+    end_gain: Target  # which no type reproduces
     first_saturated_position: int
     notes: tuple[str, ...]
+
+    @property
+    def mean_headway(self) -> float:
+        """Of cars and heavy vehicles together."""
+        more = self.heavy_share.value * (self.targets["pce_heavy"].value - 1) if self.heavy_share else 0
+        return self.targets["saturation_headway"].value * (1 + more)
 
 
 def sites_of(db: connection.Connection, numbers: list[int]) -> tuple[list[Site], dict[str, str]]:
@@ -74,7 +85,7 @@ def _site(made: Row, rows: list[Row]) -> Site:
     share = known.get("heavy_share")
     mixed = share is not None and share["value"] > 0 and headway["unit"] != "s/veh"
     names = ["saturation_headway", "startup_lost_time", *["pce_heavy"] * mixed]
-    targets = {name: _measured(known[name]) if name in known else _assumed(name, own.get(name)) for name in names}
+    targets = {name: _target(name, own.get(name)) for name in names}
     notes = [
         f"{PARAMETERS[name].label}: {rounded(name, targets[name].value)} is {targets[name].source}."
         for name in names
@@ -84,7 +95,10 @@ def _site(made: Row, rows: list[Row]) -> Site:
     notes += warnings_by_text(known[name] for name in names if name in known)
     position = json.loads(made["settings"]).get("first_saturated_position", Settings().first_saturated_position)
     heavy_share = _measured(share) if share and mixed else None
-    return Site(made["site"], made["calibration"], headway["movement"], targets, heavy_share, position, tuple(notes))
+    gain = _target("end_gain", next((row for row in rows if row["name"] == "end_gain"), None))  # it has no movement
+    return Site(
+        made["site"], made["calibration"], headway["movement"], targets, heavy_share, gain, position, tuple(notes)
+    )
 
 
 def _measured(row: Row) -> Target:
@@ -92,7 +106,9 @@ def _measured(row: Row) -> Target:
     return Target(row["value"], source, row["ci_low"], row["ci_high"])
 
 
-def _assumed(name: str, row: Row | None) -> Target:
+def _target(name: str, row: Row | None) -> Target:
+    if row and not undetermined(row):
+        return _measured(row)
     value, source = _ASSUMED[name]
     why = f"the survey's is not determined ({undetermined(row)})" if row else "the survey gave none"
     return Target(value, f"assumed ({source}), as {why}")
@@ -104,11 +120,6 @@ def _limits(headway: Row, headways: list[Row], own: dict[str, Row]) -> Iterator[
         yield "Its vehicles are unclassified, so the car stands for them all, heavy ones too."
     elif "heavy_share" in own and undetermined(own["heavy_share"]):
         yield f"{label_of(own['heavy_share'])} is not determined, so there are only cars. Code more cycles."
-    if headway["movement"] in ("left", "right"):
-        yield (
-            f"It is a {headway['movement']} turn, but the types are made for a straight road. SUMO slows vehicles on a "
-            "curve, which lengthens the headway again. Give the turn's speed in your network as --speed-limit."
-        )
     for other in headways:
         if other is not headway:
             yield f"The headway of its {other['movement']} movement, {other['value']:.2f} s, is not reproduced."
