@@ -45,7 +45,8 @@ def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
         return f'does not have the columns of format = "{tab.rule.format}". Check survey.toml.', True
     message = f"has no column for {missing}; row {header + 1} reads {_cells(head[header])}."
     if headless:
-        return f"{message} It seems to have no header. Add a row that names the columns.", looks_like_data
+        remedy = "Add a row that names the columns; or for tracks, number them under [sheets.columns] in survey.toml."
+        return f"{message} It seems to have no header. {remedy}", looks_like_data
     if entry := propose(file, head[header], body, found):
         return f"{message} Check this, and paste it into survey.toml:\n{entry}", looks_like_data
     remedy = "No column looks like passage times. If one is, name it under [sheets.columns] in survey.toml."

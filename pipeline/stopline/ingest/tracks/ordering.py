@@ -56,17 +56,20 @@ class _Rows:
 def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> Paths:
     words, road_users = _classes(source, positions)
     order, owner = _in_order(source, positions, words)
-    time, x, y = (positions.numbers[name][order] for name in ("time", "x", "y"))
+    time, x, y = (positions.numbers[name] for name in ("time", "x", "y"))
     same = owner[1:] == owner[:-1]
     if not same.any():
         raise DataError(
             f'has one row for each id in "{source.name_of("id")}", so it holds no tracks. Check survey.toml.'
         )
-    step = float(np.median(np.diff(time)[same][:: max(1, len(time) // 20_000)]))
-    _check_step(source, positions, step, len(time) / (np.count_nonzero(~same) + 1))
-    motors = np.isin(road_users, MOTOR_VEHICLES)[words.codes[order]]
-    scale = find_scale(source, time, x, y, owner, motors, step)
-    del time, x, y
+    at = np.flatnonzero(same)[:: max(1, len(order) // 20_000)]
+    step = float(np.median(time[order[at + 1]] - time[order[at]]))
+    points_a_track = len(order) / (np.count_nonzero(~same) + 1)
+    _check_step(source, positions, step, points_a_track)
+    at = np.arange(0, len(order), max(1, min(round(1000 / step), int(points_a_track) // 4)))  # about a second apart
+    if (motors := np.isin(road_users, MOTOR_VEHICLES)[words.codes[order[at]]]).any():
+        at = at[motors]
+    scale = find_scale(source, time[order[at]], x[order[at]], y[order[at]], owner[at])
     paths, order = _mended(source, _Rows(positions, words, road_users, scale, step), order, same, gates)
 
     lengths = pd.Series(np.nan, paths.tracks.index)

@@ -13,16 +13,11 @@ _SLOWEST_AND_FASTEST = (3.0, 20.0)  # usual speeds that are taken for metres a s
 _LIKELY_LENGTHS = (0.8, 25.0)  # m, allowing for a scale that is only guessed
 
 
-def find_scale(
-    source: Source, time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarray, motors: np.ndarray, step: float
-) -> np.ndarray:
-    """Metres in a unit of x, and of y."""
-    points_a_track = len(time) // (int(np.count_nonzero(np.diff(owner))) + 1)
-    at = np.arange(0, len(time), max(1, min(round(1000 / step), points_a_track // 4)))  # about a second apart
-    at = at[motors[at]] if motors[at].any() else at
-    speed = _usual_speed(time[at], x[at], y[at], owner[at])
+def find_scale(source: Source, time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """Metres in a unit of x, and of y, from a sample of the points in order."""
+    speed = _usual_speed(time, x, y, owner)
     if 0 < speed < 100 / DEGREE and np.abs(x).max() <= 180 and np.abs(y).max() <= 180:
-        latitude = np.median(y[at] if np.abs(y).max() <= 90 else x[at])
+        latitude = np.median(y if np.abs(y).max() <= 90 else x)
         scale = DEGREE * np.array([np.cos(np.radians(latitude)), 1])
         return scale if np.abs(y).max() <= 90 else scale[::-1]
     if source.format.unit in _METRES:
