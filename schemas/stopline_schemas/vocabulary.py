@@ -9,6 +9,7 @@ FOUR_WHEELERS = ("car", "heavy", "vehicle")
 MOTOR_VEHICLES = (*FOUR_WHEELERS, "motorcycle")
 ROAD_USERS = (*MOTOR_VEHICLES, "bicycle", "pedestrian")
 SIGNALS = ("green", "yellow", "red")
+UNSEEN = "its onset was not seen"  # in `exclude`, of a colour that began at some unknown time before its row
 
 # Each maps a code to its aliases, which "|" separates.
 OWN_WORDS = {

@@ -63,7 +63,7 @@ def find_periods(
 
 def _whole_cycles(greens: Greens, timing: Timing, recording_of: Numbers) -> Iterator[tuple[int, Times]]:
     """At a signal, traffic is counted from a green to the end of the last whole cycle, by the lane with most greens."""
-    slots = np.flatnonzero(greens.has_green)
+    slots = np.flatnonzero(greens.has_green & ~timing.unseen)
     slots = slots[np.argsort(recording_of[slots], kind="stable")]
     for own in np.split(slots, np.flatnonzero(np.diff(recording_of[slots])) + 1) if len(slots) else ():
         lanes, sizes = np.unique(greens.lane[own], return_counts=True)

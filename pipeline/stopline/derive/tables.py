@@ -63,7 +63,7 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
     stretches = find_stretches(line, four_wheelers, faults, traffic, cyclists, lanes, settings)
     four_wheelers = without(four_wheelers, faults)
     starts = starts_of_greens(line, four_wheelers.vehicles)
-    timing = time_greens(greens, settings)
+    timing = time_greens(greens, stored.passages, settings)
     periods = find_periods(traffic, greens, timing, lanes, places.site_of_recordings, settings)
     in_line = was_in_line(four_wheelers.vehicles, settings)
     riders = Line.taken_from(line, lanes.by_regression[line.lane])

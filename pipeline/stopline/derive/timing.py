@@ -1,14 +1,17 @@
 """How long each cycle and each green lasted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from stopline.derive.arrays import Columns, Mask, Numbers, Times
 from stopline.derive.database import milliseconds
 from stopline.derive.greens import Greens
 from stopline_schemas.settings import Settings
+from stopline_schemas.vocabulary import UNSEEN
 
 _JITTER = 3000  # ms by which the times of a fixed plan may differ when people code them
 _AT_THE_LONGEST = 1000  # ms
@@ -21,13 +24,16 @@ class Timing(Columns):
     cycle_length: Times  # to the next green; blank if that is not the next cycle's
     displayed_green: Times  # blank if its end is not coded
     cut_short: Mask  # the signal may have ended it because its queue had gone
+    unseen: Mask  # it was already showing when it was first seen, so nothing is timed from it or to it
 
 
-def time_greens(greens: Greens, settings: Settings) -> Timing:
+def time_greens(greens: Greens, passages: pa.Table, settings: Settings) -> Timing:
+    unseen = np.isin(greens.passage, passages["passage"].filter(pc.equal(passages["exclude"], UNSEEN)).to_numpy())
+    greens = replace(greens, green=np.where(unseen, np.nan, greens.green))
     shown = displayed_green(greens, settings)
     varies = _spread(shown, greens.lane) > _JITTER
     longest = of_lane(shown, greens.lane, "max")
-    return Timing(cycle_length(greens, varies, settings), shown, varies & (shown < longest - _AT_THE_LONGEST))
+    return Timing(cycle_length(greens, varies, settings), shown, varies & (shown < longest - _AT_THE_LONGEST), unseen)
 
 
 def displayed_green(greens: Greens, settings: Settings) -> Times:

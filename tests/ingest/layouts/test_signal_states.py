@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import stopline
 from drives import LANE_1, LANE_2, cut, passing, signals
 from readings import read, said
+from surveys import write
 
 TIMES = np.arange(150) / 10
 CHANGES = [(2, "green"), (8, "yellow"), (11, "red")]
@@ -85,3 +87,16 @@ def test_a_plain_log_beside_tracks_in_milliseconds(tmp_path, unit):
     track = passing(1, 7).assign(time=lambda own: own["time"] * 1000)
     keys = 'signals = "lights.csv"\ntime_format = "milliseconds"'
     assert signals(cut(tmp_path, track, keys=keys, files={"lights.csv": log}), "1") == CHANGES
+
+
+def test_nothing_is_timed_from_a_green_whose_onset_was_not_seen(tmp_path):
+    """The cycle is 60 s with 30 s of green. The log begins 20 s into one green, and is silent as the fifth begins."""
+    steps = [time for time in range(20, 500) if not 235 < time < 250]
+    states = [f"{time},{'G' if time % 60 < 30 else 'Y' if time % 60 < 33 else 'R'}" for time in steps]
+    cars = [f"{green + 2 * place},car" for green in range(60, 480, 60) for place in range(1, 11)]
+    files = {"lights.csv": "\n".join(["time,state", *states]), "cars.csv": "\n".join(["time,class", *cars])}
+    write(tmp_path, files | {"survey.toml": '[[sheets]]\nsite = "a"\nrecording = "one"\n'})
+    assert stopline.ingest(tmp_path, out=tmp_path / "out").ok
+    found = stopline.calibrate(out=tmp_path / "out").parameters
+    for name, truth in (("cycle", 60), ("displayed_green", 30)):
+        assert set(found["value"][found["name"] == name]) == {truth}

@@ -41,3 +41,18 @@ def test_no_headway_is_measured_across_a_missed_vehicle(tmp_path):
     assert stopline.ingest(tmp_path, out=tmp_path / "out").ok
     found = stopline.calibrate(out=tmp_path / "out").parameters.query("name == 'saturation_flow'")
     assert found["value"].tolist() == approx([1800] * len(found)) and len(found)
+
+
+def test_a_mark_is_no_fault_of_a_detector_and_adds_no_cycle(tmp_path):
+    """Five vehicles a minute are 300 an hour. One more breaks off in the red before the first green."""
+    tracks = [queueing("lost", -3, 20, 31).query("time < 25")]
+    for green in range(30, 1200, 60):
+        tracks += [queueing(f"{green}-{at}", -10 - 7 * at, green - 9 + at, green + 1 + 1.3 * at) for at in range(5)]
+    tracks.append(queueing("lost too", -3, 620, 631).query("time < 625"))
+    reading = cut(tmp_path, *tracks, keys="signal = { first_green = 30, cycle = 60, green = 25 }")
+    marks = reading.passages[reading.passages["class"] == "ignore"]
+    assert len(marks) == 2 and (marks["row"] > 0).all()  # row 0 is how a detector's fault is marked
+    assert stopline.ingest(tmp_path, out=tmp_path / "out").ok
+    found = stopline.calibrate(out=tmp_path / "out").parameters.query("name == 'volume'")
+    assert found["value"].tolist() == approx([300] * len(found)) and len(found)
+    assert stopline.observations("a", out=tmp_path / "out").counts["left_out_for"].isna().all()

@@ -13,10 +13,9 @@ from stopline.ingest.checks.across_rows import LANE, SHORTEST_CYCLE_MS, Fault
 from stopline.ingest.parsing.frames import fill, group_numbers
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
-from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS
+from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS, UNSEEN
 
 STANDING_MS = 3_000  # a vehicle that covers the line for longer is not driving over it
-UNSEEN = "its onset was not seen"
 _LONGEST_STEP_MS = 10_000
 _COARSE_STEP_MS = 500
 _OWN_RECORDING = "If another video or day starts there, give each stretch its own recording."

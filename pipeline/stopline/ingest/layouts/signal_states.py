@@ -7,7 +7,7 @@ import pandas as pd
 
 from stopline.common.clock import DAY, past_midnight
 from stopline.common.errors import DataError
-from stopline.ingest.checks.signals import UNSEEN, warn_of_coarse_step
+from stopline.ingest.checks.signals import warn_of_coarse_step
 from stopline.ingest.files.grid import letter
 from stopline.ingest.layouts.tab import Tab, find_columns
 from stopline.ingest.parsing.cells import label, mapping, parse_times, word_reader
@@ -17,7 +17,7 @@ from stopline.ingest.parsing.times import Notation, Unreadable
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.signal_states import STATES
-from stopline_schemas.vocabulary import CLASSES, ROAD_USERS, SIGNALS, fold, lookup
+from stopline_schemas.vocabulary import CLASSES, ROAD_USERS, SIGNALS, UNSEEN, fold, lookup
 
 MILLISECONDS = Notation("milliseconds", decimal=".")
 _WORDS = lookup({name: f"{CLASSES.get(name, '')}|{words}" for name, words in STATES.items()})

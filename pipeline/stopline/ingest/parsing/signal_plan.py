@@ -30,7 +30,8 @@ def planned_signals(part: Part) -> Part:
         raise DataError(f'has first_green "{plan.first_green}" in survey.toml, which {error}') from None
     changes = np.array([0, plan.green, plan.green + plan.yellow]) * 1000
     frames = [blank_rows(PASSAGES, 0).drop(columns="tab")]
-    spans = part.rows.groupby(["site", "recording"], observed=True)["time"].agg(["min", "max"]).dropna()
+    traffic = part.rows[~holds(part.rows["class"], "ignore")]  # a mark in the red before the first green adds no cycle
+    spans = traffic.groupby(["site", "recording"], observed=True)["time"].agg(["min", "max"]).dropna()
     for (site, recording), first, last in spans.itertuples():
         onset = _near(written, plan.first_green, first, last, "clock" in part.kinds)
         start, end = (int((time - onset) // (plan.cycle * 1000)) for time in (first, last))
