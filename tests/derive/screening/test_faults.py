@@ -135,3 +135,9 @@ def test_many_quick_second_presses_are_each_named_as_such(tmp_path):
     again = log[log.index % 13 == 7].assign(time=lambda rows: rows["time"] + np.linspace(0.1, 0.4, 30))
     said = [each.message for each in problems(tmp_path, {"north.csv": pd.concat([log, again])})]
     assert [("a double key press?" in text) for text in said] == [True] * 15
+
+
+def test_a_simulators_even_queue_has_not_ended(tmp_path):
+    """Like SUMO's, these headways creep up to a constant. The saturated ones average (1.88 + 1.93 + 8 x 2.03) / 10."""
+    best, *_ = found(tmp_path, queues([[2.1, 1.83, 1.88, 1.93, *[2.03] * 8]] * 40))
+    assert (best["value"], best["n"]) == (approx(2.005), 400)

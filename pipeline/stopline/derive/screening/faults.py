@@ -112,6 +112,7 @@ def _faults(
         values = _best_model(sample.thinned(), inferred, lane_free)
         sample, _ = mixture.sample_of(vehicles.queues, ratio, telling, pair)  # a miss may be in the start-up too
         broken, missed = (each[places] for each in mixture.posterior(sample, values))
+        broken *= not _like_a_queue(ratio[telling & (broken > LIKELY)])
         broken *= (
             not inferred or "missed" in values or _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
         )
@@ -181,6 +182,11 @@ def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict
         if mixture.fit(sample, ranges, best.values, long_tail=True).log_likelihood > best.log_likelihood + _LONG_TAIL:
             return mixture.fit(sample, ranges, best.values).values
     return best.values
+
+
+def _like_a_queue(ratio: Times) -> bool:
+    """A simulator's headways are more even than the model's queue may be, so the break's gamma may fit them better."""
+    return bool(len(ratio) and np.mean((ratio - 1) ** 2) < mixture.QUEUE["spread"][0] ** 2)
 
 
 def _moves_the_mean(ratio: Times, ended: Mask, rows: Mask) -> bool:
