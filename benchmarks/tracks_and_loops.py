@@ -1,4 +1,4 @@
-"""Tracks against loops in the same SUMO run. Prints the tables of docs/tracks.md.
+"""Tracks against loops in the same SUMO run. Prints tables for docs/validation.md.
 
 Usage: python benchmarks/tracks_and_loops.py FOLDER [JUNCTION...]
 

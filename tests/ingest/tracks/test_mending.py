@@ -77,6 +77,12 @@ def test_one_who_fades_into_the_distance_is_not_the_next_who_comes(tmp_path):
     assert "as another" not in said(cut(tmp_path, leaves, comes))
 
 
+def test_two_who_cross_on_foot_are_not_joined_at_the_kerb(tmp_path):
+    there = drive("a", (0, -5), (8, 5), (14, 5, 8), kind="pedestrian")
+    back = drive("b", (14.5, 5, 8.5), (19, 5, 14), (30, 12, 0), (44, -5), kind="pedestrian")
+    assert passages(cut(tmp_path, there, back), "class") == ["pedestrian"] * 2
+
+
 def test_what_was_seen_but_not_followed_is_no_vehicle(tmp_path):
     reading = cut(tmp_path, passing(1, 5), passing(-1, 7))
     assert passages(reading, "time") == [5]

@@ -82,12 +82,12 @@ def sequels(paths: Paths, gates: Sequence[Gate]) -> pd.DataFrame:
 
 
 def _in_turn(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
-    """Each track, with each of its recording and kind that begins soon after it ends."""
+    """Each track, with each of its recording and kind that begins soon after it ends. People walk too close to tell."""
     kinds = paths.tracks["road_user"].mask(paths.are(*FOUR_WHEELERS), "vehicle")
     groups = paths.tracks.groupby(["recording", kinds]).ngroup().to_numpy()
     begins, ends = paths.time[paths.first], paths.time[paths.last]
     apart = groups * (ends.max() - begins.min() + 2 * _LONGEST_HIDDEN_STANDING_MS)  # a clock for each group
-    tracks = np.flatnonzero(ends - begins >= _SHORTEST_PART_MS)
+    tracks = np.flatnonzero((ends - begins >= _SHORTEST_PART_MS) & ~paths.are("pedestrian"))
     begins, ends = begins + apart, ends + apart
     tracks = tracks[np.argsort(begins[tracks])]
     patience = np.where(_stood(paths, paths.last[tracks]), _LONGEST_HIDDEN_STANDING_MS, _LONGEST_UNNAMED_MS)
