@@ -51,6 +51,21 @@ def test_each_message_is_recognised_with_its_numbers_in_their_places(language):
     assert wrong == []
 
 
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_each_message_is_recognised_after_a_heading_and_around_a_users_text(language):
+    """The text is full of the words and marks that join messages. It must come through as it is."""
+    own, translator, wrong = "Red and green, in lane 2 of north.csv", Translator(language), []
+    heading = translator.text("Saturation flow")
+    for english, said in entries(language).items():
+        is_wordy = len(re.findall("[A-Za-z]+", PLACEHOLDER.sub("", english))) >= 4
+        if is_wordy and len(re.findall(r"\{\d\}", english)) == 1 and ":t}" not in said:
+            shown = PLACEHOLDER.sub(lambda at: "71" if at[2] else own, english)
+            found = translator.text(f"Saturation flow: {shown}")
+            is_right = found.startswith(heading) and found.count(own) == shown.count(own) and shown not in found
+            wrong += [found] * (not is_right)
+    assert wrong == []
+
+
 def test_a_modules_messages_are_its_sentences():
     source = '''
 """A docstring is not shown."""
@@ -60,6 +75,7 @@ def warn(n, site, few):
     if "only looked for" in site:
         return f"{LEAD} {counted(n, 'cycle')}{', which is thin' if few else ''}. Visit {site} for {n:.0f} s."
     return site + " across the road" * few
+FAULTS = {"is a plain number. Mend it.": [], "key word": 1}
 '''
     assert found(texts_of_module(source, {})) == {
         "It rests on",
@@ -67,6 +83,8 @@ def warn(n, site, few):
         "It rests on {0:n} cycle(s), which is thin",
         "Visit {0} for {1:n} s",
         "{0} across the road",
+        "is a plain number",
+        "Mend it",
     }
 
 

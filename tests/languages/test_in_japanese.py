@@ -44,7 +44,7 @@ def survey(tmp_path_factory):
     """The example has lane-free traffic and a count. The figures' texts are kept, in place of drawing them."""
     folder, drawn = SurveyFolder.at(tmp_path_factory.mktemp("japanese")), []
     raw = stopline.init(folder.root)
-    faulty = queues([[2, 2, 2, 4.1, 0.2, 2, 9, 2]] * 4, queued="yes").astype({"time": object})
+    faulty = queues([[2, 2, 2, 4.1, 0.4, 1.7, 9, 2]] * 12, queued="yes", lane="left")
     tracks = pd.concat([passing(number, 3 * number + 0.5) for number in range(2, 9)])
     entry = f'\n[[sheets]]\nfiles = "tracks.csv"\n{LANE_1}'
     files = {
@@ -99,7 +99,8 @@ def test_the_workbook_is_japanese_but_for_the_users_text(survey):
     assert set(parameters["地点"]) == {OWN} and "飽和交通流率" in set(parameters["名前"])
     assert {name for name in tabs if name.isascii()} == set()
     assert {name for rows in tabs.values() for name in rows[0] if re.fullmatch("[a-z_]{4,}", name)} == set()
-    assert [cell for rows in tabs.values() for row in rows for cell in row if english_in(str(cell or ""))] == []
+    texts = {cell for rows in tabs.values() for row in rows for cell in row if isinstance(cell, str)}
+    assert [text for text in texts if english_in(text)] == []
     with pytest.raises(stopline.UsageError, match="Only the workbook"):
         stopline.export(language="ja", out=survey[0].out)
 
@@ -109,7 +110,8 @@ def test_the_workbench_follows_the_browser(survey):
     client.set_cookie("stopline-80", "secret")
     overview = client.get("/", headers={"Accept": "application/json"}).json["overview"]
     sheets = [f"/sheet?name={quote(each['name'])}" for each in overview["sheets"]]
-    results = [f"/results?site={site}" for site in overview["sites"]]
+    sites = {site for each in overview["sheets"] for site in each["result"]["sites"]}
+    results = [f"/results?site={site}" for site in sites]
     for url in ("/", "/coding", "/agreement", f"/site?name={OWN}", "/lines?name=tracks.csv", *sheets, *results):
         response = client.get(url, headers=JAPANESE)
         assert (response.status_code, english_on(response.text)) == (200, []), url

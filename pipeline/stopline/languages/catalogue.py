@@ -5,7 +5,8 @@ import re
 import string
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from itertools import product
 from pathlib import Path
 
 from stopline.common.errors import UsageError, suggest
@@ -38,6 +39,15 @@ class Message:
     kinds: Sequence[str]  # of the placeholders
     translation: str
 
+    @cached_property
+    def own_words(self) -> int:
+        return len(re.findall("[a-z]+", " ".join(self.pieces)))
+
+    @cached_property
+    def only_joins(self) -> bool:
+        """As "{0}, {1}" and "{0} or {1}" do. Such a message fits nearly any text, so it is tried last."""
+        return self.own_words <= 1 and self.pieces[0] == self.pieces[-1] == "" and list(self.kinds) == ["", ""]
+
     def fillings(self, text: str) -> Iterator[list[str]]:
         """Each way in which the placeholders could be filled to give this text."""
         folded = lower(text)
@@ -58,7 +68,7 @@ class Message:
 @dataclass(frozen=True)
 class Catalogue:
     fixed: dict[str, str]  # the messages with no placeholder, by their English in lower case
-    patterns: list[tuple[str, Message]]  # the others, each after its longest piece; the wordiest come first
+    patterns: list[tuple[str, Message]]  # the others, each after its longest piece, in the order to try them
     font: str  # for figures, as a package and a file in it; empty if matplotlib's own will do
 
 
@@ -86,7 +96,7 @@ def catalogue(language: str) -> Catalogue:
     for entry in file.translated_entries():
         if not same_placeholders(entry.msgid, entry.msgstr):  # it would lose a number
             continue
-        for english in dict.fromkeys(lower(entry.msgid).replace("(s)", end) for end in ("(s)", "s", "")):
+        for english in _singular_and_plural(lower(entry.msgid)):
             parts = PLACEHOLDER.split(english)
             if len(parts) == 1:
                 fixed[english] = entry.msgstr
@@ -94,9 +104,21 @@ def catalogue(language: str) -> Catalogue:
                 patterns.append(Message(parts[::3], [kind or "" for kind in parts[2::3]], entry.msgstr))
     for name, parameter in PARAMETERS.items():  # some messages name a parameter by its key
         fixed.setdefault(name, fixed.get(lower(parameter.label), name))
-    patterns.sort(key=lambda message: (-len("".join(message.pieces)), message.kinds.count("")))
+    patterns.sort(key=_turn)
     keyed = [(max(message.pieces, key=len), message) for message in patterns]
     return Catalogue(fixed, keyed, file.metadata.get("X-Figure-Font", ""))
+
+
+def _singular_and_plural(english: str) -> list[str]:
+    first, *rest = english.split("(s)")
+    forms = (first + "".join(each) for each in product(*((f"s{piece}", piece) for piece in rest)))
+    return list(dict.fromkeys([english, *forms]))
+
+
+def _turn(message: Message) -> tuple[int, ...]:
+    """Punctuation parts a text before "and" or "of" does."""
+    joining = 1 + message.own_words if message.only_joins else 0
+    return joining, -len("".join(message.pieces)), message.kinds.count("")
 
 
 def same_placeholders(english: str, translation: str) -> bool:

@@ -6,17 +6,22 @@ from collections.abc import Callable, Iterable, Iterator
 
 from stopline.languages.catalogue import ELEMENT
 from stopline.languages.translator import Translator
+from stopline_schemas.columns import PASSAGES
+from stopline_schemas.parameters import PARAMETERS
 
 Rewrite = Callable[[str], str]
 _IN_SENTENCE = {"a", "b", "bdi", "code", "em", "kbd", "mark", "output", "strong"}  # any other tag ends a sentence
 _VERBATIM = {"bdi", "code", "kbd", "pre", "script", "style", "textarea"}  # as is any element with translate="no"
-_SHOWN_ATTRIBUTE = re.compile(r'(?<=\s)((?:alt|aria-label|label|placeholder|title)=")([^"]*)')
+_SHOWN_ATTRIBUTE = re.compile(r'(?<=\s)((?:alt|aria-label|data-[xy]|label|placeholder|title)=")([^"]*)')
+# A lane is often called "left", and an input "cycle". Outside <bdi>, such a word is Stopline's own.
+_CODES = {*PARAMETERS, *PASSAGES["movement"].codes, *PASSAGES["class"].codes}
 _FIRST_ELEMENT = 0x100000
 
 
 def translate_page(page: str, language: str, names: Iterable[str] = ()) -> str:
     """A user's text is in <bdi>, and is also left alone wherever a message names it."""
-    translator = Translator(language, [*names, *map(html.unescape, re.findall(r"<bdi[^>]*>([^<]*)</bdi>", page))])
+    on_page = set(map(html.unescape, re.findall(r"<bdi[^>]*>([^<]*)</bdi>", page)))
+    translator = Translator(language, [*names, *on_page - _CODES])
     return rewrite_page(page, translator.prose).replace('<html lang="en"', f'<html lang="{language}"')
 
 

@@ -7,13 +7,14 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from stopline.languages.catalogue import PLACEHOLDER, Message, catalogue, lower
+from stopline.languages.catalogue import Message, catalogue, lower
 from stopline.languages.sentences import QUOTED, bare, sentences
 
 _MOST_FILLINGS = 8  # that are tried for one message
 _LONGEST = 500  # characters; anything longer is a list of names
 _UNMISTAKABLE = 3  # words of its own, with which a message cannot fit a text by chance
 _WORDS_IN_A_NAME = 2
+_OPENING = ('"', "`", "“")
 _FILE_NAME = re.compile(r"[^:;]*\.[a-z]\w{1,6}")
 
 
@@ -51,10 +52,12 @@ class Translator:
                 if not alone or whole.words_left < _copied(sentence).words_left or " " not in sentence:
                     said, gap = whole, waiting.pop(0)[1]
             done += said.text if said else sentence
-            done += "" if said and "\n" not in gap and unicodedata.east_asian_width(done[-1]) in "WF" else gap
+            done += "" if said and "\n" not in gap and _is_wide(done[-1]) else gap
         return english.replace(english.strip(), done, 1)
 
     def _sentence(self, sentence: str) -> Rendering | None:
+        if lower(sentence) in self._catalogue.fixed and sentence.endswith("."):  # an abbreviation
+            return Rendering(0, 0, self.word(sentence))
         said = self._phrase(bare(sentence))
         if said and sentence.endswith(".") and not sentence.endswith(".."):
             return said._replace(text=said.text + self.word("."))
@@ -79,25 +82,54 @@ class Translator:
 
     def _filled(self, message: Message, filling: list[str], untouched: Rendering) -> Rendering | None:
         """None if so much is left unexplained that the message may fit only by chance."""
-        nested = {int(number) for number, kind in PLACEHOLDER.findall(message.translation) if kind == "t"}
-        own_words = len(re.findall("[a-z]+", " ".join(message.pieces)))
-        parts = []
-        for index, fill in enumerate(filling):
-            if fill in self.names or message.pieces[index].endswith(('"', "`", "“")):
-                parts.append(Rendering(0, 0, fill))
-            elif own_words < _UNMISTAKABLE and (fill.count('"') % 2 or fill.count("`") % 2):
-                return None  # it would cut a quotation in two
-            else:
-                parts.append((index in nested and len(fill) <= _LONGEST and self._phrase(fill)) or _copied(fill))
+        is_sure = message.own_words >= _UNMISTAKABLE
+        if not is_sure and any(map(_cuts_a_quotation, message.pieces, filling[:-1])):
+            return None
+        parts = [self._part(message, index, fill) for index, fill in enumerate(filling)]
         words, letters = sum(part.words_left for part in parts), sum(part.letters_left for part in parts)
-        if own_words < _UNMISTAKABLE and words > max(untouched.words_left // 2, _WORDS_IN_A_NAME):
+        if not is_sure and words > max(untouched.words_left // 2, _WORDS_IN_A_NAME):
             return None
-        if not own_words and all(part.text == fill for part, fill in zip(parts, filling, strict=True)):
+        is_bare = not message.own_words or (message.only_joins and letters)
+        if is_bare and all(part.text == fill for part, fill in zip(parts, filling, strict=True)):
             return None
-        return Rendering(words, letters, PLACEHOLDER.sub(lambda at: parts[int(at[1])].text, message.translation))
+        return Rendering(words, letters, _written(message.translation, [part.text for part in parts]))
+
+    def _part(self, message: Message, index: int, fill: str) -> Rendering:
+        """A user's text that stands where the message expects it is not English left over."""
+        before = message.pieces[index]
+        if fill in self.names or before.endswith(_OPENING):
+            return Rendering(0, 0, fill)
+        has_heading = bool(message.own_words and not index and not before and re.search("[:;] ", _unquoted(fill)))
+        if f"{{{index}:t}}" in message.translation:
+            said = (len(fill) <= _LONGEST and self._phrase(fill)) or _copied(fill)
+            return said._replace(letters_left=said.letters_left + has_heading)  # it reads better outside the message
+        is_expected = message.own_words >= _UNMISTAKABLE or (before and not index and " " not in fill)
+        return Rendering(0, 0, fill) if is_expected and not has_heading else _copied(fill)
+
+
+def _written(translation: str, parts: list[str]) -> str:
+    """A space parts a Latin word from the Japanese or Chinese beside it."""
+    text = ""
+    for index, piece in enumerate(re.split(r"\{(\d+)(?::\w)?\}", translation)):
+        piece = parts[int(piece)] if index % 2 else piece
+        seam = text[-1:] + piece[:1]
+        text += " " * (seam.isalpha() and sorted(map(_is_wide, seam)) == [False, True]) + piece
+    return text
+
+
+def _is_wide(letter: str) -> bool:
+    return unicodedata.east_asian_width(letter) in "WF"
+
+
+def _cuts_a_quotation(before: str, fill: str) -> bool:
+    return not before.endswith(_OPENING) and bool(fill.count('"') % 2 or fill.count("`") % 2)
+
+
+def _unquoted(text: str) -> str:
+    return re.sub(QUOTED, "", text)
 
 
 def _copied(text: str) -> Rendering:
-    unquoted = re.sub(QUOTED, "", text)
+    unquoted = _unquoted(text)
     words = [] if _FILE_NAME.fullmatch(text) else re.findall(r"(?<![^\s(])[a-z]+(?=[,:;)]?(?:\s|$))", unquoted)
     return Rendering(len(words), len(re.findall("[A-Za-z]", unquoted)), text)

@@ -21,13 +21,13 @@ _PACKAGES = (FOLDER.parent, Path(stopline_schemas.__file__).parent)
 # What these say reaches only the terminal or a program, which stay in English.
 _NOT_SHOWN = re.compile(
     r"stopline/(cli|languages|sensitivity|simulate|capacity/models|report/(model_figures|annotated|track_figure)"
-    r"|workflow/(bicycle|capacity|compare|describe|explain|history|intersection|plot|sensitivity|tracks|workers)"
+    r"|workflow/(bicycle|capacity|compare|describe|explain|history|intersection|plot|sensitivity|sumo|tracks|workers)"
     r"|workbench/server|store/(recipes|differences)|ingest/parsing/month_names|report/style)\b"
     r"|stopline_schemas/settings"
 )
 _CODE = re.compile(
     r"\b(SELECT|FROM|WHERE|JOIN|INSERT|CREATE|UPDATE|DELETE|ORDER BY|AND|AS|IS|IN|SET|TABLE|DROP|ATTACH)\b"
-    r"|\w\|\w|\\[bdsw]|\(\?|=\"|^\[|^[\w.]+ = |'self'|'none'|^site \w+ \w+( \w+)*$"
+    r"|\w\|\w|\\[bdsw]|\(\?|=\"|^\[|^[\w.]+ = .*[^.]$|'self'|'none'|^site \w+ \w+( \w+)*$"
 )
 
 

@@ -63,7 +63,8 @@ def _saying(node: ast.AST) -> Iterator[ast.AST]:
             yield from [subject] if isinstance(subject, ast.AST) else []
         case ast.Subscript(subject):
             yield subject
-        case ast.Dict(_, values):
+        case ast.Dict(keys, values):  # a key of a word or two is only looked up
+            yield from (key for key in keys if key and ast.unparse(key).count(" ") > 1)
             yield from values
         case _:
             yield from ast.iter_child_nodes(node)
