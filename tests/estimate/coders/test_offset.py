@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pytest
 from pytest import approx
 
@@ -43,3 +45,9 @@ def test_another_day_under_the_same_signal_is_not_the_same_recording(approach):
 def test_cycles_that_are_all_alike_leave_a_doubt_and_the_most_pairs_decide():
     log = full_greens()
     assert find_offset(events(log), events(log.assign(time=log["time"] + 200))) == (200, "doubtful")
+
+
+def test_one_cycle_of_another_day_is_never_a_sure_match():
+    regular = Approach(lanes=1, headway_sd=0.15, cycle_sd=0.02)
+    days = [events(coded(simulate_approach(regular, cycles=1, seed=seed), seed, part=(0, 0.4))) for seed in range(12)]
+    assert "sure" not in {find_offset(one, other).verdict for one, other in combinations(days, 2)}

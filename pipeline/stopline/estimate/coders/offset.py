@@ -11,6 +11,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from stopline.estimate.coders.pairing import USUAL_SCATTER, Events, overlap, pair, same_lanes, scatter_of
+from stopline_schemas.vocabulary import CLASSES
 
 _STEP, _MARGIN = 0.2, 50  # of the cross-correlation: seconds, and steps at either end
 _REACH = 200_000.0  # seconds either side of a coding's middle row that go into it, which bounds the memory
@@ -21,14 +22,15 @@ _PAIRED, _UNLIKE, _LEAST_SCATTER = 4.0, 3.0, 0.1
 _ROW_SD = 3.5  # about twice that of one row's fit, since the rows of a queue fit or fail together
 _GOOD_FIT, _FAIR_FIT = 4.2, 3.0  # nine rows in ten paired, or two in three, with a scatter of half a second
 _NO_LEAD, _CLEAR_LEAD, _GREAT_LEAD = 0.5, 2.0, 5.0  # over every other offset, in standard errors
-_FEWEST_TO_REFUSE = 40
+_FEWEST_TO_JUDGE = 40  # rows
+_GREEN = list(CLASSES).index("green")
 
 Verdict = Literal["sure", "doubtful", "none"]
 
 
 class Offset(NamedTuple):
     seconds: float
-    verdict: Verdict  # `doubtful` if another offset fits nearly as well; `none` if, besides, the fit is poor
+    verdict: Verdict  # `doubtful` if rows are few or another offset fits too; `none` if, besides, the fit is poor
 
 
 class _Fit(NamedTuple):
@@ -51,13 +53,21 @@ def find_offset(first: Events, second: Events) -> Offset:
     rivals = [fit.mean - fit.error / 2 for fit in fits if abs(fit.offset - best.offset) > _WITHIN]
     lead = (best.mean - max([0, *rivals])) / best.error
     if (best.mean >= _GOOD_FIT and lead >= _CLEAR_LEAD) or (best.mean >= _FAIR_FIT and lead >= _GREAT_LEAD):
-        return Offset(_refined(first, second, best.offset), "sure")
+        return Offset(_refined(first, second, best.offset), "sure" if _is_telling(first, second, best) else "doubtful")
     rows = min(len(first.time), len(second.time))
-    if lead < _NO_LEAD or rows < _FEWEST_TO_REFUSE:  # no fit is special, so take that which pairs most
+    if lead < _NO_LEAD or rows < _FEWEST_TO_JUDGE:  # no fit is special, so take that which pairs most
         best = max(fits, key=lambda fit: (round(fit.mean * fit.shared, 1), -abs(fit.offset)))
     by_chance = lead < _CLEAR_LEAD and (best.mean < _GOOD_FIT or best.shared < rows / 4)
-    verdict: Verdict = "none" if by_chance and rows >= _FEWEST_TO_REFUSE else "doubtful"
+    verdict: Verdict = "none" if by_chance and rows >= _FEWEST_TO_JUDGE else "doubtful"
     return Offset(_refined(first, second, best.offset), verdict)
+
+
+def _is_telling(first: Events, second: Events, fit: _Fit) -> bool:
+    """Any two queues look alike from their green. Within one cycle, no other cycle shows how alike."""
+    shared, _ = overlap(first, second, fit.offset, _WITHIN)
+    greens = shared.time[shared.what == _GREEN]
+    one_cycle = len(greens) > 0 and np.ptp(greens) <= _WITHIN
+    return fit.shared >= _FEWEST_TO_JUDGE and not one_cycle
 
 
 def _candidates(first: Events, second: Events) -> list[float]:
