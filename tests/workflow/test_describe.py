@@ -32,6 +32,19 @@ priority_lanes = ["2"]
 [sites.south]
 lanes = 1
 """
+DOTTED = """# Widened in May
+sites.north.lanes = 2  # and a bus lane
+sites."St. Mary's".box_lanes = [
+  "1",  # by the kerb
+]
+settings.precision = 0.1
+
+# Every camera
+[[sheets]]
+files = "*.csv"
+columns.time = "T"
+fps = 30
+"""
 LATE = '\n# Added later\n[[sheets]]\nfiles = "late.csv"\n'
 
 
@@ -71,7 +84,14 @@ def test_an_entry_that_was_pasted_at_the_end_keeps_its_comment(folder):
 
 @pytest.mark.parametrize(
     "written",
-    ["", WRITTEN, 'sheets = [{files = "*.csv", fps = 30}]\n', "[sites]\nnorth = {lanes = 2}"],
+    [
+        "",
+        WRITTEN,
+        'sheets = [{files = "*.csv", fps = 30}]\n',
+        "[sites]\nnorth = {lanes = 2}",
+        "[sites]\nnorth.lanes = 2\nsouth.lanes = 1",
+        DOTTED,
+    ],
 )
 def test_a_choice_takes_effect_for_its_own_sheet_or_site_however_the_file_is_laid_out(folder, written):
     write(folder.raw, {"survey.toml": written})
@@ -87,6 +107,15 @@ def test_a_choice_takes_effect_for_its_own_sheet_or_site_however_the_file_is_lai
     assert rules(folder)["north 1.csv"] == before
     sites = tomllib.loads((folder.raw / "survey.toml").read_text("utf-8"))["sites"]
     assert (sites["north"]["grade"], sites["north"]["conflicts"][0]["name"], sites[ODD]) == (0.02, "a", {"lanes": 1})
+
+
+def test_dotted_keys_keep_their_values_and_comments(folder):
+    write(folder.raw, {"survey.toml": DOTTED})
+    describe_site(folder, "north", {"lanes": 3})
+    text = (folder.raw / "survey.toml").read_text("utf-8")
+    assert tomllib.loads(text) == tomllib.loads(DOTTED.replace("lanes = 2", "lanes = 3"))
+    for kept in ("# Widened in May\nlanes = 3  # and a bus lane", '"1",  # by the kerb', "# Every camera\n[[sheets]]"):
+        assert kept in text
 
 
 @pytest.mark.parametrize(("written", "error"), [(WRITTEN, UsageError), ("[sites", DataError)])

@@ -19,6 +19,9 @@ from stopline.workflow.folder import replacing
 
 _one_at_a_time = threading.Lock()
 _TABLE = re.compile(r"^(?:[ \t]*#.*\n)*[ \t]*\[\[?\s*(\w+)[^=\n]*\]", re.MULTILINE)  # with the comments above it
+_KEY = r"""[ \t]*(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')[ \t]*"""
+_DOTTED = re.compile(rf"({_KEY}(?:\.{_KEY})*)\.[ \t]*({_KEY}=.*)", re.DOTALL)
+_HEADER = re.compile(rf"[ \t]*\[\[?({_KEY}(?:\.{_KEY})*)\]")
 
 
 def read_editable(path: Path, model: type[Model]) -> Model:
@@ -36,7 +39,7 @@ def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument
         read_editable(path, model)
         old = path.read_bytes() if path.exists() else b""
         written = old.decode("utf-16" if old[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        before = _like_tables_together(written.replace("\r\n", "\n"))
+        before = _like_tables_together(_without_dotted_keys(written.replace("\r\n", "\n")))
         document = tomlkit.parse(before)
         yield document
         try:
@@ -84,6 +87,34 @@ def _contents(text: str) -> dict[str, Any] | None:
     with suppress(tomllib.TOMLDecodeError):
         return tomllib.loads(text)
     return None
+
+
+def _without_dotted_keys(text: str) -> str:
+    """`a.b = 1` becomes `b = 1` under `[a]`. tomlkit would add a table among dotted keys, and so capture the rest."""
+    done, header = "", ""
+    moved: dict[str, str] = {}
+    for comments, statement in _statements(text):
+        if dotted := _DOTTED.match(statement):
+            table = header + dotted[1].strip()
+            moved[table] = moved.get(table, f"\n[{table}]\n") + comments.lstrip("\n") + dotted[2]
+            continue
+        if (opened := _HEADER.match(statement)) or not statement:
+            done, moved = done + "".join(moved.values()), {}
+            header = f"{opened[1].strip()}." if opened else ""
+        done += comments + statement
+    return done if done.strip() != text.strip() and _contents(done) == _contents(text) else text
+
+
+def _statements(text: str) -> Iterator[tuple[str, str]]:
+    """Each header or key, which may run over several lines, after the comments above it. The last is empty."""
+    comments = statement = ""
+    for line in text.split("\n"):
+        if not statement and line.strip()[:1] in ("", "#"):
+            comments += f"{line}\n"
+        elif _contents(statement := f"{statement}{line}\n") is not None:
+            yield comments, statement
+            comments = statement = ""
+    yield comments.removesuffix("\n"), ""
 
 
 def _like_tables_together(text: str) -> str:
