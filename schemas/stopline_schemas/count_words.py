@@ -2,14 +2,19 @@
 
 # Beside those of passage logs. Each key is a class or a vehicle type.
 ROAD_USERS = {
-    "car": "light|auto|automobile|passenger vehicle|passenger|pv|lv|light motor vehicle|lmv|light duty|pkw",
+    "car": "light|auto|automobile|passenger vehicle|passenger|pv|lv|light motor vehicle|lmv|light duty|pkw|jeep",
     "van": "小型貨物|小型貨物車|lgv|lcv|light goods|light goods vehicle|light commercial vehicle|work van",
-    "heavy": "hvy|hvy veh|heavy veh|heavies|hcv|heavy duty|commercial vehicle|medium|heavy goods|heavy goods vehicle",
+    "heavy": "hvy|hvy veh|heavy veh|heavies|hcv|heavy duty|commercial vehicle|medium|heavy goods|heavy goods vehicle"
+    "|other heavy",
     "truck": "lorry|lorries|ogv|ogv1|ogv2|single unit|single unit truck|articulated|articulated truck|tractor trailer"
-    "|lkw|普通貨物|普通貨物車|貨物車",
+    "|ht|su truck|semi truck|rigid|rigid truck|artic|mav|multi axle|multi axle truck|multi axle vehicle|lastzug|lz|lkw"
+    "|2 axle|3 axle|4 axle|4+ axle|5+ axle|2 axle truck|3 axle truck|4 axle truck|4+ axle truck|5+ axle truck"
+    "|large 2 axle|普通貨物|普通貨物車|貨物車",
     "bus": "psv|busses|school bus|路線バス",
-    "motorcycle": "mcl|mcy|motor cycle|ptw|二輪|動力付二輪車|動力付き二輪車|動力付二輪車類|動力付き二輪車類",
-    "bicycle": "pcl|pedal bike|push bike|自転車類",
+    "motorcycle": "mcl|mcy|motor cycle|ptw|two wheeler|two wheeled motor vehicle|2 wheeler|2w"
+    "|krad|二輪|動力付二輪車|動力付き二輪車|動力付二輪車類|動力付き二輪車類",
+    "tricycle": "3 wheeler|3w",
+    "bicycle": "pcl|pedal bike|push bike|rad|自転車類",
     "pedestrian": "adult ped|adult pedestrian|student|stdt|children|歩行者類",
 }
 UNSURE_BICYCLES = "bike|cycle"  # in much of Asia, a bike is a motorcycle
@@ -37,27 +42,37 @@ COMPASS = {
     "southwest": "south west|sw|南西",
 }
 MARKS = {
-    "total": "total|tot|ttl|sum|subtotal|all|combined|grand total|計|合計|小計|総計|全車|全車種|全方向|รวม",
+    "total": "total|tot|ttl|sum|subtotal|all|combined|grand total|kfz|計|合計|小計|総計|全車|全車種|全方向|รวม",
     # Worked out from the counts, or about them, and never added to them.
     "derived": "%|percent|percentage|pct|share|ratio|phf|factor|rate|average|avg|mean|max|maximum|lanes|no of lanes"
     "|speed|exit|exiting|leaving|out|混入率|率|構成比|比率|時間係数|平均",
     # The same, and so plainly that a whole block may be passed over on this word alone.
-    "restated": "pcu|pce|flow rate|vph|veh/h|veh/hr|rolling|cumulative|ignore|換算|断面|流出",
-    "summary": "peak|pk|summary|hour|hourly|hr|breakdown|diagram|ピーク|時間|時台",
+    "restated": "pcu|pce|flow rate|vph|veh/h|veh/hr|rolling|cumulative|ignore|of which|うち|換算|断面|流出",
+    "summary": "peak|pk|summary|summaries|hour|hourly|hr|breakdown|diagram|ピーク|時間|時台",
     "crossing": "crosswalk|crossing|xwalk|xing|横断|横断歩道",
     "clockwise": "cw|clockwise",
     "anticlockwise": "ccw|counterclockwise|anticlockwise",
-    "count": "count|volume|vol|qty|quantity|flow|台数|交通量|จำนวน",
+    "count": "count|volume|vol|qty|quantity|value|number of vehicle|no of vehicle|flow|台数|交通量|จำนวน",
     "afternoon": "pm|evening|afternoon|午後|夕",
     "filler": "vehicle|veh|motor vehicle|motor veh|motors|motor traffic|traffic|on|road|and|of|the"
     "|in|only|+|min|minute|quarter|app|appr|approach|leg"
     "|int|intersection|junction|groups printed|class|classes|movement|turning|turn|direction|data|am|morning|midday"
+    "|period|weekday|survey|by|classified|groups"
     "|台|人|車種|車|類|自動車|自動車類|流入|流入部|方向|別|午前|朝",
+}
+# Columns that each hold one part of a time or a date.
+PARTS = {
+    "year": "year|yr|yyyy|年",
+    "month": "month|m|月",
+    "day": "day|d|dd|日",
+    "hour": "hour|hr|hh|start hour|heure|hora|stunde|時",
+    "minute": "minute|minutes|min|mm|start minute|minuto|分",
+    "second": "second|seconds|sec|ss|seconde|秒",
 }
 # Columns that say what a row is about. Where a sheet has several of one kind, the first spelling wins.
 KEYS = {
     "start": "start|start time|time start|time|times|begin|beginning|time begin|time beginning|period start|period"
-    "|interval|interval start|time period|time interval|date time|datetime bin|timestamp|from time|hour"
+    "|interval|interval start|time period|time interval|date time|datetime bin|timestamp|from time|hour|zeit"
     "|時間帯|時刻|時間|開始時刻|観測時間帯|เวลา",
     "end": "end|end time|time end|ending|time ending|period end|period ending|interval end|interval ending"
     "|hour ending|15 min ending|to time|終了時刻",
@@ -65,10 +80,11 @@ KEYS = {
     "date": "date|count date|survey date|day|調査日|日付|年月日",
     "site": "site|site name|intersection|intersection name|junction|junction name|location name|location|study name"
     "|intid|intersection id|intersection uid|site id|location id|node|node id|segment id|交差点名|交差点|地点|調査地点",
-    "leg": "from|from direction|from arm|from leg|leg|entry|entrance|entry leg|entry dir name|entry direction"
+    "leg": "from direction|entry direction|entry dir name|from|from arm|from leg|leg|entry|entrance|entry leg"
     "|origin|流入部|流入方向",
-    "approach": "approach|arm|direction|dir|bound|direction of travel",
-    "exit": "to|to arm|to leg|to direction|exit|exit leg|exit dir name|exit direction|destination|流出部|流出方向",
+    "approach": "approach|arm|direction|dir",
+    "bound": "bound|direction of travel|travel direction",
+    "exit": "to direction|exit direction|exit dir name|to|to arm|to leg|exit|exit leg|destination|流出部|流出方向",
     "movement": "movement|turn|turning movement|turning motion|manoeuvre|maneuver|mvmt|方向|進行方向|方向番号",
     "class": "class|classification|vehicle class|vehicle type|veh class|veh type|mode|type|車種|車種区分",
     "lane": "lane|lane no|車線",

@@ -43,6 +43,7 @@ PEAK_HOURS = by_name(
     _KIND,
 )
 
+Side = Literal["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"]
 # The side from which each direction of travel arrives, clockwise from the north.
 COMES_FROM = {
     "SB": "north",
@@ -72,10 +73,16 @@ class CountRule(BaseModel):
     columns: dict[str, str] = Field(
         default={}, description='A column\'s letter, and the heading to give it: `B = "SB left"`, `H = "ignore"`.'
     )
+    arms: dict[str, Side] = Field(
+        default={}, description='A lettered or numbered arm, and the side on which it lies: `A = "north"`.'
+    )
     skip_rows: tuple[int, ...] = Field(default=(), description="Rows to leave out, by their numbers.")
     minutes: int | None = Field(default=None, ge=1, le=60, description="The length of an interval.")
     times: Literal["start", "end"] | None = Field(default=None, description="Which end of its interval a time marks.")
     date: dt.date | None = Field(default=None, description="The day of a sheet that has no column of dates.")
+    running_totals: bool | None = Field(
+        default=None, description="Whether numbers that only ever rise each include the rows above them."
+    )
     zeros: Literal["counted", "not counted"] | None = Field(
         default=None, description="What an interval with no motor vehicle at all means."
     )

@@ -128,6 +128,16 @@ def test_a_log_is_cut_into_quarter_hours_by_vehicle_type(tmp_path):
     assert cells(found.peak_hours, "start", "volume", "peak_hour_factor", "heavy_share")[0] == (26_100, 360, 1, 1 / 3)
 
 
+@pytest.mark.parametrize(("last", "expected"), [("08:09:50", [(25_500, 360, 1, 1 / 3)]), ("07:59:50", [])])
+def test_a_log_without_four_whole_quarters_has_the_hour_from_its_start(tmp_path, last, expected):
+    times = pd.date_range("2026-03-04 07:05", f"2026-03-04 {last}", freq="10s")
+    log = pd.DataFrame({"time": times, "class": [("car", "car", "bus")[at % 3] for at in range(len(times))]})
+    write(tmp_path / "raw", {"north.csv": log})
+    stopline.ingest(tmp_path / "raw", out=tmp_path / "out")
+    hours = stopline.volumes(out=tmp_path / "out").peak_hours
+    assert cells(hours, "start", "volume", "peak_hour_factor", "heavy_share")[:1] == expected
+
+
 def test_a_site_with_a_count_and_a_log_keeps_them_apart(tmp_path):
     before = calibrated(tmp_path, {"north.csv": full_greens(), "survey.toml": '[[sheets]]\nsite = "north"'})
     stored(tmp_path)

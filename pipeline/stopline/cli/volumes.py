@@ -47,6 +47,8 @@ def volumes(site: str | None, out: Path, as_csv: bool, as_json: bool) -> None:
         for (name, kind), own in found.intervals.groupby(["site", "kind"]):
             hours = found.peak_hours[(found.peak_hours["site"] == name) & (found.peak_hours["kind"] == kind)]
             _print_site(name, kind, own, records(hours), out)
+    if not (as_json or as_csv) and found.intervals["pcu"].isna().all():
+        say("There are no PCU volumes. They need PCUs from a calibrated log whose site has the same name.", err=True)
     for text in found.notes[:_MOST_IN_FULL]:
         say(text, err=True)
     for text in found.warnings[:_MOST_WARNINGS]:

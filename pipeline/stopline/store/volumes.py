@@ -44,6 +44,11 @@ def peak_hours(db: Connection, sites: Sequence[str]) -> pd.DataFrame:
     return _frame(db, f"SELECT * FROM peak_hours WHERE {_OF_SITES} ORDER BY {order}", sites)
 
 
+def off_clock(db: Connection, sites: Sequence[str]) -> pd.DataFrame:
+    """The quarters of those peak hours of logs that do not begin at a quarter of the clock."""
+    return _frame(db, f"SELECT *, 'log' AS kind FROM stored.log_off_clock WHERE {_OF_SITES}", sites)
+
+
 def _frame(db: Connection, query: str, sites: Sequence[str]) -> pd.DataFrame:
     return db.sql(query, params={"sites": list(sites)}).to_arrow_table().to_pandas()
 

@@ -64,6 +64,11 @@ def volumes_of(db: connection.Connection, sites: Sequence[str]) -> Volumes:
     pcus = usable_pcus(stored.pcu_rows(db, sites))
     intervals["pcu"] = in_pcus(intervals, pcus)
     hours["pcu_volume"] = hours_in_pcus(hours, intervals, pcus)
+    if len(shifted := hours[(hours["kind"] == "log") & (hours["start"] % 900 > 0)]):
+        quarters = stored.off_clock(db, sites)
+        hours.loc[shifted.index, "pcu_volume"] = hours_in_pcus(
+            shifted, quarters.assign(pcu=in_pcus(quarters, pcus)), pcus
+        )
     files = {row["source"]: row for row in stored.count_files(db) if row["site"] in sites}.values()
     warnings = [
         *(f"{file} has errors and was not stored. {note}".strip() for file, note in sources.rejections(db).values()),
@@ -85,7 +90,7 @@ def _cautions(
 
     if lacking := sorted(set(intervals["site"].unique()) - set(hours["site"])):
         names = ", ".join(lacking[:5]) + (f" and {len(lacking) - 5:,} more" if lacking[5:] else "")
-        yield f"No peak hour at {names}: it needs an hour without a break, which in a log is four whole quarter hours."
+        yield f"No peak hour at {names}: it needs an hour that was counted without a break."
     kinds = intervals.groupby("site")["kind"].nunique()
     for site in kinds.index[kinds > 1]:
         yield f"{site} has both a count and a log, which may be of the same traffic. Do not add one to the other."

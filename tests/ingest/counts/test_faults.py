@@ -29,7 +29,18 @@ ODD = [start % 11 + 1 for start in STARTS]
 TOTALLED = with_column("Total", map(sum, map(line, STARTS)), wide())
 TOTALLED.append(["Total", *added(row[1:] for row in TOTALLED[2:])])
 CARS = wide("car")
+HOURS = [[hm(STARTS[at]), *added(map(line, STARTS[at : at + 4]))] for at in range(5)]
+BY_APPROACH = [["Time", "SB"], *([hm(start), sum(line(start, "truck")[:3])] for start in STARTS)]
 REFUSED = {
+    "buses that may be among the heavy": (
+        {"Cars": CARS, "Heavy": wide("truck", "bus"), "Buses": wide("bus")},
+        ("Heavy", "B3"),
+    ),
+    "cars that may be among the lights": ({"Lights": wide(), "Cars": CARS}, ("Lights", "B3")),
+    "overlapping hours": ([["60 Minute Counts"], *HEAD, *HOURS], (None, "A4")),
+    "overlapping hours, by their heading": ([*changed(HEAD, 2, "A", "Hour beginning"), *HOURS], (None, "A3")),
+    "running totals": (HEAD + [[hm(STARTS[at]), *added(map(line, STARTS[: at + 1]))] for at in range(4)], (None, "B6")),
+    "trucks by approach alone": ({"Cars": CARS, "Truck Totals": BY_APPROACH}, ("Truck Totals", "B2")),
     "a letter": (changed(wide(), 5, "C", "1O"), (None, "C5")),
     "a letter in a long table": (changed(sheets.long_form(), 300, "E", "l2"), (None, "E300")),
     "a letter in its first row": (changed(sheets.long_form(), 2, "E", "x"), (None, "E2")),
@@ -96,6 +107,8 @@ def test_a_doubt_is_refused_at_its_cell(tmp_path, name):
     ("sheet", "wrong"),
     [
         (changed(TOTALLED, 19, "D", 5), [(None, "D19")]),
+        ({"All vehicles": wide(), "Trucks": BY_APPROACH}, [("Trucks", "B2")]),
+        ({"All": wide("car", "truck"), "Cars": CARS, "Trucks": wide("truck"), "Bus": wide("bus")}, [("Bus", "B3")]),
         (changed(TOTALLED, 6, "N", 5), [(None, "N6")]),
         ({"All": changed(wide(), 6, "C", 5), "Cars": CARS, "Heavy": wide("truck", "bus")}, [("All", "C6")]),
         ([*wide(), [], ["Peak hour"], *changed(wide()[:6], 4, "E", 999)], [(None, "E24")]),
@@ -125,6 +138,21 @@ def test_the_zeros_of_a_quiet_night_were_counted(tmp_path):
     rows = [["Time", "NBT", "SBT"], *([hm(15 * at), count, 0] for at, count in enumerate([2, 1, 0, 0, 0, 1, 0, 3]))]
     reading = read_count(tmp_path, rows)
     assert (said(reading), reading.counts.rows["start"].nunique()) == ("", 8)
+
+
+def test_times_that_look_like_ends_are_warned_of(tmp_path):
+    rows = changed(wide(time=lambda start: hm(start + 15)), 2, "A", "Time")
+    assert places(read_count(tmp_path, rows), "warning") == [(None, "A3")]
+
+
+def test_tabs_that_may_be_several_junctions_are_warned_of(tmp_path):
+    def tab(name, kind):
+        return [
+            [None, *sheets.spread([f"{name} {side} St" for side in ("Elm", "Oak", "Ash", "Fir")], 3)],
+            *wide(kind)[1:],
+        ]
+
+    assert "8 approaches" in said(read_count(tmp_path, {"One": tab("Upper", "car"), "Two": tab("Lower", "truck")}))
 
 
 def test_a_blank_or_a_class_that_stops_is_warned_of(tmp_path):

@@ -27,7 +27,121 @@ from readings import said
 TYPES = {kind: kind for kind in MOTOR}
 CLASSES = {"car": "car", "truck": "heavy", "bus": "heavy"}
 BODY = wide()[2:]
+CODES = [approach + turn[0].upper() for approach, turn in MOVES]
+MORNING = STARTS[:8]
+RUNNING = [[hm(start), *added(map(line, MORNING[: at + 1]))] for at, start in enumerate(MORNING)]
+ARMS = dict(zip("ABCD", APPROACHES, strict=True))
+
+
+def exit_of(approach, turn):
+    """Clockwise from the arm by which it came."""
+    return ([*APPROACHES].index(approach) + 1 + [*TURNS].index(turn)) % 4
+
+
+def by_class(headings, *groups):
+    rows = ([hm(s), *(n(s, *move, *kinds) for move in MOVES for kinds in groups)] for s in STARTS)
+    return [[None, *sheets.spread(CODES, len(groups))], ["Time", *headings * 12], *rows]
+
+
+def long(headings, cells):
+    return [headings, *([*cells(*key), count] for key, count in truth(TYPES).items())]
+
+
 FORMS = {
+    "hours and minutes": ([["Hour", "Minute", *CODES], *([*divmod(s, 60), *line(s)] for s in STARTS)], None),
+    "each hour written once": (
+        [["HH", "MM", *CODES], *([None if s % 60 else s // 60, s % 60, *line(s)] for s in STARTS)],
+        None,
+    ),
+    "bare minutes": (wide(time=lambda s: f":{s % 60}" if s % 60 else hm(s)), None),
+    "PM in the next cell": ([["Time", None, *CODES], *([*sheets.am(s).split(), *line(s)] for s in STARTS)], None),
+    "ends, says the title": (
+        [["15 minutes ending"], ["Time", *CODES], *([hm(s + 15), *line(s)] for s in STARTS)],
+        None,
+    ),
+    "a date in parts, and heavy as a flag": (
+        [["Yr", "M", "D", "HH", "MM", "Direction", "Movement", "Heavy Vehicle", "toSt", "Vol"]]
+        + [
+            [2026, 3, 24, *divmod(s, 60), a, t, str(kind == "heavy").lower(), "2 Ave", count]
+            for (s, a, t, kind), count in truth(CLASSES).items()
+        ],
+        CLASSES,
+    ),
+    "long, under unknown headings": (
+        long(["time", "appr_dir", "turn_type", "veh_category", "value"], lambda s, *rest: [hm(s), *rest]),
+        TYPES,
+    ),
+    "long, by streets and their sides": (
+        long(
+            ["Time", "Entry", "Entry Direction", "Movement", "Class", "Volume"],
+            lambda s, a, *rest: [hm(s), "Main St", APPROACHES[a], *rest],
+        ),
+        TYPES,
+    ),
+    "long, by direction of travel": (
+        long(["time", "direction of travel", "turn", "class", "count"], lambda s, a, *rest: [hm(s), a[0], *rest]),
+        TYPES,
+    ),
+    "through under its direction": (
+        [HEAD[0], ["Time", *(text for a in APPROACHES for text in ("L", a, "R"))], *BODY],
+        None,
+    ),
+    "numbers under the headings": ([*HEAD, [None, *range(1, 13)], *BODY], None),
+    "compass arrows in Japanese": (
+        [["時間帯", *(f"{'北東南西'[[*APPROACHES].index(a)]}→{'北東南西'[exit_of(a, t)]}" for a, t in MOVES)], *BODY],
+        None,
+    ),
+    "a preamble just above the headings": (
+        [[None, "City:", "Irvine", "Date:", "3/24/2026"], [None, "Data - Total"], *wide()],
+        None,
+    ),
+    "classes with their codes": (
+        {"1. Cars (1-3)": wide("car"), "Heavy (FHWA 4-13)": wide("truck", "bus")},
+        CLASSES,
+    ),
+    "cars and taxis beside vans": ({"Cars & Taxis": wide("car"), "LGV": wide("truck", "bus")}, None),
+    "cars, and cars with trucks": ({"Cars": wide("car"), "Cars & Trucks": wide()}, None),
+    "crosswalks and a banned turn": (
+        [
+            ["Time", *CODES, "NB U-Turn", "NB Crosswalk", "Total"],
+            *([hm(s), *line(s), "X", 3, sum(line(s))] for s in STARTS),
+        ],
+        None,
+    ),
+    "a note that trucks are included": (
+        {"Count": [*wide(), [], ["Note: volumes include heavy vehicles."]], "Heavy": wide("truck", "bus")},
+        CLASSES,
+    ),
+    "buses that the total puts among the heavy": (
+        {"Total": wide(), "Cars": wide("car"), "Heavy": wide("truck", "bus"), "Buses": wide("bus")},
+        {"car": "car", "truck": "heavy", "bus": "bus"},
+    ),
+    "the same in columns": (
+        by_class(["Cars", "Heavy", "Buses", "Total"], ["car"], ["truck", "bus"], ["bus"], MOTOR),
+        {"car": "car", "truck": "heavy", "bus": "bus"},
+    ),
+    "buses that the total adds to the heavy": (
+        by_class(["Cars", "Heavy", "Buses", "Total"], ["truck"], ["car"], ["bus"], MOTOR),
+        None,
+    ),
+    "buses that outnumber the heavy at times": ({"Cars": wide("car"), "HV": wide("truck"), "Bus": wide("bus")}, None),
+    "of which": (by_class(["Cars", "Heavy", "of which buses"], ["car"], ["truck", "bus"], ["bus"]), CLASSES),
+    "of which heavy": (by_class(["合計", "うち大型車"], MOTOR, ["truck", "bus"]), CLASSES),
+    "a total with a time": ([*wide(), ["18:00", *added(map(line, STARTS))]], None),
+    "hourly totals with times": (
+        HEAD
+        + [
+            row
+            for at in range(0, 16, 4)
+            for row in (*BODY[at : at + 4], [hm(STARTS[at] + 60), *added(map(line, STARTS[at : at + 4]))])
+        ],
+        None,
+    ),
+    "a peak hour with its start": (
+        [*([None, *row] for row in wide()), ["Peak hour", "07:15", *added(map(line, STARTS[1:5]))]],
+        None,
+    ),
+    "running totals above their steps": ([*HEAD, *RUNNING, [], ["Total by period"], *wide()], None),
     "miovision": (sheets.miovision(), TYPES),
     "printed pages": (sheets.printed_pages(), None),
     "all and heavy": (sheets.all_and_heavy(), CLASSES),
@@ -113,6 +227,54 @@ def test_a_form_gives_every_count_once(tmp_path, name):
     assert set(reading.counts.rows["minutes"]) == {15}
 
 
+def test_arms_are_given_their_sides(tmp_path):
+    """A British form, with each origin and destination spread over cells, and PC for pedal cycles."""
+
+    def block(arm, approach):
+        exits = [
+            cell for t in TURNS for cell in ("Destination :", f"Arm {'ABCD'[exit_of(approach, t)]}", "A Road", None)
+        ]
+        rows = ([hm(s), *(n(s, approach, t, kind) for t in TURNS for kind in (*MOTOR, "bicycle"))] for s in STARTS)
+        return [
+            ["Origin", f"Arm {arm}", "Mill Road"],
+            [None, *exits],
+            [None, *["Car", "LGV", "PSV", "PC"] * 3],
+            *rows,
+            [],
+        ]
+
+    toml = 'counts.arms = { A = "north", B = "east", C = "south", D = "west" }'
+    reading = read_count(tmp_path, [row for each in ARMS.items() for row in block(*each)], toml)
+    assert motor_counts(reading.counts.rows, "approach", "movement") == truth()
+
+
+def test_a_street_on_two_arms_is_two_approaches(tmp_path):
+    numbered = [f"Direction {at + 1} ({TURNS[turn]})" for at, (_, turn) in enumerate(MOVES)]
+    rows = read_count(
+        tmp_path, [[None, *sheets.spread(["Elm St", "Oak St"] * 2, 3)], ["Time", *numbered], *BODY]
+    ).counts.rows
+    names = dict(zip(("Elm St 1-3", "Oak St 4-6", "Elm St 7-9", "Oak St 10-12"), APPROACHES, strict=True))
+    assert motor_counts(rows.assign(approach=rows["approach"].map(names)), "approach", "movement") == truth()
+
+
+def test_running_totals_are_read_when_they_are_said_to_be(tmp_path):
+    rows = read_count(tmp_path, HEAD + RUNNING, "counts.running_totals = true").counts.rows
+    assert motor_counts(rows, "approach", "movement") == {key: n for key, n in truth().items() if key[0] in MORNING}
+
+
+def test_a_surge_that_equals_the_hour_before_it_is_traffic(tmp_path):
+    sizes = {420: 1, 435: 1, 450: 1, 465: 1, 480: 4}
+    rows = HEAD + [[hm(start), *(cell * size for cell in line(420))] for start, size in sizes.items()]
+    assert read_count(tmp_path, rows).counts.rows["count"].sum() == 8 * sum(line(420))
+
+
+def test_a_peak_tab_does_not_repeat_the_pedestrians(tmp_path):
+    walkers = [["Time", "NB Peds"], *([hm(start), 2 + start % 7] for start in STARTS)]
+    peak = [["Time", "NB Peds"], *walkers[2:6]]
+    rows = read_count(tmp_path, {"Cars": wide(), "Pedestrians": walkers, "AM Peak": peak}).counts.rows
+    assert rows["count"][rows["class"] == "pedestrian"].sum() == sum(row[1] for row in walkers[1:])
+
+
 def test_the_japanese_form(tmp_path):
     reading = read_count(tmp_path, sheets.japanese())
     expected = Counter(
@@ -153,9 +315,13 @@ def test_synchro_has_several_junctions_and_days(tmp_path):
     assert rows.groupby(["site", "date"])["count"].sum().to_dict() == expected
 
 
-def test_an_afternoon_without_pm_is_not_the_small_hours(tmp_path):
-    reading = read_count(tmp_path, wide(time=lambda start: sheets.am(start)[:-3]))
-    assert motor_counts(reading.counts.rows, "approach", "movement") == truth()
+@pytest.mark.parametrize("first", [0, 8])
+@pytest.mark.parametrize("time", ["{0}:{1:02}", "{0}{1:02}-{2}{3:02}"])
+def test_an_afternoon_without_pm_is_not_the_small_hours(tmp_path, time, first):
+    rows = wide(time=lambda start: time.format(*divmod(start % 720, 60), *divmod(start % 720 + 15, 60)))
+    reading = read_count(tmp_path, HEAD + rows[2 + first :])
+    expected = {key: count for key, count in truth().items() if key[0] in STARTS[first:]}
+    assert motor_counts(reading.counts.rows, "approach", "movement") == expected
     assert "is read as 16:00" in said(reading)
 
 

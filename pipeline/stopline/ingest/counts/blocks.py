@@ -34,8 +34,22 @@ class Block:
             texts = {at: text for at, text in self.cells.texts(row, self.columns).items() if text != "-"}
             if _numbers_movements(self.cells, row, self.time):
                 texts = {at: f"movement {text}" if text[0].isdigit() else text for at, text in texts.items()}
-            found.append(texts)
+            found.append(_with_destinations(texts))
         return found
+
+
+def _with_destinations(texts: dict[int, str]) -> dict[int, str]:
+    """The word "Destination" may stand in one cell, and the arm and its road in the next ones."""
+    found: dict[int, str] = {}
+    label = None
+    for at, text in texts.items():
+        if re.fullmatch(r"(destination|to) ?:?", text, re.IGNORECASE):
+            label, found[at] = at, text
+        elif label is None or re.search("total|pcu", text, re.IGNORECASE):
+            label, found[at] = None, text
+        else:
+            found[label] += f" {text}"
+    return found if sum(found[at] != texts[at] for at in found) > 1 else texts
 
 
 def find_blocks(cells: Cells, reader: Reader, given: Mapping[int, str]) -> list[Block]:
@@ -74,8 +88,7 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
         return {}
     written = {code: clock for code, word in words.items() if (clock := clock_of(word))}
     if headed and sum(":" in words[code] for code in written) < len(words) / 4:
-        hours = named and top[named[-1]].lower() == "hour" and np.nanmax(cells.numbers[:, column], initial=0) <= 24
-        written = {code: clock for code, word in words.items() if (clock := clock_of(word + ":00" * bool(hours), True))}
+        written = {code: clock for code, word in words.items() if (clock := clock_of(word, True))}
     others = sum(
         code not in written and bool(re.search(r"\d:\d\d[:.]\d|^[\d.]+$", word)) for code, word in words.items()
     )
@@ -144,6 +157,12 @@ def _is_a_title(shape: Block, row: int, reader: Reader) -> bool:
     return len(texts) == 2 and bool(label.turn or label.arm) and not label.unknown
 
 
+def _is_preamble(corner: str, texts: Mapping[int, str]) -> bool:
+    """A label with its value in the next cell, such as "Date:" or "Origin", heads no columns."""
+    origin = corner.lower().rstrip(": ") == "origin" and len(texts) == 2 and max(texts) - min(texts) <= 2
+    return origin or any(text.endswith(":") and at + 1 in texts for at, text in texts.items())
+
+
 def _is_numeric(cells: Cells, row: int, numeric: list[int]) -> bool:
     numbers = np.count_nonzero(~np.isnan(cells.numbers[row, numeric]))
     return bool(numbers and numbers >= np.count_nonzero(cells.filled[row, numeric]) / 2)
@@ -183,6 +202,9 @@ def _headings(shape: Block, gap: list[int], numeric: list[int], reader: Reader) 
         if not numbered and _is_numeric(cells, row, numeric):
             continue
         texts = cells.texts(row, [c for c in shape.columns if numeric and (c >= numeric[0] or c > shape.time)])
+        texts = _with_destinations(texts)
+        if found and _is_preamble(cells.text(row, shape.time), texts):
+            break
         labels = [reader.label(text) for text in texts.values()]
         known = sum(each.tells or not each.unknown for each in labels) + sum(map(bool, map(reader.key, texts.values())))
         if found:

@@ -1,6 +1,6 @@
 """Tell the classes from their sums. A tab's name is a hint, and the arithmetic decides."""
 
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from stopline.ingest.counts.labels import Kind
 from stopline.ingest.counts.ledger import CELL, Ledger, first_count
 from stopline.ingest.counts.printed import agreement, disagrees
-from stopline.ingest.counts.series import Layer
+from stopline.ingest.counts.series import Addition, Layer
 from stopline_schemas.count_words import UNSURE_BICYCLES, UNSURE_CARS
 
 _MOST_PARTS, _SAMPLE = 13, 200
@@ -52,7 +52,7 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
     covered = np.any([~np.isnan(part) for part in (pool if single or layer.crossing else alike).values()], axis=0)
     printed = np.where(covered, own["count"], np.nan)
     if covered.any():
-        ours, score = _best_sum(printed, list(pool.values()))
+        ours, score, chosen = _best_sum(printed, pool)
         finer = (
             [layers[n] for n in pool if not _is_a_class(layers[n]) or layers[n].kinds[0].word != layer.kinds[0].word]
             if single
@@ -66,6 +66,10 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
         ):
             for at in np.flatnonzero(covered & (printed != ours)):
                 ledger.say(next(own.iloc[[at]].itertuples()), disagrees(ours[at]), "warning")
+            added = {layers[n] for n in chosen}
+            ledger.additions.append(
+                Addition(added, {layers[n] for n in pool} if layer.total else added, layer.total and not layer.kinds)
+            )
             return own[~covered]
     if single:
         _refuse_doubts(own, layer, alike, ledger)
@@ -82,20 +86,24 @@ def _may_be_whole(layer: Layer, parts: list[Layer], score: float) -> bool:
 
 
 def _takes_in(whole: Layer, part: Layer) -> bool:
+    """A heading such as "Cars and taxis" leaves out the vans, which "Lights" does not."""
     return not whole.kinds or any(
-        own.word == other.word or (own.class_ == other.class_ and own.class_ in (own.type, other.type))
+        own.word == other.word
+        or (own.class_ == other.class_ == other.type)
+        or (own.class_ == other.class_ == own.type and own.word not in ("car", "jeep"))
         for own, other in product(whole.kinds, part.kinds)
     )
 
 
-def _best_sum(printed: np.ndarray, parts: list[np.ndarray]) -> tuple[np.ndarray, float]:
-    counts = np.nan_to_num(parts)
-    counts = counts[np.argsort(-counts.sum(axis=1), kind="stable")[:_MOST_PARTS]]
+def _best_sum(printed: np.ndarray, parts: dict[int, np.ndarray]) -> tuple[np.ndarray, float, list[int]]:
+    """The sum that fits best, how well it does, and the layers that it adds up."""
+    largest = sorted(parts, key=lambda number: -np.nansum(parts[number]))[:_MOST_PARTS]
+    counts = np.nan_to_num([parts[number] for number in largest])
     choices = np.array(list(product((1, 0), repeat=len(counts)))[:-1])
     telling = np.flatnonzero(~np.isnan(printed) & ((printed > 0) | counts.any(axis=0)))
     sample = telling[:: len(telling) // _SAMPLE + 1]
-    ours = choices[agreement(printed[sample], choices @ counts[:, sample]).argmax()] @ counts
-    return ours, float(agreement(printed, ours))
+    best = choices[agreement(printed[sample], choices @ counts[:, sample]).argmax()]
+    return best @ counts, float(agreement(printed, best @ counts)), list(compress(largest, best))
 
 
 def _remainder(own: pd.DataFrame, layer: Layer, inside: dict[int, np.ndarray], ledger: Ledger) -> pd.DataFrame:
@@ -105,6 +113,7 @@ def _remainder(own: pd.DataFrame, layer: Layer, inside: dict[int, np.ndarray], l
         own["count"] - np.nansum(list(inside.values()), axis=0),
         ", ".join(ledger.layers[n].name for n in inside),
     )
+    unlisted = tuple(kind for kind in layer.kinds if kind.class_ not in classes)
     if not (layer.kinds or layer.total):
         message = f"does not say what it counts, so it may or may not include those counted as {names}."
         ledger.say(first_count(own), f'{message} Map its heading or tab to "car" or to "all vehicles" {_WORDS}.')
@@ -113,6 +122,12 @@ def _remainder(own: pd.DataFrame, layer: Layer, inside: dict[int, np.ndarray], l
             first_count(own), f"should be the sum of the other counts of {names}, and is not. They are used.", "warning"
         )
         return own[:0]
+    elif len(layer.kinds) == 2 and len(inside) == len(unlisted) == 1 and "car" in classes and (rest >= 0).all():
+        ledger.remarks.append(
+            f"The counts of {names} are taken out of those of {layer.name}, and the rest kept as {unlisted[0].type}."
+        )
+        known = ~np.isnan(next(iter(inside.values())))
+        return own.assign(count=rest, layer=np.where(known, ledger.layer(Layer(unlisted)), own["layer"]))
     elif "car" in classes or (rest < 0).any():
         row = first_count(own[rest < 0] if (rest < 0).any() else own[rest != 0])
         ours = row.count - rest[row.Index]

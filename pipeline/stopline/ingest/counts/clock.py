@@ -72,6 +72,10 @@ def _range(first: str, last: str, numbers: bool) -> Clock | None:
     start, end = (_time(text, len(text) > 2) for text in (first, last))
     if not (start and end):
         return None
+    start, end = (  # 400-415 may be in the afternoon
+        each._replace(marked=False) if re.fullmatch(r"([1-9]|1[0-2])\d\d", text) else each
+        for each, text in ((start, first), (end, last))
+    )
     minutes = (end.start - start.start) % (DAY if start.marked and end.marked else NOON)
     minutes += minutes % 5 == 4  # 7:00-7:14
     if last.endswith("m") and not start.marked:

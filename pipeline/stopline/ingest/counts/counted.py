@@ -13,20 +13,23 @@ from stopline.ingest.counts.series import series_of
 
 
 def counted_columns(
-    block: Block, columns: Columns, per_hour: int, problems: list[Problem]
+    block: Block, columns: Columns, title: Label, per_hour: int, problems: list[Problem]
 ) -> tuple[dict[int, Label], Sums]:
     """Those that hold counts. Each of the others is checked against them."""
     values = {c: each for c, each in columns.values.items() if "derived" not in each.marks}
+    values = {c: each if title.kinds else each.with_walkers for c, each in values.items()}
     totals = [c for c, each in values.items() if "total" in each.marks or ("summary" in each.marks and not each.tells)]
     parts = {c: each for c, each in values.items() if c not in totals}
     sums = Sums(block, dict(parts), per_hour, problems)
     finest = max((_detail(each) for each in parts.values()), default=0)
-    for column in (c for c in totals if np.nansum(block.cells.numbers[block.rows, c])):
+    for column in sorted(
+        (c for c in totals if np.nansum(block.cells.numbers[block.rows, c])), key=lambda c: -_detail(values[c])
+    ):
         own = values[column]
         if _detail(own) >= finest and own not in parts.values():
             if not sums.explains(column, 0.8):
                 parts[column] = own  # all the vehicles, of which the others may be a part
-        elif not sums.explains(column, 0.5):
+        elif not (sums.explains(column, 0.5) or Sums(block, parts, per_hour, problems).explains(column, 0.5)):
             message = "is in a column of totals that the counts beside it do not add up to, so they may be misread."
             _blame(sums, column, f"{message} {_remedy(block, column, 'ignore')}")
     for column in (c for c in columns.unknown if not sums.explains(c, 0.8)):

@@ -32,7 +32,7 @@ class Title:
 
 def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Columns:
     cells, rows = block.cells, block.heading_texts()
-    rows = [{c: "straight" if text == "S" and "L" in row.values() else text for c, text in row.items()} for row in rows]
+    rows = [{c: _in_context(c, row) for c in row} for row in rows]
     numeric = {c for c in block.columns if np.nansum(np.abs(cells.numbers[block.rows, c])) > 0}
     own = {c: given.get(c) or next((row[c] for row in reversed(rows) if c in row), "") for c in block.columns}
     keys: dict[str, int] = {}
@@ -40,6 +40,9 @@ def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Colu
     for column in sorted(named, key=lambda c: reader.preference(own[c])):
         role = str(reader.key(own[column]))
         keys.setdefault(f"{role} 2" if role in keys else role, column)
+    for column in (c for c in block.columns if c not in named and c not in numeric and c not in given):
+        if (shown := _role_shown(block, column, reader)) and shown not in keys:
+            keys[shown], named = column, [*named, column]
     rest = [c for c in block.columns if c not in named]
     spread = _spread([{c: text for c, text in row.items() if c in rest} for row in rows], rest, numeric, reader)
     values, unknown = {}, []
@@ -55,9 +58,34 @@ def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Colu
     unknown = [c for c in unknown if c > block.time or len(np.unique(np.diff(cells.numbers[block.rows, c]))) > 1]
     if keys.keys() & {"class", "movement"} and any("count" in each.marks for each in values.values()):
         unknown = []  # a long table has one column of counts, and may have any others
+    if any("count" in each.marks for each in values.values()):
+        worded = [c for c in values if np.isnan(cells.numbers[block.rows, c]).all()]
+        values = {c: each for c, each in values.items() if c not in worded or "count" in each.marks}
     above = " ".join(given.get(block.time) or cells.text(row, block.time) for row in block.headings or [0])
     at_end = reader.key(above) == "end" or bool(re.search(r"\bend(ing)?\b", above, re.IGNORECASE))
     return Columns(keys, values, unknown, at_end and not re.search("start|begin", above, re.IGNORECASE))
+
+
+def _in_context(column: int, row: Mapping[int, str]) -> str:
+    """A heading whose neighbours show what it means."""
+    text = row[column]
+    if text == "S" and "L" in row.values():
+        return "straight"
+    if re.fullmatch("[NSEW]B", text) and {row.get(column - 1), row.get(column + 1)} == {"L", "R"}:
+        return f"{text} through"
+    if text == "PC" and {"CAR", "LGV"} <= {each.upper().rstrip("S") for each in row.values()}:
+        return "pedal cycle"
+    return text
+
+
+def _role_shown(block: Block, column: int, reader: Reader) -> str | None:
+    """Whatever its heading, a column of nothing but classes, movements or directions says what each row counts."""
+    texts = [text for code in np.unique(block.cells.codes[block.rows, column]) if (text := block.cells.words[code])]
+    labels = [each for each in map(reader.label, texts[:40]) if each.tells or "total" not in each.marks]
+    if len(labels) < 2 or any(each.unknown for each in labels):
+        return None
+    roles = {"class": "kinds", "movement": "movement", "approach": "approach"}
+    return next((role for role, name in roles.items() if all(getattr(each, name) for each in labels)), None)
 
 
 def _is_key(block: Block, column: int, heading: str, reader: Reader) -> bool:

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from stopline.ingest.counts.clock import DAY, NOON, clock_words, dates_in, unwou
 from stopline.ingest.counts.headings import Columns, Title
 from stopline_schemas.counts import CountRule
 
+_ENDING = re.compile(r"\b(period|interval|min(ute)?|time)s?\.? ending", re.IGNORECASE)
+
 
 @dataclass
 class Timing:
@@ -23,7 +25,8 @@ class Timing:
     problems: list[Problem]
     step: int | None = None
     first: int | None = None
-    afternoon: bool = field(default=False)
+    ending: bool = False  # a title has said that the times mark the ends
+    doubted: bool = False
 
     def intervals(self, block: Block, columns: Columns, title: Title) -> tuple[np.ndarray, np.ndarray] | None:
         """Each row's start and length; None, with an error, if the length is unknown."""
@@ -36,11 +39,13 @@ class Timing:
         if "minutes" in columns.keys:
             minutes = np.nan_to_num(block.cells.numbers[block.rows, columns.keys["minutes"]]).astype(int)
         dated = "date" in columns.keys or any(each.date for each in clocks)
-        twelve_hours = not marked.any() and not re.match("0", block.cells.text(block.rows[0], block.time))
+        twelve_hours, padded = not marked.any(), block.cells.text(block.rows[0], block.time).startswith("0")
         start += self._shifts(start + minutes, bool(columns.keys), twelve_hours, dated)
         if twelve_hours and start.max() < NOON:
             later = self.first is not None and start[0] < min(self.first, 420)
-            start += NOON * (later or "afternoon" in title.label.marks)
+            told = "afternoon" in title.label.marks and (start[0] < 420 or not padded)
+            small_hours = start[0] <= 300 and start.max() < 420 and len(start) > 3 and not padded
+            start += NOON * (later or told or small_hours)
         if len(moved := np.flatnonzero(start % DAY != [each.start % DAY for each in clocks])):
             message = f"has no AM or PM, and is read as {clock_words(start[moved[0]])}."
             self.problems.append(block.cells.problem(block.rows[moved[0]], block.time, message, "warning"))
@@ -54,9 +59,34 @@ class Timing:
                 self.problems.append(block.cells.problem(block.rows[0], block.time, message))
                 return None
             minutes[bare] = self.step
-            start[bare] -= self.step * (self.rule.times == "end" if self.rule.times else columns.at_end)
+            start[bare] -= self.step * self._mark_ends(block, columns, start[bare], self.step)
             self._warn_of_lone_rows(block, np.unique(start[bare]), start)
         return start, minutes
+
+    def _mark_ends(self, block: Block, columns: Columns, times: np.ndarray, step: int) -> bool:
+        if self.rule.times:
+            return self.rule.times == "end"
+        cells = block.cells
+        titles = " ".join(
+            text for row in block.titles for text in cells.texts(row, [block.time, *block.columns]).values()
+        )
+        self.ending |= bool(_ENDING.search(titles))
+        corner = " ".join(cells.text(row, block.time) for row in block.headings)
+        if re.search("start|begin|from|開始", corner, re.IGNORECASE) or columns.at_end or self.ending:
+            return columns.at_end or (self.ending and not re.search("start|begin", corner, re.IGNORECASE))
+        if (
+            step < 60
+            and len(np.unique(times)) * step >= 120
+            and (times[0] % 60, times[-1] % 60) == (step, 0)
+            and not self.doubted
+        ):
+            message = (
+                "is read as its interval's start, but the times run as if they marked the ends. "
+                'Set times = "start" or "end" under [sheets.counts].'
+            )
+            self.problems.append(cells.problem(block.rows[0], block.time, message, "warning"))
+            self.doubted = True
+        return False
 
     def _shifts(self, ends: np.ndarray, keyed: bool, twelve_hours: bool, dated: bool) -> np.ndarray:
         """A long table lists the day's times again and again, so only their first appearances are followed."""

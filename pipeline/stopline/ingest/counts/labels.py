@@ -12,12 +12,22 @@ from stopline_schemas.vehicle_types import kinds
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, OWN_WORDS, ROAD_USERS, fold, lookup, plain
 
 _TOKENS = re.compile(r"[a-z]+|\d+|[%+]|[^\x00-\x7f・、。【】「」]")
-_ARM = r"(?:(?:arm|leg|approach|流入部) ?)?\b([a-h]|\d|[nsew]|(?:north|south)?(?:east|west)?)\b"
+_ARM = r"(?:(?:arm|leg|approach|流入部) ?)?\b([a-h]|\d|[nsew]|[北南][東西]?|[東西]|(?:north|south)?(?:east|west)?)\b"
 _BETWEEN_ARMS = re.compile(rf"(?:from )?{_ARM} ?(?:to|-+>?|→|⇒|>) ?{_ARM}")
 _ONE_ARM = re.compile(r"(?:\b(?:from arm|arm|approach|leg|from) |流入部 ?)([a-h]|\d)\b|^([a-h]) ?流入部?")
-_NUMBERED = re.compile(r"(?:方向|movement|direction|mvmt)[ :#]*(?:no\.? ?)?(\d\d?)(?![\d+])|^(\d\d?) ?方向")
-_LENGTH = re.compile(r"\b(\d\d?)[ -]*min(?:ute)?s?\b|(\d\d?)分間?|\d+[ -]*(?=h(?:ou)?rs?\b|時間|時台)|class(?= ?\d)")
+_NUMBERED = re.compile(
+    r"(?:方向|movement|direction|mvmt|strom)[ :#]*(?:no\.? ?)?(\d\d?(?:u\b)?)(?![\d+])|^(\d\d?) ?方向"
+)
+_LENGTH = re.compile(
+    r"\b(\d\d?)[ -]*min(?:ute)?s?\b|(\d\d?)分間?|class(?= ?\d)"
+    r"|(?:\d+|\b(?:one|two|three|four|six|eight|twelve))[ -]*(?=h(?:ou)?rs?\b|時間|時台)"
+)
 _SHORT = re.compile(r"(?:([ns][ew]?|[ew])|(\d))[ _-]?([ltru]2?)")  # NL, SWT, 1L
+_ASIDES = re.compile(
+    r"^\d\d? ?[-.)] +|\((?:fhwa|class(?:es)?|to|[-\d ,+&])+\)|\((?:no|without|excl\w*\.?) (?:bikes|bicycles|peds)\)"
+    r"|(?:of which |うち)(?=heavy|hv|大型)",
+    re.IGNORECASE,
+)
 _MOTORS = re.compile("veh|traffic|unshifted|turning|車両|自動車")
 BOUND = {side: code for code, side in COMES_FROM.items()}  # the direction of travel of what comes from each side
 # How surely a text gives the direction: "I-93 NB Ramp, From East" is westbound.
@@ -39,7 +49,8 @@ class Label:
     turn: str | None = None
     movement: str | None = None
     kinds: tuple[Kind, ...] = ()
-    # Keys of `MARKS`; "told" if survey.toml gave its meaning; "unmotorised" if it hints at walking or cycling.
+    # Keys of `MARKS`; "told" if survey.toml gave its meaning; "unmotorised" if it hints at walking or cycling;
+    # "hourly" if it has that word.
     marks: frozenset[str] = frozenset()
     minutes: int | None = None
     unknown: str = ""  # the whole text, if any of it is not understood
@@ -48,6 +59,17 @@ class Label:
     def tells(self) -> bool:
         """Whether it says where traffic went, or what it was."""
         return bool(self.approach or self.arm or self.exit or self.turn or self.kinds)
+
+    @property
+    def classes(self) -> set[str]:
+        return {kind.class_ for kind in self.kinds}
+
+    @property
+    def with_walkers(self) -> "Label":
+        """Those on a crosswalk are pedestrians, unless it says otherwise."""
+        if "crossing" in self.marks and not (self.kinds or self.turn):
+            return replace(self, kinds=(Kind("pedestrian", "pedestrian", "pedestrian"),))
+        return self
 
     @property
     def as_a_name(self) -> "Label":
@@ -77,6 +99,7 @@ def _spellings(table: Mapping[Any, str]) -> Iterator[tuple[str, Any]]:
 
 
 KEYS = dict(_spellings(count_words.KEYS))
+_PARTS = dict(_spellings(count_words.PARTS))
 SIDES = dict(_spellings(count_words.COMPASS))
 
 
@@ -97,7 +120,9 @@ def _phrases(own_types: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Any
         found |= {word + end: ("approach", (towards, _SPELT)) for end in ("bound", "行", "行き")}
         for form in ("from{}", "fromthe{}", "{}leg", "{}arm", "{}approach", "{}appr", "{}側", "{}から", "{}流入"):
             found[form.format(word)] = ("approach", (BOUND[side], _FROM))
+        found[f"{word}cross"] = ("crosswalk", (BOUND[side], _FROM))
         if word.isascii() and len(word) <= 2:
+            found[f"{word}xother"] = ("mark", "restated")  # on a crosswalk, and neither walking nor cycling
             found[f"{word}b"] = ("approach", (towards, _INITIALS))
             found[f"{word}x"] = ("crosswalk", (BOUND[side], _FROM))
     return found
@@ -106,10 +131,11 @@ def _phrases(own_types: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Any
 class Reader:
     """Reads labels, with the words that survey.toml adds."""
 
-    def __init__(self, words: Mapping[str, str], own_types: Mapping[str, str]) -> None:
+    def __init__(self, words: Mapping[str, str], own_types: Mapping[str, str], arms: Mapping[str, str]) -> None:
+        self._arms = {name.upper(): side for name, side in arms.items()}
         self._words = {fold(word): meaning for word, meaning in words.items()}
         self._phrases = _phrases(tuple(own_types.items()))
-        self.label = cache(self._label)
+        self.label = cache(self._without_asides)
 
     def meant(self, text: str) -> str:
         return self._words.get(fold(text), text)
@@ -118,12 +144,31 @@ class Reader:
         """What a column with this heading says of each row: "start", "class" and so on."""
         return KEYS.get(_key(self.meant(text)))
 
+    def part(self, text: str) -> str | None:
+        """The part of a time or date that a column with this heading holds: "hour", "month" and so on."""
+        return _PARTS.get(_key(self.meant(text))) if len(text) < 20 else None
+
+    def placed(self, label: Label) -> Label:
+        """With its arms on the sides that survey.toml gives them."""
+        if side := self._arms.get(label.arm or ""):
+            label = replace(label, approach=BOUND[side], sureness=_SPELT)
+        return replace(label, exit=self._arms.get(label.exit or "", label.exit))
+
     def preference(self, text: str) -> int:
         return list(KEYS).index(_key(self.meant(text)))
+
+    def _without_asides(self, text: str) -> Label:
+        """A class may have a number before it, or its codes in brackets after it."""
+        if fold(text) not in self._words and (bare := _ASIDES.sub("", plain(text))) != plain(text):
+            label = self._label(bare)
+            if not label.unknown and (label.kinds or "total" in label.marks):
+                return label
+        return self._label(text)
 
     def _label(self, text: str) -> Label:
         said = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[NSEW]B)(?=[A-Z])", " ", plain(self.meant(text)))
         said = " ".join(said.casefold().replace("p/c", "pedal cycle").replace("_", " ").split())
+        said = re.sub(r"^destination\b[ :]*(?=.)", "to ", said)
         said = re.sub(r"\b([ns][ew]?|[ew])b(?=[ltru]2?\b|left|thru|through|right)", r"\1b ", said)
         said = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", said)  # 方 向, spaced out to fill its cell
         said = re.sub(r"^\(?\d\d?\)?[ .:(]*(?=左折|直進|右折|left|thru|through|right)", "", said)
@@ -132,7 +177,8 @@ class Reader:
         if re.fullmatch(r"(方向)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):
             said = "total"
         label, said = _places(said)
-        label, unknown = replace(label, marks=frozenset(["told"] * (fold(text) in self._words))), False
+        hints = ["told"] * (fold(text) in self._words) + ["hourly"] * ("hourly" in said)
+        label, unknown = replace(label, marks=frozenset(hints)), False
         for role, meaning in self._meanings(_TOKENS.findall(said)):
             if role in ("approach", "crosswalk"):
                 label = Label(meaning[0], meaning[1], marks=frozenset(["crossing"] * (role == "crosswalk"))).under(
@@ -154,7 +200,7 @@ class Reader:
         sure = label.sureness > _BARE
         if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:
             return replace(label, unknown=text)
-        marks = label.marks & {"derived", "restated", "total", "summary"}
+        marks = label.marks & {"derived", "restated", "total", "summary", "hourly"}
         if "exit" in said or (sure and label.turn):
             marks -= {"derived"}
         if label.kinds and not any(kind.class_ in MOTOR_VEHICLES for kind in label.kinds) and not _MOTORS.search(said):
@@ -190,11 +236,14 @@ def _places(said: str) -> tuple[Label, str]:
         entry = Label(BOUND[side], _FROM) if side else Label(arm=match[1].upper())
         label = replace(entry, exit=SIDES[match[2]] if side else match[2].upper()).under(label)
         return label, said.replace(match[0], " ", 1)
-    if match := re.search(r"\bto (?:arm |leg )?(.+)", said):
+    if match := re.search(r"\bto (?:arm|leg) (\w)\b", said) or re.search(r"\bto (?:arm |leg )?(.+)", said):
         label = replace(label, exit=match[1].upper() if len(match[1]) == 1 else SIDES.get(match[1], match[1].title()))
         said = said[: match.start()]
     if match := _NUMBERED.search(said):
-        label, said = replace(label, turn=str(int(match[1] or match[2]))), said.replace(match[0], " ", 1)
+        label, said = (
+            replace(label, turn=(match[1] or match[2]).upper().removeprefix("0") or "0"),
+            said.replace(match[0], " ", 1),
+        )
     if (match := _ONE_ARM.search(said)) and match[0] != "from e":
         label, said = replace(label, arm=(match[1] or match[2]).upper()), said.replace(match[0], " ", 1)
     return label, said

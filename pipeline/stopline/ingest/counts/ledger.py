@@ -6,7 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from stopline.common.records import Problem
-from stopline.ingest.counts.series import Layer
+from stopline.ingest.counts.series import Addition, Layer
 from stopline.ingest.counts.tallies import Tally
 
 PLACE = ["approach", "turn", "lane"]
@@ -24,6 +24,7 @@ class Ledger:
     layers: list[Layer]
     problems: list[Problem] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    additions: list[Addition] = field(default_factory=list)
 
     def say(self, row: Any, message: str, severity: Literal["error", "warning"] = "error") -> None:
         """`row` is one of a site's rows, as a Series or from `itertuples`."""

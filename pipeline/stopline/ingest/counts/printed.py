@@ -77,7 +77,12 @@ class Sums:
             *({*left[at:]} for at in range(len(left))),
             *({*right[: at + 1]} for at in range(len(right))),
         ]
-        for key in (lambda each: (each.approach, each.arm), lambda each: each.kinds, lambda each: each.movement):
+        for key in (
+            lambda each: (each.approach, each.arm),
+            lambda each: each.kinds,
+            lambda each: frozenset(each.classes),
+            lambda each: each.movement,
+        ):
             groups += [{c for c in parts if key(parts[c]) == value} for value in {key(each) for each in parts.values()}]
         classes = {c: {kind.class_ for kind in each.kinds} for c, each in parts.items()}
         slow = ({"pedestrian"}, {"pedestrian", "bicycle"}, {"pedestrian", "bicycle", "motorcycle"})
@@ -117,7 +122,8 @@ def check_other_rows(sums: Sums, parts: list[int], rows: list[int], reader: Read
         texts = cells.texts(row, range(min(block.time, *block.columns), min(columns)))
         name = " ".join(texts.values())
         marks = reader.label(name).marks
-        if "derived" in marks or not np.nansum(printed):
+        numbering = end == 0 and len(parts) > 3 and (np.diff(np.sort(cells.numbers[row, parts])) == 1).all()
+        if "derived" in marks or not np.nansum(printed) or numbering:
             continue
         runs = list(dict.fromkeys(_runs(end, len(rows), sums.per_hour, breaks)))[:_MOST_RUNS]
         ours = np.array([running[last] - running[first] for first, last in runs])

@@ -13,14 +13,22 @@ _SLIPS = 0.2  # of a block's cells: more differences than this are another count
 _TWICE = (
     "counts the same time, movement and class as {place}, which has {count:.0f}. If they differ in some way that "
     'Stopline missed, say how under [sheets.counts.words] in survey.toml, as in "Bank 1" = "heavy"; if each tab is '
-    'a junction, set tabs_are = "sites"; and if one is a summary, ignore it.'
+    'a junction, set tabs_are = "sites"; if each is a day, give it its date; and if one is a summary, ignore it.'
 )
 
 
 def without_copies(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Of the cells that count one thing, that of the largest block is kept."""
+    doubted = rows["tally"].map({number: bool(each.doubt) for number, each in enumerate(ledger.tallies)})
+    for tally, own in rows[doubted].groupby("tally"):  # running totals, whose steps another block gives
+        steps = rows.loc[~doubted, [*CELL, "count"]].drop_duplicates()
+        if len(own.merge(steps)) == len(own):
+            rows, doubted = rows[rows["tally"] != tally], doubted[rows["tally"] != tally]
     sizes = rows["tally"].value_counts()
-    order = {tally: (ledger.tallies[tally].is_summary, -size, tally) for tally, size in sizes.items()}
+    order = {
+        tally: (bool(ledger.tallies[tally].doubt), ledger.tallies[tally].is_summary, -size, tally)
+        for tally, size in sizes.items()
+    }
     rank = rows["tally"].map({tally: at for at, tally in enumerate(sorted(order, key=order.__getitem__))})
     rows = rows.iloc[np.argsort(rank.to_numpy(), kind="stable")].reset_index(drop=True)
     same = rows.groupby([*CELL, "layer"], sort=False).ngroup().to_numpy()
@@ -30,7 +38,7 @@ def without_copies(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         firsts = rows.iloc[original[own.index]]
         differs = own["count"].to_numpy() != firsts["count"].to_numpy()
         pairs = zip(own[differs].itertuples(), firsts[differs].itertuples(), strict=True)
-        summary = ledger.tallies[tally].is_summary and (firsts["tally"] != tally).all()
+        summary = (ledger.tallies[tally].is_summary or ledger.tallies[tally].doubt) and (firsts["tally"] != tally).all()
         alike = agreement(own["count"].to_numpy(), firsts["count"].to_numpy()) >= 1 - _SLIPS
         if alike and (summary or (firsts["tally"].map(sizes) > 2 * sizes[tally]).all()):
             for row, first in pairs:
@@ -87,6 +95,8 @@ def check_sums(sums: pd.DataFrame, counts: pd.DataFrame, ledger: Ledger) -> None
         if agreement(block["count"].to_numpy(), ours.to_numpy()) >= 0.5:
             for row in block[block["count"] != ours].itertuples():
                 ledger.say(row, disagrees(ours[row.Index]), "warning")
+        elif len(lacking := block[block["layer"].isin(_not_in_detail(counts, ledger))]):
+            _say_too_coarse(lacking, counts, ledger)
         elif block["total"].all() and (block["turn"] == "").all():
             ledger.say(
                 first_count(block), "begins totals that cannot be matched with the counts, and are left out.", "warning"
@@ -102,6 +112,22 @@ def check_sums(sums: pd.DataFrame, counts: pd.DataFrame, ledger: Ledger) -> None
                 )
             else:
                 ledger.say(row, f"{message} The parts are used.", "warning")
+
+
+def _not_in_detail(counts: pd.DataFrame, ledger: Ledger) -> list[int]:
+    """The layers of a class of motor vehicles that `counts` does not have."""
+    classes = {name for number in counts["layer"].unique() for name in ledger.layers[number].classes}
+    return [n for n, each in enumerate(ledger.layers) if each.motorised and each.kinds and not each.classes & classes]
+
+
+def _say_too_coarse(rows: pd.DataFrame, counts: pd.DataFrame, ledger: Ledger) -> None:
+    row = first_count(rows)
+    message = f"begins counts of {ledger.layers[row.layer].name} that are split less finely than the rest."
+    detailed = [ledger.layers[number] for number in counts["layer"][ledger.modes(counts) == "motor"].unique()]
+    if all(each.total and not each.kinds for each in detailed):
+        ledger.say(row, f"{message} They are among all the vehicles, which are kept unclassified.", "warning")
+    else:
+        ledger.say(row, f"{message} If the others include them, ignore these in survey.toml; if not, split them.")
 
 
 def _within(counts: pd.DataFrame, spans: pd.DataFrame) -> np.ndarray:

@@ -43,6 +43,14 @@ class Layer(NamedTuple):
         return (min(classes),) * 2 if len(classes) == 1 else ("vehicle", "vehicle")
 
 
+class Addition(NamedTuple):
+    """Which layers one of the sheet's own totals adds up, among those that it might have."""
+
+    added: set[Layer]
+    among: set[Layer]
+    of_all: bool = False  # it is a tab or column of all the vehicles
+
+
 class Series(NamedTuple):
     """A blank says that the sheet does not tell them apart."""
 
@@ -81,6 +89,7 @@ def _layer(own: Label, title: Label, turns: bool) -> Layer:
     if layer.motorised:
         return layer
     ways = sorted(marks & {"clockwise", "anticlockwise"})
-    tab = [kind.word for kind in title.kinds] + ["all"] * ("total" in title.marks)
+    whole = "total" in title.marks or ("summary" in title.marks and not title.kinds)
+    tab = [kind.word for kind in title.kinds] + ["all"] * whole
     crossing = "pedestrian" in layer.classes or (not turns and bool(ways or "crossing" in marks))
-    return Layer(layer.kinds, "total" in marks, crossing, " ".join(tab), " ".join(ways))
+    return Layer(layer.kinds, whole or "total" in marks, crossing, " ".join(tab), " ".join(ways))

@@ -9,18 +9,21 @@ import numpy as np
 from stopline.common.records import Problem
 from stopline.ingest.counts.blocks import Block, find_blocks
 from stopline.ingest.counts.cells import Cells, cells_of
-from stopline.ingest.counts.clock import usual_step
+from stopline.ingest.counts.clock import dates_in, usual_step
 from stopline.ingest.counts.headings import Columns, Title, read_columns, read_title
 from stopline.ingest.counts.intervals import Timing
 from stopline.ingest.counts.labels import Label, Reader
+from stopline.ingest.counts.split_cells import with_usual_columns
 from stopline.ingest.counts.tallies import Tally, fill
+from stopline.ingest.counts.timed_totals import without_timed_totals
 from stopline.ingest.files.grid import Grid, letter
 from stopline_schemas.counts import CountRule
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
-_WHERE = ("movement", "exit", "leg", "approach")
-_A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|時刻|時間", re.IGNORECASE)
+_WHERE = ("movement", "exit", "leg", "bound", "approach")
+_A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|^h[hr]$|時", re.IGNORECASE)
+_INCLUDES_HEAVY = re.compile(r"(?<!not )(?<!n't )\binclud(e|es|ing) (heavy veh|trucks)", re.IGNORECASE)
 DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
 
 
@@ -48,7 +51,8 @@ class _Shape:
         width = cells.codes.shape[1]
         given = {at: self.counts.columns[letter(at)] for at in range(width) if letter(at) in self.counts.columns}
         earlier: dict[int, Title] = {}
-        for block in find_blocks(cells, self.reader, given):
+        for found in find_blocks(cells, self.reader, given):
+            block = without_timed_totals(found, self.reader)
             title = earlier[block.time] = read_title(block, self.reader, earlier.get(block.time, Title()))
             yield block, read_columns(block, self.reader, given), replace(title, label=self._with_name(title.label))
 
@@ -64,7 +68,11 @@ class _Shape:
             slow = not any(kind.class_ in MOTOR_VEHICLES for kind in label.kinds)
             kinds = label.kinds if self.rule.site or slow or "told" in label.marks else ()
             return Label(kinds=kinds, marks=label.marks & {"unmotorised"})
-        return replace(label.as_a_name, unknown="", marks=label.as_a_name.marks | (label.marks & {"summary"}))
+        return replace(label.as_a_name, unknown="", marks=label.as_a_name.marks | (label.marks & {"summary", "hourly"}))
+
+    def cells(self, whole: bool) -> Cells:
+        found = cells_of(self.file, self.grid, self.counts.skip_rows, whole)
+        return with_usual_columns(found, self.reader)
 
     def is_count(self, cells: Cells) -> bool:
         return any(_is_count(*found, self.counts) for found in self.blocks(cells))
@@ -78,13 +86,13 @@ def read_tab(file: str, grid: Grid, rule: SheetRule) -> CountTab | None:
     if not (told or rule.counts) and not any(_A_TIME.search(cell) for row in grid.head[:60] for cell in row):
         return None
     shape = _shape(file, grid, rule)
-    head = cells_of(file, grid, shape.counts.skip_rows, whole=False)
+    head = shape.cells(whole=False)
     flipped = not shape.is_count(head)
     if flipped and not (_has_times_across(head) and shape.is_count(head.flip())):
         if not (rule.format == "counts" or (told and any(shape.blocks(head)))):
             return None
         flipped = False
-    cells = cells_of(file, grid, shape.counts.skip_rows, whole=True)
+    cells = shape.cells(whole=True)
     words = {word for text in head.words for word in re.findall("[a-z]+", text.lower())}
     tab = CountTab(grid.tab, rule, american=bool(words & {"thru", "intid"}), synchro="intid" in words)
     _read(tab, shape, cells.flip() if flipped else cells)
@@ -98,7 +106,7 @@ def read_tab(file: str, grid: Grid, rule: SheetRule) -> CountTab | None:
 def _shape(file: str, grid: Grid, rule: SheetRule) -> _Shape:
     counts = rule.counts or CountRule()
     words = {word: code for name in ("class", "movement") for word, code in rule.values.get(name, {}).items()}
-    return _Shape(file, grid, rule, counts, Reader(words | counts.words, rule.vehicle_types))
+    return _Shape(file, grid, rule, counts, Reader(words | counts.words, rule.vehicle_types, counts.arms))
 
 
 def _has_times_across(cells: Cells) -> bool:
@@ -131,16 +139,20 @@ def _is_count(block: Block, columns: Columns, title: Title, rule: CountRule) -> 
 
 def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
     timing, date = Timing(shape.counts, tab.problems), None
+    noted = any(map(_INCLUDES_HEAVY.search, cells.words))
     for block, columns, title in shape.blocks(cells):
         if not block.headings and not shape.counts.columns and len(block.rows) < 3:
             continue  # times among the notes
         if "derived" in title.label.marks:
             tab.problems += _passed_over(block, title.label, shape.name_label())
             continue
+        if noted and not title.label.kinds:  # a note says that its volumes include the heavy vehicles
+            title = replace(title, label=title.label.under(Label(marks=frozenset({"total"}))))
         date = title.date or date
-        tally = Tally(block, replace(title, date=date), tab.problems)
+        named = (block.rows[0], block.time, tab.name) if tab.name and dates_in(tab.name) else None
+        tally = Tally(block, replace(title, date=date or named), tab.problems)
         if intervals := timing.intervals(block, columns, title):
-            fill(tally, columns, *intervals, shape.reader)
+            fill(tally, columns, *intervals, shape.reader, shape.counts)
             tab.tallies += [tally] * bool(len(tally.rows))
     if (
         not tab.tallies

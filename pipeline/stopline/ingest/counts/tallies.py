@@ -1,5 +1,6 @@
 """Turn a tab's blocks into one row for each counted cell."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -13,13 +14,16 @@ from stopline.ingest.counts.counted import counted_columns
 from stopline.ingest.counts.headings import Columns, Title
 from stopline.ingest.counts.labels import BOUND, Label, Reader
 from stopline.ingest.counts.printed import check_other_rows
-from stopline.ingest.counts.series import Series, series_of
+from stopline.ingest.counts.series import Addition, Series, series_of
 from stopline.ingest.files.valueless import why_valueless
 from stopline.ingest.parsing.cells import is_nothing
+from stopline_schemas.counts import CountRule
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
-_KEYS = ("class", "movement", "exit", "leg", "approach", "approach 2", "lane")
+_KEYS = ("class", "movement", "exit", "leg", "bound", "approach", "approach 2", "lane")
 _MOST = 100_000  # in one cell
+_UNEVEN = 12  # changes of pace, in columns that never fall: so many are no accident
+_AN_HOUR = re.compile(r"\b(hour|hr)\.? (begin|start|commenc|end)", re.IGNORECASE)
 _BUSY = 10  # a blank among counts this large is not a zero
 
 
@@ -32,6 +36,8 @@ class Tally:
     problems: list[Problem]  # its tab's
     series: list[Series] = field(default_factory=list)
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    additions: list[Addition] = field(default_factory=list)  # of its columns of totals
+    doubt: Problem | None = None  # it may repeat other blocks, but cannot stand alone
 
     @property
     def is_summary(self) -> bool:
@@ -41,9 +47,14 @@ class Tally:
         self.problems.append(self.block.cells.problem(row, column, message))
 
 
-def fill(tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray, reader: Reader) -> None:
+def fill(
+    tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray, reader: Reader, rule: CountRule
+) -> None:
     block, per_hour = tally.block, max(60 // int(np.bincount(minutes).argmax()), 1)
-    (parts, sums), rows = counted_columns(block, columns, per_hour, tally.problems), np.array(block.rows)
+    (parts, sums), rows = (
+        counted_columns(block, columns, tally.title.label, per_hour, tally.problems),
+        np.array(block.rows),
+    )
     finest = rows[minutes == minutes.min()] if len(np.unique(start)) < len(start) and not columns.keys else rows
     tally.problems += check_other_rows(sums, list(parts), finest.tolist(), reader)
     keys = {role: _dittoed(block, column) for role, column in columns.keys.items()}
@@ -62,16 +73,23 @@ def fill(tally: Tally, columns: Columns, start: np.ndarray, minutes: np.ndarray,
         {text: text if dates_in(text) else _no_date(tally, text, when, columns) for text in when["date"].unique()}
     )
     wanted = np.array(["derived" not in label.marks for label, _ in labels])[kind]
-    frames = []
+    running = not keys and _are_running_totals(tally, list(parts), rule.running_totals)
+    if minutes.max() < 60 and not rule.minutes:
+        _doubt_hours(tally, int(minutes.max()))
+    frames, title = [], reader.placed(tally.title.label)
     for column, heading in parts.items():
         counts = block.cells.numbers[rows, column]
+        counts = counts - np.append(0, np.fmax.accumulate(np.nan_to_num(counts))[:-1]) * running
         sound = wanted & (counts >= 0) & (counts % 1 == 0) & (counts < _MOST)
         tally.problems += _bad_cells(block, column, rows[wanted & ~sound], counts[sound], bool(roles))
         series = len(tally.series) + kind
-        tally.series += [series_of(label.under(heading), tally.title.label, lane) for label, lane in labels]
+        tally.series += [series_of(reader.placed(label.under(heading)), title, lane) for label, lane in labels]
         frames.append(when.assign(series=series, count=counts, column=column)[sound])
     if parts:
         _doubt_the_whole(tally, list(parts))
+    layers = {column: series_of(heading, title).layer for column, heading in parts.items()}
+    for members in sums.members.values():
+        tally.additions.append(Addition({layers[c] for c in members if c in layers}, {*layers.values()}))
     tally.rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
@@ -80,10 +98,38 @@ def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
     if "unmotorised" in tally.title.label.marks and not any(each.layer.kinds for each in tally.series):
         message = "is under a name or title that speaks of cyclists or pedestrians, in words that are not understood."
         tally.blame(block.rows[0], columns[0], f"{message} Say what it counts under [sheets.counts.words].")
+
+
+def _are_running_totals(tally: Tally, columns: list[int], stated: bool | None) -> bool:
+    """Some tally counters are never set back to zero. Traffic too can rise all morning, but not in every column."""
+    block = tally.block
     counts = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
-    if len(counts) >= 8 and (np.diff(counts, axis=0) >= 0).all() and counts[-1].sum() > 5 * counts[0].sum() > 0:
-        message = "ends counts that only ever rise. If they are running totals, enter each interval's own count."
+    steps = np.diff(counts, axis=0)
+    if stated is not None or not counts.any():
+        return bool(stated)
+    if len(counts) < 4 or np.mean(steps < 0) > 0.01 or counts[-1].sum() < 0.6 * len(counts) * counts[0].sum():
+        return False
+    message = (
+        "ends counts that only ever rise, as running totals do. Set running_totals = true or false under "
+        "[sheets.counts] in survey.toml."
+    )
+    uneven = np.count_nonzero(np.diff(steps, axis=0)) >= _UNEVEN and np.linalg.matrix_rank(steps) > 2
+    if uneven:
+        tally.doubt = block.cells.problem(block.rows[-1], columns[0], message)
+    elif len(counts) >= 8:
         tally.problems.append(block.cells.problem(block.rows[-1], columns[0], message, "warning"))
+    return bool(uneven)
+
+
+def _doubt_hours(tally: Tally, step: int) -> None:
+    block, title = tally.block, tally.title.label
+    corner = " ".join(block.cells.text(row, block.time) for row in block.headings)
+    if title.minutes == 60 or (not title.minutes and "hourly" in title.marks) or _AN_HOUR.search(corner):
+        message = (
+            f"begins rows that are {step} minutes apart, under words that say they count an hour each. Hours that "
+            f"overlap cannot be read. If each row counts {step} minutes, set minutes = {step} under [sheets.counts]."
+        )
+        tally.doubt = block.cells.problem(block.rows[0], block.time, message)
 
 
 def _no_date(tally: Tally, text: str, when: pd.DataFrame, columns: Columns) -> str:
@@ -117,12 +163,15 @@ def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Column
             label = Label(turn=text)
         elif role == "leg" and label.sureness == 1:
             label = Label(BOUND[str(label.approach).lower()], 3)
+        elif role == "bound" and label.sureness == 1:
+            label = reader.label(f"{label.approach}bound")
         elif label.unknown and role in ("class", "movement") and not label.marks & {"derived", "total"}:
             example = "truck" if role == "class" else "left"
             message = f'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".'
             tally.blame(row, columns.keys[role], message)
         merged = merged.under(label)
-    classes = {kind.class_ for kind in merged.kinds}
+    merged = merged.with_walkers
+    classes = merged.classes
     if not merged.marks & {"total", "derived"} and (not classes or classes & {*MOTOR_VEHICLES}):
         for column in (columns.keys[role] for role, code in codes.items() if not tally.block.cells.words[code]):
             if np.mean(tally.block.cells.filled[tally.block.rows, column]) > 0.5:
@@ -133,9 +182,10 @@ def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Column
 def _bad_cells(block: Block, column: int, rows: np.ndarray, others: np.ndarray, long: bool) -> Iterator[Problem]:
     """A blank, a dash or a star is a movement that was not counted, and gives no row."""
     cells, blanks = block.cells, []
+    crossed_out = not (long or len(others)) and all(cells.text(row, column) in ("x", "X") for row in rows)
     for row in rows.tolist():
         text = cells.text(row, column)
-        if is_nothing(text) or text in ("*", "."):
+        if is_nothing(text) or text in ("*", ".") or crossed_out:
             blanks.append(row)
         else:
             why = (

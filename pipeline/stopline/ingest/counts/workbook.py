@@ -10,10 +10,11 @@ from stopline.common.counts import Counts
 from stopline.common.records import Problem
 from stopline.ingest.counts import classes, coverage, repeats
 from stopline.ingest.counts.aliases import refuse_aliases
+from stopline.ingest.counts.approaches import approach_names, warn_of_several_junctions
 from stopline.ingest.counts.clock import DAY
 from stopline.ingest.counts.intervals import date_order, day_of
 from stopline.ingest.counts.ledger import Ledger, first_count
-from stopline.ingest.counts.series import Series
+from stopline.ingest.counts.nested import without_nested
 from stopline.ingest.counts.tabs import CountTab
 from stopline.ingest.finding.sheets import Sheet
 from stopline.ingest.parsing.cells import label
@@ -28,6 +29,7 @@ _UNDATED = 2  # the day number of a count that has no date
 def gather(tabs: Sequence[CountTab], sheet: Sheet, findings: Findings) -> Counts | None:
     """None if the file has errors. A fault in a tab that only repeats others does not keep it out."""
     ledger = Ledger([tally for tab in tabs for tally in tab.tallies], [])
+    ledger.additions += [each for tally in ledger.tallies for each in tally.additions]
     kept = []
     if ledger.tallies:
         rows = _all_rows(tabs, sheet, ledger)
@@ -70,19 +72,23 @@ def _once(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame
     classes.refuse_ambiguous_words(counts, ledger)
     if sums.any():
         repeats.check_sums(rows[sums], counts, ledger)
+    counts = without_nested(counts, ledger)
+    doubts = (ledger.tallies[number].doubt for number in counts["tally"].unique())
+    ledger.problems += [each for each in doubts if each and each not in ledger.problems]
     repeats.refuse_overlaps(counts, ledger)
     refuse_aliases(counts, ledger)
+    warn_of_several_junctions(counts, ledger)
     return coverage.without_uncounted(counts, ledger, zeros)
 
 
 def _all_rows(tabs: Sequence[CountTab], sheet: Sheet, ledger: Ledger) -> pd.DataFrame:
-    every = [each for tally in ledger.tallies for each in tally.series]
+    names = approach_names([each for tally in ledger.tallies for each in tally.series])
     frames: list[pd.DataFrame] = []
     for tab in tabs:
         site, renamed = default_site(tab.rule, tab.name, sheet), tab.rule.values.get("site", {})
         for tally in tab.tallies:
             series = pd.DataFrame(tally.series).assign(
-                approach=[_approach(each, every) for each in tally.series],
+                approach=[names[each] for each in tally.series],
                 layer=[ledger.layer(each.layer) for each in tally.series],
             )
             rows = tally.rows.join(series.drop(columns="arm"), on="series").assign(tally=len(frames))
@@ -96,14 +102,6 @@ def _all_rows(tabs: Sequence[CountTab], sheet: Sheet, ledger: Ledger) -> pd.Data
     rows = pd.concat(frames, ignore_index=True)
     rows["day"] = _days(rows, tabs, ledger)
     return rows.assign(time=rows["day"] * DAY + rows["start"]).drop(columns=["date", "titled", "series", "start"])
-
-
-def _approach(series: Series, every: Sequence[Series]) -> str:
-    """One tab may call it "E.B., approach 1", and another only "approach 1"."""
-    if series.approach or not series.arm:
-        return series.approach
-    known = {each.approach for each in every if each.arm == series.arm and each.approach}
-    return known.pop() if len(known) == 1 else series.arm
 
 
 def _days(rows: pd.DataFrame, tabs: Sequence[CountTab], ledger: Ledger) -> pd.Series:

@@ -52,6 +52,30 @@ SELECT
     CASE WHEN span >= 840000 THEN 15 ELSE greatest(round(span / 60000, 1), 0.1) END AS minutes
 FROM coded;
 
+-- An unbroken log of an hour or a little more may have no four whole quarters. Its hour then runs from its first minute.
+CREATE VIEW stored.log_off_clock AS
+WITH short AS (
+    SELECT
+        site, recording, min(date) AS date, min(time_of_day) AS time_of_day, min(quarter) AS first_quarter,
+        arg_min(start, quarter) AS first_start
+    FROM stored.log_quarters GROUP BY ALL
+    HAVING count(*) = 5 AND max(quarter) - min(quarter) = 4 AND sum(minutes) >= 58 AND max(most_blind) = 0
+        AND count(*) FILTER (minutes = 15) = 3 AND greatest(arg_min(minutes, quarter), arg_max(minutes, quarter)) < 12
+),
+own AS (
+    SELECT short.*, time, class, vehicle_type, exclude, upstream,
+        floor(min(time) OVER (PARTITION BY site, recording) / 60000)::BIGINT * 60000 AS zero
+    FROM stored.passages JOIN stored.passages_kinds USING (kind) JOIN stored.parts USING (part)
+    JOIN stored.sources USING (source) JOIN short USING (site, recording)
+    WHERE withdrawn IS NULL AND time IS NOT NULL
+)
+SELECT
+    site, recording, time_of_day, date, class, coalesce(vehicle_type, class) AS vehicle_type,
+    first_start + (zero - first_quarter * 900000) // 1000 + floor((time - zero) / 900000)::BIGINT * 900 AS start,
+    count(*) FILTER (exclude IS NULL AND upstream IS NOT TRUE) AS count
+FROM own WHERE time < zero + 3600000
+GROUP BY ALL;
+
 CREATE VIEW volumes AS
 SELECT
     site, recording, approach, lane, movement, class, vehicle_type, date, start::BIGINT AS start,
@@ -73,6 +97,9 @@ WITH tallies AS (
     UNION ALL
     SELECT site, 'log', recording, recording, time_of_day, date, start, 15, minutes - most_blind, class, count
     FROM stored.log_tallies JOIN stored.log_quarters USING (site, recording, quarter)
+    ANTI JOIN stored.log_off_clock USING (site, recording)
+    UNION ALL
+    SELECT site, 'log', recording, recording, time_of_day, date, start, 15, 15, class, count FROM stored.log_off_clock
 ),
 intervals AS (
     SELECT
