@@ -94,7 +94,9 @@ def test_figures_need_no_japanese_font_on_the_computer(survey, monkeypatch):
 
 def test_the_workbook_is_japanese_but_for_the_users_text(survey):
     (path,) = stopline.export(format="xlsx", site=OWN, language="ja", out=survey[0].out)
-    tabs = {tab.title: list(tab.values) for tab in openpyxl.load_workbook(path)}
+    book = openpyxl.load_workbook(path)
+    tabs = {tab.title: list(tab.values) for tab in book}
+    assert book["サイクル"].column_dimensions["A"].width >= 2 * len(tabs["サイクル"][0][0]) == 18
     parameters = pd.DataFrame(tabs["パラメータ"][1:], columns=tabs["パラメータ"][0])
     assert set(parameters["地点"]) == {OWN} and "飽和交通流率" in set(parameters["名前"])
     assert {name for name in tabs if name.isascii()} == set()

@@ -1,6 +1,7 @@
 """Write tables as CSV or xlsx. A user's text stays text."""
 
 import io
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -65,12 +66,20 @@ def write_workbook(tabs: Mapping[str, pd.DataFrame], path: Path) -> None:
         for name, frame in tabs.items():
             tab = book.add_worksheet(name)
             tab.write_row(0, 0, frame.columns, bold)
-            for column, (_, cells) in enumerate(frame.items()):
+            for column, (header, cells) in enumerate(frame.items()):
+                texts = (each for each in (header, *cells.unique()) if isinstance(each, str) and not each.isascii())
+                if widest := max(map(text_width, texts), default=0):  # autofit takes a Japanese letter for a Latin one
+                    tab.set_column(column, column, min(widest + 1, 56))
                 for row, cell in enumerate(cells.astype(object).where(cells.notna(), None), 1):
                     if cell is not None:
                         (tab.write_string if isinstance(cell, str) else tab.write)(row, column, cell)
             tab.freeze_panes(1, 0)
             tab.autofit(400)
+
+
+def text_width(text: str) -> int:
+    """In Latin letters."""
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def _defuse(cell: object) -> object:

@@ -1,10 +1,9 @@
 """A blank coding workbook."""
 
-import unicodedata
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from stopline.report.tables import new_workbook
+from stopline.report.tables import new_workbook, text_width
 from stopline_schemas.columns import PASSAGES, Column
 from stopline_schemas.spelling import fold, lookup
 
@@ -48,8 +47,7 @@ def write_template(path: Path, say: Callable[[str], str] = str) -> None:
             codes = f" Codes: {', '.join(_codes(column, say))}." if column.codes else ""
             meaning = say(column.meaning + codes).replace("`", "")
             guide.write_row(row, 0, [headers[column.name], meaning], wrapped)
-            width = sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in meaning)
-            guide.set_row(row, 15 * (1 + width // 110))
+            guide.set_row(row, 15 * (1 + text_width(meaning) // 110))
 
 
 def _codes(column: Column, say: Callable[[str], str]) -> list[str]:
