@@ -78,7 +78,7 @@ def print_outcomes(scenarios: Sequence[Scenario]) -> None:
     print_results(scenarios[0].results) if len(scenarios) == 1 else _print_sweep(scenarios)
 
 
-def print_inputs(scenarios: Sequence[Scenario]) -> None:
+def print_inputs(scenarios: Sequence[Scenario], kind_of_part: str = "") -> None:
     """Those of a part, such as a lane or a phase, are too many for a table, and get a paragraph each."""
     swept, rows = swept_inputs(scenarios, given_only=False), []
     parts: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -95,13 +95,13 @@ def print_inputs(scenarios: Sequence[Scenario]) -> None:
                 rows.append([each.name, value, sources + (f" ({each.note})" if each.note else "")])
     print_table(["Input", "Value", "Source"], rows, "<>")
     for part, by_source in parts.items():
-        say(f"Inputs of {part}")
+        say(" ".join(filter(None, ("Inputs of", kind_of_part, part))))
         for source, values in by_source.items():
             say(f"{source}: {', '.join(values)}", indent="  ")
 
 
 def _brief(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return value if isinstance(value, str) else f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 9):z.4g}"
 
 
 def print_results(results: Sequence[Result]) -> None:

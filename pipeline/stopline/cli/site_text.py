@@ -28,12 +28,14 @@ def print_site(scenarios: Sequence[Scenario]) -> None:
     else:
         (only,) = scenarios
         print_results([result for result in only.results if "." not in result.name and result.name not in MAKE_UP])
+        if any(result.name == "observed_capacity" for result in only.results):
+            say("The observed and predicted figures only check the capacity, where queues stood.")
         _print_lanes(only)
         _print_make_up(only)
     if remark := what_is_counted(each for scenario in scenarios for each in scenario.inputs):
         say(remark)
     say()
-    print_inputs(scenarios)
+    print_inputs(scenarios, "lane")
 
 
 def _print_lanes(scenario: Scenario) -> None:

@@ -144,4 +144,4 @@ def fullest_lane(answer: Answer) -> str:
 def what_is_counted(inputs: Iterable[Input]) -> str:
     """Empty unless the site has motorcycles, which make its volume and its demand differ."""
     has_motorcycles = any(each.name.endswith("motorcycle_share") and each.value for each in inputs)
-    return "Capacity and demand count four-wheelers. A volume counts motorcycles too." * has_motorcycles
+    return "Capacity and demand leave out two- and three-wheelers. A volume counts them." * has_motorcycles

@@ -152,7 +152,9 @@ def startup(rows: Rows, context: Context) -> list[Estimate]:
     if "saturation_headway" not in context.earlier:
         raise Unestimable("it needs the saturation headway")
     first, cycles = context.settings.first_saturated_position, rows["cycle"]
-    start = time_to_saturation(rows, context.settings, "cars in queue position {} with nothing but a car just ahead")
+    start = time_to_saturation(
+        rows, context.settings, "cars in queue position {} that follow no heavy vehicle or motorcycle"
+    )
     lost = lost_time(start, first - 1, mean_headway(rows, rows["queue_position"] >= first))
     doubt = ["It is negative. Check the green onsets against the video, and the clock's offset."] * (lost.value < 0)
     return [estimate("startup_lost_time", "mean", lost, cycles, warnings=doubt)]

@@ -46,6 +46,16 @@ def test_missed_vehicles_are_found_where_they_were_missed(tmp_path):
     assert any(f" {each}," in best["warnings"][0] for each in followers)
 
 
+def test_a_car_missed_before_a_heavy_vehicle_is_no_blockage(tmp_path):
+    """Each queue's last vehicle is heavy and takes 3 s, but 5 s in the three where the car before it is missed."""
+    own = [[*each, 1.5 * each[-1]] for each in headways()]
+    log = queues(own, queued="yes")
+    log.loc[12::14, "class"] = "heavy"
+    best, _, seen = found(tmp_path, log.drop(index=[11, 151, 291, *range(6, 420, 56)]))
+    assert (rows_out_for(seen, "blocked"), len(rows_out_for(seen, "missed vehicle"))) == ([], 8)
+    assert not any("blocked" in text for text in best["warnings"])
+
+
 def test_screening_can_be_turned_off(tmp_path):
     best, *_ = found(tmp_path, queues(headways(), queued="yes").drop(index=range(7, 390, 39)), screening=0)
     assert best["method"] == "mean"

@@ -37,3 +37,9 @@ def test_columns_are_judged_by_their_values(tmp_path):
 def test_nothing_is_proposed_where_no_column_is_a_time(tmp_path):
     message = said(read(tmp_path, {"a.csv": SHEET}))
     assert ("No column looks like passage times" in message, "[[sheets]]" in message) == (True, False)
+
+
+def test_a_column_of_yes_and_no_may_say_who_stopped(tmp_path):
+    sheet = SHEET.assign(Passed=[1.5, 3.6, 5.5, 5.9, 8.1, 10.2], **{"Wait (s)": range(6), "Stopped?": list("YYYNNN")})
+    message = said(read(tmp_path, {"a.csv": sheet}))
+    assert tomllib.loads(message[message.index("[[") :])["sheets"][0]["columns"]["queued"] == "Stopped?"

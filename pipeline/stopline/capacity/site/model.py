@@ -146,7 +146,7 @@ def _gather(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
     origins |= {
         "demand_factor": Fixed(1.0),
         "period": Fixed(0.25),
-        "method_error": Fixed(1.0, note="for the intervals"),
+        "method_error": Fixed(1.0, note="a factor, whose range widens the intervals"),
     }
     origins["driving_side"] = Fixed(side, "site fact") if side else Fixed("left")
     kept, lacks = [], []

@@ -164,11 +164,11 @@ def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict
     waiting = [(mixture.ENDED if inferred else mixture.BLOCKED, _BROKEN_OFF)]
     if not lane_free and np.count_nonzero(sample.kinds == mixture.PLAIN) >= _FEWEST:
         waiting.append((mixture.MISSED, _MISSED))
-    ranges = dict(mixture.QUEUE)
+    ranges = dict(mixture.QUEUE if inferred else mixture.CODED_QUEUE)
     best = mixture.fit(sample, ranges, {})
     while waiting:
         # A simpler model's spread has swallowed the fault, so each fit starts afresh but for the faults it has.
-        start = {name: value for name, value in best.values.items() if name not in mixture.QUEUE}
+        start = {name: value for name, value in best.values.items() if name not in mixture.CODED_QUEUE}
         fits = [mixture.fit(sample, {**ranges, **more}, start) for more, _ in waiting]
         gains = [
             each.log_likelihood - best.log_likelihood - needed for each, (_, needed) in zip(fits, waiting, strict=True)

@@ -38,6 +38,8 @@ QUEUE: Ranges = {
     "other_mean": (0.6, 1.0, 1.6),
     "stalls": (1e-4, 0.003, 0.1),
 }
+# Other pairs may hide a vehicle too. They are not screened, but they must not pass for a blockage.
+CODED_QUEUE: Ranges = {**QUEUE, "other_long": (0.0, 0.01, 0.08)}
 MISSED: Ranges = {"missed": (0.0, 0.02, 0.2)}
 # The chance of breaking off is logistic in the queue position, with a term of its own for the second vehicle.
 # After the break, the share `following` keeps to a queue's headways, as in a platoon.
@@ -73,8 +75,9 @@ CROWD_ENDED: Ranges = {
     **dict.fromkeys(("later_spread", "other_later_spread"), (0.3, 0.7, 1.5)),
     "following": (0, 0.1, 0.5),
 }
-_FINE = ("stalls", "missed", "mean", "spread", "other_mean", "other_spread", "hazard_slope")  # take smaller steps
-_ABSENT = {"missed": 0.0, "hazard_slope": 0.0, "later_loose": 0.8}
+# These take smaller steps.
+_FINE = ("stalls", "missed", "mean", "spread", "other_mean", "other_spread", "other_long", "hazard_slope")
+_ABSENT = {"missed": 0.0, "other_long": 0.0, "hazard_slope": 0.0, "later_loose": 0.8}
 
 
 @dataclass(frozen=True)
@@ -174,6 +177,7 @@ def _chances(trials: Mapping[str, Values], long_tail: bool) -> _Chances:
     v: dict[str, Values | float] = {**_ABSENT, **trials}
     single = (_log_normal if long_tail else _gamma)(v["mean"], v["spread"], v["loose"])
     other = _gamma(v["other_mean"], v["other_spread"], v["other_loose"])
+    other += v["other_long"] * (_OTHER_LONG - other)
     none, silent = np.zeros(single.shape), np.ones(single.shape)
     hides = v["missed"] * _gamma(2 * v["mean"], v["spread"] / np.sqrt(2), v["loose"]) if "missed" in trials else none
     stall = v["stalls"] * _STALLS + 1e-9
@@ -199,3 +203,6 @@ def _log_normal(mean: Values | float, spread: Values | float, loose: Values | fl
 
 def _in_bins(below: Values) -> Values:
     return np.diff(below, axis=1, prepend=0, append=1).clip(0)
+
+
+_OTHER_LONG = _gamma(np.array([[1.9]]), 0.25, 1.0)  # one vehicle more, of any class, in a headway of any pair

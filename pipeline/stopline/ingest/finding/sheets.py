@@ -93,7 +93,10 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
     unsearched: list[str] = []
     for given in paths:
         if not given.exists():
-            raise UsageError(f"{given} does not exist. Name a sheet or a folder, or start one with `stopline init`.")
+            raise UsageError(
+                f"{given} does not exist. Name a sheet or a folder, such as `.` for this one. Or start from the "
+                "example with `stopline init`."
+            )
         path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
         if path.is_dir():
             folders.append(path)

@@ -17,6 +17,7 @@ _NOT_TIME = re.compile(
 )
 _LATER = re.compile("exit|rear|end|out|stop|last")
 _CLASS = re.compile("type|class|kind|categor|^veh(icle)?$|mode|tipo|typ$|種")
+_PARTS_OF_NAMES = {"lane": "lane", "site": "site", "movement": "movement", "queued": "queue|stop|stood|wait"}
 
 
 def propose(
@@ -40,7 +41,8 @@ def propose(
         return None
     for index in (index for index in cells if index not in guesses.values()):
         missing = [name for name in PASSAGES if name not in found and name not in guesses and name != "id"]
-        inside = [name for name in ("lane", "site", "movement") if name in missing and name in fold(header[index])]
+        own = fold(header[index])
+        inside = [name for name, part in _PARTS_OF_NAMES.items() if name in missing and re.search(part, own)]
         if (guess := near_miss(header[index], missing) or next(iter(inside), None)) and _fits(guess, cells[index]):
             guesses[guess] = index
 
@@ -52,7 +54,7 @@ def propose(
         lines.append(f'# {name} = "its header"' if guessed is None else f"{name} = {_quoted(header[guessed].strip())}")
     if (classes := guesses.get("class")) is not None:
         if unknown := sorted({word for word in cells[classes] if fold(word) not in lookup(CLASSES)})[:12]:
-            lines.append("[sheets.values.class]  # give each its class: car, heavy, motorcycle, ...")
+            lines.append("[sheets.values.class]  # give each its class: car, heavy, motorcycle, green, yellow, ...")
             lines += [f'# {_quoted(word)} = "?"' for word in unknown]
     elif "class" in guesses:
         lines += ["# Or, if every row is a four-wheeler:", "# [sheets.defaults]", '# class = "vehicle"']
