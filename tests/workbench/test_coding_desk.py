@@ -125,6 +125,12 @@ def test_every_kind_of_press_by_keyboard_alone_with_undo_and_edits(page, address
     keys(page, "c v")
     assert saved(page, sheet, 6)["class"].iloc[-1] == "car"
 
+    keys(page, ". . . . 2 j h")
+    saved(page, sheet, 7)
+    sit_down(page, address)  # the lane and movement are taken up again
+    keys(page, "ArrowRight v")
+    assert cells(saved(page, sheet, 8), "lane", "movement")[-1] == ("2", "left")
+
 
 def test_a_killed_server_loses_no_press_that_was_shown_as_saved_and_writes_none_twice(page, start, sheet):
     server, address = start()
@@ -138,10 +144,12 @@ def test_a_killed_server_loses_no_press_that_was_shown_as_saved_and_writes_none_
         server.wait()
         route.abort()
 
-    page.route("**/coding/rows?sheet=north.csv", kill_before_the_answer, times=1)
+    page.route("**/coding/rows?sheet=north.csv&folder=*", kill_before_the_answer, times=1)
     keys(page, "p b m")
     expect(page.locator("#saved")).to_have_text("3 not saved")
-    expect(page.locator("#trouble")).to_contain_text("Stopline has stopped")
+    expect(page.locator("#trouble")).to_contain_text(
+        f"stopline open {sheet.parents[2]} --port {urlsplit(address).port}"
+    )
     marked = [row.get_attribute("data-press") for row in page.locator('#rows [data-saved="true"]').all()]
     on_disk = list(pd.read_csv(sheet)["press"])
     assert (len(marked), len(on_disk), on_disk[:2]) == (2, 3, marked)

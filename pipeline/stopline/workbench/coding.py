@@ -13,7 +13,7 @@ from stopline.workflow.coding import keys, setup
 from stopline.workflow.coding.log import CodingLog
 from stopline.workflow.coding.progress import coding_progress
 from stopline.workflow.coding.rows import Change, is_coding
-from stopline.workflow.videos import sheet_in, videos_at_hand
+from stopline.workflow.videos import command_line, sheet_in, videos_at_hand
 
 pages = Blueprint("coding", __name__)
 pages.register_blueprint(videos.pages)
@@ -61,7 +61,9 @@ def desk() -> Response:
     setup.open_log(folder(), name)  # survey.toml may have changed since the log was opened
     _log().presses()
     own, usual = keys.read_keys(folder(), survey), keys.usual_keys(survey)
-    return show("coding_desk.html", sheet=name, keys=own, usual_keys=usual, classes=keys.classes_of(survey))
+    restart = command_line(["stopline", "open", str(folder().root), "--port", request.environ["SERVER_PORT"]])
+    classes = keys.classes_of(survey)
+    return show("coding_desk.html", sheet=name, keys=own, usual_keys=usual, classes=classes, restart=restart)
 
 
 @pages.get("/coding/rows")
@@ -100,6 +102,8 @@ def save_keys() -> Response:
 
 def _log() -> CodingLog:
     """One for each file, so that all its tabs take turns."""
+    if request.args.get("folder", root := str(folder().root)) != root:  # a tab left open from an earlier start
+        raise DataError(f"This address now serves another survey, {root}.")
     logs: dict[Path, CodingLog] = current_app.extensions.setdefault("coding", {})
     path = folder().path(request.args["sheet"]).resolve()
     return logs.get(path) or logs.setdefault(path, setup.open_log(folder(), request.args["sheet"]))

@@ -85,5 +85,9 @@ def conversion_command(path: Path) -> str:
     """To H.264, which every browser plays. Each frame keeps its time, and frequent key frames make stepping quick."""
     source, copy = (os.path.normpath(each) for each in (path, path.with_name(f"{path.stem}-converted.mp4")))
     options = "-an -c:v libx264 -pix_fmt yuv420p -g 15 -fps_mode passthrough -movflags +faststart"
-    words = ["ffmpeg", "-i", source, *options.split(), copy]
+    return command_line(["ffmpeg", "-i", source, *options.split(), copy])
+
+
+def command_line(words: list[str]) -> str:
+    """Quoted so that it can be pasted into this computer's terminal."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

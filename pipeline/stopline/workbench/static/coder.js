@@ -3,6 +3,8 @@ import { newPress, timeOf } from "./coding_log.js";
 
 const FOUR_WHEELERS = ["car", "heavy", "vehicle"];
 const OFF_THE_LANES = ["pedestrian", "bicycle"];
+const MOVEMENTS = ["left", "through", "right"];
+const POSITIONS = ["within_lane", "between_lanes", "box", "own_lane"];
 const LONGEST_WAIT = 1800; // seconds
 const BLANK = { time: null, arrival_time: null, rear_time: null };
 
@@ -26,6 +28,15 @@ export class Coder {
 
   set movement(code) {
     this.#movements.set(this.lane, code);
+  }
+
+  /** Choose the lane, movements and position that the latest rows have, as they were when the page was left. */
+  resume(hasKey) {
+    for (const row of this.log.rows.filter(({ lane }) => hasKey(lane))) {
+      this.lane = row.lane;
+      if (MOVEMENTS.includes(row.movement)) this.movement = row.movement;
+      if (this.classes[row.class] === "motorcycle") this.position = POSITIONS.includes(row.position) ? row.position : "";
+    }
   }
 
   /** A road user's front crosses the line. Returns its row's press. */

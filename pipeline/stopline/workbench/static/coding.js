@@ -11,10 +11,10 @@ import { Player } from "./player.js";
 const SPEEDS = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4];
 const JUMP = 3; // seconds
 const TAP_MS = 200; // a key that is down for less says nothing of the rear
-const SERVER_GONE = [0, 403];
+const TROUBLES = { 0: "stopped", 403: "restarted" }; // by the status of the answer
 
 const byId = (id) => document.getElementById(id);
-const { sheet, folder, keys, usual, classes } = JSON.parse(byId("desk").dataset.setup);
+const { sheet, folder, keys, usual, classes, restart } = JSON.parse(byId("desk").dataset.setup);
 const player = new Player(byId("player"));
 const log = new Log(folder, sheet);
 const coder = new Coder(log, classes);
@@ -154,9 +154,8 @@ function drawSaving() {
   const n = (waiting.length || rows.length).toLocaleString("en");
   byId("saved").textContent = word(state === "saved" && rows.length === 1 ? "saved-one" : state, { n });
   byId("saved").className = `badge ${{ saved: "good", unsaved: "error", saving: "" }[state]}`;
-  const gone = SERVER_GONE.includes(trouble?.status);
   byId("trouble").hidden = !trouble;
-  byId("trouble").textContent = word(gone ? "stopped" : "held-back", { reason: trouble?.message, port: location.port });
+  byId("trouble").textContent = word(TROUBLES[trouble?.status] ?? "held-back", { reason: trouble?.message, restart });
   byId("lost").hidden = !lost.length;
   byId("lost").querySelector("span").textContent = word("lost", { n: lost.length });
 }
@@ -184,6 +183,7 @@ showProgress(sheet, log, player, goTo);
 drawState();
 
 await log.sync();
+coder.resume((lane) => keys[`lane:${lane}`]);
 await openVideo();
 listen(keys, perform);
 draw();

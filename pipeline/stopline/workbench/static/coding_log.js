@@ -25,7 +25,7 @@ export class Log extends EventTarget {
 
   constructor(folder, sheet) {
     super();
-    this.url = `/coding/rows?${new URLSearchParams({ sheet })}`;
+    this.url = `/coding/rows?${new URLSearchParams({ sheet, folder })}`;
     this.prefix = JSON.stringify([folder, sheet]);
     for (const key of Object.keys(localStorage).filter((each) => each.startsWith(this.prefix)).sort()) {
       this.waiting.push({ key, change: JSON.parse(localStorage.getItem(key)) });

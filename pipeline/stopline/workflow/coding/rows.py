@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from stopline.common.errors import DataError
 from stopline.ingest.files.encodings import find_encodings
+from stopline.ingest.parsing.cells import label
 from stopline.ingest.parsing.headers import CODE_WORDS
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
 from stopline_schemas.columns import PASSAGES
@@ -69,6 +70,7 @@ class Layout:
         """Times are seconds, or None if they are blank or cannot be read."""
         cells = dict(zip(reversed(self.names), reversed(self.split(line)[: len(self.header)]), strict=True))
         texts = {name: cells.get(name, "").strip() for name in COLUMNS}
+        texts["lane"] = label(texts["lane"], "lane") or ""  # as the reader has it: 1.0 is lane 1
         return texts | {name: self._seconds(texts[name]) for name in TIMES}
 
     def _seconds(self, text: str) -> float | None:
