@@ -88,3 +88,41 @@ def test_keys_are_kept_with_the_survey_and_a_teams_own_types_can_have_one(client
     desk = client.get("/coding/desk?sheet=north.csv&format=json").json
     assert [desk["keys"][f"class:{name}"] for name in ("tro tro", "car", "heavy")] == ["C", "", "H"]
     assert desk["classes"]["tro tro"] == "heavy"
+
+
+def test_a_coding_with_no_rows_does_not_fail_a_run_and_one_that_is_emptied_stops_counting(client, folder, cli):
+    write(folder.raw, {"old.csv": "time,class\n10,green\n12,car\n"})
+    client.post("/coding", data=FORM)
+    ran = cli("ingest", folder.raw, "--out", folder.out)
+    assert ran.exit_code == 0 and "north.csv: is a coding that has no rows yet" in ran.stderr
+    press(client, 1, time=3.0, **{"class": "car"})
+    assert client.get("/results?format=json").json["sites"].keys() == {"north", "old"}
+    client.post("/coding/rows?sheet=north.csv", json={"press": "k0001", "row": None})
+    assert client.get("/results?format=json").json["sites"].keys() == {"old"}
+    overview = client.get("/?format=json").json["overview"]
+    assert (overview["not_begun"], overview["problems"]) == (["north.csv"], [])
+    assert all(
+        "/coding/desk?sheet=north.csv" in client.get(at).text for at in ("/", "/coding", "/sheet?name=north.csv")
+    )
+
+
+def test_a_second_pass_over_a_video_belongs_in_the_same_coding(client, folder):
+    client.post("/coding", data=FORM)
+    again = FORM | {"name": "lane 2", "site": "north"}
+    assert "north.csv already codes this video" in client.post("/coding?format=json", data=again).json["error"]
+    assert not (folder.raw / "lane 2.csv").exists()
+    for number, other in enumerate([{"site": "south"}, {"second": "on"}, {"video": FORM["video"][1]}]):
+        assert client.post("/coding", data=again | other | {"name": f"other {number}"}).status_code == 303
+
+
+def test_a_lane_is_shown_as_the_reader_takes_it(client, folder):
+    write(folder.raw, {"north.csv": "time,class,lane,press\n1,car,1.0,\n3,car,１,\n5,car,1.5,\n"})
+    assert [row["lane"] for row in client.get("/coding/rows?sheet=north.csv").json["rows"]] == ["1", "1", "1.5"]
+
+
+def test_a_tab_from_another_survey_cannot_write_to_a_coding_of_the_same_name(client, folder):
+    client.post("/coding", data=FORM)
+    before, change = (folder.raw / "north.csv").read_bytes(), {"press": "k0001", "row": {"time": 1.0, "class": "car"}}
+    answer = client.post("/coding/rows?sheet=north.csv&folder=/surveys/may&format=json", json=change)
+    assert "another survey" in answer.json["error"] and (folder.raw / "north.csv").read_bytes() == before
+    assert answer.status_code != 400  # at which the page would give the press up

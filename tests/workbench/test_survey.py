@@ -128,3 +128,38 @@ def test_the_store_is_free_between_runs_and_the_page_says_when_another_program_h
         other.communicate("\n")
     monkeypatch.setattr(client.application.extensions["watcher"], "_retry_at", 0)
     assert client.get("/", headers=JSON).json["overview"]["sheets"][0]["result"]["rows"] == 4
+
+
+def test_a_sheet_of_traffic_without_lanes_is_mended_in_its_sites_facts(client, folder):
+    rows = "".join(f"{time + lag},car,market\n" for time in range(12, 50, 2) for lag in (0, 0.2, 0.8))
+    write(folder.raw, {"a.csv": "time,class,site\n10,green,market\n" + rows})
+    assert statuses(client) == {"a.csv": "rejected"}
+    assert all("/site?name=market" in client.get(at).text for at in ("/", "/sheet?name=a.csv"))
+    assert 'name="lane_free"' in client.get("/site?name=market").text
+    client.post("/site?name=market", data={"lane_free": "yes"})
+    assert statuses(client) == {"a.csv": "stored"}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "offer"),
+    [
+        ("When,Kind\n10,green\n12,car\n14,car\n", "“Columns”"),
+        ("time,class\n10,green\n12,lorry-ish\n", "in the list of words"),
+        ("time,class\n00:00:10:05,green\n00:00:12:11,car\n", "“How it is read”"),
+        ("id,time,x,y,class\n" + "".join(f"{n // 9},{n / 5},0,{n % 9},car\n" for n in range(45)), "Draw a line"),
+    ],
+    ids=["columns", "words", "options", "lines"],
+)
+def test_a_remedy_in_survey_toml_points_to_its_form(client, folder, sheet, offer):
+    write(folder.raw, {"a.csv": sheet})
+    assert statuses(client) == {"a.csv": "rejected"}
+    page = client.get("/").text
+    assert offer in page and "[[sheets" not in page and "paste" not in page
+
+
+def test_a_broken_survey_toml_is_named_on_the_results_and_the_facts(client, folder):
+    write(folder.raw, {"a.csv": LOG})
+    assert statuses(client) == {"a.csv": "stored"}
+    write(folder.raw, {"survey.toml": "[sites"})
+    assert statuses(client) == {"a.csv": "rejected"}
+    assert all("not valid TOML" in client.get(at).text for at in ("/results", "/site?name=a"))

@@ -17,6 +17,7 @@ from stopline.workbench.guard import guard
 from stopline.workbench.language import translated
 from stopline.workbench.views import show, wants_json
 from stopline.workbench.watcher import Watcher
+from stopline.workflow import remedies
 from stopline.workflow.folder import OutsideError, SurveyFolder
 from stopline.workflow.uploads import Exists, TooLarge
 from stopline_schemas.derived import REASONS
@@ -52,6 +53,7 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
     app.jinja_env.globals.update(
         survey_folder=folder,
         wording=wording,
+        remedies=remedies,
         clock_text=clock_text,
         hour_words=hour_words,
         definitions=PARAMETERS,

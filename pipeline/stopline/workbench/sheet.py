@@ -10,6 +10,7 @@ from stopline.workbench import forms
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workflow import exclusions, mapping
+from stopline.workflow.coding.rows import is_coding
 from stopline.workflow.describe import describe_sheet
 from stopline.workflow.sheet_cells import Sheet, problems_of, sheet_at, tab_cells
 from stopline_schemas.exclusions import Exclusion
@@ -31,8 +32,9 @@ def index() -> Response:
     status = next((each for each in state.overview.sheets if each.name == name), None)
     if not (path.is_file() or state.task):
         abort(404)
+    heading = {"name": name, "status": status, "coded_here": path.is_file() and is_coding(path)}
     if not (status and (sheet := sheet_at(folder(), path))):
-        return show("sheet.html", name=name, status=status, problems=status.problems if status else ())
+        return show("sheet.html", **heading, problems=status.problems if status else ())
     problems = problems_of(status, sheet)
     in_rows = defaultdict(list)
     for problem in sorted((each for each in problems if each.row), key=lambda each: each.severity):
@@ -46,8 +48,7 @@ def index() -> Response:
     with_cells = {(cells.tab, row) for cells in tabs for row in cells.rows}
     return show(
         "sheet.html",
-        name=name,
-        status=status,
+        **heading,
         problems=[each for each in problems if not each.row]
         + [each for place in shown if place not in with_cells for each in in_rows[place]],
         in_rows=[

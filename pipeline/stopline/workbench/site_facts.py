@@ -20,9 +20,9 @@ _FACTS, _CONFLICT = forms.fields(SiteFacts), forms.fields(Conflict)
 @pages.get("")
 def index() -> Response:
     name, state = request.args["name"], current_state()
+    known = read_editable(survey_file(folder(), state.overview.sites.get(name)), Survey).sites.get(name, SiteFacts())
     if name not in state.overview.sites and not state.task:
         abort(404)
-    known = read_editable(survey_file(folder(), state.overview.sites.get(name)), Survey).sites.get(name, SiteFacts())
     facts = known.model_dump(exclude_defaults=True)
     return show("site.html", name=name, facts=facts, fields=_FACTS, conflict_fields=_CONFLICT)
 

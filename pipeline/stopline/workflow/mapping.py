@@ -14,6 +14,7 @@ from stopline.ingest.layouts.proposal import propose
 from stopline.ingest.parsing.headers import Names, near_miss
 from stopline.workflow.describe import describe_sheet
 from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.remedies import asked_keys
 from stopline.workflow.sheet_cells import TabCells, tab_cells
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.tracks import TRACKS
@@ -104,9 +105,7 @@ def map_columns(
 def words(sheet: Sheet, problems: Iterable[Problem]) -> list[Word]:
     """Those that the reader asks to have mapped, the commonest first; and then those that have been."""
     unknown = Counter(
-        (each.column, each.value)
-        for each in problems
-        if each.column and each.value and f"[sheets.values.{each.column}]" in each.message
+        (each.column, each.value) for each in problems if each.column and each.value and "values" in asked_keys(each)
     )
     mapped = [(column, *pair) for column, own in sheet.rule().values.items() for pair in own.items()]
     return [

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -16,9 +16,11 @@ from stopline.workflow.calibrate import estimate_changed
 from stopline.workflow.describe import survey_file
 from stopline.workflow.folder import SurveyFolder
 from stopline.workflow.ingest import current_sources, ingest
+from stopline.workflow.remedies import asked_keys
 from stopline.workflow.report import clear_report
 from stopline.workflow.results import FileResult, Intake, Progress
 from stopline.workflow.site_results import calibrated_sites
+from stopline.workflow.unstored import named_sheet, read_sheet
 from stopline.workflow.videos import VIDEO_ENDINGS
 from stopline_schemas.exclusions import exclusions_of
 
@@ -34,6 +36,11 @@ class SheetStatus:
     result: FileResult
     problems: tuple[Problem, ...]  # found in this run
     earlier_warnings: tuple[str, ...]  # kept in the store from when it was read
+    sites: tuple[str, ...]  # those stored; or those that it names, if it is refused until one's facts are given
+
+    @property
+    def asked_keys(self) -> set[str]:
+        return _asked_keys(self.problems)
 
     @property
     def errors(self) -> int:
@@ -50,11 +57,16 @@ class Overview:
     problems: tuple[Problem, ...] = ()  # of survey.toml, and of files that are not sheets
     ignored: tuple[str, ...] = ()  # by survey.toml
     not_read: tuple[str, ...] = ()
+    not_begun: tuple[str, ...] = ()  # codings that have no rows yet
 
     @property
     def sites(self) -> dict[str, str]:
         """Each site, and the name of one of its sheets."""
-        return dict(sorted((site, sheet.name) for sheet in self.sheets for site in sheet.result.sites))
+        return dict(sorted((site, sheet.name) for sheet in self.sheets for site in sheet.sites))
+
+    @property
+    def stored_sites(self) -> set[str]:
+        return {site for sheet in self.sheets for site in sheet.result.sites}
 
 
 def load_libraries() -> None:
@@ -147,10 +159,20 @@ def _overview(folder: SurveyFolder, found: Found, intake: Intake) -> Overview:
         own = problems.pop(file.file, [])
         earlier = stored[file.file][1] if file.status == "unchanged" and file.file in stored else []
         earlier = [text for text in earlier if text not in set(map(str, own))]
-        sheets.append(SheetStatus(name(paths[file.file]), file, tuple(own), tuple(earlier)))
-    ignored = tuple(map(name, found.ignored))
-    others = tuple(problem for own in problems.values() for problem in own)
-    return Overview(tuple(sheets), others, ignored, tuple(each for each in intake.not_read if each not in ignored))
+        sites = file.sites or _sites_lacking_facts(paths[file.file], own)
+        sheets.append(SheetStatus(name(paths[file.file]), file, tuple(own), tuple(earlier), sites))
+    ignored, not_begun = tuple(map(name, found.ignored)), tuple(map(name, found.not_begun))
+    others = tuple(problem for file, own in problems.items() for problem in own if file not in not_begun)
+    not_read = tuple(each for each in intake.not_read if each not in (*ignored, *not_begun))
+    return Overview(tuple(sheets), others, ignored, not_read, not_begun)
+
+
+def _asked_keys(problems: Iterable[Problem]) -> set[str]:
+    return {key for problem in problems if problem.severity == "error" for key in asked_keys(problem)}
+
+
+def _sites_lacking_facts(path: Path, problems: Iterable[Problem]) -> tuple[str, ...]:
+    return tuple(read_sheet(named_sheet(path)).sites) if "lane_free" in _asked_keys(problems) else ()
 
 
 def _stored_files(out: Path) -> dict[str, tuple[Path, list[str]]]:

@@ -1,6 +1,7 @@
 """Files that may or may not be sheets: which to read, and what to say of the rest."""
 
 import re
+from codecs import BOM_UTF8
 from pathlib import Path
 
 from stopline.ingest.files.kinds import ENDINGS, ending, first_bytes, sumo_kind
@@ -36,6 +37,12 @@ def is_sheet(path: Path, rule: SheetRule, patterns: list[str]) -> bool:
         for text in _texts(path)
         for row in _table(text)
     )
+
+
+def is_empty_coding(path: Path) -> bool:
+    """The workbench writes a coding's header, with its column `press`, before the first key is pressed."""
+    lines = first_bytes(path).removeprefix(BOM_UTF8).split(maxsplit=1) if path.suffix.lower() == ".csv" else []
+    return len(lines) == 1 and {b"time", b"class", b"press"} <= {*re.split(b"[,;]", lines[0])}
 
 
 def why_not_read(path: Path) -> str | None:

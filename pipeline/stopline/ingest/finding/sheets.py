@@ -18,7 +18,13 @@ from stopline.common.toml_files import read_toml
 from stopline.ingest.files.kinds import ENDINGS, ending
 from stopline.ingest.finding.companions import beside, companion
 from stopline.ingest.finding.exclusions import without_their_sheets
-from stopline.ingest.finding.others import describes_a_survey, is_misnamed_survey, is_sheet, why_not_read
+from stopline.ingest.finding.others import (
+    describes_a_survey,
+    is_empty_coding,
+    is_misnamed_survey,
+    is_sheet,
+    why_not_read,
+)
 from stopline_schemas.exclusions import exclusions_of
 from stopline_schemas.sheets import SheetRule, Survey
 
@@ -84,6 +90,7 @@ class Found:
     problems: list[Problem]
     not_read: list[str] = field(default_factory=list)  # every other file, and each folder that was not searched
     ignored: dict[Path, Sheet] = field(default_factory=dict)  # by survey.toml
+    not_begun: dict[Path, Sheet] = field(default_factory=dict)  # codings that have only their header
 
 
 def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
@@ -181,6 +188,9 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
             continue  # Windows and macOS find it whatever its case
         if describes_a_survey(path):
             found.problems.append(Problem(sheet.name, _NOT_THE_SURVEY, severity="warning"))
+        elif root in found.folders and is_empty_coding(path):
+            found.not_begun[path] = sheet
+            found.problems.append(Problem(sheet.name, "is a coding that has no rows yet.", severity="warning"))
         elif root not in found.folders or is_sheet(path, merged, [name for each in rules for name in each.files]):
             place = (path, merged, home or path.parent)
             found.sheets.append(replace(sheet, companion=companion(*place), beside=beside(*place)))

@@ -8,7 +8,8 @@ from typing import Any
 
 from stopline.common.errors import DataError, UsageError, writing_to
 from stopline.ingest.files.kinds import ENDINGS, ending
-from stopline.ingest.finding.sheets import find_sheets
+from stopline.ingest.finding.sheets import Sheet, find_sheets
+from stopline.ingest.parsing.places import default_site
 from stopline.workflow.coding.log import CodingLog
 from stopline.workflow.coding.rows import COLUMNS, Layout, is_coding
 from stopline.workflow.describe import describe_sheet
@@ -34,7 +35,8 @@ def list_sheets(folder: SurveyFolder) -> list[Listed]:
     found, listed = find_sheets([folder.raw], folder.out), []
     if found.held:
         raise DataError("\n".join(str(problem) for problem in found.problems if problem.severity == "error"))
-    for sheet in (*found.sheets, *(each for path, each in found.ignored.items() if ending(path) in ENDINGS)):
+    ignored = (each for path, each in found.ignored.items() if ending(path) in ENDINGS)
+    for sheet in (*found.sheets, *found.not_begun.values(), *ignored):
         with suppress(OSError, UsageError):  # it has just gone, or it is a link that leads out of the folder
             rule, path = sheet.rule(), folder.inside(sheet.path)
             listed.append(Listed(path.relative_to(folder.raw).as_posix(), rule.video, not rule.ignore, is_coding(path)))
@@ -59,7 +61,10 @@ def start_coding(
         with path.open("x", encoding="utf-8-sig", newline="") as file:
             file.write(layout.join(list(layout.header)))
     try:
-        inherited = sheet_in(folder, sheet).rule()
+        new = sheet_in(folder, sheet)
+        inherited = new.rule()
+        if not (second or inherited.recording):
+            _refuse_a_second_pass(folder, sheet, video, site.strip() or _site_of(new))
         chosen = {"site": site.strip(), "ignore": second} | _overrides(inherited)
         keys |= {key: value for key, value in chosen.items() if value}
         describe_sheet(folder, sheet, _with_start(keys, inherited))
@@ -82,6 +87,21 @@ def open_log(folder: SurveyFolder, sheet: str) -> CodingLog:
             'Set time_format = "seconds" in its own entry.'
         )
     return CodingLog(folder.path(sheet), rule.encoding)
+
+
+def _refuse_a_second_pass(folder: SurveyFolder, sheet: str, video: Sequence[str], site: str) -> None:
+    """Two sheets are two recordings, so one's signals and pedestrians would not meet the other's vehicles."""
+    for each in list_sheets(folder):
+        alike = each.name != sheet and each.coded_here and each.counted and each.video == tuple(video)
+        if alike and _site_of(sheet_in(folder, each.name)) == site:
+            raise UsageError(
+                f"{each.name} already codes this video at this site. Continue that coding: other lanes and "
+                "pedestrians belong in the same sheet. To check it, tick the box for a second coding."
+            )
+
+
+def _site_of(sheet: Sheet) -> str:
+    return default_site(sheet.rule(), None, sheet)
 
 
 def _video_keys(folder: SurveyFolder, sheet: str | None, video: Sequence[str], start: str) -> dict[str, Any]:
