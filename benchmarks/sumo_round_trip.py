@@ -1,6 +1,7 @@
 """Export vehicle types, drive them through junctions that they were not tuned on, and measure their queues.
 
-It needs `stopline[sumo]`, and prints the tables of docs/sumo.md. Name some of the parts to run only those:
+It needs the extra `stopline[sumo]`, and exits with 1 if tuned types miss a saturation flow by over 3% on an ordinary
+junction. Name some of the parts to run only those:
 
     python benchmarks/sumo_round_trip.py [tuned] [untuned] [beyond] [give-way]
 """
@@ -20,7 +21,7 @@ from sumo_junctions.programs import element, run, write_xml
 from sumo_junctions.signals import signal_plans
 from sumo_junctions.simulation import recorders
 
-from stopline.simulate.sumo.drivers import Road, vehicle_types
+from stopline.simulate.sumo.drivers import Road, end_gain, vehicle_types
 from stopline.simulate.sumo.programs import find_sumo
 from stopline.simulate.sumo.type_file import Fleet, type_file
 from stopline.workflow.sumo.tuning import tune
@@ -31,6 +32,7 @@ SITES = {(1.7, 1.2): 0, (2.0, 2.0, 1.6): 0.2, (2.5, 3.5): 0}  # each with its he
 NAMED = {junction.name: junction for junction in JUNCTIONS}
 ORDINARY = [NAMED[name] for name in ("queue-not-coded", "long-green", "two-lanes")]
 CYCLES, MIXED_CYCLES = 8, 20
+FLOW_WITHIN = 3  # %
 
 
 @cache
@@ -79,7 +81,7 @@ def drive(folder, junction, types, step, end, headway):
 
 
 def errors(junction, site, types, step):
-    """Of the flow (%), the lost time (s) and the PCE; and the collisions."""
+    """Of the flow (%), the lost time (s), the PCE and the end gain that the export expects (s); and the collisions."""
     with TemporaryDirectory() as name:
         folder = Path(name)
         mixed = site[0] * (1 + SITES[site] * (site[-1] - 1))
@@ -91,12 +93,16 @@ def errors(junction, site, types, step):
         (found,) = estimate_sheet(sheet, read_sheet(sheet)).values()
     values = {each.name: each.value for group, each in found.estimates if group.lane is None and each.preferred}
     pce = values["pce_heavy"] - site[2] if site[2:] else None
-    return 100 * (site[0] / values[NAMES[0]] - 1), values[NAMES[1]] - site[1], pce, collisions
+    gain = values["end_gain"] - end_gain(mixed, step) if "end_gain" in values else None
+    return 100 * (site[0] / values[NAMES[0]] - 1), values[NAMES[1]] - site[1], pce, gain, collisions
 
 
-def row(junction, step, road, tuned=True):
-    found = [errors(junction, site, exported(site, road, tuned), step) for site in SITES]
-    flows, lost, pces, collisions = zip(*found, strict=True)
+def of_each_site(junction, step, road, tuned=True):
+    return [errors(junction, site, exported(site, road, tuned), step) for site in SITES]
+
+
+def row(junction, step, found):
+    flows, lost, pces, gains, collisions = zip(*found, strict=True)
     shape = "turn" if junction.turn else f"{junction.lanes} lane{'s' * (junction.lanes > 1)}"
     return [
         f"{junction.speed_limit:g} km/h, {shape}, {junction.displayed_green:g} s green",
@@ -104,8 +110,13 @@ def row(junction, step, road, tuned=True):
         ", ".join(f"{each:+z.1f}%" for each in flows),
         ", ".join(f"{each:+z.1f}" for each in lost),
         ", ".join(f"{each:+z.2f}" for each in pces if each is not None),
+        ", ".join("-" if each is None else f"{each:+z.1f}" for each in gains),
         sum(collisions),
     ]
+
+
+def ordinary(steps, tuned):
+    return [(each, step, of_each_site(each, step, Road(), tuned)) for each in ORDINARY for step in steps]
 
 
 def beyond():
@@ -118,8 +129,8 @@ def beyond():
         (replace(plain, displayed_green=20), 0.1, Road(0.1)),
         (turn, 1, Road(1, 30)),  # the speed that netconvert gives this curve
     ):
-        yield ["none", *row(junction, step, Road())]
-        yield [f"{road.step_length:g} s, {road.speed_limit:g} km/h", *row(junction, step, road)]
+        for options, own in (("none", Road()), (f"{road.step_length:g} s, {road.speed_limit:g} km/h", road)):
+            yield [options, *row(junction, step, of_each_site(junction, step, own))]
 
 
 def give_way():
@@ -135,12 +146,17 @@ def give_way():
 
 if __name__ == "__main__":
     parts = sys.argv[1:] or ["tuned", "untuned", "beyond", "give-way"]
-    header = ["junction", "step", "saturation flow", "lost time (s)", "PCE", "collisions"]
+    header = ["junction", "step", "saturation flow", "lost time (s)", "PCE", "end gain (s)", "collisions"]
+    worst = 0
     if "tuned" in parts:
-        print_table(header, [row(junction, step, Road()) for junction in ORDINARY for step in (1, 0.5, 0.1)])
+        cases = ordinary((1, 0.5, 0.1), tuned=True)
+        print_table(header, [row(*case) for case in cases])
+        worst = max(abs(flow) for _, _, found in cases for flow, *_ in found)
     if "untuned" in parts:
-        print_table(header, [row(junction, step, Road(), False) for junction in ORDINARY for step in (1, 0.1)])
+        print_table(header, [row(*case) for case in ordinary((1, 0.1), tuned=False)])
     if "beyond" in parts:
         print_table(["options", *header], beyond())
     if "give-way" in parts:
         print_table(["types", "junction", "vehicles an hour", "collisions"], give_way())
+    if worst > FLOW_WITHIN:
+        sys.exit(f"The tuned types missed a saturation flow by {worst:.1f}%, and the target is {FLOW_WITHIN}%.")

@@ -41,6 +41,7 @@ def out(tmp_path_factory):
         "two-turns.csv": pd.concat(
             [site(2.4, 2).assign(lane="1", movement="left"), site(1.9, 2).assign(lane="2", movement="through")]
         ),
+        "brisk.csv": site(1.55, 1),
         "slow-turn.csv": with_yellows(site(2.2, 2).assign(movement="right"), 21),
         "vague.csv": queues([[2, 2, 1, 1, 1], [2, 2, 3.5, 3.5, 3.5]], queued="yes"),
         "no-signal.csv": site(2, 2).query("`class` == 'car'"),
@@ -136,10 +137,9 @@ def test_with_the_longer_green_a_queue_passes_as_many_as_at_the_site(cli, out, t
 
 @needs_sumo
 def test_a_step_at_which_the_flow_is_missed_is_named(cli, out):
-    """At a low speed limit, the types that suit a step of 0.5 s are slow at SUMO's default."""
-    found = exported(cli, out, "--site", "slow-turn", "--speed-limit", 25)
-    assert "slow-turn: At a step of 1 s, the saturation flow is out by -" in found["warnings"][0]
-    assert not any("--speed-limit" in note for note in found["sites"][0]["notes"])
+    """For very quick drivers, the types that suit a step of 0.5 s are slow at SUMO's default."""
+    (warning,) = exported(cli, out, "--site", "brisk")["warnings"]
+    assert "brisk: At a step of 1 s, the saturation flow is out by -" in warning
 
 
 @needs_sumo
@@ -188,6 +188,7 @@ def test_what_was_not_measured_or_is_not_reproduced_is_named(cli, out, no_sumo):
     assert "PCE: 1.70 is assumed" in sites["no-pce"]["notes"][1]
     assert "end gain, 0.8 s, is" in sites["slow-turn"]["notes"][0]  # its ninth car passes at 2 + 9 x 2.2 s
     assert "--speed-limit" in sites["slow-turn"]["notes"][1]
+    assert "--speed-limit" not in str(exported(cli, out, "--site", "slow-turn", "--speed-limit", 25))
     assert by_name(sites["two-turns"])["saturation_headway"]["measured"] == approx(1.9)
     assert "The headway of its left movement, 2.40 s, is not reproduced." in sites["two-turns"]["notes"]
 

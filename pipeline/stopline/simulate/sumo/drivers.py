@@ -1,4 +1,4 @@
-"""The vehicle types that should discharge at a given headway, lost time and PCE. docs/sumo.md gives the reasoning.
+"""The vehicle types that should discharge at a given headway, lost time and PCE.
 
 In SUMO's Krauss model, a stream at speed v has the headway
 
@@ -19,7 +19,9 @@ Attributes = dict[str, str]
 LONGEST_STEP = 1.0  # s; SUMO's default
 OLDEST_SUMO = "1.23"  # earlier ones have no maxAccelProfile for cars
 
-_CAR = {"length": 4.5, "minGap": 2.0, "accel": 2.6, "decel": 4.5}
+_CAR = {"length": 4.5, "accel": 2.6, "decel": 4.5}
+# Quick drivers stand closer and slow ones further apart, which keeps h more even over steps and along a queue.
+_HEADWAYS, _MIN_GAPS = (1.7, 2.3), (1.0, 3.0)  # s, and m
 _TRUCK = {"length": 10.0, "minGap": 2.5, "accel": 2.0, "decel": 4.0}
 _MOST_APPARENT_DECEL = 8.0  # m/s2; it puts the least headway at about 40 km/h
 _EMERGENCY_DECEL = 9.0  # m/s2, as SUMO's cars have; its trucks' 7 may lie under apparentDecel, and SUMO then warns
@@ -61,11 +63,12 @@ def vehicle_types(aims: Mapping[str, float], road: Road) -> dict[str, Attributes
     tau, apparent_decel = _following(aims["saturation_headway"], road)
     headway = within_reach(aims, road)["saturation_headway"]
     ramp = _ramp(aims["startup_lost_time"], headway)
-    types = {"car": _attributes("passenger", _CAR, tau, apparent_decel, ramp)}
+    car = _CAR | {"minGap": _min_gap(headway, road)}
+    types = {"car": _attributes("passenger", car, tau, apparent_decel, ramp)}
     if "pce_heavy" in aims:
         extra = max(aims["pce_heavy"] - 1, 0) * headway
         bulk = min(extra / _TRUCK_TIME, 1)  # a low PCE leaves no time for a whole truck
-        body = {name: car + bulk * (_TRUCK[name] - car) for name, car in _CAR.items()}
+        body = {name: own + bulk * (_TRUCK[name] - own) for name, own in car.items()}
         own_tau = tau + (extra - bulk * _TRUCK_TIME) / _TRUCK_GAP_WEIGHT
         types["heavy"] = _attributes("truck", body, own_tau, apparent_decel, ramp)
     return types
@@ -73,7 +76,7 @@ def vehicle_types(aims: Mapping[str, float], road: Road) -> dict[str, Attributes
 
 def within_reach(targets: Mapping[str, float], road: Road) -> dict[str, float]:
     """The nearest values that the formulas can give."""
-    headway = max(targets["saturation_headway"], _spacing_time(road) + _GAP_WEIGHT * road.least_tau)
+    headway = max(targets["saturation_headway"], _spacing_time(_MIN_GAPS[0], road) + _GAP_WEIGHT * road.least_tau)
     lost_time = _clipped(targets["startup_lost_time"], *(_lost_time(ramp, headway) for ramp in _RAMPS))
     pce = {"pce_heavy": max(targets["pce_heavy"], 1)} if "pce_heavy" in targets else {}
     return {"saturation_headway": headway, "startup_lost_time": lost_time} | pce
@@ -84,13 +87,19 @@ def end_gain(mean_headway: float, step_length: float) -> float:
     return 1.7 - 0.85 * mean_headway - 1.5 * step_length
 
 
-def _spacing_time(road: Road) -> float:
-    return _SPACING_WEIGHT * (_CAR["length"] + _CAR["minGap"]) / road.speed_at_the_line
+def _min_gap(headway: float, road: Road) -> float:
+    """On a slow road, the headway may leave room for less than the usual gap."""
+    room = (headway - _GAP_WEIGHT * road.least_tau) * road.speed_at_the_line / _SPACING_WEIGHT - _CAR["length"]
+    return _clipped(room, _MIN_GAPS[0], float(np.interp(headway, _HEADWAYS, _MIN_GAPS)))
+
+
+def _spacing_time(min_gap: float, road: Road) -> float:
+    return _SPACING_WEIGHT * (_CAR["length"] + min_gap) / road.speed_at_the_line
 
 
 def _following(headway: float, road: Road) -> tuple[float, float]:
     """tau and apparentDecel. A short headway gives up caution, as tau can go no lower."""
-    speed, gap = road.speed_at_the_line, (headway - _spacing_time(road)) / _GAP_WEIGHT
+    speed, gap = road.speed_at_the_line, (headway - _spacing_time(_min_gap(headway, road), road)) / _GAP_WEIGHT
     caution = _clipped(gap - road.least_tau, 0, speed * (1 / _CAR["decel"] - 1 / _MOST_APPARENT_DECEL) / 2)
     return max(gap - caution, road.least_tau), 1 / (1 / _CAR["decel"] - 2 * caution / speed)
 

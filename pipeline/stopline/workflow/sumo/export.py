@@ -18,7 +18,7 @@ from stopline_schemas.parameters import PARAMETERS
 
 FILE_NAME = "vtypes.add.xml"
 _STEPS, _SPEED_LIMITS = (0.05, LONGEST_STEP), (15, 100)
-_FLOW_WITHIN = 0.03  # at any step that the types are said to hold for
+_FLOW_WITHIN = 0.025  # at each step; the round trip's 3%, less a margin for another network
 _INSTALL = (
     'install the extra stopline[sumo]: `pip install ".[sumo]"` in the clone, or `pip install eclipse-sumo` in the '
     "environment that holds Stopline"
@@ -107,7 +107,8 @@ def _site_types(site: Site, id_: str, tuned: Tuned, road: Road) -> SiteTypes:
     if site.movement in ("left", "right") and road.speed_limit == Road.speed_limit:
         notes.append(
             f"It is a {site.movement} turn, but the types are made for a straight road. SUMO slows vehicles on a "
-            "curve, which lengthens the headway again. Give the turn's speed in your network as --speed-limit."
+            "curve, which lengthens the headway again. Give the turn's speed in your network as --speed-limit, and "
+            "check the flow there."
         )
     missed = dict(_missed_at_other_steps(site, tuned, road)) | dict(_missed(site, tuned, road))
     return SiteTypes(site, id_, tuned, missed, more_green, [*notes, *site.notes])
@@ -187,7 +188,7 @@ def _fleet(made: SiteTypes) -> Fleet:
         shares = {"car": 1 - site.heavy_share.value, "heavy": site.heavy_share.value}
         facts.append(f"{_sourced('heavy_share', site.heavy_share)} It is the heavy type's probability.")
     facts.append(
-        "The headway sets tau and apparentDecel, and the lost time sets speedTable and maxAccelProfile."
+        "The headway sets minGap, tau and apparentDecel, and the lost time sets speedTable and maxAccelProfile."
         + " The PCE sets the heavy type's size and tau." * bool(site.heavy_share)
         + " The other attributes are Stopline's choices, and were not measured."
     )

@@ -16,7 +16,7 @@ Types = dict[str, Attributes]
 _MOST_RUNS = 8
 _CLOSE = 0.2  # of the tolerance; tuning stops here
 _SET_BY = {
-    "saturation_headway": ("car", ("tau", "apparentDecel")),
+    "saturation_headway": ("car", ("minGap", "tau", "apparentDecel")),
     "startup_lost_time": ("car", ("speedTable",)),
     "pce_heavy": ("heavy", ("tau", "length")),
 }
