@@ -65,6 +65,8 @@ def test_a_time_finds_its_frame_in_any_part_and_steps_cross_the_joins(page, addr
         assert shown(page) == frame
     go(page, address, 7)
     expect(page.locator(".cover")).to_contain_text("so it has no frame at 0:00:07.000")
+    go(page, address, 1_772_582_501)  # on a clock with dates, it would seem to lie within the video
+    expect(page.locator(".cover")).to_contain_text("so it has no frame at 2026-03-04 0:01:41.000")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 // Show the frame of a sheet's row in the page's player, from which the user can step or play on.
 import { word } from "./page.js";
-import { Player, clock } from "./player.js";
+import { Player, datedClock } from "./player.js";
 
 const SLACK = 1; // a row this near the video's end, or its start, is shown there
 
@@ -21,7 +21,7 @@ export async function showFrame({ sheet, tab, time }) {
   if (!(await player.open(sheet, tab)) || own !== latest) return;
   await player.seek(time);
   if (own === latest && (time < player.start - SLACK || time > player.end + SLACK)) {
-    player.tell(word("video-beyond", { time: clock(time), start: clock(player.start), end: clock(player.end) }));
+    player.tell(word("video-beyond", { time: datedClock(time), start: datedClock(player.start), end: datedClock(player.end) }));
   }
 }
 

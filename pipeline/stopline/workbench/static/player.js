@@ -12,6 +12,11 @@ export function clock(seconds) {
   return `${seconds < 0 ? "-" : ""}${hours}${new Date(all).toISOString().slice(13, 23)}`;
 }
 
+/** With its date before it, if it has one. */
+export function datedClock(seconds) {
+  return seconds >= DATED ? `${new Date(seconds * 1000).toISOString().slice(0, 10)} ${clock(seconds)}` : clock(seconds);
+}
+
 /** It sends "frame" for each frame that it shows. Its methods take turns, in the order in which they are called. */
 export class Player extends EventTarget {
   parts = []; // each has the `zero` that puts its times on the sheet's clock, and its `first` and `last` frames
