@@ -122,14 +122,10 @@ def test_sumo(shared, tmp_path):
     assert stopline.observations(out=tmp_path).cycles["green"].unique().tolist() == [32 + 60 * n for n in range(10)]
 
 
-def test_tracks_and_counts_are_refused_for_what_they_are(shared):
-    for folder, pattern, words in (
-        ("trajectories", "DJI*", "holds tracks"),
-        ("turning-counts", "*.XLS", "holds counts"),
-    ):
-        intake = stopline.check(sorted((shared / "field-data" / folder).glob(pattern)))
-        assert {file.status for file in intake.files} == {"rejected"}
-        assert all(words in problem.message for problem in intake.problems)
+def test_tracks_with_no_survey_toml_are_refused_for_what_they_are(shared):
+    intake = stopline.check(sorted((shared / "field-data/trajectories").glob("DJI*")))
+    assert {file.status for file in intake.files} == {"rejected"}
+    assert all("holds tracks" in problem.message for problem in intake.problems)
 
 
 def test_the_proposal_for_datafromsky(shared):

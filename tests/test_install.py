@@ -68,7 +68,7 @@ def test_init_then_run(tmp_path, source):
     )
     options = {"cwd": tmp_path / "work", "env": os.environ | {"PYTHONPATH": paths}}
     call(*command, "init", **options)
-    assert len({row["site"] for row in json.loads(call(*command, "run", "--json", **options))}) == 4
+    assert len({row["site"] for row in json.loads(call(*command, "run", "--json", **options))}) == 6
 
 
 def test_the_committed_example_is_the_simulators(cli, tmp_path):

@@ -21,7 +21,6 @@ _OF_A_QUEUE = ("", "start-up", "mixed movements", "box motorcycle inside")
 _FEWEST = 40  # headways
 _TOO_SOON, _SLOW_PRESS, _ONE_HEADWAY, _LONG = 0.45, 0.6, 1.3, 1.6  # usual headways
 _LEAST_DOUBT, _LEAST_KEYED_TWICE = 0.02, 0.01
-_LEAST_CHANGE = 0.02  # in the mean; less is within the error of a usual survey, and not worth resting on a model
 _OFTEN = 1 / 3  # of the queues; what slows so many is a part of the site, and of its capacity
 # The log-likelihood that each fault must gain. The first is the 5% test, since a miss that is overlooked costs more
 # than one that is imagined.
@@ -113,9 +112,7 @@ def _faults(
         sample, _ = mixture.sample_of(vehicles.queues, ratio, telling, pair)  # a miss may be in the start-up too
         broken, missed = (each[places] for each in mixture.posterior(sample, values))
         broken *= not _like_a_queue(ratio[telling & (broken > LIKELY)])
-        broken *= (
-            not inferred or "missed" in values or _moves_the_mean(ratio, broken > LIKELY, used & telling & saturated)
-        )
+        broken *= not inferred or np.count_nonzero(used & telling & saturated & (broken <= LIKELY)) >= _FEWEST / 5
     else:
         broken, missed = ended, np.zeros(len(ended))
 
@@ -187,9 +184,3 @@ def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict
 def _like_a_queue(ratio: Times) -> bool:
     """A simulator's headways are more even than the model's queue may be, so the break's gamma may fit them better."""
     return bool(len(ratio) and np.mean((ratio - 1) ** 2) < mixture.QUEUE["spread"][0] ** 2)
-
-
-def _moves_the_mean(ratio: Times, ended: Mask, rows: Mask) -> bool:
-    """Where the plain rule ends the queues nearly as the model does, it stands."""
-    kept = rows & ~ended
-    return bool(np.count_nonzero(kept) >= _FEWEST / 5 and ratio[kept].mean() < (1 - _LEAST_CHANGE) * ratio[rows].mean())

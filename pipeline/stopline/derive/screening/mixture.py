@@ -137,7 +137,8 @@ def fit(sample: Sample, ranges: Ranges, start: Mapping[str, float], long_tail: b
         return -found[0], (found[0] - found[1:]) / _STEP
 
     bounds = np.transpose([low / scale, high / scale])
-    best = minimize(cost, first.clip(low, high) / scale, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-5)
+    # L-BFGS-B stops far short on this surface. The tolerance is in log-likelihood.
+    best = minimize(cost, first.clip(low, high) / scale, jac=True, method="SLSQP", bounds=bounds, tol=3e-3)
     return Fit(-float(best.fun), dict(zip(ranges, (best.x * scale).tolist(), strict=True)))
 
 
@@ -192,6 +193,7 @@ def _chances(trials: Mapping[str, Values], long_tail: bool) -> _Chances:
 
 
 def _gamma(mean: Values | float, spread: Values | float, loose: Values | float) -> Values:
+    loose = np.maximum(loose, spread)  # a shape under 1 has a spike at its shift, which makes the likelihood rough
     shape = (loose / spread) ** 2
     return _in_bins(gammainc(shape, np.maximum(_EDGES / mean - 1 + loose, 0) * shape / loose))
 
