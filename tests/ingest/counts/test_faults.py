@@ -37,6 +37,14 @@ REFUSED = {
         ("Heavy", "B3"),
     ),
     "cars that may be among the lights": ({"Lights": wide(), "Cars": CARS}, ("Lights", "B3")),
+    "a total with a rare class missing": (
+        {"Total": HEAD + [[row[0], row[1] + 1, *row[2:]] for row in CARS[2:]], "Cars": CARS},
+        ("Total", "B3"),
+    ),
+    "heavy vehicles that are nearly all buses": (
+        {"Cars": CARS, "Buses": wide("bus"), "Heavy": HEAD + [[r[0], r[1] + 1, *r[2:]] for r in wide("bus")[2:]]},
+        ("Heavy", "B3"),
+    ),
     "overlapping hours": ([["60 Minute Counts"], *HEAD, *HOURS], (None, "A4")),
     "overlapping hours, by their heading": ([*changed(HEAD, 2, "A", "Hour beginning"), *HOURS], (None, "A3")),
     "running totals": (HEAD + [[hm(STARTS[at]), *added(map(line, STARTS[: at + 1]))] for at in range(4)], (None, "B6")),

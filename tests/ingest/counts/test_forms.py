@@ -56,7 +56,7 @@ FORMS = {
     "bare minutes": (wide(time=lambda s: f":{s % 60}" if s % 60 else hm(s)), None),
     "PM in the next cell": ([["Time", None, *CODES], *([*sheets.am(s).split(), *line(s)] for s in STARTS)], None),
     "ends, says the title": (
-        [["15 minutes ending"], ["Time", *CODES], *([hm(s + 15), *line(s)] for s in STARTS)],
+        [["Period ending"], ["Time", *CODES], *([hm(s + 15), *line(s)] for s in STARTS)],
         None,
     ),
     "a date in parts, and heavy as a flag": (
@@ -266,6 +266,21 @@ def test_a_surge_that_equals_the_hour_before_it_is_traffic(tmp_path):
     sizes = {420: 1, 435: 1, 450: 1, 465: 1, 480: 4}
     rows = HEAD + [[hm(start), *(cell * size for cell in line(420))] for start, size in sizes.items()]
     assert read_count(tmp_path, rows).counts.rows["count"].sum() == 8 * sum(line(420))
+
+
+@pytest.mark.parametrize("columns", [("Cars", "Heavy", "Buses", "Total"), ("Cars", "Cars & Trucks")])
+def test_a_rare_class_is_no_slip_in_the_totals(tmp_path, columns):
+    def cells(start, at):
+        cars, buses = line(start, "car")[at], int((start // 15 + at) % 8 == 0)
+        return [
+            {"Cars": cars, "Heavy": buses + (start == 420), "Buses": buses}.get(name, cars + buses + (start == 420))
+            for name in columns
+        ]
+
+    rows = [[None, *sheets.spread(CODES, len(columns))], ["Time", *columns * 12]]
+    reading = read_count(tmp_path, rows + [[hm(s), *(c for at in range(12) for c in cells(s, at))] for s in STARTS])
+    assert "disagrees" not in said(reading)
+    assert reading.counts.rows["count"].sum() == sum(cells(s, at)[-1] for s in STARTS for at in range(12))
 
 
 def test_a_peak_tab_does_not_repeat_the_pedestrians(tmp_path):

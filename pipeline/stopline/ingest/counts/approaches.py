@@ -41,11 +41,11 @@ def _arms(street: Sequence[Series]) -> list[dict[str, str]]:
 
 
 def warn_of_several_junctions(rows: pd.DataFrame, ledger: Ledger) -> None:
-    rows = rows[(ledger.modes(rows) == "motor") & (rows["count"] > 0)].sort_values(["tally", "column"])
+    rows = rows[(ledger.modes(rows) == "motor") & (rows["count"] > 0)]
     names = rows["approach"].unique()
     if len(names) > _MOST_ARMS and rows["tally"].nunique() > 1 and any(bearing(name) is None for name in names):
         message = (
             f"is in one of {len(names)} approaches, which are added up as one junction. If each tab is a junction, "
             'set tabs_are = "sites" in survey.toml.'
         )
-        ledger.say(first_count(rows[rows["approach"] == names[-1]]), message, "warning")
+        ledger.say(first_count(rows[rows["tally"] == rows["tally"].max()]), message, "warning")

@@ -59,10 +59,11 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
             else []
         )
         enough = np.count_nonzero(printed > 0) >= (1 if _is_a_class(layer) and layer.motorised and finer else _EVIDENCE)
+        has_more = np.count_nonzero(printed > ours) >= _EVIDENCE / 2 and not (printed < ours).any()
         if (
-            (score >= 0.8 and enough)
+            (score >= 0.8 and enough and not has_more)
             if single
-            else score >= 0.5 and _may_be_whole(layer, [layers[n] for n in alike], score)
+            else score >= 0.5 and _may_be_whole(layer, [layers[n] for n in alike], printed - ours)
         ):
             for at in np.flatnonzero(covered & (printed != ours)):
                 ledger.say(next(own.iloc[[at]].itertuples()), disagrees(ours[at]), "warning")
@@ -80,9 +81,15 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
     return _remainder(own, layer, inside, ledger) if inside else own
 
 
-def _may_be_whole(layer: Layer, parts: list[Layer], score: float) -> bool:
-    """All the vehicles can be the heavy ones alone only by chance, in the cells of a quiet movement."""
-    return score == 1 or not layer.motorised or any(each.classes != {"heavy"} for each in parts)
+def _may_be_whole(layer: Layer, parts: list[Layer], excess: np.ndarray) -> bool:
+    """At a quiet junction, a sum agrees in most cells with only some of its parts. Slips would go both ways."""
+    over, under = np.count_nonzero(excess > 0), np.count_nonzero(excess < 0)
+    if not (over or under) or not layer.motorised:
+        return True
+    lacking = layer.classes - {name for each in parts for name in each.classes}
+    if not under and (over >= _EVIDENCE or (lacking and all(each.kinds for each in parts))):
+        return False
+    return any(each.classes != {"heavy"} for each in parts)
 
 
 def _takes_in(whole: Layer, part: Layer) -> bool:
@@ -169,6 +176,7 @@ def refuse_ambiguous_words(rows: pd.DataFrame, ledger: Ledger) -> None:
     words = {number: {kind.word for kind in layer.kinds} for number, layer in layers.items()}
     motors = sum(totals[number] for number, layer in layers.items() if layer.motorised)
     has_motorcycles = any("motorcycle" in layer.classes for layer in layers.values())
+    turning = (rows["turn"] != "").groupby(rows["layer"]).any()  # motorcycles would be counted as the others are
     for number, own in words.items():
         row = first_count(rows[rows["layer"] == number])
         if (word := own & {*UNSURE_CARS.split("|")}) and any("car" in each for each in words.values()):
@@ -178,6 +186,7 @@ def refuse_ambiguous_words(rows: pd.DataFrame, ledger: Ledger) -> None:
             and not has_motorcycles
             and totals[number] > 0.15 * motors > 0
             and "ped" not in layers[number].part
+            and (turning[number] or not turning.any())
         ):
             ledger.say(
                 row, f'counts many bikes, which may be motorcycles. Map the word to "bicycle" or "motorcycle" {_WORDS}.'

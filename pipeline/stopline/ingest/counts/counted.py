@@ -25,11 +25,11 @@ def counted_columns(
     for column in sorted(
         (c for c in totals if np.nansum(block.cells.numbers[block.rows, c])), key=lambda c: -_detail(values[c])
     ):
-        own = values[column]
+        own, fuller = values[column], Sums(block, parts, per_hour, problems)  # with the totals that proved to be counts
         if _detail(own) >= finest and own not in parts.values():
             if not sums.explains(column, 0.8):
                 parts[column] = own  # all the vehicles, of which the others may be a part
-        elif not (sums.explains(column, 0.5) or Sums(block, parts, per_hour, problems).explains(column, 0.5)):
+        elif not any(each.explains(column, least) for least in (1, 0.5) for each in (sums, fuller)):
             message = "is in a column of totals that the counts beside it do not add up to, so they may be misread."
             _blame(sums, column, f"{message} {_remedy(block, column, 'ignore')}")
     for column in (c for c in columns.unknown if not sums.explains(c, 0.8)):

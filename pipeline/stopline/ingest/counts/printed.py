@@ -88,6 +88,9 @@ class Sums:
         slow = ({"pedestrian"}, {"pedestrian", "bicycle"}, {"pedestrian", "bicycle", "motorcycle"})
         subtotals = self._subtotals
         spare = [set(), *({c for c in parts if classes[c] & names} for names in slow)]
+        if any(kind.type == "heavy" for each in parts.values() for kind in each.kinds):  # which may hold the buses
+            buses = {c for c in parts if classes[c] == {"heavy"} and parts[c].kinds[0].type != "heavy"}
+            spare += [each | buses for each in spare]
         spare += [
             each | {c for c in parts if parts[c].turn == turn}
             for each in spare[:2]

@@ -22,6 +22,7 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _KEYS = ("class", "movement", "exit", "leg", "bound", "approach", "approach 2", "lane")
 _MOST = 100_000  # in one cell
+_FEWEST_RUNNING = 30  # vehicles
 _UNEVEN = 12  # changes of pace, in columns that never fall: so many are no accident
 _AN_HOUR = re.compile(r"\b(hour|hr)\.? (begin|start|commenc|end)", re.IGNORECASE)
 _BUSY = 10  # a blank among counts this large is not a zero
@@ -88,6 +89,7 @@ def fill(
     if parts:
         _doubt_the_whole(tally, list(parts))
     layers = {column: series_of(heading, title).layer for column, heading in parts.items()}
+    layers = {column: layer for column, layer in layers.items() if np.nansum(block.cells.numbers[rows, column])}
     for members in sums.members.values():
         tally.additions.append(Addition({layers[c] for c in members if c in layers}, {*layers.values()}))
     tally.rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
@@ -105,7 +107,7 @@ def _are_running_totals(tally: Tally, columns: list[int], stated: bool | None) -
     block = tally.block
     counts = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
     steps = np.diff(counts, axis=0)
-    if stated is not None or not counts.any():
+    if stated is not None or counts[-1].sum() < _FEWEST_RUNNING:
         return bool(stated)
     if len(counts) < 4 or np.mean(steps < 0) > 0.01 or counts[-1].sum() < 0.6 * len(counts) * counts[0].sum():
         return False
