@@ -76,8 +76,8 @@ def test_the_library_examples_run(tmp_path, monkeypatch):
 
 def test_the_example_sheets_and_survey_toml_are_valid(tmp_path):
     files = {f"{number}.csv": text for number, text in enumerate(blocks("docs/coding.md", "csv"))}
-    intake = stopline.check(write(tmp_path, files | {"survey.toml": blocks("docs/coding.md", "toml")[0]}))
-    assert [(file.status, file.rows) for file in intake.files] == [("valid", 6), ("valid", 6)]
+    intake = stopline.check(write(tmp_path, files | {"survey.toml": "".join(blocks("docs/coding.md", "toml"))}))
+    assert [(file.status, file.rows) for file in intake.files] == [("valid", 6)] * 3
 
 
 def test_the_manual_misses_no_command_model_or_public_name(cli):

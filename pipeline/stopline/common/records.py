@@ -219,6 +219,7 @@ class Answer:
     inputs: Mapping[str, Input]
     warnings: Sequence[str]
     lack: str = ""
+    lane_free: bool = False
 
     @property
     def lanes(self) -> list[str]:

@@ -116,7 +116,8 @@ def doubtful(answer: Answer) -> bool:
 def conditions(answer: Answer) -> str:
     """The method and signal that a capacity is for."""
     methods = " and ".join(dict.fromkeys(str(answer.results[f"{lane}.method"].value) for lane in answer.lanes))
-    text = f"{counted(len(answer.lanes), 'lane')}, {methods}"
+    lanes = "The whole approach" if answer.lane_free and len(answer.lanes) == 1 else counted(len(answer.lanes), "lane")
+    text = f"{lanes}, {methods}"
     if green := answer.inputs.get("displayed_green"):
         assumed = " (assumed)" * green.note.startswith("assumed")
         text += f": {_over_lanes(answer, 'displayed_green')} s of green{assumed} in {_over_lanes(answer, 'cycle')} s"

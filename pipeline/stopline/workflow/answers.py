@@ -30,6 +30,7 @@ def answers(sites: Sequence[str], out: Path) -> dict[str, Answer]:
             {each["name"]: Input(**each) for each in made.get("inputs", ())},
             made.get("warnings", ()),
             made.get("lack", ""),
+            made.get("lane_free", False),
         )
         for site, made in found.items()
     }
@@ -47,6 +48,7 @@ def _work_out(numbers: Sequence[int], out: Path) -> Iterator[tuple[str, dict[str
         for each in calibrations:
             view = SiteView(replace(each, warnings=()), checked=False)  # whether it is out of date is not for keeping
             try:
-                yield each.site, scenario(partial(bind_site, view), {}).as_json()
+                made = scenario(partial(bind_site, view), {}).as_json()
+                yield each.site, made | {"lane_free": bool(each.facts.get("lane_free"))}
             except StoplineError as error:
                 yield each.site, {"lack": str(error).removeprefix(f"{each.site} has no capacity yet: ")}
