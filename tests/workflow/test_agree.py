@@ -87,6 +87,13 @@ def test_a_wrong_frame_rate_shows_as_drift(tmp_path):
     assert f"drift apart by {0.0005 * (log['time'].max() - log['time'].min()):.1f} s" in found.warnings[-1]
 
 
+@pytest.mark.parametrize(("seed", "given", "words"), [(3, -140, "best at an offset of 140.0"), (4, 140, "than chance")])
+def test_a_given_offset_is_checked_against_the_rows(tmp_path, seed, given, words):
+    second = coded(simulate_approach(PLAIN, cycles=12, seed=seed), 2, sd=0.01, missed=0, offset=140)
+    found = agreement(tmp_path, coded(LOG, 1, sd=0, missed=0), second, offset=given)
+    assert found.offset == given and any(words in text for text in found.warnings)
+
+
 @pytest.mark.parametrize(
     ("second", "words"),
     [

@@ -73,6 +73,8 @@ def agree(first: PathName, second: PathName, *, within: float = 1.0, offset: flo
         warnings.append("The first and the second are the same file.")
     if offset is None:
         offset = _offset(one, other, warnings)
+    else:
+        warnings += _against_the_rows(offset, one, other, within)
     sides = (one.events, other.events)
     lanes = same_lanes(*sides, offset, max(within, 1.0))
     scatter = scatter_of(pair(*sides, offset, within, lanes, USUAL_SCATTER))
@@ -105,6 +107,16 @@ def _offset(one: _Coding, other: _Coding, warnings: list[str]) -> float:
             "one recording. Check one vehicle in the video; if the offset is wrong, give it yourself (--offset)."
         )
     return seconds
+
+
+def _against_the_rows(given: float, one: _Coding, other: _Coding, within: float) -> list[str]:
+    """Under one signal, most rows of any two queues pair by chance, so a wrong offset may look right."""
+    seconds, verdict = find_offset(one.events, other.events)
+    if verdict == "none":
+        return ["The rows pair no better than chance, so these may not be one recording. Check the video."]
+    if verdict == "sure" and abs(seconds - given) > within / 2:
+        return [f"The rows fit best at an offset of {seconds:.2f} s. Check the one that you gave, and its sign."]
+    return []
 
 
 def _coding(path: Path) -> _Coding:
