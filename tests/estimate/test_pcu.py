@@ -7,7 +7,7 @@ from pytest import approx
 
 import stopline
 from stopline.simulate import Stream, simulate_stream
-from surveys import calibrated, problems, results, row
+from surveys import calibrated, problems, results, row, write
 
 SECONDS = {"car": 2.0, "motorcycle": 0.5, "tricycle": 1.5, "bus": 5.0, "truck": 3.5, "van": 2.0, "bicycle": 0.8}
 LANE_FREE = "sites.north.lane_free = true"
@@ -63,6 +63,13 @@ def test_a_lane_free_sites_capacity_follows_its_mix(tmp_path):
     assert (results(found)["capacity"], results(found)["observed_capacity"]) == approx((counted, counted), rel=0.015)
     (other,) = stopline.capacity("mixed", site="north", out=tmp_path / "out")
     assert any("whole approach" in text for text in other.warnings)
+
+
+def test_a_lane_free_site_is_not_called_one_lane_nor_told_of_motorcycles_that_it_lacks(cli, tmp_path):
+    log = exact({"car": 0.8, "bus": 0.2}, scale=0.5)
+    said = cli("run", write(tmp_path / "raw", {"north.csv": log, "survey.toml": LANE_FREE}), "--all")
+    assert "The whole approach, signal: 40 s of green in 100 s." in said.stdout
+    assert ("go unnoticed" in " ".join(said.stderr.split()), "so many motorcycles" in said.stderr) == (True, False)
 
 
 def test_another_motorcycle_share_is_worked_out_from_the_pcu(tmp_path):

@@ -185,7 +185,7 @@ def whole_seconds(headways: pd.DataFrame) -> Iterator[tuple[str, Finding]]:
 
 def crowded(stretches: pd.DataFrame, facts: Mapping[str, SiteFacts]) -> Iterator[tuple[str, Finding]]:
     unseen = (
-        "Among so many motorcycles, missed vehicles and double presses mostly go unnoticed, and they move the flow "
+        "Where vehicles pass abreast, missed vehicles and double presses mostly go unnoticed, and they move the flow "
         "by as much. Check part of the video with a second coder and `stopline agree`."
     )
     undeclared = f"Most vehicles are motorcycles. If traffic does not keep to its lanes, {_DECLARE}."
