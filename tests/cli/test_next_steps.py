@@ -29,7 +29,7 @@ def test_more_cycles_are_asked_for_once():
 
 
 def test_a_warning_with_nothing_to_do_takes_no_place():
-    longest = "Lane 1: The longest queue had 13 vehicles. A full green passes many more, assumed to keep the same pace."
+    longest = "Lane 1: The longest queue had 13 vehicles. A full green passes many more, taken to keep the same pace."
     assert one_of_each(next_steps([FLOW], [], [longest])) == []
 
 

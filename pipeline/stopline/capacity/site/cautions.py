@@ -56,7 +56,7 @@ def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[str]:
         yield from _of_cycles(greens)
     longest = found.site.calibration.tables["cycles"]["queue_length"].max()
     if not lane.turns and lane_capacity(lane, own) * own["cycle"] / 3600 > 1.5 * longest:
-        yield f"The longest queue had {longest} vehicles. A full green passes many more, assumed to keep the same pace."
+        yield f"The longest queue had {longest} vehicles. A full green passes many more, taken to keep the same pace."
 
 
 def _of_cycles(greens: pd.DataFrame) -> Iterator[str]:
