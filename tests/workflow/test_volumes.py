@@ -8,6 +8,7 @@ import pytest
 
 import stopline
 from count_sheets import STARTS, hm, line, motor_counts, save, synchro, truth, wide
+from stopline.common.counts import CountedHour, Flow
 from stopline.derive.pcu_volumes import hours_in_pcus, in_pcus
 from surveys import calibrated, cells, full_greens, row, write
 
@@ -54,6 +55,12 @@ def test_a_lunchtime_peak_is_neither_the_morning_nor_the_evening_one(tmp_path):
         "morning": (600, 7),
         "evening": (900, 8),
     }
+
+
+def test_streets_go_round_in_the_order_of_their_movements():
+    streets = {"Oak St 1-3": "1", "Elm St 4-6": "5", "Oak St 7-9": "9", "Elm St 10-12": "10"}
+    flows = tuple(Flow(street, turn, "left", "car", 1) for street, turn in sorted(streets.items()))
+    assert CountedHour("x", None, 0, None, flows).approaches == list(streets)
 
 
 def test_a_store_of_counts_alone(tmp_path, cli):

@@ -49,9 +49,12 @@ class CountedHour:
 
     @property
     def approaches(self) -> list[str | None]:
-        """Clockwise from the north, and then those that have no bearing."""
-        found = {flow.approach for flow in self.motor}
-        return sorted(found, key=lambda name: (360 if bearing(name) is None else bearing(name), name or ""))
+        """Clockwise from the north; then those that have no bearing, by their movements' numbers or their names."""
+        numbers = {flow.approach: int(flow.turn) for flow in self.motor if flow.turn and flow.turn.isdecimal()}
+        return sorted(
+            {flow.approach for flow in self.motor},
+            key=lambda name: (360 if bearing(name) is None else bearing(name), numbers.get(name, 0), name or ""),
+        )
 
     @property
     def when(self) -> str:
