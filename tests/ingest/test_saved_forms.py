@@ -69,7 +69,7 @@ FORMS |= {
     "xlsx": lambda f: xlsx(f / "north.xlsx", {"Log": rows(LOG)}),
     "mark_and_crlf": lambda f: csv(f, LOG, encoding="utf-8-sig", lineterminator="\r\n"),
     "utf16": lambda f: csv(f, LOG, encoding="utf-16", sep="\t"),
-    "cp1252": lambda f: csv(f, LOG.replace("heavy", "ônibus"), 'values.class."Ônibus" = "heavy"', "cp1252"),
+    "cp1252": lambda f: csv(f, LOG.replace("heavy", "größer"), 'values.class."Größer" = "heavy"', "cp1252"),
     "cp874_thai_digits": lambda f: csv(f, timed(lambda t: str(t).translate(THAI)).replace("car", "รถยนต์"), "", "cp874"),
     "decimal_commas": lambda f: csv(f, LOG, sep=";", decimal=",", float_format="%.3f"),
     "minutes_and_seconds": lambda f: csv(f, timed(lambda t: clock(t, "{m}:{s:02}.{cs:02}"))),
