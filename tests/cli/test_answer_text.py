@@ -20,7 +20,7 @@ def test_a_full_lane_beside_a_light_one_is_named(cli, tmp_path):
 
 def test_like_lanes_of_cars_need_no_remark(cli, tmp_path):
     for text in both(cli, tmp_path, full_greens(lanes=("1", "2"))):
-        assert ("Lane 1 is" in text, "count four-wheelers" in text) == (False, False)
+        assert ("Lane 1 is" in text, "two- and three-wheelers" in text) == (False, False)
         assert ": 40 s of green in 90 s" in text
 
 
@@ -39,4 +39,4 @@ def test_a_site_with_motorcycles_says_what_is_counted(cli, tmp_path):
     )
     said, page = both(cli, tmp_path, pd.concat([full_greens(), riders]).sort_values("time", kind="stable"))
     own = cli("capacity", "site", "--site", "north", "--out", "out").stdout
-    assert all("Capacity and demand count four-wheelers" in text for text in (said, page, own))
+    assert all("Capacity and demand leave out two- and three-wheelers" in text for text in (said, page, own))

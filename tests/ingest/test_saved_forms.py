@@ -106,7 +106,9 @@ def cp932_japanese(folder):
 
 @form
 def case_spacing_and_english(folder):
-    log = LOG.replace({"heavy": " Bus", "car": "CAR ", "yellow": "Amber", "within_lane": "Within Lane", "yes": "Y"})
+    log = LOG.replace(
+        {"heavy": " Heavy Vehicle", "car": "CAR ", "yellow": "Amber", "within_lane": "Within Lane", "yes": "Y"}
+    )
     csv(folder, log.rename(columns={"time": " TIME [s]", "rear_time": "Rear Time (sec)", "class": "Vehicle type"}))
 
 
@@ -197,9 +199,12 @@ def test_identical_parameters(name, expected, tmp_path):
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     if name == "green_time":
         expected = without(expected, *NEED_YELLOWS)
-    if name == "a_tab_for_each_recording":  # no cycle is timed from one recording into the next
-        expected = [(*each[:-1], each[-1] * 6 // 7) if each[3] == "cycle" else each for each in expected]
-    assert parameters(tmp_path) == expected
+    found = parameters(tmp_path)
+    if name == "a_tab_for_each_recording":  # no cycle is timed across recordings, and errors cover their difference
+        assert all(own[6] >= other[6] for own, other in zip(found, expected, strict=True))
+        found = [(*each[:6], each[-1]) for each in found]
+        expected = [(*each[:6], each[-1] * 6 // 7 if each[3] == "cycle" else each[-1]) for each in expected]
+    assert found == expected
     assert before == {path: path.read_bytes() for path in before}
 
 

@@ -51,7 +51,7 @@ def _days(table: pd.DataFrame, cycles: pd.DataFrame) -> np.ndarray | None:
 def across_occasions(estimate: Estimate, rows: Rows) -> Estimate:
     """Its error is the larger of those clustered by cycle or driver, and by occasion.
 
-    The more of it comes from the occasions, the nearer its degrees of freedom are to one less than their number.
+    If that is the occasions', its degrees of freedom are one less than their number.
     """
     if not (parts := _parts(estimate, rows)):
         return estimate
@@ -59,7 +59,7 @@ def across_occasions(estimate: Estimate, rows: Rows) -> Estimate:
     between = sum(float(influence.sum()) ** 2 / (1 - share) for share, influence in parts.values())
     if not between > within > 1e-18:
         return estimate
-    found = widened(estimate, between - within, max((len(parts) - 1) * between / (between - within), _LEAST_DF))
+    found = widened(estimate, between - within, max(len(parts) - 1, _LEAST_DF))
     if fdtrc(len(parts) - 1, estimate.df, between / within) >= _DIFFER_P:
         return found
     note = (
