@@ -25,7 +25,6 @@ _NOT_SHOWN = re.compile(
     r"|workbench/server|store/(recipes|differences)|ingest/parsing/month_names|report/style)\b"
     r"|stopline_schemas/settings"
 )
-_OF_SHEETS = re.compile("stopline/ingest/|stopline_schemas/row_rules")
 _CODE = re.compile(
     r"\b(SELECT|FROM|WHERE|JOIN|INSERT|CREATE|UPDATE|DELETE|ORDER BY|AND|AS|IS|IN|SET|TABLE|DROP|ATTACH)\b"
     r"|\w\|\w|\\[bdsw]|\(\?|=\"|^\[|^[\w.]+ = .*[^.]$|'self'|'none'|^site \w+ \w+( \w+)*$"
@@ -70,17 +69,8 @@ def _texts() -> Iterator[tuple[str, str]]:
     for place, source in files.items():
         texts = texts_of_module(source, shared) if place.endswith(".py") else texts_of_template(source)
         yield from ((place, text) for text in texts)
-        if _OF_SHEETS.match(place):
-            yield from ((place, _beside_a_form(text)) for text in texts)
     for column in (*PASSAGES.values(), *GAP_TABLE.values(), *TRACKS.values()):
         yield "a column's meaning", column.meaning
-
-
-def _beside_a_form(problem: str) -> str:
-    """As the macro `fault` in the workbench's parts.html rewords it, where a page can write survey.toml."""
-    problem = problem.replace("under [sheets.columns] in survey.toml", "in the list of columns")
-    has_field = re.search("fps|time_format|date_order|decimal|encoding|tabs_are|y_axis", problem)
-    return problem.replace("in survey.toml", "under “How it is read”") if has_field else problem
 
 
 def messages_in(text: str) -> Iterator[tuple[str, str]]:
