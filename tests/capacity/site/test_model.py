@@ -71,7 +71,7 @@ def test_delay_and_level_of_service_by_hand(out):
     uniform = 0.5 * 90 * (50 / 90) ** 2 / (1 - 0.5 * 40 / 90)
     incremental = 225 * (-0.5 + (0.25 + 4 * 0.5 / (800 * 0.25)) ** 0.5)
     assert (found["degree_of_saturation"], found["delay"]) == approx((0.5, uniform + incremental))
-    assert found["level_of_service"] == "C"
+    assert (found["level_of_service"], found["demand_ratio"]) == ("C", approx(400 / 1800))
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def inputs_of(lane: Lane, values: Inputs) -> dict[str, Values]:
 
 
 def site_results(lanes: Sequence[Lane], values: Inputs) -> Results:
-    """Flows add up, delay is the mean over vehicles, and the queue is the longest lane's."""
+    """Flows add up, delay is the mean over vehicles, and the queue and the demand ratio are the worst lane's."""
     each = [_lane_results(lane, inputs_of(lane, values)) for lane in lanes]
     total = {name: sum(own[name][0] for own in each) for name in each[0] if each[0][name][1] == "veh/h"}
     results: Results = {name: (value, "veh/h") for name, value in total.items()}
@@ -33,6 +33,8 @@ def site_results(lanes: Sequence[Lane], values: Inputs) -> Results:
         queue = reduce(np.maximum, [own["queue_95"][0] for own in each])
         degree = total["demand"] / np.maximum(total["capacity"], _SOME_CAPACITY)
         results |= _service(degree, delay, queue, any(lane.signalled for lane in lanes))
+        if ratios := [own["demand_ratio"][0] for own in each if "demand_ratio" in own]:
+            results["demand_ratio"] = (reduce(np.maximum, ratios), "ratio")
     for lane, own in zip(lanes, each, strict=True):
         results |= {f"{lane.label}.{name}": result for name, result in own.items()}
     return results
@@ -55,6 +57,7 @@ def _lane_results(lane: Lane, own: Inputs) -> Results:
         cycle, green = own["cycle"], results["effective_green"][0]
         delay = uniform_delay(cycle, green, degree) + incremental_delay(degree, capacity, period)
         queue = signal_queue(demand, capacity, cycle, green, period)
+        results["demand_ratio"] = (degree * green / cycle, "ratio")  # demand over the saturation flow at this mix
     else:
         delay, queue = give_way_delay(demand, capacity, period), give_way_queue(demand, capacity, period)
     return results | {"demand": (demand, "veh/h")} | _service(degree, delay, queue, lane.signalled)
