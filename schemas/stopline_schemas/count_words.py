@@ -73,6 +73,7 @@ PARTS = {
 KEYS = {
     "start": "start|start time|time start|time|times|begin|beginning|time begin|time beginning|period start|period"
     "|interval|interval start|time period|time interval|date time|datetime bin|timestamp|from time|hour|zeit"
+    "|hhmm|time of day|time slot|time bin|bin start|period beginning|interval beginning|time from"
     "|時間帯|時刻|時間|開始時刻|観測時間帯|เวลา",
     "end": "end|end time|time end|ending|time ending|period end|period ending|interval end|interval ending"
     "|hour ending|15 min ending|to time|終了時刻",

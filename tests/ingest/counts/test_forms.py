@@ -378,3 +378,24 @@ def test_survey_toml_gives_the_meaning_of_words(tmp_path):
     assert "counts the same time, movement and class" in said(read_count(tmp_path, book))
     toml = 'counts.words = { Unshifted = "car", "Bank 1" = "heavy" }'
     assert motor_counts(read_count(tmp_path, book, toml).counts.rows, "approach", "movement", "class") == truth(CLASSES)
+
+
+TIMES = {
+    "the end before the start": [["End Time", "Start Time", "Approach", "Turn", "Class", "Count"]]
+    + [[hm(start + 15), hm(start), *rest, count] for (start, *rest), count in sheets.TRUTH.items()],
+    "labels written once": [["Time", "Approach", "Class", *sheets.TURNS.values()]]
+    + [
+        [hm(s) * ((a, k) == ("SB", "car")), a * (k == "car"), k, *(sheets.n(s, a, turn, k) for turn in sheets.TURNS)]
+        for s in STARTS
+        for a in sheets.APPROACHES
+        for k in sheets.MOTOR
+    ],
+    "times without a colon": [["HHMM", *map(" ".join, sheets.MOVES)]]
+    + [[int(time.replace(":", "")), *rest] for time, *rest in wide()[2:]],
+}
+
+
+@pytest.mark.parametrize("name", TIMES)
+def test_unusual_columns_of_times(tmp_path, name):
+    reading = read_count(tmp_path, TIMES[name])
+    assert (said(reading), motor_counts(reading.counts.rows, "approach", "movement")) == ("", truth())

@@ -20,6 +20,8 @@ def refuse_aliases(rows: pd.DataFrame, ledger: Ledger) -> None:
         for by in (["approach", "turn"], ["approach", "turn", "layer"]):
             if _refuse_twins(rows, by, ledger):
                 return
+        if _refuse_strays(rows[rows["count"] > 0], ledger):
+            return
     if all(approach in COMES_FROM for approach, _ in styles):
         return
     table = rows.pivot_table("count", "time", "approach", "sum")
@@ -37,6 +39,24 @@ def refuse_aliases(rows: pd.DataFrame, ledger: Ledger) -> None:
 
 def _style(approach: str, turn: str) -> tuple[bool, ...]:
     return approach in COMES_FROM, bearing(approach) is None, len(approach) > 1, turn.isdigit(), turn.startswith("to ")
+
+
+def _refuse_strays(rows: pd.DataFrame, ledger: Ledger) -> bool:
+    """Beside NBL and NBT, "North" may be a crosswalk and "N-S" a road's total: neither is one more movement."""
+    places = rows[["approach", "turn", "movement"]].drop_duplicates()
+    turning = places[places["turn"] != ""]
+    usual = {_style(approach, "") for approach in turning["approach"]}
+    by_exit = places["turn"].str.startswith("to ")
+    named = set(places.loc[~by_exit & (places["movement"] != ""), ["approach", "movement"]].itertuples(index=False))
+    for (approach, turn, movement), is_exit in zip(places.itertuples(index=False), by_exit, strict=True):
+        if (is_exit and (approach, movement) in named) or (usual and not turn and _style(approach, "") not in usual):
+            message = (
+                "begins counts that are not named as the other movements are, so they may be a total or a crosswalk. "
+                "Ignore them, or say what their heading means under [sheets.counts.words] in survey.toml."
+            )
+            ledger.say(first_count(rows[(rows["approach"] == approach) & (rows["turn"] == turn)]), message)
+            return True
+    return False
 
 
 def _refuse_twins(rows: pd.DataFrame, by: list[str], ledger: Ledger) -> bool:

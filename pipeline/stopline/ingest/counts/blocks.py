@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from stopline.ingest.counts.cells import Cells
-from stopline.ingest.counts.clock import Clock, clock_of, dates_in
+from stopline.ingest.counts.clock import NOON, Clock, clock_of, dates_in
 from stopline.ingest.counts.labels import Reader
 
 _NUMBERED_ROW = re.compile(r"^方 ?向|^(movement|direction)( no\.?| number)?:?$", re.IGNORECASE)
@@ -62,7 +62,10 @@ def find_blocks(cells: Cells, reader: Reader, given: Mapping[int, str]) -> list[
         if last is None or not clocks.keys() & found[last].keys():
             starts.append(at)
         elif at - last <= 2 and np.isnan(cells.numbers[list(clocks), last + 1 : at]).all():
-            ends.setdefault(last, at)
+            if last not in ends and _precedes(clocks, found[last]):
+                starts[-1], ends[at] = at, last
+            else:
+                ends.setdefault(last, at)
         elif any(cells.filled[max(min(clocks) - 2, 0) : min(clocks), at + 1 : at + 2].flat) and not given:
             starts.append(at)  # it has headings of its own, and does not just repeat the times
     found |= {at: _with_dittos(cells, at, found[at]) for at in starts}
@@ -77,11 +80,22 @@ def find_blocks(cells: Cells, reader: Reader, given: Mapping[int, str]) -> list[
     return blocks
 
 
+def _precedes(clocks: Clocks, others: Clocks) -> bool:
+    """Whether its times are up to an hour before theirs."""
+    return all(0 < (others[row].start - clocks[row].start) % NOON <= 60 for row in clocks.keys() & others.keys())
+
+
+def _heads_times(text: str, reader: Reader) -> bool:
+    """A Japanese form's corner is split by a diagonal, between the columns' name and the rows'."""
+    parts = [text] if text.isascii() else [text, *re.split(r"[ \\/]", text)]
+    return not text[-1:].isdigit() and any(reader.key(part) in ("start", "end") for part in parts)
+
+
 def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str]) -> Clocks:
     """The times in a column, if it is a column of intervals."""
     codes = cells.codes[:, column]
     top = [cells.words[code] for code in codes[:40]]
-    named = [row for row, text in enumerate(top) if not text[-1:].isdigit() and reader.key(text) in ("start", "end")]
+    named = [row for row, text in enumerate(top) if _heads_times(text, reader)]
     headed = reader.key(given[column]) in ("start", "end") if column in given else bool(named)
     words = {code: cells.words[code] for code in np.unique(codes).tolist()}
     if column in given and not headed:
@@ -104,10 +118,12 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
 
 
 def _with_dittos(cells: Cells, column: int, clocks: Clocks) -> Clocks:
-    """A time may be written once for several rows, if the next column labels each of them."""
+    """A time may be written once for several rows, if one of the next two columns labels each of them."""
     found = dict(clocks)
     if column + 2 < cells.codes.shape[1]:
-        labelled = cells.filled[:, column + 1] & np.isnan(cells.numbers[:, column + 1])
+        beside = slice(column + 1, column + 3)
+        words = cells.filled[:, beside] & np.isnan(cells.numbers[:, beside])
+        labelled = words[:, 0] | (words[:, 1] & ~cells.filled[:, column + 1] & words[list(clocks)].all())
         counted = np.count_nonzero(~np.isnan(cells.numbers[:, column + 2 :]), axis=1) > 0
         for row in np.flatnonzero(labelled & counted & ~cells.filled[:, column]).tolist():
             if row - 1 in found and labelled[row - 1]:

@@ -20,6 +20,8 @@ def counted_columns(
     values = {c: each if title.kinds else each.with_walkers for c, each in values.items()}
     totals = [c for c, each in values.items() if "total" in each.marks or ("summary" in each.marks and not each.tells)]
     parts = {c: each for c, each in values.items() if c not in totals}
+    turns = Sums(block, {c: each for c, each in parts.items() if each.turn}, per_hour, problems)
+    parts = {c: each for c, each in parts.items() if not _is_a_road(c, each, turns)}
     sums = Sums(block, dict(parts), per_hour, problems)
     finest = max((_detail(each) for each in parts.values()), default=0)
     for column in sorted(
@@ -40,6 +42,13 @@ def counted_columns(
         if not _adds_to_the_right_turns(column, parts, sums):
             del parts[column]
     return parts, sums
+
+
+def _is_a_road(column: int, label: Label, turns: Sums) -> bool:
+    """Beside columns of turns, "N-S" may add up two approaches."""
+    if label.turn or not (label.exit and turns.parts):
+        return False
+    return bool(np.nansum(turns.block.cells.numbers[turns.block.rows, column])) and turns.explains(column, 0.8)
 
 
 def _detail(label: Label) -> int:

@@ -28,6 +28,7 @@ class Columns:
 class Title:
     label: Label = Label()  # noqa: RUF009 (it is frozen)
     date: tuple[int, int, str] | None = None  # its row, column and text
+    leads_on: bool = False  # "From A" stood over "To B", and so holds for a "To C" below as well
 
 
 def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Columns:
@@ -99,7 +100,8 @@ def _is_key(block: Block, column: int, heading: str, reader: Reader) -> bool:
 def _meaning(labels: list[Label]) -> Label | None:
     """A column's headings, from the top, as one. The lowest must be understood; those above may be streets."""
     merged = Label()
-    labels = [*(each.as_a_name for each in labels[:-1]), *labels[-1:]]
+    section = any("断面" in each.unknown for each in labels) and not any(each.turn or each.exit for each in labels)
+    labels = labels if section else [*(each.as_a_name for each in labels[:-1]), *labels[-1:]]
     for label in labels:
         leads_to = merged.arm and label.arm not in (None, merged.arm) and not label.turn
         merged = (replace(label, arm=None, exit=label.arm) if leads_to else label).under(merged)
@@ -172,11 +174,14 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
     old = replace(earlier.label, marks=earlier.label.marks & {"crossing", "total"})
     if "total" in label.marks:
         old = Label(minutes=old.minutes)
-    elif label.approach or label.arm or label.turn:
+    elif label.approach or label.arm or label.turn or (label.exit and not earlier.leads_on):
         old = Label(kinds=old.kinds, marks=old.marks, minutes=old.minutes)
     if label.kinds:
         old = replace(old, marks=frozenset())
-    return Title(label.under(old), date or earlier.date)
+    lines = [reader.label(text) for row in block.titles for text in cells.texts(row, columns).values()]
+    paired = any(each.exit and (each.arm or each.approach) for each in lines)
+    label = label.under(old)
+    return Title(label, date or earlier.date, bool(label.exit) and not paired)
 
 
 def _names_a_place(label: Label) -> bool:

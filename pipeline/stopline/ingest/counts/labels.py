@@ -28,6 +28,7 @@ _ASIDES = re.compile(
     r"|(?:of which |うち)(?=heavy|hv|大型)",
     re.IGNORECASE,
 )
+_FROM_A_PLACE = re.compile(r"(.+?)(?:から|より)(左折|直進|右折)")
 _MOTORS = re.compile("veh|traffic|unshifted|turning|車両|自動車")
 BOUND = {side: code for code, side in COMES_FROM.items()}  # the direction of travel of what comes from each side
 # How surely a text gives the direction: "I-93 NB Ramp, From East" is westbound.
@@ -174,12 +175,20 @@ class Reader:
         said = re.sub(r"^\(?\d\d?\)?[ .:(]*(?=左折|直進|右折|left|thru|through|right)", "", said)
         if short := _SHORT.fullmatch(said):
             said = f"{short[1]}b {short[3]}" if short[1] else f"arm {short[2]} {short[3]}"
-        if re.fullmatch(r"(方向)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):
+        if re.fullmatch(r"(方向|movement)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):
             said = "total"
+        if from_a_place := _FROM_A_PLACE.fullmatch(said):
+            origin = self._label(from_a_place[1] + "から")
+            if origin.unknown:
+                return replace(self._label(from_a_place[2]), unknown=from_a_place[1])
         label, said = _places(said)
         hints = ["told"] * (fold(text) in self._words) + ["hourly"] * ("hourly" in said)
         label, unknown = replace(label, marks=frozenset(hints)), False
-        for role, meaning in self._meanings(_TOKENS.findall(said)):
+        meanings = list(self._meanings(_TOKENS.findall(said)))
+        sides = {meaning for role, meaning in meanings if role == "approach"}
+        if len(sides) == 2 and len({sureness for _, sureness in sides}) == 1:  # "NB+SB" is neither of them
+            meanings = [("unknown", None) if each[0] == "approach" else each for each in meanings]
+        for role, meaning in meanings:
             if role in ("approach", "crosswalk"):
                 label = Label(meaning[0], meaning[1], marks=frozenset(["crossing"] * (role == "crosswalk"))).under(
                     label
@@ -196,6 +205,8 @@ class Reader:
             label = replace(label, kinds=(*label.kinds, Kind("vehicle", "vehicle", "vehicle")))
         if not unknown:
             return label
+        if (label.turn or "").isdigit() and "→" in said and not (label.kinds or label.marks & {"total", "derived"}):
+            return Label(turn=label.turn)  # the rest names the places that a numbered direction joins
         # The rest may be a street's name, such as "Van Ness Ave" or "North St", whose words mean nothing here.
         sure = label.sureness > _BARE
         if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:

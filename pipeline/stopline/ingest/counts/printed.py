@@ -10,6 +10,7 @@ import numpy as np
 from stopline.common.records import Problem
 from stopline.ingest.counts.blocks import Block
 from stopline.ingest.counts.labels import Label, Reader
+from stopline_schemas.counts import bearing
 
 _SAMPLE = 400  # rows, on which the candidates are tried
 _MOST_RUNS = 3000
@@ -82,6 +83,7 @@ class Sums:
             lambda each: each.kinds,
             lambda each: frozenset(each.classes),
             lambda each: each.movement,
+            _road,
         ):
             groups += [{c for c in parts if key(parts[c]) == value} for value in {key(each) for each in parts.values()}]
         classes = {c: {kind.class_ for kind in each.kinds} for c, each in parts.items()}
@@ -101,6 +103,12 @@ class Sums:
             frozenset(group - out - more) for more in (set(), subtotals) for out in spare for group in groups
         ):
             yield from [set(chosen)] if chosen else []
+
+
+def _road(label: Label) -> int | None:
+    """The same for two opposite approaches."""
+    degrees = bearing(label.approach)
+    return None if degrees is None else degrees % 180
 
 
 def _rolling(counts: np.ndarray, size: int, lead: int) -> np.ndarray:

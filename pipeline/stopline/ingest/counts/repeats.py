@@ -61,9 +61,9 @@ def are_sums(rows: pd.DataFrame, ledger: Ledger) -> pd.Series:
         places = list(own[PLACE].drop_duplicates().itertuples(index=False, name=None))
         wholes = [whole for whole in places if any(whole != part and _holds(whole, part) for part in places)]
         if any(approach for approach, *_ in places):  # as in "To Arm A", which adds up what leaves by it
-            wholes += [
-                place for place in places if not place[0] and not any(each[0] and not each[1] for each in places)
-            ]
+            totalled = any(approach and not turn for approach, turn, _ in places)
+            turning = any(approach and turn for approach, turn, _ in places)
+            wholes += [each for each in places if not each[0] and (not totalled or (turning and each[1][:3] == "to "))]
         spans = pd.MultiIndex.from_frame(own[PLACE]).isin(wholes) if wholes else np.zeros(len(own), bool)
         time, minutes, detailed = own["time"].to_numpy(), own["minutes"].to_numpy(), ~spans
         for length in np.unique(minutes)[1:]:
@@ -83,12 +83,16 @@ def check_sums(sums: pd.DataFrame, counts: pd.DataFrame, ledger: Ledger) -> None
     """Name each that disagrees with `counts`. If most of a block's do, it may be other traffic, and no sum at all."""
     counts = counts.sort_values("time")
     series = {key: own for key, own in counts.groupby([*PLACE, "layer"], sort=False)}  # noqa: C416 (a groupby has `keys`)
-    for _, block in sums.groupby(["tally", ledger.modes(sums)]):
+    tallies = {key: set(own["tally"].unique()) for key, own in series.items()}
+    for (tally, _), block in sums.groupby(["tally", ledger.modes(sums)]):
         ours = pd.Series(0.0, block.index)
         for (*place, layer), own in block.groupby([*PLACE, "layer"]):
             inside = {key: _within(each, own) for key, each in series.items() if _holds(tuple(place), key[:-1])}
+            # An approach's numbered movements may be known only by standing beside its total.
+            beside = {key: part for key, part in inside.items() if key[0] or tally in tallies[key]}
             options = [
-                sum((part for key, part in inside.items() if key[-1] in chosen), np.zeros(len(own)))
+                sum((part for key, part in parts.items() if key[-1] in chosen), np.zeros(len(own)))
+                for parts in ([inside, beside] if len(beside) < len(inside) else [inside])
                 for chosen in _layers_in(ledger.layers[layer], ledger.layers)
             ]
             ours[own.index] = options[agreement(own["count"].to_numpy(), np.array(options)).argmax()]

@@ -22,7 +22,7 @@ from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _WHERE = ("movement", "exit", "leg", "bound", "approach")
-_A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|^h[hr]$|時", re.IGNORECASE)
+_A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|^h[hr]$|hhmm|時", re.IGNORECASE)
 _INCLUDES_HEAVY = re.compile(r"(?<!not )(?<!n't )\binclud(e|es|ing) (heavy veh|trucks)", re.IGNORECASE)
 DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
 

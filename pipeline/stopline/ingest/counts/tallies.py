@@ -13,6 +13,7 @@ from stopline.ingest.counts.clock import dates_in
 from stopline.ingest.counts.counted import counted_columns
 from stopline.ingest.counts.headings import Columns, Title
 from stopline.ingest.counts.labels import BOUND, Label, Reader
+from stopline.ingest.counts.overlapping import restarts, rolling_hours, steps_of
 from stopline.ingest.counts.printed import check_other_rows
 from stopline.ingest.counts.series import Addition, Series, series_of
 from stopline.ingest.files.valueless import why_valueless
@@ -23,6 +24,7 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES
 _KEYS = ("class", "movement", "exit", "leg", "bound", "approach", "approach 2", "lane")
 _MOST = 100_000  # in one cell
 _FEWEST_RUNNING = 30  # vehicles
+_MOST_STREAMS = 24
 _UNEVEN = 12  # changes of pace, in columns that never fall: so many are no accident
 _AN_HOUR = re.compile(r"\b(hour|hr)\.? (begin|start|commenc|end)", re.IGNORECASE)
 _BUSY = 10  # a blank among counts this large is not a zero
@@ -74,13 +76,13 @@ def fill(
         {text: text if dates_in(text) else _no_date(tally, text, when, columns) for text in when["date"].unique()}
     )
     wanted = np.array(["derived" not in label.marks for label, _ in labels])[kind]
-    running = not keys and _are_running_totals(tally, list(parts), rule.running_totals)
-    if minutes.max() < 60 and not rule.minutes:
-        _doubt_hours(tally, int(minutes.max()))
+    numbers = block.cells.numbers[np.ix_(block.rows, list(parts))]
+    streams = sorted(when.groupby([when["site"], kind]).indices.values(), key=lambda own: own[0])
+    if parts and _are_running_totals(tally, list(parts), streams, rule.running_totals):
+        for own in streams:
+            numbers[own] = steps_of(numbers[own])
     frames, title = [], reader.placed(tally.title.label)
-    for column, heading in parts.items():
-        counts = block.cells.numbers[rows, column]
-        counts = counts - np.append(0, np.fmax.accumulate(np.nan_to_num(counts))[:-1]) * running
+    for (column, heading), counts in zip(parts.items(), numbers.T, strict=True):
         sound = wanted & (counts >= 0) & (counts % 1 == 0) & (counts < _MOST)
         tally.problems += _bad_cells(block, column, rows[wanted & ~sound], counts[sound], bool(roles))
         series = len(tally.series) + kind
@@ -93,6 +95,8 @@ def fill(
     for members in sums.members.values():
         tally.additions.append(Addition({layers[c] for c in members if c in layers}, {*layers.values()}))
     tally.rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    if len(tally.rows) and minutes.max() < 60 and not rule.minutes:
+        _doubt_hours(tally, int(minutes.max()))
 
 
 def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
@@ -102,14 +106,25 @@ def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
         tally.blame(block.rows[0], columns[0], f"{message} Say what it counts under [sheets.counts.words].")
 
 
-def _are_running_totals(tally: Tally, columns: list[int], stated: bool | None) -> bool:
-    """Some tally counters are never set back to zero. Traffic too can rise all morning, but not in every column."""
+def _are_running_totals(tally: Tally, columns: list[int], streams: list[np.ndarray], stated: bool | None) -> bool:
+    """Some tally counters run on for an hour or all day. Traffic too can rise all morning, but not in every column.
+
+    `streams` has the places, among the block's rows, of each site's and label's counts.
+    """
     block = tally.block
-    counts = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
-    steps = np.diff(counts, axis=0)
-    if stated is not None or counts[-1].sum() < _FEWEST_RUNNING:
+    numbers = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
+    longest = max(streams, key=len)
+    counts = np.hstack([numbers[own] for own in streams if len(own) == len(longest)][:_MOST_STREAMS])
+    last = block.rows[longest[-1]]
+    counts = counts[counts.any(axis=1)]
+    if stated is not None or len(counts) < 4:
         return bool(stated)
-    if len(counts) < 4 or np.mean(steps < 0) > 0.01 or counts[-1].sum() < 0.6 * len(counts) * counts[0].sum():
+    anew, sums = restarts(counts), counts.sum(axis=1)
+    steps, lengths = np.diff(counts, axis=0)[~anew[1:]], np.bincount(anew.cumsum())[1:]
+    reached = sums[np.roll(anew, -1)]
+    if np.median(lengths) < 4 or np.median(reached) < _FEWEST_RUNNING:
+        return False
+    if np.mean(steps < 0) > 0.01 or reached.sum() < 0.6 * lengths @ sums[anew]:
         return False
     message = (
         "ends counts that only ever rise, as running totals do. Set running_totals = true or false under "
@@ -117,9 +132,9 @@ def _are_running_totals(tally: Tally, columns: list[int], stated: bool | None) -
     )
     uneven = np.count_nonzero(np.diff(steps, axis=0)) >= _UNEVEN and np.linalg.matrix_rank(steps) > 2
     if uneven:
-        tally.doubt = block.cells.problem(block.rows[-1], columns[0], message)
+        tally.doubt = block.cells.problem(last, columns[0], message)
     elif len(counts) >= 8:
-        tally.problems.append(block.cells.problem(block.rows[-1], columns[0], message, "warning"))
+        tally.problems.append(block.cells.problem(last, columns[0], message, "warning"))
     return bool(uneven)
 
 
@@ -132,6 +147,16 @@ def _doubt_hours(tally: Tally, step: int) -> None:
             f"overlap cannot be read. If each row counts {step} minutes, set minutes = {step} under [sheets.counts]."
         )
         tally.doubt = block.cells.problem(block.rows[0], block.time, message)
+    elif not tally.doubt and (rolling := rolling_hours(tally.rows, step)):
+        message = (
+            f"begins rows that are {step} minutes apart, but change as smoothly as sums of an hour do. Such sums would "
+            f"count each vehicle several times. If each row counts {step} minutes, set minutes = {step} under "
+            "[sheets.counts]."
+        )
+        if rolling == "surely":
+            tally.doubt = block.cells.problem(block.rows[0], block.time, message)
+        else:
+            tally.problems.append(block.cells.problem(block.rows[0], block.time, message, "warning"))
 
 
 def _no_date(tally: Tally, text: str, when: pd.DataFrame, columns: Columns) -> str:
