@@ -61,7 +61,7 @@ def note(found, site, about):
         ("apart_but_for_two", "by mle", "2 drivers of 14 rejected a gap at least as long as the one they took"),
         ("apart_but_for_two", "by mle", "Then, of the gaps that it can use, none over 3 s was rejected"),
         ("only_the_inconsistent_reject", "critical_gap", "1 driver of 9 rejected a gap at least as long"),
-        ("mostly_inconsistent", "critical_gap", "so it leaves them out. Then, too few drivers (1)"),
+        ("mostly_inconsistent", "critical_gap", "that accepted and rejected are not swapped"),
         ("nobody_rejects", "critical_gap", ": no driver that it can use rejected a gap. Code a busier time"),
         ("nobody_accepts", "critical_gap", ": no driver that it can use took a measured gap"),
         ("reversed", "critical_gap", "`accepted` is not reversed"),

@@ -72,6 +72,18 @@ def test_a_lane_free_site_is_not_called_one_lane_nor_told_of_motorcycles_that_it
     assert ("go unnoticed" in " ".join(said.stderr.split()), "so many motorcycles" in said.stderr) == (True, False)
 
 
+def test_explain_gives_the_reason_for_a_blocked_part_of_a_lane_free_green(tmp_path):
+    """In every sixth green, all that follows the 15th second takes three times as long."""
+    log = exact({"motorcycle": 0.5, "car": 0.5}, scale=0.4)
+    late = (log["time"] // 100 % 6 == 0) & (log["time"] % 100 > 15) & log["class"].isin(["car", "motorcycle"])
+    log["time"] += late * 2 * (log["time"] % 100 - 15)
+    log = log[~late | (log["time"] % 100 < 42)].sort_values("time")
+    parameters = calibrated(tmp_path, {"north.csv": log, "survey.toml": LANE_FREE}).parameters
+    seen = stopline.explain("saturation_headway", out=tmp_path / "out").observations
+    assert set(seen.loc[seen["left_out_for"] == "blocked", "video_time"] // 100) == {0, 6, 12, 18}
+    assert row(parameters, "saturation_headway")["value"] == approx(0.8, rel=0.02)
+
+
 def test_another_motorcycle_share_is_worked_out_from_the_pcu(tmp_path):
     log = exact({"motorcycle": 0.7, "car": 0.3}, scale=0.5)
     calibrated(tmp_path, {"north.csv": log, "survey.toml": LANE_FREE})

@@ -100,7 +100,8 @@ def parts_of_greens(line: Line, headways: Headways, faults: Faults, lanes: Lanes
         begun = queues.of_leader(line.time, np.nan) - greens.green[line.slot] >= milliseconds(settings.startup_time)
         starting &= ~(crowded & begun & (line.four_wheelers_ahead > 0))
         sound &= ~(crowded & starting & queues.from_first(~sound))
-    return np.where(sound, np.where(starting, _START_UP, np.int8(BLANK)), _OTHERS)
+    fault = cells_at(np.where(faults.screened & ~discharging, faults.suspect, _OTHERS), line.follower, _OTHERS)
+    return np.where(sound, np.where(starting, _START_UP, np.int8(BLANK)), fault)
 
 
 def _ends_the_queue(line: Line, headways: Headways, sound: Mask, settings: Settings) -> Mask:

@@ -97,12 +97,13 @@ def faults(headways: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
         yield Finding(
             f"{len(blocked)} of {len(in_queues.drop_duplicates(['cycle', 'lane']))} queues seem blocked, from "
             f"{_rows(blocked)}. The saturation flow and the capacity are for a clear exit. If such blocking is "
-            f"usual, the site carries about {lost / in_queues['headway'].sum():.0%} less."
+            f"usual, the site carries about {max(lost / in_queues['headway'].sum(), 0.01):.0%} less."
         )
     if len(slowing := of["slows down"].drop_duplicates(["cycle", "lane"])):
         yield Finding(
-            f"{len(slowing)} queues slow down, from about position {slowing['queue_position'].median():.0f}: is the "
-            "lane short, or the exit often full? The saturation flow is of their fronts. The capacity keeps it all."
+            f"{len(slowing)} queues slow down, from about position {slowing['queue_position'].median():.0f}: "
+            f"{_rows(slowing)}. Is the lane short, or the exit often full? The saturation flow is of their fronts. "
+            "The capacity keeps it all."
         )
     if len(ended := of["queue had ended"]):
         yield Finding(
@@ -191,7 +192,7 @@ def crowded(stretches: pd.DataFrame, facts: Mapping[str, SiteFacts]) -> Iterator
     undeclared = f"Most vehicles are motorcycles. If traffic does not keep to its lanes, {_DECLARE}."
     rare = (
         "Among so many motorcycles, cars seldom follow cars, and those that do may not be typical. The method "
-        "`green_regression` uses all the traffic, and needs some 20 greens."
+        "`green_regression` uses all the traffic, but needs 20 greens, and often more."
     )
     for site in stretches.loc[stretches["by_regression"].to_numpy(bool), "site"].unique():
         if not facts[site].lane_free:

@@ -123,6 +123,9 @@ def maximum_likelihood(rows: Rows, context: Context) -> list[Estimate]:
             raise Unestimable(f"too few drivers ({usable}). Code at least {fewest}")
         fit, drivers, _ = fit_drivers(rows)
     except Unestimable as error:
+        if inconsistent > of / 2 and of >= fewest:
+            remedy = "Check their times, and that accepted and rejected are not swapped"
+            raise Unestimable(f"{_inconsistent(inconsistent, of)}. {remedy}") from None
         if inconsistent:  # then the reason is true only of the rest
             raise Unestimable(f"{_inconsistent(inconsistent, of)}, so it leaves them out. Then, {error}") from None
         raise

@@ -57,7 +57,7 @@ def site_supplies(tables: Mapping[str, pd.DataFrame], facts: Mapping[str, SiteFa
     crowded = sites(stretches, arrays(stretches, "by_regression")["by_regression"]) | facts.keys() - lanes
     return {
         "lanes": lanes,
-        "screened lanes": lanes & sites(headways, holds(headways["left_out_for"], *SCREENED)),
+        "screened lanes": lanes & sites(headways, holds(headways["suspect"], *SCREENED)),
         "many motorcycles": crowded,
         "types": sites(stretches),
         "greens": greens,

@@ -23,11 +23,13 @@ from stopline.estimate.inference import (
     widened,
 )
 from stopline.estimate.saturation import flow_of
+from stopline_schemas.derived import SCREENED
 from stopline_schemas.parameters import BY_GREENS
 from stopline_schemas.settings import Settings
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _UNSEEN = 0.05  # the share of the traffic that may be of classes that no saturated stretch has
+_ANY_PART = ("start-up", "not saturated", *SCREENED)
 _NO_STRETCH = "no queue was still discharging after its start-up. Code longer queues, and `queued`"
 
 
@@ -177,5 +179,5 @@ FAMILIES = [
     replace(_family(pcu, "pcu"), only_at="types", optional=True),
     replace(_family(saturation, "saturation_headway", "saturation_flow"), by_the_way=("pce_heavy", "pce_motorcycle")),
     replace(_family(startup, "startup_lost_time"), tolerates=("start-up",)),
-    replace(_family(at_the_mix, "mixed_headway", "mixed_lost_time"), tolerates=("start-up", "not saturated"), by=()),
+    replace(_family(at_the_mix, "mixed_headway", "mixed_lost_time"), tolerates=_ANY_PART, by=()),
 ]

@@ -29,7 +29,8 @@ from stopline_schemas.settings import Settings
 _POSSIBLE_HEADWAYS = (0.6, 8.0)  # seconds; beyond these the times are in the wrong unit
 _USUAL_HEADWAYS = (1.3, 4.5)
 _DOUBT = 2.0  # the doubtful headways that were left out are as uncertain as those that were kept
-_MIMICKED = 0.35
+_MIMICKED = 0.5  # so the interval reaches the mean that keeps them
+_MUCH_WIDER = 1.1
 NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
 
 
@@ -88,10 +89,13 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
 
 
 def screened(rows: Rows, context: Context) -> list[Estimate]:
-    """The same without the headways that were screened out, where there are any."""
-    if "saturation_headway" in context.earlier and context.earlier["saturation_headway"].n == len(rows["cycle"]):
-        return []
+    """The same without the headways that were screened out, where there are any, or much doubt of those kept."""
     headway = allowing_for_doubt(replace(saturation(rows, context)[0], method="screened"), rows)
+    if (plain := context.earlier.get("saturation_headway")) and plain.n == headway.n:
+        if headway.std_error <= _MUCH_WIDER * plain.std_error:
+            return []
+        note = "Its long headways are kept, but the interval allows that some are faults. `explain` gives their doubt."
+        headway = replace(headway, warnings=(*headway.warnings, note))
     return [headway, flow_of(headway)]
 
 

@@ -151,3 +151,22 @@ def test_a_simulators_even_queue_has_not_ended(tmp_path):
     """Like SUMO's, these headways creep up to a constant. The saturated ones average (1.88 + 1.93 + 8 x 2.03) / 10."""
     best, *_ = found(tmp_path, queues([[2.1, 1.83, 1.88, 1.93, *[2.03] * 8]] * 40))
     assert (best["value"], best["n"]) == (approx(2.005), 400)
+
+
+def long_tailed(seed, cycles=30):
+    """1.2 s plus an exponential of 0.8 s: one in 400 is over three times the mean of 2 s."""
+    rng = np.random.default_rng(seed)
+    return [[2.6, 2.2, *(1.2 + rng.exponential(0.8, 9)).round(2)] for _ in range(cycles)]
+
+
+def test_the_long_headways_of_a_long_tail_are_kept(tmp_path):
+    own = {f"s{seed}": long_tailed(seed) for seed in range(16)}
+    files = {f"{name}.csv": queues(each, queued="yes") for name, each in own.items()}
+    parameters = calibrated(tmp_path, files).parameters
+    best = [row(parameters, "saturation_headway", site=name) for name in own]
+    plain = [np.mean([cycle[2:] for cycle in each]) for each in own.values()]
+    assert np.mean([each["value"] for each in best]) == approx(np.mean(plain), rel=0.01)
+    assert all(each["ci_low"] < mean < each["ci_high"] for each, mean in zip(best, plain, strict=True))
+    for each in (each for each in best if any("long headways are kept" in text for text in each["warnings"])):
+        same = row(parameters, "saturation_headway", "mean", site=each["site"])
+        assert (each["value"], each["std_error"] > 1.1 * same["std_error"]) == (same["value"], True)

@@ -12,20 +12,17 @@ from stopline.derive.lanes import Lanes
 from stopline.derive.line import Line
 from stopline.derive.queues import Headways, movements_differ
 from stopline.derive.screening import mixture
+from stopline.derive.screening.choice import FEWEST, choose_model
 from stopline.derive.screening.crowds import queue_had_ended
 from stopline.derive.screening.usual import ratios
 from stopline_schemas.derived import LIKELY, SCREENED
 from stopline_schemas.settings import Settings
 
 _OF_A_QUEUE = ("", "start-up", "mixed movements", "box motorcycle inside")
-_FEWEST = 40  # headways
 _TOO_SOON, _SLOW_PRESS, _ONE_HEADWAY, _LONG = 0.45, 0.6, 1.3, 1.6  # usual headways
 _LEAST_DOUBT, _LEAST_KEYED_TWICE = 0.02, 0.01
 _OFTEN = 1 / 3  # of the queues; what slows so many is a part of the site, and of its capacity
-# The log-likelihood that each fault must gain. The first is the 5% test, since a miss that is overlooked costs more
-# than one that is imagined.
-_MISSED, _BROKEN_OFF = 1.35, 5.0
-_LONG_TAIL = 0.5  # and by how much slow drivers must explain the long headways better, to overrule a miss
+_TAIL = 5  # times the span from the median to the 90th percentile; an exponential passes that once in 6,000 times
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,7 @@ def _doubtful_groups(headways: Headways, lanes: Lanes) -> Iterator[Numbers]:
     )
     odd = (short >= np.maximum(2, 0.002 * size)) | (long >= np.maximum(2, 0.004 * size)) | (stalls > 0)
     inferred = np.arange(groups) % 2 == 1  # its fit also has the headways beyond `queue_gap`
-    for number in np.flatnonzero(np.where(inferred, size >= _FEWEST / 2, (size >= _FEWEST) & odd)):
+    for number in np.flatnonzero(np.where(inferred, size >= FEWEST / 2, (size >= FEWEST) & odd)):
         own = np.flatnonzero(of_lanes == number)
         first, last = np.searchsorted(vehicles.lane, np.array([own[0], own[-1] + 1], vehicles.lane.dtype))
         yield first + np.flatnonzero((of_lanes[vehicles.lane[first:last]] == number) & vehicles.in_green[first:last])
@@ -100,22 +97,25 @@ def _faults(
     ratio = ratios(vehicles, lanes.label[vehicles.lane], used & timed, settings)
     timed &= ~np.isnan(ratio)
     twice = (keyed_twice(vehicles, ratio, used) | keyed_twice_slowly(vehicles, ratio, used)) & (not lane_free)
-    stall = timed & ~twice & (ratio > mixture.STALL) & (not lane_free)
 
     unclassified = np.mean(vehicles.class_ == CLASS["vehicle"]) > np.mean(vehicles.class_ == CLASS["car"])
     pair = (vehicles.class_ != CLASS["heavy"]) & (vehicles.leader_class != CLASS["heavy"]) & (vehicles.motorcycles == 0)
     saturated = vehicles.queues.place >= settings.first_saturated_position
-    telling = timed & ~twice
+    telling, stall_limit = timed & ~twice, mixture.STALL
     if ended is None:
         sample, places = mixture.sample_of(vehicles.queues, ratio, telling, pair & saturated)
-        values = _best_model(sample.thinned(), inferred, lane_free)
+        values, belief = choose_model(sample.thinned(), inferred, lane_free)
         sample, _ = mixture.sample_of(vehicles.queues, ratio, telling, pair)  # a miss may be in the start-up too
         broken, missed = (each[places] for each in mixture.posterior(sample, values))
+        missed *= belief
+        if belief < 1:
+            stall_limit = _stall_limit(ratio[used & telling & pair & saturated & (broken <= LIKELY)])
         broken *= not _like_a_queue(ratio[telling & (broken > LIKELY)])
-        broken *= not inferred or np.count_nonzero(used & telling & saturated & (broken <= LIKELY)) >= _FEWEST / 5
+        broken *= not inferred or np.count_nonzero(used & telling & saturated & (broken <= LIKELY)) >= FEWEST / 5
     else:
         broken, missed = ended, np.zeros(len(ended))
 
+    stall = telling & (ratio > stall_limit) & (not lane_free)
     hidden = REASON["missed or heavy" if unclassified else "missed vehicle"]
     often = np.mean(vehicles.queues.count(used & (broken > LIKELY))[vehicles.queues.is_first] > 0) > _OFTEN
     slower = REASON["queue had ended" if inferred else "slows down" if often else "blocked"]
@@ -156,29 +156,10 @@ def keyed_twice_slowly(vehicles: Discharge, ratio: Times, used: Mask) -> Mask:
     return second | np.roll(second, -1)
 
 
-def _best_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> dict[str, float]:
-    """Faults are added one at a time, the best first, while each gains enough."""
-    waiting = [(mixture.ENDED if inferred else mixture.BLOCKED, _BROKEN_OFF)]
-    if not lane_free and np.count_nonzero(sample.kinds == mixture.PLAIN) >= _FEWEST:
-        waiting.append((mixture.MISSED, _MISSED))
-    ranges = dict(mixture.QUEUE if inferred else mixture.CODED_QUEUE)
-    best = mixture.fit(sample, ranges, {})
-    while waiting:
-        # A simpler model's spread has swallowed the fault, so each fit starts afresh but for the faults it has.
-        start = {name: value for name, value in best.values.items() if name not in mixture.CODED_QUEUE}
-        fits = [mixture.fit(sample, {**ranges, **more}, start) for more, _ in waiting]
-        gains = [
-            each.log_likelihood - best.log_likelihood - needed for each, (_, needed) in zip(fits, waiting, strict=True)
-        ]
-        if max(gains) <= 0:
-            break
-        chosen = int(np.argmax(gains))
-        best, ranges = fits[chosen], {**ranges, **waiting.pop(chosen)[0]}
-    if "missed" in ranges:
-        del ranges["missed"]
-        if mixture.fit(sample, ranges, best.values, long_tail=True).log_likelihood > best.log_likelihood + _LONG_TAIL:
-            return mixture.fit(sample, ranges, best.values).values
-    return best.values
+def _stall_limit(ratio: Times) -> float:
+    """Three usual headways; or more, where the site's own headways have so long a tail that it reaches that far."""
+    middle, high = np.quantile(ratio, [0.5, 0.9]) if len(ratio) >= FEWEST else (1, 1)
+    return max(mixture.STALL, float(middle + _TAIL * (high - middle)))
 
 
 def _like_a_queue(ratio: Times) -> bool:
