@@ -57,7 +57,7 @@ def predicted(site: str, lane: str, seconds: pd.Series, out: Path) -> np.ndarray
 def main(folder: Path, scratch: Path) -> None:
     whole, half = scratch / "whole", scratch / "half"
     assert stopline.ingest(folder, out=whole).ok
-    stopline.calibrate(out=whole)
+    stopline.calibrate(out=whole, settings={"screening": 0})  # so that our judgement does not pick the test's queues
     log, middle = first_half(whole)
     log.assign(time=log["time"] - log["time"].min()).to_csv(scratch / "half.csv", index=False)
     assert stopline.ingest(scratch / "half.csv", out=half, skip_bad_rows=True).ok

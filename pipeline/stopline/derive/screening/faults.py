@@ -111,7 +111,7 @@ def _faults(
         if belief < 1:
             stall_limit = _stall_limit(ratio[used & telling & pair & saturated & (broken <= LIKELY)])
         broken *= not _like_a_queue(ratio[telling & (broken > LIKELY)])
-        broken *= not inferred or np.count_nonzero(used & telling & saturated & (broken <= LIKELY)) >= FEWEST / 5
+        broken *= not inferred or _lowers_the_mean(ratio, broken > LIKELY, used & telling & saturated)
     else:
         broken, missed = ended, np.zeros(len(ended))
 
@@ -165,3 +165,9 @@ def _stall_limit(ratio: Times) -> float:
 def _like_a_queue(ratio: Times) -> bool:
     """A simulator's headways are more even than the model's queue may be, so the break's gamma may fit them better."""
     return bool(len(ratio) and np.mean((ratio - 1) ** 2) < mixture.QUEUE["spread"][0] ** 2)
+
+
+def _lowers_the_mean(ratio: Times, ended: Mask, rows: Mask) -> bool:
+    """Arrivals that keep a queue's pace, as a platoon does, need no correction."""
+    kept = rows & ~ended
+    return bool(np.count_nonzero(kept) >= FEWEST / 5 and ratio[kept].mean() < ratio[rows].mean())
