@@ -3,7 +3,7 @@
 Usage: python benchmarks/tracks.py [FOLDER]
 
 The file is in the INTERACTION layout, by frame, with eight lanes that queue at a signal; a second file has only the
-five columns that are needed, which pandas reads much sooner. Cutting is all that `check` and `ingest` do to turn a
+five columns that are needed, which pandas reads much sooner. Cutting is all that `ingest` does to turn a
 file into a checked passage log. Each is timed in a process of its own, after its imports.
 """
 
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from markdown_tables import print_table
 
-ROWS, ROUNDS = 1_000_000, 5
+ROWS, ROUNDS = 1_000_000, 9
 MOST_TIMES, MOST_GB = 2.0, 1.0
 LANES = [(angle, offset) for angle in np.radians([0, 90, 180, 270]) for offset in (-1.75, -5.25)]
 FEWEST_COLUMNS = ["track_id", "timestamp_ms", "agent_type", "x", "y"]

@@ -59,7 +59,7 @@ class Reading:
     problems: tuple[Problem, ...]
     usable: bool
     unread_tabs: tuple[str, ...] = ()  # those with cells but no rows to read, and those ignored or hidden
-    pictures: tuple[TrackPicture, ...] = ()  # of each tab that holds tracks
+    pictures: tuple[TrackPicture, ...] = ()  # of each tab that holds tracks, if they were asked for
     counts: Counts | None = None
 
     @property

@@ -47,12 +47,15 @@ class _Draft:
 
 
 def read_sheets(
-    sheets: Iterable[Sheet], skip_bad_rows: bool = False, stored_signals: Callable[[], pd.DataFrame] | None = None
+    sheets: Iterable[Sheet],
+    skip_bad_rows: bool = False,
+    stored_signals: Callable[[], pd.DataFrame] | None = None,
+    draws: bool = False,
 ) -> Iterator[tuple[Sheet, Reading]]:
     """A recording may be split over files, so a file whose signals fail alone waits to be judged with the others'."""
     signals, waiting = [], []
     for sheet in sheets:
-        draft = _parse(sheet)
+        draft = _parse(sheet, draws)
         faults = list(signal_sequence(draft.passages))
         named = draft.shares_clock()
         if named and faults:
@@ -71,8 +74,8 @@ def read_sheets(
         yield sheet, _finish(draft, faults, skip_bad_rows)
 
 
-def _parse(sheet: Sheet) -> _Draft:
-    findings = Findings(sheet.name)
+def _parse(sheet: Sheet, draws: bool) -> _Draft:
+    findings = Findings(sheet.name, draws)
     try:
         parts = parse_tabs(sheet, findings)
         place_rows(parts, sheet, findings)

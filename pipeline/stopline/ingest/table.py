@@ -48,8 +48,9 @@ def cells_of(frame: pd.DataFrame) -> list[Cells]:
 class Findings:
     """Collects one file's problems."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, draws: bool = False) -> None:
         self.file = file
+        self.draws = draws  # whether pictures of tracks are wanted
         self.problems: list[Problem] = []
         self.unlisted = 0
         self.unskippable = False  # an error that leaving out its row would not mend

@@ -45,7 +45,7 @@ def check(
     checked: list[Checked] = []
     spans: list[Span] = []
     progress("Checking", 0, len(found.sheets))
-    for done, (sheet, reading) in enumerate(read_sheets(found.sheets, skip_bad_rows), 1):
+    for done, (sheet, reading) in enumerate(read_sheets(found.sheets, skip_bad_rows, draws=True), 1):
         problems += reading.problems
         usable = reading.usable
         if usable:

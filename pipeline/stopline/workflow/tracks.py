@@ -23,7 +23,7 @@ def track_picture(path: PathName, lines: Sequence[Line] | None = None) -> tuple[
     sheets, problems = found.sheets, list(found.problems)
     if lines is not None:
         sheets = [replace(sheet, rules=(*sheet.rules, SheetRule(lines=tuple(lines)))) for sheet in sheets]
-    for _, reading in read_sheets(sheets):
+    for _, reading in read_sheets(sheets, draws=True):
         if reading.pictures:
             return reading.pictures[0], reading.problems
         problems += reading.problems

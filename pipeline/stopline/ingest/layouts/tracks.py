@@ -70,7 +70,8 @@ def _cut(source: Source) -> list[Table]:
         for message in doubts.shadowed_lines(cut):
             findings.add(message, tab.grid.tab)
     finally:
-        findings.pictures.append(picture_of(source, paths, cut, missed))
+        if findings.draws:
+            findings.pictures.append(picture_of(source, paths, cut, missed))
 
     assumed = not (rule.point or source.format.marks or paths.box)
     findings.warn(doubts.point_timed(cut, point, assumed), tab.grid.tab)

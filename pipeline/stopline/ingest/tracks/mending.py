@@ -25,7 +25,9 @@ _AS_FORESEEN, _SAME_PACE = 1.5, 5.0  # m, which is under half a lane; and m/s
 
 def long_steps(paths: Paths) -> np.ndarray:
     """The points after which a track moves far or is silent. Most files have few, and no fault lies elsewhere."""
-    squared = np.diff(paths.x) ** 2 + np.diff(paths.y) ** 2
+    squared, other = np.diff(paths.x), np.diff(paths.y)
+    squared *= squared  # in place, for fresh memory costs more than the arithmetic
+    squared += np.square(other, out=other)
     found = np.flatnonzero((squared > _STRAY**2) | (np.diff(paths.time) > max(1000, 2.5 * paths.step)))
     return found[paths.track[found] == paths.track[found + 1]]
 

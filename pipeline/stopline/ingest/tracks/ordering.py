@@ -46,7 +46,8 @@ class _Rows:
             tracks[name] = "" if words is None else pd.Series(np.asarray(words[order[first]], object)).fillna("")
 
         def metres(across: str, along: str) -> tuple[np.ndarray, np.ndarray]:
-            return numbers[across][order] * self.scale[0], numbers[along][order] * self.scale[1]
+            x, y = numbers[across][order], numbers[along][order]
+            return np.multiply(x, self.scale[0], out=x), np.multiply(y, self.scale[1], out=y)
 
         box = metres("box_width", "box_height") if "box_width" in numbers else None
         time, rows = numbers["time"][order], self.positions.rows[order]
