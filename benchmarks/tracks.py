@@ -89,7 +89,7 @@ def main(folder: Path) -> bool:
         assert (rounds[:, 1, 2] == vehicles).all(), "a vehicle is missed, or counted twice"
         rows.append([name, f"{theirs:.2f} s", f"{ours:.2f} s", f"{ours / theirs:.1f}", f"{peak:.2f} GB"])
         met &= ours <= MOST_TIMES * theirs and peak < MOST_GB
-    print_table(["columns", "pandas reads and sorts", "Stopline cuts", "ratio", "Stopline's peak"], rows)
+    print_table(["columns", "pandas reads and sorts", "Stopline reads and cuts", "ratio", "Stopline's peak"], rows)
     print(f"{rounds[0, 0, 2]:,.0f} rows give {vehicles:,} passages. Times are the processor's.")
     return met
 
