@@ -9,7 +9,7 @@ run: $(VENV)/has-product
 	$(BIN)/stopline run
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest -n auto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/has-lint $(VENV)/has-eslint
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,12 @@ from click.testing import CliRunner
 from stopline.cli import main
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_finish():
+    """The libraries and the collected tests last all through, so the garbage collector need not go through them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
