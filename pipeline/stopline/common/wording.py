@@ -1,5 +1,6 @@
 """Words and rounding that the terminal and the report share."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -27,6 +28,15 @@ MAKE_UP = {
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def is_wide(letter: str) -> bool:
+    return unicodedata.east_asian_width(letter) in "WF"
+
+
+def text_width(text: str) -> int:
+    """In Latin letters."""
+    return sum(1 + is_wide(letter) for letter in text)
 
 
 def not_read_line(names: Sequence[str], most: int = 10) -> str:

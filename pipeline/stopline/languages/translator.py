@@ -1,12 +1,12 @@
 """Recognise the catalogue's messages in finished English, and put their translations in their place."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
+from stopline.common.wording import is_wide
 from stopline.languages.catalogue import Message, catalogue, lower
 from stopline.languages.sentences import QUOTED, bare, sentences
 
@@ -52,7 +52,7 @@ class Translator:
                 if not alone or whole.words_left < _copied(sentence).words_left or " " not in sentence:
                     said, gap = whole, waiting.pop(0)[1]
             done += said.text if said else sentence
-            done += "" if said and "\n" not in gap and _is_wide(done[-1]) else gap
+            done += "" if said and "\n" not in gap and is_wide(done[-1]) else gap
         return english.replace(english.strip(), done, 1)
 
     def _sentence(self, sentence: str) -> Rendering | None:
@@ -113,12 +113,8 @@ def _written(translation: str, parts: list[str]) -> str:
     for index, piece in enumerate(re.split(r"\{(\d+)(?::\w)?\}", translation)):
         piece = parts[int(piece)] if index % 2 else piece
         seam = text[-1:] + piece[:1]
-        text += " " * (seam.isalpha() and sorted(map(_is_wide, seam)) == [False, True]) + piece
+        text += " " * (seam.isalpha() and sorted(map(is_wide, seam)) == [False, True]) + piece
     return text
-
-
-def _is_wide(letter: str) -> bool:
-    return unicodedata.east_asian_width(letter) in "WF"
 
 
 def _cuts_a_quotation(before: str, fill: str) -> bool:

@@ -1,7 +1,6 @@
 """Write tables as CSV or xlsx. A user's text stays text."""
 
 import io
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ import pandas as pd
 
 from stopline.common.errors import DataError, writing_to
 from stopline.common.records import Scenario
+from stopline.common.wording import text_width
 
 _EXCEL_ROWS = 1_048_575
 
@@ -75,11 +75,6 @@ def write_workbook(tabs: Mapping[str, pd.DataFrame], path: Path) -> None:
                         (tab.write_string if isinstance(cell, str) else tab.write)(row, column, cell)
             tab.freeze_panes(1, 0)
             tab.autofit(400)
-
-
-def text_width(text: str) -> int:
-    """In Latin letters."""
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def _defuse(cell: object) -> object:

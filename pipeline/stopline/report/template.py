@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from stopline.report.tables import new_workbook, text_width
+from stopline.common.wording import text_width
+from stopline.report.tables import new_workbook
 from stopline_schemas.columns import PASSAGES, Column
 from stopline_schemas.spelling import fold, lookup
 

@@ -23,12 +23,17 @@ _SHORTEST_PART_MS = 500
 _AS_FORESEEN, _SAME_PACE = 1.5, 5.0  # m, which is under half a lane; and m/s
 
 
+def _longest_step(paths: Paths) -> float:
+    """In ms. A track that has no point for longer is silent."""
+    return max(1000, 2.5 * paths.step)
+
+
 def long_steps(paths: Paths) -> np.ndarray:
     """The points after which a track moves far or is silent. Most files have few, and no fault lies elsewhere."""
     squared, other = np.diff(paths.x), np.diff(paths.y)
     squared *= squared  # in place, for fresh memory costs more than the arithmetic
     squared += np.square(other, out=other)
-    found = np.flatnonzero((squared > _STRAY**2) | (np.diff(paths.time) > max(1000, 2.5 * paths.step)))
+    found = np.flatnonzero((squared > _STRAY**2) | (np.diff(paths.time) > _longest_step(paths)))
     return found[paths.track[found] == paths.track[found + 1]]
 
 
@@ -45,7 +50,7 @@ def strays(paths: Paths, steps: np.ndarray) -> np.ndarray:
 def changes_of_hands(paths: Paths, steps: np.ndarray) -> np.ndarray:
     """The points after which an id belongs to another road user: it jumps, or comes back where it could not be."""
     gap, distance = paths.time[steps + 1] - paths.time[steps], paths.distance(steps + 1, paths.x[steps], paths.y[steps])
-    doubtful = (gap > max(1000, 2.5 * paths.step)) | (distance > _JUMP)
+    doubtful = (gap > _longest_step(paths)) | (distance > _JUMP)
     odd, gap, distance = steps[doubtful], gap[doubtful], distance[doubtful]
     if not len(odd):
         return odd
