@@ -1,3 +1,5 @@
+import time
+
 from playwright.sync_api import expect
 
 from numbered_video import FPS, shown, write_video
@@ -13,6 +15,7 @@ def test_each_difference_leads_to_its_frame_though_only_one_coder_has_a_video(pa
         for name, start, missed in (("a.csv", 60, 110), ("<b>.csv", 500, 220))
     }
     write(folder.raw, sheets | {"survey.toml": '[[sheets]]\nfiles = "a.csv"\nvideo = "north.mp4"\nvideo_offset = 60'})
+    page.route("**/player.js", lambda route: (time.sleep(0.5), route.continue_()))  # as on a busy machine
     page.goto(address.replace("/?", "/agreement?"))
     page.get_by_label("First coding").select_option("a.csv")
     page.get_by_label("Second coding").select_option("<b>.csv")
