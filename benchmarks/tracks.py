@@ -36,7 +36,7 @@ PANDAS = TIMED.format(
 )
 STOPLINE = TIMED.format(
     imports="from pathlib import Path\nfrom stopline.ingest.finding.sheets import find_sheets\n"
-    "from stopline.ingest.reader import read_sheets",
+    "from stopline.ingest.reader import read_sheets\nimport stopline.ingest.files.text",
     work="((_, reading),) = read_sheets(find_sheets([Path(sys.argv[1])]).sheets)\n"
     "assert reading.usable, reading.problems\nrows = reading.rows",
 )

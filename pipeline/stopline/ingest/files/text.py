@@ -23,6 +23,7 @@ from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup
 
 BLOCK_BYTES = 12_000_000
+_TRACK_BLOCK_BYTES = 2_000_000  # little is done with each block of tracks, and a small one needs no fresh memory
 _DELIMITERS = ("\t", ";", "|", ",")
 _COLOURS = lookup({name: CLASSES[name] for name in SIGNALS})
 
@@ -55,7 +56,7 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
         first, width = header + 2, len(head[header])
         with opened() as file:
             file.seek(sum(len(line.encode()) for line in lines[: ends[header]]), io.SEEK_CUR)
-            while data := _next_bytes(file):
+            while data := _next_bytes(file, _TRACK_BLOCK_BYTES if rule.lines else BLOCK_BYTES):
                 if spaced:
                     data = b"\n".join(b"\t".join(line.split()) for line in data.split(b"\n"))
                 block = _regular(data, delimiter, width, columns, first) or _irregular(
@@ -116,9 +117,13 @@ def _splits(rows: list[list[str]]) -> int:
     return sum(len(row) > 1 for row in rows)
 
 
-def _next_bytes(file: IO[bytes]) -> bytes:
+def _next_bytes(file: IO[bytes], size: int) -> bytes:
     """Whole lines, not ending inside a quoted cell."""
-    data = file.read(BLOCK_BYTES) + b"".join(_lines(file, 1))
+    start = file.tell()
+    file.seek(size, io.SEEK_CUR)
+    size += sum(map(len, _lines(file, 1)))
+    file.seek(start)
+    data = file.read(size)
     if b'"' in data and data.count(b'"') % 2:
         more = []
         for line in _lines(file, 1000):
@@ -159,14 +164,20 @@ def _regular(data: bytes, delimiter: str, width: int, columns: Sequence[int], fi
             pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
             pa.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pa.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), include_columns=[names[c] for c in columns]
+                check_utf8=False,  # finding the encoding has done so
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=[names[c] for c in columns],
             ),
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) + (not data.endswith(b"\n")):
+    if (b'"' in data or b"\r" in data) and len(table) != _count_lines(data):
         return None
     return Block(np.arange(first, first + len(table)), {c: _whole(table[str(c)]) for c in columns})
+
+
+def _count_lines(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) + (not data.endswith(b"\n"))
 
 
 def _whole(column: pa.ChunkedArray) -> pa.Array:

@@ -121,7 +121,7 @@ def _movements(cut: Cut, usual: str) -> pd.Series:
 
 def _breaks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.DataFrame:
     """Rows that are not traffic, but keep a headway or a gap from being measured across a vehicle with no good time."""
-    rough = doubts.long_gaps(cut).query(f"unseen > {_ROUGH_MS}")
+    rough = doubts.long_gaps(cut).loc[lambda gaps: gaps["unseen"] > _ROUGH_MS]
     rows = [rough.assign(time=rough["time"] + side, exclude="a track has a gap at the line") for side in (-1, 1)]
     for (at, recording), own in missed.groupby(["gate", "recording"]):
         gate = cut.gates[at]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stopline.ingest.tracks.crossings import find_crossings, normal, once_each
+from stopline.ingest.tracks.crossings import Columns, find_crossings, normal, once_each, stacked, taken
 from stopline.ingest.tracks.gates import Gate
 from stopline.ingest.tracks.movements import exits_taken, joined, name_movements
 from stopline.ingest.tracks.paths import Paths
@@ -29,8 +29,8 @@ class Cut:
 def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
     """As yet with neither movements nor waits, and with a passage for each line that a track crosses."""
     each = [_of_gate(paths, gate) for gate in gates]
-    crossings = pd.concat([own for own, _ in each], ignore_index=True)
-    crossings["gate"] = np.repeat(range(len(gates)), [len(own) for own, _ in each])
+    crossings = pd.DataFrame(stacked([own for own, _ in each]))
+    crossings["gate"] = np.repeat(range(len(gates)), [len(own["track"]) for own, _ in each])
     crossings["site"] = np.array([gate.site for gate in gates], object)[crossings["gate"]]
     crossings["kind"] = np.array([gate.line.kind for gate in gates], object)[crossings["gate"]]
     for name in ("recording", "road_user"):
@@ -40,9 +40,9 @@ def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
     return Cut(paths, gates, [way for _, way in each], crossings, passages.sort_values("time", kind="stable"))
 
 
-def _of_gate(paths: Paths, gate: Gate) -> tuple[pd.DataFrame, int]:
+def _of_gate(paths: Paths, gate: Gate) -> tuple[Columns, int]:
     crossings = find_crossings(paths, gate)
-    tracks, ways, on = crossings["track"].to_numpy(), crossings["way"].to_numpy(), crossings["beside"].to_numpy() == 0
+    tracks, ways, on = crossings["track"], crossings["way"], crossings["beside"] == 0
     kept = paths.are(*(gate.line.classes or ROAD_USERS))[tracks]
     way = 0
     if gate.line.kind == "stop":
@@ -52,7 +52,7 @@ def _of_gate(paths: Paths, gate: Gate) -> tuple[pd.DataFrame, int]:
     if gate.line.towards:
         way, either = int(np.sign(normal(gate.points[0], gate.points[-1]) @ gate.line.towards)), False
     crossings["forward"] = either | (ways == way)
-    return crossings[kept], way
+    return taken(crossings, kept), way
 
 
 def _counting(crossings: pd.DataFrame, kind: str) -> pd.DataFrame:
@@ -67,9 +67,9 @@ def describe(cut: Cut, point: str, y_axis: str | None, sites: Mapping[str, SiteF
     visit = ["track", "site", "place"]
     firsts = passages.drop_duplicates(visit)
     vehicles = firsts[firsts["road_user"] != "pedestrian"]
-    taken = exits_taken(cut.paths, vehicles, _counting(cut.crossings, "exit"), gates)
-    movements, judged = name_movements(taken, gates, y_axis)
-    passages = passages.assign(movement=movements, exit=taken["exit"])
+    exits = exits_taken(cut.paths, vehicles, _counting(cut.crossings, "exit"), gates)
+    movements, judged = name_movements(exits, gates, y_axis)
+    passages = passages.assign(movement=movements, exit=exits["exit"])
     passages[["movement", "exit"]] = passages.groupby(visit)[["movement", "exit"]].transform("first")
 
     # A turner crosses its lane's stop line, and then its own line where the paths meet. It is timed at the latter.

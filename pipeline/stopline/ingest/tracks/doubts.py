@@ -129,7 +129,8 @@ def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
     forward = cut.crossings[
         (cut.crossings["kind"] == "stop") & cut.crossings["forward"] & (cut.crossings["beside"] == 0)
     ]
-    twice = forward[~forward.index.isin(passages.index)].merge(passages, on=["track", "site"], suffixes=("", "_kept"))
+    kept_at = passages[["track", "site", "gate"]]
+    twice = forward[~forward.index.isin(passages.index)].merge(kept_at, on=["track", "site"], suffixes=("", "_kept"))
     for (at, kept), own in twice.groupby(["gate", "gate_kept"]):
         if gates[at].lane != gates[kept].lane and not gates[kept].line.movement:
             advice = "It counts once, at the first. If both should count it, give them different sites."

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopline.ingest.tracks.crossings import ON_THE_LINE, normal
 from stopline.ingest.tracks.gates import Gate
-from stopline.ingest.tracks.paths import STILL_MS, Paths
+from stopline.ingest.tracks.paths import STILL_MS, Paths, piecewise
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _STRAY = 2.0  # m off the way between a point's neighbours
@@ -30,10 +30,9 @@ def _longest_step(paths: Paths) -> float:
 
 def long_steps(paths: Paths) -> np.ndarray:
     """The points after which a track moves far or is silent. Most files have few, and no fault lies elsewhere."""
-    squared, other = np.diff(paths.x), np.diff(paths.y)
-    squared *= squared  # in place, for fresh memory costs more than the arithmetic
-    squared += np.square(other, out=other)
-    found = np.flatnonzero((squared > _STRAY**2) | (np.diff(paths.time) > _longest_step(paths)))
+    ends = [own[at] for own in (paths.x, paths.y, paths.time) for at in (slice(-1), slice(1, None))]
+    far = piecewise(lambda x0, x1, y0, y1: (x1 - x0) ** 2 + (y1 - y0) ** 2 > _STRAY**2, *ends[:4])
+    found = np.flatnonzero(far | piecewise(lambda t0, t1: t1 - t0 > _longest_step(paths), *ends[4:]))
     return found[paths.track[found] == paths.track[found + 1]]
 
 

@@ -1,7 +1,7 @@
 """Put rows in order, with one track for each road user however the file uses its ids."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -25,81 +25,82 @@ _SET_FORMAT = 'Set time_format in survey.toml: "seconds", "milliseconds", or "fr
 
 @dataclass(frozen=True)
 class _Rows:
-    """What any order of a file's rows needs to become paths."""
+    """A file's rows in order of track and time, with what they need to become paths."""
 
     positions: Positions
-    words: pd.Categorical
-    road_users: np.ndarray  # for each word
+    words: np.ndarray  # for each code of a class, and last for a blank
+    road_users: np.ndarray  # likewise
     scale: np.ndarray
     step: float
 
-    def as_paths(self, order: np.ndarray, same: np.ndarray) -> Paths:
+    def only(self, kept: np.ndarray) -> "_Rows":
+        return replace(self, positions=self.positions.only(kept))
+
+    def as_paths(self, same: np.ndarray) -> Paths:
         """`same` says whether each row and the next are of one track."""
         numbers, breaks = self.positions.numbers, np.flatnonzero(~same)
         first, last = np.append(0, breaks + 1), np.append(breaks, len(same))
-        track = np.repeat(np.arange(len(first)), last - first + 1)
-        usual = _commonest(track, self.words.codes[order], len(self.words.categories))
-        tracks = pd.DataFrame({"first": first, "last": last, "word": np.asarray(self.words.categories)[usual]})
-        tracks["road_user"] = self.road_users[usual]
+        track = np.repeat(np.arange(len(first), dtype=np.int32), last - first + 1)
+        usual = _commonest(track, _class_codes(self.positions), self.words)
+        tracks = {"first": first, "last": last, "word": self.words[usual], "road_user": self.road_users[usual]}
         for name in ("id", "recording"):
             words = self.positions.words.get(name)
-            tracks[name] = "" if words is None else pd.Series(np.asarray(words[order[first]], object)).fillna("")
+            tracks[name] = "" if words is None else np.append(words.categories, "")[words.codes[first]]
 
         def metres(across: str, along: str) -> tuple[np.ndarray, np.ndarray]:
-            x, y = numbers[across][order], numbers[along][order]
-            return np.multiply(x, self.scale[0], out=x), np.multiply(y, self.scale[1], out=y)
+            x, y = numbers[across], numbers[along]
+            return (x, y) if (self.scale == 1).all() else (x * self.scale[0], y * self.scale[1])
 
         box = metres("box_width", "box_height") if "box_width" in numbers else None
-        time, rows = numbers["time"][order], self.positions.rows[order]
-        return Paths(time, *metres("x", "y"), rows, track, tracks, self.scale, self.step, box)
+        time, rows = numbers["time"], self.positions.rows
+        return Paths(time, *metres("x", "y"), rows, track, pd.DataFrame(tracks), self.scale, self.step, box)
 
 
 def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> Paths:
+    """It leaves `positions` sorted."""
     words, road_users = _classes(source, positions)
-    order, owner = _in_order(source, positions, words)
+    positions, owner = _in_order(source, positions, words)
     time, x, y = (positions.numbers[name] for name in ("time", "x", "y"))
     same = owner[1:] == owner[:-1]
     if not same.any():
         raise DataError(
             f'has one row for each id in "{source.name_of("id")}", so it holds no tracks. Check survey.toml.'
         )
-    at = np.flatnonzero(same)[:: max(1, len(order) // 20_000)]
-    step = float(np.median(time[order[at + 1]] - time[order[at]]))
-    points_a_track = len(order) / (np.count_nonzero(~same) + 1)
+    at = np.flatnonzero(same)[:: max(1, len(time) // 20_000)]
+    step = float(np.median(time[at + 1] - time[at]))
+    points_a_track = len(time) / (np.count_nonzero(~same) + 1)
     _check_step(source, positions, step, points_a_track)
-    at = np.arange(0, len(order), max(1, min(round(1000 / step), int(points_a_track) // 4)))  # about a second apart
-    if (motors := np.isin(road_users, MOTOR_VEHICLES)[words.codes[order[at]]]).any():
+    at = np.arange(0, len(time), max(1, min(round(1000 / step), int(points_a_track) // 4)))  # about a second apart
+    if (motors := np.isin(road_users, MOTOR_VEHICLES)[_class_codes(positions)[at]]).any():
         at = at[motors]
-    scale = find_scale(source, time[order[at]], x[order[at]], y[order[at]], owner[at])
-    paths, order = _mended(source, _Rows(positions, words, road_users, scale, step), order, same, gates)
+    scale = find_scale(source, time[at], x[at], y[at], owner[at])
+    paths, rows = _mended(source, _Rows(positions, words, road_users, scale, step), same, gates)
 
     lengths = pd.Series(np.nan, paths.tracks.index)
     if "length" in positions.numbers:
         samples = np.linspace(paths.first, paths.last, 9, axis=1).astype(int)
-        lengths = pd.DataFrame(positions.numbers["length"][order[samples]]).median(axis=1)
+        lengths = pd.DataFrame(rows.positions.numbers["length"][samples]).median(axis=1)
         lengths = fitting_lengths(source, lengths.where(lengths > 0), paths.tracks["road_user"], scale)
     paths.tracks["length"] = lengths
     return paths
 
 
-def _mended(
-    source: Source, rows: _Rows, order: np.ndarray, same: np.ndarray, gates: Sequence[Gate]
-) -> tuple[Paths, np.ndarray]:
-    """The paths, and the order of the rows that they keep."""
-    tab, paths = source.tab, rows.as_paths(order, same)
+def _mended(source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]) -> tuple[Paths, _Rows]:
+    """The paths, and the rows that they keep."""
+    tab, paths = source.tab, rows.as_paths(same)
     steps = long_steps(paths)
     if len(stray := strays(paths, steps)):
         message = f"has a place that its track leaps to and back from ({counted(len(stray), 'row')} in all)."
         row = int(paths.row[stray].min())
         tab.findings.add(f"{message} Such rows are passed over.", tab.grid.tab, row, severity="warning")
-        order, same = np.delete(order, stray), np.delete(same, stray)
-        paths = rows.as_paths(order, same)
+        rows, same = rows.only(np.delete(np.arange(len(paths.row)), stray)), np.delete(same, stray)
+        paths = rows.as_paths(same)
         steps = long_steps(paths)
     if len(reused := changes_of_hands(paths, steps)):
         same[reused] = False
-        paths = rows.as_paths(order, same)
+        paths = rows.as_paths(same)
     if (pairs := sequels(paths, gates)).empty:
-        return paths, order
+        return paths, rows
 
     ids = paths.tracks["id"].to_numpy()
     listed = ", ".join(f"{ids[track]} as {ids[sequel]}" for track, sequel in pairs[:3].to_numpy())
@@ -112,16 +113,19 @@ def _mended(
     head[pairs["sequel"]] = pairs["track"]
     while (head[head] != head).any():
         head = head[head]
-    points = _sorted(head[paths.track], paths.time)
-    return rows.as_paths(order[points], np.diff(head[paths.track[points]]) == 0), order[points]
+    points = np.lexsort((paths.time, head[paths.track]))
+    rows = rows.only(points)
+    return rows.as_paths(np.diff(head[paths.track[points]]) == 0), rows
 
 
-def _classes(source: Source, positions: Positions) -> tuple[pd.Categorical, np.ndarray]:
-    """Each row's word for its class, and each word's class. An unknown word is reported if its track crosses a line."""
-    rule = source.tab.rule
-    blank = rule.defaults.get("class") or "vehicle"
-    if (given := positions.words.get("class")) is None:
-        given = pd.Categorical.from_codes(np.full(len(positions.rows), -1), pd.Index([], dtype="str"))
+def _class_codes(positions: Positions) -> np.ndarray:
+    """-1 for a blank."""
+    return positions.words["class"].codes if "class" in positions.words else np.full(len(positions.rows), -1, np.int8)
+
+
+def _classes(source: Source, positions: Positions) -> tuple[np.ndarray, np.ndarray]:
+    """The word and the class for each code. An unknown word is reported if its track crosses a line."""
+    rule, given = source.tab.rule, positions.words.get("class", pd.Categorical([]))
     read, mapped = word_reader(PASSAGES["class"], rule), mapping(rule.values.get("class", {}))
 
     def ours(word: str) -> tuple[str, str]:
@@ -133,54 +137,55 @@ def _classes(source: Source, positions: Positions) -> tuple[pd.Categorical, np.n
         except Unreadable:
             return word, "vehicle"
 
-    known = [ours(word) for word in (*given.categories, blank)]
-    classes = dict(known)
-    codes = pd.Index(list(classes)).get_indexer([word for word, _ in known]).astype(np.int32)
-    return pd.Categorical.from_codes(codes[given.codes], list(classes)), np.array(list(classes.values()))
+    known = np.array([ours(word) for word in (*given.categories, rule.defaults.get("class") or "vehicle")])
+    return known[:, 0], known[:, 1]
 
 
-def _in_order(source: Source, positions: Positions, classes: pd.Categorical) -> tuple[np.ndarray, np.ndarray]:
+def _in_order(source: Source, positions: Positions, words: np.ndarray) -> tuple[Positions, np.ndarray]:
     """The rows by id and time, without repeats, and a number for the id of each."""
-    time, x, y = (positions.numbers[name] for name in ("time", "x", "y"))
-    ids = positions.words["id"].codes.astype(np.int64)
-    if (recordings := positions.words.get("recording")) is not None:
-        ids = ids * (len(recordings.categories) + 1) + recordings.codes + 1
-    if not np.ptp(time):
+    if not np.ptp(positions.numbers["time"]):
         raise DataError(
             f'holds tracks, but "{source.name_of("time")}" is the same in every row, so it has no usable time. '
             "Name another column, such as the frame, as time under [sheets.columns] in survey.toml."
         )
+    owner = positions.words["id"].codes
+    if (recordings := positions.words.get("recording")) is not None:
+        owner = owner.astype(np.int64) * (len(recordings.categories) + 1) + recordings.codes + 1
     for by_class in (False, True):  # some trackers number each class from 1
-        owner = ids * len(classes.categories) + classes.codes if by_class else ids
-        order = _sorted(owner, time)
-        owner, times = owner[order], time[order]
-        twice = np.flatnonzero((owner[1:] == owner[:-1]) & (times[1:] == times[:-1]))
-        clashes = twice[(x[order[twice]] != x[order[twice + 1]]) | (y[order[twice]] != y[order[twice + 1]])]
-        if len(clashes) <= len(order) / 100:
+        if by_class:
+            owner = owner.astype(np.int64) * len(words) + pd.factorize(words)[0][_class_codes(positions)]
+        owner = _sort(positions, owner)
+        time, x, y = (positions.numbers[name] for name in ("time", "x", "y"))
+        twice = np.flatnonzero((owner[1:] == owner[:-1]) & (time[1:] == time[:-1]))
+        clashes = twice[(x[twice] != x[twice + 1]) | (y[twice] != y[twice + 1])]
+        if len(clashes) <= len(owner) / 100:
             break
     if len(clashes):
-        first, second = sorted(order[clashes[0] : clashes[0] + 2])
+        first, second = sorted(positions.rows[clashes[0] : clashes[0] + 2])
         fault = (
-            f"has track {positions.words['id'][first]} in two places at one time, in rows {positions.rows[first]} and "
-            f"{positions.rows[second]} ({counted(len(clashes), 'row')} in all)."
+            f"has track {positions.words['id'][clashes[0]]} in two places at one time, in rows {first} and "
+            f"{second} ({counted(len(clashes), 'row')} in all)."
         )
-        if len(clashes) > len(order) / 100:
+        if len(clashes) > len(owner) / 100:
             raise DataError(
                 f'{fault} If "{source.name_of("time")}" is rounded, name a finer time or the frame under '
                 "[sheets.columns] in survey.toml. If the file joins several clips, name their column as recording."
             )
         source.tab.findings.warn(f"{fault} Only one of each is read.", source.tab.grid.tab)
-    return (np.delete(order, twice + 1), np.delete(owner, twice + 1)) if len(twice) else (order, owner)
+    if not len(twice):
+        return positions, owner
+    kept = np.delete(np.arange(len(owner)), twice + 1)
+    return positions.only(kept), owner[kept]
 
 
-def _sorted(owner: np.ndarray, time: np.ndarray) -> np.ndarray:
-    """Most files have each track in time order, and NumPy sorts small whole numbers in one pass."""
-    order = np.argsort(owner.astype(np.uint16) if owner.max() < 2**16 else owner, kind="stable")
-    falls = np.flatnonzero(np.diff(time[order]) < 0)
-    if (owner[order[falls]] != owner[order[falls + 1]]).all():
-        return order
-    order = np.argsort(time)
-    return order[_sorted(owner[order], time[order])]
+def _sort(positions: Positions, owner: np.ndarray) -> np.ndarray:
+    """Sorts by `owner` and time, and gives `owner` in that order. Most files have each track in time order."""
+    order = np.argsort(owner.astype(np.uint16) if owner.max() < 2**16 else owner, kind="stable")  # in one pass
+    positions.reorder(order)
+    owner, time = owner[order], positions.numbers["time"]
+    if ((time[1:] < time[:-1]) & (owner[1:] == owner[:-1])).any():
+        positions.reorder(np.lexsort((time, owner)))
+    return owner
 
 
 def _check_step(source: Source, positions: Positions, step: float, points_a_track: float) -> None:
@@ -195,9 +200,11 @@ def _check_step(source: Source, positions: Positions, step: float, points_a_trac
         source.tab.findings.warn(f'has whole numbers in "{name}", read as seconds. {_SET_FORMAT}', source.tab.grid.tab)
 
 
-def _commonest(track: np.ndarray, codes: np.ndarray, kinds: int) -> np.ndarray:
-    """Each track's commonest code, counted from its runs, which are few."""
+def _commonest(track: np.ndarray, codes: np.ndarray, words: np.ndarray) -> np.ndarray:
+    """A code of each track's commonest word, counted from its runs, which are few."""
     starts = np.append(0, np.flatnonzero((codes[1:] != codes[:-1]) | (track[1:] != track[:-1])) + 1)
-    keys, runs = np.unique(track[starts] * kinds + codes[starts], return_inverse=True)
+    _, first_code, word = np.unique(words, return_index=True, return_inverse=True)
+    kinds, own = len(words), first_code[word[codes[starts]]]
+    keys, runs = np.unique(track[starts].astype(np.int64) * kinds + own, return_inverse=True)
     keys = keys[np.lexsort((-np.bincount(runs, np.diff(starts, append=len(codes))), keys // kinds))]
     return keys[np.diff(keys // kinds, prepend=-1) > 0] % kinds

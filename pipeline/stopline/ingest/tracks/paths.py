@@ -9,6 +9,13 @@ import pandas as pd
 
 STILL_MS, STILL_METRES = 2_000, 1.0  # a road user that moves less than this, in this time, stands still
 _STILL_SHARE = 0.2  # of its box
+_PIECE = 15_000  # points
+
+
+def piecewise(work: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    """The same as `work(*arrays)`, and quicker for arithmetic on long ones: its steps stay in the processor's cache."""
+    starts = range(0, max(len(arrays[0]), 1), _PIECE)
+    return np.concatenate([work(*(own[start : start + _PIECE] for own in arrays)) for start in starts])
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,7 @@ class Paths:
         still = np.flatnonzero((moved < most**2) & (self.track[then] == self.track[now])) * every
         still = still[self.time[still + apart] - self.time[still] >= 0.75 * STILL_MS]
         # Some trackers write few rows, or none, while a vehicle stands.
-        gaps = np.flatnonzero(np.diff(self.time) >= STILL_MS)
+        gaps = np.flatnonzero(piecewise(lambda start, end: end - start >= STILL_MS, self.time[:-1], self.time[1:]))
         same_place = self.distance(gaps + 1, self.x[gaps], self.y[gaps]) < STILL_METRES
         gaps = gaps[same_place & (self.track[gaps] == self.track[gaps + 1])]
         return np.union1d(still, gaps) if len(gaps) else still

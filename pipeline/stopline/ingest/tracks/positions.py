@@ -26,14 +26,27 @@ _UNTRACKED = "-1"
 _META_COLUMNS = {"id": "trackid|id", "class": "class"}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Positions:
-    """Rows in the file's order. Times are milliseconds, and x and y are the middle of any box."""
+    """A file's rows. Times are milliseconds, and x and y are the middle of any box."""
 
     rows: np.ndarray
     numbers: dict[str, np.ndarray]
     words: dict[str, pd.Categorical]
     time_is_bare: bool  # nothing says what its numbers mean
+
+    def reorder(self, order: np.ndarray) -> None:
+        """In place, so that a long file is never held twice."""
+        self.rows = self.rows[order]
+        for name in self.numbers:
+            self.numbers[name] = self.numbers[name][order]
+        for name in self.words:
+            self.words[name] = self.words[name][order]
+
+    def only(self, kept: np.ndarray) -> "Positions":
+        copy = replace(self, numbers=dict(self.numbers), words=dict(self.words))
+        copy.reorder(kept)
+        return copy
 
 
 def read_positions(source: Source) -> Positions:
@@ -46,7 +59,7 @@ def read_positions(source: Source) -> Positions:
     rows, pieces, kinds = [], defaultdict(list), set()
     faults: dict[str, tuple[int, str, str]] = {}  # each column's first
     for block in chain(first_few, blocks):
-        rows.append(block.rows)
+        rows.append(block.rows.astype(np.int32))
         for name, cells in block.text.items():
             if name not in notations:
                 pieces[name].append(cells.dictionary_encode())
@@ -112,16 +125,16 @@ def _classes_from_meta(source: Source, ids: pd.Categorical) -> pd.Categorical:
 
 
 def _words(pieces: list[pa.DictionaryArray]) -> pd.Categorical:
-    """Each distinct word is read once, so that 34 and 34.0 are one id."""
-    joined = pa.chunked_array(pieces).unify_dictionaries()
-    texts = joined.chunk(0).dictionary.to_pylist()
+    """A block's distinct words are read once each, and 34 and 34.0 become one id."""
+    texts = [text for piece in pieces for text in piece.dictionary.to_pylist()]
     read = [
         text if text.isdecimal() and text.isascii() else None if is_nothing(text) else label(text, "id")
         for text in texts
     ]
-    codes, categories = pd.factorize(pd.array(read, "str"))
-    indexes = np.concatenate([chunk.indices.to_numpy() for chunk in joined.chunks])
-    return pd.Categorical.from_codes(codes.astype(np.int32).take(indexes), categories, validate=False)
+    known = pd.Categorical(read, pd.Index([word for word in dict.fromkeys(read) if word is not None], dtype="str"))
+    own_codes = np.split(known.codes, np.cumsum([len(piece.dictionary) for piece in pieces])[:-1])
+    codes = [own.take(piece.indices.to_numpy()) for own, piece in zip(own_codes, pieces, strict=True)]
+    return pd.Categorical.from_codes(np.concatenate(codes), dtype=known.dtype, validate=False)
 
 
 def _centre_boxes(numbers: dict[str, np.ndarray]) -> None:
@@ -157,9 +170,7 @@ def _readable(source: Source, positions: Positions, faults: dict[str, tuple[int,
             _report(source, name, fault, f"{share} They are passed over.", error=False)
     if unread.all():
         raise DataError("has no row with an id, a time and a place. Export it again.")
-    numbers = {name: values[~unread] for name, values in positions.numbers.items()}
-    words = {name: values[~unread] for name, values in positions.words.items()}
-    return replace(positions, rows=positions.rows[~unread], numbers=numbers, words=words)
+    return positions.only(~unread)
 
 
 class Reported(Exception):
