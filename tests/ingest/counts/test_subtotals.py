@@ -3,7 +3,22 @@
 import numpy as np
 import pytest
 
-from count_sheets import HEAD, MOVES, STARTS, TURNS, added, hm, line, motor_counts, n, read_count, spread, truth
+from count_sheets import (
+    HEAD,
+    MOTOR,
+    MOVES,
+    STARTS,
+    TURNS,
+    added,
+    hm,
+    line,
+    motor_counts,
+    n,
+    read_count,
+    spread,
+    truth,
+    wide,
+)
 from readings import said
 
 CODES = [approach + turn[0].upper() for approach, turn in MOVES]
@@ -110,3 +125,21 @@ def test_a_japanese_form_has_a_subtotal_for_each_inflow(tmp_path, names):
     assert said(reading) == ""
     totals = reading.counts.rows.groupby("start")["count"].sum()
     assert totals.to_dict() == {3600 * (7 + at): row.sum() for at, row in enumerate(counts)}
+
+
+@pytest.mark.parametrize("mean", [1.5, 40])
+def test_the_rolling_hours_of_a_two_hour_count_are_warned_of(tmp_path, mean):
+    warned = []
+    for seed in range(5):
+        quarters = np.random.default_rng(seed).poisson(mean, (8, 12))
+        hours = np.array([quarters[at : at + 4].sum(axis=0) for at in range(5)])
+        warned.append([cells_of(read_count(tmp_path, from_seven(each)), "warning") for each in (quarters, hours)])
+    assert warned == [[[], ["A3"]]] * 5
+
+
+def test_trucks_that_are_never_fewer_than_the_buses_may_include_them(tmp_path):
+    sheet = {"Cars": wide("car"), "Trucks": wide("truck", "bus"), "Buses": wide("bus")}
+    assert "may or may not include" in said(read_count(tmp_path, sheet))
+    for words, apart in (('Buses = "ignore"', ()), ('Trucks = "rigid truck"', ("bus",))):
+        reading = read_count(tmp_path, sheet, f"counts.words.{words}")
+        assert reading.counts.rows["count"].sum() == sum(sum(line(start, *MOTOR, *apart)) for start in STARTS)

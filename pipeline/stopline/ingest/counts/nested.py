@@ -2,12 +2,14 @@
 
 from itertools import permutations
 
+import numpy as np
 import pandas as pd
 
-from stopline.ingest.counts.ledger import CELL, Ledger, first_count
+from stopline.ingest.counts.ledger import CELL, PLACE, Ledger, first_count
 from stopline.ingest.counts.series import Layer
 
 _SLIPS = 0.02  # of the cells in which a part may exceed its whole
+_NO_ACCIDENT = 1e-4
 _NARROW_HEAVY = ("medium", "otherheavy")
 _ALL_TRUCKS = ("truck", "lorry", "lorries", "hgv", "ogv")
 _ALL_LIGHT = ("light", "lightvehicle", "lv", "lightduty", "小型車", "小型")
@@ -18,13 +20,16 @@ def without_nested(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     layers = {n: ledger.layers[n] for n in rows["layer"][rows["count"] > 0].unique() if ledger.layers[n].motorised}
     taken_out = set()
     for (number, whole), (other, part) in permutations(layers.items(), 2):
-        if not (rest := _word_for_the_rest(whole, part)) or other in taken_out:
+        named = _word_for_the_rest(whole, part)
+        if not (rest := named or _word_beside_buses(whole, part)) or other in taken_out:
             continue
         own = rows[rows["layer"] == number]
         inner = own[CELL].merge(rows[rows["layer"] == other], "left", CELL)["count"].fillna(0).to_numpy()
         totals = [each for each in ledger.additions if whole in each.added and part in each.among]
         too_many = (inner > own["count"]).sum()
         if not inner.any() or too_many > _SLIPS * (inner > 0).sum() or any(part in each.added for each in totals):
+            continue
+        if not named and (too_many or _chance_of_never_more(own, inner) > _NO_ACCIDENT):
             continue
         if not too_many and any(len(each.added) > 1 for each in totals):
             rows = rows.assign(count=rows["count"].sub(pd.Series(inner, own.index), fill_value=0))
@@ -63,3 +68,22 @@ def _word_for_the_rest(whole: Layer, part: Layer) -> str | None:
     if word in _ALL_LIGHT and part.classes <= ({"car", "motorcycle"} if word.isascii() else {"car"}):
         return "van" if part.name == "car" else "car"
     return None
+
+
+def _word_beside_buses(whole: Layer, part: Layer) -> str | None:
+    """By its name "Trucks" has no buses, yet some firms use it for all that is heavy. Only the numbers can show so."""
+    is_trucks = len(whole.kinds) == 1 and whole.kinds[0].word in _ALL_TRUCKS
+    return "rigid truck" if is_trucks and part.name == "bus" else None
+
+
+def _chance_of_never_more(own: pd.DataFrame, inner: np.ndarray) -> float:
+    """That counts made apart from those in `inner` would be no smaller in any cell.
+
+    They are taken to follow the other's rise and fall through the day, since all traffic does.
+    """
+    from scipy.special import pdtrc  # slow to import
+
+    counts = own["count"]
+    by_place, by_time = (counts.groupby([own[name] for name in keys]).transform("sum") for keys in (PLACE, ["time"]))
+    expected = (by_place * by_time / counts.sum()).to_numpy()
+    return float(np.prod(pdtrc(inner[inner > 0] - 1, expected[inner > 0])))

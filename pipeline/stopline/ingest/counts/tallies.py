@@ -13,7 +13,7 @@ from stopline.ingest.counts.clock import dates_in
 from stopline.ingest.counts.counted import counted_columns
 from stopline.ingest.counts.headings import Columns, Title
 from stopline.ingest.counts.labels import BOUND, Label, Reader
-from stopline.ingest.counts.overlapping import restarts, rolling_hours, steps_of
+from stopline.ingest.counts.overlapping import Verdict, rolling_hours, running_totals, steps_of
 from stopline.ingest.counts.printed import check_other_rows
 from stopline.ingest.counts.series import Addition, Series, series_of
 from stopline.ingest.files.valueless import why_valueless
@@ -23,9 +23,7 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _KEYS = ("class", "movement", "exit", "leg", "bound", "approach", "approach 2", "lane")
 _MOST = 100_000  # in one cell
-_FEWEST_RUNNING = 30  # vehicles
 _MOST_STREAMS = 24
-_UNEVEN = 12  # changes of pace, in columns that never fall: so many are no accident
 _AN_HOUR = re.compile(r"\b(hour|hr)\.? (begin|start|commenc|end)", re.IGNORECASE)
 _BUSY = 10  # a blank among counts this large is not a zero
 
@@ -107,35 +105,25 @@ def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
 
 
 def _are_running_totals(tally: Tally, columns: list[int], streams: list[np.ndarray], stated: bool | None) -> bool:
-    """Some tally counters run on for an hour or all day. Traffic too can rise all morning, but not in every column.
-
-    `streams` has the places, among the block's rows, of each site's and label's counts.
-    """
-    block = tally.block
+    """`streams` has the places, among the block's rows, of each site's and label's counts."""
+    if stated is not None:
+        return stated
+    block, longest = tally.block, max(streams, key=len)
     numbers = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
-    longest = max(streams, key=len)
-    counts = np.hstack([numbers[own] for own in streams if len(own) == len(longest)][:_MOST_STREAMS])
-    last = block.rows[longest[-1]]
-    counts = counts[counts.any(axis=1)]
-    if stated is not None or len(counts) < 4:
-        return bool(stated)
-    anew, sums = restarts(counts), counts.sum(axis=1)
-    steps, lengths = np.diff(counts, axis=0)[~anew[1:]], np.bincount(anew.cumsum())[1:]
-    reached = sums[np.roll(anew, -1)]
-    if np.median(lengths) < 4 or np.median(reached) < _FEWEST_RUNNING:
-        return False
-    if np.mean(steps < 0) > 0.01 or reached.sum() < 0.6 * lengths @ sums[anew]:
-        return False
+    verdict = running_totals(np.hstack([numbers[own] for own in streams if len(own) == len(longest)][:_MOST_STREAMS]))
     message = (
         "ends counts that only ever rise, as running totals do. Set running_totals = true or false under "
         "[sheets.counts] in survey.toml."
     )
-    uneven = np.count_nonzero(np.diff(steps, axis=0)) >= _UNEVEN and np.linalg.matrix_rank(steps) > 2
-    if uneven:
-        tally.doubt = block.cells.problem(last, columns[0], message)
-    elif len(counts) >= 8:
-        tally.problems.append(block.cells.problem(last, columns[0], message, "warning"))
-    return bool(uneven)
+    _doubt(tally, verdict, block.rows[longest[-1]], columns[0], message)
+    return verdict == "surely"
+
+
+def _doubt(tally: Tally, verdict: Verdict, row: int, column: int, message: str) -> None:
+    if verdict == "surely":
+        tally.doubt = tally.block.cells.problem(row, column, message)
+    elif verdict:
+        tally.problems.append(tally.block.cells.problem(row, column, message, "warning"))
 
 
 def _doubt_hours(tally: Tally, step: int) -> None:
@@ -153,10 +141,7 @@ def _doubt_hours(tally: Tally, step: int) -> None:
             f"count each vehicle several times. If each row counts {step} minutes, set minutes = {step} under "
             "[sheets.counts]."
         )
-        if rolling == "surely":
-            tally.doubt = block.cells.problem(block.rows[0], block.time, message)
-        else:
-            tally.problems.append(block.cells.problem(block.rows[0], block.time, message, "warning"))
+        _doubt(tally, rolling, block.rows[0], block.time, message)
 
 
 def _no_date(tally: Tally, text: str, when: pd.DataFrame, columns: Columns) -> str:
