@@ -49,8 +49,10 @@ def agree(first: Path, second: Path, within: float, offset: float | None, everyt
     main = [row for row in parameters if everything or (row["name"] in HEADLINES and not row["vehicle_type"])]
     _print_parameters(main)
     _print_differences(differences if everything else differences[:_SHOWN])
-    if not everything and (len(differences) > _SHOWN or len(main) < len(parameters)):
+    if not everything and len(differences) > _SHOWN:
         say(f"\nAdd --all for all {len(differences):,} differences and every parameter.", err=True)
+    elif len(main) < len(parameters):
+        say("\nAdd --all for every parameter.", err=True)
 
 
 def _print_parameters(rows: list[dict[str, Any]]) -> None:

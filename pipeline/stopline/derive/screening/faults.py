@@ -111,7 +111,7 @@ def _faults(
         if belief < 1:
             stall_limit = _stall_limit(ratio[used & telling & pair & saturated & (broken <= LIKELY)])
         broken *= not _like_a_queue(ratio[telling & (broken > LIKELY)])
-        broken *= not inferred or _lowers_the_mean(ratio, broken > LIKELY, used & telling & saturated)
+        broken *= _lowers_the_mean(ratio, broken > LIKELY, used & telling & saturated)
     else:
         broken, missed = ended, np.zeros(len(ended))
 
@@ -168,6 +168,6 @@ def _like_a_queue(ratio: Times) -> bool:
 
 
 def _lowers_the_mean(ratio: Times, ended: Mask, rows: Mask) -> bool:
-    """Arrivals that keep a queue's pace, as a platoon does, need no correction."""
+    """Traffic that keeps a queue's pace after a break, as a platoon does, needs no correction."""
     kept = rows & ~ended
     return bool(np.count_nonzero(kept) >= FEWEST / 5 and ratio[kept].mean() < ratio[rows].mean())

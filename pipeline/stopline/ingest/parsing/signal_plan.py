@@ -3,19 +3,21 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import DAY
 from stopline.common.errors import DataError
 from stopline.ingest.parsing.cells import categorical
-from stopline.ingest.parsing.frames import blank_rows, concatenate, constant
+from stopline.ingest.parsing.frames import blank_rows, concatenate, constant, fill
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
 from stopline.ingest.table import Table
 from stopline_schemas.columns import PASSAGES
-from stopline_schemas.vocabulary import SIGNALS
+from stopline_schemas.vocabulary import SIGNALS, UNSEEN
 
 _MOST_PLANNED_CYCLES = 1_000_000
+_FEWEST_TO_COMPARE, _MARGIN_MS = 3, 4_000
 
 
 def planned_signals(part: Part) -> Part:
@@ -31,8 +33,8 @@ def planned_signals(part: Part) -> Part:
     changes = np.array([0, plan.green, plan.green + plan.yellow]) * 1000
     frames = [blank_rows(PASSAGES, 0).drop(columns="tab")]
     traffic = part.rows[~holds(part.rows["class"], "ignore")]  # a mark in the red before the first green adds no cycle
-    spans = traffic.groupby(["site", "recording"], observed=True)["time"].agg(["min", "max"]).dropna()
-    for (site, recording), first, last in spans.itertuples():
+    for (site, recording), own in traffic.dropna(subset="time").groupby(["site", "recording"], observed=True)["time"]:
+        first, last = own.min(), own.max()
         onset = _near(written, plan.first_green, first, last, "clock" in part.kinds)
         start, end = (int((time - onset) // (plan.cycle * 1000)) for time in (first, last))
         if end - start > _MOST_PLANNED_CYCLES or min(abs(first - onset), abs(last - onset)) > 366 * DAY:
@@ -41,8 +43,25 @@ def planned_signals(part: Part) -> Part:
         rows = blank_rows(PASSAGES, len(times)).drop(columns="tab")
         codes = np.resize([list(PASSAGES["class"].codes).index(colour) for colour in SIGNALS], len(times))
         rows["time"], rows["class"] = times, categorical(codes, PASSAGES["class"].codes)
+        begins_late, ends_early = _cut_short(own - onset, plan.cycle * 1000)
+        if begins_late:
+            rows["exclude"] = fill(rows["exclude"].array, UNSEEN, np.arange(len(rows)) == 0)
+        if ends_early:
+            rows = rows[rows["time"] <= last]
         frames.append(rows.assign(site=constant(site, len(rows)), recording=constant(recording, len(rows))))
     return replace(part, table=Table(part.table.tab, [], {}), rows=concatenate(frames))
+
+
+def _cut_short(since_a_green: pd.Series, cycle: float) -> tuple[bool, bool]:
+    """Whether the recording begins within its first cycle, and whether it ends within its last.
+
+    A plan does not say when the video ran. But traffic then begins later, or ends sooner, than in any other cycle.
+    """
+    cycles = (since_a_green % cycle).groupby(since_a_green // cycle).agg(["min", "max"])
+    if len(whole := cycles.iloc[1:-1]) < _FEWEST_TO_COMPARE:
+        return False, False
+    later, sooner = cycles["min"].iat[0] - whole["min"].max(), whole["max"].min() - cycles["max"].iat[-1]
+    return later > _MARGIN_MS, sooner > _MARGIN_MS
 
 
 def _near(onset: float, text: str, first: float, last: float, times_of_day: bool) -> float:

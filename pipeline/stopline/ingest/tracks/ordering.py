@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ class _Rows:
     scale: np.ndarray
     step: float
 
-    def only(self, kept: np.ndarray) -> "_Rows":
+    def only(self, kept: np.ndarray) -> Self:
         return replace(self, positions=self.positions.only(kept))
 
     def as_paths(self, same: np.ndarray) -> Paths:

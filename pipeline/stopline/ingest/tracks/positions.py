@@ -4,6 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ class Positions:
         for name in self.words:
             self.words[name] = self.words[name][order]
 
-    def only(self, kept: np.ndarray) -> "Positions":
+    def only(self, kept: np.ndarray) -> Self:
         copy = replace(self, numbers=dict(self.numbers), words=dict(self.words))
         copy.reorder(kept)
         return copy
