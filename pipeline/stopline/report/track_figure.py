@@ -85,8 +85,12 @@ def _draw_line(axes: Axes, line: DrawnLine, number: int, picture: TrackPicture, 
         return
     middle = points[len(points) // 2] if len(points) % 2 else points[len(points) // 2 - 1 :][:2].mean(axis=0)
     along = points[-1] - points[0]
-    across = np.array(line.towards or (along[1], -along[0])) * (1, -1 if picture.y_axis == "down" else 1)
-    reach = 60 + 28 * (number % 2)  # the labels of neighbouring lanes would touch
+    across = np.array(line.towards or (along[1], -along[0]), float)
+    inwards = np.concatenate([other.points for other in picture.lines]).mean(axis=0) - middle
+    if not line.towards and across @ inwards < 0:  # so that its label lies outside the junction
+        across *= -1
+    across *= (1, -1 if picture.y_axis == "down" else 1)
+    reach = 55 + 48 * (number % 2)  # the labels of neighbouring lanes would touch
     axes.annotate(
         f"{literal(line.label)}: {line.count:,}",
         middle,

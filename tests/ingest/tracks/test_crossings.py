@@ -86,6 +86,7 @@ def test_degrees_go_with_lengths_in_metres(tmp_path):
     assert passages(reading, "time", "rear_time")[0] == approx((4.5, 5.5), abs=0.005)
 
 
-def test_tracks_with_no_class_and_two_tracks_of_one_vehicle_are_pointed_out(tmp_path):
-    text = said(cut(tmp_path, pd.concat([passing(1, 5), passing(2, 5.1), passing(3, 8)]).drop(columns="class")))
+def test_tracks_with_no_class_and_two_abreast_in_one_lane_are_pointed_out(tmp_path):
+    tracks = pd.concat([passing(1, 5, y=-1), passing(2, 5.1, y=1), passing(3, 8)])
+    text = said(cut(tmp_path, tracks.drop(columns="class")))
     assert "gives its tracks no class" in text and "of another four-wheeler (1 in all: 2)" in text

@@ -1,8 +1,10 @@
 """Points that stray, and road users whose ids change. The true times are those of the steady drives."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from drives import LANE_1, LANE_2, cut, drive, passages, passing, queueing, shaken
+from drives import LANE_1, LANE_2, cut, drive, passages, passing, queueing, shaken, signals
 from readings import said
 
 
@@ -97,3 +99,24 @@ def test_a_clock_that_starts_again_for_each_track_is_refused(tmp_path):
 def test_a_queue_that_is_all_in_view_at_the_start_is_read(tmp_path):
     queue = (drive(place, (0, -20 * place), (20, 200 - 20 * place)) for place in range(1, 9))
     assert passages(cut(tmp_path, *queue), "time") == [2, 4, 6, 8, 10, 12, 14, 16]
+
+
+def test_one_who_waits_out_of_sight_and_keeps_its_id_is_queued(tmp_path):
+    reading = cut(tmp_path, passing("a", 5), queueing("b", -20, 15, 50).query("abs(x + 20) > 4"), passing("c", 70))
+    assert passages(reading, "time", "queued") == [(5, "no"), (52, "yes"), (70, "no")]
+    assert "missed" not in said(reading)
+
+
+def test_a_few_ids_that_two_classes_share_are_told_apart(tmp_path):
+    cars = (passing(number, 5 * number) for number in range(1, 60))
+    reading = cut(tmp_path, *cars, passing(1, 7, kind="truck").query("time > 5.5"))
+    assert len(passages(reading, "time")) == 60 and "two places" not in said(reading)
+
+
+def test_columns_with_our_own_names_need_no_mapping(tmp_path):
+    """Two clips have the same traffic. A track has no state once it has passed the line."""
+    one = pd.concat([queueing(1, -3, 10, 30), queueing(2, -20, 12, 31)])
+    one["signal"] = pd.Series(np.where(one["time"] < 29, "red", "green"), one.index).where(one["x"] < 0)
+    reading = cut(tmp_path, one.assign(recording="a"), one.assign(recording="b", id=one["id"] + 2))
+    assert sorted(passages(reading, "time", "recording")) == [(30.3, "a"), (30.3, "b"), (33, "a"), (33, "b")]
+    assert signals(reading) == [(29, "green")] * 2

@@ -4,7 +4,7 @@ import pandas as pd
 from pytest import approx
 
 import stopline
-from drives import cut, drive, passages, passing, queueing
+from drives import LANE_1, cut, drive, passages, passing, queueing
 from readings import said
 
 
@@ -56,3 +56,19 @@ def test_a_mark_is_no_fault_of_a_detector_and_adds_no_cycle(tmp_path):
     found = stopline.calibrate(out=tmp_path / "out").parameters.query("name == 'volume'")
     assert found["value"].tolist() == approx([300] * len(found)) and len(found)
     assert stopline.observations("a", out=tmp_path / "out").counts["left_out_for"].isna().all()
+
+
+def test_priority_vehicles_that_are_lost_further_back_are_named_with_what_that_does(tmp_path):
+    tracks = (
+        *(passing(time, time) for time in (5, 15, 85)),
+        drive("lost", (20, -90), (25, -40)),
+        drive("other road", (20, -90, 9), (25, -40, 9)),
+        drive("hidden", (40, -90), (43, -60)),
+        drive("seen again", (46, -35), (54, 45)),
+        drive("broken", (70, -50), (74, -10)),
+        drive("the rest of it", (76, 10), (80, 50)),
+    )
+    conflict = '[[sites.a.conflicts]]\nname = "major"\nmovements = ["left"]\npriority_lanes = ["1"]\n'
+    told = said(cut(tmp_path, *tracks, lines=LANE_1 + conflict))
+    assert 'breaks off on its way to line 1 (lane "1") (1 in all: lost)' in told
+    assert "does not show 2 of 6 road users" in told and "The critical gap may read low" in told

@@ -92,11 +92,15 @@ def find_states(tab: Tab, header: int) -> tuple[dict[str, int], list[int]] | Non
 def _holds_states(tab: Tab, name: str, cells: set[str], chosen: bool) -> bool:
     known = {*_words(name), *map(fold, tab.rule.values.get("class", {}))}
     named = chosen or bool(_STATE_HEADER.fullmatch(fold(name)))
-    if named and any(len(cell) > 1 and _WORDS.get(cell) in SIGNALS for cell in cells):
+    if named and any(map(is_colour, cells)):
         return len(cells & known) > len(cells) / 2  # the rest are reported
     plainly = any(_WORDS.get(cell) in SIGNALS and (len(cell) > 2 or cell == "g") for cell in cells)
     coloured = any(_WORDS.get(cell) != "unknown" for cell in cells)
     return coloured and {re.sub(r"\.0+$", "", cell) for cell in cells} <= known and (named or plainly)
+
+
+def is_colour(word: str) -> bool:
+    return len(word) > 1 and _WORDS.get(fold(word)) in SIGNALS
 
 
 def _words(header: str) -> dict[str, str]:
@@ -151,6 +155,8 @@ def only_changes(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
     """From rows of `row`, `time`, `light` and `class`. A change that came while nobody looked gets an `exclude`."""
     keys = [name for name in ("site", "recording", "light") if name in states]
     states = states.drop_duplicates([*keys, "time", "class"])
+    # A track that has passed its light may have no state, while the next one has.
+    states = states[~(states.duplicated([*keys, "time"], keep=False) & (states["class"] == "unknown"))]
     disagree = states.duplicated([*keys, "time"], keep=False)
     if disagree.mean() > _MOST_AT_ODDS:
         first, second = states[disagree].sort_values([*keys, "time"])["row"].iloc[:2]

@@ -20,6 +20,7 @@ from stopline.ingest.tracks.missed import find_missed
 from stopline.ingest.tracks.ordering import order_paths
 from stopline.ingest.tracks.picture import picture_of
 from stopline.ingest.tracks.positions import Reported, read_positions
+from stopline.ingest.tracks.twins import without_trailers
 from stopline_schemas.sites import SiteFacts
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
@@ -37,7 +38,6 @@ _OWN_CLOCKS = (
     "Name the recording's own time or frame under [sheets.columns] in survey.toml."
 )
 _SAME_QUEUE_MS = 15_000
-_ROUGH_MS = 2_000  # a longer gap in a track leaves its time too rough for a headway
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
@@ -65,7 +65,7 @@ def _cut(source: Source) -> list[Table]:
             return []
         if doubts.each_has_its_own_clock(cut):
             raise DataError(_OWN_CLOCKS.format(name=source.name_of("time")))
-        cut = describe(cut, point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites)
+        cut = describe(without_trailers(cut), point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites)
         missed = find_missed(cut)
         for message in doubts.shadowed_lines(cut):
             findings.add(message, tab.grid.tab)
@@ -77,7 +77,7 @@ def _cut(source: Source) -> list[Table]:
     findings.warn(doubts.point_timed(cut, point, assumed), tab.grid.tab)
     if not ("class" in rule.columns or "class" in rule.defaults or (paths.tracks["word"] != "vehicle").any()):
         findings.warn(_NO_CLASSES, tab.grid.tab)
-    for message, at in doubts.doubts(cut, missed):
+    for message, at in doubts.doubts(cut, missed, tab.sheet.survey.sites):
         findings.add(message, tab.grid.tab, None if at is None else int(paths.row[at]), severity="warning")
     log = pd.concat([_log(cut, source), _breaks(cut, missed, tab.sheet.survey.sites)])
     if log["recording"].nunique() == 1:
@@ -121,7 +121,7 @@ def _movements(cut: Cut, usual: str) -> pd.Series:
 
 def _breaks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.DataFrame:
     """Rows that are not traffic, but keep a headway or a gap from being measured across a vehicle with no good time."""
-    rough = doubts.long_gaps(cut).loc[lambda gaps: gaps["unseen"] > _ROUGH_MS]
+    rough = doubts.long_gaps(cut).loc[lambda gaps: gaps["unseen"] > doubts.ROUGH_MS]
     rows = [rough.assign(time=rough["time"] + side, exclude="a track has a gap at the line") for side in (-1, 1)]
     for (at, recording), own in missed.groupby(["gate", "recording"]):
         gate = cut.gates[at]

@@ -1,7 +1,7 @@
 """From crossings to passages: each track once at a site, in the direction of travel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ class Cut:
     crossings: pd.DataFrame  # of every gate, with whether each is `forward`
     passages: pd.DataFrame  # in time order; each keeps its crossing's index
     judged: list[str] = field(default_factory=list)  # the movements that came from angles
+    trailers: pd.DataFrame | None = None  # the passages that were taken for part of the vehicle ahead
 
 
 def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
@@ -78,7 +79,7 @@ def describe(cut: Cut, point: str, y_axis: str | None, sites: Mapping[str, SiteF
     passages["movement"] = passages["movement"].fillna(own.where(passages["road_user"] != "pedestrian"))
     passages = passages.iloc[np.argsort(rank, kind="stable")].drop_duplicates(visit).sort_values("time", kind="stable")
     passages = _with_waits(cut, passages, point, sites)
-    return Cut(cut.paths, gates, cut.ways, cut.crossings, passages, judged)
+    return replace(cut, passages=passages, judged=judged)
 
 
 def _with_waits(cut: Cut, passages: pd.DataFrame, point: str, sites: Mapping[str, SiteFacts]) -> pd.DataFrame:

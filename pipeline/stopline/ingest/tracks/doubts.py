@@ -1,6 +1,6 @@
 """What to say of a cut: lines that cannot be right, vehicles that may be missed, and what was done for the user."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,17 +8,21 @@ import pandas as pd
 from stopline.common.wording import counted
 from stopline.ingest.tracks.cutting import Cut
 from stopline.ingest.tracks.gates import Gate
+from stopline_schemas.sites import SiteFacts
 from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES
 
 Doubt = tuple[str, int | None]  # the message, and the point that shows it
 _MISSED = {
     "begins": "begins past {line}",
     "ends": "breaks off at or just before {line}",
+    "far": "breaks off on its way to {line}",
     "beside": "passes just beyond an end of {line}",
 }
 _AT_ONCE_MS = 500
 _FEWEST_TO_TELL = 5
 _LONG_GAP_MS = 1_000
+ROUGH_MS = 2_000  # a longer gap in a track leaves its time too rough for a headway
+_FEW_UNSEEN = 0.02
 _EDGE_OF_VIEW = 8.0  # m from where its track begins
 _CLOSE_BEHIND_MS = 4_000
 
@@ -103,7 +107,7 @@ def long_gaps(cut: Cut) -> pd.DataFrame:
     return cut.passages[cut.passages["unseen"] > max(_LONG_GAP_MS, 2.5 * cut.paths.step)]
 
 
-def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
+def doubts(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteFacts]) -> Iterator[Doubt]:
     passages, gates = cut.passages, cut.gates
 
     def about(own: pd.DataFrame, what: str, advice: str) -> Doubt:
@@ -116,9 +120,16 @@ def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
         advice = f"These may be missed vehicles, beside the {count:,} counted. "
         advice += "Lengthen the line." if why == "beside" else "Move the line to where the tracks are whole."
         yield about(own, _MISSED[why].format(line=gates[at].name), advice)
+    yield from _at_priority_lines(cut, missed, sites)
+    if cut.trailers is not None:
+        advice = "It is taken for a trailer or another part of that vehicle, and is not counted."
+        yield about(cut.trailers, "keeps a fixed distance close behind another", advice)
     cars = passages[passages["road_user"].isin(FOUR_WHEELERS)]
     if len(own := cars[cars.groupby(["gate", "recording"])["time"].diff() < _AT_ONCE_MS]):
-        advice = "Both count. One vehicle may have two tracks, or the line may cover two lanes."
+        advice = (
+            "Both count. One vehicle may have two tracks, or the line may cover two lanes. "
+            "If the file joins several clips, name their column as recording."
+        )
         yield about(own, "crosses its line within half a second of another four-wheeler", advice)
     if len(own := long_gaps(cut)):
         advice = f"It is timed between points up to {own['unseen'].max() / 1000:.1f} s apart, so its time is rough."
@@ -151,6 +162,21 @@ def doubts(cut: Cut, missed: pd.DataFrame) -> Iterator[Doubt]:
         yield about(own, "reaches no exit line", "It has no movement, unless all the others in its lane have the same.")
     if cut.judged:
         yield f"has movements that come from the angle of the turn: {'; '.join(cut.judged)}.", None
+
+
+def _at_priority_lines(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteFacts]) -> Iterator[Doubt]:
+    """What it does to the estimates, where those that others give way to are missed or have no good time."""
+    for at, gate in enumerate(cut.gates):
+        if any(gate.lane in each.priority_lanes for each in sites.get(gate.site, SiteFacts()).conflicts):
+            own, begins = cut.passages[cut.passages["gate"] == at], missed["why"][missed["gate"] == at] == "begins"
+            lost = max(begins.sum(), (~begins).sum())  # one vehicle may give a part on each side
+            unseen = lost + (own["unseen"] > ROUGH_MS).sum()
+            if unseen > _FEW_UNSEEN * (len(own) + lost):
+                yield (
+                    f"does not show {unseen:,} of {len(own) + lost:,} road users as they cross {gate.name}, where they "
+                    "have priority. The critical gap may read low, and the capacity of those who give way high.",
+                    None,
+                )
 
 
 def lost_before_an_exit(cut: Cut) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
 from stopline.ingest.layouts import otanalytics, sumo
+from stopline.ingest.layouts.signal_states import is_colour
 from stopline.ingest.layouts.tab import Tab, find_columns
 from stopline.ingest.parsing.headers import split_unit
 from stopline_schemas.tracks import TRACKS
@@ -18,7 +19,7 @@ from stopline_schemas.vocabulary import fold, lookup, plain
 _REQUIRED = [name for name, column in TRACKS.items() if column.required]
 _USUAL_NAMES = {
     name: "|".join(map(fold, filter(None, [name, *TRACKS[name].aliases.split("|")])))
-    for name in (*_REQUIRED, "class", "length")
+    for name in (*_REQUIRED, "class", "length", "recording")
 }
 _USUAL_NAMES["id"] = _USUAL_NAMES["id"].removeprefix("id|") + "|id"  # beside a track's id, "id" numbers the rows
 _FRAMES = "|".join(name for name in _USUAL_NAMES["time"].split("|") if "frame" in name)
@@ -115,6 +116,8 @@ def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | N
     columns = find_columns(names | tab.headers[header], _USUAL_NAMES | dict(format_.columns))
     if rule.time_format == "frames":
         columns |= find_columns(names, {"time": _FRAMES})
+    if "signal" in rule.columns or _has_own_states(tab, header):
+        columns |= find_columns(names, {"signal": "signal", "light": "light"})
     columns = {name: at for name, at in columns.items() if name not in rule.columns}
     named = {name: wanted for name, wanted in rule.columns.items() if wanted and name in TRACKS}
     placed = [name in columns or fold(named.get(name, "\0")) in tab.headers[header] for name in _REQUIRED]
@@ -142,6 +145,13 @@ def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | N
     if named.keys() & {"box_width", "x2"}:
         format_ = replace(format_, y_axis=format_.y_axis or "down")
     return Source(tab, header, columns, format_)
+
+
+def _has_own_states(tab: Tab, header: int) -> bool:
+    """Whether a column headed "signal" holds colours, and nothing else gives them. It might be of indicators."""
+    if (at := tab.headers[header].get("signal")) is None or tab.rule.signal or tab.companion:
+        return False
+    return any(is_colour(row[at]) for row in tab.grid.head[header + 1 :] if at < len(row))
 
 
 def _ids_repeat(tab: Tab, header: int, column: int) -> bool:

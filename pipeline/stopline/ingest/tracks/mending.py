@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopline.ingest.tracks.crossings import ON_THE_LINE, normal
 from stopline.ingest.tracks.gates import Gate
-from stopline.ingest.tracks.paths import STILL_MS, Paths, piecewise
+from stopline.ingest.tracks.paths import STILL_MS, Paths, piecewise, spans
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _STRAY = 2.0  # m off the way between a point's neighbours
@@ -59,7 +59,8 @@ def changes_of_hands(paths: Paths, steps: np.ndarray) -> np.ndarray:
     onward = (dx * before[0] + dy * before[1] >= 0) & (dx * after[0] + dy * after[1] >= 0)
     stood = _stood(paths, odd) & (distance < 10 * _SAME_PLACE)
     stayed = (distance < _SAME_PLACE) & (before[0] * after[0] + before[1] * after[1] >= 0)
-    patience = np.where(stood | stayed, _LONGEST_HIDDEN_STANDING_MS, _LONGEST_HIDDEN_MS)
+    crept = onward & (distance < 3 * _SAME_PLACE)  # it stood where it was hidden
+    patience = np.where(stood | stayed | crept, _LONGEST_HIDDEN_STANDING_MS, _LONGEST_HIDDEN_MS)
     return odd[~((onward | stayed) & (gap <= patience) & (distance <= _JUMP + _FASTEST * gap / 1000))]
 
 
@@ -87,6 +88,12 @@ def sequels(paths: Paths, gates: Sequence[Gate]) -> pd.DataFrame:
     return pairs[["track", "sequel"]].sort_values("track")
 
 
+def goes_on_alike(paths: Paths, end: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """Whether one track leaves each `start` as another comes to each `end`: the same way, and at a like pace."""
+    change = _velocities(paths, end, -1) - _velocities(paths, start, 1)
+    return (np.hypot(*change.T) <= _SAME_PACE) & ~_turns_back(paths, end, start)
+
+
 def _in_turn(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
     """Each track, with each of its recording and kind that begins soon after it ends. People walk too close to tell."""
     kinds = paths.tracks["road_user"].mask(paths.are(*FOUR_WHEELERS), "vehicle")
@@ -98,8 +105,8 @@ def _in_turn(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
     tracks = tracks[np.argsort(begins[tracks])]
     patience = np.where(_stood(paths, paths.last[tracks]), _LONGEST_HIDDEN_STANDING_MS, _LONGEST_UNNAMED_MS)
     low, high = (np.searchsorted(begins[tracks], ends[tracks] + wait, side="right") for wait in (0, patience))
-    sizes = high - low
-    return np.repeat(tracks, sizes), tracks[np.arange(sizes.sum()) + np.repeat(high - sizes.cumsum(), sizes)]
+    track, sequel = spans(low, high)
+    return tracks[track], tracks[sequel]
 
 
 def _velocities(paths: Paths, ends: np.ndarray, way: int) -> np.ndarray:

@@ -8,10 +8,13 @@ import pandas as pd
 
 from stopline.ingest.tracks.crossings import ON_THE_LINE, normal
 from stopline.ingest.tracks.cutting import Cut
-from stopline.ingest.tracks.paths import Paths
+from stopline.ingest.tracks.paths import Paths, spans
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
-_NEAR = 30.0  # m
+_NEAR, _FAR = 30.0, 100.0  # m
+_IN_LANE = 1.5  # m from the way that others took
+_EXAMPLES = 20
+_TAKEN_UP_MS = 15_000  # after one would have crossed, within which a new track may be the rest of it
 _SHORTEST = 3.0  # m that a track must move to show its heading
 _SQUARELY = 0.5  # the cosine of the widest angle at which it heads for the line
 _EDGE_MS = 500  # a track is bound to begin or end with the recording
@@ -43,14 +46,37 @@ def find_missed(cut: Cut) -> pd.DataFrame:
                 if (near := (past >= reach[0]) & (past <= reach[1])).any():
                     own = {"track": ends.track, "point": ends.point, "time": ends.time - past * ends.pace}
                     found.append(pd.DataFrame(own)[near].assign(gate=at, why=why))
+    uncounted = ~np.isin(ends.track, cut.passages["track"])
+    if uncounted.any():
+        found += [_lost_on_the_way(cut, at, _Ends(*(each[uncounted] for each in ends))) for at in stops]
     missed = pd.concat(found, ignore_index=True)
-    counted = set(zip(cut.passages["track"].tolist(), cut.passages["site"].tolist(), strict=True))
+    seen = [cut.passages] if cut.trailers is None else [cut.passages, cut.trailers]
+    counted = {pair for own in seen for pair in zip(own["track"].tolist(), own["site"].tolist(), strict=True)}
     tracks = paths.tracks.iloc[missed["track"]]
     lacking = [
         road_user in (cut.gates[at].line.classes or MOTOR_VEHICLES) and (track, cut.gates[at].site) not in counted
         for at, track, road_user in zip(missed["gate"], missed["track"], tracks["road_user"], strict=True)
     ]
     return missed.assign(recording=tracks["recording"].to_numpy()).loc[lacking].drop_duplicates("track")
+
+
+def _lost_on_the_way(cut: Cut, at: int, ends: _Ends) -> pd.DataFrame:
+    """Those that end further back in the line's lane, where no new track soon begins nearer to it and is counted."""
+    paths, passages = cut.paths, cut.passages[cut.passages["site"] == cut.gates[at].site]
+    x, y = (cut.gates[at].points * paths.scale).mean(axis=0)
+    left = paths.distance(ends.point, x, y)
+    bound = (left > _NEAR) & (left <= _FAR) & (ends.dx * (x - ends.x) + ends.dy * (y - ends.y) >= _SQUARELY * left)
+    points = passages["point"].to_numpy()[passages["gate"] == at]
+    points = points[:: len(points) // _EXAMPLES + 1]
+    lane = spans(paths.first[paths.track[points]], points)[1]
+    first, recordings = paths.first[passages["track"]], pd.factorize(paths.tracks["recording"])[0]
+    begins, begins_at, within = paths.time[first], paths.distance(first, x, y), recordings[passages["track"]]
+    crosses = ends.time + left * ends.pace
+    for one in np.flatnonzero(bound):
+        soon = (begins > ends.time[one]) & (begins < crosses[one] + _TAKEN_UP_MS)
+        taken_up = soon & (begins_at < left[one] + _IN_LANE) & (within == recordings[ends.track[one]])
+        bound[one] = not taken_up.any() and (paths.distance(lane, ends.x[one], ends.y[one]) <= _IN_LANE).any()
+    return pd.DataFrame({"track": ends.track, "point": ends.point, "time": crosses, "gate": at, "why": "far"})[bound]
 
 
 def _loose_ends(paths: Paths, way: int) -> _Ends:

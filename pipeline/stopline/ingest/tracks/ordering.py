@@ -17,10 +17,12 @@ from stopline.ingest.tracks.mending import changes_of_hands, long_steps, sequels
 from stopline.ingest.tracks.paths import Paths
 from stopline.ingest.tracks.positions import Positions
 from stopline.ingest.tracks.scale import find_scale, fitting_lengths
+from stopline.ingest.tracks.twins import doubles
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, fold
 
 _FINEST_STEP_MS, _COARSEST_STEP_MS = 4, 5_000
+_FEW_CLASHES = 20  # rows
 _SET_FORMAT = 'Set time_format in survey.toml: "seconds", "milliseconds", or "frames" with fps.'
 
 
@@ -100,21 +102,39 @@ def _mended(source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]
     if len(reused := changes_of_hands(paths, steps)):
         same[reused] = False
         paths = rows.as_paths(same)
-    if (pairs := sequels(paths, gates)).empty:
-        return paths, rows
+    if len(pairs := doubles(paths, gates)):
+        message = (
+            f"is of a track that lies on top of another ({len(pairs):,} in all: {_listed(paths, pairs)}"
+            f"{', ...' * (len(pairs) > 3)}). They are read as one vehicle."
+        )
+        paths, rows = _joined(source, paths, rows, pairs, message)
+    if len(pairs := sequels(paths, gates).to_numpy()):
+        message = (
+            f"is of a track that breaks off and goes on as another ({len(pairs):,} in all: {_listed(paths, pairs)}"
+            f"{', ...' * (len(pairs) > 3)}). The parts are read as one road user."
+        )
+        paths, rows = _joined(source, paths, rows, pairs, message)
+    return paths, rows
 
+
+def _listed(paths: Paths, pairs: np.ndarray) -> str:
     ids = paths.tracks["id"].to_numpy()
-    listed = ", ".join(f"{ids[track]} as {ids[sequel]}" for track, sequel in pairs[:3].to_numpy())
-    message = (
-        f"is of a track that breaks off and goes on as another ({len(pairs):,} in all: {listed}"
-        f"{', ...' * (len(pairs) > 3)}). The parts are read as one road user."
-    )
-    tab.findings.add(message, tab.grid.tab, int(paths.row[paths.last[pairs["track"].iat[0]]]), severity="warning")
-    head = np.arange(len(ids))
-    head[pairs["sequel"]] = pairs["track"]
+    return ", ".join(f"{ids[track]} as {ids[sequel]}" for track, sequel in pairs[:3])
+
+
+def _joined(source: Source, paths: Paths, rows: _Rows, pairs: np.ndarray, message: str) -> tuple[Paths, _Rows]:
+    """Makes one track of each pair, and says so. The later gives its points from where those before it end."""
+    earlier, later = pairs.T
+    source.tab.findings.add(message, source.tab.grid.tab, int(paths.row[paths.last[earlier[0]]]), severity="warning")
+    head = np.arange(len(paths.tracks))
+    head[later] = earlier
     while (head[head] != head).any():
         head = head[head]
-    points = np.lexsort((paths.time, head[paths.track]))
+    parts = pd.DataFrame({"head": head, "begins": paths.time[paths.first], "ends": paths.time[paths.last]})
+    parts = parts.sort_values(["begins", "ends"], ascending=[True, False])
+    covered = parts.groupby("head")["ends"].cummax().groupby(parts["head"]).shift(fill_value=-np.inf).sort_index()
+    points = np.flatnonzero(paths.time > covered.to_numpy()[paths.track])
+    points = points[np.lexsort((paths.time[points], head[paths.track[points]]))]
     rows = rows.only(points)
     return rows.as_paths(np.diff(head[paths.track[points]]) == 0), rows
 
@@ -153,14 +173,15 @@ def _in_order(source: Source, positions: Positions, words: np.ndarray) -> tuple[
     if (recordings := positions.words.get("recording")) is not None:
         owner = owner.astype(np.int64) * (len(recordings.categories) + 1) + recordings.codes + 1
     for by_class in (False, True):  # some trackers number each class from 1
-        if by_class:
-            owner = owner.astype(np.int64) * len(words) + pd.factorize(words)[0][_class_codes(positions)]
         owner = _sort(positions, owner)
         time, x, y = (positions.numbers[name] for name in ("time", "x", "y"))
         twice = np.flatnonzero((owner[1:] == owner[:-1]) & (time[1:] == time[:-1]))
         clashes = twice[(x[twice] != x[twice + 1]) | (y[twice] != y[twice + 1])]
-        if len(clashes) <= len(owner) / 100:
+        if by_class or len(clashes) <= min(len(owner) / 100, _FEW_CLASHES):
             break
+        kinds = pd.factorize(words)[0][_class_codes(positions)]
+        shared = np.isin(owner, owner[clashes[kinds[clashes] != kinds[clashes + 1]]])
+        owner = owner.astype(np.int64) * len(words) + kinds * (shared | (len(clashes) > len(owner) / 100))
     if len(clashes):
         first, second = sorted(positions.rows[clashes[0] : clashes[0] + 2])
         fault = (

@@ -18,6 +18,12 @@ def piecewise(work: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarra
     return np.concatenate([work(*(own[start : start + _PIECE] for own in arrays)) for start in starts])
 
 
+def spans(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each place in these arrays, paired with each number from its `low` to just under its `high`."""
+    sizes = high - low
+    return np.repeat(np.arange(len(sizes)), sizes), np.arange(sizes.sum()) + np.repeat(high - sizes.cumsum(), sizes)
+
+
 @dataclass(frozen=True)
 class Paths:
     """Points in order of track and time. Places are in metres, though only roughly where the file has no scale."""
@@ -64,10 +70,12 @@ class Paths:
             most = np.fmin(most, _STILL_SHARE * np.maximum(self.box[0][now], self.box[1][now]))
         still = np.flatnonzero((moved < most**2) & (self.track[then] == self.track[now])) * every
         still = still[self.time[still + apart] - self.time[still] >= 0.75 * STILL_MS]
-        # Some trackers write few rows, or none, while a vehicle stands.
+        # Some trackers write few rows, or none, while a vehicle stands; or it stands where it is hidden.
         gaps = np.flatnonzero(piecewise(lambda start, end: end - start >= STILL_MS, self.time[:-1], self.time[1:]))
-        same_place = self.distance(gaps + 1, self.x[gaps], self.y[gaps]) < STILL_METRES
-        gaps = gaps[same_place & (self.track[gaps] == self.track[gaps + 1])]
+        most = STILL_METRES * (self.time[gaps + 1] - self.time[gaps]) / STILL_MS
+        gaps = gaps[
+            (self.distance(gaps + 1, self.x[gaps], self.y[gaps]) < most) & (self.track[gaps] == self.track[gaps + 1])
+        ]
         return np.union1d(still, gaps) if len(gaps) else still
 
     def last_still(self, points: np.ndarray) -> np.ndarray:
@@ -78,6 +86,27 @@ class Paths:
     def next_still(self, points: np.ndarray) -> np.ndarray:
         found = np.append(self.still, -1)[np.searchsorted(self.still, points)]
         return np.where(found <= self.last[self.track[points]], found, -1)
+
+    def points_at(self, tracks: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """The point of each track that comes last up to each time, or else its first."""
+        first, last, times = np.broadcast_arrays(self.first[tracks], self.last[tracks], times)
+        found = (first + ((times - self.time[first]) / self.step).astype(int)).clip(first, last)  # if it lacks no row
+        wrong = (self.time[found] > times) | (self.time[np.minimum(found + 1, last)] <= times)
+        low, high, wanted = first[wrong], last[wrong] + 1, times[wrong]
+        while (high - low > 1).any():
+            middle = (low + high) // 2
+            early = self.time[middle] <= wanted
+            low, high = np.where(early, middle, low), np.where(early, high, middle)
+        found[wrong] = low
+        return found
+
+    def places(self, tracks: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where each track is at each time, or else its nearer end."""
+        at = self.points_at(tracks, times)
+        after = np.minimum(at + 1, self.last[tracks])
+        share = (times - self.time[at]).clip(0) / (self.time[after] - self.time[at]).clip(1)
+        x, y = (own[at] + share * (own[after] - own[at]) for own in (self.x, self.y))
+        return x, y
 
     def distance(self, points: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return np.sqrt((self.x[points] - x) ** 2 + (self.y[points] - y) ** 2)
