@@ -1,8 +1,7 @@
-import time
-
 from playwright.sync_api import expect
 
 from numbered_video import FPS, shown, write_video
+from slow_scripts import hold_back
 from surveys import ODD, write
 
 FRAMES = [10, 45, 110, 135, 220, 290]
@@ -15,13 +14,12 @@ def test_each_difference_leads_to_its_frame_though_only_one_coder_has_a_video(pa
         for name, start, missed in (("a.csv", 60, 110), ("<b>.csv", 500, 220))
     }
     write(folder.raw, sheets | {"survey.toml": '[[sheets]]\nfiles = "a.csv"\nvideo = "north.mp4"\nvideo_offset = 60'})
-    page.route("**/player.js", lambda route: (time.sleep(0.5), route.continue_()))  # as on a busy machine
+    hold_back(page, "player.js")
     page.goto(address.replace("/?", "/agreement?"))
     page.get_by_label("First coding").select_option("a.csv")
     page.get_by_label("Second coding").select_option("<b>.csv")
     page.get_by_role("button", name="Compare").press("Enter")
     expect(page.locator(".figures strong")).to_have_text(["4", "1", "1", "none", "0.00 s", "440.00 s"])
-    page.wait_for_load_state()
     page.locator("#differences a").first.click()
     assert shown(page) == 110
     page.keyboard.press("ArrowDown")

@@ -1,5 +1,6 @@
 """Coding in a real browser. The truth is the number that is drawn on each frame."""
 
+import re
 from urllib.parse import urlsplit
 
 import pandas as pd
@@ -144,7 +145,8 @@ def test_a_killed_server_loses_no_press_that_was_shown_as_saved_and_writes_none_
         server.wait()
         route.abort()
 
-    page.route("**/coding/rows?sheet=north.csv&folder=*", kill_before_the_answer, times=1)
+    is_a_press = re.compile(r"/coding/rows\?(?!.*known=)")  # and not the page's regular look for others' changes
+    page.route(is_a_press, kill_before_the_answer, times=1)
     keys(page, "p b m")
     expect(page.locator("#saved")).to_have_text("3 not saved")
     expect(page.locator("#trouble")).to_contain_text(

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 import stopline
 from numbered_video import FPS, shown, write_video
+from slow_scripts import hold_back, painted
 from stopline.simulate import simulate_approach
 from surveys import ODD, PLAIN, calibrated, write
 
@@ -50,8 +51,10 @@ def test_from_an_empty_folder_to_a_capacity(page, address, folder, tmp_path):
     expect(page.locator(".said")).to_contain_text("Error in A42")
 
     write(folder.raw, {"north.csv": mended, "~$north.csv": "Excel's lock"})
+    hold_back(page, "what-if.js")
     page.get_by_role("link", name="See the results").click()
     expect(page.locator("#capacity-value")).to_have_text(capacity())
+    painted(page)
     page.get_by_label("Heavy vehicles").fill("40")
     page.get_by_label("Green", exact=True).fill("30")
     expect(page.locator("#capacity-value")).to_have_text(capacity(heavy_share=0.4, displayed_green=30))

@@ -45,3 +45,9 @@ document.addEventListener("keydown", ({ key }) => key === "Escape" && say(""));
 const address = new URL(location);
 address.searchParams.delete("token");
 history.replaceState(null, "", address);
+
+// A page is hidden until all its scripts listen, or what is typed at once would stand beside an answer that ignores it.
+document.addEventListener("DOMContentLoaded", () => {
+  document.documentElement.classList.add("ready");
+  document.querySelector("main [autofocus]:not(dialog *)")?.focus();
+});
