@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -91,11 +91,17 @@ def _heads_times(text: str, reader: Reader) -> bool:
     return not text[-1:].isdigit() and any(reader.key(part) in ("start", "end") for part in parts)
 
 
+def _heads_counts(texts: list[str], reader: Reader) -> bool:
+    """The "Start Time:" of a preamble may happen to stand above "Thru", whose small counts would pass for times."""
+    below = takewhile(lambda text: not text[:1].isdigit(), texts[1:])
+    return any(reader.label(text).tells for text in below if not _heads_times(text, reader))
+
+
 def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str]) -> Clocks:
     """The times in a column, if it is a column of intervals."""
     codes = cells.codes[:, column]
     top = [cells.words[code] for code in codes[:40]]
-    named = [row for row, text in enumerate(top) if _heads_times(text, reader)]
+    named = [row for row, text in enumerate(top) if _heads_times(text, reader) and not _heads_counts(top[row:], reader)]
     headed = reader.key(given[column]) in ("start", "end") if column in given else bool(named)
     words = {code: cells.words[code] for code in np.unique(codes).tolist()}
     if column in given and not headed:
@@ -173,10 +179,11 @@ def _is_a_title(shape: Block, row: int, reader: Reader) -> bool:
     return len(texts) == 2 and bool(label.turn or label.arm) and not label.unknown
 
 
-def _is_preamble(corner: str, texts: Mapping[int, str]) -> bool:
+def _is_preamble(corner: str, texts: Mapping[int, str], width: int) -> bool:
     """A label with its value in the next cell, such as "Date:" or "Origin", heads no columns."""
     origin = corner.lower().rstrip(": ") == "origin" and len(texts) == 2 and max(texts) - min(texts) <= 2
-    return origin or any(text.endswith(":") and at + 1 in texts for at, text in texts.items())
+    follows = corner.endswith(":") and 1 < len(texts) == max(texts) - min(texts) + 1 < width / 2
+    return origin or follows or any(text.endswith(":") and at + 1 in texts for at, text in texts.items())
 
 
 def _is_numeric(cells: Cells, row: int, numeric: list[int]) -> bool:
@@ -219,7 +226,7 @@ def _headings(shape: Block, gap: list[int], numeric: list[int], reader: Reader) 
             continue
         texts = cells.texts(row, [c for c in shape.columns if numeric and (c >= numeric[0] or c > shape.time)])
         texts = _with_destinations(texts)
-        if found and _is_preamble(cells.text(row, shape.time), texts):
+        if found and _is_preamble(cells.text(row, shape.time), texts, len(numeric)):
             break
         labels = [reader.label(text) for text in texts.values()]
         known = sum(each.tells or not each.unknown for each in labels) + sum(map(bool, map(reader.key, texts.values())))

@@ -50,6 +50,8 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
     alike = {n: part for n, part in parts.items() if layers[n].mode == layer.mode}
     pool = {n: part for n, part in parts.items() if layers[n].classes == layer.classes} if single else parts
     covered = np.any([~np.isnan(part) for part in (pool if single or layer.crossing else alike).values()], axis=0)
+    if single and covered.any() and own["count"].all() and not any((part == 0).any() for part in pool.values()):
+        covered[:] = True  # the sheet leaves out its zeros, and two rare classes are mostly 1 wherever they meet
     printed = np.where(covered, own["count"], np.nan)
     if covered.any():
         ours, score, chosen = _best_sum(printed, pool)

@@ -10,10 +10,15 @@ import numpy as np
 from stopline.ingest.counts.blocks import Block
 from stopline.ingest.counts.clock import dates_in
 from stopline.ingest.counts.labels import Label, Reader
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _DATE_LABEL = re.compile(
-    r"(?:(?:start|count|survey|study) )?date\b(?! printed)|start time|調査(年月)?日|観測日|日付", re.IGNORECASE
+    r"(?:(?:start|count|survey|study) |day ?/ ?)?date\b(?! printed)|start time|調査(年月)?日|観測日|日付", re.IGNORECASE
 )
+_ANOTHER_MATTER = re.compile(
+    r"(?:weather|(?:traffic )?control|counted by|observer|surveyor|conditions?|天候|天気)\W*", re.IGNORECASE
+)
+_AN_ANSWER = re.compile(r"[\d.]+ ?%?|yes|no|none|not \w+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Title:
     label: Label = Label()  # noqa: RUF009 (it is frozen)
     date: tuple[int, int, str] | None = None  # its row, column and text
     leads_on: bool = False  # "From A" stood over "To B", and so holds for a "To C" below as well
+    site: str = ""  # as in "Intersection: Main & Oak"
 
 
 def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Columns:
@@ -70,10 +76,12 @@ def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Colu
 def _in_context(column: int, row: Mapping[int, str]) -> str:
     """A heading whose neighbours show what it means."""
     text = row[column]
-    if text == "S" and "L" in row.values():
+    if (text == "S" and "L" in row.values()) or (text == "ST" and {"LT", "RT"} & {*row.values()}):
         return "straight"
     if re.fullmatch("[NSEW]B", text) and {row.get(column - 1), row.get(column + 1)} == {"L", "R"}:
         return f"{text} through"
+    if text.lower() == "links" and {"geradeaus", "rechts"} & {each.lower() for each in row.values()}:
+        return "left"
     if text == "PC" and {"CAR", "LGV"} <= {each.upper().rstrip("S") for each in row.values()}:
         return "pedal cycle"
     return text
@@ -109,6 +117,8 @@ def _meaning(labels: list[Label]) -> Label | None:
     if lowest is None:
         return merged if labels else None
     if lowest.unknown and not lowest.tells and not lowest.marks & {"derived", "total"}:
+        if len(lowest.unknown) == 1 and merged.classes == {"pedestrian"}:
+            return merged  # a lettered crosswalk
         streets = all(not each.turn and not each.kinds for each in labels) and (merged.approach or merged.arm)
         return replace(merged, marks=merged.marks | {"unsure"}) if streets else None
     return merged
@@ -160,10 +170,14 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
         if (numbers := np.count_nonzero(~np.isnan(cells.numbers[row, columns]))) > 3:
             label = Label(minutes=label.minutes)  # the titles so far were those of this table
         elif numbers <= 1:
-            for each in map(reader.label, (whole, *texts.values())):
+            facts = _facts(block, row, texts, reader)
+            said = [text for at, text in texts.items() if at not in facts]
+            for each in map(reader.label, said if facts else (whole, *said)):
                 # "Factor, 1.0" and "Lanes, 2" are facts about the count, and not its title.
                 kept = each.marks - {"derived", "restated"} if len(texts) > 1 else each.marks
-                if each.unknown and not _names_a_place(each):
+                if numbers and len(texts) == 2 and each.kinds and each.classes.isdisjoint(MOTOR_VEHICLES):
+                    label = replace(label, marks=label.marks | {"unmotorised"})
+                elif each.unknown and not _names_a_place(each):
                     label = replace(label, marks=label.marks | (each.marks & {"unmotorised"}))
                 else:
                     label = _strict(replace(each, marks=kept)).under(label)
@@ -181,7 +195,34 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
     lines = [reader.label(text) for row in block.titles for text in cells.texts(row, columns).values()]
     paired = any(each.exit and (each.arm or each.approach) for each in lines)
     label = label.under(old)
-    return Title(label, date or earlier.date, bool(label.exit) and not paired)
+    return Title(label, date or earlier.date, bool(label.exit) and not paired, _site(block, reader) or earlier.site)
+
+
+def _site(block: Block, reader: Reader) -> str:
+    for row in block.titles:
+        texts = block.cells.texts(row, sorted([block.time, *block.columns])).values()
+        parts = [part.strip() for text in texts for part in text.split(":", 1) if part.strip()]
+        for name, value in pairwise(parts):
+            if reader.key(name) == "site":
+                return value
+    return ""
+
+
+def _facts(block: Block, row: int, texts: Mapping[int, str], reader: Reader) -> set[int]:
+    """The cells of a title that name a class or a turn, and yet do not say that the block counts it."""
+    found = {at for at, text in texts.items() if re.match(r"\w{1,4} ?= ?[^\W\d]", text)}  # a key to the headings
+    found |= {at for (_, name), (at, _) in pairwise(texts.items()) if _ANOTHER_MATTER.fullmatch(name)}
+    is_table = row + 1 in block.titles and sum(bool(reader.label(text).kinds) for text in texts.values()) > 1
+    for at, text in texts.items() if len(texts) > 1 else ():
+        label, after = reader.label(text), texts.get(at + 1, "")
+        heads_numbers = is_table and not np.isnan(block.cells.numbers[row + 1, at])
+        if not label.kinds or reader.key(texts.get(at - 1, "")) == "class":
+            continue
+        # "Bicycles, 214" may yet be the title of a count of them, so it is left to be asked about.
+        has_value = _AN_ANSWER.fullmatch(after) and not (after.isdigit() and label.classes.isdisjoint(MOTOR_VEHICLES))
+        if "derived" in label.marks or heads_numbers or has_value:
+            found.add(at)
+    return found
 
 
 def _names_a_place(label: Label) -> bool:
@@ -202,8 +243,9 @@ def _date(row: int, texts: dict[int, str]) -> tuple[int, int, str] | None:
     for column, text in texts.items():
         after = " ".join(each for at, each in texts.items() if at >= column)
         if match := _DATE_LABEL.match(text):
-            if dates_in(after := after[match.end() :].strip(":- ")):
-                return row, column, after
+            for date in (after[match.end() :].strip(":- "), texts.get(column + 1, "").strip(":- ")):
+                if dates_in(date):
+                    return row, column, date
         elif len(texts) == 1 and len(text) < 32 and re.match(r"\d|[A-Z]\w+day|令和|平成", text) and dates_in(text):
             return row, column, text
     return None

@@ -13,10 +13,10 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES, OWN_WORDS, ROAD_USERS, f
 
 _TOKENS = re.compile(r"[a-z]+|\d+|[%+]|[^\x00-\x7f・、。【】「」]")
 _ARM = r"(?:(?:arm|leg|approach|流入部) ?)?\b([a-h]|\d|[nsew]|[北南][東西]?|[東西]|(?:north|south)?(?:east|west)?)\b"
-_BETWEEN_ARMS = re.compile(rf"(?:from )?{_ARM} ?(?:to|-+>?|→|⇒|>) ?{_ARM}")
+_BETWEEN_ARMS = re.compile(rf"(?:from )?{_ARM} ?(?:to|-+>?|=>|→|⇒|>) ?{_ARM}")
 _ONE_ARM = re.compile(r"(?:\b(?:from arm|arm|approach|leg|from) |流入部 ?)([a-h]|\d)\b|^([a-h]) ?流入部?")
 _NUMBERED = re.compile(
-    r"(?:方向|movement|direction|mvmt|strom)[ :#]*(?:no\.? ?)?(\d\d?(?:u\b)?)(?![\d+])|^(\d\d?) ?方向"
+    r"(?:方向|movement|direction|mvmt|strom|movimento|mov)[ :#]*(?:no\.? ?)?(\d\d?(?:u\b)?)(?![\d+])|^(\d\d?) ?方向"
 )
 _LENGTH = re.compile(
     r"\b(\d\d?)[ -]*min(?:ute)?s?\b|(\d\d?)分間?|class(?= ?\d)"
@@ -115,11 +115,23 @@ def _phrases(own_types: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, Any
     found |= {word: ("mark", "filler") for word, kind in users.items() if kind[1] == "vehicle"}
     found |= {word: ("mark", mark) for word, mark in _spellings(count_words.MARKS)}
     found |= {word: ("turn", turn) for word, turn in _spellings(count_words.TURNS)}
+    found["othervehicle"] = ("kind", Kind("other", "vehicle", "vehicle"))
     for word, side in SIDES.items():
         towards = "".join(part[0] for part in re.findall("north|south|east|west", side)).upper() + "B"
         found[word] = ("approach", (side.capitalize(), _BARE))
         found |= {word + end: ("approach", (towards, _SPELT)) for end in ("bound", "行", "行き")}
-        for form in ("from{}", "fromthe{}", "{}leg", "{}arm", "{}approach", "{}appr", "{}側", "{}から", "{}流入"):
+        for form in (
+            "from{}",
+            "fromthe{}",
+            "{}leg",
+            "{}arm",
+            "{}approach",
+            "{}appr",
+            "approche{}",
+            "{}側",
+            "{}から",
+            "{}流入",
+        ):
             found[form.format(word)] = ("approach", (BOUND[side], _FROM))
         found[f"{word}cross"] = ("crosswalk", (BOUND[side], _FROM))
         if word.isascii() and len(word) <= 2:
@@ -173,6 +185,7 @@ class Reader:
         said = re.sub(r"\b([ns][ew]?|[ew])b(?=[ltru]2?\b|left|thru|through|right)", r"\1b ", said)
         said = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", said)  # 方 向, spaced out to fill its cell
         said = re.sub(r"^\(?\d\d?\)?[ .:(]*(?=左折|直進|右折|left|thru|through|right)", "", said)
+        said = re.sub(r"(?<=[a-z]) [nsew]:[nsew]?$", "", said)  # "Thru N:S" says the same thing twice
         if short := _SHORT.fullmatch(said):
             said = f"{short[1]}b {short[3]}" if short[1] else f"arm {short[2]} {short[3]}"
         if re.fullmatch(r"(方向|movement)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):

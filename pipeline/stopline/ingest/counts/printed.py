@@ -82,6 +82,7 @@ class Sums:
             lambda each: (each.approach, each.arm),
             lambda each: each.kinds,
             lambda each: frozenset(each.classes),
+            lambda each: (each.approach, each.arm, each.turn, each.exit, frozenset(each.classes)),
             lambda each: each.movement,
             _road,
         ):
@@ -127,14 +128,14 @@ def check_other_rows(sums: Sums, parts: list[int], rows: list[int], reader: Read
     table = np.stack([counts[:, sums.members.get(c, [c])].sum(axis=1) for c in columns], axis=1)
     running = np.vstack([np.zeros(len(columns)), table.cumsum(axis=0)])
     breaks = {0, *np.searchsorted(rows, block.others).tolist(), *(np.flatnonzero(np.diff(rows) > 1) + 1).tolist()}
-    closed_at, nameless = None, 0
+    closed_at, nameless, rates = None, 0, _start_of_rates(block, reader)
     for row in block.others:
         printed, end = cells.numbers[row, columns], int(np.searchsorted(rows, row))
         texts = cells.texts(row, range(min(block.time, *block.columns), min(columns)))
         name = " ".join(texts.values())
         marks = reader.label(name).marks
-        numbering = end == 0 and len(parts) > 3 and (np.diff(np.sort(cells.numbers[row, parts])) == 1).all()
-        if "derived" in marks or not np.nansum(printed) or numbering:
+        numbering = len(parts) > (7 if end else 3) and (np.diff(np.sort(cells.numbers[row, parts])) == 1).all()
+        if "derived" in marks or not np.nansum(printed) or numbering or (end and row > rates):
             continue
         runs = list(dict.fromkeys(_runs(end, len(rows), sums.per_hour, breaks)))[:_MOST_RUNS]
         ours = np.array([running[last] - running[first] for first, last in runs])
@@ -154,6 +155,15 @@ def check_other_rows(sums: Sums, parts: list[int], rows: list[int], reader: Read
         elif not (total or not whole or (closed_at == end and not name[:1].isdigit() and nameless < 4)):
             message = "is in a row that has numbers but no time that can be read, and that is no sum of other rows."
             yield cells.problem(row, place, f"{message} Give it a time, or {remedy}")
+
+
+def _start_of_rates(block: Block, reader: Reader) -> float:
+    """The row of a title such as "Peak 15-Min Flowrates" below the counts. Its table has no times, and adds up none."""
+    for row in range(block.rows[-1] + 1, max(block.others)):
+        label = reader.label(block.cells.text(row, block.time))
+        if row not in block.others and "restated" in label.marks and not label.unknown:
+            return row
+    return np.inf
 
 
 def _runs(end: int, size: int, per_hour: int, breaks: Iterable[int]) -> Iterator[tuple[int, int]]:

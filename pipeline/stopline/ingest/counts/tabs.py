@@ -13,6 +13,7 @@ from stopline.ingest.counts.clock import dates_in, usual_step
 from stopline.ingest.counts.headings import Columns, Title, read_columns, read_title
 from stopline.ingest.counts.intervals import Timing
 from stopline.ingest.counts.labels import Label, Reader
+from stopline.ingest.counts.series import Series
 from stopline.ingest.counts.split_cells import with_usual_columns
 from stopline.ingest.counts.tallies import Tally, fill
 from stopline.ingest.counts.timed_totals import without_timed_totals
@@ -22,7 +23,9 @@ from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _WHERE = ("movement", "exit", "leg", "bound", "approach")
-_A_TIME = re.compile(r"\d[:h時]|^0\d{3}|\d ?[ap]m|time|hour|start|period|interval|^h[hr]$|hhmm|時", re.IGNORECASE)
+_A_TIME = re.compile(
+    r"\d[:h時]|^0\d{3}|\.\d\d ?- ?\d|\d ?[ap]m|time|hour|start|period|interval|^h[hr]$|hhmm|時", re.IGNORECASE
+)
 _INCLUDES_HEAVY = re.compile(r"(?<!not )(?<!n't )\binclud(e|es|ing) (heavy veh|trucks)", re.IGNORECASE)
 DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
 
@@ -117,7 +120,8 @@ def _has_times_across(cells: Cells) -> bool:
 def _is_count(block: Block, columns: Columns, title: Title, rule: CountRule) -> bool:
     """A log may have a column of counts too, but its times do not come at steps."""
     numbers = block.cells.numbers[block.rows]
-    numeric = [c for c in columns.values if np.count_nonzero(~np.isnan(numbers[:, c])) >= len(numbers) / 2]
+    fewest = 1 if title.label.kinds else len(numbers) / 2  # the tab of a rare class may leave its zeros blank
+    numeric = [c for c in columns.values if np.count_nonzero(~np.isnan(numbers[:, c])) >= fewest]
     labels = [each for c in numeric if "derived" not in (each := columns.values[c]).marks]
     placed = any(each.approach or each.arm or each.turn or each.exit for each in (*labels, title.label))
     if not labels or not (placed or columns.keys.keys() & _WHERE):
@@ -144,7 +148,7 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
         if not block.headings and not shape.counts.columns and len(block.rows) < 3:
             continue  # times among the notes
         if "derived" in title.label.marks:
-            tab.problems += _passed_over(block, title.label, shape.name_label())
+            tab.problems += () if _are_percentages(block) else _passed_over(block, title.label, shape.name_label())
             continue
         if noted and not title.label.kinds:  # a note says that its volumes include the heavy vehicles
             title = replace(title, label=title.label.under(Label(marks=frozenset({"total"}))))
@@ -154,12 +158,32 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
         if intervals := timing.intervals(block, columns, title):
             fill(tally, columns, *intervals, shape.reader, shape.counts)
             tab.tallies += [tally] * bool(len(tally.rows))
+    _name_junctions(tab.tallies)
     if (
         not tab.tallies
         and all(each.severity == "warning" for each in tab.problems)
         and "derived" not in shape.name_label().marks
     ):
         tab.problems.append(Problem(shape.file, f"has no counts under a column of times. {DESCRIBE}.", tab.name))
+
+
+def _name_junctions(tallies: list[Tally]) -> None:
+    """Blocks are of different junctions if their titles say so, and they count the same things at the same times."""
+    if len({each.title.site for each in tallies}) < 2 or not all(each.title.site for each in tallies):
+        return
+    counted: dict[str, set[tuple[Series, int]]] = {}
+    for each in tallies:
+        cells = each.rows[["series", "start"]].drop_duplicates().itertuples(index=False)
+        counted.setdefault(each.title.site, set()).update((each.series[at], start) for at, start in cells)
+    if len({series.approach or series.arm for series, _ in set.intersection(*counted.values())}) > 1:
+        for each in tallies:
+            each.rows["site"] = each.rows["site"].replace("", each.title.site)
+
+
+def _are_percentages(block: Block) -> bool:
+    """As on a tab called "Truck %", where they may be rounded to whole numbers."""
+    named = re.fullmatch(r"(%|percent\w*) ?[\w ]+|[\w ]+(%|percent\w*)", block.cells.tab or "", re.IGNORECASE)
+    return bool(named) and not (block.cells.numbers[np.ix_(block.rows, block.columns)] > 100).any()
 
 
 def _passed_over(block: Block, title: Label, name: Label) -> Iterator[Problem]:

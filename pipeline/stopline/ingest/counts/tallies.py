@@ -24,7 +24,7 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES
 _KEYS = ("class", "movement", "exit", "leg", "bound", "approach", "approach 2", "lane")
 _MOST = 100_000  # in one cell
 _MOST_STREAMS = 24
-_AN_HOUR = re.compile(r"\b(hour|hr)\.? (begin|start|commenc|end)", re.IGNORECASE)
+_AN_HOUR = re.compile(r"(?<!4 )(?<!quarter )\b(hour|hr)\.? (begin|start|commenc|end)", re.IGNORECASE)
 _BUSY = 10  # a blank among counts this large is not a zero
 
 
@@ -62,9 +62,11 @@ def fill(
     roles = [role for role in _KEYS if role in keys]
     marks = np.stack([np.zeros(len(rows), int), *(keys[role] for role in roles)], axis=1)
     kinds, first, kind = np.unique(marks, axis=0, return_index=True, return_inverse=True)
+    numbers = block.cells.numbers[np.ix_(block.rows, list(parts))]
+    unused = np.bincount(kind, (numbers != 0).any(axis=1)) == 0
     labels = [
-        _row_label(tally, rows[at], dict(zip(roles, codes[1:], strict=True)), columns, reader)
-        for codes, at in zip(kinds, first, strict=True)
+        _row_label(tally, rows[at], dict(zip(roles, codes[1:], strict=True)), columns, reader, idle)
+        for codes, at, idle in zip(kinds, first, unused, strict=True)
     ]
     words = np.array(block.cells.words, object)
     when = pd.DataFrame({"start": start, "minutes": minutes, "row": rows})
@@ -74,7 +76,6 @@ def fill(
         {text: text if dates_in(text) else _no_date(tally, text, when, columns) for text in when["date"].unique()}
     )
     wanted = np.array(["derived" not in label.marks for label, _ in labels])[kind]
-    numbers = block.cells.numbers[np.ix_(block.rows, list(parts))]
     streams = sorted(when.groupby([when["site"], kind]).indices.values(), key=lambda own: own[0])
     if parts and _are_running_totals(tally, list(parts), streams, rule.running_totals):
         for own in streams:
@@ -101,7 +102,8 @@ def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
     block = tally.block
     if "unmotorised" in tally.title.label.marks and not any(each.layer.kinds for each in tally.series):
         message = "is under a name or title that speaks of cyclists or pedestrians, in words that are not understood."
-        tally.blame(block.rows[0], columns[0], f"{message} Say what it counts under [sheets.counts.words].")
+        remedy = "Say what it counts under [sheets.counts.words], or put that title's row in skip_rows."
+        tally.blame(block.rows[0], columns[0], f"{message} {remedy}")
 
 
 def _are_running_totals(tally: Tally, columns: list[int], streams: list[np.ndarray], stated: bool | None) -> bool:
@@ -160,8 +162,10 @@ def _dittoed(block: Block, column: int) -> np.ndarray:
     return codes if repeats_itself else codes[above]
 
 
-def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Columns, reader: Reader) -> tuple[Label, str]:
-    """What a long table's row says of itself; and its lane."""
+def _row_label(
+    tally: Tally, row: int, codes: Mapping[str, int], columns: Columns, reader: Reader, idle: bool
+) -> tuple[Label, str]:
+    """What a long table's row says of itself; and its lane. It is `idle` if all such rows have only zeros."""
     merged, lane = Label(), ""
     for role, code in codes.items():
         text = tally.block.cells.words[code]
@@ -178,6 +182,8 @@ def _row_label(tally: Tally, row: int, codes: Mapping[str, int], columns: Column
         elif role == "bound" and label.sureness == 1:
             label = reader.label(f"{label.approach}bound")
         elif label.unknown and role in ("class", "movement") and not label.marks & {"derived", "total"}:
+            if idle:
+                return Label(marks=frozenset({"derived"})), lane
             example = "truck" if role == "class" else "left"
             message = f'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".'
             tally.blame(row, columns.keys[role], message)

@@ -24,7 +24,18 @@ def without_timed_totals(block: Block, reader: Reader) -> Block:
         earlier = np.flatnonzero(~totals[:at])
         runs = [earlier[-size:] for size in _RUNS] + [earlier] * (at == len(rows) - 1)
         totals[at] |= any(_adds_up(numbers[at], numbers[run]) and len(set(times[run])) == len(run) for run in runs)
+    totals |= _hours_below(numbers, times)
     return replace(block, rows=rows[~totals].tolist(), others=sorted([*block.others, *rows[totals].tolist()]))
+
+
+def _hours_below(numbers: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Where the times start again, the rows that each add up the hour which they begin."""
+    found, again = np.zeros(len(times), bool), np.flatnonzero(np.diff(times) <= 0) + 1
+    if len(again) == 1:
+        for at in range(again[0], len(times)):
+            hour = np.flatnonzero((times[: again[0]] >= times[at]) & (times[: again[0]] < times[at] + 60))
+            found[at] = _adds_up(numbers[at], numbers[hour])
+    return found
 
 
 def _labelled(block: Block, sizes: np.ndarray, reader: Reader) -> np.ndarray:

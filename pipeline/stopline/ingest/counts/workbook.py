@@ -64,7 +64,7 @@ def _once(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame
     named = rows["layer"].map(
         {number: bool(each.kinds) and not each.crossing for number, each in enumerate(ledger.layers)}
     )
-    if not len(rows := rows[~idle | named]):
+    if not len(rows := _without_unused_columns(rows[~idle | named], ledger)):
         return rows
     rows = repeats.without_copies(rows, ledger)
     sums = repeats.are_sums(rows, ledger)
@@ -79,6 +79,14 @@ def _once(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame
     refuse_aliases(counts, ledger)
     warn_of_several_junctions(counts, ledger)
     return coverage.without_uncounted(counts, ledger, zeros)
+
+
+def _without_unused_columns(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """A row for each class has zeros under the crosswalks if it is of cars, and under the turns if of pedestrians."""
+    turns, own = rows["turn"] != "", [rows["tally"], rows["layer"]]
+    unused = rows["count"].groupby([*own, turns]).transform("sum") == 0
+    has_both = turns.groupby(own).transform("nunique") == 2
+    return rows[~(unused & has_both & (~turns | (ledger.modes(rows) != "motor")))]
 
 
 def _all_rows(tabs: Sequence[CountTab], sheet: Sheet, ledger: Ledger) -> pd.DataFrame:
