@@ -143,10 +143,11 @@ def test_entries_count_only_where_the_queue_outlasts_the_gap(tmp_path):
     assert cells(gaps[gaps["entered"].notna()], "gap", "entered") == [(9.0, 2)]
 
 
-def test_an_excluded_pedestrian_hides_all_of_that_drivers_gaps(tmp_path):
+def test_an_excluded_pedestrian_hides_that_drivers_gaps_from_there_on(tmp_path):
     log = """
         time,class,movement,arrival_time,exclude
         2,pedestrian,,,
+        3,pedestrian,,,
         4,pedestrian,,,turned back
         6,pedestrian,,,
         7,car,left,1,
@@ -154,7 +155,20 @@ def test_an_excluded_pedestrian_hides_all_of_that_drivers_gaps(tmp_path):
         20,car,left,20,
         29,pedestrian,,,
     """
-    assert cells(derived(tmp_path, log).gaps, "left_out_for") == ["spans a bad row"] * 4 + [None]
+    assert cells(derived(tmp_path, log).gaps, "left_out_for") == [None, None, *["spans a bad row"] * 3, None]
+
+
+def test_an_excluded_vehicle_in_the_turners_lane_hides_all_of_that_drivers_gaps(tmp_path):
+    log = """
+        time,class,lane,movement,arrival_time,exclude
+        2,pedestrian,,,,
+        3,pedestrian,,,,
+        4,ignore,1,,,something passed unseen
+        6,pedestrian,,,,
+        7,car,1,left,1,
+        14,pedestrian,,,,
+    """
+    assert cells(derived(tmp_path, log).gaps, "left_out_for") == ["spans a bad row"] * 4
 
 
 def test_a_declared_conflict_replaces_the_default_and_its_lanes_are_not_this_sites_queues(tmp_path):

@@ -71,4 +71,4 @@ def test_priority_vehicles_that_are_lost_further_back_are_named_with_what_that_d
     conflict = '[[sites.a.conflicts]]\nname = "major"\nmovements = ["left"]\npriority_lanes = ["1"]\n'
     told = said(cut(tmp_path, *tracks, lines=LANE_1 + conflict))
     assert 'breaks off on its way to line 1 (lane "1") (1 in all: lost)' in told
-    assert "does not show 2 of 6 road users" in told and "The critical gap may read low" in told
+    assert "does not show 2 of 6 road users" in told and "give way may read high" in told

@@ -23,17 +23,19 @@ timed AS (
     LEFT JOIN priority AS opener ON opener.conflict = offer.conflict AND opener.number = offer.number
     LEFT JOIN priority AS closer ON closer.conflict = offer.conflict AND closer.number = offer.number + 1
 ),
-checked_for_breaks AS (
-    SELECT *, EXISTS (
-        SELECT 1 FROM turner_breaks AS b
+checked_for_breaks AS (  -- `of_turners` is null for an offer with no break in it
+    SELECT *, (
+        SELECT bool_or(of_turners) FROM turner_breaks AS b
         WHERE b.conflict = timed.conflict AND b.lane = timed.lane
             AND start_time <= coalesce(closes, waits_until) AND end_time >= opens
-    ) AS broken
+    ) AS of_turners
     FROM timed
 )
-SELECT * REPLACE (  -- one doubtful offer hides the driver's largest rejected gap, so all of the driver's go
+-- A break in the turner's own lane leaves in doubt who was first in line, so all of the driver's offers go. A break in
+-- the priority stream spares those before it, or the patient drivers, who wait longest, would be lost most often.
+SELECT * EXCLUDE (of_turners) REPLACE (
     CASE
-        WHEN bool_or(broken) OVER driver THEN 'spans a bad row'
+        WHEN bool_or(of_turners) OVER driver OR count(of_turners) OVER (driver ORDER BY opens) > 0 THEN 'spans a bad row'
         WHEN count(left_out_for) OVER driver > 0 THEN (min(left_out_for) OVER driver)::VARCHAR
         WHEN closes IS NULL THEN 'open-ended'
     END::reason AS left_out_for

@@ -174,7 +174,7 @@ def _at_priority_lines(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteF
             if unseen > _FEW_UNSEEN * (len(own) + lost):
                 yield (
                     f"does not show {unseen:,} of {len(own) + lost:,} road users as they cross {gate.name}, where they "
-                    "have priority. The critical gap may read low, and the capacity of those who give way high.",
+                    "have priority. The capacity of those who give way may read high.",
                     None,
                 )
 
