@@ -79,4 +79,7 @@ def letter(column: int) -> str:
 
 def check_width(columns: int) -> None:
     if columns > limits.COLUMNS:
-        raise DataError(f"has {columns:,} columns; the limit is {limits.COLUMNS:,}. Delete those that are not needed.")
+        raise DataError(
+            f"has {columns:,} columns; the limit is {limits.COLUMNS:,}. Delete those that are not needed. "
+            "If each row holds a whole track, give each point a row of its own."
+        )
