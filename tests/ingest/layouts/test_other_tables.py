@@ -29,7 +29,7 @@ def test_tracks(tmp_path, sheet):
     assert (problem.severity, "holds tracks" in problem.message) == ("error", True)
 
 
-@pytest.mark.parametrize("columns", [{"class": "car", "count": 31}, {"Links": 3, "Geradeaus": 40, "Rechts": 7}])
+@pytest.mark.parametrize("columns", [{"class": "car", "count": 31}, {"Vasen": 3, "Suoraan": 40, "Oikea": 7}])
 def test_counts_that_name_no_approach_or_movement(tmp_path, columns):
     (problem,) = read(tmp_path, {"a.csv": pd.DataFrame({"time": QUARTERS} | columns)}).problems
     assert "counts for each 15 minutes" in problem.message
