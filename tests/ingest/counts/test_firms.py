@@ -148,3 +148,7 @@ def test_a_junctions_classes_stay_one_site(tmp_path):
 def test_a_class_that_happens_to_stand_above_a_number_is_still_the_title(tmp_path):
     rows = read_count(tmp_path, [["Main St", "Bicycles"], ["Site no", 12], [], [], *wide("bicycle")]).counts.rows
     assert set(rows["class"]) == {"bicycle"}
+
+
+def test_a_title_that_makes_motorcycles_of_everything_gets_a_warning(tmp_path):
+    assert "motorcycles alone" in said(read_count(tmp_path, [["MC Traffic Surveys"], *wide()]))

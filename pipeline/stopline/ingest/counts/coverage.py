@@ -10,6 +10,10 @@ from stopline.ingest.counts.ledger import Ledger, first_count
 
 _NEARBY = 4  # intervals on either side of a run of zeros, which show what to expect in it
 _LEAST_RATE, _FEWEST_MISSED = 5, 20  # vehicles in an interval, and in the run
+_ALONE = {
+    "heavy": "begins a count of heavy vehicles alone. Check that no cars were lost.",
+    "motorcycle": "begins a count of motorcycles alone. Check that no cars were lost.",
+}
 
 
 def without_uncounted(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame:
@@ -49,10 +53,9 @@ def _silences(counts: np.ndarray, every: bool = False) -> Iterator[tuple[int, in
 def _warn_of_gaps(rows: pd.DataFrame, ledger: Ledger) -> None:
     """An approach or a class that stops while the others go on."""
     times = np.unique(rows["time"])
-    if len(rows) and all(ledger.layers[number].classes == {"heavy"} for number in rows["layer"].unique()):
-        ledger.say(
-            first_count(rows), "begins a count of heavy vehicles alone. Check that no cars were lost.", "warning"
-        )
+    for name, message in _ALONE.items() if len(rows) else ():
+        if all(ledger.layers[number].classes == {name} for number in rows["layer"].unique()):
+            ledger.say(first_count(rows), message, "warning")
     rows = rows.assign(type=rows["layer"].map({number: each.name for number, each in enumerate(ledger.layers)}))
     for by in ("approach", "type"):
         for name, own in rows.groupby(by) if rows[by].nunique() > 1 else ():
