@@ -152,3 +152,7 @@ def test_a_class_that_happens_to_stand_above_a_number_is_still_the_title(tmp_pat
 
 def test_a_title_that_makes_motorcycles_of_everything_gets_a_warning(tmp_path):
     assert "motorcycles alone" in said(read_count(tmp_path, [["MC Traffic Surveys"], *wide()]))
+
+
+def test_a_title_that_leaves_no_motor_vehicles_gets_a_warning(tmp_path):
+    assert "has no motor vehicles" in said(read_count(tmp_path, [["Peds", "Bikes"], [], *wide()]))

@@ -34,6 +34,9 @@ def without_uncounted(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> 
             )
             ledger.problems.append(block.cells.problem(row.row, block.time, message, "warning"))
     rows = rows[~dropped]
+    if motor.empty and len(rows) and ledger.tallies[first_count(rows).tally].title.label.kinds:
+        message = "begins a count that has no motor vehicles, to judge by its title or name. Check that none were lost."
+        ledger.say(first_count(rows), message, "warning")
     _warn_of_gaps(rows[ledger.modes(rows) == "motor"], ledger)
     return rows
 
