@@ -2,7 +2,7 @@
 
 # Beside those of passage logs. Each key is a class or a vehicle type.
 ROAD_USERS = {
-    "car": "light|auto|automobile|passenger vehicle|passenger|pv|lv|light motor vehicle|lmv|light duty|pkw|jeep",
+    "car": "light|auto|automobile|passenger vehicle|passenger|pv|lv|light motor vehicle|lmv|light duty|pkw|jeep|乗用",
     "van": "小型貨物|小型貨物車|lgv|lcv|light goods|light goods vehicle|light commercial vehicle|work van"
     "|camion leger|camion léger|camions legers|camions légers|lfw|lieferwagen",
     "heavy": "hvy|hvy veh|heavy veh|heavies|hcv|heavy duty|commercial vehicle|medium|heavy goods|heavy goods vehicle"
@@ -10,7 +10,7 @@ ROAD_USERS = {
     "truck": "lorry|lorries|ogv|ogv1|ogv2|single unit|single unit truck|articulated|articulated truck|tractor trailer"
     "|ht|su truck|semi truck|rigid|rigid truck|artic|mav|multi axle|multi axle truck|multi axle vehicle|lastzug|lz|lkw"
     "|2 axle|3 axle|4 axle|4+ axle|5+ axle|2 axle truck|3 axle truck|4 axle truck|4+ axle truck|5+ axle truck"
-    "|large 2 axle|普通貨物|普通貨物車|貨物車|camion|camion porteur|camions porteurs"
+    "|large 2 axle|普通貨物|普通貨物車|大型貨物|貨物車|camion|camion porteur|camions porteurs"
     "|camions articules|camions articulés|caminhão|caminhões",
     "bus": "psv|busses|school bus|路線バス|mini bus|standard bus|autobus|ônibus|onibus",
     "motorcycle": "mcl|mcy|motor cycle|ptw|two wheeler|two wheeled motor vehicle|2 wheeler|2w"
@@ -21,6 +21,9 @@ ROAD_USERS = {
 }
 UNSURE_BICYCLES = "bike|cycle"  # in much of Asia, a bike is a motorcycle
 UNSURE_CARS = "auto|pc"  # beside a column of cars, these are auto-rickshaws and pedal cycles
+# A road user's word that begins a street's name, as in "Van Ness Ave" or "Coach Road", is no class.
+IN_STREET_NAMES = "auto|bus|car|coach|cycle|light|student|taxi|truck|van"
+STREETS = "access|av|ave|avenue|blvd|boulevard|dr|drive|driveway|highway|hwy|parkway|pkwy|rd|road|route|st|street|way"
 # Each turn, with the movement that it belongs to.
 TURNS = {
     ("left", "left"): "left|l|lt|left turn|turn left|左折|左|เลี้ยวซ้าย|gauche|belok kiri",

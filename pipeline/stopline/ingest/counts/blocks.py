@@ -117,6 +117,9 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
     numbers = np.count_nonzero(~np.isnan(cells.numbers), axis=1) - ~np.isnan(cells.numbers[:, column])
     # A row whose only count is mistyped has no number, and is known by the rows of times that it lies among.
     timed = np.isin(codes, list(written)) & (np.count_nonzero(cells.filled, axis=1) > 1)
+    if column:  # "Checked" and a date, just below the counts
+        goes_on = cells.filled[:, column + 1 :].any(axis=1)
+        timed &= (numbers > 0) | np.append(timed[1:], False) | ~cells.filled[:, column - 1] | goes_on
     run = np.cumsum(~timed)
     rows = np.flatnonzero(timed & np.isin(run, run[timed & (numbers > 0)]))
     rows = rows[rows > named[0]] if named and np.count_nonzero(rows < named[0]) < 3 else rows
@@ -152,6 +155,7 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
                 for r in gap
                 if r not in headings and _is_numeric(cells, r, numeric) and not _is_a_title(shape, r, reader)
             ]
+            loose = [r for r in loose if not (headings and r < headings[0] and _is_a_fact(shape, r, reader))]
             titles = [r for r in gap if r not in headings and (r not in loose or (headings and r < headings[0]))]
             above = [r for r in loose if not headings or r < headings[0]]
             if block:  # what lies among its totals is no title of the next
@@ -179,6 +183,13 @@ def _is_a_title(shape: Block, row: int, reader: Reader) -> bool:
     return len(texts) == 2 and bool(label.turn or label.arm) and not label.unknown
 
 
+def _is_a_fact(shape: Block, row: int, reader: Reader) -> bool:
+    """As "Site code" and its number are, in a preamble that is printed again above each block."""
+    texts = [*shape.cells.texts(row, sorted([shape.time, *shape.columns])).values()]
+    names = [reader.label(text) for text in texts[::2] if text[0].isalpha()]
+    return len(texts) == 2 * len(names) and all(each.unknown and "total" not in each.marks for each in names)
+
+
 def _is_preamble(corner: str, texts: Mapping[int, str], width: int) -> bool:
     """A label with its value in the next cell, such as "Date:" or "Origin", heads no columns."""
     origin = corner.lower().rstrip(": ") == "origin" and len(texts) == 2 and max(texts) - min(texts) <= 2
@@ -192,16 +203,19 @@ def _is_numeric(cells: Cells, row: int, numeric: list[int]) -> bool:
 
 
 def _begins_anew(block: Block, row: int, headings: list[int], titles: list[int], reader: Reader) -> bool:
-    if headings and not (
-        _same(block.cells, headings, block.headings) and block.clocks[row] > block.clocks[block.rows[-1]]
-    ):
+    if headings and not (_same(block.cells, headings, block.headings) and _follows(block, row)):
         return True
-    for title in titles:
+    for title in (each for each in titles if not any(_same(block.cells, [each], [old]) for old in block.titles)):
         texts = list(block.cells.texts(title, sorted([block.time, *block.columns])).values())
         labels = [reader.label(text) for text in (*texts, " ".join(texts))]
         if dates_in(" ".join(texts)) or any(each.tells or each.marks - {"filler"} for each in labels):
-            return not any(_same(block.cells, [title], [old]) for old in block.titles)
+            return True
     return False
+
+
+def _follows(block: Block, row: int) -> bool:
+    """After a count that ran past midnight, its first time is later than its last, and yet begins another."""
+    return block.clocks[row] > block.clocks[block.rows[-1]] and block.clocks[row] != block.clocks[block.rows[0]]
 
 
 def _same(cells: Cells, rows: list[int], others: list[int]) -> bool:

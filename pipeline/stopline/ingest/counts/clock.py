@@ -77,7 +77,8 @@ def _range(first: str, last: str, numbers: bool) -> Clock | None:
         for each, text in ((start, first), (end, last))
     )
     minutes = (end.start - start.start) % (DAY if start.marked and end.marked else NOON)
-    minutes += minutes % 5 == 4  # 7:00-7:14
+    if minutes % 5 == 4:  # 7:00-7:14, or 7:01-7:15
+        start, minutes = start._replace(start=start.start - (start.start % 5 == 1)), minutes + 1
     if last.endswith("m") and not start.marked:
         return Clock(start.start + NOON * ((end.start - start.start) % DAY >= NOON) % DAY, minutes, True)
     return Clock(start.start, minutes, start.marked) if minutes else None
@@ -103,6 +104,21 @@ def unwound(times: np.ndarray, twelve_hours: bool) -> np.ndarray:
         elif before - after > NOON:
             shifts[at + 1 :] += DAY
     return shifts
+
+
+def restart(times: np.ndarray, parted: np.ndarray, dial: int) -> int | None:
+    """Where the clock goes back to a time that it has shown, as in a peak hour printed below the count.
+
+    A second day runs on from the first by one step, and is not `parted` from it by a blank row or a title.
+    """
+    step = usual_step(times)
+    seen: set[int] = set()
+    for at, time in enumerate(times.tolist()):
+        gap = (time - times[at - 1]) % dial
+        if time in seen and gap and (gap != step or (parted[at] and time == times[0])):
+            return at
+        seen.add(time)
+    return None
 
 
 def dates_in(text: str) -> dict[str, dt.date]:

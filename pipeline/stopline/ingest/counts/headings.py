@@ -129,12 +129,14 @@ def _spread(rows: list[dict[int, str]], columns: list[int], numeric: set[int], r
     found: dict[int, list[str]] = {column: [] for column in columns}
     starts: set[int] = set()
     lowest = max(range(len(rows)), key=lambda at: len(rows[at]), default=0)
+    beneath = {column for row in rows[lowest + 1 :] for column in row}
     for level, row in enumerate(rows):
         if level < lowest:
             row = _at_left_edges(row, rows[lowest], numeric, reader)
         text = ""
         for column in columns:
-            text = row.get(column, "" if column in starts or level >= lowest else text)
+            groups = level < lowest or (level == lowest and {column - 1, column} <= beneath)
+            text = row.get(column, text if groups and column not in starts else "")
             found[column] += [text] * bool(text)
         starts |= set(row)
     return found
@@ -177,10 +179,12 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
                 kept = each.marks - {"derived", "restated"} if len(texts) > 1 else each.marks
                 if numbers and len(texts) == 2 and each.kinds and each.classes.isdisjoint(MOTOR_VEHICLES):
                     label = replace(label, marks=label.marks | {"unmotorised"})
-                elif each.unknown and not _names_a_place(each):
+                elif each.unknown and not each.names_a_place:
                     label = replace(label, marks=label.marks | (each.marks & {"unmotorised"}))
                 else:
                     label = _strict(replace(each, marks=kept)).under(label)
+        elif (first := reader.label(texts[min(texts)])).kinds and min(texts) + 1 not in texts and not first.unknown:
+            label = first.under(label) if _date(row, texts) else label  # a date in three cells shares its line
         date = date or _date(row, cells.texts(row, range(cells.codes.shape[1])))
     for row in block.headings if block.titles or not earlier.label.tells else ():  # the corner above the times
         corner = reader.label(cells.text(row, block.time))
@@ -225,18 +229,13 @@ def _facts(block: Block, row: int, texts: Mapping[int, str], reader: Reader) -> 
     return found
 
 
-def _names_a_place(label: Label) -> bool:
-    """As "From North: Otis Street" does. A street called "I-93 NB" in the preamble does not."""
-    return bool(label.arm) or label.sureness > 2
-
-
 def _strict(label: Label) -> Label:
     """A lone letter among the titles is a compass rose or a form's code."""
     if label.unknown:
         return Label(
             label.approach, label.sureness, label.arm, label.exit, label.turn, label.movement, unknown=label.unknown
         )
-    return replace(label, approach=None, sureness=0) if label.sureness == 1 else label
+    return replace(label, approach=None, sureness=0) if label.is_bare else label
 
 
 def _date(row: int, texts: dict[int, str]) -> tuple[int, int, str] | None:

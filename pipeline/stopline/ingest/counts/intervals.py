@@ -10,7 +10,7 @@ import pandas as pd
 
 from stopline.common.records import Problem
 from stopline.ingest.counts.blocks import Block
-from stopline.ingest.counts.clock import DAY, NOON, clock_words, dates_in, unwound, usual_step
+from stopline.ingest.counts.clock import DAY, NOON, clock_words, dates_in, restart, unwound, usual_step
 from stopline.ingest.counts.headings import Columns, Title
 from stopline_schemas.counts import CountRule
 
@@ -24,7 +24,8 @@ class Timing:
     rule: CountRule
     problems: list[Problem]
     step: int | None = None
-    first: int | None = None
+    first: int = 0  # the tab's first start
+    last: int = 0  # the latest end so far
     ending: bool = False  # a title has said that the times mark the ends
     doubted: bool = False
 
@@ -40,16 +41,19 @@ class Timing:
             minutes = np.nan_to_num(block.cells.numbers[block.rows, columns.keys["minutes"]]).astype(int)
         dated = "date" in columns.keys or any(each.date for each in clocks)
         twelve_hours, padded = not marked.any(), block.cells.text(block.rows[0], block.time).startswith("0")
-        start += self._shifts(start + minutes, bool(columns.keys), twelve_hours, dated)
-        if twelve_hours and start.max() < NOON:
-            later = self.first is not None and start[0] < min(self.first, 420)
+        shifts = _shifts(block, start, start + minutes, bool(columns.keys), twelve_hours)
+        start += shifts % DAY if dated else shifts
+        if not dated and start[0] + DAY == self.last and start[0] < self.first:  # a new page at midnight
+            start += DAY
+        if twelve_hours and start.max() < NOON and self.last <= DAY:
+            later = start[0] < min(self.first, 420)
             told = "afternoon" in title.label.marks and (start[0] < 420 or not padded)
             small_hours = start[0] <= 300 and start.max() < 420 and len(start) > 3 and not padded
             start += NOON * (later or told or small_hours)
         if len(moved := np.flatnonzero(start % DAY != [each.start % DAY for each in clocks])):
             message = f"has no AM or PM, and is read as {clock_words(start[moved[0]])}."
             self.problems.append(block.cells.problem(block.rows[moved[0]], block.time, message, "warning"))
-        self.first = start[0] if self.first is None else self.first
+        self.first = self.first if self.last else start[0]
         if (bare := minutes == 0).any():
             stated = title.label.minutes
             found = usual_step(start[bare]) if len(np.unique(start[bare])) > 2 or not stated else None
@@ -61,6 +65,7 @@ class Timing:
             minutes[bare] = self.step
             start[bare] -= self.step * self._mark_ends(block, columns, start[bare], self.step)
             self._warn_of_lone_rows(block, np.unique(start[bare]), start)
+        self.last = max(self.last, int((start + minutes).max()))
         return start, minutes
 
     def _mark_ends(self, block: Block, columns: Columns, times: np.ndarray, step: int) -> bool:
@@ -88,12 +93,6 @@ class Timing:
             self.doubted = True
         return False
 
-    def _shifts(self, ends: np.ndarray, keyed: bool, twelve_hours: bool, dated: bool) -> np.ndarray:
-        """A long table lists the day's times again and again, so only their first appearances are followed."""
-        places, times = pd.factorize(ends) if keyed else (np.arange(len(ends)), ends)
-        shifts = unwound(times, twelve_hours)[places]
-        return shifts % DAY if dated else shifts
-
     def _warn_of_lone_rows(self, block: Block, times: np.ndarray, start: np.ndarray) -> None:
         hourly = np.flatnonzero((np.diff(times)[:-1] == 60) & (np.diff(times)[1:] == 60))
         if len(hourly) and self.step != 60 and not self.rule.minutes:
@@ -103,6 +102,19 @@ class Timing:
                 "hour, write both ends of its interval; if not, set minutes under [sheets.counts]."
             )
             self.problems.append(block.cells.problem(row, block.time, message))
+
+
+def _shifts(block: Block, start: np.ndarray, ends: np.ndarray, keyed: bool, twelve_hours: bool) -> np.ndarray:
+    """A long table lists the day's times again and again, so only their first appearances are followed."""
+    if keyed:
+        places, times = pd.factorize(ends)
+        return unwound(times, twelve_hours)[places]
+    between = np.diff(block.rows, prepend=block.rows[0] - 1) - 1
+    totals = np.diff(np.searchsorted(sorted(block.others), block.rows), prepend=0)
+    shifts = unwound(ends, twelve_hours)
+    if (at := restart(start, between > totals, NOON if twelve_hours else DAY)) is not None:
+        shifts[at:] = pd.Series(shifts).groupby(start).transform("first")[at:]
+    return shifts
 
 
 def date_order(texts: Iterable[str], stated: str | None, american: bool) -> tuple[str | None, bool]:

@@ -25,14 +25,24 @@ _LENGTH = re.compile(
 _SHORT = re.compile(r"(?:([ns][ew]?|[ew])|(\d))[ _-]?([ltru]2?)")  # NL, SWT, 1L
 _ASIDES = re.compile(
     r"^\d\d? ?[-.)] +|\((?:fhwa|class(?:es)?|to|[-\d ,+&])+\)|\((?:no|without|excl\w*\.?) (?:bikes|bicycles|peds)\)"
+    r"|^(?:veh\w*\.? )?(?:type|class\w*|category|group)s? ?[:=-] ?|(?<=on )street$"
     r"|(?:of which |うち)(?=heavy|hv|大型)",
     re.IGNORECASE,
 )
 _FROM_A_PLACE = re.compile(r"(.+?)(?:から|より)(左折|直進|右折)")
-_MOTORS = re.compile("veh|traffic|unshifted|turning|車両|自動車")
+# A title that speaks of cyclists or pedestrians may yet be over motor vehicles.
+_MOTORS = re.compile(
+    r"veh|unshifted|車両|自動車|\bnot (counted|included)|\bexclud|(and|&) (traffic|turning)"
+    r"|(traffic|turning).*(\band|\bwith|\bincl\w*|[&+/,(]) ?(bi|ped|cyc)"
+)
+_NO_CLASS = re.compile(
+    rf"\b(?:{count_words.IN_STREET_NAMES})(?= (?:(?!on |in |veh|\w+bound|from )[a-z]{{3,}} ){{0,2}}"
+    rf"(?:{count_words.STREETS})\b)(?! (?:on|in) )|\bcycle(?= length| time)"
+)
+_RAMP = re.compile(r"\b(?:[nsew]b|[a-z]+bound)(?= (?:on|off|exit|entrance)?[- ]?ramps?\b)")
 BOUND = {side: code for code, side in COMES_FROM.items()}  # the direction of travel of what comes from each side
 # How surely a text gives the direction: "I-93 NB Ramp, From East" is westbound.
-_BARE, _INITIALS, _FROM, _SPELT = range(1, 5)
+_BARE, _IN_A_NAME, _INITIALS, _FROM, _SPELT = range(1, 6)
 
 
 class Kind(NamedTuple):
@@ -60,6 +70,16 @@ class Label:
     def tells(self) -> bool:
         """Whether it says where traffic went, or what it was."""
         return bool(self.approach or self.arm or self.exit or self.turn or self.kinds)
+
+    @property
+    def is_bare(self) -> bool:
+        """As "North" is, which may be where traffic came from or where it went."""
+        return self.sureness == _BARE
+
+    @property
+    def names_a_place(self) -> bool:
+        """As "From North: Otis Street" does. A street called "I-93 NB" in the preamble does not."""
+        return bool(self.arm) or self.sureness > _INITIALS
 
     @property
     def classes(self) -> set[str]:
@@ -171,7 +191,7 @@ class Reader:
         return list(KEYS).index(_key(self.meant(text)))
 
     def _without_asides(self, text: str) -> Label:
-        """A class may have a number before it, or its codes in brackets after it."""
+        """A class may have a number or "Vehicle type:" before it, or its codes in brackets after it."""
         if fold(text) not in self._words and (bare := _ASIDES.sub("", plain(text))) != plain(text):
             label = self._label(bare)
             if not label.unknown and (label.kinds or "total" in label.marks):
@@ -186,6 +206,9 @@ class Reader:
         said = re.sub(r"(?<=[^\x00-\x7f]) (?=[^\x00-\x7f])", "", said)  # 方 向, spaced out to fill its cell
         said = re.sub(r"^\(?\d\d?\)?[ .:(]*(?=左折|直進|右折|left|thru|through|right)", "", said)
         said = re.sub(r"(?<=[a-z]) [nsew]:[nsew]?$", "", said)  # "Thru N:S" says the same thing twice
+        said = _NO_CLASS.sub("named", said)
+        if _RAMP.search(said) and self._label(rest := _RAMP.sub("named", said)).sureness > _BARE:
+            said = rest  # "EB on I-5 SB Off-Ramp" is eastbound
         if short := _SHORT.fullmatch(said):
             said = f"{short[1]}b {short[3]}" if short[1] else f"arm {short[2]} {short[3]}"
         if re.fullmatch(r"(方向|movement)?[ (]*\w{1,2}( ?\+ ?\d\d?)+\)?", said):
@@ -222,6 +245,8 @@ class Reader:
             return Label(turn=label.turn)  # the rest names the places that a numbered direction joins
         # The rest may be a street's name, such as "Van Ness Ave" or "North St", whose words mean nothing here.
         sure = label.sureness > _BARE
+        if label.sureness == _INITIALS or (sure and _RAMP.search(said)):
+            label = replace(label, sureness=_IN_A_NAME)
         if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:
             return replace(label, unknown=text)
         marks = label.marks & {"derived", "restated", "total", "summary", "hourly"}

@@ -120,7 +120,8 @@ def _has_times_across(cells: Cells) -> bool:
 def _is_count(block: Block, columns: Columns, title: Title, rule: CountRule) -> bool:
     """A log may have a column of counts too, but its times do not come at steps."""
     numbers = block.cells.numbers[block.rows]
-    fewest = 1 if title.label.kinds else len(numbers) / 2  # the tab of a rare class may leave its zeros blank
+    counted = np.count_nonzero(~np.isnan(numbers[:, list(columns.values)]).all(axis=1))  # the others may be dashes
+    fewest = 1 if title.label.kinds else max(counted / 2, 1)  # the tab of a rare class may leave its zeros blank
     numeric = [c for c in columns.values if np.count_nonzero(~np.isnan(numbers[:, c])) >= fewest]
     labels = [each for c in numeric if "derived" not in (each := columns.values[c]).marks]
     placed = any(each.approach or each.arm or each.turn or each.exit for each in (*labels, title.label))

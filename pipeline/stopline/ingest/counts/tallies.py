@@ -12,7 +12,7 @@ from stopline.ingest.counts.blocks import Block
 from stopline.ingest.counts.clock import dates_in
 from stopline.ingest.counts.counted import counted_columns
 from stopline.ingest.counts.headings import Columns, Title
-from stopline.ingest.counts.labels import BOUND, Label, Reader
+from stopline.ingest.counts.labels import Label, Reader
 from stopline.ingest.counts.overlapping import Verdict, rolling_hours, running_totals, steps_of
 from stopline.ingest.counts.printed import check_other_rows
 from stopline.ingest.counts.series import Addition, Series, series_of
@@ -80,10 +80,14 @@ def fill(
     if parts and _are_running_totals(tally, list(parts), streams, rule.running_totals):
         for own in streams:
             numbers[own] = steps_of(numbers[own])
+    # A row of dashes is named once, and not under each heading.
+    dashed = np.array([is_nothing(word) for word in words])[block.cells.codes[np.ix_(rows, list(parts))]].all(axis=1)
+    busiest = max(parts, key=lambda column: np.nansum(block.cells.numbers[rows, column]), default=None)
     frames, title = [], reader.placed(tally.title.label)
     for (column, heading), counts in zip(parts.items(), numbers.T, strict=True):
         sound = wanted & (counts >= 0) & (counts % 1 == 0) & (counts < _MOST)
-        tally.problems += _bad_cells(block, column, rows[wanted & ~sound], counts[sound], bool(roles))
+        faulty = wanted & ~sound & (~dashed | (column == busiest))
+        tally.problems += _bad_cells(block, column, rows[faulty], counts[sound], bool(roles))
         series = len(tally.series) + kind
         tally.series += [series_of(reader.placed(label.under(heading)), title, lane) for label, lane in labels]
         frames.append(when.assign(series=series, count=counts, column=column)[sound])
@@ -177,9 +181,9 @@ def _row_label(
             label = reader.label(f"to {reader.meant(text)}")
         elif role == "movement" and label.unknown.isdigit():
             label = Label(turn=text)
-        elif role == "leg" and label.sureness == 1:
-            label = Label(BOUND[str(label.approach).lower()], 3)
-        elif role == "bound" and label.sureness == 1:
+        elif role == "leg" and label.is_bare:
+            label = reader.label(f"from {label.approach}")
+        elif role == "bound" and label.is_bare:
             label = reader.label(f"{label.approach}bound")
         elif label.unknown and role in ("class", "movement") and not label.marks & {"derived", "total"}:
             if idle:

@@ -109,7 +109,18 @@ def _all_rows(tabs: Sequence[CountTab], sheet: Sheet, ledger: Ledger) -> pd.Data
             frames.append(rows)
     rows = pd.concat(frames, ignore_index=True)
     rows["day"] = _days(rows, tabs, ledger)
-    return rows.assign(time=rows["day"] * DAY + rows["start"]).drop(columns=["date", "titled", "series", "start"])
+    time = (rows["day"] + _are_past_midnight(rows)) * DAY + rows["start"]
+    return rows.assign(time=time).drop(columns=["date", "titled", "series", "start"])
+
+
+def _are_past_midnight(rows: pd.DataFrame) -> pd.Series:
+    """A block may repeat the small hours of a count that began on the day before, and bear that day's date."""
+    found = pd.Series(False, rows.index)
+    for _, own in rows.groupby(["site", "day"]) if rows["start"].max() >= DAY else ():
+        spans = own.groupby("tally")["start"].agg(["min", "max"])
+        early = (spans["min"] < spans["min"][spans["max"] >= DAY].min()) & (spans["min"] + DAY <= spans["max"].max())
+        found[own.index] = own["tally"].map(early)
+    return found
 
 
 def _days(rows: pd.DataFrame, tabs: Sequence[CountTab], ledger: Ledger) -> pd.Series:

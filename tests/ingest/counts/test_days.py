@@ -1,0 +1,40 @@
+"""Times that come round again: on a second day, or in a block that repeats the first."""
+
+import numpy as np
+import pytest
+
+from count_sheets import HEAD, hm, read_count
+from readings import said
+
+COUNTS = np.random.default_rng(8).poisson(30, (192, 12))
+SPANS = {"6:00 to 22:00": (24, 88), "a whole day": (0, 96), "7:00 to 7:00": (28, 124), "22:00 to 2:00": (88, 104)}
+
+
+def quarters(first, end, counts=COUNTS):
+    return [[hm(at * 15 % 1440), *counts[at].tolist()] for at in range(first, end)]
+
+
+@pytest.mark.parametrize("span", SPANS)
+@pytest.mark.parametrize("above", [[[]], [["Peak hour"], *HEAD]])
+def test_a_repeated_hour_is_not_another_days(tmp_path, span, above):
+    first, end = SPANS[span]
+    repeated = quarters(end - 4, end) if above[0] else quarters(first + 2, first + 6)
+    reading = read_count(tmp_path, [*HEAD, *quarters(first, end), *above, *repeated])
+    assert said(reading) == ""
+    assert reading.counts.rows["count"].sum() == COUNTS[first:end].sum()
+
+
+@pytest.mark.parametrize("span", SPANS)
+def test_other_counts_under_an_unknown_title_are_not_another_days(tmp_path, span):
+    sheet = [*HEAD, *quarters(*SPANS[span]), ["Bank 2"], *quarters(*SPANS[span], COUNTS // 9)]
+    assert "counts the same time" in said(read_count(tmp_path, sheet))
+
+
+def test_two_days_may_run_on_without_a_date(tmp_path):
+    rows = read_count(tmp_path, [*HEAD, *quarters(0, 192)]).counts.rows
+    assert rows.groupby("start")["count"].sum().tolist() == COUNTS.sum(axis=1).tolist()
+
+
+def test_a_new_page_at_midnight_goes_on_from_the_evening(tmp_path):
+    rows = read_count(tmp_path, [*HEAD, *quarters(88, 96), *HEAD, *quarters(96, 104)]).counts.rows
+    assert rows["start"].unique().tolist() == [900 * at for at in range(88, 104)]

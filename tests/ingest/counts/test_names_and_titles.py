@@ -1,0 +1,86 @@
+"""Words that only look like classes or directions, and titles that share their block with other lines."""
+
+import pytest
+
+from count_sheets import APPROACHES, HEAD, STARTS, hm, line, motor_counts, read_count, spread, truth, wide
+from readings import said
+from stopline.ingest.counts.clock import clock_of
+from stopline.ingest.counts.labels import Reader
+
+READER = Reader({}, {}, {})
+CLASSES = {"car": "car", "truck": "heavy", "bus": "heavy"}
+NIGHT = range(1320, 1560, 15)  # 22:00 to 2:00
+
+
+@pytest.mark.parametrize(
+    ("text", "approach", "classes"),
+    [
+        ("Coach Road", None, set()),
+        ("Coach Road From North", "SB", set()),
+        ("Van Ness Ave NB Left", "NB", set()),
+        ("Cycle Way EB Thru", "EB", set()),
+        ("E.B. on I-5 SB Off-Ramp", "EB", set()),
+        ("From East, I-93 Northbound Ramps", "WB", set()),
+        ("I-5 SB Off-Ramp", "SB", set()),
+        ("Cycle on road", None, {"bicycle"}),
+        ("Trucks Main St NB Left", "NB", {"heavy"}),
+        ("大型貨物", None, {"heavy"}),
+        ("Vehicle Type: Bicycles", None, {"bicycle"}),
+        ("Bicycles on Street", None, {"bicycle"}),
+    ],
+)
+def test_a_streets_name_is_no_class_and_no_direction(text, approach, classes):
+    label = READER.label(text)
+    assert (label.approach, label.classes) == (approach, classes)
+
+
+def test_an_interval_may_be_written_from_its_first_minute():
+    assert clock_of("07:01-07:15")[:2] == (420, 15)
+
+
+def test_classes_down_one_page_stay_apart_past_midnight(tmp_path):
+    def block(title, *kinds):
+        rows = [[hm(time % 1440), *line(start, *kinds)] for time, start in zip(NIGHT, STARTS, strict=True)]
+        return [["Date: 2026-03-24"], ["Site Code", None, 17], [title], *HEAD, *rows]
+
+    reading = read_count(tmp_path, [*block("Cars", "car"), *block("Heavy", "truck", "bus"), *block("Total")])
+    later = dict(zip(STARTS, NIGHT, strict=True))
+    assert said(reading) == ""
+    assert motor_counts(reading.counts.rows, "approach", "movement", "class") == {
+        (later[start] % 1440, *rest): count for (start, *rest), count in truth(CLASSES).items()
+    }
+
+
+FORMS = {
+    "a ramp under each direction": [
+        [None, *spread(APPROACHES, 3)],
+        [None, *spread(["US 101 NB", "Coach Road"] * 2, 3)],
+        *wide()[1:],
+    ],
+    "a cycle length and a note": [["Cycle length", 90], ["Pedestrians were not counted"], *wide()],
+    "more dashes than counts": [*wide()[:10], *([hm(s), *"-" * 12] for s in range(540, 960, 15)), *wide()[10:]],
+    "a date just below the times": [*([None, *row] for row in wide()), ["Checked", "2026-03-30 00:00"]],
+    "a group beside one row of headings": [
+        ["Time", *(f"{approach}{turn}" for approach in APPROACHES for turn in "LTR"), "Pedestrians", None],
+        [*[None] * 13, "North Leg", "South Leg"],
+        *([*row, 3, 4] for row in wide()[2:]),
+    ],
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_form_gives_the_truth(tmp_path, form):
+    reading = read_count(tmp_path, FORMS[form])
+    assert said(reading).count("has no count") == ("dashes" in form)
+    assert motor_counts(reading.counts.rows, "approach", "movement") == truth()
+    assert set(reading.counts.rows["class"]) <= {"vehicle", "pedestrian"}
+
+
+def test_a_title_may_share_its_line_with_a_date_in_three_cells(tmp_path):
+    reading = read_count(tmp_path, [["Bicycles", None, None, "Date", 3, 24, 26], *wide("bicycle")])
+    assert set(reading.counts.rows["class"]) == {"bicycle"}
+
+
+def test_a_count_of_turning_bicycles_is_not_taken_for_motor_vehicles():
+    assert "unmotorised" in READER.label("Bicycle Turning Movement Count - Main & Oak").marks
+    assert "unmotorised" not in READER.label("Main St Turning Movement Count with Bicycles").marks
