@@ -62,7 +62,8 @@ def fill(
     roles = [role for role in _KEYS if role in keys]
     marks = np.stack([np.zeros(len(rows), int), *(keys[role] for role in roles)], axis=1)
     kinds, first, kind = np.unique(marks, axis=0, return_index=True, return_inverse=True)
-    numbers = block.cells.numbers[np.ix_(block.rows, list(parts))]
+    counted = np.ix_(block.rows, list(parts))
+    numbers = block.cells.numbers[counted]
     unused = np.bincount(kind, (numbers != 0).any(axis=1)) == 0
     labels = [
         _row_label(tally, rows[at], dict(zip(roles, codes[1:], strict=True)), columns, reader, idle)
@@ -81,7 +82,7 @@ def fill(
         for own in streams:
             numbers[own] = steps_of(numbers[own])
     # A row of dashes is named once, and not under each heading.
-    dashed = np.array([is_nothing(word) for word in words])[block.cells.codes[np.ix_(rows, list(parts))]].all(axis=1)
+    dashed = np.array([is_nothing(word) for word in words])[block.cells.codes[counted]].all(axis=1)
     busiest = max(parts, key=lambda column: np.nansum(block.cells.numbers[rows, column]), default=None)
     frames, title = [], reader.placed(tally.title.label)
     for (column, heading), counts in zip(parts.items(), numbers.T, strict=True):
