@@ -101,7 +101,7 @@ def screened(rows: Rows, context: Context) -> list[Estimate]:
 
 def allowing_for_doubt(headway: Estimate, rows: Rows) -> Estimate:
     """Screening is a judgement. A mean's error grows with what the doubtful headways that it keeps add to it, and with
-    what it leaves out as missed vehicles or arrivals, which slow drivers can mimic."""
+    what it leaves out as missed vehicles, arrivals or slowing, which slow drivers can mimic."""
     doubtful = np.flatnonzero(rows["doubt"] <= LIKELY)
     added = float(rows["doubt"][doubtful] @ (rows["headway"][doubtful] - headway.value)) / len(rows["doubt"])
     return widened(headway, (_DOUBT * added) ** 2 + (_MIMICKED * rows["judged_out"][0] * headway.value) ** 2)
@@ -109,7 +109,8 @@ def allowing_for_doubt(headway: Estimate, rows: Rows) -> Estimate:
 
 def doubts(table: pd.DataFrame) -> Rows:
     """Each row's `doubt`; and the fraction by which its site's mean headway would rise with those judged out."""
-    out, judged_out = holds(table["left_out_for"], "missed vehicle", "queue had ended"), np.zeros(len(table))
+    out = holds(table["left_out_for"], "missed vehicle", "queue had ended", "slows down")
+    judged_out = np.zeros(len(table))
     if out.any():
         kept, site, headway = table["left_out_for"].isna().to_numpy(), table["site"].array.codes, table["headway"]
         without, within = (headway.where(rows).groupby(site).transform("mean") for rows in (kept, kept | out))

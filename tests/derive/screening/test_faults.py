@@ -170,3 +170,10 @@ def test_the_long_headways_of_a_long_tail_are_kept(tmp_path):
     for each in (each for each in best if any("long headways are kept" in text for text in each["warnings"])):
         same = row(parameters, "saturation_headway", "mean", site=each["site"])
         assert (each["value"], each["std_error"] > 1.1 * same["std_error"]) == (same["value"], True)
+
+
+def test_long_headways_that_fall_anywhere_are_no_break_in_a_queue(tmp_path):
+    """They are drawn one by one, and this sample's shape happens to suit a model with breaks."""
+    own = (0.8 + 1.2 * np.random.default_rng(62).lognormal(-0.165, 0.574, (30, 12))).round(1)
+    _, _, seen = found(tmp_path, queues(own[:, 1:], queued="yes"))
+    assert rows_out_for(seen, "blocked") + rows_out_for(seen, "slows down") == []

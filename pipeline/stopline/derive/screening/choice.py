@@ -31,11 +31,16 @@ def choose_model(sample: mixture.Sample, inferred: bool, lane_free: bool) -> Mod
 
     # Misses can look like breaks, so the breaks must gain as much beside them as they do alone.
     missed = mixture.fit(sample, {**ranges, **mixture.MISSED}, {})
-    if _gain(broken, plain) > needed:
+    if _gain(broken, plain) > needed and (inferred or _order_matters(sample, with_breaks, broken)):
         both = mixture.fit(sample, {**with_breaks, **mixture.MISSED}, _faults_of(broken))
         if max(_gain(both, missed), _gain(broken, missed) + _MISSED) > needed:
             ranges, plain, missed = with_breaks, broken, both
     return _with_or_without_misses(sample, ranges, plain, missed)
+
+
+def _order_matters(sample: mixture.Sample, ranges: mixture.Ranges, broken: mixture.Fit) -> bool:
+    """Two gammas fit skewed headways better than one does. A real break also puts the long ones together, and last."""
+    return _gain(broken, mixture.fit(sample.shuffled(), ranges, broken.values)) > _BROKEN_OFF
 
 
 def _with_or_without_misses(

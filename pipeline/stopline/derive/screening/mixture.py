@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, gammainc, ndtr
 
 from stopline.derive.arrays import Mask, Numbers, Queues
+from stopline.derive.screening.usual import GOLDEN
 
 Values = NDArray[np.float64]
 Ranges = Mapping[str, tuple[float, float, float]]  # each free parameter's least, first and greatest value
@@ -96,6 +97,13 @@ class Sample:
         """Greens from all through a long survey. More would cost time, and make any slight misfit significant."""
         every = -(-np.count_nonzero(self.kinds != SILENT) // _MOST_TO_FIT) or 1
         return Sample(self.ratios[::every], self.kinds[::every])
+
+    def shuffled(self) -> "Sample":
+        """The same headways, each moved to the place of another of its kind."""
+        ratios = self.ratios.copy()
+        for own in (self.kinds == PLAIN, self.kinds == OTHER):
+            ratios[own] = ratios[own][np.argsort(np.arange(np.count_nonzero(own)) * GOLDEN % 1)]
+        return Sample(ratios, self.kinds)
 
 
 def sample_of(queues: Queues, ratios: Values, telling: Mask, plain: Mask) -> tuple[Sample, tuple[Numbers, Numbers]]:

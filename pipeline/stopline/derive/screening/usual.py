@@ -9,7 +9,7 @@ from stopline_schemas.settings import Settings
 
 _ORDINARY = (0.45, 1.7)  # multiples of the usual headway; those beyond do not help to fix it
 _ENOUGH_FOR_A_RECORDING = 40
-_GOLDEN = (np.sqrt(5) - 1) / 2
+GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 def ratios(vehicles: Discharge, labels: Numbers, known: Mask, settings: Settings) -> Times:
@@ -53,4 +53,4 @@ def spread_out(headway: Times, known: Mask) -> Times:
     """Times in coarse steps are spread evenly over their step, or the fit would take the steps for faults."""
     step = np.gcd.reduce(np.rint(headway[known]).astype(np.int64))
     coarse = 100 <= step <= 1000 and len(np.unique(headway[known])) > 1
-    return headway + coarse * step * (np.arange(len(headway)) * _GOLDEN % 1 - 0.5)
+    return headway + coarse * step * (np.arange(len(headway)) * GOLDEN % 1 - 0.5)
