@@ -39,6 +39,15 @@ def test_each_type_has_its_own_pcu_and_a_rare_one_joins_its_class(tmp_path):
     assert stopline.fits("north", out=tmp_path / "out")["green_regression"].params["bus"] == approx(5)
 
 
+def test_a_flow_that_takes_slower_vans_for_cars_says_so(tmp_path, monkeypatch):
+    """Three in ten take 1.3 times as long, so the mean headway is 1.09 times a car's."""
+    monkeypatch.setitem(SECONDS, "van", 2.6)
+    parameters = calibrated(tmp_path, {"north.csv": exact({"car": 0.7, "van": 0.3})}).parameters
+    (warning,) = row(parameters, "pcu", vehicle_type="van")["warnings"]
+    factor = float(warning.partition(" times as high")[0].split()[-1])
+    assert factor * row(parameters, "saturation_flow")["value"] == approx(1800, rel=0.006)
+
+
 @pytest.mark.parametrize(("toml", "scale"), [("", 1), (LANE_FREE, 1), (LANE_FREE, 0.25)])
 @pytest.mark.parametrize("behind", [0, 0.6])
 def test_among_motorcycles_the_flow_is_by_regression_though_every_green_is_as_long(tmp_path, toml, scale, behind):

@@ -29,6 +29,7 @@ from stopline_schemas.settings import Settings
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _UNSEEN = 0.05  # the share of the traffic that may be of classes that no saturated stretch has
+_MATTERS = 0.01  # a change in the saturation flow
 _ANY_PART = ("start-up", "not saturated", *SCREENED)
 _NO_STRETCH = "no queue was still discharging after its start-up. Code longer queues, and `queued`"
 
@@ -42,7 +43,7 @@ def pcu(rows: Rows, context: Context) -> list[Estimate]:
     for name, term in greens.term_of.items():
         group = [other for other, its_term in greens.term_of.items() if its_term == term]
         if sum(greens.counts[each] for each in group) >= context.settings.min_observations:
-            notes = _shared(name, group, greens, context.settings)
+            notes = [*_shared(name, group, greens, context.settings), *_taken_for_a_car(name, greens, times, context)]
             own = estimate("pcu", BY_GREENS, _over(times[term], times[greens.car]), greens.cycle, warnings=notes)
             found.append(replace(own, vehicle_type=name))
     return found
@@ -52,6 +53,19 @@ def _shared(name: str, group: list[str], greens: Greens, settings: Settings) -> 
     if len(group) > 1 and greens.counts[name] < settings.min_of_a_type:
         others = " and ".join(each for each in group if each != name)
         yield f"Only {greens.counts[name]} passed in saturated queues, so it shares the PCU of {others}. Code more."
+
+
+def _taken_for_a_car(name: str, greens: Greens, times: list[Statistic], context: Context) -> Iterator[str]:
+    """A mean headway is of the class car, and a PCU is measured against the type."""
+    if greens.class_of[name] != "car" or "saturation_headway" not in context.earlier:
+        return
+    own = _over(times[greens.term_of[name]], times[greens.car])
+    share = greens.counts[name] / sum(n for each, n in greens.counts.items() if greens.class_of[each] == "car")
+    if abs(own.value - 1) > 2 * own.std_error and abs(change := share * (own.value - 1)) > _MATTERS:
+        yield (
+            f"The saturation flow by `mean` or `screened` takes each {name} for a car. For cars alone, against which "
+            f"PCUs are measured, it is {1 + change:.2f} times as high. The capacity as surveyed holds."
+        )
 
 
 def saturation(rows: Rows, context: Context) -> list[Estimate]:

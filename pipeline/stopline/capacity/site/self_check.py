@@ -126,7 +126,8 @@ def disagreement(check: Check) -> Iterator[str]:
     cause = "vehicles coded twice, or passing abreast"
     if differences.mean() < 0:
         cause = "turners who give way, " * bool(check.lane.free_turns) + "a blocked exit, stalls or missed vehicles"
+    yellow = " Or drivers may use less of the yellow than the end gain allows."
     yield (
         f"{said}, but the model predicts {check.hourly('predicted'):.0f}. They disagree by more than chance explains, "
         f"so do not rely on this capacity. Look in the video for {cause}."
-    )
+    ) + yellow * bool(check.lane.signalled and differences.mean() < 0)
