@@ -23,7 +23,7 @@ UNSURE_BICYCLES = "bike|cycle"  # in much of Asia, a bike is a motorcycle
 UNSURE_CARS = "auto|pc"  # beside a column of cars, these are auto-rickshaws and pedal cycles
 # A road user's word that begins a street's name, as in "Van Ness Ave" or "Coach Road", is no class.
 IN_STREET_NAMES = "auto|bus|car|coach|cycle|light|student|taxi|truck|van"
-STREETS = "access|av|ave|avenue|blvd|boulevard|dr|drive|driveway|highway|hwy|parkway|pkwy|rd|road|route|st|street|way"
+STREETS = "access|ave|avenue|blvd|boulevard|dr|drive|driveway|highway|hwy|ln|parkway|pkwy|rd|road|route|st|street|way"
 # Each turn, with the movement that it belongs to.
 TURNS = {
     ("left", "left"): "left|l|lt|left turn|turn left|左折|左|เลี้ยวซ้าย|gauche|belok kiri",

@@ -38,3 +38,16 @@ def test_two_days_may_run_on_without_a_date(tmp_path):
 def test_a_new_page_at_midnight_goes_on_from_the_evening(tmp_path):
     rows = read_count(tmp_path, [*HEAD, *quarters(88, 96), *HEAD, *quarters(96, 104)]).counts.rows
     assert rows["start"].unique().tolist() == [900 * at for at in range(88, 104)]
+
+
+def test_a_mistyped_time_is_named(tmp_path):
+    rows = quarters(64, 72)
+    rows[2][0] = "04:30"
+    reading = read_count(tmp_path, [*HEAD, *rows])
+    assert '(A5): "04:30" is out of order' in said(reading)
+    assert reading.counts is None
+
+
+def test_an_afternoon_marked_as_morning_is_named(tmp_path):
+    rows = [[f"{time} AM", *counts] for time, *counts in quarters(28, 36) + quarters(16, 24)]
+    assert '(A11): "04:00 AM" is out of order' in said(read_count(tmp_path, [*HEAD, *rows]))

@@ -61,7 +61,7 @@ REFUSED = {
     "a mistyped first time": (changed(wide(), 3, "A", "7:OO"), (None, "A3")),
     "a mistyped last time": (changed(wide(), 18, "A", "17.4"), (None, "A18")),
     "a missing time": (changed(wide(), 5, "A", None), (None, "B5")),
-    "a time twice": (changed(wide(), 5, "A", "07:15"), (None, "B5")),
+    "a time twice": (changed(wide(), 5, "A", "07:15"), (None, "A5")),
     "a time off the step": (changed(wide(), 5, "A", "07:20"), (None, "A5")),
     "an unknown heading": (with_column("Trams", ODD), (None, "N3")),
     "no heading": (with_column(None, ODD), (None, "N3")),

@@ -2,7 +2,21 @@
 
 import pytest
 
-from count_sheets import APPROACHES, HEAD, STARTS, hm, line, motor_counts, read_count, spread, truth, wide
+from count_sheets import (
+    APPROACHES,
+    HEAD,
+    MOVES,
+    STARTS,
+    TURNS,
+    hm,
+    line,
+    motor_counts,
+    n,
+    read_count,
+    spread,
+    truth,
+    wide,
+)
 from readings import said
 from stopline.ingest.counts.clock import clock_of
 from stopline.ingest.counts.labels import Reader
@@ -22,6 +36,7 @@ NIGHT = range(1320, 1560, 15)  # 22:00 to 2:00
         ("E.B. on I-5 SB Off-Ramp", "EB", set()),
         ("From East, I-93 Northbound Ramps", "WB", set()),
         ("I-5 SB Off-Ramp", "SB", set()),
+        ("Main St NB Peds", "NB", {"pedestrian"}),
         ("Cycle on road", None, {"bicycle"}),
         ("Trucks Main St NB Left", "NB", {"heavy"}),
         ("大型貨物", None, {"heavy"}),
@@ -57,6 +72,24 @@ FORMS = {
         [None, *spread(["US 101 NB", "Coach Road"] * 2, 3)],
         *wide()[1:],
     ],
+    "a numbered street": [
+        ["Time", *(f"4th St {approach} {turn}" for approach, turn in MOVES)],
+        *wide()[2:],
+    ],
+    "a block for each street and direction": [
+        row
+        for approach in APPROACHES
+        for row in (
+            [f"Main St {approach}"],
+            ["Time", *TURNS],
+            *([hm(start), *(n(start, approach, turn) for turn in TURNS)] for start in STARTS),
+        )
+    ],
+    "headings over the middle, and a label to their left": [
+        [None, "Direction", *(cell for approach in APPROACHES for cell in (None, approach, None))],
+        *([row[0], None, *row[1:]] for row in wide()[1:]),
+    ],
+    "vehicles below bicycles": [["Bicycles"], *wide("bicycle"), ["Vehicles"], *wide()],
     "a cycle length and a note": [["Cycle length", 90], ["Pedestrians were not counted"], *wide()],
     "more dashes than counts": [*wide()[:10], *([hm(s), *"-" * 12] for s in range(540, 960, 15)), *wide()[10:]],
     "a date just below the times": [*([None, *row] for row in wide()), ["Checked", "2026-03-30 00:00"]],
@@ -73,7 +106,7 @@ def test_the_form_gives_the_truth(tmp_path, form):
     reading = read_count(tmp_path, FORMS[form])
     assert said(reading).count("has no count") == ("dashes" in form)
     assert motor_counts(reading.counts.rows, "approach", "movement") == truth()
-    assert set(reading.counts.rows["class"]) <= {"vehicle", "pedestrian"}
+    assert set(reading.counts.rows["class"]) <= {"vehicle", "pedestrian", "bicycle"}
 
 
 def test_a_title_may_share_its_line_with_a_date_in_three_cells(tmp_path):
@@ -84,3 +117,8 @@ def test_a_title_may_share_its_line_with_a_date_in_three_cells(tmp_path):
 def test_a_count_of_turning_bicycles_is_not_taken_for_motor_vehicles():
     assert "unmotorised" in READER.label("Bicycle Turning Movement Count - Main & Oak").marks
     assert "unmotorised" not in READER.label("Main St Turning Movement Count with Bicycles").marks
+
+
+def test_an_untitled_busy_block_is_not_more_of_the_bicycles_above(tmp_path):
+    sheet = [*wide()[:10], ["Bicycles"], *wide("bicycle")[:10], ["Bank 0"], *HEAD, *wide()[10:]]
+    assert '(A25): "16:00" begins a block that names no class' in said(read_count(tmp_path, sheet))

@@ -10,6 +10,7 @@ import numpy as np
 from stopline.ingest.counts.cells import Cells
 from stopline.ingest.counts.clock import NOON, Clock, clock_of, dates_in
 from stopline.ingest.counts.labels import Reader
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _NUMBERED_ROW = re.compile(r"^方 ?向|^(movement|direction)( no\.?| number)?:?$", re.IGNORECASE)
 Clocks = Mapping[int, Clock]  # by row
@@ -205,12 +206,27 @@ def _is_numeric(cells: Cells, row: int, numeric: list[int]) -> bool:
 def _begins_anew(block: Block, row: int, headings: list[int], titles: list[int], reader: Reader) -> bool:
     if headings and not (_same(block.cells, headings, block.headings) and _follows(block, row)):
         return True
+    if (
+        headings
+        and titles
+        and _names_cyclists(block, block.titles, reader)
+        and not _names_cyclists(block, titles, reader)
+    ):
+        return True
     for title in (each for each in titles if not any(_same(block.cells, [each], [old]) for old in block.titles)):
         texts = list(block.cells.texts(title, sorted([block.time, *block.columns])).values())
         labels = [reader.label(text) for text in (*texts, " ".join(texts))]
         if dates_in(" ".join(texts)) or any(each.tells or each.marks - {"filler"} for each in labels):
             return True
     return False
+
+
+def _names_cyclists(block: Block, rows: list[int], reader: Reader) -> bool:
+    """Or pedestrians."""
+    labels = (
+        reader.label(text) for row in rows for text in block.cells.texts(row, [block.time, *block.columns]).values()
+    )
+    return any(each.kinds and each.classes.isdisjoint(MOTOR_VEHICLES) for each in labels)
 
 
 def _follows(block: Block, row: int) -> bool:

@@ -18,6 +18,10 @@ _DATE_LABEL = re.compile(
 _ANOTHER_MATTER = re.compile(
     r"(?:weather|(?:traffic )?control|counted by|observer|surveyor|conditions?|天候|天気)\W*", re.IGNORECASE
 )
+_MOTOR_VEHICLES = re.compile(
+    r"(?:groups printed\W*)?(?:(?:motor(?:i[sz]ed)? )?vehicles?|unshifted)(?: volumes?| counts?)?|自動車類?",
+    re.IGNORECASE,
+)
 _AN_ANSWER = re.compile(r"[\d.]+ ?%?|yes|no|none|not \w+", re.IGNORECASE)
 
 
@@ -35,6 +39,7 @@ class Title:
     date: tuple[int, int, str] | None = None  # its row, column and text
     leads_on: bool = False  # "From A" stood over "To B", and so holds for a "To C" below as well
     site: str = ""  # as in "Intersection: Main & Oak"
+    carried: bool = False  # its class is that of the block above
 
 
 def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Columns:
@@ -82,6 +87,8 @@ def _in_context(column: int, row: Mapping[int, str]) -> str:
         return f"{text} through"
     if text.lower() == "links" and {"geradeaus", "rechts"} & {each.lower() for each in row.values()}:
         return "left"
+    if text.lower().rstrip(".") == "app":
+        return "total"
     if text == "PC" and {"CAR", "LGV"} <= {each.upper().rstrip("S") for each in row.values()}:
         return "pedal cycle"
     return text
@@ -145,7 +152,8 @@ def _spread(rows: list[dict[int, str]], columns: list[int], numeric: set[int], r
 def _at_left_edges(row: dict[int, str], lowest: dict[int, str], numeric: set[int], reader: Reader) -> dict[int, str]:
     """A heading typed over the middle of its columns, in place of a merged cell, is moved to the first of them."""
     columns = [c for c in lowest if reader.label(lowest[c]).tells]
-    if len(row) < 2 or not columns or min(row) <= columns[0] or not any(c < min(row) for c in numeric & {*columns}):
+    first = min((c for c in row if c >= min(columns, default=0) or reader.label(row[c]).approach), default=0)
+    if len(row) < 2 or not any(c < first for c in numeric & {*columns}):
         return row
     edges, seen = [columns[0]], set[str]()
     for column in columns:
@@ -179,7 +187,7 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
                 kept = each.marks - {"derived", "restated"} if len(texts) > 1 else each.marks
                 if numbers and len(texts) == 2 and each.kinds and each.classes.isdisjoint(MOTOR_VEHICLES):
                     label = replace(label, marks=label.marks | {"unmotorised"})
-                elif each.unknown and not each.names_a_place:
+                elif each.unknown and not (each.names_a_place or (each.approach and _is_one_arm(block, reader))):
                     label = replace(label, marks=label.marks | (each.marks & {"unmotorised"}))
                 else:
                     label = _strict(replace(each, marks=kept)).under(label)
@@ -196,10 +204,20 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
         old = Label(kinds=old.kinds, marks=old.marks, minutes=old.minutes)
     if label.kinds:
         old = replace(old, marks=frozenset())
-    lines = [reader.label(text) for row in block.titles for text in cells.texts(row, columns).values()]
-    paired = any(each.exit and (each.arm or each.approach) for each in lines)
-    label = label.under(old)
-    return Title(label, date or earlier.date, bool(label.exit) and not paired, _site(block, reader) or earlier.site)
+    lines = [text for row in block.titles for text in cells.texts(row, columns).values()]
+    if old.classes.isdisjoint(MOTOR_VEHICLES) and any(map(_MOTOR_VEHICLES.fullmatch, lines)):
+        old = replace(old, kinds=(), marks=old.marks - {"crossing"})
+    paired = any(each.exit and (each.arm or each.approach) for each in map(reader.label, lines))
+    label, carried = label.under(old), bool(old.kinds and not label.tells)
+    site = _site(block, reader) or earlier.site
+    return Title(label, date or earlier.date, bool(label.exit) and not paired, site, carried)
+
+
+def _is_one_arm(block: Block, reader: Reader) -> bool:
+    """Its headings are turns alone, so a title such as "Main St NB" is its approach."""
+    labels = [reader.label(text) for row in block.heading_texts() for text in row.values()]
+    turns = [each.turn for each in labels if each.turn]
+    return 0 < len(turns) == len(set(turns)) and not any(each.approach or each.arm or each.unknown for each in labels)
 
 
 def _site(block: Block, reader: Reader) -> str:

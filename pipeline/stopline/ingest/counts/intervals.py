@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,8 @@ class Timing:
             minutes[bare] = self.step
             start[bare] -= self.step * self._mark_ends(block, columns, start[bare], self.step)
             self._warn_of_lone_rows(block, np.unique(start[bare]), start)
+        if not columns.keys and len(start) > 3:
+            self._check_order(block, start % DAY, minutes)
         self.last = max(self.last, int((start + minutes).max()))
         return start, minutes
 
@@ -92,6 +95,16 @@ class Timing:
             self.problems.append(cells.problem(block.rows[0], block.time, message, "warning"))
             self.doubted = True
         return False
+
+    def _check_order(self, block: Block, times: np.ndarray, minutes: np.ndarray) -> None:
+        """A mistyped time would break its peak hour, and an afternoon marked AM would be the morning's."""
+        message = "is out of order with the times above it. Check it, and its AM or PM."
+        step = minutes.min()  # longer rows are totals
+        strays = (times[2:] - times[:-2] == 2 * step) & (times[1:-1] != times[:-2] + step) & (minutes[1:-1] == step)
+        back = (times[1:] < 360) & (times[:-1] >= 480) & (times[:-1] <= NOON) & (times[0] >= 360)
+        for at in np.flatnonzero(strays | back[:-1]).tolist():
+            severity: Literal["error", "warning"] = "error" if strays[at] else "warning"
+            self.problems.append(block.cells.problem(block.rows[at + 1], block.time, message, severity))
 
     def _warn_of_lone_rows(self, block: Block, times: np.ndarray, start: np.ndarray) -> None:
         hourly = np.flatnonzero((np.diff(times)[:-1] == 60) & (np.diff(times)[1:] == 60))

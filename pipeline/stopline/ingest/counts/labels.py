@@ -37,7 +37,7 @@ _MOTORS = re.compile(
 )
 _NO_CLASS = re.compile(
     rf"\b(?:{count_words.IN_STREET_NAMES})(?= (?:(?!on |in |veh|\w+bound|from )[a-z]{{3,}} ){{0,2}}"
-    rf"(?:{count_words.STREETS})\b)(?! (?:on|in) )|\bcycle(?= length| time)"
+    rf"(?:{count_words.STREETS})\b)(?! (?:on|in) )|\bcycle(?= length| time)|\b\d+th\b"
 )
 _RAMP = re.compile(r"\b(?:[nsew]b|[a-z]+bound)(?= (?:on|off|exit|entrance)?[- ]?ramps?\b)")
 BOUND = {side: code for code, side in COMES_FROM.items()}  # the direction of travel of what comes from each side
@@ -247,7 +247,9 @@ class Reader:
         sure = label.sureness > _BARE
         if label.sureness == _INITIALS or (sure and _RAMP.search(said)):
             label = replace(label, sureness=_IN_A_NAME)
-        if (sure or label.arm or label.exit) and label.turn and len(label.turn) > 2 and "derived" not in label.marks:
+        placed = (sure or label.arm or label.exit) and len(label.turn or "") > 2
+        ends_in_a_class = sure and [role for role, _ in meanings[-2:]] == ["approach", "kind"]  # "Main St NB Peds"
+        if (placed or ends_in_a_class) and "derived" not in label.marks:
             return replace(label, unknown=text)
         marks = label.marks & {"derived", "restated", "total", "summary", "hourly"}
         if "exit" in said or (sure and label.turn):

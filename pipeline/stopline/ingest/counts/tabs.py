@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _A_TIME = re.compile(
     r"\d[:h時]|^0\d{3}|\.\d\d ?- ?\d|\d ?[ap]m|time|hour|start|period|interval|^h[hr]$|hhmm|時", re.IGNORECASE
 )
 _INCLUDES_HEAVY = re.compile(r"(?<!not )(?<!n't )\binclud(e|es|ing) (heavy veh|trucks)", re.IGNORECASE)
+_FAR_BUSIER = 5
 DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
 
 
@@ -160,6 +162,7 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
             fill(tally, columns, *intervals, shape.reader, shape.counts)
             tab.tallies += [tally] * bool(len(tally.rows))
     _name_junctions(tab.tallies)
+    _doubt_carried_classes(tab.tallies)
     if (
         not tab.tallies
         and all(each.severity == "warning" for each in tab.problems)
@@ -179,6 +182,19 @@ def _name_junctions(tallies: list[Tally]) -> None:
     if len({series.approach or series.arm for series, _ in set.intersection(*counted.values())}) > 1:
         for each in tallies:
             each.rows["site"] = each.rows["site"].replace("", each.title.site)
+
+
+def _doubt_carried_classes(tallies: list[Tally]) -> None:
+    """A block with no title of its own, below one of cyclists, may be the motor traffic of the next period."""
+    for above, own in pairwise(tallies):
+        if own.title.carried and own.title.label.classes.isdisjoint(MOTOR_VEHICLES):
+            usual, rate = ((each.rows["count"] / each.rows["minutes"]).mean() for each in (above, own))
+            if rate > _FAR_BUSIER * usual and own.rows["count"].mean() > _FAR_BUSIER:
+                message = (
+                    "begins a block that names no class, and is far busier than the cyclists or pedestrians above it. "
+                    "Give it a title, or say what its title means under [sheets.counts.words] in survey.toml."
+                )
+                own.blame(own.block.rows[0], own.block.time, message)
 
 
 def _are_percentages(block: Block) -> bool:

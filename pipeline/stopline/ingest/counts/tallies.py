@@ -183,7 +183,7 @@ def _row_label(
         elif role == "movement" and label.unknown.isdigit():
             label = Label(turn=text)
         elif role == "leg" and label.is_bare:
-            label = reader.label(f"from {label.approach}")
+            label = reader.label(f"{label.approach}leg")
         elif role == "bound" and label.is_bare:
             label = reader.label(f"{label.approach}bound")
         elif label.unknown and role in ("class", "movement") and not label.marks & {"derived", "total"}:
@@ -217,6 +217,6 @@ def _bad_cells(block: Block, column: int, rows: np.ndarray, others: np.ndarray, 
             )
             yield cells.problem(row, column, why)
     if blanks and not long and len(others) and np.median(others) >= _BUSY:
-        more = f", as are {len(blanks) - 1:,} more in its column" if len(blanks) > 1 else ""
+        more = f", nor have {len(blanks) - 1:,} more in its column" if len(blanks) > 1 else ""
         message = f"has no count{more}. The totals and peak hours are without that traffic."
         yield cells.problem(blanks[0], column, message, "warning")
