@@ -16,7 +16,7 @@ ROAD_USERS = {
     "motorcycle": "mcl|mcy|motor cycle|ptw|two wheeler|two wheeled motor vehicle|2 wheeler|2w"
     "|krad|二輪|動力付二輪車|動力付き二輪車|動力付二輪車類|動力付き二輪車類|moto",
     "tricycle": "3 wheeler|3w",
-    "bicycle": "pcl|pedal bike|push bike|rad|自転車類|velo|vélo|fahrrad|um",
+    "bicycle": "pcl|pedal cyclist|pedal bike|push bike|rad|自転車類|velo|vélo|fahrrad|um",
     "pedestrian": "adult ped|adult pedestrian|student|stdt|children|歩行者類|pieton|piéton",
 }
 UNSURE_BICYCLES = "bike|cycle"  # in much of Asia, a bike is a motorcycle
@@ -63,7 +63,7 @@ MARKS = {
     "filler": "vehicle|veh|motor vehicle|motor veh|motors|motor traffic|traffic|on|road|and|of|the"
     "|in|only|+|min|minute|quarter|app|appr|approach|leg"
     "|int|intersection|junction|groups printed|class|classes|movement|turning|turn|direction|data|am|morning|midday"
-    "|period|weekday|survey|by|classified|groups"
+    "|period|weekday|survey|tmc|by|classified|groups"
     "|台|人|車種|車|類|自動車|自動車類|流入|流入部|方向|別|午前|朝",
 }
 # Columns that each hold one part of a time or a date.

@@ -51,3 +51,18 @@ def test_a_mistyped_time_is_named(tmp_path):
 def test_an_afternoon_marked_as_morning_is_named(tmp_path):
     rows = [[f"{time} AM", *counts] for time, *counts in quarters(28, 36) + quarters(16, 24)]
     assert '(A11): "04:00 AM" is out of order' in said(read_count(tmp_path, [*HEAD, *rows]))
+
+
+@pytest.mark.parametrize(
+    ("tab", "date", "rows", "severity"),
+    [
+        ("Sheet2", "2026-03-24", [[hm(255 + 15 * at), *COUNTS[65 + at].tolist()] for at in range(4)], "error"),
+        ("Summary", "2026-03-27", quarters(64, 72), "error"),
+        ("Sheet2", "2026-03-27", quarters(64, 72), "warning"),
+    ],
+)
+def test_the_same_traffic_at_another_time_is_named(tmp_path, tab, date, rows, severity):
+    book = {"Count": [["Date", "2026-03-24"], *HEAD, *quarters(64, 72)], tab: [["Date", date], *HEAD, *rows]}
+    message = said(read_count(tmp_path, book))
+    assert message.startswith(f'{severity}: junction.xlsx, tab "{tab}", row 4 (B4)')
+    assert "at another time or date" in message

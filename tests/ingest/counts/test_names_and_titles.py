@@ -7,7 +7,9 @@ from count_sheets import (
     HEAD,
     MOVES,
     STARTS,
+    TRUTH,
     TURNS,
+    added,
     hm,
     line,
     motor_counts,
@@ -90,6 +92,17 @@ FORMS = {
         *([row[0], None, *row[1:]] for row in wide()[1:]),
     ],
     "vehicles below bicycles": [["Bicycles"], *wide("bicycle"), ["Vehicles"], *wide()],
+    "a summary below the bicycles": [*wide(), ["Bicycles"], *wide("bicycle"), ["Summary"], *wide()],
+    "numbers above the times of a long table": [
+        *(["Site code", 1042], ["Latitude", 42.33, "Longitude", -71.08], ["Speed limit", 35]),
+        ["Date", "Time", "Approach", "Movement", "Class", "Count"],
+        *(["2026-03-24", hm(start), *rest, count] for (start, *rest), count in TRUTH.items()),
+    ],
+    "dated times with nothing beside them": [
+        *HEAD,
+        *([f"2026-03-24 {hm(s)}", *(line(s) if s in STARTS else ())] for s in range(420, 1080, 15)),
+        ["Total", *added(map(line, STARTS))],
+    ],
     "a cycle length and a note": [["Cycle length", 90], ["Pedestrians were not counted"], *wide()],
     "more dashes than counts": [*wide()[:10], *([hm(s), *"-" * 12] for s in range(540, 960, 15)), *wide()[10:]],
     "a date just below the times": [*([None, *row] for row in wide()), ["Checked", "2026-03-30 00:00"]],
@@ -106,7 +119,7 @@ def test_the_form_gives_the_truth(tmp_path, form):
     reading = read_count(tmp_path, FORMS[form])
     assert said(reading).count("has no count") == ("dashes" in form)
     assert motor_counts(reading.counts.rows, "approach", "movement") == truth()
-    assert set(reading.counts.rows["class"]) <= {"vehicle", "pedestrian", "bicycle"}
+    assert ("heavy" in set(reading.counts.rows["class"])) == ("long table" in form)
 
 
 def test_a_title_may_share_its_line_with_a_date_in_three_cells(tmp_path):

@@ -110,9 +110,8 @@ def _clocks(cells: Cells, column: int, reader: Reader, given: Mapping[int, str])
     written = {code: clock for code, word in words.items() if (clock := clock_of(word))}
     if headed and sum(":" in words[code] for code in written) < len(words) / 4:
         written = {code: clock for code, word in words.items() if (clock := clock_of(word, True))}
-    others = sum(
-        code not in written and bool(re.search(r"\d:\d\d[:.]\d|^[\d.]+$", word)) for code, word in words.items()
-    )
+    below = set(codes[min(named, default=0) :].tolist())  # a preamble may have numbers of its own
+    others = sum(bool(re.search(r"\d:\d\d[:.]\d|^[\d.]+$", words[code])) for code in below - written.keys())
     if not written or others > len(written) / 4 + 1 or all(each[:2] == (0, 0) for each in written.values()):
         return {}
     numbers = np.count_nonzero(~np.isnan(cells.numbers), axis=1) - ~np.isnan(cells.numbers[:, column])
@@ -150,6 +149,7 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
     for before, row in pairwise([-1, *rows, len(used)]):
         if row > before + 1 or block is None:
             gap = [r for r in (before + 1 + np.flatnonzero(used[before + 1 : row])).tolist() if r not in timed]
+            gap = _without_idle_times(shape, gap, used)
             headings = _headings(shape, gap, numeric, reader) if row < len(used) else []
             loose = [
                 r
@@ -175,6 +175,12 @@ def _stacked(shape: Block, timed: set[int], reader: Reader) -> Iterator[Block]:
         if block and row < len(used):
             block.rows.append(row)
     yield from [block] if block else []
+
+
+def _without_idle_times(shape: Block, gap: list[int], used: np.ndarray) -> list[int]:
+    """Several times in a row with nothing beside them were not counted. Their dates are no titles."""
+    idle = {row for row in gap if used[row] == 1 and clock_of(shape.cells.text(row, shape.time))}
+    return [row for row in gap if not (row in idle and idle & {row - 1, row + 1})]
 
 
 def _is_a_title(shape: Block, row: int, reader: Reader) -> bool:

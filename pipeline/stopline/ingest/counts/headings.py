@@ -205,7 +205,8 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
     if label.kinds:
         old = replace(old, marks=frozenset())
     lines = [text for row in block.titles for text in cells.texts(row, columns).values()]
-    if old.classes.isdisjoint(MOTOR_VEHICLES) and any(map(_MOTOR_VEHICLES.fullmatch, lines)):
+    of_motors = old.classes.isdisjoint(MOTOR_VEHICLES) and any(map(_MOTOR_VEHICLES.fullmatch, lines))
+    if of_motors or "summary" in map(str.lower, lines):  # neither is of the class above
         old = replace(old, kinds=(), marks=old.marks - {"crossing"})
     paired = any(each.exit and (each.arm or each.approach) for each in map(reader.label, lines))
     label, carried = label.under(old), bool(old.kinds and not label.tells)

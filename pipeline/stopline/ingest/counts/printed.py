@@ -142,6 +142,7 @@ def check_other_rows(sums: Sums, parts: list[int], rows: list[int], reader: Read
         scores, total = agreement(printed, ours), bool(marks & {"total", "summary"})
         place = max(texts, default=columns[int(np.flatnonzero(~np.isnan(printed))[0])])
         remedy = f"put skip_rows = [{row + 1}] under [sheets.counts] in survey.toml."
+        remedy = "delete its column from the sheet." if cells.flipped else remedy
         whole = not np.nansum(printed % 1)
         nameless += whole and not name
         if scores.max() >= (0.5 if total else 0.8) or ("total" in marks and np.count_nonzero(printed > 0) < 3):

@@ -115,7 +115,9 @@ def _shape(file: str, grid: Grid, rule: SheetRule) -> _Shape:
 
 
 def _has_times_across(cells: Cells) -> bool:
-    timed = np.array([bool(re.match(r"\d\d?(:\d\d|時)", word)) for word in cells.words])[cells.codes[:30]]
+    timed = np.array([bool(re.match(r"([\d/-]{8,10} )?\d\d?(:\d\d|時)", word)) for word in cells.words])[
+        cells.codes[:30]
+    ]
     return bool(timed.sum(axis=1).max() >= 4)
 
 
@@ -185,14 +187,14 @@ def _name_junctions(tallies: list[Tally]) -> None:
 
 
 def _doubt_carried_classes(tallies: list[Tally]) -> None:
-    """A block with no title of its own, below one of cyclists, may be the motor traffic of the next period."""
+    """A block with no title of its own, below one of trucks or cyclists, may be all the traffic of the next period."""
     for above, own in pairwise(tallies):
-        if own.title.carried and own.title.label.classes.isdisjoint(MOTOR_VEHICLES):
+        if own.title.carried and "car" not in own.title.label.classes:
             usual, rate = ((each.rows["count"] / each.rows["minutes"]).mean() for each in (above, own))
             if rate > _FAR_BUSIER * usual and own.rows["count"].mean() > _FAR_BUSIER:
                 message = (
-                    "begins a block that names no class, and is far busier than the cyclists or pedestrians above it. "
-                    "Give it a title, or say what its title means under [sheets.counts.words] in survey.toml."
+                    "begins a block that names no class, and is far busier than the one above, whose class it would "
+                    "take. Give it a title, or say what its title means under [sheets.counts.words] in survey.toml."
                 )
                 own.blame(own.block.rows[0], own.block.time, message)
 

@@ -12,6 +12,7 @@ from stopline.ingest.counts import classes, coverage, repeats
 from stopline.ingest.counts.aliases import refuse_aliases
 from stopline.ingest.counts.approaches import approach_names, warn_of_several_junctions
 from stopline.ingest.counts.clock import DAY
+from stopline.ingest.counts.echoes import doubt_echoes
 from stopline.ingest.counts.intervals import date_order, day_of
 from stopline.ingest.counts.ledger import Ledger, first_count
 from stopline.ingest.counts.nested import without_nested
@@ -77,6 +78,7 @@ def _once(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> pd.DataFrame
     ledger.problems += [each for each in doubts if each and each not in ledger.problems]
     repeats.refuse_overlaps(counts, ledger)
     refuse_aliases(counts, ledger)
+    doubt_echoes(counts, ledger)
     warn_of_several_junctions(counts, ledger)
     return coverage.without_uncounted(counts, ledger, zeros)
 
