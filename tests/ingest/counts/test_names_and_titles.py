@@ -135,3 +135,17 @@ def test_a_count_of_turning_bicycles_is_not_taken_for_motor_vehicles():
 def test_an_untitled_busy_block_is_not_more_of_the_bicycles_above(tmp_path):
     sheet = [*wide()[:10], ["Bicycles"], *wide("bicycle")[:10], ["Bank 0"], *HEAD, *wide()[10:]]
     assert '(A25): "16:00" begins a block that names no class' in said(read_count(tmp_path, sheet))
+
+
+def test_headings_over_the_middle_hold_for_a_first_turn_that_is_banned(tmp_path):
+    middle = [None, *(cell for approach in APPROACHES for cell in (None, approach, None))]
+    reading = read_count(tmp_path, [middle, HEAD[1], *([time, 0, *rest] for time, _, *rest in wide()[2:])])
+    expected = {key: count for key, count in truth().items() if key[1:] != ("SB", "left")}
+    assert motor_counts(reading.counts.rows, "approach", "movement") == expected
+
+
+def test_a_total_of_one_bicycle_among_blanks_is_no_motor_vehicle(tmp_path):
+    book = {"Cars": wide("car"), "Bicycles": wide("bicycle"), "Total": wide("car", "bicycle")}
+    cars = sum(sum(line(start, "car")) for start in STARTS) - book["Cars"][2][1]
+    book["Cars"][2][1], book["Bicycles"][2][1], book["Total"][2][1] = None, 1, 1
+    assert sum(motor_counts(read_count(tmp_path, book).counts.rows).values()) == cars

@@ -73,7 +73,7 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
             ledger.additions.append(
                 Addition(added, {layers[n] for n in pool} if layer.total else added, layer.total and not layer.kinds)
             )
-            return own[~covered]
+            return own[~covered & ((ours != own["count"]) | single | (ours == 0))]  # a total may hold only bicycles
     if single:
         _refuse_doubts(own, layer, alike, ledger)
         return own

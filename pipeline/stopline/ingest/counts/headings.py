@@ -56,7 +56,8 @@ def read_columns(block: Block, reader: Reader, given: Mapping[int, str]) -> Colu
         if (shown := _role_shown(block, column, reader)) and shown not in keys:
             keys[shown], named = column, [*named, column]
     rest = [c for c in block.columns if c not in named]
-    spread = _spread([{c: text for c, text in row.items() if c in rest} for row in rows], rest, numeric, reader)
+    counted = {c for c in rest if not np.isnan(cells.numbers[block.rows, c]).all()}  # a banned turn has zeros
+    spread = _spread([{c: text for c, text in row.items() if c in rest} for row in rows], rest, counted, reader)
     values, unknown = {}, []
     for column in (c for c in rest if cells.filled[block.rows, c].any()):
         texts = [given[column]] if column in given else spread[column] if own[column] else []
