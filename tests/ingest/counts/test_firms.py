@@ -156,3 +156,10 @@ def test_a_title_that_makes_motorcycles_of_everything_gets_a_warning(tmp_path):
 
 def test_a_title_that_leaves_no_motor_vehicles_gets_a_warning(tmp_path):
     assert "has no motor vehicles" in said(read_count(tmp_path, [["Peds", "Bikes"], [], *wide()]))
+
+
+@pytest.mark.parametrize("caption", ["Bicycles", "Table 3: Bicycles"])
+def test_a_caption_below_the_counts_is_asked_about(tmp_path, caption):
+    sheet = [*wide("bicycle"), [], [caption]]
+    assert [(each.cell, each.severity) for each in read_count(tmp_path, sheet).problems] == [("A20", "error")]
+    assert read_count(tmp_path, sheet, f'counts.words."{caption}" = "ignore"').usable

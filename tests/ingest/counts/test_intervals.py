@@ -56,3 +56,13 @@ TIMES = {
 def test_unusual_columns_of_times(tmp_path, name):
     reading = read_count(tmp_path, TIMES[name])
     assert (said(reading), motor_counts(reading.counts.rows, "approach", "movement")) == ("", truth())
+
+
+@pytest.mark.parametrize("midnight", ["2026-03-04", "2026-03-05"])
+def test_an_interval_that_ends_at_midnight_may_bear_either_date(tmp_path, midnight):
+    ends = [("2026-03-04", time) for time in ("23:15", "23:30", "23:45")] + [(midnight, "00:00")]
+    ends += [("2026-03-05", time) for time in ("00:15", "00:30")]
+    rows = [[*end, move, 20 + 7 * at % 11] for move in ("NBT", "SBT") for at, end in enumerate(ends)]
+    found = read_count(tmp_path, [["Date", "End Time", "Movement", "Count"], *rows]).counts.rows
+    starts = sorted({(date.day, start // 60) for date, start in zip(found["date"], found["start"], strict=True)})
+    assert starts == [(4, 1380), (4, 1395), (4, 1410), (4, 1425), (5, 0), (5, 15)]

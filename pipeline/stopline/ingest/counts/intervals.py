@@ -64,7 +64,9 @@ class Timing:
                 self.problems.append(block.cells.problem(block.rows[0], block.time, message))
                 return None
             minutes[bare] = self.step
-            start[bare] -= self.step * self._mark_ends(block, columns, start[bare], self.step)
+            if self._mark_ends(block, columns, start[bare], self.step):
+                start += DAY * _ends_its_date(block, columns, start) if dated else 0
+                start[bare] -= self.step
             self._warn_of_lone_rows(block, np.unique(start[bare]), start)
         if not columns.keys and len(start) > 3:
             self._check_order(block, start % DAY, minutes)
@@ -115,6 +117,13 @@ class Timing:
                 "hour, write both ends of its interval; if not, set minutes under [sheets.counts]."
             )
             self.problems.append(block.cells.problem(row, block.time, message))
+
+
+def _ends_its_date(block: Block, columns: Columns, times: np.ndarray) -> np.ndarray:
+    """The rows whose 00:00 means 24:00, because it is first listed after the other times of its date."""
+    in_clocks = [block.clocks[row].date for row in block.rows]
+    dates = block.cells.codes[block.rows, columns.keys["date"]] if "date" in columns.keys else in_clocks
+    return (times == 0) & (pd.Series(times).groupby(np.asarray(dates)).transform("first") > 0).to_numpy()
 
 
 def _shifts(block: Block, start: np.ndarray, ends: np.ndarray, keyed: bool, twelve_hours: bool) -> np.ndarray:

@@ -29,6 +29,8 @@ _A_TIME = re.compile(
 )
 _INCLUDES_HEAVY = re.compile(r"(?<!not )(?<!n't )\binclud(e|es|ing) (heavy veh|trucks)", re.IGNORECASE)
 _FAR_BUSIER = 5
+_NEAR_BELOW = 6  # rows
+_NUMBERED = re.compile(r"^(table|fig(ure)?\.?|note|class)\s*\d*\s*[:.-]?\s*", re.IGNORECASE)
 DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
 
 
@@ -165,6 +167,7 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
             tab.tallies += [tally] * bool(len(tally.rows))
     _name_junctions(tab.tallies)
     _doubt_carried_classes(tab.tallies)
+    tab.problems += _captions(tab.tallies[-1], shape.reader) if tab.tallies else ()
     if (
         not tab.tallies
         and all(each.severity == "warning" for each in tab.problems)
@@ -197,6 +200,24 @@ def _doubt_carried_classes(tallies: list[Tally]) -> None:
                     "take. Give it a title, or say what its title means under [sheets.counts.words] in survey.toml."
                 )
                 own.blame(own.block.rows[0], own.block.time, message)
+
+
+def _captions(tally: Tally, reader: Reader) -> Iterator[Problem]:
+    """Only the lines above a block are its title. But one that names no class may have a caption below it."""
+    block, cells = tally.block, tally.block.cells
+    if any(each.layer.kinds or each.layer.total for each in tally.series):
+        return
+    for row in range(block.rows[-1] + 1, min(block.rows[-1] + _NEAR_BELOW, len(cells.codes))):
+        texts = cells.texts(row, [block.time, *block.columns])
+        for column, text in texts.items() if len(texts) == 1 else ():
+            label = reader.label(_NUMBERED.sub("", text))
+            is_slow = label.kinds and not label.unknown and label.classes.isdisjoint(MOTOR_VEHICLES)
+            if is_slow and "told" not in reader.label(text).marks:
+                message = (
+                    "stands below counts that name no class, and may say what they are. If so, move it above them. "
+                    'If not, map it to "ignore" under [sheets.counts.words] in survey.toml.'
+                )
+                yield cells.problem(row, column, message)
 
 
 def _are_percentages(block: Block) -> bool:
