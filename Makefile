@@ -21,6 +21,7 @@ lint: $(VENV)/has-lint $(VENV)/has-eslint
 $(VENV)/has-product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/python -m compileall -q pipeline schemas  # as any other install does; each command then starts sooner
 	touch $@
 
 $(VENV)/has-test $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-product
