@@ -43,8 +43,9 @@ def pcu(rows: Rows, context: Context) -> list[Estimate]:
     for name, term in greens.term_of.items():
         group = [other for other, its_term in greens.term_of.items() if its_term == term]
         if sum(greens.counts[each] for each in group) >= context.settings.min_observations:
-            notes = [*_shared(name, group, greens, context.settings), *_taken_for_a_car(name, greens, times, context)]
-            own = estimate("pcu", BY_GREENS, _over(times[term], times[greens.car]), greens.cycle, warnings=notes)
+            ratio = _over(times[term], times[greens.car])
+            notes = [*_shared(name, group, greens, context.settings), *_taken_for_a_car(name, ratio, greens, context)]
+            own = estimate("pcu", BY_GREENS, ratio, greens.cycle, warnings=notes)
             found.append(replace(own, vehicle_type=name))
     return found
 
@@ -55,11 +56,10 @@ def _shared(name: str, group: list[str], greens: Greens, settings: Settings) -> 
         yield f"Only {greens.counts[name]} passed in saturated queues, so it shares the PCU of {others}. Code more."
 
 
-def _taken_for_a_car(name: str, greens: Greens, times: list[Statistic], context: Context) -> Iterator[str]:
+def _taken_for_a_car(name: str, own: Statistic, greens: Greens, context: Context) -> Iterator[str]:
     """A mean headway is of the class car, and a PCU is measured against the type."""
     if greens.class_of[name] != "car" or "saturation_headway" not in context.earlier:
         return
-    own = _over(times[greens.term_of[name]], times[greens.car])
     share = greens.counts[name] / sum(n for each, n in greens.counts.items() if greens.class_of[each] == "car")
     if abs(own.value - 1) > 2 * own.std_error and abs(change := share * (own.value - 1)) > _MATTERS:
         yield (

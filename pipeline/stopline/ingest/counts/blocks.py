@@ -10,7 +10,6 @@ import numpy as np
 from stopline.ingest.counts.cells import Cells
 from stopline.ingest.counts.clock import NOON, Clock, clock_of, dates_in
 from stopline.ingest.counts.labels import Reader
-from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _NUMBERED_ROW = re.compile(r"^方 ?向|^(movement|direction)( no\.?| number)?:?$", re.IGNORECASE)
 Clocks = Mapping[int, Clock]  # by row
@@ -27,6 +26,10 @@ class Block:
     titles: list[int]
     rows: list[int] = field(default_factory=list)
     others: list[int] = field(default_factory=list)  # rows that have numbers and no time
+
+    def line(self, row: int) -> dict[int, str]:
+        """A row's texts in its part of the tab, from the left, with any in the column of times."""
+        return self.cells.texts(row, sorted([self.time, *self.columns]))
 
     def heading_texts(self) -> list[dict[int, str]]:
         """Numbers under the label "Movement" are written out, so that they can be read alone."""
@@ -185,14 +188,14 @@ def _without_idle_times(shape: Block, gap: list[int], used: np.ndarray) -> list[
 
 def _is_a_title(shape: Block, row: int, reader: Reader) -> bool:
     """As "Movement" is, with its number in the next cell."""
-    texts = shape.cells.texts(row, sorted([shape.time, *shape.columns]))
+    texts = shape.line(row)
     label = reader.label(" ".join(texts.values()))
     return len(texts) == 2 and bool(label.turn or label.arm) and not label.unknown
 
 
 def _is_a_fact(shape: Block, row: int, reader: Reader) -> bool:
     """As "Site code" and its number are, in a preamble that is printed again above each block."""
-    texts = [*shape.cells.texts(row, sorted([shape.time, *shape.columns])).values()]
+    texts = [*shape.line(row).values()]
     names = [reader.label(text) for text in texts[::2] if text[0].isalpha()]
     return len(texts) == 2 * len(names) and all(each.unknown and "total" not in each.marks for each in names)
 
@@ -220,7 +223,7 @@ def _begins_anew(block: Block, row: int, headings: list[int], titles: list[int],
     ):
         return True
     for title in (each for each in titles if not any(_same(block.cells, [each], [old]) for old in block.titles)):
-        texts = list(block.cells.texts(title, sorted([block.time, *block.columns])).values())
+        texts = list(block.line(title).values())
         labels = [reader.label(text) for text in (*texts, " ".join(texts))]
         if dates_in(" ".join(texts)) or any(each.tells or each.marks - {"filler"} for each in labels):
             return True
@@ -229,10 +232,7 @@ def _begins_anew(block: Block, row: int, headings: list[int], titles: list[int],
 
 def _names_cyclists(block: Block, rows: list[int], reader: Reader) -> bool:
     """Or pedestrians."""
-    labels = (
-        reader.label(text) for row in rows for text in block.cells.texts(row, [block.time, *block.columns]).values()
-    )
-    return any(each.kinds and each.classes.isdisjoint(MOTOR_VEHICLES) for each in labels)
+    return any(reader.label(text).is_slow for row in rows for text in block.line(row).values())
 
 
 def _follows(block: Block, row: int) -> bool:

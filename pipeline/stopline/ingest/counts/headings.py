@@ -186,7 +186,7 @@ def read_title(block: Block, reader: Reader, earlier: Title) -> Title:
             for each in map(reader.label, said if facts else (whole, *said)):
                 # "Factor, 1.0" and "Lanes, 2" are facts about the count, and not its title.
                 kept = each.marks - {"derived", "restated"} if len(texts) > 1 else each.marks
-                if numbers and len(texts) == 2 and each.kinds and each.classes.isdisjoint(MOTOR_VEHICLES):
+                if numbers and len(texts) == 2 and each.is_slow:
                     label = replace(label, marks=label.marks | {"unmotorised"})
                 elif each.unknown and not (each.names_a_place or (each.approach and _is_one_arm(block, reader))):
                     label = replace(label, marks=label.marks | (each.marks & {"unmotorised"}))
@@ -224,7 +224,7 @@ def _is_one_arm(block: Block, reader: Reader) -> bool:
 
 def _site(block: Block, reader: Reader) -> str:
     for row in block.titles:
-        texts = block.cells.texts(row, sorted([block.time, *block.columns])).values()
+        texts = block.line(row).values()
         parts = [part.strip() for text in texts for part in text.split(":", 1) if part.strip()]
         for name, value in pairwise(parts):
             if reader.key(name) == "site":
@@ -243,7 +243,7 @@ def _facts(block: Block, row: int, texts: Mapping[int, str], reader: Reader) -> 
         if not label.kinds or reader.key(texts.get(at - 1, "")) == "class":
             continue
         # "Bicycles, 214" may yet be the title of a count of them, so it is left to be asked about.
-        has_value = _AN_ANSWER.fullmatch(after) and not (after.isdigit() and label.classes.isdisjoint(MOTOR_VEHICLES))
+        has_value = _AN_ANSWER.fullmatch(after) and not (after.isdigit() and label.is_slow)
         if "derived" in label.marks or heads_numbers or has_value:
             found.add(at)
     return found

@@ -72,6 +72,11 @@ class Label:
         return bool(self.approach or self.arm or self.exit or self.turn or self.kinds)
 
     @property
+    def is_slow(self) -> bool:
+        """It names cyclists or pedestrians, and no motor vehicles."""
+        return bool(self.kinds) and self.classes.isdisjoint(MOTOR_VEHICLES)
+
+    @property
     def is_bare(self) -> bool:
         """As "North" is, which may be where traffic came from or where it went."""
         return self.sureness == _BARE

@@ -208,11 +208,10 @@ def _captions(tally: Tally, reader: Reader) -> Iterator[Problem]:
     if any(each.layer.kinds or each.layer.total for each in tally.series):
         return
     for row in range(block.rows[-1] + 1, min(block.rows[-1] + _NEAR_BELOW, len(cells.codes))):
-        texts = cells.texts(row, [block.time, *block.columns])
+        texts = block.line(row)
         for column, text in texts.items() if len(texts) == 1 else ():
             label = reader.label(_NUMBERED.sub("", text))
-            is_slow = label.kinds and not label.unknown and label.classes.isdisjoint(MOTOR_VEHICLES)
-            if is_slow and "told" not in reader.label(text).marks:
+            if label.is_slow and not label.unknown and "told" not in reader.label(text).marks:
                 message = (
                     "stands below counts that name no class, and may say what they are. If so, move it above them. "
                     'If not, map it to "ignore" under [sheets.counts.words] in survey.toml.'

@@ -32,8 +32,10 @@ def planned_signals(part: Part) -> Part:
         raise DataError(f'has first_green "{plan.first_green}" in survey.toml, which {error}') from None
     changes = np.array([0, plan.green, plan.green + plan.yellow]) * 1000
     frames = [blank_rows(PASSAGES, 0).drop(columns="tab")]
-    traffic = part.rows[~holds(part.rows["class"], "ignore")]  # a mark in the red before the first green adds no cycle
-    for (site, recording), own in traffic.dropna(subset="time").groupby(["site", "recording"], observed=True)["time"]:
+    # A mark in the red before the first green adds no cycle.
+    timed = ~holds(part.rows["class"], "ignore") & part.rows["time"].notna()
+    traffic = part.rows.loc[timed, ["site", "recording", "time"]]
+    for (site, recording), own in traffic.groupby(["site", "recording"], observed=True)["time"]:
         first, last = own.min(), own.max()
         onset = _near(written, plan.first_green, first, last, "clock" in part.kinds)
         start, end = (int((time - onset) // (plan.cycle * 1000)) for time in (first, last))
