@@ -25,6 +25,7 @@ def hold(monkeypatch):
 @pytest.mark.parametrize(("name", "words"), [("problems.csv", []), ("a.xlsx", ["--annotate"])])
 def test_check_still_reports_the_problems(cli, tmp_path, hold, name, words):
     write(tmp_path, {"a.csv": "time,class\n" + "".join(f"{n},zzz\n" for n in range(500))})
+    write(tmp_path / "data/processed" / ("annotated" if words else ""), {name: "old"})
     hold(name)
     result = cli("check", "a.csv", *words)
     assert f"{name} cannot be written. If it is open in Excel" in result.stderr

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from stopline.common.errors import StoplineError, UsageError
+from stopline.common.errors import StoplineError, UsageError, error_text
 from stopline.common.version import __version__
 
 # Name: (module, summary). A command's module loads only when it is called, which keeps `--help` quick.
@@ -66,8 +66,7 @@ class _Commands(click.Group):
         except (StoplineError, OSError) as error:
             from stopline.cli.terminal import warn
 
-            named = isinstance(error, OSError) and error.filename
-            warn(f"Error: {error.filename}: {error.strerror}." if named else f"Error: {error}")  # type: ignore[union-attr]
+            warn(f"Error: {error_text(error)}")
             ctx.exit(2 if isinstance(error, UsageError) else 1)
 
 

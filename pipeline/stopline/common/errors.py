@@ -1,5 +1,7 @@
 """Errors that a user can mend. The command prints them without a traceback."""
 
+import errno
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -23,18 +25,61 @@ class UsageError(StoplineError, ValueError):
 
 
 class OutputError(StoplineError, PermissionError):
-    """A file cannot be written, most often because Excel has it open. The command exits with 1."""
+    """A file cannot be written: Excel has it open, or the disk is full, for example. The command exits with 1."""
+
+
+_CAUSES = {
+    errno.ENOSPC: "The disk is full. Free some space, and try again.",
+    errno.EDQUOT: "Your share of the disk is full. Free some space, and try again.",
+    errno.EFBIG: "It would be over the size limit for a file. Raise that limit (`ulimit -f`), or use another disk.",
+    errno.EROFS: "The disk is read-only. Use a folder on another disk.",
+    errno.EISDIR: "A folder has that name. Choose another name.",
+    errno.ENAMETOOLONG: "Its name is too long. Choose a shorter one.",
+}
 
 
 @contextmanager
 def writing_to(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into an OutputError that names `path` and the cause."""
     try:
         yield
-    except PermissionError:
-        raise OutputError(
-            f"{path} cannot be written. If it is open in Excel or another program, close it and run this again; "
+    except (OutputError, BrokenPipeError):
+        raise
+    except OSError as error:
+        raise OutputError(f"{path} cannot be written. {_cause(error, path)}") from error
+
+
+def _cause(error: OSError, path: Path) -> str:
+    if error.errno in _CAUSES:
+        return _CAUSES[error.errno]
+    target = Path(os.path.realpath(path))
+    nearest = next((each for each in (target, *target.parents) if os.path.lexists(each)), target)
+    if isinstance(error, PermissionError):
+        folder = target.parent if nearest == target else nearest
+        if nearest == target and not os.access(target, os.W_OK):
+            return "It is read-only, or you have no permission to change it."
+        if not os.access(folder, os.W_OK | os.X_OK):
+            return f"You have no permission to write in the folder {folder}."
+        return (
+            "If it is open in Excel or another program, close it and run this again; "
             "otherwise check that it is not read-only."
-        ) from None
+        )
+    if nearest != target and nearest.is_file():
+        return f"{nearest} is a file, where a folder is needed."
+    if isinstance(error, FileExistsError):
+        return "A file of that name has just been made. Choose another name."
+    return f"The system gave this reason: {error.strerror or error}."
+
+
+def error_text(error: Exception) -> str:
+    """What the terminal and the workbench say of an error of ours, or of the system's."""
+    if not isinstance(error, OSError) or not error.strerror:
+        return str(error)
+    if error.filename:
+        return f"{error.filename}: {error.strerror}."
+    if error.errno in _CAUSES:  # our own files are named, which leaves redirected output and temporary files
+        return f"The output or a temporary file cannot be written. {_CAUSES[error.errno]}"
+    return f"{error.strerror}."
 
 
 def suggest(word: str, known: Iterable[str], most: int = 12) -> str:

@@ -6,6 +6,7 @@ from typing import IO
 import click
 import polib
 
+from stopline.common.writing import write_file
 from stopline.languages.catalogue import FOLDER, same_placeholders
 from stopline.languages.extraction import messages
 
@@ -31,7 +32,7 @@ def update(language: str, answers: IO[str] | None) -> None:
     new.metadata = {"Language": language, "Content-Type": "text/plain; charset=UTF-8"} | old.metadata
     for english, (place, meanings) in wanted.items():
         new.append(polib.POEntry(msgid=english, msgstr=known.get(english, ""), comment=f"{place} {meanings}".strip()))
-    new.save(str(path), newline="\n")
+    write_file(path, str(new).encode())
     for entry in new.untranslated_entries():
         click.echo(f"{entry.msgid} =>   # {entry.comment}")
     click.echo(f"{path}: {len(new.untranslated_entries())} of {len(new)} messages are untranslated.", err=True)

@@ -1,17 +1,19 @@
 """The look that every figure shares, and saving."""
 
+import io
 import unicodedata
 import warnings
 from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from stopline.common.errors import UsageError, writing_to
+from stopline.common.errors import UsageError
+from stopline.common.writing import write_file
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -50,12 +52,15 @@ def save_figure(figure: Figure, path: Path) -> None:
     ending = path.suffix.lower().lstrip(".")
     if ending not in ("svg", "png"):
         raise UsageError(f"{path.name}: a figure's name must end in .svg or .png.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with writing_to(path):
-        write_figure(figure, path, ending)
+    write_file(path, figure_bytes(figure, ending))
 
 
-def write_figure(figure: Figure, target: Path | IO[Any], ending: str) -> None:
+def figure_bytes(figure: Figure, ending: str) -> bytes:
+    write_figure(figure, content := io.BytesIO(), ending)
+    return content.getvalue()
+
+
+def write_figure(figure: Figure, target: io.BytesIO, ending: str) -> None:
     """SVG keeps text as text, so the viewer's fonts show any script; PNG needs such a font on this computer.
 
     A translated figure brings its own font, and its SVG has the letters' outlines, so that the viewer needs none.

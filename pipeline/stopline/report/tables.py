@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from stopline.common.errors import DataError, writing_to
+from stopline.common.errors import DataError
 from stopline.common.records import Scenario
 from stopline.common.wording import text_width
+from stopline.common.writing import write_file
 
 _EXCEL_ROWS = 1_048_575
 
@@ -39,22 +40,20 @@ def csv_text(frame: pd.DataFrame) -> str:
     return pd.DataFrame(safe).rename(columns=_defuse).to_csv(index=False, lineterminator="\r\n")
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def csv_bytes(frame: pd.DataFrame) -> bytes:
     """The byte-order mark makes Excel read the file as UTF-8."""
-    with writing_to(path):
-        path.write_text(csv_text(frame), encoding="utf-8-sig", newline="")
+    return csv_text(frame).encode("utf-8-sig")
 
 
 @contextmanager
-def new_workbook(path: Path) -> Iterator[Any]:
-    """Built in memory, so that a failure leaves no half-written file."""
+def new_workbook(path: Path, replace: bool = True) -> Iterator[Any]:
+    """Built in memory, since XlsxWriter would otherwise use temporary files of its own."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
         yield book
-    with writing_to(path):
-        path.write_bytes(content.getvalue())
+    write_file(path, content.getvalue(), replace=replace)
 
 
 def write_workbook(tabs: Mapping[str, pd.DataFrame], path: Path) -> None:

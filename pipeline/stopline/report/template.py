@@ -22,7 +22,7 @@ _STEPS = [
 def write_template(path: Path, say: Callable[[str], str] = str) -> None:
     """`say` translates. A header or a code stays in English unless the reader knows its translation."""
     headers = _readable({name: column.aliases for name, column in PASSAGES.items()}, say)
-    with new_workbook(path) as book:
+    with new_workbook(path, replace=False) as book:
         heading = book.add_format({"bold": True, "bg_color": "#DDEBF7", "num_format": "@"})
         text = book.add_format({"num_format": "@"})
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})

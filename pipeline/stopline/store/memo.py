@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.version import report_fingerprint
+from stopline.common.writing import write_file
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,7 @@ class Memo:
         """Returns it as `recall` will."""
         text = json.dumps({self._key: made})
         with suppress(OSError):  # a folder that cannot be written to only makes the next time slower
-            self._path.parent.mkdir(exist_ok=True)
-            self._path.write_text(text, "utf-8")
+            write_file(self._path, text.encode())
         return json.loads(text)[self._key]
 
     @property

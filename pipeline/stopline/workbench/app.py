@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 from stopline.common import wording
 from stopline.common.clock import clock_text
 from stopline.common.counts import hour_words
-from stopline.common.errors import StoplineError, StoreError, UsageError
+from stopline.common.errors import StoplineError, StoreError, UsageError, error_text
 from stopline.workbench import agreement, coding, live, results, survey
 from stopline.workbench.guard import guard
 from stopline.workbench.language import translated
@@ -72,9 +72,7 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
 
 def _explain(error: Exception) -> tuple[Response, int]:
     status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
-    named = isinstance(error, OSError) and error.filename
-    message = f"{error.filename}: {error.strerror}." if named else str(error)  # type: ignore[attr-defined]
-    return show("error.html", error=message, of_store=status == 503), status
+    return show("error.html", error=error_text(error), of_store=status == 503), status
 
 
 def _refuse(error: HTTPException) -> tuple[Response | str, int]:

@@ -9,6 +9,7 @@ import pandas as pd
 from stopline.common.errors import DataError, OutputError, UsageError
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import DEFAULT_OUT, Problem
+from stopline.common.writing import write_file
 from stopline.ingest.checks import repeats
 from stopline.ingest.checks.across_files import Checked, repeats_of, spans_of
 from stopline.ingest.checks.meeting import Span, signals_that_miss
@@ -17,7 +18,7 @@ from stopline.ingest.files.grid import all_rows
 from stopline.ingest.finding.names import sites_spelt_alike
 from stopline.ingest.finding.sheets import Sheet, find_sheets
 from stopline.ingest.reader import read_sheets
-from stopline.report.tables import write_csv
+from stopline.report.tables import csv_bytes
 from stopline.workflow.ingest import held_files, nothing_found, unknown_sites, with_unread_tabs
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
 
@@ -68,7 +69,7 @@ def check(
         for picture in reading.pictures:
             try:
                 written.append(_draw(sheet, picture, out, written))
-            except (OutputError, OSError) as error:
+            except OutputError as error:
                 problems.append(Problem(sheet.name, f"has no new picture of its tracks: {error}", severity="warning"))
         progress("Checking", done, len(found.sheets))
     if all(file.status == "valid" for file in files):
@@ -79,8 +80,7 @@ def check(
 
 
 def write_problems(problems: Sequence[Problem], out: Path) -> Path:
-    out.mkdir(parents=True, exist_ok=True)
-    write_csv(pd.DataFrame(map(asdict, problems)).astype({"row": "Int64"}), out / "problems.csv")
+    write_file(out / "problems.csv", csv_bytes(pd.DataFrame(map(asdict, problems)).astype({"row": "Int64"})))
     return out / "problems.csv"
 
 
@@ -104,6 +104,5 @@ def _annotate(sheet: Sheet, problems: Sequence[Problem], out: Path, taken: list[
     names = (f"{sheet.path.stem}{f' ({number})' * (number > 1)}.xlsx" for number in range(1, len(taken) + 2))
     path = next(folder / name for name in names if folder / name not in taken)
     tabs = [(grid.tab, list(all_rows(grid))) for grid in read_grids(sheet.path, sheet.rule())]
-    folder.mkdir(parents=True, exist_ok=True)
     write_annotated(tabs, problems, path)
     return path

@@ -4,9 +4,10 @@ import warnings
 from pathlib import Path
 from typing import Literal
 
-from stopline.common.errors import UsageError, writing_to
+from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_OUT
-from stopline.report.tables import write_csv, write_workbook
+from stopline.common.writing import write_files
+from stopline.report.tables import csv_bytes, write_workbook
 from stopline.store import connection, queries
 from stopline.store.observations import derived_tables, skipped_rows
 from stopline.workflow.language import Language
@@ -64,15 +65,11 @@ def export(
     for path in paths:
         if path.resolve() in raw:
             raise UsageError(f"{path} is one of the survey's own sheets. Export to another folder.")
-        if path.exists():  # all are tried first, so that one open in Excel cannot leave old tables among new
-            with writing_to(path):
-                path.open("ab").close()
-    folder.mkdir(parents=True, exist_ok=True)
     if format != "parquet" and not only_counted:
         tables["parameters"]["warnings"] = tables["parameters"]["warnings"].map(" ".join)
     if format == "xlsx":
         write_workbook(shown_in.tables(tables | tables_of(numbers, Path(out))), paths[0])
     else:
-        for table, path in zip(tables.values(), paths, strict=True):
-            write_csv(table, path) if format == "csv" else table.to_parquet(path, index=False)
+        contents = (csv_bytes(table) if format == "csv" else table.to_parquet(index=False) for table in tables.values())
+        write_files(zip(paths, contents, strict=True))
     return paths

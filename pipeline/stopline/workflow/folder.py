@@ -1,14 +1,9 @@
 """A survey's folder, for callers that must stay inside it."""
 
-import os
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
-from typing import BinaryIO
 
-from stopline.common.errors import UsageError, writing_to
+from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.ingest.files.kinds import ENDINGS, ending
 from stopline.ingest.finding.sheets import SURVEY_FILE
@@ -51,19 +46,3 @@ class SurveyFolder:
                 "Copy the file itself into the folder, or use the command line."
             )
         return path
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write a whole file or none of it. The draft has a name that is never taken for a sheet."""
-    draft = path.with_name(f".~{secrets.token_hex(6)}.part")
-    with writing_to(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("xb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_RAW
+from stopline.common.writing import write_files
 from stopline.report.template import write_template
 from stopline.simulate.example import INTERSECTION, example_files
 from stopline.workflow.language import Language
@@ -18,11 +19,10 @@ def init(folder: PathName = ".") -> Path:
             raise UsageError(
                 f"{raw} already holds {path.name}, and simulated data must not mix with it. Name a new folder."
             )
-    raw.mkdir(parents=True, exist_ok=True)
-    for name, text in files.items():
-        (raw / name).write_bytes(text.encode())
+    contents = {raw / name: text.encode() for name, text in files.items()}
     if not (plan := raw.with_name("intersection.toml")).exists():
-        plan.write_bytes(INTERSECTION.encode())
+        contents[plan] = INTERSECTION.encode()
+    write_files(contents.items())
     return raw
 
 
@@ -36,6 +36,5 @@ def template(path: PathName = "coding-sheet.xlsx", *, language: str = "en") -> P
         raise UsageError(f"{path}: the template's name must end in .xlsx.")
     if path.exists():
         raise UsageError(f"{path} exists, and may hold someone's coding. Give another name.")
-    path.parent.mkdir(parents=True, exist_ok=True)
     write_template(path, say)
     return path

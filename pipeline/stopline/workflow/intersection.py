@@ -3,8 +3,9 @@
 import datetime as dt
 from pathlib import Path
 
-from stopline.common.errors import DataError, UsageError, writing_to
+from stopline.common.errors import DataError, UsageError
 from stopline.common.records import DEFAULT_OUT
+from stopline.common.writing import write_file
 from stopline.store import connection, volumes
 from stopline.workflow.results import PathName
 from stopline.workflow.volumes import counted_hour
@@ -38,7 +39,6 @@ def intersection(
             f"The store has several counts. Give --site: {', '.join(known[:12])}{', ...' * bool(known[12:])}"
         )
     counted = counted_hour(site or known[0], hour, date, out=out)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with writing_to(path):
-        path.write_text(starting_file(counted, hour, date is not None, counted.driving_side, surveyed), "utf-8")
+    text = starting_file(counted, hour, date is not None, counted.driving_side, surveyed)
+    write_file(path, text.encode(), replace=False)
     return path

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from stopline.common.errors import StoplineError, UsageError, writing_to
+from stopline.common.errors import StoplineError, UsageError
 from stopline.common.records import DEFAULT_OUT
+from stopline.common.writing import write_file, write_files
 from stopline.report.page import SUMMARY, SitePage, render
 from stopline.store import connection, queries, sources, volumes
 from stopline.store.memo import Memo
@@ -80,10 +81,8 @@ def report(
         pages.append(SitePage(own, *rows, alerts, answer, *pictures))
     sections = report_sections(numbers, papers, out, shown_in) if in_full or papers else []
     path = out / "report.html" if to is None else Path(to)
-    path.parent.mkdir(parents=True, exist_ok=True)
     page = shown_in.page(render(pages, attention, in_full, of_files, junctions(sites, out, shown_in), sections))
-    with writing_to(path):
-        path.write_text(page, encoding="utf-8")
+    write_file(path, page.encode())
     return path
 
 
@@ -103,8 +102,7 @@ def clear_report(out: Path, language: Language = ENGLISH) -> None:
         if queries.has_sheets(db) or volumes.counted_sites(db):
             return
         attention = [queries.NO_SHEETS, *_attention(db, ())]
-    with writing_to(path):
-        path.write_text(language.page(render([], attention, in_full=True)), encoding="utf-8")
+    write_file(path, language.page(render([], attention, in_full=True)).encode())
 
 
 def figures(
@@ -146,25 +144,28 @@ def _by_name(found: Sequence[Exhibit]) -> dict[str, Figure]:
 def save_figures(
     sites: Sequence[str], ending: str, out: Path, papers: bool = False, language: str = "en"
 ) -> list[Path]:
+    from stopline.report.style import figure_bytes
+
+    named = _named_figures(sites, out, papers, Language(language, out))
+    return write_files((out / "figures" / f"{name}.{ending}", figure_bytes(figure, ending)) for name, figure in named)
+
+
+def _named_figures(sites: Sequence[str], out: Path, papers: bool, shown_in: Language) -> Iterator[tuple[str, Figure]]:
     """A file's name holds only letters and digits of the site's; the calibration's number keeps it distinct."""
-    from stopline.report.style import file_word, literal, save_figure
+    from stopline.report.style import file_word, literal
 
     with connection.reading(out) as db:
         numbers = _numbers(db, sites)
         named = {str(number): queries.site_of(db, number) for number in numbers}
         counted = [site for site in volumes.counted_sites(db) if site not in named.values()]
     named |= {f"count{at}": site for at, site in enumerate(counted, 1) if not sites or site in sites}
-    paths, shown_in = [], Language(language, out)
     for number, site in named.items():
         for count, (name, figure) in enumerate(_site_figures(site, None, out, papers=False).items(), 1):
             words = map(file_word, (number, site, str(count), name))
-            paths.append(out / "figures" / f"{'-'.join(filter(None, words))}.{ending}")
             shown_in.figure(figure).axes[0].set_title(literal(site), loc="left", fontsize=10)
-            save_figure(figure, paths[-1])
+            yield "-".join(filter(None, words)), figure
     for count, (name, figure) in enumerate(_by_name(paper_exhibits(numbers, out) if papers else []).items(), 1):
-        paths.append(out / "figures" / f"papers-{count}-{file_word(name)}.{ending}")
-        save_figure(shown_in.figure(figure), paths[-1])
-    return paths
+        yield f"papers-{count}-{file_word(name)}", shown_in.figure(figure)
 
 
 def _file_warnings(db: connection.Connection) -> dict[tuple[int, str | None], list[str]]:

@@ -15,7 +15,7 @@ from tomlkit.items import AoT
 
 from stopline.common.errors import DataError, UsageError
 from stopline.common.toml_files import Model, faults, read_toml
-from stopline.workflow.folder import replacing
+from stopline.common.writing import write_file
 
 _one_at_a_time = threading.Lock()
 _TABLE = re.compile(r"^(?:[ \t]*#.*\n)*[ \t]*\[\[?\s*(\w+)[^=\n]*\]", re.MULTILINE)  # with the comments above it
@@ -50,8 +50,7 @@ def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument
         if _contents(text) != _contents(tomlkit.dumps(meant)):
             raise DataError(f"{path.name} is laid out in a way that this cannot be added to. Use a text editor.")
         if _contents(text) != _contents(before):
-            with replacing(path) as file:
-                file.write(text.replace("\n", "\r\n" if "\r\n" in written else "\n").encode())
+            write_file(path, text.replace("\n", "\r\n" if "\r\n" in written else "\n").encode())
 
 
 def merge(table: MutableMapping[str, Any], keys: Mapping[str, Any]) -> None:

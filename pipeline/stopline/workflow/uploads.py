@@ -2,13 +2,15 @@
 
 import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.writing import write_file
 from stopline.ingest import limits
 from stopline.ingest.files.kinds import ENDINGS, ending
-from stopline.workflow.folder import SurveyFolder, replacing
+from stopline.workflow.folder import SurveyFolder
 from stopline.workflow.overview import is_video
 
 VIDEO_BYTES = 50_000_000_000
@@ -43,11 +45,16 @@ def place_for(folder: SurveyFolder, name: str, size: int, replace: bool) -> Path
 
 
 def receive(folder: SurveyFolder, name: str, size: int, replace: bool, stream: IO[bytes]) -> None:
-    with replacing(place_for(folder, name, size, replace)) as file:
-        shutil.copyfileobj(stream, file, 1 << 20)
-        if file.tell() != size:
+    def pieces() -> Iterator[bytes]:
+        arrived = 0
+        while piece := stream.read(1 << 20):
+            arrived += len(piece)
+            yield piece
+        if arrived != size:
             raise DataError(f"Only part of {name} arrived, so it was not kept. Add it again.")
         place_for(folder, name, 0, replace)  # a file of that name may have come meanwhile
+
+    write_file(place_for(folder, name, size, replace), pieces(), replace=replace)
 
 
 def _limit(path: Path) -> int:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from math import ceil
 from pathlib import Path
 from random import Random
-from xml.etree.ElementTree import Element, ElementTree, SubElement
+from xml.etree.ElementTree import Element, SubElement, tostring
 
+from stopline.common.writing import write_file
 from stopline.simulate.sumo.drivers import Attributes, Road
 from stopline.simulate.sumo.programs import Sumo, run
 
@@ -39,8 +40,8 @@ class Approach:
         _add(nodes, "node", id="end", x=_EXIT, y=0)
         _add(edges, "edge", id="in", from_="start", to="signal", speed=road.speed_limit / 3.6)
         _add(edges, "edge", id="out", from_="signal", to="end", speed=road.speed_limit / 3.6)
-        ElementTree(nodes).write(folder / "nodes")
-        ElementTree(edges).write(folder / "edges")
+        write_file(folder / "nodes", tostring(nodes))
+        write_file(folder / "edges", tostring(edges))
         run(sumo.netconvert, folder, _OFFLINE, "--node-files=nodes", "--edge-files=edges", "--output-file=network")
 
     @property
@@ -49,8 +50,8 @@ class Approach:
 
     def discharge(self, types: Mapping[str, Attributes], step_length: float) -> Path:
         """Run SUMO, and return the file of its loop at the stop line. The signal's states lie beside it."""
-        ElementTree(self._equipment(types)).write(self.folder / "equipment")
-        ElementTree(self._vehicles(types)).write(self.folder / "vehicles")
+        write_file(self.folder / "equipment", tostring(self._equipment(types)))
+        write_file(self.folder / "vehicles", tostring(self._vehicles(types)))
         files = ("--net-file=network", "--additional-files=equipment", "--route-files=vehicles")
         timing = (f"--step-length={step_length}", f"--end={len(self.queues) * self.cycle + 1}")
         run(self.sumo.sumo, self.folder, _OFFLINE, *files, *timing, "--no-step-log")

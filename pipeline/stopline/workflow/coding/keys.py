@@ -7,7 +7,8 @@ from contextlib import suppress
 from pydantic import TypeAdapter, ValidationError
 
 from stopline.common.errors import UsageError
-from stopline.workflow.folder import SurveyFolder, replacing
+from stopline.common.writing import write_file
+from stopline.workflow.folder import SurveyFolder
 from stopline_schemas.sheets import Survey
 from stopline_schemas.vehicle_types import VEHICLE_TYPES, kinds
 from stopline_schemas.vocabulary import ROAD_USERS, fold
@@ -56,5 +57,4 @@ def save_keys(folder: SurveyFolder, keys: Mapping[str, str]) -> None:
         raise UsageError("The keys must be given as a table of actions and keys.") from None
     if len(set(used)) < len(used):
         raise UsageError(f"The key {max(used, key=used.count)} cannot do two things.")
-    with replacing(folder.inside(folder.root / KEYS_FILE)) as file:
-        file.write(json.dumps(keys, ensure_ascii=False, indent=2).encode())
+    write_file(folder.inside(folder.root / KEYS_FILE), json.dumps(keys, ensure_ascii=False, indent=2).encode())

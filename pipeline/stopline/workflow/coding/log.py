@@ -10,9 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from stopline.common.errors import DataError, writing_to
+from stopline.common.writing import replace_end, write_file
 from stopline.workflow.coding.rows import PRESS, Change, Layout, read_lines
-from stopline.workflow.folder import replacing
 
 _TAIL_ROWS = 40  # a row that grows is written again in place if it is among these last, as it is when a key comes up
 
@@ -55,20 +54,16 @@ class CodingLog:
 
     def apply(self, change: Change) -> dict[str, str]:
         """Returns the file's version `before` and its `version` now, by which a page knows of others' changes."""
-        with self._held() as folder:
-            before, inode = self._version(), self.path.stat().st_ino
+        with self._held():
+            before = self._version()
             self._read_at = ""  # if the write fails, the file is read again
             old = self._lines.get(change.press)
             try:
-                with writing_to(self.path):
-                    self._put(change) if change.row else self._delete(change.press)
+                self._put(change) if change.row else self._delete(change.press)
             except BaseException:
                 if old is None:  # it never reached the file, so it is not lost from it
                     self._lines.pop(change.press, None)
                 raise
-            if folder is not None and self.path.stat().st_ino != inode:
-                with suppress(OSError):
-                    os.fsync(folder)  # a replaced file's name must last too
             self._lost.pop(change.press, None)
             self._read_at = self._stamp()
             return {"before": before, "version": self._version()}
@@ -90,7 +85,7 @@ class CodingLog:
         self._lines[change.press] = new = self._layout.with_values(line, cells | {PRESS: change.press})
         tail = self._tail(change.press)
         if self._as_held and tail and len(new.encode()) >= len((old or "").encode()):
-            self._write_end(((old or "") + "".join(tail[1:])).encode(), "".join(tail).encode())
+            replace_end(self.path, ((old or "") + "".join(tail[1:])).encode(), "".join(tail).encode())
         else:
             self._write_all()
 
@@ -99,7 +94,7 @@ class CodingLog:
             return
         is_last, line = press == next(reversed(self._lines)), self._lines.pop(press)
         self._removed[press] = (self._layout, line)
-        self._write_end(line.encode(), b"") if is_last and self._as_held else self._write_all()
+        replace_end(self.path, line.encode(), b"") if is_last and self._as_held else self._write_all()
 
     def _add_columns(self, names: list[str]) -> None:
         self._layout = layout = replace(self._layout, header=(*self._layout.header, *names))
@@ -115,25 +110,8 @@ class CodingLog:
                 return lines[::-1]
         return []
 
-    def _write_end(self, old: bytes, new: bytes) -> None:
-        """One write or cut, which a killed process cannot leave half done. A full disk can, and it is taken back."""
-        with self.path.open("r+b", buffering=0) as file:
-            start = file.seek(-len(old), os.SEEK_END)
-            try:
-                if file.write(new) != len(new):
-                    raise DataError(f"{self.path.name} cannot be written: the disk is full. Free some space.")
-                file.truncate()
-                os.fsync(file.fileno())
-            except (OSError, DataError):
-                file.seek(start)
-                file.write(old)
-                file.truncate()
-                raise
-
     def _write_all(self) -> None:
-        self.path.open("r+b").close()  # a file that is read-only must not be replaced either
-        with replacing(self.path) as file:
-            file.write(self._text())
+        write_file(self.path, self._text())
         self._as_held = True
 
     def _text(self) -> bytes:
@@ -148,9 +126,9 @@ class CodingLog:
         return f"{stat.st_ino}-{stat.st_size}-{stat.st_mtime_ns}"
 
     @contextmanager
-    def _held(self) -> Iterator[int | None]:
+    def _held(self) -> Iterator[None]:
         """Up to date, and nobody else's turn."""
-        with self._turn, _locked(self.path.parent) as folder:
+        with self._turn, _locked(self.path.parent):
             while (stamp := self._stamp()) != self._read_at:
                 layout, lines = read_lines(self.path, self.encoding)
                 gone = {press: line for press, line in self._lines.items() if press not in lines and press in line}
@@ -158,14 +136,14 @@ class CodingLog:
                 self._lost = {press: None for press in (*self._lost, *gone) if press not in lines}
                 self._layout, self._lines, self._read_at = layout, lines, stamp
                 self._as_held = self.path.read_bytes() == self._text()
-            yield folder
+            yield
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[int | None]:
+def _locked(folder: Path) -> Iterator[None]:
     """Against a second workbench on the same folder, where the system can lock one."""
     if sys.platform == "win32":
-        yield None
+        yield
         return
     import fcntl
 
@@ -173,6 +151,6 @@ def _locked(folder: Path) -> Iterator[int | None]:
     try:
         with suppress(OSError):
             fcntl.flock(handle, fcntl.LOCK_EX)
-        yield handle
+        yield
     finally:
         os.close(handle)

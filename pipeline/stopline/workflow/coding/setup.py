@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from stopline.common.errors import DataError, UsageError, writing_to
+from stopline.common.errors import DataError, UsageError
+from stopline.common.writing import write_file
 from stopline.ingest.files.kinds import ENDINGS, ending
 from stopline.ingest.finding.sheets import Sheet, find_sheets
 from stopline.ingest.parsing.places import default_site
@@ -56,10 +57,7 @@ def start_coding(
     path, layout = folder.path(sheet), Layout()
     if any(other.name.casefold() == sheet.casefold() for other in folder.raw.glob("*")):
         raise UsageError(f"There is already a sheet called {sheet}. Choose another name.")
-    with writing_to(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8-sig", newline="") as file:
-            file.write(layout.join(list(layout.header)))
+    write_file(path, layout.join(list(layout.header)).encode("utf-8-sig"), replace=False)
     try:
         new = sheet_in(folder, sheet)
         inherited = new.rule()

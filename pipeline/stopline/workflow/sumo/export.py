@@ -7,6 +7,7 @@ from pathlib import Path
 from stopline.common.errors import DataError, UsageError, writing_to
 from stopline.common.version import __version__
 from stopline.common.wording import counted, rounded
+from stopline.common.writing import write_file
 from stopline.simulate.sumo.drivers import LONGEST_STEP, OLDEST_SUMO, Road, end_gain, vehicle_types, within_reach
 from stopline.simulate.sumo.programs import SumoError, find_sumo
 from stopline.simulate.sumo.type_file import Fleet, identifiers, type_file
@@ -68,7 +69,7 @@ def export_types(
     if not sites:
         raise DataError("\n".join(left_out))
     path = (out / "export" if to is None else Path(to)) / FILE_NAME
-    with writing_to(path):
+    with writing_to(path):  # a folder that cannot be made is reported before the slow tuning
         path.parent.mkdir(parents=True, exist_ok=True)
     version, tunings, untuned = _tunings(sites, road, progress)
     made = [
@@ -82,8 +83,7 @@ def export_types(
         *(untuned or [f"They were tuned in SUMO {version}, and its queues were measured as the survey's were."]),
         *left_out,
     ]
-    with writing_to(path):
-        path.write_text(type_file(heading, map(_fleet, made)), encoding="utf-8")
+    write_file(path, type_file(heading, map(_fleet, made)).encode())
     warnings = [*untuned, *left_out]
     warnings += [f"{each.site.name}: {text}" for each in made for text in each.missed.values()]
     warnings += [f"{each.name} has changed since. Run `stopline calibrate`." for each in sites if each.name in stale]

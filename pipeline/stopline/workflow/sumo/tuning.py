@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from stopline.common.writing import write_file
 from stopline.simulate.sumo.approach import Approach
 from stopline.simulate.sumo.drivers import Attributes, Road, vehicle_types
 from stopline.simulate.sumo.programs import Sumo, SumoError
@@ -38,7 +39,7 @@ def tolerance(name: str, target: float) -> float:
 
 def tune(sumo: Sumo, targets: Values, heavy_share: float, first_saturated: int, road: Road) -> Tuned:
     with TemporaryDirectory() as name:
-        Path(name, "survey.toml").write_text(_SETTINGS.format(first_saturated))
+        write_file(Path(name, "survey.toml"), _SETTINGS.format(first_saturated).encode())
         approach = Approach(sumo, Path(name), road, targets, heavy_share, first_saturated - 1)
 
         def simulated(types: Types, step: float = road.steps[0]) -> Values:
