@@ -51,6 +51,11 @@ def clear_drafts(folder: Path) -> None:
                     path.unlink()
 
 
+def clear_drafts_below(folder: Path) -> None:
+    for parent, _, _ in os.walk(folder):
+        clear_drafts(Path(parent))
+
+
 def _new_lock(folder: Path) -> tuple[Path, IO[bytes]]:
     while True:
         lock = folder / f".~stopline-{secrets.token_hex(6)}.lock"

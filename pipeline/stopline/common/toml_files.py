@@ -13,8 +13,11 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path, model: type[Model]) -> Model:
+    return parse_toml(path.read_bytes(), model)
+
+
+def parse_toml(raw: bytes, model: type[Model]) -> Model:
     """Raises a DataError with one line for each fault."""
-    raw = path.read_bytes()
     try:
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         return model.model_validate(tomllib.loads(text))

@@ -46,14 +46,19 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 
 
 @contextmanager
-def new_workbook(path: Path, replace: bool = True) -> Iterator[Any]:
+def workbook_in(content: io.BytesIO) -> Iterator[Any]:
     """Built in memory, since XlsxWriter would otherwise use temporary files of its own."""
     import xlsxwriter
 
-    content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
         yield book
-    write_file(path, content.getvalue(), replace=replace)
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Any]:
+    with workbook_in(content := io.BytesIO()) as book:
+        yield book
+    write_file(path, content.getvalue())
 
 
 def write_workbook(tabs: Mapping[str, pd.DataFrame], path: Path) -> None:

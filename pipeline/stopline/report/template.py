@@ -1,10 +1,10 @@
 """A blank coding workbook."""
 
+import io
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from stopline.common.wording import text_width
-from stopline.report.tables import new_workbook
+from stopline.report.tables import workbook_in
 from stopline_schemas.columns import PASSAGES, Column
 from stopline_schemas.spelling import fold, lookup
 
@@ -19,10 +19,10 @@ _STEPS = [
 ]
 
 
-def write_template(path: Path, say: Callable[[str], str] = str) -> None:
+def blank_workbook(say: Callable[[str], str] = str) -> bytes:
     """`say` translates. A header or a code stays in English unless the reader knows its translation."""
     headers = _readable({name: column.aliases for name, column in PASSAGES.items()}, say)
-    with new_workbook(path, replace=False) as book:
+    with workbook_in(content := io.BytesIO()) as book:
         heading = book.add_format({"bold": True, "bg_color": "#DDEBF7", "num_format": "@"})
         text = book.add_format({"num_format": "@"})
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})
@@ -49,6 +49,7 @@ def write_template(path: Path, say: Callable[[str], str] = str) -> None:
             meaning = say(column.meaning + codes).replace("`", "")
             guide.write_row(row, 0, [headers[column.name], meaning], wrapped)
             guide.set_row(row, 15 * (1 + text_width(meaning) // 110))
+    return content.getvalue()
 
 
 def _codes(column: Column, say: Callable[[str], str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Put the pages together."""
 
+import json
 import mimetypes
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from stopline.workbench.views import show, wants_json
 from stopline.workbench.watcher import Watcher
 from stopline.workflow import remedies
 from stopline.workflow.folder import OutsideError, SurveyFolder
+from stopline.workflow.stale_forms import ChangedSince
 from stopline.workflow.uploads import Exists, TooLarge
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import PARAMETERS
@@ -28,6 +30,7 @@ _REQUEST_BYTES = 1_000_000  # a route that takes a file sets its own limit
 _STATUSES = {
     OutsideError: 404,
     Exists: 409,
+    ChangedSince: 409,
     TooLarge: 413,
     UsageError: 400,
     StoreError: 503,
@@ -72,7 +75,8 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
 
 def _explain(error: Exception) -> tuple[Response, int]:
     status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
-    return show("error.html", error=error_text(error), of_store=status == 503), status
+    again = {"shown": json.dumps(error.shown)} if isinstance(error, ChangedSince) else {}
+    return show("error.html", error=error_text(error), of_store=status == 503, **again), status
 
 
 def _refuse(error: HTTPException) -> tuple[Response | str, int]:

@@ -7,12 +7,14 @@ from flask.typing import ResponseReturnValue
 from pydantic import ValidationError
 
 from stopline.common.errors import DataError, UsageError
-from stopline.workbench import videos
+from stopline.workbench import forms, videos
 from stopline.workbench.views import folder, show
 from stopline.workflow.coding import keys, setup
 from stopline.workflow.coding.log import CodingLog
 from stopline.workflow.coding.progress import coding_progress
 from stopline.workflow.coding.rows import Change, is_coding
+from stopline.workflow.stale_forms import ChangedSince, Fields, merged
+from stopline.workflow.toml_editing import one_editor
 from stopline.workflow.videos import command_line, sheet_in, videos_at_hand
 
 pages = Blueprint("coding", __name__)
@@ -39,19 +41,32 @@ def video() -> ResponseReturnValue:
     sheet = sheet_in(folder(), name)
     chosen, start = list(sheet.rule().video), sheet.rule().video_offset
     back = url_for(".desk", sheet=name) if is_coding(sheet.path) else url_for("results.index")
+    shown: Fields | None = _saved_video(name)
     if request.method == "POST":
         chosen, start = request.form.getlist("video"), request.form.get("start", "")
+        shown = forms.shown(request.form)
         try:
-            setup.set_video(folder(), name, chosen, start)
+            with one_editor:
+                wanted = merged(shown, {"video": chosen, "start": start}, _saved_video(name))
+                setup.set_video(folder(), name, wanted["video"], wanted["start"])
             return redirect(back, 303)
+        except ChangedSince as fault:
+            error, shown = str(fault), fault.shown
         except (UsageError, DataError) as fault:
             error = str(fault)
     at_hand = videos_at_hand(folder(), name)
     listed = list(
         dict.fromkeys([*(each for each in chosen if each in at_hand), *at_hand])
     )  # the parts keep their order
-    page = show("coding_video.html", sheet=name, videos=listed, chosen=chosen, start=start, back=back, error=error)
+    page = show(
+        "coding_video.html", sheet=name, videos=listed, chosen=chosen, start=start, back=back, error=error, shown=shown
+    )
     return page, 400 if error else 200
+
+
+def _saved_video(name: str) -> Fields:
+    rule = sheet_in(folder(), name).rule()
+    return {"video": list(rule.video), "start": str(rule.video_offset)}
 
 
 @pages.get("/coding/desk")
@@ -96,8 +111,9 @@ def progress() -> Response:
 
 @pages.post("/coding/keys")
 def save_keys() -> Response:
-    keys.save_keys(folder(), request.get_json())
-    return jsonify({})
+    sent = request.get_json()
+    shown = forms.shown({"shown": sent.pop("shown")}) if isinstance(sent, dict) and "shown" in sent else None
+    return jsonify(keys=keys.save_keys(folder(), sent, shown))
 
 
 def _log() -> CodingLog:

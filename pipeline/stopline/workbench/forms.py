@@ -1,16 +1,19 @@
 """Forms that follow from the declarations in the schemas, so that a new key needs only its label."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pydantic import BaseModel
+from flask import abort
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from werkzeug.datastructures import MultiDict
 
 from stopline.common.errors import UsageError
+from stopline.workflow.stale_forms import Fields
 from stopline_schemas.vocabulary import plain
 
 EMPTY_LIST = "-"
+_SHOWN = TypeAdapter(dict[str, Any])
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,14 @@ def fields(model: type[BaseModel], names: Iterable[str] | None = None) -> list[F
 def values(form: MultiDict[str, str], asked: Iterable[Field], prefix: str = "") -> dict[str, Any]:
     """What was entered, with None for what was left blank. The schema judges it when it is written."""
     return {field.name: _value(field, form.getlist(prefix + field.name)) for field in asked}
+
+
+def shown(sent: Mapping[str, Any]) -> Fields | None:
+    """The saved values that the page showed, which it sends back as JSON. A program may leave them out."""
+    try:
+        return _SHOWN.validate_json(sent["shown"]) if "shown" in sent else None
+    except ValidationError:
+        abort(400)
 
 
 def _value(field: Field, entered: list[str]) -> Any:

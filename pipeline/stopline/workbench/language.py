@@ -20,15 +20,16 @@ def translated(response: Response) -> Response:
         return response
     if response.mimetype == "text/html":
         response.set_data(language.page(response.get_data(as_text=True)))
-    elif isinstance(answer := response.json, dict) and answer.keys() & {"error", "problems"}:
+    elif isinstance(answer := response.json, dict) and answer.keys() & {"error", "note", "problems"}:
         response.set_data(json.dumps(_for_scripts(answer, language)))
     return response
 
 
 def _for_scripts(answer: dict[str, Any], language: Language) -> dict[str, Any]:
     """The messages that a page's script shows as it gets them."""
-    if isinstance(answer.get("error"), str):
-        answer["error"] = language.text(answer["error"])
+    for name in ("error", "note"):
+        if isinstance(answer.get(name), str):
+            answer[name] = language.text(answer[name])
     if isinstance(problems := answer.get("problems"), str):
         answer["problems"] = language.page(problems)
     for problem in problems if isinstance(problems, list) else ():

@@ -7,9 +7,12 @@ from pydantic import BaseModel, ValidationError
 
 from stopline.common.errors import UsageError
 from stopline.common.toml_files import faults
+from stopline.workbench import forms
 from stopline.workbench.views import folder, show
 from stopline.workflow.describe import describe_sheet
 from stopline.workflow.sheet_cells import Sheet, sheet_at
+from stopline.workflow.stale_forms import merged
+from stopline.workflow.toml_editing import one_editor
 from stopline.workflow.tracks import track_picture
 from stopline_schemas.tracks import Line
 from stopline_schemas.vocabulary import MOVEMENTS
@@ -24,8 +27,7 @@ class _Drawing(BaseModel):
 
 @pages.get("")
 def index() -> Response:
-    lines = [_written(line) for line in _sheet().rule().lines]
-    return show("lines.html", name=request.args["name"], lines=lines, movements=list(MOVEMENTS))
+    return show("lines.html", name=request.args["name"], lines=_saved_lines(), movements=list(MOVEMENTS))
 
 
 @pages.post("/try")
@@ -38,9 +40,15 @@ def try_lines() -> Response:
 @pages.post("")
 def save() -> Response:
     drawing = _drawing()
-    keys = {"lines": [*map(_written, drawing.lines)]} | ({"y_axis": drawing.y_axis} if drawing.y_axis else {})
-    describe_sheet(folder(), request.args["name"], keys)
+    drawn = {"lines": [*map(_written, drawing.lines)]}
+    with one_editor:
+        keys = merged(forms.shown(request.get_json()), drawn, {"lines": _saved_lines()})
+        describe_sheet(folder(), request.args["name"], keys | ({"y_axis": drawing.y_axis} if drawing.y_axis else {}))
     return jsonify(saved=True)
+
+
+def _saved_lines() -> list[dict[str, Any]]:
+    return [_written(line) for line in _sheet().rule().lines]
 
 
 def _written(line: Line) -> dict[str, Any]:

@@ -1,11 +1,13 @@
 """Pages that follow the survey as it changes."""
 
+import json
 from typing import Any
 
 from flask import Blueprint, Response, g, jsonify, redirect, request
 
 from stopline.workbench.views import wants_json
 from stopline.workbench.watcher import State, watcher
+from stopline.workflow.stale_forms import Fields
 
 pages = Blueprint("live", __name__)
 _PAGE_WAITS = 1.0  # s for a run, after which the page shows its progress
@@ -19,9 +21,10 @@ def current_state() -> State:
     return g.state
 
 
-def saved(then: str) -> Any:
-    """The answer to a form, whether a script or the browser itself sent it."""
-    return jsonify(saved=True) if wants_json() else redirect(then, 303)
+def saved(then: str, entered: Fields | None = None) -> Any:
+    """The answer to a form, whether a script or the browser itself sent it. The form now shows what was `entered`."""
+    again = {} if entered is None else {"shown": json.dumps(entered)}
+    return jsonify(saved=True, **again) if wants_json() else redirect(then, 303)
 
 
 @pages.get("/status")

@@ -36,7 +36,9 @@ def listening(folder: Path, port: int = 0) -> Iterator[tuple[Server, str]]:
         if os.name != "nt":  # or a port that was chosen freely could not be taken again for a minute after a restart
             server.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         token, port = secrets.token_urlsafe(24), int(server.bind_addr[1])
-        server.wsgi_app = app = create_app(SurveyFolder.at(folder), token, port)
+        survey = SurveyFolder.at(folder)
+        survey.clear_drafts()
+        server.wsgi_app = app = create_app(survey, token, port)
         ending.callback(app.extensions["watcher"].stop)
         load_libraries()
         yield server, f"http://{_HOST}:{port}/?token={token}"

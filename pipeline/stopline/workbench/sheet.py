@@ -13,6 +13,8 @@ from stopline.workflow import exclusions, mapping
 from stopline.workflow.coding.rows import is_coding
 from stopline.workflow.describe import describe_sheet
 from stopline.workflow.sheet_cells import Sheet, problems_of, sheet_at, tab_cells
+from stopline.workflow.stale_forms import Fields, merged
+from stopline.workflow.toml_editing import one_editor
 from stopline_schemas.exclusions import Exclusion
 from stopline_schemas.sheets import SheetRule, SignalPlan
 
@@ -23,6 +25,7 @@ _OPTIONS = forms.fields(
     ("site", "tabs_are", "format", "time_format", "fps", "date_order", "decimal", "encoding", "point", "y_axis"),
 )
 _PLAN = forms.fields(SignalPlan)
+_SIGNAL = "signal."  # before the names of the plan's fields
 
 
 @pages.get("")
@@ -65,6 +68,8 @@ def index() -> Response:
         options=_OPTIONS,
         plan=_PLAN,
         rule=sheet.rule().model_dump(exclude_defaults=True),
+        saved_options=_saved_options(sheet),
+        saved_words=mapping.word_fields(sheet),
         exclusions=_exclusions(sheet),
     )
 
@@ -73,25 +78,41 @@ def index() -> Response:
 def columns() -> Any:
     form = request.form
     chosen = list(zip(form.getlist("header"), form.getlist("column"), strict=False))
-    mapping.map_columns(folder(), _sheet(), form.getlist("tab"), chosen, form.get("default_class", ""))
-    return _saved()
+    default_class = form.get("default_class", "")
+    with one_editor:
+        entered = mapping.map_columns(folder(), _sheet(), form.getlist("tab"), chosen, default_class, forms.shown(form))
+    return _saved(entered)
 
 
 @pages.post("/words")
 def words() -> Any:
-    chosen = zip(*map(request.form.getlist, ("column", "word", "code")), strict=False)
-    mapping.map_words(folder(), _sheet(), {(column, word): code for column, word, code in chosen})
-    return _saved()
+    listed = zip(*map(request.form.getlist, ("column", "word", "code")), strict=False)
+    chosen = {(column, word): code for column, word, code in listed}
+    with one_editor:
+        entered = mapping.map_words(folder(), _sheet(), chosen, forms.shown(request.form))
+    return _saved(entered)
 
 
 @pages.post("/options")
 def options() -> Any:
-    now = _sheet().rule().model_dump(exclude_defaults=True)
-    plan = forms.values(request.form, _PLAN, "signal.")
-    entered = forms.values(request.form, _OPTIONS) | {"signal": plan if any(plan.values()) else None}
-    changed = {key: value for key, value in entered.items() if value != now.get(key)}
-    describe_sheet(folder(), request.args["name"], changed)
-    return _saved()
+    plan = forms.values(request.form, _PLAN, _SIGNAL)
+    entered = forms.values(request.form, _OPTIONS) | {_SIGNAL + name: value for name, value in plan.items()}
+    with one_editor:
+        now = _saved_options(_sheet())
+        wanted = merged(forms.shown(request.form), entered, now)
+        changed = {each.name: wanted[each.name] for each in _OPTIONS if wanted[each.name] != now.get(each.name)}
+        plan = {name: wanted[_SIGNAL + name] for name in plan}
+        if any(value != now.get(_SIGNAL + name) for name, value in plan.items()):
+            changed["signal"] = plan if any(plan.values()) else None
+        describe_sheet(folder(), request.args["name"], changed)
+    return _saved(entered)
+
+
+def _saved_options(sheet: Sheet) -> dict[str, Any]:
+    """By the names of the form's fields."""
+    rule = sheet.rule().model_dump(mode="json", exclude_defaults=True)
+    plan = {_SIGNAL + name: value for name, value in rule.get("signal", {}).items()}
+    return {each.name: rule[each.name] for each in _OPTIONS if each.name in rule} | plan
 
 
 @pages.post("/ignore")
@@ -124,5 +145,5 @@ def _sheet() -> Sheet:
     return sheet_at(folder(), folder().path(request.args["name"])) or abort(404)
 
 
-def _saved() -> Any:
-    return saved(url_for(".index", name=request.args["name"]))
+def _saved(entered: Fields | None = None) -> Any:
+    return saved(url_for(".index", name=request.args["name"]), entered)

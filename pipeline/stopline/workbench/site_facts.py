@@ -9,7 +9,8 @@ from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workbench.watcher import watcher
 from stopline.workflow.describe import describe_site, survey_file
-from stopline.workflow.toml_editing import read_editable
+from stopline.workflow.stale_forms import merged
+from stopline.workflow.toml_editing import one_editor, read_editable
 from stopline_schemas.sheets import Survey
 from stopline_schemas.sites import Conflict, SiteFacts
 
@@ -20,10 +21,9 @@ _FACTS, _CONFLICT = forms.fields(SiteFacts), forms.fields(Conflict)
 @pages.get("")
 def index() -> Response:
     name, state = request.args["name"], current_state()
-    known = read_editable(survey_file(folder(), state.overview.sites.get(name)), Survey).sites.get(name, SiteFacts())
+    facts = _saved_facts(name, state.overview.sites.get(name))
     if name not in state.overview.sites and not state.task:
         abort(404)
-    facts = known.model_dump(exclude_defaults=True)
     return show("site.html", name=name, facts=facts, fields=_FACTS, conflict_fields=_CONFLICT)
 
 
@@ -33,5 +33,12 @@ def save() -> Any:
     entered = (forms.values(form, _CONFLICT, f"{number}.") for number in form.getlist("conflict"))
     conflicts = [{key: value for key, value in each.items() if value} for each in entered if any(each.values())]
     facts = forms.values(form, _FACTS) | {"conflicts": conflicts or None}
-    describe_site(folder(), name, facts, watcher().state.overview.sites.get(name))
-    return saved(url_for(".index", name=name))
+    sheet = watcher().state.overview.sites.get(name)
+    with one_editor:
+        describe_site(folder(), name, merged(forms.shown(form), facts, _saved_facts(name, sheet)), sheet)
+    return saved(url_for(".index", name=name), facts)
+
+
+def _saved_facts(site: str, sheet: str | None) -> dict[str, Any]:
+    known = read_editable(survey_file(folder(), sheet), Survey).sites.get(site, SiteFacts())
+    return known.model_dump(mode="json", exclude_defaults=True)

@@ -1,8 +1,6 @@
 """The Survey page: the files and how each stands, and adding more."""
 
 import io
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request, send_file, url_for
@@ -11,7 +9,7 @@ from stopline.workbench import lines, sheet, site_facts
 from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
-from stopline.workflow.init import init, template
+from stopline.workflow.init import init, template_bytes
 from stopline.workflow.uploads import place_for, receive
 
 pages = Blueprint("survey", __name__)
@@ -34,9 +32,7 @@ def example() -> Any:
 
 @pages.get("/coding-sheet.xlsx")
 def blank_sheet() -> Response:
-    folder().root.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".", dir=folder().root) as draft:
-        workbook = template(Path(draft, "coding-sheet.xlsx"), language=browser_language()).read_bytes()
+    workbook = template_bytes(browser_language())
     return send_file(io.BytesIO(workbook), as_attachment=True, download_name="coding-sheet.xlsx")
 
 
@@ -52,5 +48,5 @@ def upload() -> Response:
     if (size := request.content_length) is None:
         abort(411)
     request.max_content_length = size + 1  # `receive` has the limit for each kind of file
-    receive(folder(), request.args["name"], size, request.args.get("replace") == "yes", request.stream)
-    return jsonify(saved=True)
+    note = receive(folder(), request.args["name"], size, request.args.get("replace") == "yes", request.stream)
+    return jsonify(saved=True, note=note)

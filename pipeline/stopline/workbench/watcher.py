@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from flask import current_app
 
-from stopline.common.errors import StoplineError, StoreError
+from stopline.common.errors import StoplineError, StoreError, error_text
 from stopline.workflow.folder import SurveyFolder
 from stopline.workflow.overview import Overview, Stamp, refresh, stamp, store_stamp
 
@@ -85,7 +85,7 @@ class Watcher:
                 time.sleep(_PAUSE)
             overview = refresh(self.folder, self._progress)
         except Exception as fault:
-            error = str(fault) or type(fault).__name__
+            error = error_text(fault) or type(fault).__name__
             if isinstance(fault, StoreError):
                 self._retry_at = time.monotonic() + _RETRY
             elif not isinstance(fault, StoplineError | OSError):

@@ -10,7 +10,7 @@ import tomlkit
 from stopline.common.errors import DataError, UsageError
 from stopline.store import connection
 from stopline.workflow.folder import SurveyFolder
-from stopline.workflow.toml_editing import editing, read_editable
+from stopline.workflow.toml_editing import editing, one_editor, read_editable
 from stopline_schemas.exclusions import KNOWN_BY, Exclusion, Exclusions, exclusions_of
 
 _LONGEST_REASON = 500
@@ -90,12 +90,13 @@ def exclude(folder: SurveyFolder, passage: int, reason: str) -> None:
 def take_back(folder: SurveyFolder, sheet: Path, exclusion: Exclusion) -> None:
     """The file goes with its last exclusion."""
     path = folder.inside(exclusions_of(sheet))
-    with editing(path, Exclusions) as document:
-        if exclusion not in (listed := exclusions(folder, sheet)):
-            raise DataError(f"{path.name} no longer has that exclusion.")
-        del document["rows"][listed.index(exclusion)]
-    if len(listed) == 1:
-        path.unlink()
+    with one_editor:
+        with editing(path, Exclusions) as document:
+            if exclusion not in (listed := exclusions(folder, sheet)):
+                raise DataError(f"{path.name} no longer has that exclusion.")
+            del document["rows"][listed.index(exclusion)]
+        if len(listed) == 1:
+            path.unlink()
 
 
 def exclusion_of(folder: SurveyFolder, row: StoredRow) -> Exclusion | None:

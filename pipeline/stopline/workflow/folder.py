@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
+from stopline.common.drafts import clear_drafts, clear_drafts_below
 from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.ingest.files.kinds import ENDINGS, ending
@@ -38,6 +39,12 @@ class SurveyFolder:
         if not as_on_windows.parts or as_on_windows.anchor or ".." in as_on_windows.parts or "\0" in name:
             raise OutsideError(f'"{name}" is not the name of a file in the survey folder.')
         return self.inside(self.raw / name)
+
+    def clear_drafts(self) -> None:
+        """Those that a killed process left, such as part of a video."""
+        clear_drafts(self.root)
+        clear_drafts_below(self.raw)
+        clear_drafts_below(self.out)
 
     def inside(self, path: Path) -> Path:
         if not path.resolve().is_relative_to(self.root):

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_RAW
-from stopline.common.writing import write_files
-from stopline.report.template import write_template
+from stopline.common.writing import write_file, write_files
+from stopline.report.template import blank_workbook
 from stopline.simulate.example import INTERSECTION, example_files
 from stopline.workflow.language import Language
 from stopline.workflow.results import PathName
@@ -31,10 +31,14 @@ def template(path: PathName = "coding-sheet.xlsx", *, language: str = "en") -> P
 
     With `language="ja"` its headers, codes and instructions are in Japanese.
     """
-    path, say = Path(path), Language(language).text
+    path, content = Path(path), template_bytes(language)
     if path.suffix.lower() != ".xlsx":
         raise UsageError(f"{path}: the template's name must end in .xlsx.")
     if path.exists():
         raise UsageError(f"{path} exists, and may hold someone's coding. Give another name.")
-    write_template(path, say)
+    write_file(path, content, replace=False)
     return path
+
+
+def template_bytes(language: str) -> bytes:
+    return blank_workbook(Language(language).text)

@@ -16,6 +16,7 @@ from stopline.workflow.describe import describe_sheet
 from stopline.workflow.folder import SurveyFolder
 from stopline.workflow.remedies import asked_keys
 from stopline.workflow.sheet_cells import TabCells, tab_cells
+from stopline.workflow.stale_forms import Fields, merged
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.tracks import TRACKS
 from stopline_schemas.vehicle_types import VEHICLE_TYPES
@@ -41,6 +42,12 @@ class Header:
     complete: bool  # it has the columns that a log, a gap table or tracks need
     default_class: str
     ignored: bool
+
+    @property
+    def fields(self) -> dict[str, str]:
+        """What is saved, as the form's fields. A guess is not saved."""
+        meanings = [(name, self.meanings.get(at, "")) for at, name in enumerate(self.names) if name]
+        return _column_fields(meanings, self.default_class)
 
 
 @dataclass(frozen=True)
@@ -85,21 +92,41 @@ def _header(sheet: Sheet, cells: TabCells, tabs: list[str]) -> Header:
 
 
 def map_columns(
-    folder: SurveyFolder, sheet: Sheet, tabs: Sequence[str], chosen: Sequence[tuple[str, str]], default_class: str
-) -> None:
-    """`chosen` has each header with its column, or with "" if it is not to be read. Only what is new is written."""
+    folder: SurveyFolder,
+    sheet: Sheet,
+    tabs: Sequence[str],
+    chosen: Sequence[tuple[str, str]],
+    default_class: str,
+    shown: Fields | None = None,
+) -> Fields:
+    """`chosen` has each header with its column, or with "" if it is not to be read. Only what is new is written.
+
+    `shown` is the header's `fields` when the page was drawn. Returns the fields as they were entered.
+    """
     for name, count in Counter(name for _, name in chosen if name).items():
         if count > 1:
             raise UsageError(f"{count} columns are chosen as {name}. Choose only one.")
     now = next((each for each in headers(sheet, tab_cells(sheet, {})) if each.tabs == list(tabs)), None)
     if now is None or [*filter(None, now.names)] != [header for header, _ in chosen]:
         raise DataError(f"The headers of {sheet.name} have changed. Load the page again, and choose again.")
+    entered = _column_fields(chosen, default_class)
+    *columns, default_class = merged(shown, entered, now.fields, distinct=list(entered)[:-1]).values()
+    chosen = [(header, name) for (header, _), name in zip(chosen, columns, strict=True)]
     read_as = {name: header for name, header in sheet.rule(now.cells.tab).columns.items() if header}
     read_as |= {name: now.names[at] for at, name in now.meanings.items()}
     wanted = dict.fromkeys(read_as, "") | {name: header for header, name in chosen if name}
     keys: dict[str, Any] = {"columns": {name: header for name, header in wanted.items() if header != read_as.get(name)}}
     keys |= {"defaults": {"class": default_class or None}} if default_class != now.default_class else {}
     describe_sheet(folder, _name(folder, sheet), keys, tabs)
+    return entered
+
+
+def _column_fields(meanings: Sequence[tuple[str, str]], default_class: str) -> dict[str, str]:
+    """One field for each header, even if two are alike, and then the default class."""
+    fields: dict[str, str] = {}
+    for place, (header, value) in enumerate([*meanings, ("defaults.class", default_class)], 1):
+        fields[f"{header} ({place})" if header in fields else header] = value
+    return fields
 
 
 def words(sheet: Sheet, problems: Iterable[Problem]) -> list[Word]:
@@ -120,14 +147,23 @@ def codes(sheet: Sheet) -> dict[str, list[str]]:
     return found | {"vehicle_type": sorted({*VEHICLE_TYPES, *sheet.survey.vehicle_types})}
 
 
-def map_words(folder: SurveyFolder, sheet: Sheet, chosen: Mapping[tuple[str, str], str]) -> None:
-    """`chosen` gives a column's word its code, or "" to leave it unknown."""
-    values: dict[str, dict[str, str | None]] = defaultdict(dict)
+def word_fields(sheet: Sheet) -> dict[str, str]:
+    """The words that are mapped, as the form's fields."""
     known = sheet.rule().values
-    for (column, word), code in chosen.items():
-        if code != known.get(column, {}).get(word, ""):
-            values[column][word] = code or None
+    return {f"{column}: {word}": code for column, own in known.items() for word, code in own.items() if code}
+
+
+def map_words(
+    folder: SurveyFolder, sheet: Sheet, chosen: Mapping[tuple[str, str], str], shown: Fields | None = None
+) -> Fields:
+    """`chosen` gives a column's word its code, or "" to leave it unknown. Returns the fields as they were entered."""
+    values: dict[str, dict[str, str | None]] = defaultdict(dict)
+    entered, known = {f"{column}: {word}": code or None for (column, word), code in chosen.items()}, word_fields(sheet)
+    for (column, word), (field, code) in zip(chosen, merged(shown, entered, known).items(), strict=True):
+        if code != known.get(field):
+            values[column][word] = code
     describe_sheet(folder, _name(folder, sheet), {"values": values})
+    return entered
 
 
 def _name(folder: SurveyFolder, sheet: Sheet) -> str:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from stopline.common.drafts import clear_drafts
 from stopline.common.errors import StoplineError, UsageError
 from stopline.common.records import DEFAULT_OUT
 from stopline.common.writing import write_file, write_files
@@ -79,6 +80,8 @@ def report(
             )
         rows = (parameters[number], notes[number], accounts[number], inputs[number], skipped[number])
         pages.append(SitePage(own, *rows, alerts, answer, *pictures))
+    for folder in ("export", "figures", "annotated", "tracks"):  # they may not be written to again for a long time
+        clear_drafts(out / folder)
     sections = report_sections(numbers, papers, out, shown_in) if in_full or papers else []
     path = out / "report.html" if to is None else Path(to)
     page = shown_in.page(render(pages, attention, in_full, of_files, junctions(sites, out, shown_in), sections))

@@ -17,7 +17,7 @@ from stopline.common.errors import DataError, UsageError
 from stopline.common.toml_files import Model, faults, read_toml
 from stopline.common.writing import write_file
 
-_one_at_a_time = threading.Lock()
+one_editor = threading.RLock()  # held from reading the saved choices until the new ones are written
 _TABLE = re.compile(r"^(?:[ \t]*#.*\n)*[ \t]*\[\[?\s*(\w+)[^=\n]*\]", re.MULTILINE)  # with the comments above it
 _KEY = r"""[ \t]*(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')[ \t]*"""
 _DOTTED = re.compile(rf"({_KEY}(?:\.{_KEY})*)\.[ \t]*({_KEY}=.*)", re.DOTALL)
@@ -35,11 +35,13 @@ def read_editable(path: Path, model: type[Model]) -> Model:
 @contextmanager
 def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument]:
     """Nothing is written unless the result fits the model, and reads back as it was meant."""
-    with _one_at_a_time:
+    with one_editor:
         read_editable(path, model)
         old = path.read_bytes() if path.exists() else b""
         written = old.decode("utf-16" if old[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         before = _like_tables_together(_without_dotted_keys(written.replace("\r\n", "\n")))
+        if before and not before.endswith("\n"):  # or tomlkit would add the next entry to the last line
+            before += "\n"
         document = tomlkit.parse(before)
         yield document
         try:

@@ -6,17 +6,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from stopline.common.errors import DataError, UsageError
+from stopline.common.errors import DataError, OutputError, UsageError
 from stopline.common.writing import write_file
 from stopline.ingest import limits
 from stopline.ingest.files.kinds import ENDINGS, ending
 from stopline.workflow.folder import SurveyFolder
 from stopline.workflow.overview import is_video
+from stopline.workflow.replaced_choices import receive_toml
 
 VIDEO_BYTES = 50_000_000_000
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _BESIDE_SHEETS = (".txt", ".tab", ".dat", ".xml", ".toml", ".otflow")
 _TOML_BYTES = 10_000_000
+_PIECE_BYTES = 1 << 20
 # What Windows cannot hold, so that the folder can be copied anywhere; and what would never be read as a sheet.
 _BAD_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^\.|^~\$|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)\.', re.IGNORECASE)
 
@@ -44,17 +46,28 @@ def place_for(folder: SurveyFolder, name: str, size: int, replace: bool) -> Path
     return path
 
 
-def receive(folder: SurveyFolder, name: str, size: int, replace: bool, stream: IO[bytes]) -> None:
+def receive(folder: SurveyFolder, name: str, size: int, replace: bool, stream: IO[bytes]) -> str:
+    """Returns a note for the user, if the file replaced saved choices."""
+
     def pieces() -> Iterator[bytes]:
         arrived = 0
-        while piece := stream.read(1 << 20):
+        while piece := stream.read(_PIECE_BYTES):
             arrived += len(piece)
             yield piece
         if arrived != size:
             raise DataError(f"Only part of {name} arrived, so it was not kept. Add it again.")
         place_for(folder, name, 0, replace)  # a file of that name may have come meanwhile
 
-    write_file(place_for(folder, name, size, replace), pieces(), replace=replace)
+    path = place_for(folder, name, size, replace)
+    if path.suffix.lower() == ".toml":
+        return receive_toml(folder, path, b"".join(pieces()))
+    try:
+        write_file(path, pieces(), replace=replace)
+    except OutputError:
+        while stream.read(_PIECE_BYTES):  # a browser shows no answer until it has sent everything
+            pass
+        raise
+    return ""
 
 
 def _limit(path: Path) -> int:

@@ -108,7 +108,7 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
         if path.is_dir():
             folders.append(path)
             files = dict.fromkeys(_walk(path, out.resolve() if out else None, unsearched), path) | files
-        elif path.name != SURVEY_FILE and not path.name.startswith("~$"):
+        elif path.name != SURVEY_FILE and not path.name.startswith(("~$", ".~")):
             files.setdefault(path, path.parent)
 
     found = Found([], [], folders, [], unsearched)

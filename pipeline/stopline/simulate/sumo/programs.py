@@ -1,14 +1,17 @@
 """Find SUMO's programs, and run them on files."""
 
+import errno
 import os
 import re
 import shutil
+import signal
 import subprocess
+import sys
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from stopline.common.errors import StoplineError
+from stopline.common.errors import StoplineError, writing_to
 
 _PATIENCE = 300  # s; a run takes about one
 
@@ -49,6 +52,11 @@ def run(program: str, folder: Path, *options: str) -> str:
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise SumoError(f"{program} did not run: {error}") from None
+    with writing_to(folder):  # these are no fault of SUMO's, and must not lead to untuned types
+        if sys.platform != "win32" and done.returncode == -signal.SIGXFSZ:
+            raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
+        if (disk := shutil.disk_usage(folder)).total and not disk.free:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     if done.returncode:
         said = " ".join(done.stderr.strip().splitlines()[-3:]) or f"exit code {done.returncode}"
         raise SumoError(f"{program} failed: {said}")

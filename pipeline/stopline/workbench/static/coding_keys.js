@@ -83,12 +83,22 @@ export function offerChoice(keys, usual) {
     if (other) other.value = "";
     event.target.value = name;
   });
-  dialog.addEventListener("close", async () => {
-    const chosen = Object.fromEntries(boxes.map((box) => [box.name, box.value]));
+  const use = (chosen) => {
     for (const [action, key] of Object.entries(Object.assign(keys, chosen))) {
       buttonOf(action).querySelector("kbd").textContent = key;
       buttonOf(action).hidden = !key && /^(class|lane):/.test(action);
     }
-    await ask("/coding/keys", chosen).catch((error) => say(error.message, { error: true }));
+  };
+  let shown = JSON.stringify(keys);
+  dialog.addEventListener("close", async () => {
+    const chosen = Object.fromEntries(boxes.map((box) => [box.name, box.value]));
+    use(chosen);
+    try {
+      use((await ask("/coding/keys", { ...chosen, shown })).keys);
+      shown = JSON.stringify(keys);
+    } catch (error) {
+      shown = error.shown ?? shown;
+      say(error.message, { error: true });
+    }
   });
 }

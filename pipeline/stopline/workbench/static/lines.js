@@ -131,11 +131,13 @@ document.getElementById("add-line").addEventListener("click", () => {
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
+  const { shown } = form.elements;
   try {
-    await ask(form.getAttribute("action"), { lines, y_axis: map?.yAxis === map?.picture.y_axis ? undefined : map.yAxis });
+    await ask(form.getAttribute("action"), { lines, shown: shown.value, y_axis: map?.yAxis === map?.picture.y_axis ? undefined : map.yAxis });
     saved = JSON.stringify(lines);
     location.assign(form.dataset.then);
   } catch (error) {
+    shown.value = error.shown ?? shown.value;
     say(error.message, { error: true });
   }
 });

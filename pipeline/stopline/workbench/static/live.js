@@ -77,11 +77,14 @@ document.addEventListener("submit", async (event) => {
   event.preventDefault();
   const body = new URLSearchParams(new FormData(form, event.submitter));
   const url = event.submitter?.getAttribute("formaction") ?? form.getAttribute("action");
+  const shown = form.elements.shown ?? {}; // taken now, since the form may be drawn again before the answer comes
   try {
-    await request(url, { method: "POST", headers: { Accept: "application/json" }, body });
+    const answer = await (await request(url, { method: "POST", headers: { Accept: "application/json" }, body })).json();
+    shown.value = answer.shown ?? shown.value;
     delete form.dataset.unsaved;
     say(word("saved"));
   } catch (error) {
+    shown.value = error.shown ?? shown.value;
     say(error.message, { error: true });
   }
 });

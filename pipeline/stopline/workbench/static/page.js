@@ -18,18 +18,22 @@ export function say(text, { error = false, stays = error } = {}) {
 }
 
 async function complaint(response) {
-  if (response.headers.get("Content-Type")?.includes("json")) return (await response.json()).error;
+  if (response.headers.get("Content-Type")?.includes("json")) return response.json();
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  return page.getElementById("error")?.textContent ?? response.statusText;
+  return { error: page.getElementById("error")?.textContent ?? response.statusText };
 }
 
-/** `fetch` that throws an Error with words for the user. Its `status` is 0 if the server has gone. */
+/**
+ * `fetch` that throws an Error with words for the user. Its `status` is 0 if the server has gone.
+ * If a form clashed with a newer change, its `shown` is what the form must send to replace that change.
+ */
 export async function request(url, options = {}) {
   const response = await fetch(url, options).catch(() => {
     throw Object.assign(new Error(word("no-server")), { status: 0 });
   });
   if (response.ok) return response;
-  throw Object.assign(new Error(await complaint(response)), { status: response.status });
+  const { error, shown } = await complaint(response);
+  throw Object.assign(new Error(error), { status: response.status, shown });
 }
 
 /** GET a route's JSON, or POST `body` to it as JSON. */

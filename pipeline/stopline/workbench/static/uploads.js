@@ -6,6 +6,9 @@ const question = document.getElementById("replace");
 
 function mayReplace(name) {
   question.querySelector("bdi").textContent = name;
+  const isKept = name.toLowerCase().endsWith(".toml");
+  document.getElementById("old-is-lost").hidden = isKept;
+  document.getElementById("old-is-kept").hidden = !isKept;
   question.returnValue = "";
   question.showModal();
   return new Promise((answer) => {
@@ -23,13 +26,13 @@ function send(url, file) {
     upload.upload.onprogress = ({ loaded, total }) => {
       say(word("copying", { name: file.name, percent: Math.floor((100 * loaded) / total) }), { stays: true });
     };
-    upload.onload = () => (upload.status === 200 ? resolve() : reject(new Error(upload.response?.error)));
+    upload.onload = () => (upload.status === 200 ? resolve(upload.response) : reject(new Error(upload.response?.error)));
     upload.onerror = () => reject(new Error(word("not-a-file", { name: file.name })));
     upload.send(file);
   });
 }
 
-/** False if the user keeps the file that has its name. */
+/** The server's answer, or false if the user keeps the file that has its name. */
 async function add(file) {
   const query = new URLSearchParams({ name: file.name, size: file.size });
   try {
@@ -39,20 +42,21 @@ async function add(file) {
     if (!(await mayReplace(file.name))) return false;
     query.set("replace", "yes");
   }
-  await send(`/upload?${query}`, file);
-  return true;
+  return send(`/upload?${query}`, file);
 }
 
 let adding = Promise.resolve();
 
 function addAll(files) {
   adding = adding.then(async () => {
-    const [added, faults] = [[], []];
+    const [added, notes, faults] = [[], [], []];
     for (const file of files) {
-      await add(file).then((sent) => sent && added.push(file.name), (error) => faults.push(error.message));
+      const answer = await add(file).catch((error) => void faults.push(error.message));
+      if (answer) added.push(file.name);
+      if (answer?.note) notes.push(answer.note);
     }
-    const lines = added.length ? [word("added", { names: added.join(", ") }), ...faults] : faults;
-    say(lines.join("\n"), { error: faults.length > 0 });
+    const lines = added.length ? [word("added", { names: added.join(", ") }), ...notes, ...faults] : faults;
+    say(lines.join("\n"), { error: faults.length > 0, stays: notes.length + faults.length > 0 });
   });
 }
 

@@ -9,6 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 from stopline.common.errors import UsageError
 from stopline.common.writing import write_file
 from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.stale_forms import Fields, merged
+from stopline.workflow.toml_editing import one_editor
 from stopline_schemas.sheets import Survey
 from stopline_schemas.vehicle_types import VEHICLE_TYPES, kinds
 from stopline_schemas.vocabulary import ROAD_USERS, fold
@@ -44,17 +46,25 @@ def usual_keys(survey: Survey) -> dict[str, str]:
 
 def read_keys(folder: SurveyFolder, survey: Survey) -> dict[str, str]:
     """A file that is missing or damaged gives the usual keys."""
-    usual, chosen = usual_keys(survey), {}
-    with suppress(OSError, ValidationError):
-        chosen = _Keys.validate_json(folder.inside(folder.root / KEYS_FILE).read_bytes())
+    usual, chosen = usual_keys(survey), _chosen_keys(folder)
     return {action: chosen.get(action, "" if key in chosen.values() else key) for action, key in usual.items()}
 
 
-def save_keys(folder: SurveyFolder, keys: Mapping[str, str]) -> None:
+def _chosen_keys(folder: SurveyFolder) -> dict[str, str]:
+    with suppress(OSError, ValidationError):
+        return _Keys.validate_json(folder.inside(folder.root / KEYS_FILE).read_bytes())
+    return {}
+
+
+def save_keys(folder: SurveyFolder, keys: Mapping[str, str], shown: Fields | None = None) -> dict[str, str]:
+    """Returns the keys now in force, among which are those that another page has saved since `shown`."""
     try:
         used = [key for key in _Keys.validate_python(keys).values() if key]
     except ValidationError:
         raise UsageError("The keys must be given as a table of actions and keys.") from None
     if len(set(used)) < len(used):
         raise UsageError(f"The key {max(used, key=used.count)} cannot do two things.")
-    write_file(folder.inside(folder.root / KEYS_FILE), json.dumps(keys, ensure_ascii=False, indent=2).encode())
+    with one_editor:
+        wanted = merged(shown, keys, {**(shown or {}), **_chosen_keys(folder)}, distinct=keys)
+        write_file(folder.inside(folder.root / KEYS_FILE), json.dumps(wanted, ensure_ascii=False, indent=2).encode())
+    return wanted

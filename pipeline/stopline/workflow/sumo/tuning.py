@@ -38,7 +38,7 @@ def tolerance(name: str, target: float) -> float:
 
 
 def tune(sumo: Sumo, targets: Values, heavy_share: float, first_saturated: int, road: Road) -> Tuned:
-    with TemporaryDirectory() as name:
+    with TemporaryDirectory(prefix="stopline-sumo-tuning-") as name:
         write_file(Path(name, "survey.toml"), _SETTINGS.format(first_saturated).encode())
         approach = Approach(sumo, Path(name), road, targets, heavy_share, first_saturated - 1)
 
