@@ -27,6 +27,7 @@ REASONS = {
     "too long": "It is longer than `max_follow_up_gap`.",
     "outside the periods": "It is not in a stretch of whole cycles, or of unbroken coding.",
     "detector at fault": "A detector could not see its lane for some of this period.",
+    "not coded": "Part of its green or period seems not to have been coded.",
     "not saturated": "This part of the green had no standing queue. The table `headways` says why.",
     "keyed twice": "It or its leader follows too soon to be a vehicle, and the two headways add up to one.",
     "missed vehicle": "It is about two headways long, and the site has more such than slow drivers explain.",

@@ -37,6 +37,7 @@ class Settings(BaseModel):
     overrun: float = _setting(8.0, 0, 600, "A vehicle that passes within this of yellow belongs to that green (s).")
     assumed_yellow: float = _setting(3.0, 0, 10, "The yellow, where only greens and reds are coded (s).")
     max_silence: float = _setting(900.0, 60, 1e6, "A longer wait for a row, or for a green, is a pause in coding (s).")
+    find_uncoded: int = _setting(1, 0, 1, "1 leaves out time that seems not to have been coded; 0 keeps it.")
     min_observations: int = _setting(5, 2, 10_000, "Fewer observations give no estimate.")
     min_clusters: int = _setting(2, 2, 10_000, "Fewer cycles or drivers give no estimate.")
     thin_cycles: int = _setting(15, 0, 10_000, "Warn below this many cycles.")

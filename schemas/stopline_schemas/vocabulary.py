@@ -9,6 +9,7 @@ FOUR_WHEELERS = ("car", "heavy", "vehicle")
 MOTOR_VEHICLES = (*FOUR_WHEELERS, "motorcycle")
 ROAD_USERS = (*MOTOR_VEHICLES, "bicycle", "pedestrian")
 SIGNALS = ("green", "yellow", "red")
+BLIND_MARK_MS = 20_000  # each `ignore` row that the reader adds for a faulty detector stands for this long
 UNSEEN = "its onset was not seen"  # in `exclude`, of a colour that began at some unknown time before its row
 
 # Each maps a code to its aliases, which "|" separates.

@@ -135,7 +135,7 @@ def _print_everything(rows: list[Row], notes: list[Row], answer: Answer | None) 
         *texts["notice"],
         *warnings_by_text(row for row in rows if row["preferred"]),
     ]
-    for text in (*(f"Warning: {text}" for text in gravest_first(warnings)), *texts["missing"]):
+    for text in (*(f"Warning: {text}" for text in gravest_first(dict.fromkeys(warnings))), *texts["missing"]):
         say(text, indent="  ", err=True)
 
 

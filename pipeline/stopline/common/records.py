@@ -171,6 +171,7 @@ class SiteCalibration:
     warnings: tuple[str, ...] = ()  # about the calibration as a whole, such as sheets stored since
     # The derived tables "cycles", "counts" and "priority_gaps"; none if the calibration is from before they had counts.
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    uncoded: tuple[Mapping[str, Any], ...] = ()  # the stretches that were left out as not coded
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from stopline.derive.lanes import Lanes
 from stopline.derive.line import Line
 from stopline.derive.periods import Periods
 from stopline.derive.traffic import Traffic
+from stopline.derive.uncoded.spans import EVERY_LANE, NO_LANE, Spans
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, ROAD_USERS
 
 _KIND = ["recording", "lane", "movement", "stream", "class"]  # a series of counts; each is a number, or BLANK
@@ -80,29 +81,33 @@ def queue_stood(counts: pd.DataFrame, vehicles: Discharge, in_line: Mask, lanes:
     return counts[["lane", "row"]].merge(stood, "left")["stood"].eq(True).to_numpy(bool, na_value=False)
 
 
-def blind_periods(traffic: Traffic, periods: Periods) -> pd.DataFrame:
-    """Each `lane`, and the `row` of each period, in which the reader marked its detector as unable to see."""
-    marks = np.flatnonzero((traffic.row == 0) & (traffic.class_ == CLASS["ignore"]))
-    found = pd.DataFrame(
-        {"lane": traffic.lane[marks], "row": periods.row_of(traffic.recording[marks], traffic.time[marks])}
-    )
-    return found[found["row"] != BLANK].drop_duplicates()
-
-
-def without_blind_quarters(periods: Periods, blind: pd.DataFrame, site_of: Numbers) -> Periods:
+def without_partial_quarters(periods: Periods, lost: Spans, site_of: Numbers) -> Periods:
     """A quarter hour in which one lane was not seen has no total to set against the others'."""
+    lost = lost.only(lost.lane != NO_LANE)
+    every_lane = np.full(len(periods.start), EVERY_LANE)
+    spans = Spans(periods.recording, every_lane, periods.start, periods.start + periods.seconds)
+    partial = spans.meet(replace(lost, lane=np.full(len(lost.lane), EVERY_LANE)))
     quarters = site_of[periods.recording] * (periods.quarter.max(initial=0) + 2) + periods.quarter
-    return replace(periods, quarter=np.where(np.isin(quarters, quarters[blind["row"]]), BLANK, periods.quarter))
+    return replace(periods, quarter=np.where(np.isin(quarters, quarters[partial]), BLANK, periods.quarter))
 
 
-def left_out_for(counts: pd.DataFrame, lanes: Lanes, blind: pd.DataFrame) -> Codes:
+def left_out_for(counts: pd.DataFrame, lanes: Lanes, periods: Periods, blind: Spans, uncoded: Spans) -> Codes:
     """A priority lane belongs to another approach, so it counts towards its stream's flow alone."""
-    unseen = np.zeros(len(counts), bool)
-    if len(blind):
-        unseen |= pd.MultiIndex.from_frame(counts[["lane", "row"]]).isin(pd.MultiIndex.from_frame(blind))
-        unseen |= (counts["stream"] != BLANK) & counts["row"].isin(blind["row"][lanes.has_priority[blind["lane"]]])
     return first_reason(
         ("priority stream", cells_at(lanes.has_priority, counts["lane"].to_numpy(), False)),
         ("outside the periods", counts["row"].to_numpy() == BLANK),
-        ("detector at fault", unseen),
+        ("detector at fault", _unseen(counts, lanes, periods, blind)),
+        ("not coded", _unseen(counts, lanes, periods, uncoded)),
     )
+
+
+def _unseen(counts: pd.DataFrame, lanes: Lanes, periods: Periods, lost: Spans) -> Mask:
+    """A stream's counts have no lane, so they go with those of the priority lanes and of the pedestrians."""
+    if not len(lost.start):
+        return np.zeros(len(counts), bool)
+    row = counts["row"].to_numpy()
+    start, end = (cells_at(times, row, 0) for times in (periods.start, periods.start + periods.seconds))
+    own = Spans(counts["recording"].to_numpy(), counts["lane"].to_numpy(), start, end)
+    priority = lost.only(cells_at(lanes.has_priority, np.maximum(lost.lane, BLANK), False))
+    of_streams = replace(priority, lane=np.full(len(priority.lane), NO_LANE))
+    return own.meet(lost) | (counts["stream"].to_numpy() != BLANK) & own.meet(of_streams)

@@ -37,6 +37,19 @@ class Periods(Columns):
         return np.where(inside, row, BLANK)
 
 
+def cut_at(periods: Periods, recording: Numbers, time: Times, site_of: Numbers) -> Periods:
+    """With a period beginning at each of these moments that lies within one."""
+    row = periods.row_of(recording, time)
+    if not (row != BLANK).any():
+        return periods
+    old = np.column_stack([np.arange(len(periods.start)), periods.start])
+    pieces = np.unique(np.concatenate([old, np.column_stack([row, time])[row != BLANK]]), axis=0)
+    row, start = pieces[:, 0].astype(int), pieces[:, 1]
+    end = np.where(np.diff(row, append=BLANK) == 0, np.roll(start, -1), (periods.start + periods.seconds)[row])
+    numbers = Queues.by(site_of[periods.recording[row]]).place
+    return Periods(periods.recording[row], numbers, periods.quarter[row], start, end - start)
+
+
 def find_periods(
     traffic: Traffic, greens: Greens, timing: Timing, lanes: Lanes, site_of: Numbers, settings: Settings
 ) -> Periods:
@@ -74,7 +87,7 @@ def _whole_cycles(greens: Greens, timing: Timing, recording_of: Numbers) -> Iter
         for run in np.split(np.arange(len(own)), np.flatnonzero(np.isnan(cycles[:-1])) + 1):
             edges = greens.green[own[run]]
             # The last green of a run gets a usual cycle if it was seen to its end, as far as can be told.
-            if shown[run[-1]] or not shown.any():
+            if (shown[run[-1]] or not shown.any()) and not timing.odd[own[run[-1]]]:
                 edges = np.append(edges, edges[-1] + round(np.nanmean(cycles)))
             if len(edges) > 1:
                 short = edges[-1] - edges[0] < _SHORT

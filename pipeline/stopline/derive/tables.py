@@ -20,21 +20,23 @@ from stopline.derive.lanes import Lanes, describe_lanes
 from stopline.derive.lengths import class_by_length, measure_lengths
 from stopline.derive.line import Line, line_up
 from stopline.derive.motorcycles import box_discharges, find_motorcycles
-from stopline.derive.periods import Periods, find_periods
+from stopline.derive.periods import Periods, cut_at, find_periods
 from stopline.derive.places import Places, number_places
 from stopline.derive.queues import Headways, however_slow, judge, least_queue_gap, queue_lengths
 from stopline.derive.screening.faults import find_faults, without
 from stopline.derive.standing import output_of_greens, was_in_line
 from stopline.derive.starts import starts_of_greens
 from stopline.derive.stretches import find_stretches, in_the_stream
-from stopline.derive.timing import time_greens
+from stopline.derive.timing import time_greens, unseen_onsets
 from stopline.derive.traffic import finer_types, read_traffic
+from stopline.derive.uncoded.listing import list_uncoded
+from stopline.derive.uncoded.search import find_uncoded, in_whole_cycles, without_spoilt_greens
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
 
 def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts]) -> dict[str, pd.DataFrame]:
-    """The tables of `stopline_schemas.derived`, and `accounts`: what became of each site's rows."""
+    """The tables of `stopline_schemas.derived`; `accounts`, of what became of each site's rows; and `uncoded`."""
     places = number_places(stored.parts)
     traffic = read_traffic(stored.passages, places)
     with database(settings) as sql:
@@ -42,7 +44,10 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
         traffic = class_by_length(traffic, lengths, settings)
         lanes = describe_lanes(traffic, places, facts, settings)
         greens = find_greens(sql, traffic, lanes)
-        breaks = find_breaks(sql, traffic, stored.skipped, places)
+        unseen = unseen_onsets(greens, stored.passages)
+        uncoded = find_uncoded(traffic, greens, unseen, lanes, len(places.labels["recording"]), settings)
+        greens = without_spoilt_greens(greens, uncoded)
+        breaks = find_breaks(sql, traffic, stored.skipped, uncoded, places)
         line = line_up(traffic, greens, lanes, settings)
         turning = find_gaps(sql, traffic, line, stored.gaps, places, facts)
         gaps = with_kerbs(sql, turning.gaps, stored.passages)
@@ -63,18 +68,22 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
     stretches = find_stretches(line, four_wheelers, faults, traffic, cyclists, lanes, settings)
     four_wheelers = without(four_wheelers, faults)
     starts = starts_of_greens(line, four_wheelers.vehicles)
-    timing = time_greens(greens, stored.passages, settings)
+    timing = time_greens(greens, unseen, uncoded.untimed_cycle, uncoded.untimed_green, settings)
     periods = find_periods(traffic, greens, timing, lanes, places.site_of_recordings, settings)
+    blind = in_whole_cycles(uncoded.blind, greens, lanes)
+    not_coded = in_whole_cycles(uncoded.silences, greens, lanes).plus(uncoded.cycles)
+    lost = blind.plus(not_coded)
+    periods = cut_at(periods, np.tile(lost.recording, 2), np.append(lost.start, lost.end), places.site_of_recordings)
     in_line = was_in_line(four_wheelers.vehicles, settings)
     riders = Line.taken_from(line, lanes.by_regression[line.lane])
     output = output_of_greens(four_wheelers.vehicles, in_line, turning.turners, timing, riders, settings)
     users = turning.priority_users.astype({"stream": "category"})
     counted = counts.count_traffic(traffic, line, users, lanes, periods)
-    blind = counts.blind_periods(traffic, periods)
     stood = counts.queue_stood(counted, four_wheelers.vehicles, in_line, lanes, periods)
     del line  # making the frames is when memory peaks
     return {
         "accounts": account(stored, traffic, four_wheelers, motorcycles, turning.gaps, places),
+        "uncoded": list_uncoded(uncoded, traffic, stored, places),
         "cycles": _cycles(
             greens, lanes, places, queue_length=queue_length, **vars(timing), **vars(output), **vars(starts)
         ),
@@ -97,11 +106,22 @@ def derive(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts
             counted,
             places,
             users["stream"].cat.categories,
-            counts.without_blind_quarters(periods, blind, places.site_of_recordings),
+            counts.without_partial_quarters(periods, lost, places.site_of_recordings),
             queue_stood=stood,
-            left_out_for=counts.left_out_for(counted, lanes, blind),
+            left_out_for=counts.left_out_for(counted, lanes, periods, blind, not_coded),
         ),
     }
+
+
+def uncoded_time(stored: StoredRows, settings: Settings, facts: Mapping[str, SiteFacts]) -> pd.DataFrame:
+    """The table `uncoded` alone."""
+    places = number_places(stored.parts)
+    traffic = read_traffic(stored.passages, places)
+    lanes = describe_lanes(traffic, places, facts, settings)
+    with database(settings) as sql:
+        greens = find_greens(sql, traffic, lanes)
+    unseen, recordings = unseen_onsets(greens, stored.passages), len(places.labels["recording"])
+    return list_uncoded(find_uncoded(traffic, greens, unseen, lanes, recordings, settings), traffic, stored, places)
 
 
 def _cycles(greens: Greens, lanes: Lanes, places: Places, **by_slot: NDArray[Any]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from stopline.derive.greens import Greens
 from stopline_schemas.settings import Settings
 from stopline_schemas.vocabulary import UNSEEN
 
-_JITTER = 3000  # ms by which the times of a fixed plan may differ when people code them
+JITTER = 3000  # ms by which the times of a fixed plan may differ when people code them
 _AT_THE_LONGEST = 1000  # ms
 
 
@@ -25,15 +25,22 @@ class Timing(Columns):
     displayed_green: Times  # blank if its end is not coded
     cut_short: Mask  # the signal may have ended it because its queue had gone
     unseen: Mask  # it was already showing when it was first seen, so nothing is timed from it or to it
+    odd: Mask  # its cycle holds time that was not coded
 
 
-def time_greens(greens: Greens, passages: pa.Table, settings: Settings) -> Timing:
-    unseen = np.isin(greens.passage, passages["passage"].filter(pc.equal(passages["exclude"], UNSEEN)).to_numpy())
+def unseen_onsets(greens: Greens, passages: pa.Table) -> Mask:
+    return np.isin(greens.passage, passages["passage"].filter(pc.equal(passages["exclude"], UNSEEN)).to_numpy())
+
+
+def time_greens(greens: Greens, unseen: Mask, odd_cycle: Mask, odd_green: Mask, settings: Settings) -> Timing:
+    """What is odd holds time that was not coded."""
     greens = replace(greens, green=np.where(unseen, np.nan, greens.green))
     shown = displayed_green(greens, settings)
-    varies = _spread(shown, greens.lane) > _JITTER
+    shown[odd_green | (shown > milliseconds(settings.max_silence))] = np.nan
+    varies = _spread(shown, greens.lane) > JITTER
     longest = of_lane(shown, greens.lane, "max")
-    return Timing(cycle_length(greens, varies, settings), shown, varies & (shown < longest - _AT_THE_LONGEST), unseen)
+    length = np.where(odd_cycle, np.nan, cycle_length(greens, varies, settings))
+    return Timing(length, shown, varies & (shown < longest - _AT_THE_LONGEST), unseen, odd_cycle)
 
 
 def displayed_green(greens: Greens, settings: Settings) -> Times:
@@ -56,9 +63,9 @@ def cycle_length(greens: Greens, greens_vary: Mask, settings: Settings) -> Times
 def hides_a_green(length: Times, lanes: Numbers) -> Mask:
     """It lasts 1.5 usual cycles or more; unless it repeats, and is no whole number of them, as under another plan."""
     usual = of_lane(length, lanes, "quantile", 0.5, "lower")
-    repeats = (np.abs(length - np.roll(length, 1)) <= _JITTER) | (np.abs(length - np.roll(length, -1)) <= _JITTER)
+    repeats = (np.abs(length - np.roll(length, 1)) <= JITTER) | (np.abs(length - np.roll(length, -1)) <= JITTER)
     with np.errstate(all="ignore"):
-        whole = np.abs(length - np.round(length / usual) * usual) <= _JITTER
+        whole = np.abs(length - np.round(length / usual) * usual) <= JITTER
     return (length >= 1.5 * usual) & (whole | ~repeats)
 
 

@@ -24,6 +24,7 @@ from stopline_schemas.parameters import ASSUMED_END_GAIN
 from stopline_schemas.settings import Settings
 
 _FEWEST_BEFORE_YELLOW = 40
+_STILL_TIMED = ("excluded", "not coded")  # these spoil a green's vehicles; a time that they spoil is blank
 _NO_END = "the end of green is not coded. Code each yellow"
 _NO_STANDING_QUEUE = "no queue outlasted its green. Code a busier time, and the vehicles that pass in the yellow"
 
@@ -156,9 +157,9 @@ FAMILIES = [
         cycle,
         _timed("cycle_length", "no next green"),
         "no green follows another in one recording",
-        tolerates=("excluded", "signal change missing"),
+        tolerates=(*_STILL_TIMED, "signal change missing"),
     ),
-    _family(displayed_green, _timed("displayed_green", "no yellow or red"), _NO_END, tolerates=("excluded",)),
+    _family(displayed_green, _timed("displayed_green", "no yellow or red"), _NO_END, tolerates=_STILL_TIMED),
     replace(_family(end_gain, _flowing_to_the_end, _NO_STANDING_QUEUE), methods=("mean",)),
     replace(
         _family(end_gain_from_arrivals, _steady_to_the_end, ""),
@@ -166,6 +167,6 @@ FAMILIES = [
         by_the_way=("end_gain",),
         methods=("arrivals",),
     ),
-    _family(effective_green, _timed("displayed_green", "no yellow or red"), _NO_END, tolerates=("excluded",)),
+    _family(effective_green, _timed("displayed_green", "no yellow or red"), _NO_END, tolerates=_STILL_TIMED),
     _family(sneakers, _timed("sneakers", "no turner was waiting"), "no green ended with a turner waiting", "turners"),
 ]

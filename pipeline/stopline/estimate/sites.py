@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stopline.common.records import Estimate, Group, SiteEstimates
+from stopline.common.records import Estimate, Group, Note, SiteEstimates
+from stopline.common.uncoded import uncoded_warnings
 from stopline.common.wording import undetermined
 from stopline.estimate import (
     entry,
@@ -100,11 +101,15 @@ def estimate_sites(
     for rows_of_site in by_site.values():  # the rows by type come last in their lane, with each parameter's together
         rows_of_site.sort(key=lambda row: (_group_order(row[0])[:-1], bool(row[0].vehicle_type), _ORDER[row[1].name]))
     cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()
+    uncoded = defaultdict(list)
+    for row in tables["uncoded"].to_dict("records") if "uncoded" in tables else ():
+        uncoded[row["site"]].append(row)
     return {
         site: SiteEstimates(
             by_site[site],
             correlation([each for _, each in by_site[site] if each.preferred]),
             [
+                *(Note("notice", text) for text in uncoded_warnings(uncoded[site])),
                 *site_notes(cycles.get(site, 0), by_site[site], findings.get(site, ()), settings),
                 *missing_notes(failures[site], by_site[site]),
             ],

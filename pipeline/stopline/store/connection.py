@@ -18,7 +18,7 @@ STORE_NAME = "stopline.duckdb"
 WAIT_SECONDS = 5.0
 # Step n takes a store from format n - 1 to format n. A new store is made by running them all.
 # A step is one file, or a folder with a file for each subject.
-MIGRATIONS = [Path(__file__).with_name(name) for name in ("format_1.sql", "format_2.sql", "format_3")]
+MIGRATIONS = [Path(__file__).with_name(name) for name in ("format_1.sql", "format_2.sql", "format_3", "format_4")]
 
 Connection = duckdb.DuckDBPyConnection
 _in_a_team = False  # of workers, whose writes need no checking by each other

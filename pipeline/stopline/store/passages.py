@@ -51,7 +51,10 @@ def stored_rows(db: Connection, sources: Mapping[str, Sequence[int]]) -> StoredR
     db.register(
         "wanted", pd.DataFrame([(s, n) for s, numbers in sources.items() for n in numbers], columns=["site", "source"])
     )
-    parts = db.execute("SELECT * FROM stored.parts SEMI JOIN wanted USING (site, source) ORDER BY part").df()
+    parts = db.execute(
+        "SELECT parts.*, file FROM stored.parts JOIN stored.sources USING (source) "
+        "SEMI JOIN wanted USING (site, source) ORDER BY part"
+    ).df()
     parts = parts.astype({"tab": "str", "lane": "str"})
     db.register("wanted", parts[["part"]])
     span = f"part BETWEEN {parts['part'].min()} AND {parts['part'].max()}"  # lets DuckDB skip other sites' blocks

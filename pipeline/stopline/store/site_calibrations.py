@@ -23,6 +23,9 @@ def site_calibrations(db: Connection, numbers: Sequence[int]) -> list[SiteCalibr
         estimates[row["calibration"]].append(row)
     tables = {name: _by_calibration(db, name, own) for name in ("cycles", "counts", "priority_gaps")}
     counts, hours = _flows(db, own)
+    uncoded = defaultdict(list)
+    for row in dicts(db, f"SELECT * FROM stored.uncoded WHERE {own} ORDER BY calibration, place"):
+        uncoded[row["calibration"]].append(row)
     found = []
     for made in dicts(db, f"SELECT * FROM calibrations WHERE {own} ORDER BY site"):
         number, site, rows = made["calibration"], made["site"], estimates[made["calibration"]]
@@ -39,6 +42,7 @@ def site_calibrations(db: Connection, numbers: Sequence[int]) -> list[SiteCalibr
                 hours.get(number, 0.0),
                 (f"{site}, or a method, has changed since calibration {number}. Run `stopline calibrate`.",) * outdated,
                 {name: table[number] for name, table in tables.items()} if made["methods"] else {},
+                tuple(uncoded[number]),
             )
         )
     return found

@@ -96,6 +96,29 @@ def peaks_of_count(db: Connection, site: str) -> list[dict[str, Any]]:
     return dicts(db, query, [site])
 
 
+def uncoded(db: Connection, sites: Sequence[str]) -> list[dict[str, Any]]:
+    """The stretches that each site's latest calibration found."""
+    query = f"""
+        SELECT site, uncoded.* FROM stored.uncoded JOIN calibrations USING (calibration)
+        WHERE current AND {_OF_SITES} ORDER BY site, place
+    """
+    return dicts(db, query, {"sites": list(sites)})
+
+
+def use_uncoded(db: Connection, sites: Sequence[str], stretches: pd.DataFrame) -> None:
+    """For this connection, the views of volumes take these stretches in place of the sites' stored ones."""
+    db.execute("SET VARIABLE searched_sites = ?::VARCHAR[]", [list(sites)])
+    db.register("found", stretches)
+    db.execute("""
+        SET VARIABLE searched_uncoded = (
+            SELECT list(struct_pack(
+                site := site::VARCHAR, recording := recording::VARCHAR, lane := lane::VARCHAR, kind := kind::VARCHAR,
+                start_time := start_time::BIGINT, end_time := end_time::BIGINT
+            )) FROM found
+        )
+    """)
+
+
 def uncounted_rows(db: Connection, sites: Sequence[str]) -> list[tuple[str, int]]:
     """How many of each site's motor vehicles are excluded, together with its bad rows."""
     query = f"""

@@ -77,7 +77,7 @@ def estimate_changed(
 
         jobs = [
             (batch, {recipe.site: list(recipes.disagreements(states[recipe.site])) for recipe in batch}, out)
-            for batch in _batches(sorted(due, key=lambda recipe: recipe.site), states)
+            for batch in batches(sorted(due, key=lambda recipe: recipe.site), states)
         ]
         progress("Estimating", 0, len(jobs))
         for done, _ in enumerate(work_through(_calibrate_batch, jobs, workers), 1):
@@ -108,7 +108,7 @@ def derive_batch(batch: Sequence[Recipe], out: Path) -> dict[str, pd.DataFrame]:
     return derive(rows, *ingredients(batch))
 
 
-def _batches(due: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iterator[list[Recipe]]:
+def batches(due: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iterator[list[Recipe]]:
     alike = defaultdict(list)
     for recipe in due:
         alike[recipe.settings].append(recipe)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from stopline.common.counts import CountedHour, time_words
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.records import DEFAULT_OUT
-from stopline.store import connection, queries, sources
+from stopline.common.uncoded import uncoded_warnings
+from stopline.store import connection, queries, recipes, sources
 from stopline.store import volumes as stored
+from stopline.workflow.calibrate import batches
 from stopline.workflow.results import PathName
 from stopline_schemas.counts import INTERVALS, PEAK_HOURS
 
@@ -60,6 +63,7 @@ def volumes(site: str | None = None, *, out: PathName = DEFAULT_OUT) -> Volumes:
 def volumes_of(db: connection.Connection, sites: Sequence[str]) -> Volumes:
     from stopline.derive.pcu_volumes import hours_in_pcus, in_pcus, types_without_pcus, usable_pcus
 
+    uncoded = _uncoded(db, sites)
     intervals, hours = stored.intervals(db, sites), stored.peak_hours(db, sites)
     pcus = usable_pcus(stored.pcu_rows(db, sites))
     intervals["pcu"] = in_pcus(intervals, pcus)
@@ -73,6 +77,7 @@ def volumes_of(db: connection.Connection, sites: Sequence[str]) -> Volumes:
     warnings = [
         *(f"{file} has errors and was not stored. {note}".strip() for file, note in sources.rejections(db).values()),
         *(text for file in files for text in file["warnings"]),
+        *(f"{site}: {text}" for site, own in uncoded.items() for text in uncoded_warnings(own)),
         *_cautions(db, intervals, hours, sites),
         *(
             f"{site} has no PCU for {', '.join(types)}, so an hour with any has no PCU volume."
@@ -81,6 +86,30 @@ def volumes_of(db: connection.Connection, sites: Sequence[str]) -> Volumes:
     ]
     notes = tuple(f"{file['file']}: {file['summary']}" for file in files)
     return Volumes(intervals[list(INTERVALS)], hours[list(PEAK_HOURS)], notes, tuple(warnings))
+
+
+def _uncoded(db: connection.Connection, sites: Sequence[str]) -> dict[str, list[Any]]:
+    """By site, the stretches that were not coded. A site that awaits calibration is searched now."""
+    stale = sorted(set(queries.stale_sites(db)) & set(sites))
+    rows: list[Any] = stored.uncoded(db, [site for site in sites if site not in stale])
+    if stale:
+        import pandas as pd
+
+        from stopline.derive.tables import uncoded_time
+        from stopline.store.passages import stored_rows
+
+        states = recipes.site_states(db)
+        tables = [
+            uncoded_time(stored_rows(db, {each.site: each.sources for each in batch}), *recipes.ingredients(batch))
+            for batch in batches([recipes.recipe_for(site, states[site], {}) for site in stale], states)
+        ]
+        found = pd.concat(tables).astype({"site": "str", "recording": "str", "lane": "str"})
+        rows += found.to_dict("records")
+        stored.use_uncoded(db, stale, found)
+    by_site = defaultdict(list)
+    for row in rows:
+        by_site[row["site"]].append(row)
+    return by_site
 
 
 def _cautions(

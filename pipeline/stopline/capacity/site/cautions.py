@@ -1,6 +1,7 @@
 """What an engineer must know before quoting a site's capacity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -53,13 +54,13 @@ def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[str]:
             "their maximum is higher: try --displayed-green and --cycle."
         )
     elif "cycle" not in found.given:
-        yield from _of_cycles(greens)
+        yield from _of_cycles(greens, found.site.calibration.uncoded)
     longest = found.site.calibration.tables["cycles"]["queue_length"].max()
     if not lane.turns and lane_capacity(lane, own) * own["cycle"] / 3600 > 1.5 * longest:
         yield f"The longest queue had {longest} vehicles. A full green passes many more, taken to keep the same pace."
 
 
-def _of_cycles(greens: pd.DataFrame) -> Iterator[str]:
+def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     """At a signal whose greens are steady."""
     lengths = greens["cycle_length"].dropna().astype(float)
     if len(lengths) < 3:
@@ -71,6 +72,9 @@ def _of_cycles(greens: pd.DataFrame) -> Iterator[str]:
             "signal plans, give --cycle and --demand for each, or make each a site."
         )
     waits = greens.groupby("recording")["green"].diff().dropna()
+    for row in (row for row in uncoded if row["kind"] == "nothing"):  # these are known not to be waits
+        later = greens.index[(greens["recording"] == row["recording"]) & (greens["green"] > row["start_time"] / 1000)]
+        waits = waits.drop(later[:1], errors="ignore")
     waits = waits[waits < _LONGEST_SKIP * lengths.mean()]
     if waits.mean() > 1.05 * lengths.mean():
         yield (

@@ -16,6 +16,7 @@ from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorc
 from stopline.capacity.site.performance import inputs_of, make_up, site_results
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.quantities import option
+from stopline.common.uncoded import uncoded_warnings
 
 SUMMARY = "A surveyed site's own capacity, with nothing typed."
 WHAT_IFS = (
@@ -58,6 +59,7 @@ def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False)
             found.remark(check.lane.label, text)
     warnings = (
         *site.calibration.warnings,
+        *uncoded_warnings(site.calibration.uncoded),
         *by_lane(remarks | found.remarks, model.lanes),
         *cautions.of_motorcycle_lanes(found),
         *cautions.of_what_ifs(found, values),

@@ -19,6 +19,9 @@ STANDING_MS = 3_000  # a vehicle that covers the line for longer is not driving 
 _LONGEST_STEP_MS = 10_000
 _COARSE_STEP_MS = 500
 _OWN_RECORDING = "If another video or day starts there, give each stretch its own recording."
+_PAUSED = "The coding seems to have stopped between them. Check the video."
+_IF_PAUSED = "If the coding paused there, give each stretch its own recording."
+_ONE_PRESS_MS = 8_000  # a cycle less its yellow is within this of a cycle
 
 
 def _in_order(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -84,13 +87,17 @@ def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
         cause = _common_cause(usual, np.median(apart[wrong]), bool((pairs & (before == 1) & (after == 0)).any()))
         yield Fault(index[wrong + 1].min(), "class", message + cause, whole=True)
         return
+    pauses = _pauses(lane, time, colour, pairs & (impossible | doubtful)) if len(wrong) else impossible
     unread = rows.loc[rows["bad"].to_numpy()]
     unread = unread[unread["class"].isna() | (unread["class"].isin(SIGNALS) & unread["time"].isna())]
     for at in np.flatnonzero(pairs & (impossible | doubtful)):
         if (unread["time"].isna() | unread["time"].between(time[at], time[at + 1])).any():
             continue  # the missing change may be a row that is already reported
         last = f"{SIGNALS[before[at]]} in {{other}}"
-        if not impossible[at]:
+        paused = impossible[at] and pauses[at] and not _clock_restarts(rows, *sorted(index[at : at + 2]))
+        if paused:
+            message = f"follows {last}, {apart[at] / 1000:.0f} s before. {_PAUSED}"
+        elif not impossible[at]:
             message = f"follows {last}, with no {SIGNALS[(before[at] + 1) % 3]} between. Add it if it was missed."
         elif apart[at] == 0:
             message = f"is at the same time as {last}. Check both against the video."
@@ -99,8 +106,23 @@ def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
         elif _clock_restarts(rows, *sorted(index[at : at + 2])):
             message = f"cannot follow {last}, and the clock goes back between them. {_OWN_RECORDING}"
         else:
-            message = f"cannot follow {last}. Add the missing change, or mend the colour."
-        yield Fault(index[at + 1], "class", message, index[at], bool(impossible[at]))
+            message = f"cannot follow {last}. Add the missing change, or mend the colour. {_IF_PAUSED}"
+        yield Fault(index[at + 1], "class", message, index[at], bool(impossible[at] and not paused))
+
+
+def _pauses(lane: np.ndarray, time: np.ndarray, colour: np.ndarray, out_of_turn: np.ndarray) -> np.ndarray:
+    """For each two signal rows in a row: whether no slip of the keys would put them out of turn as they are.
+
+    A wrong colour puts two pairs out of turn. Missed presses leave the two about a cycle apart.
+    """
+    greens = pd.Series(time[colour == 0]).groupby(lane[colour == 0]).diff().groupby(lane[colour == 0])
+    low, high, cycles = (
+        each.reindex(lane[1:]).to_numpy()
+        for each in (greens.quantile(0.25, "higher"), greens.quantile(0.75, "lower"), greens.count())
+    )
+    apart, margin = np.diff(time), _ONE_PRESS_MS + (high - low)
+    alone = ~np.append(False, out_of_turn[:-1]) & ~np.append(out_of_turn[1:], False)
+    return alone & (cycles >= 4) & (apart >= _ONE_PRESS_MS) & ((apart < low - margin) | (apart > high + margin))
 
 
 def _clock_restarts(rows: pd.DataFrame, first: int, last: int) -> bool:

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.ingest.parsing.frames import concatenate, constant
-
-_EVERY_MS = 20_000  # under any period of counting. The view `volumes` takes each mark for this much time
+from stopline_schemas.vocabulary import BLIND_MARK_MS
 
 Spell = tuple[int, float, float]  # the index of a row of its lane, and its start and end
 
@@ -16,7 +15,7 @@ def with_marks(rows: pd.DataFrame, like: pd.DataFrame, spells: Sequence[Spell], 
     """Adds excluded `ignore` rows, which no sheet's row stands behind. `like` has the rows that the spells index."""
     if not spells:
         return rows
-    times = [np.arange(start, end, _EVERY_MS) for _, start, end in spells]
+    times = [np.arange(start, end, BLIND_MARK_MS) for _, start, end in spells]
     marks = like.loc[np.repeat([index for index, *_ in spells], list(map(len, times))), rows.columns]
     marks = marks.assign(time=np.concatenate(times), row=0, bad=False)
     for name, word in (("class", "ignore"), ("exclude", reason)):

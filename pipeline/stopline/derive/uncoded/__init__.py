@@ -1,0 +1,1 @@
+"""Time that was not coded: the rules under that heading in docs/methods.md."""

@@ -1,0 +1,115 @@
+"""Cycles that the signal cannot have run as they were coded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stopline.derive.arrays import BLANK, Columns, Mask, Numbers, Queues, Times, tally
+from stopline.derive.greens import Greens
+from stopline.derive.timing import JITTER, of_lane
+from stopline.derive.uncoded.timeline import Timeline, nearby, ranges
+
+_NEARBY = np.arange(-3, 4)  # cycles whose median shows the plan of the moment
+_BEFORE, _AFTER = np.arange(-6, 0), np.arange(1, 7)  # and those that show its traffic
+_FAR_OUT = 3  # interquartile ranges, as in Tukey's outer fence
+_EVIDENCE = 10.0  # minus the log of a chance, which for random arrivals is the number that are missing
+_FEWEST = 4  # whole cycles, to show a fixed plan
+
+
+@dataclass(frozen=True)
+class OddCycles(Columns):
+    """By slot."""
+
+    odd: Mask  # its green or its whole length
+    odd_green: Mask
+    excess: Times  # by how much it is longer than usual
+
+
+def find_odd_cycles(greens: Greens, shown: Times, recording: Numbers, line: Timeline, users: Times) -> OddCycles:
+    """`shown` and `recording` are by slot. `users` has the places of the road users on `line`, in order."""
+    length = np.diff(greens.green, append=np.nan)
+    onsets = line.place(recording, np.nan_to_num(greens.green))
+    length[_passed_over(greens, onsets, length)] = np.nan
+    ends = onsets + length
+    rate = _traffic_nearby(np.searchsorted(users, ends) - np.searchsorted(users, onsets), length, greens.lane)
+    rest = length - np.where(np.isnan(shown), np.nan_to_num(of_lane(shown, greens.lane, "median")), shown)
+    rest_over, green_over = _far_too_long(rest, greens.lane), _far_too_long(shown, greens.lane)
+    # Vehicles that came in so long a red would have called the green.
+    long_rest = rest_over * rate >= _EVIDENCE
+    long_green = _falls_silent(green_over, onsets, shown, rate, users)
+    explained = long_rest | long_green
+    green_off, cycle_off = _off_the_plan(shown, greens.lane), _off_the_plan(length, greens.lane)
+    fixed = _keeps_time(green_off, explained, greens.lane) & _keeps_time(cycle_off, explained, greens.lane)
+    fixed &= Queues.by(greens.lane).count(~np.isnan(length)) >= _FEWEST
+    odd_green = long_green | fixed & (np.abs(green_off) > JITTER)
+    odd = odd_green | long_rest | fixed & (np.abs(cycle_off) > JITTER)
+    return OddCycles(odd, odd_green, np.where(fixed, np.fmax(green_off, cycle_off), np.fmax(green_over, rest_over)))
+
+
+def _passed_over(greens: Greens, onsets: Times, length: Times) -> Mask:
+    """A lane whose greens come from `green_time` lacks those in which it had no vehicle. Other lanes have them."""
+    from_vehicles = greens.has_green & (greens.passage == BLANK)
+    every = np.sort(onsets[from_vehicles])
+    return from_vehicles & (
+        np.append(every, np.inf)[np.searchsorted(every, onsets + JITTER)] < onsets + length - JITTER
+    )
+
+
+def _off_the_plan(times: Times, lanes: Numbers) -> Times:
+    """Each time less the median of those around it, which follows a change of plan."""
+    rows = np.flatnonzero(~np.isnan(times))
+    around = np.sort(nearby(times[rows], lanes[rows], np.arange(len(rows)), _NEARBY), axis=1)
+    size, each = np.count_nonzero(~np.isnan(around), axis=1), np.arange(len(rows))
+    usual = of_lane(times, lanes, "quantile", 0.5, "lower")[rows]
+    median = np.clip(usual, around[each, (size - 1) // 2], around[each, size // 2])
+    off = times.copy()
+    off[rows] -= np.where(np.abs(times[rows] - usual) <= JITTER, usual, median)
+    return off
+
+
+def _keeps_time(off: Times, explained: Mask, lanes: Numbers) -> Mask:
+    """By slot: its lane's times are those of a fixed plan, but for a few."""
+    off, queues = np.where(explained, np.nan, np.abs(off)), Queues.by(lanes)
+    timed = queues.count(~np.isnan(off))
+    few = queues.count(off > JITTER) <= np.minimum(np.maximum(timed // 10, 3), (timed + 1) // 4)
+    return few & ~(of_lane(off, lanes, "quantile", 0.6, "lower") > JITTER / 2)
+
+
+def _far_too_long(times: Times, lanes: Numbers) -> Times:
+    """By how much each exceeds its lane's upper quartile, if it is far out; or else 0."""
+    low, high = of_lane(times, lanes, "quantile", 0.25, "lower"), of_lane(times, lanes, "quantile", 0.75, "lower")
+    return np.where(times > high + np.maximum(_FAR_OUT * (high - low), high / 2), times - high, 0)
+
+
+def _traffic_nearby(counts: Numbers, length: Times, lanes: Numbers) -> Times:
+    """Road users a millisecond in the cycles before, or in those after if they are quieter."""
+    rates, rows = [], np.arange(len(lanes))
+    # A cycle with a long gap in it would pass for light traffic.
+    usable = np.where(length <= 3 * of_lane(length, lanes, "median"), length, np.nan)
+    for steps in (_BEFORE, _AFTER):
+        times = nearby(usable, lanes, rows, steps)
+        passed = np.where(np.isnan(times), 0, nearby(counts.astype(float), lanes, rows, steps)).sum(axis=1)
+        total = np.nansum(times, axis=1)
+        rates.append(passed / np.where(total > 0, total, np.nan))
+    return np.nan_to_num(np.fmin(*rates))
+
+
+def _falls_silent(over: Times, onsets: Times, shown: Times, rate: Times, users: Times) -> Mask:
+    """A signal that rests in green has traffic throughout. Uncoded time, or uncoded reds, leave silences in it.
+
+    Of n silences between random arrivals, the longest would hold about log n of them. What is over that is evidence.
+    But one silence may be the red of a signal upstream, so it must account for most of what the green is `over` by.
+    """
+    slots = np.flatnonzero(over > 0)
+    start, end = onsets[slots], onsets[slots] + shown[slots]
+    first, stop = np.searchsorted(users, start), np.searchsorted(users, end)
+    owner, rows = ranges(first, stop + 1)
+    padded = np.concatenate([[-np.inf], users, [np.inf]])
+    silences = np.minimum(padded[rows + 1], end[owner]) - np.maximum(padded[rows], start[owner])
+    missing = np.maximum(silences * rate[slots][owner] - np.log1p(stop - first)[owner], 0)
+    found = np.zeros(len(over), bool)
+    lacking, silent = (np.bincount(owner, each, len(slots)) for each in (missing, silences * (missing > 0)))
+    found[slots] = (lacking >= _EVIDENCE) & (
+        (silent >= 0.8 * over[slots]) | (tally(owner[missing >= 2], len(slots)) > 1)
+    )
+    return found
