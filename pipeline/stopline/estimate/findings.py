@@ -47,6 +47,8 @@ def find(
         found[site] += hangs_on_queue_gap(own, settings, facts[site].lane_free)
     for site, finding in (*clocks(tables["cycles"]), *whole_seconds(headways), *crowded(tables["stretches"], facts)):
         found[site].append(finding)
+    for site, finding in never_counted(tables["counts"]):
+        found[site].append(finding)
     return found
 
 
@@ -168,6 +170,19 @@ def clocks(cycles: pd.DataFrame) -> Iterator[tuple[str, Finding]]:
             sign = f"the first vehicle usually passes {usual:.1f} s after green, where 2 to 4 s is normal"
             cause = "Unless the line is far from the queue, the signal's times are early, and lost time reads high."
         yield site, Finding(f"{CLOCK_OFFSET} from the vehicles': {sign}. {cause} {remedy}", _OF_STARTS)
+
+
+def never_counted(counts: pd.DataFrame) -> Iterator[tuple[str, Finding]]:
+    """A lane that was lost in every period adds nothing to the volume of all lanes."""
+    lost = holds(counts["left_out_for"], "detector at fault", "not coded")
+    if lost.any():
+        lanes = counts.assign(lost=lost, used=counts["left_out_for"].isna()).groupby(["site", "lane"], observed=True)
+        for site, lane in lanes[["lost", "used"]].any().query("lost and not used").index:
+            text = (
+                f"Lane {lane} was not seen for the whole of any period, so the volume of all lanes lacks it and reads "
+                "low. Count that lane again."
+            )
+            yield site, Finding(text, ("volume", "four_wheeler_volume"))
 
 
 def whole_seconds(headways: pd.DataFrame) -> Iterator[tuple[str, Finding]]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stopline.common.clock import DAY
 from stopline.derive.arrays import BLANK, Mask, Times, cells_at, latest_onset
 from stopline.derive.codes import CLASS, first_reason
 from stopline.derive.greens import Greens
@@ -97,5 +98,6 @@ def in_whole_cycles(spans: Spans, greens: Greens, lanes: Lanes) -> Spans:
     for time, step in ((spans.start + 1, 0), (spans.end - 1, 1)):
         row = latest_onset((greens.lane, greens.green), (lane, time)) + step
         onset = cells_at(greens.green, row, np.nan)  # blank before a lane's first green, and after its last
-        ends.append(np.where(np.isnan(onset), time + step, onset))
+        in_the_last = ~np.isnan(cells_at(greens.green, row - step, np.nan)) & (lane != BLANK)
+        ends.append(np.where(np.isnan(onset), time + step + in_the_last * DAY, onset))
     return Spans(spans.recording, spans.lane, *ends)

@@ -1,5 +1,7 @@
 """Stretches of a recording's time, and the rows that they bear on."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -22,17 +24,17 @@ class Spans(Columns):
     def only(self, rows: Mask | Numbers) -> Self:
         return self.taken_from(self, rows)
 
-    def plus(self, other: "Spans") -> "Spans":
+    def plus(self, other: Spans) -> Spans:
         return Spans(*(np.append(self.column(each.name), other.column(each.name)) for each in fields(Spans)))
 
-    def meet(self, other: "Spans") -> Mask:
+    def meet(self, other: Spans) -> Mask:
         """Whether each shares time with one of `other` that is of its lane, or of every lane of its recording."""
         everywhere = other.only(other.lane == EVERY_LANE)
         return overlaps(self._inside(self._group), other._inside(other._group)) | overlaps(
             self._inside(self.recording), everywhere._inside(everywhere.recording)
         )
 
-    def merged(self) -> "Spans":
+    def merged(self) -> Spans:
         """In order, with those of one lane that touch made one."""
         start, end = ordinals((self._group, self.start), (self._group, self.end))
         order = np.argsort(start, kind="stable")
