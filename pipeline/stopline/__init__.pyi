@@ -39,6 +39,7 @@ from .workflow.intersection import intersection as intersection
 from .workflow.papers import paper_tables as paper_tables
 from .workflow.params import params as params
 from .workflow.plot import plot as plot
+from .workflow.rebuild import set_aside as set_aside
 from .workflow.report import figures as figures
 from .workflow.report import report as report
 from .workflow.results import Calibrated as Calibrated

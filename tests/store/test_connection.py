@@ -13,7 +13,7 @@ import pytest
 
 import stopline
 from stopline.simulate import Approach, simulate_approach
-from stopline.store import connection
+from stopline.store import opening
 from surveys import calibrated, numbers, queues, row, write
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -71,7 +71,7 @@ HOLD = "import duckdb, sys, time; db = duckdb.connect(sys.argv[1]); print(flush=
 
 @pytest.mark.parametrize("seconds", [0.5, 60])
 def test_a_store_open_in_another_program_is_waited_for_briefly(out, cli, monkeypatch, seconds):
-    monkeypatch.setattr(connection, "WAIT_SECONDS", 30 if seconds < 1 else 0.3)
+    monkeypatch.setattr(opening, "WAIT_SECONDS", 30 if seconds < 1 else 0.3)
     with python(HOLD, out / "stopline.duckdb", seconds) as holder:
         holder.stdout.readline()
         result = cli("params", "--out", out)
@@ -154,7 +154,7 @@ def test_two_runs_at_once_do_not_store_a_file_twice(out):
 
 @posix
 def test_a_lock_that_the_caller_holds_is_not_dropped(out, monkeypatch):
-    monkeypatch.setattr(connection, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(opening, "WAIT_SECONDS", 0)
     with duckdb.connect(out / "stopline.duckdb", read_only=True):
         assert len(stopline.params(out=out))
         with python(HOLD, out / "stopline.duckdb", 0) as second_writer:
@@ -196,7 +196,7 @@ def test_a_wal_left_by_another_store_is_named_and_never_replayed(out, cli, store
     ],
 )
 def test_windows_wording_for_a_locked_store(out, monkeypatch, error):
-    monkeypatch.setattr(connection, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(opening, "WAIT_SECONDS", 0)
     monkeypatch.setattr(duckdb, "connect", Mock(side_effect=error))
     with pytest.raises(stopline.StoreError, match="open in another program") as raised:
         stopline.params(out=out)

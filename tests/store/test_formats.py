@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import stopline
-from stopline.store import connection
+from stopline.store import connection, formats
 from stopline.store.appending import append
 from surveys import cells, full_greens, row, write
 
@@ -67,7 +67,7 @@ def test_a_migration_is_all_or_nothing(released, monkeypatch, works):
     )
     if not works:
         step.write_text("DELETE FROM stored.estimates; SELECT * FROM stored.absent;")
-    monkeypatch.setattr(connection, "MIGRATIONS", [*connection.MIGRATIONS, step])
+    monkeypatch.setattr(formats, "MIGRATIONS", [*formats.MIGRATIONS, step])
     if works:
         stopline.params(out=released)
     else:
@@ -75,7 +75,7 @@ def test_a_migration_is_all_or_nothing(released, monkeypatch, works):
             stopline.params(out=released)
     assert all(table.equals(before[name]) for name, table in views(released).items())
     with duckdb.connect(released / "stopline.duckdb", read_only=True) as db:
-        assert db.sql("SELECT version FROM stored.format").fetchall() == [(len(connection.MIGRATIONS) - (not works),)]
+        assert db.sql("SELECT version FROM stored.format").fetchall() == [(len(formats.MIGRATIONS) - (not works),)]
 
 
 def test_the_migration_keeps_every_cell_of_every_view(released):

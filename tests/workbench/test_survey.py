@@ -7,7 +7,7 @@ import tomllib
 import openpyxl
 import pytest
 
-from stopline.store import connection
+from stopline.store import opening
 from stopline.workflow.folder import SurveyFolder
 from surveys import ODD, write
 
@@ -115,7 +115,7 @@ def test_the_forms_write_what_a_person_would(client, folder):
 
 
 def test_the_store_is_free_between_runs_and_the_page_says_when_another_program_has_it(client, folder, monkeypatch):
-    monkeypatch.setattr(connection, "WAIT_SECONDS", 0.1)
+    monkeypatch.setattr(opening, "WAIT_SECONDS", 0.1)
     write(folder.raw, {"a.csv": LOG})
     assert client.get("/results", headers=JSON).json["site"] == "a"
     hold = "import duckdb, sys; db = duckdb.connect(sys.argv[1]); print('held', flush=True); input()"

@@ -20,6 +20,7 @@ COMMANDS = {
     "run": ("survey", "From sheets to each site's capacity, and the report."),
     "ingest": ("survey", "Store new and changed sheets."),
     "withdraw": ("history", "Stop counting a stored file whose folder is gone."),
+    "rebuild": ("survey", "Set a damaged store aside, and build a new one."),
     "calibrate": ("survey", "Re-estimate from the store alone."),
     "params": ("survey", "Print the calibrated parameters."),
     "volumes": ("volumes", "Print the volumes and peak hours of counts and logs."),

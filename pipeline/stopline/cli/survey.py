@@ -84,6 +84,22 @@ def run(
 @click.command()
 @paths_argument
 @skip_option
+@language_option
+@out_option
+@click.pass_context
+def rebuild(context: click.Context, paths: tuple[Path, ...], skip_bad_rows: bool, language: str, out: Path) -> None:
+    """Set a damaged store aside, and build a new one from the sheets. Nothing is deleted.
+
+    PATH is a file or a folder; the default is data/raw.
+    """
+    if aside := stopline.set_aside(paths or DEFAULT_RAW, out=out):
+        say(f"The damaged store is kept as {aside}. The new one has none of its history or pins.", err=True)
+    context.forward(run)
+
+
+@click.command()
+@paths_argument
+@skip_option
 @out_option
 @json_option
 def ingest(paths: tuple[Path, ...], skip_bad_rows: bool, out: Path, as_json: bool) -> None:

@@ -17,7 +17,10 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str = "", *, indent: str = "", err: bool = False, wrap: bool = True) -> None:
-    """Print prose, wrapped to the terminal. Piped warnings stay one to a line, so that they can be searched."""
+    """Print prose, wrapped to the terminal. Piped warnings stay one to a line, so that they can be searched.
+
+    A line that is indented by four spaces is a command to copy, and is never wrapped.
+    """
     text = _printable(text)
     if not wrap or (err and not sys.stderr.isatty() and "COLUMNS" not in os.environ):
         click.echo(textwrap.indent(text, indent), err=err)
@@ -31,7 +34,7 @@ def say(text: str = "", *, indent: str = "", err: bool = False, wrap: bool = Tru
             break_long_words=False,
             break_on_hyphens=False,
         )
-        click.echo(wrapped, err=err)
+        click.echo(indent + line if line.startswith("    ") else wrapped, err=err)
 
 
 def warn(text: str) -> None:

@@ -116,13 +116,13 @@ def _is_stream(path: Path) -> bool:
 def _write_draft(draft: _Draft, pieces: Iterable[bytes]) -> None:
     with draft.path.open("xb") as file:
         if draft.target.exists():
-            _copy_permissions(draft.target, draft.path)
+            copy_permissions(draft.target, draft.path)
         file.writelines(pieces)
         file.flush()
         os.fsync(file.fileno())
 
 
-def _copy_permissions(old: Path, new: Path) -> None:
+def copy_permissions(old: Path, new: Path) -> None:
     """As far as this user and this disk allow."""
     if sys.platform != "win32":
         found = old.stat()

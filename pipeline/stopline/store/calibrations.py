@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from stopline.common.records import KEYS, Estimate, SiteEstimates
-from stopline.store.appending import append, split
-from stopline.store.connection import next_number, now, writing
+from stopline.store.appending import WithKinds, append, split
+from stopline.store.connection import Connection, next_number, now
 from stopline.store.recipes import Recipe, settle
 from stopline_schemas.derived import DERIVED
 
@@ -21,10 +21,17 @@ _LIBRARIES = ("duckdb", "numpy", "pandas", "scipy", "statsmodels")
 _FIELDS = [field.name for field in fields(Estimate) if field.name not in ("influence", *KEYS)]
 
 
-def add_calibrations(
-    out: Path, recipes: Sequence[Recipe], tables: Mapping[str, pd.DataFrame], results: Mapping[str, SiteEstimates]
-) -> None:
-    """One transaction. All is made ready first, with the calibrations numbered from 0, to keep the connection short."""
+class NewCalibrations(NamedTuple):
+    """The rows of some sites' calibrations, numbered from 0. They are made without a connection, as in a worker."""
+
+    sites: list[str]
+    small: dict[str, pa.Table]
+    large: dict[str, WithKinds | pd.DataFrame]
+
+
+def prepare_calibrations(
+    recipes: Sequence[Recipe], tables: Mapping[str, pd.DataFrame], results: Mapping[str, SiteEstimates]
+) -> NewCalibrations:
     numbers = {recipe.site: index for index, recipe in enumerate(recipes)}
     made = {"created": now(), "libraries": _libraries()}
     rows: dict[str, list[dict[str, object]]] = {"calibrations": [], "estimates": [], "notes": []}
@@ -39,17 +46,19 @@ def add_calibrations(
         rows["notes"] += [{"calibration": number, "place": p, **note._asdict()} for p, note in enumerate(result.notes)]
     small = {name: pa.Table.from_pylist(own) for name, own in rows.items() if own}
     large = {name: split(name, _as_stored(name, table, numbers)) for name, table in tables.items() if len(table)}
+    return NewCalibrations(list(numbers), small, large)
 
-    with writing(out) as db:
-        first = next_number(db, "calibration", "calibrations")
-        for name, table in small.items():
-            db.register("new", table)
-            db.execute(
-                f"INSERT INTO stored.{name} BY NAME SELECT * REPLACE (calibration + {first} AS calibration) FROM new"
-            )
-        for name, frame in large.items():
-            append(db, name, frame, calibration=first)
-        settle(db, list(numbers))
+
+def add_calibrations(db: Connection, new: NewCalibrations) -> None:
+    first = next_number(db, "calibration", "calibrations")
+    for name, table in new.small.items():
+        db.register("new", table)
+        db.execute(
+            f"INSERT INTO stored.{name} BY NAME SELECT * REPLACE (calibration + {first} AS calibration) FROM new"
+        )
+    for name, frame in new.large.items():
+        append(db, name, frame, calibration=first)
+    settle(db, new.sites)
 
 
 def _as_stored(name: str, table: pd.DataFrame, numbers: Mapping[str, int]) -> pd.DataFrame:

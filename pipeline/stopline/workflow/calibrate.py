@@ -14,11 +14,13 @@ from stopline.common.records import DEFAULT_OUT, Note
 from stopline.common.toml_files import faults
 from stopline.store import connection, queries, recipes
 from stopline.store.recipes import Recipe, SiteState, ingredients
-from stopline.workflow.results import Calibrated, PathName, Progress, name_list, no_progress
+from stopline.workflow.results import WAITING, Calibrated, PathName, Progress, name_list, no_progress
 from stopline_schemas.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from stopline.store.calibrations import NewCalibrations
 
 BATCH_ROWS = 850_000  # sites are taken together up to this many rows, which bounds the memory
 
@@ -56,6 +58,14 @@ def estimate_changed(
 ) -> tuple[str, ...]:
     """Returns the sites that needed a new calibration."""
     overrides = check_settings(settings)
+    connection.require_store(out)
+    with connection.changing(out, lambda: progress(WAITING, 0, 1)):
+        return _estimate_changed(wanted, overrides, out, workers, progress)
+
+
+def _estimate_changed(
+    wanted: Sequence[str], overrides: Mapping[str, Any], out: Path, workers: int, progress: Progress
+) -> tuple[str, ...]:
     with connection.reading(out) as db:
         states, stale = recipes.site_states(db), set(queries.stale_sites(db))
         if not wanted and queries.only_counted(db):
@@ -73,6 +83,7 @@ def estimate_changed(
         with connection.writing(out) as db:  # survey.toml changed, but not so as to matter to these
             recipes.settle(db, sorted(settled))
     if due:
+        from stopline.store.calibrations import add_calibrations
         from stopline.workflow.workers import work_through
 
         jobs = [
@@ -80,7 +91,10 @@ def estimate_changed(
             for batch in batches(sorted(due, key=lambda recipe: recipe.site), states)
         ]
         progress("Estimating", 0, len(jobs))
-        for done, _ in enumerate(work_through(_calibrate_batch, jobs, workers), 1):
+        for done, calibrations in enumerate(work_through(_calibrate_batch, jobs, workers), 1):
+            with connection.writing(out) as db:
+                add_calibrations(db, calibrations)
+            del calibrations  # or two batches would be in memory at once
             progress("Estimating", done, len(jobs))
     return tuple(recipe.site for recipe in due)
 
@@ -124,13 +138,12 @@ def batches(due: Iterable[Recipe], states: Mapping[str, SiteState]) -> Iterator[
         yield batch
 
 
-def _calibrate_batch(batch: list[Recipe], notes: Mapping[str, list[Note]], out: Path) -> None:
-    """One transaction, so that each of its sites has its old calibration or the whole of its new one."""
+def _calibrate_batch(batch: list[Recipe], notes: Mapping[str, list[Note]], out: Path) -> NewCalibrations:
     from stopline.estimate.sites import estimate_sites
-    from stopline.store.calibrations import add_calibrations
+    from stopline.store.calibrations import prepare_calibrations
 
     tables = derive_batch(batch, out)
     results = estimate_sites(tables, *ingredients(batch))
     for site, result in results.items():
         result.notes.extend(notes[site])
-    add_calibrations(out, batch, tables, results)
+    return prepare_calibrations(batch, tables, results)

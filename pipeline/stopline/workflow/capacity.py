@@ -47,7 +47,7 @@ def site_calibration(site: str, out: Path) -> SiteCalibration:
     from stopline.store import connection, queries
     from stopline.store.site_calibrations import site_calibrations
 
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         raise DataError(f'The site "{site}" has no calibration, for there is no store in {out}. Run `stopline run`.')
     with connection.reading(out) as db:
         return site_calibrations(db, queries.numbers_in_use(db, [site]))[0]

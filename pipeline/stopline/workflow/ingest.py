@@ -14,7 +14,8 @@ from stopline.ingest.finding.changes import Plan, plan_ingest, setups_of, unique
 from stopline.ingest.finding.names import is_named_by_file, names_are_related, sites_spelt_alike
 from stopline.ingest.finding.sheets import Found, Sheet, find_sheets
 from stopline.store import connection, sources, spans, volumes
-from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
+from stopline.store.faults import DamagedStoreError
+from stopline.workflow.results import WAITING, FileResult, Intake, PathName, Progress, no_progress, path_list
 
 if TYPE_CHECKING:
     from stopline.ingest.checks.repeats import Trace
@@ -39,6 +40,16 @@ def ingest(
     """
     out, paths = Path(out), path_list(paths)
     found = find_sheets(paths, out)
+    if not (found.sheets or found.held or connection.exists(out)):
+        raise nothing_found(paths, found)
+    try:
+        with connection.changing(out, lambda: progress(WAITING, 0, 1)):
+            return _ingest(paths, found, out, skip_bad_rows, progress)
+    except DamagedStoreError as error:
+        raise DamagedStoreError(error.path, error.cause, paths) from None
+
+
+def _ingest(paths: Sequence[Path], found: Found, out: Path, skip_bad_rows: bool, progress: Progress) -> Intake:
     stored = current_sources(out)
     plan = plan_ingest(found, stored, skip_bad_rows)
     if not (found.sheets or found.held or plan.gone):
@@ -224,7 +235,7 @@ def _vanished_namesakes(sheet: Sheet, peers: Sequence[Source]) -> Iterator[Probl
 
 def _remember_rejections(out: Path, found: Found, rejected: dict[Path, tuple[str, str]]) -> None:
     """So that a later report can say what it lacks. Files outside this ingest keep their entries while they exist."""
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         return
     with connection.reading(out) as db:
         before = sources.rejections(db)
@@ -279,7 +290,7 @@ def unknown_sites(found: Found, sites: set[str]) -> list[Problem]:
 
 
 def current_sources(out: Path) -> list[Source]:
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         return []
     with connection.reading(out) as db:
         return sources.current_sources(db, out)

@@ -105,7 +105,7 @@ def refresh(folder: SurveyFolder, progress: Progress) -> Overview:
         for done in range(0, len(sites), _SITES_A_STEP):
             progress("Calculating", done, len(sites))
             answers(sites[done : done + _SITES_A_STEP], folder.out)
-    elif intake.files and connection.store_path(folder.out).exists():
+    elif intake.files and connection.exists(folder.out):
         folder.inside(folder.out / "report.html")
         clear_report(folder.out)
     return _overview(folder, found, intake)
@@ -176,7 +176,7 @@ def _sites_lacking_facts(path: Path, problems: Iterable[Problem]) -> tuple[str, 
 
 
 def _stored_files(out: Path) -> dict[str, tuple[Path, list[str]]]:
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         return {}
     with connection.reading(out) as db:
         rows = db.execute("SELECT file, path, warnings FROM files WHERE withdrawn IS NULL").fetchall()

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 PathName = str | PathLike[str]
 Progress = Callable[[str, float, float], None]  # what is being done, how much is done, out of how much
+WAITING = "Waiting for another run"  # what is being done while another run is changing the store
 
 
 def no_progress(task: str, done: float, total: float) -> None:

@@ -27,7 +27,7 @@ class WhatIf:
 
 
 def calibrated_sites(out: Path) -> list[str]:
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         return []
     with connection.reading(out) as db:
         return [site for (site,) in db.execute("SELECT site FROM calibrations WHERE current ORDER BY site").fetchall()]
@@ -35,7 +35,7 @@ def calibrated_sites(out: Path) -> list[str]:
 
 def counted_peaks(out: Path) -> dict[str, list[dict[str, Any]]]:
     """Each site that has a turning count, with its peak hours. A count of less than an hour has none."""
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         return {}
     with connection.reading(out) as db:
         sites = volumes.counted_sites(db)

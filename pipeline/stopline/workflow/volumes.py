@@ -140,7 +140,7 @@ def counted_hour(
         day = None if date is None else dt.date.fromisoformat(str(date))
     except ValueError:
         raise UsageError(f'The date "{date}" is not written as 2026-03-04.') from None
-    if not connection.store_path(out).exists():
+    if not connection.exists(out):
         raise DataError(f'There is no count of "{site}", for there is no store in {out}. Run `stopline run`.')
     with connection.reading(out) as db:
         if site not in (known := stored.counted_sites(db)):
