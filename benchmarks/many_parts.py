@@ -51,7 +51,7 @@ def write_workbook(log: pd.DataFrame, path: Path, has_note: bool) -> None:
 def run(raw: Path) -> float:
     out = raw.with_name("out")
     shutil.rmtree(out, ignore_errors=True)
-    return measure(*STOPLINE, "ingest", raw, "--out", out)[0] + measure(*STOPLINE, "calibrate", "--out", out)[0]
+    return measure(*STOPLINE, "run", raw, "--out", out)[0]
 
 
 def main(folder: Path) -> bool:
@@ -60,8 +60,8 @@ def main(folder: Path) -> bool:
     one, recordings, files = map(median, zip(*rounds, strict=True))
     clean, note = (measure(*STOPLINE, "check", folder / name)[1] for name in ("clean.xlsx", "note.xlsx"))
     ratios = [
-        (f"{PARTS} recordings in one file, s", recordings, "one recording", one),
-        (f"{PARTS} files, s", files, "the same recordings in one file", recordings),
+        (f"`run`, {PARTS} recordings in one file, s", recordings, "one recording", one),
+        (f"`run`, {PARTS} files, s", files, "the same recordings in one file", recordings),
         ("`check`, a note in row 49,000 and column 1,000, GB", note, "the workbook without it", clean),
     ]
     rows = [[what, f"{a:.2f}", other, f"{b:.2f}", f"**{a / b:.2f}**", LIMIT] for what, a, other, b in ratios]

@@ -1,7 +1,12 @@
-"""Test a categorical's cells by their codes, which is many times quicker than pandas' `isin`."""
+"""Work on categoricals by their codes, which is many times quicker than by their words."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
+
+_SMALL_FRAME = 10_000  # rows
 
 
 def holds(words: pd.Series, *wanted: str) -> np.ndarray:
@@ -11,3 +16,32 @@ def holds(words: pd.Series, *wanted: str) -> np.ndarray:
         if word in wanted:
             found |= words.array.codes == code
     return found
+
+
+def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, pd.Index(list(categories), dtype="str"), validate=False)
+
+
+def concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """Empties each large frame a column at a time, so that its rows are never held twice."""
+    if len(frames) == 1:
+        return frames[0].reset_index(drop=True)
+    columns = {}
+    for name in list(frames[0].columns):
+        pieces = [frame.pop(name) if len(frame) > _SMALL_FRAME else frame[name] for frame in frames]
+        if pieces[0].dtype == "category" and all(p.array.categories.equals(pieces[0].array.categories) for p in pieces):
+            columns[name] = categorical(
+                np.concatenate([piece.array.codes for piece in pieces]), pieces[0].cat.categories
+            )
+        elif pieces[0].dtype == "category":
+            columns[name] = union_categoricals(pieces)
+        elif pieces[0].dtype == float and all(np.isnan(piece.to_numpy()).all() for piece in pieces):
+            columns[name] = no_times(sum(map(len, pieces)))
+        else:
+            columns[name] = np.concatenate(pieces)
+    return pd.DataFrame(columns, copy=False)
+
+
+def no_times(size: int) -> np.ndarray:
+    """A blank column that takes no memory."""
+    return np.broadcast_to(np.nan, size)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -62,19 +63,40 @@ class Reading:
     pictures: tuple[TrackPicture, ...] = ()  # of each tab that holds tracks, if they were asked for
     counts: Counts | None = None
 
-    @property
+    @cached_property
     def rows(self) -> int:
         """Rows taken from the file; those of a fixed signal plan do not count."""
-        return int((self.passages["row"] > 0).sum()) + len(self.gaps) + (len(self.counts.rows) if self.counts else 0)
+        return (
+            int((self.passages["row"].to_numpy() > 0).sum())
+            + len(self.gaps)
+            + (len(self.counts.rows) if self.counts else 0)
+        )
 
     @property
     def skipped_rows(self) -> int:
-        return len(self.skipped.drop_duplicates(["tab", "row"]))
+        return len(self.skipped.drop_duplicates(["tab", "row"])) if len(self.skipped) else 0
 
-    @property
+    @cached_property
     def sites(self) -> list[str]:
         tables = [self.passages, self.gaps, *([self.counts.rows] if self.counts else [])]
-        return sorted({site for table in tables for site in table["site"].dropna().unique()})
+        return sorted({site for table in tables if len(table) for site in table["site"].dropna().unique()})
+
+    @property
+    def compared_rows(self) -> FileRows:
+        return FileRows(self.passages, self.gaps, self.counts.rows if self.counts else None)
+
+
+@dataclass(frozen=True)
+class FileRows:
+    """A file's rows, as read or as stored, for comparison with another file's."""
+
+    passages: pd.DataFrame
+    gaps: pd.DataFrame
+    counts: pd.DataFrame | None
+
+    def at(self, sites: Collection[str]) -> FileRows:
+        passages, gaps = (rows[rows["site"].isin(sites)] for rows in (self.passages, self.gaps))
+        return FileRows(passages, gaps, self.counts)
 
 
 @dataclass(frozen=True)

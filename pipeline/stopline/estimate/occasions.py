@@ -1,7 +1,6 @@
 """Drivers differ from one recording or day to the next, which the scatter between cycles does not show."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -53,32 +52,34 @@ def across_occasions(estimate: Estimate, rows: Rows) -> Estimate:
 
     If that is the occasions', its degrees of freedom are one less than their number.
     """
-    if not (parts := _parts(estimate, rows)):
+    if not (variances := _variances(estimate, rows)):
         return estimate
-    within = sum(float(influence @ influence) for _, influence in parts.values())
-    between = sum(float(influence.sum()) ** 2 / (1 - share) for share, influence in parts.values())
+    within, between, occasions = variances
     if not between > within > 1e-18:
         return estimate
-    found = widened(estimate, between - within, max(len(parts) - 1, _LEAST_DF))
-    if fdtrc(len(parts) - 1, estimate.df, between / within) >= _DIFFER_P:
+    found = widened(estimate, between - within, max(occasions - 1, _LEAST_DF))
+    if fdtrc(occasions - 1, estimate.df, between / within) >= _DIFFER_P:
         return found
     note = (
-        f"Its {len(parts)} recordings or days differ by more than chance, and the interval covers that. "
+        f"Its {occasions} recordings or days differ by more than chance, and the interval covers that. "
         "More of them would narrow it; more cycles would not."
     )
     return replace(found, warnings=(*found.warnings, note))
 
 
-def _parts(estimate: Estimate, rows: Rows) -> Mapping[str, tuple[float, np.ndarray]]:
-    """For each occasion, its share of the rows and the influences of its clusters. Empty unless there are several."""
+def _variances(estimate: Estimate, rows: Rows) -> tuple[float, float, int] | None:
+    """Its variance clustered by cycle or driver, and by occasion; and the number of occasions, if there are several."""
     clusters = rows.get(estimate.cluster)
     if "occasion" not in rows or clusters is None or estimate.influence is None or not clusters.all():
-        return {}
+        return None
     if estimate.name in _OF_THESE_HOURS or estimate.unit == "fraction":
-        return {}
+        return None
     number, labels = pd.factorize(rows["occasion"], sort=True)
-    influence = np.pad(estimate.influence, (0, max(clusters.max() + 1 - len(estimate.influence), 0)))
-    return {
-        label: (float(np.mean(number == own)), influence[np.unique(clusters[number == own])])
-        for own, label in enumerate(labels if len(labels) > 1 else ())
-    }
+    if len(labels) < 2:
+        return None
+    size = int(clusters.max()) + 1
+    occasion, cluster = np.divmod(np.unique(number * size + clusters), size)  # each pair that occurs, once
+    influence = np.pad(estimate.influence, (0, max(size - len(estimate.influence), 0)))[cluster]
+    share = np.bincount(number) / len(number)
+    between = np.bincount(occasion, influence) ** 2 / (1 - share)
+    return float(influence @ influence), float(between.sum()), len(labels)

@@ -20,6 +20,7 @@ from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 
 Row = Mapping[str, Any]  # of the view `parameters`
+_MOST_OCCASIONS = 20
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,10 @@ class Evidence:
     facts: SiteFacts
 
     def by_occasion(self, row: Row) -> dict[str, Row]:
-        """The same pooled estimate from each recording or day alone. Empty unless several give one."""
+        """The same pooled estimate from each recording or day alone. Empty unless several give one.
+
+        Where there are too many to show, neighbours are taken together.
+        """
         found: dict[str, Row] = {
             label: vars(estimate)
             for label, estimates in self._alone.items()
@@ -45,8 +49,10 @@ class Evidence:
     def _alone(self) -> dict[str, list[tuple[Group, Estimate]]]:
         labels = {name: occasions_of(table, self.tables["cycles"]) for name, table in self.tables.items()}
         every, site, found = sorted({*labels["headways"], *labels["gaps"]}), self.parameters[0]["site"], {}
-        for label in every if len(every) > 1 else ():
-            own = {name: table[labels[name] == label].reset_index(drop=True) for name, table in self.tables.items()}
+        for group in np.array_split(every, min(len(every), _MOST_OCCASIONS)) if len(every) > 1 else ():
+            own = {name: table[pd.Index(labels[name]).isin(group)] for name, table in self.tables.items()}
+            own = {name: table.reset_index(drop=True) for name, table in own.items()}
+            label = str(group[0]) if len(group) == 1 else f"{group[0]} \u2013 {group[-1]}"
             found[label] = estimate_sites(own, self.settings, {site: self.facts})[site].estimates
         return found
 

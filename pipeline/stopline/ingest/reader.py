@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from stopline.common.categories import holds
+from stopline.common.categories import concatenate, holds
 from stopline.common.errors import DataError
 from stopline.common.records import Reading
 from stopline.ingest.checks import across_rows, skipping
@@ -15,7 +15,7 @@ from stopline.ingest.checks.folds import straighten
 from stopline.ingest.checks.signals import keep_changes, signal_sequence, start_standing_vehicles
 from stopline.ingest.exclusions import exclude_rows
 from stopline.ingest.finding.sheets import Sheet
-from stopline.ingest.parsing.frames import TIMES, blank_rows, concatenate, constant, fill
+from stopline.ingest.parsing.frames import TIMES, blank_rows, constant, fill
 from stopline.ingest.parsing.lane_free import join_lanes
 from stopline.ingest.parsing.places import place_rows
 from stopline.ingest.parsing.rows import Part

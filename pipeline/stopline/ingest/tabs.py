@@ -1,13 +1,10 @@
 """Go through a file's tabs. Each is read, refused, or named as not read."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
 from functools import cache
 from itertools import combinations
 
-import pandas as pd
-
-from stopline.common.categories import holds
+from stopline.common.categories import concatenate
 from stopline.common.errors import DataError
 from stopline.common.records import ANNOTATION_TAB
 from stopline.ingest.checks import repeats
@@ -18,10 +15,8 @@ from stopline.ingest.layouts import find_tables
 from stopline.ingest.layouts.other_tables import NotPassages
 from stopline.ingest.layouts.tab import Tab
 from stopline.ingest.layouts.unrecognised import unrecognised
-from stopline.ingest.parsing.frames import concatenate
 from stopline.ingest.parsing.rows import Part, parse_table
 from stopline.ingest.table import Findings
-from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 
 def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
@@ -33,6 +28,8 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
         tab, before = Tab(grid, sheet.rule(grid.tab), findings, sheet.companion, sheet=sheet), len(parts)
         if grid.tab == ANNOTATION_TAB:
             continue
+        if grid.left_out and not (tab.rule.ignore or grid.hidden):
+            findings.warn(grid.left_out, grid.tab)
         try:
             if tab.rule.ignore:
                 pass
@@ -71,46 +68,31 @@ def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
 
 
 def refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
-    """A tab that repeats most of another's vehicles, as a copy does even after corrections."""
+    """A tab that repeats most of another, that was filtered out of a larger one, or that overlaps one in time."""
     logs: dict[str | None, list[Part]] = defaultdict(list)
     for part in (part for part in parts if part.is_log):
         logs[part.table.tab].append(part)
-    seen: dict[int, tuple[str | None, str]] = {}
-    sizes: dict[str | None, int] = {}
-    copies = set()
-    for tab, own in logs.items() if len(logs) > 1 else ():
-        vehicles = {digest: site for part in own for digest, site in _vehicles(part)}
-        shared = Counter((seen[key][0], seen[key][1] == site) for key, site in vehicles.items() if key in seen)
-        for (other, same_site), count in shared.most_common(1):
-            if count >= max(20, 0.8 * min(len(vehicles), sizes[other])):
-                message = f'is a copy of the tab "{other}", or nearly. Delete it, or ignore it in survey.toml.'
-                findings.add(message, tab, severity="error" if same_site else "warning")
-                copies.add(tab)
-        sizes[tab] = len(vehicles)
-        seen = {key: (tab, site) for key, site in vehicles.items()} | seen
-    _refuse_repeats({tab: own for tab, own in logs.items() if tab not in copies}, findings)
-
-
-def _refuse_repeats(logs: dict[str | None, list[Part]], findings: Findings) -> None:
-    """A tab that was filtered out of a larger one, or that overlaps it in time."""
     if len(logs) < 2:
         return
     rows = {tab: concatenate([part.rows[repeats.COLUMNS] for part in own]) for tab, own in logs.items()}
     has_lanes = {tab: "lane" in own[0].table.letters for tab, own in logs.items()}
-    trace = cache(lambda tab, labels: repeats.trace(rows[tab], labels))
+    road_users = cache(lambda tab, labels: repeats.RoadUsers(rows[tab], labels))
     reported = set()
-    for other, tab in combinations(sorted(logs, key=lambda tab: -len(rows[tab])), 2):
+
+    def report(tab: str | None, other: str | None, message: str, serious: bool) -> None:
+        error = serious and rows[tab]["site"].isin(rows[other]["site"]).any()
+        findings.add(message, tab, severity="error" if error else "warning")
+        reported.add(tab)
+
+    for other, tab in combinations(logs, 2):
+        runs = (road_users(each, ("lane", "class")).runs_in_a_lane for each in (tab, other))
+        if tab not in reported and repeats.copied_share(*runs):
+            message = f'is a copy of the tab "{other}", or nearly. Delete it, or ignore it in survey.toml.'
+            report(tab, other, message, serious=True)
+    for other, tab in combinations(
+        sorted((tab for tab in logs if tab not in reported), key=lambda tab: -len(rows[tab])), 2
+    ):
         labels = ("lane", "class") if has_lanes[tab] == has_lanes[other] else ("class",)
-        repeat = repeats.find_repeat(trace(tab, labels), trace(other, labels), len(rows[tab]))
+        repeat = repeats.find_repeat(road_users(tab, labels).trace, road_users(other, labels).trace, len(rows[tab]))
         if repeat and tab not in reported:
-            error = repeat.serious and rows[tab]["site"].isin(rows[other]["site"]).any()
-            findings.add(repeat.message(f'the tab "{other}"'), tab, severity="error" if error else "warning")
-            reported.add(tab)
-
-
-def _vehicles(part: Part) -> Iterator[tuple[int, str]]:
-    """A digest of each, and its site. It takes in the time before, for times alone coincide in whole seconds."""
-    rows = part.rows.loc[holds(part.rows["class"], *MOTOR_VEHICLES), ["site", "lane", "class", "time"]]
-    rows = rows.sort_values(["time", "lane"])
-    marks = rows.drop(columns="site").assign(before=rows["time"].shift(), clock=part.table.own_clock)
-    return zip(pd.util.hash_pandas_object(marks, index=False).tolist(), rows["site"].tolist(), strict=True)
+            report(tab, other, repeat.message(f'the tab "{other}"'), repeat.serious)

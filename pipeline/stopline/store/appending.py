@@ -78,9 +78,14 @@ def append(db: Connection, table: str, frame: WithKinds | pd.DataFrame, **offset
         else:
             columns[name] = pa.array(cells, from_pandas=True)
     columns = {name: cells for name, cells in columns.items() if cells.null_count < len(frame)}
-    db.register("new", pa.Table.from_batches(pa.table(columns).to_batches(122_880)))
-    db.execute(f"INSERT INTO stored.{table} BY NAME FROM new")
-    db.unregister("new")
+    insert(db, table, pa.Table.from_batches(pa.table(columns).to_batches(122_880)))
+
+
+def insert(db: Connection, table: str, rows: pa.Table) -> None:
+    if len(rows):
+        db.register("new", rows)
+        db.execute(f"INSERT INTO stored.{table} BY NAME FROM new")
+        db.unregister("new")
 
 
 def combinations(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -1,37 +1,49 @@
 """Write a file's rows, and read them back."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from stopline.common.categories import concatenate
 from stopline.common.records import Reading, Source, StoredRows
-from stopline.store.appending import append, combinations, split
+from stopline.store.appending import append, combinations, insert, split
 from stopline.store.connection import Connection, next_number, now
-from stopline.store.sources import file_warnings
+from stopline.store.sources import file_warnings, path_from_store
 
 _PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
+_STORED_AS = {"id": "vehicle", "line": "upstream", "start": "start_time", "end": "end_time"}
 _CODES = ("class", "movement", "position")
 _SLICE = 16 * 122_880  # rows written at a time
 
 
-def add_source(db: Connection, file: Source, reading: Reading) -> int:
-    """Returns its number. `locate` and `set_up` must follow in the same transaction."""
-    source = next_number(db, "source", "sources")
-    warnings = file_warnings(file.file, reading)
-    db.execute(
-        "INSERT INTO stored.sources VALUES (?, ?, '', '', ?, ?, ?, ?, ?, ?, NULL, ?)",
-        [source, file.file, file.sha256, file.rules, file.rows, file.skipped_rows, warnings, now(), file.reader],
-    )
-    passages = reading.passages.rename(columns={"id": "vehicle", "line": "upstream"})
-    _add_rows(db, source, passages, "passages")
-    _add_rows(db, source, reading.gaps, "gap_rows")
-    _add_rows(db, source, reading.skipped.rename(columns={"start": "start_time", "end": "end_time"}), "skipped")
-    if reading.counts:
-        append(db, "turning_counts", reading.counts.rows.assign(source=source))
-        db.execute("INSERT INTO stored.count_summaries VALUES (?, ?)", [source, reading.counts.summary])
-    return source
+def add_sources(db: Connection, files: Sequence[tuple[Source, Reading]], out: Path) -> list[int]:
+    """Store files with their rows, and return their numbers."""
+    numbers = list(range(first := next_number(db, "source", "sources"), first + len(files)))
+    described, setups = [], []
+    for number, (file, reading) in zip(numbers, files, strict=True):
+        described.append(
+            {name: getattr(file, name) for name in ("file", "sha256", "rules", "rows", "skipped_rows", "reader")}
+            | {"source": number, "path": str(file.path), "path_from_store": path_from_store(file.path, out)}
+            | {"warnings": file_warnings(file.file, reading), "ingested": now()}
+        )
+        for site, (settings, facts) in file.setups.items():
+            setups.append(
+                {"source": number, "site": site, "settings": settings, "facts": facts, "awaits_calibration": True}
+            )
+    insert(db, "sources", pa.Table.from_pylist(described))
+    insert(db, "setups", pa.Table.from_pylist(setups))
+    readings = {number: reading for number, (_, reading) in zip(numbers, files, strict=True)}
+    _add_rows(db, {number: reading.passages for number, reading in readings.items()}, "passages")
+    _add_rows(db, {number: reading.gaps for number, reading in readings.items()}, "gap_rows")
+    for number, reading in readings.items():
+        _add_rows(db, {number: reading.skipped}, "skipped")
+        if reading.counts:
+            append(db, "turning_counts", reading.counts.rows.assign(source=number))
+            db.execute("INSERT INTO stored.count_summaries VALUES (?, ?)", [number, reading.counts.summary])
+    return numbers
 
 
 def signal_rows(db: Connection, without: Sequence[int]) -> pd.DataFrame:
@@ -76,10 +88,12 @@ def _with_kinds(db: Connection, passages: pa.Table) -> pa.Table:
     return passages
 
 
-def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str) -> None:
-    if rows.empty:
+def _add_rows(db: Connection, by_source: Mapping[int, pd.DataFrame], table: str) -> None:
+    if not (by_source := {source: own for source, own in by_source.items() if len(own)}):
         return
-    places = rows.reindex(columns=_PLACE)
+    source = np.repeat(np.array(list(by_source), np.int32), [len(own) for own in by_source.values()])
+    rows = concatenate([own.copy(deep=False) for own in by_source.values()]).rename(columns=_STORED_AS)
+    places = rows.reindex(columns=_PLACE).assign(source=source)
     numbers, example = combinations(places)
     part = next_number(db, "part", "parts")
     passage = max(next_number(db, "passage", name) for name in ("passages", "gap_rows"))
@@ -87,8 +101,7 @@ def _add_rows(db: Connection, source: int, rows: pd.DataFrame, table: str) -> No
     db.register("new", parts)
     db.execute(
         "INSERT INTO stored.parts "
-        "SELECT part, ?, tab, site, recording, lane, coalesce(clock_offset, '0'), rows FROM new",
-        [source],
+        "SELECT part, source, tab, site, recording, lane, coalesce(clock_offset, '0'), rows FROM new"
     )
     for start in range(0, len(rows), _SLICE):
         some = rows.iloc[start : start + _SLICE]

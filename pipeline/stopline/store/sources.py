@@ -26,16 +26,23 @@ def current_sources(db: Connection, out: Path) -> list[Source]:
     return [Source(**row) for row in rows]
 
 
-def locate(db: Connection, source: int, path: Path, out: Path) -> None:
+def path_from_store(path: Path, out: Path) -> str:
     try:
-        near = Path(os.path.relpath(path, out.resolve()))
+        return Path(os.path.relpath(path, out.resolve())).as_posix()
     except ValueError:  # on another drive
-        near = path
-    others = "SELECT 1 FROM stored.sources WHERE path = ? AND withdrawn IS NULL AND source <> ?"
-    if db.execute(others, [str(path), source]).fetchall():
-        raise StoreError(f"Another run has just stored {path}. Let it finish, and run this again.")
+        return path.as_posix()
+
+
+def locate(db: Connection, source: int, path: Path, out: Path) -> None:
     query = "UPDATE stored.sources SET path = ?, path_from_store = ? WHERE source = ?"
-    db.execute(query, [str(path), near.as_posix(), source])
+    db.execute(query, [str(path), path_from_store(path, out), source])
+
+
+def refuse_stored_paths(db: Connection, paths: Iterable[Path]) -> None:
+    """A last guard against counting a file twice."""
+    query = "SELECT path FROM stored.sources WHERE list_contains(?, path) AND withdrawn IS NULL"
+    for (path,) in db.execute(query, [[str(path) for path in paths]]).fetchall():
+        raise StoreError(f"Another run has just stored {path}. Let it finish, and run this again.")
 
 
 def set_up(db: Connection, source: int, setups: Mapping[str, tuple[str, str]]) -> None:

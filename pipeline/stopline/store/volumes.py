@@ -73,11 +73,6 @@ def counted_hour(db: Connection, site: str, date: dt.date | None, start: int, fa
     return CountedHour(site, date, start, factor, tuple(Flow(*flow) for flow in flows), facts.get("driving_side"))
 
 
-def stored_counts(db: Connection, source: int) -> pd.DataFrame:
-    query = "SELECT * EXCLUDE (source) FROM stored.turning_counts WHERE source = ?"
-    return db.sql(query, params=[source]).to_arrow_table().to_pandas()
-
-
 def pcu_rows(db: Connection, sites: Sequence[str]) -> list[dict[str, Any]]:
     """From the calibration that the models use. Those of through traffic come first."""
     query = f"""

@@ -10,16 +10,16 @@ from stopline.common.errors import DataError, OutputError, UsageError
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import DEFAULT_OUT, Problem
 from stopline.common.writing import write_file
-from stopline.ingest.checks import repeats
-from stopline.ingest.checks.across_files import Checked, repeats_of, spans_of
-from stopline.ingest.checks.meeting import Span, signals_that_miss
+from stopline.ingest.checks.meeting import Span, signals_that_miss, spans_of
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows
+from stopline.ingest.finding.changes import plan_ingest
 from stopline.ingest.finding.names import sites_spelt_alike
 from stopline.ingest.finding.sheets import Sheet, find_sheets
 from stopline.ingest.reader import read_sheets
 from stopline.report.tables import csv_bytes
-from stopline.workflow.ingest import held_files, nothing_found, unknown_sites, with_unread_tabs
+from stopline.workflow.file_results import held_files, nothing_found, unknown_sites, with_unread_tabs
+from stopline.workflow.known_files import KnownFiles, as_source
 from stopline.workflow.results import FileResult, Intake, PathName, Progress, no_progress, path_list
 
 
@@ -43,19 +43,20 @@ def check(
         raise nothing_found(paths, found)
     files, problems = held_files(found), list(found.problems)
     written: list[Path] = []
-    checked: list[Checked] = []
+    known = KnownFiles({}, {sheet.path for sheet in found.sheets})
     spans: list[Span] = []
-    progress("Checking", 0, len(found.sheets))
-    for done, (sheet, reading) in enumerate(read_sheets(found.sheets, skip_bad_rows, draws=True), 1):
+    plan = plan_ingest(found, [], skip_bad_rows)  # its order decides which of two like files is the copy
+    copies = {sheet.path: sheet for sheet, _, _ in plan.copies}
+    sheets = [*(sheet for sheet, _ in plan.to_read), *copies.values()]
+    progress("Checking", 0, len(sheets))
+    for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, draws=True), 1):
         problems += reading.problems
         usable = reading.usable
-        if usable:
-            own = Checked(sheet.name, set(reading.sites), reading.passages[repeats.COLUMNS], reading.counts)
-            repeated = list(repeats_of(own, checked))
-            problems += repeated
-            if usable := all(problem.severity == "warning" for problem in repeated):
-                checked.append(own)
-                spans += spans_of(sheet.name, reading)
+        if usable and sheet.path not in copies:
+            decision = known.judge(as_source(sheet, reading), reading)
+            problems += decision.problems
+            usable = decision.outcome != "rejected"
+            spans += spans_of(sheet.name, reading) if decision.outcome == "admitted" else []
         counts = (reading.rows, reading.skipped_rows, tuple(reading.sites))
         result = FileResult(sheet.name, "valid" if usable else "rejected", *counts)
         files.append(with_unread_tabs(result, reading))
@@ -72,6 +73,9 @@ def check(
             except OutputError as error:
                 problems.append(Problem(sheet.name, f"has no new picture of its tracks: {error}", severity="warning"))
         progress("Checking", done, len(found.sheets))
+    places = {sheet.name: place for place, sheet in enumerate(found.sheets)}
+    files.sort(key=lambda file: places.get(file.file, -1))
+    problems.sort(key=lambda problem: places.get(problem.file, -1))
     if all(file.status == "valid" for file in files):
         problems += unknown_sites(found, {site for file in files for site in file.sites})
     problems += signals_that_miss(spans)

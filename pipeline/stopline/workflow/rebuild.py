@@ -6,7 +6,7 @@ from pathlib import Path
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.ingest.finding.sheets import find_sheets
 from stopline.store import damage
-from stopline.workflow.ingest import nothing_found
+from stopline.workflow.file_results import nothing_found
 from stopline.workflow.results import PathName, path_list
 
 

@@ -31,11 +31,11 @@ def estimate_sheet(sheet: Sheet, reading: Reading) -> dict[str, SiteEstimates]:
     """By site, what `calibrate` would make of a usable reading if it were the only one."""
     from stopline.derive.tables import derive
     from stopline.estimate.sites import estimate_sites
-    from stopline.store.passages import add_source, stored_rows
+    from stopline.store.passages import add_sources, stored_rows
 
     file = Source(0, sheet.name, sheet.path, sheet.path, "", "", reading.rows, reading.skipped_rows, {}, None)
     with connection.in_memory() as db:
-        rows = stored_rows(db, dict.fromkeys(reading.sites, (add_source(db, file, reading),)))
+        rows = stored_rows(db, dict.fromkeys(reading.sites, add_sources(db, [(file, reading)], sheet.path.parent)))
     settings = sheet.survey.settings
     facts = {site: sheet.survey.sites.get(site, SiteFacts()) for site in reading.sites}
     return estimate_sites(derive(rows, settings, facts), settings, facts)

@@ -27,6 +27,8 @@ class Fault:
 
 def stale_greens(rows: pd.DataFrame) -> Iterator[Fault]:
     """A `green_time` that was copied down past the next green. An odd row that names an earlier one is set aside."""
+    if not rows["green_time"].count():
+        return
     timed = rows.loc[rows["green_time"].notna() & rows["time"].notna() & ~rows["bad"], [*LANE, "time", "green_time"]]
     stale: list[int] = []
     for _, lane in timed.groupby(LANE, observed=True):
@@ -72,6 +74,8 @@ def two_lines(rows: pd.DataFrame) -> Iterator[Fault]:
 
 
 def accepted_twice(rows: pd.DataFrame) -> Iterator[Fault]:
+    if rows.empty:
+        return
     taken = rows[(rows["accepted"] == "yes") & rows["driver"].notna()]
     for indexes in taken.groupby([*LANE, "driver"], observed=True).groups.values():
         for other, index in pairwise(indexes):

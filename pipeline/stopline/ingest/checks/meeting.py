@@ -4,8 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import pandas as pd
+
+from stopline.common.categories import holds
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
-from stopline.common.records import Problem
+from stopline.common.records import Problem, Reading
+from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _SLACK = 2 * MINUTE
 _SHIFTED = 15 * MINUTE
@@ -81,3 +85,17 @@ def _cause(vehicles: tuple[float, float], greens: tuple[float, float]) -> str:
     if HOUR / 2 < apart < 15 * HOUR and abs((apart + HOUR / 4) % (HOUR / 2) - HOUR / 4) < 5 * MINUTE:
         return "The clocks may be in different time zones; a time with a zone is read as UTC."
     return "The clocks differ."
+
+
+def spans_of(file: str, reading: Reading) -> Iterator[Span]:
+    """Only where the file may share a recording with another, or its tabs with each other."""
+    rows = reading.passages
+    if len(rows["tab"].cat.categories) < 2 and all(name.startswith(file) for name in rows["recording"].cat.categories):
+        return
+    wanted = holds(rows["class"], "green", *MOTOR_VEHICLES) & rows["time"].notna() & rows["green_time"].isna()
+    places = ["site", "recording", "tab", "lane"]
+    rows = rows[[*places, "time"]].assign(greens=holds(rows["class"], "green"))[wanted]
+    times = rows.groupby([*places, "greens"], observed=True, dropna=False)["time"].agg(["min", "max"])
+    for (site, recording, tab, lane, greens), first, last in times.itertuples():
+        tab, lane = (None if pd.isna(label) else label for label in (tab, lane))
+        yield Span(site, recording, file, tab, lane, greens, first, last)

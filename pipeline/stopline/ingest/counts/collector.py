@@ -18,7 +18,7 @@ class Collector:
     has_log: bool = False
 
     def takes(self, tab: Tab) -> bool:
-        if tab.rule.lines and tab.grid.head and {"x", "y"} <= tab.headers[0].keys():
+        if tab.rule.lines and tab.grid.head and {"x", "y"} <= tab.header(0).keys():
             return False  # tracks, which are slow to tell from a count by their shape
         if found := read_tab(self.sheet.name, tab.grid, tab.rule):
             self.tabs.append(found)

@@ -32,7 +32,8 @@ class Grid:
     semicolons: bool = False
     encodings: tuple[str, ...] = ()  # more than one where the bytes do not settle it
     hidden: bool = False
-    warnings: tuple[str, ...] = ()  # to be given if the tab is read
+    warnings: tuple[str, ...] = ()  # to be given if the tab is read as a log
+    left_out: str = ""  # a warning of cells that the grid lacks
 
 
 def all_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:

@@ -1,18 +1,19 @@
 """What calamine does not tell of an xlsx or ods file: cells with no value, hidden rows, and size before loading."""
 
+import io
 import posixpath
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.grid import check_width
+from stopline.ingest.files.stray_cells import Place, find_strays, is_mostly_blank, with_members, without_xlsx_cells
 from stopline.ingest.files.valueless import UNSAVED_FORMULA, why_valueless
 
-Place = tuple[int, int]  # row and column, from 0
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _SIGNS = (b't="e"', b"<f>", b"<f ", b":f>", b":f ", b'hidden="1"', b'hidden="true"')
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -27,33 +28,49 @@ class Markup:
     hidden_rows: list[int] = field(default_factory=list)
     merges: list[tuple[Place, Place]] = field(default_factory=list)  # each one's first and last cell
     empty_results: list[int] = field(default_factory=list)  # rows with formulas that may never have been worked out
+    strays: list[Place] = field(default_factory=list)  # cells far from the table, which are not read
 
 
-def archive_markup(archive: ZipFile) -> dict[str, Markup]:
-    """By tab. Refuses what would not fit in memory."""
+def archive_markup(archive: ZipFile) -> tuple[dict[str, Markup], io.BytesIO | None]:
+    """By tab; and if there are stray cells, a copy of the file without them. Refuses what would not fit in memory."""
     if (size := sum(member.file_size for member in archive.infolist())) > limits.UNPACKED_BYTES:
         raise DataError(
             f"unpacks to {size / 1e6:,.0f} MB; the limit is {limits.UNPACKED_BYTES / 1e6:,.0f} MB. Save the log as CSV."
         )
     if "content.xml" in archive.namelist():
         return _ods(archive)
-    marked = [n for n in archive.namelist() if "worksheets/" in n and n.endswith(".xml") and _scan(archive, n)]
-    if not marked:
-        return {}
+    scans = {n: _scan(archive, n) for n in archive.namelist() if "worksheets/" in n and n.endswith(".xml")}
+    if not (marked := {name: strays for name, (has_signs, strays) in scans.items() if has_signs or strays}):
+        return {}, None
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     members = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
     to_calculate = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
-    return {
-        tab.get("name", ""): _xlsx(archive, members[link], to_calculate)
+    markups = {
+        tab.get("name", ""): _with_strays(_xlsx(archive, members[link], to_calculate), marked[members[link]])
         for tab in book.iterfind("{*}sheets/{*}sheet")
         for key, link in tab.items()
         if key.endswith("}id") and members.get(link) in marked
     }
+    changed = {name: without_xlsx_cells(archive.read(name), strays) for name, strays in marked.items() if strays}
+    return markups, with_members(archive, changed) if changed else None
+
+
+def _with_strays(markup: Markup, strays: list[Place]) -> Markup:
+    valueless = {place: text for place, text in markup.valueless.items() if place not in strays}
+    return replace(markup, valueless=valueless, strays=strays)
+
+
+def _checked_strays(filled: Collection[Place]) -> list[Place]:
+    """The stray cells among these. Refuses a tab that is too large even without them."""
+    strays = find_strays(filled)
+    kept = set(filled).difference(strays) or {(0, 0)}
+    _check_extent(max(row for row, _ in kept) + 1, max(column for _, column in kept) + 1)
+    return strays
 
 
 def _check_extent(rows: int, columns: int) -> None:
-    """One stray cell far from the table makes calamine allocate everything between."""
+    """calamine allocates every cell of a tab's extent, filled or not."""
     check_width(columns)
     if rows * columns > limits.WORKBOOK_CELLS:
         raise DataError(
@@ -67,18 +84,29 @@ def _column(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _scan(archive: ZipFile, member: str) -> bool:
-    """Check a tab's extent. True if it may have markup, and so is worth parsing."""
-    rows, letters, tail, marked = 0, set(), b"", False
+def _scan(archive: ZipFile, member: str) -> tuple[bool, list[Place]]:
+    """Check a tab's extent. Returns whether it may have markup, and so is worth parsing; and its stray cells."""
+    rows, letters, filled, marked = 0, set(), 0, False
+    for text in _pieces(archive, member):
+        marked = marked or any(sign in text for sign in _SIGNS)
+        for column, row in _FILLED_CELL.findall(text):
+            letters.add(column)
+            rows, filled = max(rows, int(row)), filled + 1
+    columns = {each: _column(each.decode()) for each in letters}
+    if not is_mostly_blank(rows, max(columns.values(), default=0), filled):
+        _check_extent(rows, max(columns.values(), default=0))
+        return marked, []
+    cells = (cell for text in _pieces(archive, member) for cell in _FILLED_CELL.findall(text))
+    return marked, _checked_strays({(int(row) - 1, columns[column] - 1) for column, row in cells})
+
+
+def _pieces(archive: ZipFile, member: str) -> Iterator[bytes]:
+    """They overlap a little, so that each tag is whole in one."""
+    tail = b""
     with archive.open(member) as part:
         while chunk := part.read(1 << 22):
-            text, tail = tail + chunk, chunk[-200:]
-            marked = marked or any(sign in text for sign in _SIGNS)
-            for column, row in _FILLED_CELL.findall(text):
-                letters.add(column)
-                rows = max(rows, int(row))
-    _check_extent(rows, max((_column(each.decode()) for each in letters), default=0))
-    return marked
+            yield tail + chunk
+            tail = chunk[-200:]
 
 
 def _elements(archive: ZipFile, member: str, *names: str) -> Iterator[ElementTree.Element]:
@@ -114,27 +142,54 @@ def _xlsx(archive: ZipFile, member: str, to_calculate: bool) -> Markup:
     return markup
 
 
-def _ods(archive: ZipFile) -> dict[str, Markup]:
+def _ods(archive: ZipFile) -> tuple[dict[str, Markup], io.BytesIO | None]:
     tabs: dict[str, Markup] = {}
-    markup, row = Markup(), 0
+    markup, filled, row = Markup(), [], 0
     for element in _elements(archive, "content.xml", "table", "table-row"):
         if element.tag == f"{_ODS}table":
-            tabs[element.get(f"{_ODS}name", "")], markup, row = markup, Markup(), 0
+            tabs[element.get(f"{_ODS}name", "")] = _with_strays(markup, _checked_strays(filled))
+            markup, filled, row = Markup(), [], 0
             continue
-        column, height = 0, int(element.get(f"{_ODS}number-rows-repeated", 1))
-        for cell in element:
-            width = int(cell.get(f"{_ODS}number-columns-repeated", 1))
+        height = _repeats(element, "rows")
+        for column, cell in _ods_cells(element):
+            width = _repeats(cell, "columns")
             if (span := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
                 markup.merges.append(((row, column), (row + span - 1, column)))
             if len(cell) or cell.get(f"{_ODS}formula"):
-                _check_extent(row + height, column + width)
+                filled += [(row, column)]
+                if height * width > 1:  # a repeated cell is no stray
+                    _check_extent(row + height, column + width)
             if text := _ods_valueless(cell):
                 markup.valueless |= {(row + r, column + c): text for r in range(height) for c in range(width)}
-            column += width
         if element.get(f"{_ODS}visibility") in ("collapse", "filter") and any(map(len, element)):
             markup.hidden_rows += range(row, row + height)
         row += height
-    return tabs
+    return tabs, _without_ods_strays(archive, tabs) if any(each.strays for each in tabs.values()) else None
+
+
+def _without_ods_strays(archive: ZipFile, tabs: dict[str, Markup]) -> io.BytesIO:
+    with archive.open("content.xml") as part:
+        for _, (prefix, address) in (parsing := ElementTree.iterparse(part, ["start-ns"])):
+            ElementTree.register_namespace(prefix, address)  # calamine knows a tag by its prefix
+    for tab in parsing.root.iter(f"{_ODS}table"):
+        row, strays = 0, tabs[tab.get(f"{_ODS}name", "")].strays
+        for line in tab.iter(f"{_ODS}table-row"):
+            for column, cell in list(_ods_cells(line)):
+                if (row, column) in strays:
+                    cell.attrib, cell[:] = {f"{_ODS}number-columns-repeated": str(_repeats(cell, "columns"))}, []
+            row += _repeats(line, "rows")
+    return with_members(archive, {"content.xml": ElementTree.tostring(parsing.root, "utf-8")})
+
+
+def _ods_cells(line: ElementTree.Element) -> Iterator[tuple[int, ElementTree.Element]]:
+    column = 0
+    for cell in line:
+        yield column, cell
+        column += _repeats(cell, "columns")
+
+
+def _repeats(element: ElementTree.Element, direction: str) -> int:
+    return int(element.get(f"{_ODS}number-{direction}-repeated", 1))
 
 
 def _ods_valueless(cell: ElementTree.Element) -> str | None:

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import IO
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -14,6 +15,7 @@ from stopline.common.wording import counted
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Grid, cell_text, check_width, grid_of_rows
 from stopline.ingest.files.markup import Markup, archive_markup
+from stopline.ingest.files.stray_cells import stray_warning
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ElementTree.ParseError, RuntimeError, KeyError)
 
@@ -24,8 +26,8 @@ def read_workbook(path: Path, zipped: bool) -> Iterator[Grid]:
     try:
         if zipped:
             with zipfile.ZipFile(path) as archive:
-                markup = archive_markup(archive)
-            yield from _by_calamine(path, markup)
+                markup, without_strays = archive_markup(archive)
+            yield from _by_calamine(without_strays or path.open("rb"), markup)
         else:
             yield from _binary(path)
     except PasswordError:
@@ -42,15 +44,18 @@ def _binary(path: Path) -> list[Grid]:
     for own, unsaved in zip(markup.values(), unsaved_formulas(path), strict=False):
         own.valueless |= unsaved
     try:
-        return list(_by_calamine(path, markup))
+        if not (book and any(own.strays for own in markup.values())):
+            return list(_by_calamine(path.open("rb"), markup))
     except CalamineError:
         if book is None:
             raise
-        return [_grid(tab.name, xls_cells(tab), markup[tab.name], bool(tab.visibility)) for tab in book.sheets()]
+    assert book
+    cells = {tab.name: xls_cells(tab, markup[tab.name].strays) for tab in book.sheets()}
+    return [_grid(tab.name, cells[tab.name], markup[tab.name], bool(tab.visibility)) for tab in book.sheets()]
 
 
-def _by_calamine(path: Path, markups: dict[str, Markup]) -> Iterator[Grid]:
-    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+def _by_calamine(file: IO[bytes], markups: dict[str, Markup]) -> Iterator[Grid]:
+    with file, CalamineWorkbook.from_filelike(file) as book:
         for tab in book.sheets_metadata:
             if tab.typ == SheetTypeEnum.WorkSheet:
                 sheet = book.get_sheet_by_name(tab.name)
@@ -71,7 +76,8 @@ def _grid(tab: str, cells: Sequence[Sequence[object]], markup: Markup, hidden: b
         for below in rows[top + 1 : bottom + 1]:
             if column < min(len(below), len(rows[top])):
                 below[column] = rows[top][column]
-    return replace(grid_of_rows(tab, rows), hidden=hidden, warnings=tuple(_warnings(rows, markup)))
+    left_out = stray_warning(markup.strays) if markup.strays else ""
+    return replace(grid_of_rows(tab, rows), hidden=hidden, warnings=tuple(_warnings(rows, markup)), left_out=left_out)
 
 
 def _warnings(rows: list[list[str]], markup: Markup) -> Iterator[str]:

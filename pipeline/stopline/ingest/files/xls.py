@@ -4,14 +4,15 @@ import datetime as dt
 import io
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from stopline.ingest.files.markup import Markup, Place
+from stopline.ingest.files.markup import Markup
+from stopline.ingest.files.stray_cells import Place, find_strays, is_mostly_blank
 from stopline.ingest.files.valueless import UNSAVED_FORMULA
 
 _FIRST_DATE = 3650  # a smaller number of days is a time of day, or a duration
@@ -26,19 +27,21 @@ def open_xls(path: Path) -> xlrd.Book | None:
     for formats in (True, False):  # some programs write formats that do not hold together
         with suppress(Exception):  # on a damaged file xlrd raises whatever its parser trips over
             options = {"formatting_info": formats, "logfile": io.StringIO(), "ignore_workbook_corruption": True}
-            return xlrd.open_workbook(file_contents=data, **options)
+            return xlrd.open_workbook(file_contents=data, ragged_rows=True, **options)
     return None
 
 
 def xls_markup(tab: xlrd.sheet.Sheet) -> Markup:
     markup = Markup(hidden_rows=sorted(row for row, info in tab.rowinfo_map.items() if info.hidden))
     markup.merges = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in tab.merged_cells]
+    if is_mostly_blank(tab.nrows, tab.ncols, filled=0):
+        markup.strays = find_strays(_filled(tab))
     for row in range(tab.nrows):
         if {xlrd.XL_CELL_ERROR, xlrd.XL_CELL_TEXT}.isdisjoint(tab.row_types(row)):
             continue  # one stray cell at the foot of a tab gives it 65,536 rows
         cells = tab.row(row)
         for column, cell in enumerate(cells):
-            if cell.ctype == xlrd.XL_CELL_ERROR:
+            if cell.ctype == xlrd.XL_CELL_ERROR and (row, column) not in markup.strays:
                 markup.valueless[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
         if any(cell.ctype == xlrd.XL_CELL_TEXT and not cell.value for cell in cells):
             markup.empty_results.append(row)
@@ -75,7 +78,7 @@ def _records(stream: bytes, at: int, wanted: int) -> Iterator[bytes]:
         at += 4 + size
 
 
-def xls_cells(tab: xlrd.sheet.Sheet) -> list[list[object]]:
+def xls_cells(tab: xlrd.sheet.Sheet, strays: Collection[Place] = ()) -> list[list[object]]:
     """Typed as calamine types them."""
     book = tab.book
     codes = {key: _NOT_CODES.sub("", each.format_str or "") for key, each in book.format_map.items()}
@@ -92,4 +95,11 @@ def xls_cells(tab: xlrd.sheet.Sheet) -> list[list[object]]:
             return dt.timedelta(days=cell.value)
         return xlrd.xldate_as_datetime(cell.value, book.datemode)
 
-    return [[typed(cell) for cell in cells] for cells in tab.get_rows()]
+    cells = {place: typed(tab.cell(*place)) for place in _filled(tab) if place not in strays}
+    rows, columns = (range(max((place[axis] for place in cells), default=-1) + 1) for axis in (0, 1))
+    return [[cells.get((row, column), "") for column in columns] for row in rows]
+
+
+def _filled(tab: xlrd.sheet.Sheet) -> list[Place]:
+    kinds = ((row, column, kind) for row in range(tab.nrows) for column, kind in enumerate(tab.row_types(row)))
+    return [(row, column) for row, column, kind in kinds if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from stopline.ingest.parsing.frames import concatenate, constant
+from stopline.common.categories import concatenate
+from stopline.ingest.parsing.frames import constant
 from stopline_schemas.vocabulary import BLIND_MARK_MS
 
 Spell = tuple[int, float, float]  # the index of a row of its lane, and its start and end

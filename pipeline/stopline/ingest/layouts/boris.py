@@ -18,7 +18,7 @@ _VARIABLES = ("site", "recording", "lane")
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
-    names = tab.headers[header]
+    names = tab.header(header)
     status = names.get("behaviortype", names.get("status"))
     time = names.get("start(s)", names.get("time"))
     if "behavior" not in names or "subject" not in names or status is None or time is None:

@@ -28,7 +28,7 @@ _LOG = {
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
-    names = tab.headers[header]
+    names = tab.header(header)
     if len(find_columns(names, DETECTORS)) == len(DETECTORS):
         raise DataError('is a detector table. Name it in the log\'s entry in survey.toml: detectors = "...".')
     columns = find_columns(names, _LOG | {"device": DEVICE})

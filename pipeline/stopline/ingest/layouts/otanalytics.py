@@ -20,7 +20,7 @@ _UNKNOWN = {"train": "vehicle", "other": "vehicle"}  # something passed, so no h
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
-    names = tab.headers[header]
+    names = tab.header(header)
     section = names.get("sectionname", names.get("sectionid"))
     if not {"eventtype", "roadusertype", "occurrence"} <= set(names) or section is None:
         return None

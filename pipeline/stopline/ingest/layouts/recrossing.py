@@ -21,7 +21,7 @@ _LONGEST_WAIT = 5 * MINUTE  # after which an id is taken to have been given to a
 
 def recrossings_in_log(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.DataFrame] | None:
     """A plain log's ids are not stored, but they show what crosses twice. None unless its first block has that."""
-    names = tab.headers[header]
+    names = tab.header(header)
     wanted = [fold(tab.rule.columns["id"])] if "id" in tab.rule.columns else [*filter(_ID.fullmatch, names)]
     if not wanted or not wanted[0]:
         return None

@@ -38,10 +38,10 @@ _HOLE_MS, _LONG_HOLE_MS = 1_000, 10_000
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
     """A log whose words are all ours is left to the passage log."""
-    if "class" in tab.rule.defaults or (found := find_states(tab, header)) is None:
-        return None
     classes = tab.names.candidates(tab.grid.head[header])
     if "time" in classes and "class" in classes and all(_is_ours(tab, header, at) for at in classes["class"]):
+        return None
+    if "class" in tab.rule.defaults or (found := find_states(tab, header)) is None:
         return None
     changes = read_changes(tab, header, *found)
     lights = changes["light"].unique()
@@ -67,7 +67,7 @@ def find_states(tab: Tab, header: int) -> tuple[dict[str, int], list[int]] | Non
     """The columns of the time and place, and those that hold states."""
     row, body = tab.grid.head[header], tab.grid.head[header + 1 :]
     names = {split_unit(cell)[0]: at for at, cell in reversed(list(enumerate(row))) if 0 < len(cell) < 200}
-    mapped = {name: tab.headers[header].get(fold(wanted)) for name, wanted in tab.rule.columns.items()}
+    mapped = {name: tab.header(header).get(fold(wanted)) for name, wanted in tab.rule.columns.items()}
     if mapped.get("time") is None and not find_columns(names, {"time": _COLUMNS["time"]}):
         return None
     cells = [{fold(each[at]) for each in body if at < len(each)} - {""} for at in range(len(row))]

@@ -28,7 +28,7 @@ TYPES = lookup(
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
-    names = tab.headers[header]
+    names = tab.header(header)
     if set(STATES) == set(names):
         return [_signals(tab, tab.frame(header, names), tab.grid.tab, [])]
     if set(_LOOPS) != set(names):

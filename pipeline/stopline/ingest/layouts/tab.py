@@ -36,10 +36,15 @@ class Tab:
     def names(self) -> Names:
         return Names(self.rule)
 
+    def header(self, row: int) -> dict[str, int]:
+        """The folded cells of a row that may be a header, and their indexes."""
+        if row not in self._headers:
+            self._headers[row] = {fold(cell): index for index, cell in reversed(list(enumerate(self.grid.head[row])))}
+        return self._headers[row]
+
     @cached_property
-    def headers(self) -> list[dict[str, int]]:
-        """For each row that may be a header, its folded cells and their indexes."""
-        return [{fold(cell): index for index, cell in reversed(list(enumerate(row)))} for row in self.grid.head]
+    def _headers(self) -> dict[int, dict[str, int]]:
+        return {}
 
     def blocks(self, header: int, columns: Mapping[str, int]) -> Iterator[Cells]:
         """The rows below a header that `only` in survey.toml lets through."""
@@ -73,10 +78,10 @@ class Tab:
 
     def index(self, header: int, name: str) -> int:
         """Where the header that survey.toml names is."""
-        if fold(name) not in self.headers[header]:
+        if fold(name) not in self.header(header):
             known = suggest(name, filter(None, map(str.strip, self.grid.head[header])))
             raise DataError(f'has no column "{name}", which survey.toml names. {known}')
-        return self.headers[header][fold(name)]
+        return self.header(header)[fold(name)]
 
     def mapped(self, header: int) -> dict[str, int]:
         return {column: self.index(header, name) for column, name in self.rule.columns.items() if name}
@@ -99,7 +104,7 @@ class Tab:
         try:
             for grid in read_grids(self.companion, SheetRule()):
                 other = Tab(grid, SheetRule(), self.findings, None, serves_another=True)
-                for header, names in enumerate([] if grid.hidden else other.headers):
+                for header, names in enumerate(map(other.header, range(0 if grid.hidden else len(grid.head)))):
                     if len(found := find_columns(names, columns)) == len(columns):
                         return other.frame(header, found | find_columns(names, optional or {}))
             raise DataError(f"lacks the columns {', '.join(names.split('|')[0] for names in columns.values())}.")

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stopline.common.categories import categorical
 from stopline.ingest.files.valueless import why_valueless
 from stopline.ingest.parsing.mixed_cells import settle_formats, settle_whole_minutes
 from stopline.ingest.parsing.times import Notation, Unreadable, from_numbers, parse_number, parse_time
@@ -167,10 +168,6 @@ def label(text: str, column: str) -> str | None:
 def is_nothing(text: str) -> bool:
     """A word for a blank."""
     return fold(text) in _NOTHING
-
-
-def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
-    return pd.Categorical.from_codes(codes, pd.Index(list(categories), dtype="str"), validate=False)
 
 
 def _whole(text: str) -> str:

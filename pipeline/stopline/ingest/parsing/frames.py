@@ -4,37 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
-from stopline.ingest.parsing.cells import categorical
+from stopline.common.categories import categorical
 from stopline_schemas.columns import PASSAGES, Column
 
 TIMES = [name for name, column in PASSAGES.items() if column.kind == "time"]
-
-
-def concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    """Empties `frames` a column at a time, so that the rows are never held twice."""
-    if len(frames) == 1:
-        return frames[0].reset_index(drop=True)
-    columns = {}
-    for name in list(frames[0].columns):
-        pieces = [frame.pop(name) for frame in frames]
-        if pieces[0].dtype == "category" and all(p.cat.categories.equals(pieces[0].cat.categories) for p in pieces):
-            columns[name] = categorical(
-                np.concatenate([piece.array.codes for piece in pieces]), pieces[0].cat.categories
-            )
-        elif pieces[0].dtype == "category":
-            columns[name] = union_categoricals(pieces)
-        elif pieces[0].dtype == float and all(piece.isna().all() for piece in pieces):
-            columns[name] = no_times(sum(map(len, pieces)))
-        else:
-            columns[name] = np.concatenate(pieces)
-    return pd.DataFrame(columns, copy=False)
-
-
-def no_times(size: int) -> np.ndarray:
-    """A blank column that takes no memory."""
-    return np.broadcast_to(np.nan, size)
 
 
 def constant(word: str | None, size: int) -> pd.Categorical:

@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from stopline.common.categories import holds
+from stopline.common.categories import categorical, holds
 from stopline.common.wording import counted
-from stopline.ingest.parsing.cells import categorical
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import plain

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stopline.common.categories import holds
+from stopline.common.categories import concatenate, holds, no_times
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Grid
@@ -25,7 +25,7 @@ from stopline.ingest.parsing.cells import (
     type_reader,
     word_reader,
 )
-from stopline.ingest.parsing.frames import TIMES, concatenate, constant, fill, no_times
+from stopline.ingest.parsing.frames import TIMES, constant, fill
 from stopline.ingest.parsing.furniture import furniture
 from stopline.ingest.parsing.notations import find_notations
 from stopline.ingest.parsing.times import Notation

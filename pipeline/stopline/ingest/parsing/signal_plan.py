@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stopline.common.categories import holds
+from stopline.common.categories import categorical, concatenate, holds
 from stopline.common.clock import DAY
 from stopline.common.errors import DataError
-from stopline.ingest.parsing.cells import categorical
-from stopline.ingest.parsing.frames import blank_rows, concatenate, constant, fill
+from stopline.ingest.parsing.frames import blank_rows, constant, fill
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
 from stopline.ingest.table import Table

@@ -106,26 +106,26 @@ def find_source(tab: Tab, header: int) -> Source | None:
             return _source(_with_header(tab, header, _NGSIM_TEXT.split()), 0, _NGSIM, True)
         numbered = all(rule.columns.get(name, "").isdecimal() for name in ("x", "y"))
         return _source(_with_header(tab, header, []), 0, Format(), True) if numbered else None
-    known = next((each for each in _FORMATS if tab.headers[header].keys() >= set(each.marks.split())), None)
+    known = next((each for each in _FORMATS if tab.header(header).keys() >= set(each.marks.split())), None)
     return _source(tab, header, known or Format(), declared or known is not None)
 
 
 def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | None:
     row, rule = tab.grid.head[header], tab.rule
     names = {split_unit(cell)[0]: at for at, cell in reversed(list(enumerate(row))) if 0 < len(cell) < 200}
-    columns = find_columns(names | tab.headers[header], _USUAL_NAMES | dict(format_.columns))
+    columns = find_columns(names | tab.header(header), _USUAL_NAMES | dict(format_.columns))
     if rule.time_format == "frames":
         columns |= find_columns(names, {"time": _FRAMES})
     if "signal" in rule.columns or _has_own_states(tab, header):
         columns |= find_columns(names, {"signal": "signal", "light": "light"})
     columns = {name: at for name, at in columns.items() if name not in rule.columns}
     named = {name: wanted for name, wanted in rule.columns.items() if wanted and name in TRACKS}
-    placed = [name in columns or fold(named.get(name, "\0")) in tab.headers[header] for name in _REQUIRED]
+    placed = [name in columns or fold(named.get(name, "\0")) in tab.header(header) for name in _REQUIRED]
     by_number = all(named.get(name, "").isdecimal() for name in ("x", "y")) and sum(map(bool, row)) >= 4
     if not (by_number or all(placed) or (certain and any(placed[2:]))):
         return None
     for name, wanted in named.items():
-        numbered = wanted.isdecimal() and fold(wanted) not in tab.headers[header]
+        numbered = wanted.isdecimal() and fold(wanted) not in tab.header(header)
         if numbered and not 1 <= int(wanted) <= len(row):
             raise DataError(f"has {len(row)} columns, but survey.toml has {name} = {wanted}. Count them from 1.")
         columns[name] = int(wanted) - 1 if numbered else tab.index(header, wanted)
@@ -149,7 +149,7 @@ def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | N
 
 def _has_own_states(tab: Tab, header: int) -> bool:
     """Whether a column headed "signal" holds colours, and nothing else gives them. It might be of indicators."""
-    if (at := tab.headers[header].get("signal")) is None or tab.rule.signal or tab.companion:
+    if (at := tab.header(header).get("signal")) is None or tab.rule.signal or tab.companion:
         return False
     return any(is_colour(row[at]) for row in tab.grid.head[header + 1 :] if at < len(row))
 

@@ -86,7 +86,7 @@ def _beside(tab: Tab) -> tuple[pd.DataFrame, bool]:
     try:
         for grid in read_grids(tab.companion, rule.model_copy(update={"lines": (), "format": "auto"})):
             log = Tab(replace(grid, tab=grid.tab or tab.companion.name), rule, tab.findings, None, serves_another=True)
-            for header, names in enumerate([] if grid.hidden else log.headers):
+            for header, names in enumerate(map(log.header, range(0 if grid.hidden else len(grid.head)))):
                 if set(names) == set(sumo.STATES):
                     return _of_sumo(log, log.frame(header, names)), False
                 if found := find_states(log, header):
