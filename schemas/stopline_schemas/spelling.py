@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
 _SEPARATORS = re.compile(r"(?P<in_number>^-\s*(?=\.?\d)|(?<=\d)[\s_-]+(?=\d)|(?<=\d)-$)|[\s_-]+")
 
@@ -15,6 +16,7 @@ def plain(text: str) -> str:
     return text.strip()
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """The form in which words are compared. Case, spacing, hyphens and underscores count only in a number.
 

@@ -163,7 +163,8 @@ def test_limits(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 3_000_000)
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["ZZ1000000"] = "time", "stray"
+    for row in range(1, 100):  # too many to be left out as stray cells
+        book.active.cell(10_000 * row, 700, "far apart")
     book.save(tmp_path / "stray.xlsx")
     monkeypatch.setattr(limits, "FILE_BYTES", 2_000_000)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)

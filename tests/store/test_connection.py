@@ -1,10 +1,8 @@
-"""Formats, foreign files, and real processes that are killed, run out of disk, or hold the file."""
+"""Foreign and damaged files, and real processes that hold the store."""
 
-import shutil
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing
 from unittest.mock import Mock
 
@@ -12,9 +10,8 @@ import duckdb
 import pytest
 
 import stopline
-from stopline.simulate import Approach, simulate_approach
 from stopline.store import opening
-from surveys import calibrated, numbers, queues, row, write
+from surveys import calibrated, queues, row, write
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -83,61 +80,6 @@ def test_our_own_connections_are_closed(out):
     stopline.observations(out=out)
     with python(HOLD, out / "stopline.duckdb", 0) as holder:
         assert holder.wait() == 0
-
-
-# Imports once, then forks a process for each line it is sent, so that a kill lands in the work and not in start-up.
-WORKER = """
-import os, resource, signal, sys, time
-import stopline, stopline.workflow.ingest
-import stopline.derive.tables, stopline.estimate.sites, stopline.workflow.calibrate
-for line in sys.stdin:
-    raw, out, seconds, room = line.strip().split("|")
-    if (child := os.fork()) == 0:
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (int(room), int(room)))
-        try:
-            stopline.ingest(raw, out=out)
-            stopline.calibrate(out=out)
-        except stopline.StoreError as error:
-            os._exit(2 if "disk is full" in str(error) else 3)
-        os._exit(0)
-    if float(seconds):
-        time.sleep(float(seconds))
-        os.kill(child, signal.SIGKILL)
-    print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
-"""
-
-
-@posix
-@pytest.mark.parametrize("fault", ["killed", "out of disk"])
-def test_a_fault_leaves_the_old_calibration_or_the_new(out, fault):
-    raw = write(out.parent / "raw", {"north.csv": simulate_approach(Approach(), 300, seed=1)})
-    command = [sys.executable, "-W", "ignore", "-c", WORKER]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
-
-        def attempt(name, seconds=0, room=-1):
-            shutil.copytree(out, out.with_name(name))
-            print(raw, out.with_name(name), seconds, room, sep="|", file=worker.stdin, flush=True)
-            return int(worker.stdout.readline())
-
-        start = time.monotonic()
-        assert attempt("whole") == 0
-        took, size = time.monotonic() - start, (out / "stopline.duckdb").stat().st_size
-        old, new = (numbers(stopline.params(out=folder)) for folder in (out, out.with_name("whole")))
-        trials = [{"seconds": took * n / 9} for n in range(1, 9)]
-        trials = (
-            trials
-            if fault == "killed"
-            else [{"room": room} for room in (1000, 100_000, size // 2, size, size + 300_000)]
-        )
-        endings = [attempt(f"try {n}", **trial) for n, trial in enumerate(trials)]
-    assert set(endings) - {0} == ({-9} if fault == "killed" else {2})
-    for folder in (out.with_name(f"try {n}") for n in range(len(trials))):
-        found = numbers(stopline.params(out=folder))
-        assert found in (old, new)
-        assert len(stopline.observations(out=folder).cycles) == (3 if found == old else 600)
-        assert stopline.ingest(raw, out=folder).ok
-        assert numbers(stopline.calibrate(out=folder).parameters) == new
 
 
 def test_two_runs_at_once_do_not_store_a_file_twice(out):

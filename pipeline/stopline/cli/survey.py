@@ -105,7 +105,9 @@ def rebuild(context: click.Context, paths: tuple[Path, ...], skip_bad_rows: bool
 def ingest(paths: tuple[Path, ...], skip_bad_rows: bool, out: Path, as_json: bool) -> None:
     """Store new and changed sheets, and withdraw those that have left a folder."""
     with progress_bar() as progress:
-        intake = stopline.ingest(paths or DEFAULT_RAW, out=out, skip_bad_rows=skip_bad_rows, progress=progress)
+        intake = stopline.ingest(
+            paths or DEFAULT_RAW, out=out, skip_bad_rows=skip_bad_rows, workers=_WORKERS, progress=progress
+        )
     print_intake(intake, out, as_json)
     if not intake.ok:
         raise SystemExit(1)

@@ -1,12 +1,14 @@
 """Work on categoricals by their codes, which is many times quicker than by their words."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
 _SMALL_FRAME = 10_000  # rows
+_FEW_WORDS = 50
 
 
 def holds(words: pd.Series, *wanted: str) -> np.ndarray:
@@ -19,7 +21,15 @@ def holds(words: pd.Series, *wanted: str) -> np.ndarray:
 
 
 def categorical(codes: np.ndarray, categories: Iterable[str]) -> pd.Categorical:
-    return pd.Categorical.from_codes(codes, pd.Index(list(categories), dtype="str"), validate=False)
+    words = tuple(categories)
+    dtype = _dtype(words) if len(words) <= _FEW_WORDS else _dtype.__wrapped__(words)
+    return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
+
+
+@lru_cache(maxsize=256)
+def _dtype(words: tuple[str, ...]) -> pd.CategoricalDtype:
+    """pandas is slow to make one, and every small file needs the same few."""
+    return pd.CategoricalDtype(pd.Index(words, dtype="str"))
 
 
 def concatenate(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import starmap
+from multiprocessing import parent_process
+from typing import Any
 
 import pandas as pd
 
@@ -46,23 +49,31 @@ class _Draft:
         return self.passages.loc[holds(self.passages["class"], *SIGNALS), _SIGNAL_COLUMNS]
 
 
+@dataclass(frozen=True)
+class _Finished:
+    reading: Reading
+    shared_signals: list[pd.DataFrame]  # its signal rows, if other files may be of the same recording
+
+
 def read_sheets(
     sheets: Iterable[Sheet],
     skip_bad_rows: bool = False,
     stored_signals: Callable[[], pd.DataFrame] | None = None,
     draws: bool = False,
+    work_through: Callable[..., Iterator[Any]] = starmap,
 ) -> Iterator[tuple[Sheet, Reading]]:
-    """A recording may be split over files, so a file whose signals fail alone waits to be judged with the others'."""
+    """A recording may be split over files, so a file whose signals fail alone waits to be judged with the others'.
+
+    `work_through` is used like `starmap`, and may share the files among processes.
+    """
     signals, waiting = [], []
-    for sheet in sheets:
-        draft = _parse(sheet, draws)
-        faults = list(signal_sequence(draft.passages))
-        named = draft.shares_clock()
-        if named and faults:
-            waiting.append((sheet, draft))
+    for sheet, outcome in work_through(_read_alone, [(sheet, skip_bad_rows, draws) for sheet in sheets]):
+        if isinstance(outcome, _Draft | None):
+            waiting.append((sheet, outcome or _parse(sheet, draws)))
         else:
-            signals += [draft.signals()] if named else []
-            yield sheet, _finish(draft, faults, skip_bad_rows)
+            signals += outcome.shared_signals
+            yield sheet, outcome.reading
+        del outcome  # or two large files would be in memory at once
     if waiting and stored_signals:
         signals.append(stored_signals())
     for sheet, draft in waiting:
@@ -72,6 +83,16 @@ def read_sheets(
         together = together.astype({name: "category" for name in _SIGNAL_COLUMNS if name != "time"})
         faults = [fault for fault in signal_sequence(together) if fault.index < len(own)]
         yield sheet, _finish(draft, faults, skip_bad_rows)
+
+
+def _read_alone(sheet: Sheet, skip_bad_rows: bool, draws: bool) -> tuple[Sheet, _Finished | _Draft | None]:
+    """A file that must wait is left as a draft. A worker cannot send one back, so it gives None in its place."""
+    draft = _parse(sheet, draws)
+    faults, named = list(signal_sequence(draft.passages)), draft.shares_clock()
+    if named and faults:
+        return sheet, None if parent_process() else draft
+    signals = [draft.signals()] if named else []
+    return sheet, _Finished(_finish(draft, faults, skip_bad_rows), signals)
 
 
 def _parse(sheet: Sheet, draws: bool) -> _Draft:

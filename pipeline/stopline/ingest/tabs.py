@@ -18,6 +18,9 @@ from stopline.ingest.layouts.unrecognised import unrecognised
 from stopline.ingest.parsing.rows import Part, parse_table
 from stopline.ingest.table import Findings
 
+_ALIKE_IN_SIZE = 0.8
+_COPY = 'is a copy of the tab "{}", or nearly. Delete it, or ignore it in survey.toml.'
+
 
 def parse_tabs(sheet: Sheet, findings: Findings) -> list[Part]:
     parts: list[Part] = []
@@ -77,22 +80,18 @@ def refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
     rows = {tab: concatenate([part.rows[repeats.COLUMNS] for part in own]) for tab, own in logs.items()}
     has_lanes = {tab: "lane" in own[0].table.letters for tab, own in logs.items()}
     road_users = cache(lambda tab, labels: repeats.RoadUsers(rows[tab], labels))
-    reported = set()
-
-    def report(tab: str | None, other: str | None, message: str, serious: bool) -> None:
-        error = serious and rows[tab]["site"].isin(rows[other]["site"]).any()
-        findings.add(message, tab, severity="error" if error else "warning")
-        reported.add(tab)
-
-    for other, tab in combinations(logs, 2):
-        runs = (road_users(each, ("lane", "class")).runs_in_a_lane for each in (tab, other))
-        if tab not in reported and repeats.copied_share(*runs):
-            message = f'is a copy of the tab "{other}", or nearly. Delete it, or ignore it in survey.toml.'
-            report(tab, other, message, serious=True)
-    for other, tab in combinations(
-        sorted((tab for tab in logs if tab not in reported), key=lambda tab: -len(rows[tab])), 2
-    ):
-        labels = ("lane", "class") if has_lanes[tab] == has_lanes[other] else ("class",)
-        repeat = repeats.find_repeat(road_users(tab, labels).trace, road_users(other, labels).trace, len(rows[tab]))
-        if repeat and tab not in reported:
-            report(tab, other, repeat.message(f'the tab "{other}"'), repeat.serious)
+    found: dict[str | None, tuple[str | None, str, bool]] = {}  # by the tab that is blamed
+    for earlier, later in combinations(logs, 2):
+        smaller, larger = sorted((later, earlier), key=lambda tab: len(rows[tab]))
+        is_copy = repeats.copied_share(*(road_users(tab, ("lane", "class")).runs_in_a_lane for tab in (earlier, later)))
+        labels = ("lane", "class") if has_lanes[earlier] == has_lanes[later] else ("class",)
+        own, theirs = (road_users(tab, labels).trace for tab in (smaller, larger))
+        if is_copy and len(rows[smaller]) >= _ALIKE_IN_SIZE * len(rows[larger]):
+            found.setdefault(later, (earlier, _COPY.format(earlier), True))
+        elif repeat := repeats.find_repeat(own, theirs, len(rows[smaller])):
+            found.setdefault(smaller, (larger, repeat.message(f'the tab "{larger}"'), repeat.serious))
+        elif is_copy:
+            found.setdefault(smaller, (larger, _COPY.format(larger), True))
+    for tab, (other, message, serious) in found.items():
+        same_site = rows[tab]["site"].isin(rows[other]["site"]).any()
+        findings.add(message, tab, severity="error" if serious and same_site else "warning")

@@ -21,12 +21,14 @@ def ingest(
     *,
     out: PathName = DEFAULT_OUT,
     skip_bad_rows: bool = False,
+    workers: int = 1,
     progress: Progress = no_progress,
 ) -> Intake:
     """Validate the sheets in these files and folders, and store those that are new or changed in `out`.
 
     A file with errors is left out, and the others go on; `skip_bad_rows` stores its good rows instead. A stored file
-    that has left one of these folders is withdrawn. Raw files are never changed.
+    that has left one of these folders is withdrawn. Raw files are never changed. Many small files are shared among
+    `workers`, as in `calibrate`.
 
     Returns an `Intake`: `ok` is False if any file was rejected, `files` says what became of each, and each of its
     `problems` names a file, tab and cell. Call `calibrate` next.
@@ -37,12 +39,14 @@ def ingest(
         raise nothing_found(paths, found)
     try:
         with connection.changing(out, lambda: progress(WAITING, 0, 1)):
-            return _ingest(paths, found, out, skip_bad_rows, progress)
+            return _ingest(paths, found, out, skip_bad_rows, workers, progress)
     except DamagedStoreError as error:
         raise DamagedStoreError(error.path, error.cause, paths) from None
 
 
-def _ingest(paths: Sequence[Path], found: Found, out: Path, skip_bad_rows: bool, progress: Progress) -> Intake:
+def _ingest(
+    paths: Sequence[Path], found: Found, out: Path, skip_bad_rows: bool, workers: int, progress: Progress
+) -> Intake:
     stored = current_sources(out)
     plan = plan_ingest(found, stored, skip_bad_rows)
     if not (found.sheets or found.held or plan.gone):
@@ -58,7 +62,7 @@ def _ingest(paths: Sequence[Path], found: Found, out: Path, skip_bad_rows: bool,
         from stopline.workflow.storing import Storing  # a run in which nothing has changed need not load pandas
 
         storing = Storing(out, current, {sheet.path for sheet in found.sheets})
-        for path, result in storing.read_and_store(plan, skip_bad_rows, progress):
+        for path, result in storing.read_and_store(plan, skip_bad_rows, workers, progress):
             files.append(result)
             if result.status == "rejected":
                 rejected[path] = (result.file, result.note)

@@ -45,7 +45,7 @@ def bring_up_to_date(
     """`run` without its DataFrames, so that the command need not load pandas when nothing has changed."""
     check_settings(settings)
     shown_in = Language(language)
-    intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, progress=progress)
+    intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, workers=workers, progress=progress)
     if not current_sources(out):
         clear_report(out, shown_in)
         return intake, (), None

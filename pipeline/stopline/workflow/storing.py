@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +17,10 @@ from stopline.store.file_rows import file_rows, have_the_same_rows
 from stopline.workflow.file_results import as_copy, as_stored, with_unread_tabs
 from stopline.workflow.known_files import KnownFiles, as_source
 from stopline.workflow.results import FileResult, Progress
+from stopline.workflow.workers import work_through
 
 BATCH_ROWS = 500_000  # small files are written together, because each write has a fixed cost
+_MANY_FILES, _SMALL_FILES_BYTES = 100, 50_000_000
 
 
 class _OnlyComparedError(Exception):
@@ -32,7 +35,9 @@ class Storing:
         self._unwritten: list[tuple[Source, Reading]] = []
         self._leaving: list[Source] = []
 
-    def read_and_store(self, plan: Plan, skip_bad_rows: bool, progress: Progress) -> Iterator[tuple[Path, FileResult]]:
+    def read_and_store(
+        self, plan: Plan, skip_bad_rows: bool, workers: int, progress: Progress
+    ) -> Iterator[tuple[Path, FileResult]]:
         replaces = {sheet.path: source for sheet, source in plan.to_read if source}
         self.known.outdated = {source.file for source in replaces.values()}
         taken, sheets = set(self.known.files), []
@@ -49,7 +54,9 @@ class Storing:
                 return passages.signal_rows(db, without=[source.source for source in replaces.values()])
 
         progress("Reading", 0, len(sheets))
-        for done, (sheet, reading) in enumerate(read_sheets(sheets, skip_bad_rows, stored_signals), 1):
+        shared_out = partial(work_through, workers=workers if _are_many_and_small(sheets) else 1)
+        readings = read_sheets(sheets, skip_bad_rows, stored_signals, work_through=shared_out)
+        for done, (sheet, reading) in enumerate(readings, 1):
             self.problems += reading.problems
             yield sheet.path, with_unread_tabs(self._admit(sheet, reading, replaces.get(sheet.path)), reading)
             del reading  # or two large files would be in memory at once
@@ -106,3 +113,9 @@ class Storing:
     def _load(self, files: Sequence[Source], sites: Collection[str] | None) -> list[FileRows]:
         with connection.reading(self.out) as db:
             return file_rows(db, [file.source for file in files], sites)
+
+
+def _are_many_and_small(sheets: Sequence[Sheet]) -> bool:
+    """Whether workers would repay their start, and all that they read would fit in memory at once."""
+    sizes = (sheet.path.stat().st_size for sheet in sheets if sheet.path.exists())
+    return len(sheets) >= _MANY_FILES and sum(sizes) <= _SMALL_FILES_BYTES

@@ -1,5 +1,7 @@
 """The same passages in two tabs or files."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import stopline
@@ -52,3 +54,20 @@ def test_rows_may_move_from_one_file_to_another(tmp_path):
     for split in (360, 720):
         files = {"a.csv": LOG[LOG["time"] < split], "b.csv": LOG[LOG["time"] >= split]}
         assert [intake.problems for intake in both_ways(tmp_path, files)] == [(), ()]
+
+
+def test_check_and_ingest_both_refuse_most_of_a_gap_table(tmp_path):
+    gaps = pd.DataFrame({"gap": 1 + np.arange(80) / 10, "accepted": ["no", "yes"] * 40})
+    for intake in both_ways(tmp_path, {"a.csv": gaps, "b.csv": gaps[:72]}):
+        assert [file.status == "rejected" for file in intake.files] == [False, True]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_check_and_ingest_agree_however_files_are_cut_and_whenever_they_come(tmp_path, seed):
+    cuts = np.sort(np.random.default_rng(seed).choice(13, (4, 2), replace=False)) * 90
+    files = {f"{n}.csv": LOG[LOG["time"].between(first, last, "left")] for n, (first, last) in enumerate(cuts)}
+    checked, together = both_ways(tmp_path, files)
+    singly = [stopline.ingest(tmp_path / "raw" / name, out=tmp_path / "singly").files[0] for name in files]
+    assert checked.problems == together.problems
+    rejected = [[file.status == "rejected" for file in each] for each in (checked.files, together.files, singly)]
+    assert rejected[0] == rejected[1] == rejected[2]

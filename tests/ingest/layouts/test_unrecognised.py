@@ -2,7 +2,8 @@
 
 import pytest
 
-from readings import LOG, cycles, read, said
+import stopline
+from readings import LOG, ROWS, cycles, read, said
 from workbooks import xlsx
 
 
@@ -14,3 +15,16 @@ def test_a_csv_in_one_column(tmp_path, separator):
 
 def test_a_sheet_with_no_header(tmp_path):
     assert "no header" in said(read(tmp_path, {"a.csv": cycles().to_csv(index=False, header=False)}))
+
+
+@pytest.mark.parametrize("above", ["\n", "A line of the survey's description\n", "camera,north gantry\n"])
+def test_a_header_below_the_limit_names_the_limit(tmp_path, above):
+    (tmp_path / "a.csv").write_text(above * 250 + LOG.to_csv(index=False))
+    (problem,) = stopline.check(tmp_path).problems
+    assert "first 200 rows" in problem.message
+
+
+def test_a_tab_whose_header_is_below_the_limit_is_not_passed_over(tmp_path):
+    xlsx(tmp_path / "a.xlsx", {"Monday": ROWS, "Tuesday": [[]] * 250 + ROWS})
+    (problem,) = stopline.check(tmp_path).problems
+    assert (problem.tab, problem.severity, "first 200 rows" in problem.message) == ("Tuesday", "error", True)

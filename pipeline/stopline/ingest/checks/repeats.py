@@ -3,6 +3,8 @@
 Each comparison takes microseconds, on arrays that are made once for each table, because every pair is compared.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -54,7 +56,7 @@ class RoadUsers:
         return np.unique(_runs(np.sort(self.times), np.zeros(len(self.times), np.int8), 5))
 
     @cached_property
-    def trace(self) -> "Trace":
+    def trace(self) -> Trace:
         """A worksheet's columns are left out: each starts at zero, so their times often coincide."""
         on_a_clock = self._worksheet_columns == 0
         keys = (self._marks + self.times)[on_a_clock]

@@ -87,6 +87,8 @@ def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
         cause = _common_cause(usual, np.median(apart[wrong]), bool((pairs & (before == 1) & (after == 0)).any()))
         yield Fault(index[wrong + 1].min(), "class", message + cause, whole=True)
         return
+    if not (pairs & (impossible | doubtful)).any():
+        return
     pauses = _pauses(lane, time, colour, pairs & (impossible | doubtful)) if len(wrong) else impossible
     unread = rows.loc[rows["bad"].to_numpy()]
     unread = unread[unread["class"].isna() | (unread["class"].isin(SIGNALS) & unread["time"].isna())]

@@ -16,6 +16,7 @@ _TIME = r"(午前|午後)?翌?(\d\d?)(?:[:h時]|\.(?=\d\d(?!\d)))(?:(\d\d?)分?)
 _TO = r" ?(?:[-–—~〜]|to) ?"
 _ONE = re.compile(rf"{_TIME}(?:z| ?[+-]\d\d(?::?\d\d)?)?|(\d\d?) ?([ap])m")
 _DATED = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4})[ t,]+(.+)")
+_SECONDS = re.compile(r"\d+\.\d+")
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925}
 
 
@@ -33,6 +34,8 @@ def unquoted(cell: str) -> str:
 
 def clock_of(cell: str, numbers: bool = False) -> Clock | None:
     """`numbers` lets 700 and 7.15 be times, as they may be under a heading that says so."""
+    if _SECONDS.fullmatch(cell) and not numbers:  # most cells of a log, which need none of the work below
+        return None
     text, date = unquoted(cell).lower().rstrip("-~〜 "), ""
     if len(text) > 45 or not text[:3].strip("午前後翌")[:1].isdigit():
         return None

@@ -144,7 +144,8 @@ def _xlsx(archive: ZipFile, member: str, to_calculate: bool) -> Markup:
 
 def _ods(archive: ZipFile) -> tuple[dict[str, Markup], io.BytesIO | None]:
     tabs: dict[str, Markup] = {}
-    markup, filled, row = Markup(), [], 0
+    filled: list[Place] = []
+    markup, row = Markup(), 0
     for element in _elements(archive, "content.xml", "table", "table-row"):
         if element.tag == f"{_ODS}table":
             tabs[element.get(f"{_ODS}name", "")] = _with_strays(markup, _checked_strays(filled))
@@ -168,17 +169,18 @@ def _ods(archive: ZipFile) -> tuple[dict[str, Markup], io.BytesIO | None]:
 
 
 def _without_ods_strays(archive: ZipFile, tabs: dict[str, Markup]) -> io.BytesIO:
-    with archive.open("content.xml") as part:
-        for _, (prefix, address) in (parsing := ElementTree.iterparse(part, ["start-ns"])):
-            ElementTree.register_namespace(prefix, address)  # calamine knows a tag by its prefix
-    for tab in parsing.root.iter(f"{_ODS}table"):
+    text = archive.read("content.xml")
+    for _, (prefix, address) in ElementTree.iterparse(io.BytesIO(text), ["start-ns"]):
+        ElementTree.register_namespace(prefix, address)  # calamine knows a tag by its prefix
+    content = ElementTree.fromstring(text)
+    for tab in content.iter(f"{_ODS}table"):
         row, strays = 0, tabs[tab.get(f"{_ODS}name", "")].strays
         for line in tab.iter(f"{_ODS}table-row"):
             for column, cell in list(_ods_cells(line)):
                 if (row, column) in strays:
                     cell.attrib, cell[:] = {f"{_ODS}number-columns-repeated": str(_repeats(cell, "columns"))}, []
             row += _repeats(line, "rows")
-    return with_members(archive, {"content.xml": ElementTree.tostring(parsing.root, "utf-8")})
+    return with_members(archive, {"content.xml": ElementTree.tostring(content, "utf-8")})
 
 
 def _ods_cells(line: ElementTree.Element) -> Iterator[tuple[int, ElementTree.Element]]:

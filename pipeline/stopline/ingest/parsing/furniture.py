@@ -20,11 +20,13 @@ def furniture(
     table: Table, block: Cells, rows: pd.DataFrame, suspects: np.ndarray, findings: Findings
 ) -> Iterator[int]:
     """Of the rows with faults, each repeated header or title, row of units, total or footnote."""
+    if not len(suspects):
+        return
     key = rows["time" if table.columns is PASSAGES else "gap"].to_numpy()
     coded = rows[[name for name, column in table.columns.items() if column.codes and name in block.text]]
-    unclassed = coded.isna().all(axis=1).to_numpy() if len(suspects) else np.zeros(0, bool)
-    data = np.flatnonzero(~np.isnan(key) | ~unclassed) if len(suspects) else suspects
-    for index in suspects[np.isnan(key[suspects]) | unclassed[suspects]].tolist() if len(suspects) else []:
+    unclassed = coded.isna().all(axis=1).to_numpy()
+    data = np.flatnonzero(~np.isnan(key) | ~unclassed)
+    for index in suspects[np.isnan(key[suspects]) | unclassed[suspects]].tolist():
         cells = {name: plain(column[index].as_py()) for name, column in block.text.items()}
         words = [text for text in cells.values() if text]
         repeated = any(all(fold(text) == fold(row[name]) for name, text in cells.items()) for row in table.furniture)
