@@ -24,7 +24,7 @@ from stopline.workflow.unstored import named_sheet, read_sheet
 from stopline.workflow.videos import VIDEO_ENDINGS
 from stopline_schemas.exclusions import exclusions_of
 
-_SLOW_TO_LOAD = ("ingest.reader", "derive.tables", "estimate.sites", "store.calibrations", "store.copies")
+_SLOW_TO_LOAD = ("ingest.reader", "derive.tables", "estimate.sites", "store.calibrations", "workflow.storing")
 _SITES_A_STEP = 20
 
 Stamp = frozenset[tuple[str, int, int]]
