@@ -28,8 +28,8 @@ CASES = {
     "skipped-phase": (FULL[CYCLE % 4 != 2], "give --cycle 1"),
     "typed-green": (FULL[~FULL["class"].isin(["yellow", "red"])], "Check displayed_green"),
     "typed-cycle": (FULL[CYCLE % 2 == 0], "survey.toml has 90 s"),
-    "half-the-stream": (TURN[~WALKS | (TURN["time"] < 3000)], "is silent for"),
-    "pauses": (TURN[(TURN["time"] % 1800 < 1500) & ~(TURN["arrival_time"] % 1800 > 1500)], "is silent for"),
+    "half-the-stream": (TURN[~WALKS | (TURN["time"] < 3000)], None),
+    "pauses": (TURN[(TURN["time"] % 1800 < 1500) & ~(TURN["arrival_time"] % 1800 > 1500)], None),
     "only-when-waited-for": (while_turners_wait(TURN), "only while they waited"),
 }
 
@@ -49,6 +49,20 @@ def test_the_cause_is_named(out, site):
     (found,) = stopline.capacity("site", site=site, out=out)
     doubts, cause = [text for text in found.warnings if "do not rely" in text], CASES[site][1]
     assert any(cause in text for text in doubts) if cause else not doubts
+
+
+@pytest.mark.parametrize("site", ["half-the-stream", "pauses"])
+def test_a_stream_that_falls_silent_gives_the_capacity_of_the_whole_survey(out, site):
+    (found,), (whole,) = (stopline.capacity("site", site=name, out=out) for name in (site, "sound-turn"))
+    assert results(found)["capacity"] == pytest.approx(results(whole)["capacity"], rel=0.05)
+    assert f"of {site}.csv" in found.warnings[0]
+
+
+def test_a_silence_that_is_kept_puts_the_capacity_in_doubt(tmp_path):
+    calibrated(tmp_path, {"a.csv": CASES["half-the-stream"][0]}, resamples=50, find_uncoded=0)
+    assert any(
+        "is silent for" in text for text in stopline.capacity("site", site="a", out=tmp_path / "out")[0].warnings
+    )
 
 
 def test_two_plans_give_the_mean_and_say_so(out):

@@ -238,7 +238,8 @@ def test_a_hole_in_a_recording_that_other_files_may_share(tmp_path):
     controller(tmp_path, without(busy(12), 190, 250, signals=True))
     toml = '[[sheets]]\nfiles = "log.csv"\ndetectors = "table.csv"\nrecording = "am"'
     assert "the cycle reads long" in said(read(tmp_path, {"survey.toml": toml}))
-    assert timing(tmp_path)["displayed_green"] == pytest.approx(20)
+    found = timing(tmp_path)
+    assert (found["displayed_green"], found["cycle"], found["volume"]) == pytest.approx((20, 60, 8 * 60))
 
 
 def test_a_long_green_is_no_hole_while_the_controller_logs_other_things(tmp_path):

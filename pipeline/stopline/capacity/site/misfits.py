@@ -64,8 +64,12 @@ def _nobody_in_the_yellow(check: Check, greens: pd.DataFrame, own: Inputs) -> It
 
 
 def _stream_falls_silent(stream: Stream, gaps: pd.DataFrame, counts: pd.DataFrame, signalled: bool) -> Iterator[str]:
-    """For a whole period; or with no signal, for eight times the gap that one in twenty exceeds."""
-    periods = counts[counts["stream"] == stream.name].groupby("period").agg({"count": "sum", "seconds": "first"})
+    """For a whole period; or with no signal, for eight times the gap that one in twenty exceeds.
+
+    These are the silences that were not sure enough, or were too many, to be left out as not coded.
+    """
+    counts = counts[(counts["stream"] == stream.name) & counts["left_out_for"].isna()]
+    periods = counts.groupby("period").agg({"count": "sum", "seconds": "first"})
     empty = periods["count"] == 0
     silent = periods.loc[empty, "seconds"].sum() if periods.loc[~empty, "count"].median() >= _BUSY_PERIOD else 0
     if not signalled:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stopline.derive.arrays import BLANK, Columns, Mask, Numbers, Queues, Times, tally
+from stopline.derive.arrays import BLANK, Columns, Mask, Numbers, Queues, Times, scatter, tally
 from stopline.derive.greens import Greens
 from stopline.derive.timing import JITTER, of_lane
 from stopline.derive.uncoded.timeline import Timeline, nearby, ranges
@@ -30,10 +30,10 @@ def find_odd_cycles(greens: Greens, shown: Times, recording: Numbers, line: Time
     length = np.diff(greens.green, append=np.nan)
     onsets = line.place(recording, np.nan_to_num(greens.green))
     length[_passed_over(greens, onsets, length)] = np.nan
-    ends = onsets + length
-    rate = _traffic_nearby(np.searchsorted(users, ends) - np.searchsorted(users, onsets), length, greens.lane)
     rest = length - np.where(np.isnan(shown), np.nan_to_num(of_lane(shown, greens.lane, "median")), shown)
     rest_over, green_over = _far_too_long(rest, greens.lane), _far_too_long(shown, greens.lane)
+    counts = np.searchsorted(users, onsets + length) - np.searchsorted(users, onsets)
+    rate = _traffic_nearby(np.flatnonzero(rest_over + green_over), counts, length, greens.lane)
     # Vehicles that came in so long a red would have called the green.
     long_rest = rest_over * rate >= _EVIDENCE
     long_green = _falls_silent(green_over, onsets, shown, rate, users)
@@ -81,9 +81,9 @@ def _far_too_long(times: Times, lanes: Numbers) -> Times:
     return np.where(times > high + np.maximum(_FAR_OUT * (high - low), high / 2), times - high, 0)
 
 
-def _traffic_nearby(counts: Numbers, length: Times, lanes: Numbers) -> Times:
-    """Road users a millisecond in the cycles before, or in those after if they are quieter."""
-    rates, rows = [], np.arange(len(lanes))
+def _traffic_nearby(rows: Numbers, counts: Numbers, length: Times, lanes: Numbers) -> Times:
+    """For these slots, road users a millisecond in the cycles before, or in those after if they are quieter."""
+    rates = []
     # A cycle with a long gap in it would pass for light traffic.
     usable = np.where(length <= 3 * of_lane(length, lanes, "median"), length, np.nan)
     for steps in (_BEFORE, _AFTER):
@@ -91,7 +91,7 @@ def _traffic_nearby(counts: Numbers, length: Times, lanes: Numbers) -> Times:
         passed = np.where(np.isnan(times), 0, nearby(counts.astype(float), lanes, rows, steps)).sum(axis=1)
         total = np.nansum(times, axis=1)
         rates.append(passed / np.where(total > 0, total, np.nan))
-    return np.nan_to_num(np.fmin(*rates))
+    return scatter(np.nan_to_num(np.fmin(*rates)), rows, len(lanes), 0)
 
 
 def _falls_silent(over: Times, onsets: Times, shown: Times, rate: Times, users: Times) -> Mask:

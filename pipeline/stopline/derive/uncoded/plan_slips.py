@@ -1,5 +1,7 @@
 """Where traffic falls out of step with a fixed plan from survey.toml, as it does after a cut in the video."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import xlogy
 
@@ -12,12 +14,22 @@ from stopline.derive.uncoded.spans import EVERY_LANE, Spans
 from stopline.derive.uncoded.timeline import Timeline
 
 _INTO_RED = 3000  # ms; a vehicle that passes later than this did not just run the light
-_IN_STEP, _OUT_OF_STEP = 0.05, 0.1  # shares of vehicles that pass in red
-_EVIDENCE = 15.0  # in log-likelihood
+_LATE_START, _A_QUEUE = 5500, 5  # ms from green to the first vehicle, in a green with so many
+
+
+class _Change(NamedTuple):
+    """What counts as a change in a share."""
+
+    in_step: float  # at most
+    out_of_step: float  # at least
+    evidence: float  # in log-likelihood
+
+
+_IN_RED, _STARTING_LATE = _Change(0.05, 0.1, 15), _Change(0.25, 0.9, 8)
 
 
 def find_slips(traffic: Traffic, greens: Greens, lanes: Lanes, line: Timeline) -> Spans:
-    """The cycles before or after a lasting change in the share of vehicles that pass in red, whichever have more."""
+    """The cycles before or after a lasting change in how many vehicles pass in red, or queues start late."""
     planned = np.isin(greens.passage, traffic.passage[(traffic.row == 0) & (traffic.class_ == CLASS["green"])])
     slots = np.flatnonzero(planned & ~lanes.has_priority[greens.lane])
     if not len(slots):
@@ -27,21 +39,25 @@ def find_slips(traffic: Traffic, greens: Greens, lanes: Lanes, line: Timeline) -
     slot = latest_onset((greens.lane, greens.green), (traffic.lane[vehicles], time))
     late = np.where(time > greens.red[slot] + _INTO_RED, slot, BLANK)
     in_red, every = (tally(rows, len(greens.lane))[slots] for rows in (late, slot))
-    slots = slots[_out_of_step(in_red, every, Queues.by(greens.lane[slots]))]
+    prompt = tally(slot[time <= greens.green[slot] + _LATE_START], len(greens.lane))[slots] > 0
+    busy, by_lane = (every >= _A_QUEUE).astype(int), Queues.by(greens.lane[slots])
+    slots = slots[
+        _out_of_step(in_red, every, by_lane, _IN_RED) | _out_of_step(busy * ~prompt, busy, by_lane, _STARTING_LATE)
+    ]
     recording = lanes.recording[greens.lane[slots]]
     end = np.fmin(np.append(greens.green[1:], np.nan)[slots], line.last[recording])
     return Spans(recording, np.full(len(slots), EVERY_LANE), greens.green[slots], end).merged()
 
 
-def _out_of_step(in_red: Numbers, every: Numbers, lanes: Queues) -> Mask:
-    """The change is put where it is likeliest. The cut may lie in the cycle on either side of it."""
-    before = lanes.count_ahead(in_red), lanes.count_ahead(every)
-    whole = lanes.count(in_red), lanes.count(every)
+def _out_of_step(amiss: Numbers, every: Numbers, lanes: Queues, least: _Change) -> Mask:
+    """The side of the likeliest change on which more is `amiss`, and the cycle next to it, which may hold the cut."""
+    before = lanes.count_ahead(amiss), lanes.count_ahead(every)
+    whole = lanes.count(amiss), lanes.count(every)
     after = whole[0] - before[0], whole[1] - before[1]
     first, second = (part / np.maximum(total, 1) for part, total in (before, after))
     gain = _fit(*before) + _fit(*after) - _fit(*whole)
-    change = (gain == lanes.most(gain)) & (gain >= _EVIDENCE)
-    change &= (np.minimum(first, second) <= _IN_STEP) & (np.maximum(first, second) >= _OUT_OF_STEP)
+    change = (gain == lanes.most(gain)) & (gain >= least.evidence)
+    change &= (np.minimum(first, second) <= least.in_step) & (np.maximum(first, second) >= least.out_of_step)
     from_then_on = lanes.from_first((change & (second > first)) | np.append((change & (second > first))[1:], False))
     return from_then_on | (lanes.count(change & (first > second)) > lanes.count_ahead(change))
 

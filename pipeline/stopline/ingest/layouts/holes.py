@@ -34,8 +34,8 @@ def cut_at_holes(tab: Tab, devices: pd.Series, rows: pd.DataFrame) -> pd.DataFra
                 rows.loc[own.index[at:], "recording"] = name
         else:  # other files may go on with a recording that survey.toml names
             outcome = (
-                "The rest of that cycle is left out, but the cycle reads long and the volume low. To leave the hole "
-                "out of them too, give this file no recording in survey.toml."
+                "The rest of that cycle is left out. Unless the calibration names the hole too, the cycle reads long "
+                "and the volume low: then give this file no recording in survey.toml."
             )
             adrift = [index for phase in phases for at in holes for index in _until_green(phase, time[at])]
             rows["exclude"] = fill(rows["exclude"].array, "it follows a hole in the log", rows.index.isin(adrift))
