@@ -31,12 +31,13 @@ def find_odd_cycles(greens: Greens, shown: Times, recording: Numbers, line: Time
     onsets = line.place(recording, np.nan_to_num(greens.green))
     length[_passed_over(greens, onsets, length)] = np.nan
     rest = length - np.where(np.isnan(shown), np.nan_to_num(of_lane(shown, greens.lane, "median")), shown)
-    rest_over, green_over = _far_too_long(rest, greens.lane), _far_too_long(shown, greens.lane)
+    rest_over, green_over = _too_long(rest, greens.lane, _FAR_OUT), _too_long(shown, greens.lane, 0)
     counts = np.searchsorted(users, onsets + length) - np.searchsorted(users, onsets)
     rate = _traffic_nearby(np.flatnonzero(rest_over + green_over), counts, length, greens.lane)
     # Vehicles that came in so long a red would have called the green.
     long_rest = rest_over * rate >= _EVIDENCE
-    long_green = _falls_silent(green_over, onsets, shown, rate, users)
+    holds_cycles = _too_long(shown, greens.lane, _FAR_OUT) >= 1.5 * of_lane(length, greens.lane, "median")
+    long_green = _falls_silent(green_over, holds_cycles, onsets, shown, rate, users)
     explained = long_rest | long_green
     green_off, cycle_off = _off_the_plan(shown, greens.lane), _off_the_plan(length, greens.lane)
     fixed = _keeps_time(green_off, explained, greens.lane) & _keeps_time(cycle_off, explained, greens.lane)
@@ -75,10 +76,10 @@ def _keeps_time(off: Times, explained: Mask, lanes: Numbers) -> Mask:
     return few & ~(of_lane(off, lanes, "quantile", 0.6, "lower") > JITTER / 2)
 
 
-def _far_too_long(times: Times, lanes: Numbers) -> Times:
-    """By how much each exceeds its lane's upper quartile, if it is far out; or else 0."""
+def _too_long(times: Times, lanes: Numbers, spreads: float) -> Times:
+    """By how much each exceeds its lane's upper quartile, if by half and by so many interquartile ranges; or else 0."""
     low, high = of_lane(times, lanes, "quantile", 0.25, "lower"), of_lane(times, lanes, "quantile", 0.75, "lower")
-    return np.where(times > high + np.maximum(_FAR_OUT * (high - low), high / 2), times - high, 0)
+    return np.where(times > high + np.maximum(spreads * (high - low), high / 2), times - high, 0)
 
 
 def _traffic_nearby(rows: Numbers, counts: Numbers, length: Times, lanes: Numbers) -> Times:
@@ -94,11 +95,12 @@ def _traffic_nearby(rows: Numbers, counts: Numbers, length: Times, lanes: Number
     return scatter(np.nan_to_num(np.fmin(*rates)), rows, len(lanes), 0)
 
 
-def _falls_silent(over: Times, onsets: Times, shown: Times, rate: Times, users: Times) -> Mask:
+def _falls_silent(over: Times, holds_cycles: Mask, onsets: Times, shown: Times, rate: Times, users: Times) -> Mask:
     """A signal that rests in green has traffic throughout. Uncoded time, or uncoded reds, leave silences in it.
 
     Of n silences between random arrivals, the longest would hold about log n of them. What is over that is evidence.
-    But one silence may be the red of a signal upstream, so it must account for most of what the green is `over` by.
+    But a signal upstream leaves silences too. So one must account for most of what the green is `over` by, or else
+    they must recur in a green that is long enough to hide two reds.
     """
     slots = np.flatnonzero(over > 0)
     start, end = onsets[slots], onsets[slots] + shown[slots]
@@ -108,8 +110,10 @@ def _falls_silent(over: Times, onsets: Times, shown: Times, rate: Times, users: 
     silences = np.minimum(padded[rows + 1], end[owner]) - np.maximum(padded[rows], start[owner])
     missing = np.maximum(silences * rate[slots][owner] - np.log1p(stop - first)[owner], 0)
     found = np.zeros(len(over), bool)
-    lacking, silent = (np.bincount(owner, each, len(slots)) for each in (missing, silences * (missing > 0)))
-    found[slots] = (lacking >= _EVIDENCE) & (
-        (silent >= 0.8 * over[slots]) | (tally(owner[missing >= 2], len(slots)) > 1)
+    lacking, whole = (
+        np.bincount(owner, missing, len(slots)),
+        tally(owner[silences >= 0.8 * over[slots][owner]], len(slots)),
     )
+    several = holds_cycles[slots] & (tally(owner[missing >= 2], len(slots)) > 1)
+    found[slots] = (lacking >= _EVIDENCE) & ((whole > 0) | several)
     return found
