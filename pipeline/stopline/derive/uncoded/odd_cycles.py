@@ -36,8 +36,7 @@ def find_odd_cycles(greens: Greens, shown: Times, recording: Numbers, line: Time
     rate = _traffic_nearby(np.flatnonzero(rest_over + green_over), counts, length, greens.lane)
     # Vehicles that came in so long a red would have called the green.
     long_rest = rest_over * rate >= _EVIDENCE
-    holds_cycles = _too_long(shown, greens.lane, _FAR_OUT) >= 1.5 * of_lane(length, greens.lane, "median")
-    long_green = _falls_silent(green_over, holds_cycles, onsets, shown, rate, users)
+    long_green = _falls_silent(shown, of_lane(length, greens.lane, "median"), greens.lane, onsets, rate, users)
     explained = long_rest | long_green
     green_off, cycle_off = _off_the_plan(shown, greens.lane), _off_the_plan(length, greens.lane)
     fixed = _keeps_time(green_off, explained, greens.lane) & _keeps_time(cycle_off, explained, greens.lane)
@@ -95,25 +94,22 @@ def _traffic_nearby(rows: Numbers, counts: Numbers, length: Times, lanes: Number
     return scatter(np.nan_to_num(np.fmin(*rates)), rows, len(lanes), 0)
 
 
-def _falls_silent(over: Times, holds_cycles: Mask, onsets: Times, shown: Times, rate: Times, users: Times) -> Mask:
+def _falls_silent(shown: Times, cycle: Times, lanes: Numbers, onsets: Times, rate: Times, users: Times) -> Mask:
     """A signal that rests in green has traffic throughout. Uncoded time, or uncoded reds, leave silences in it.
 
     Of n silences between random arrivals, the longest would hold about log n of them. What is over that is evidence.
-    But a signal upstream leaves silences too. So one must account for most of what the green is `over` by, or else
-    they must recur in a green that is long enough to hide two reds.
+    But a signal upstream leaves silences too. So one must last a usual `cycle`, or most of what the green is over by;
+    or else they must recur in a green that is long enough to hide two reds.
     """
-    slots = np.flatnonzero(over > 0)
+    over = _too_long(shown, lanes, 0)
+    slots = np.flatnonzero(over)
     start, end = onsets[slots], onsets[slots] + shown[slots]
     first, stop = np.searchsorted(users, start), np.searchsorted(users, end)
     owner, rows = ranges(first, stop + 1)
     padded = np.concatenate([[-np.inf], users, [np.inf]])
     silences = np.minimum(padded[rows + 1], end[owner]) - np.maximum(padded[rows], start[owner])
     missing = np.maximum(silences * rate[slots][owner] - np.log1p(stop - first)[owner], 0)
-    found = np.zeros(len(over), bool)
-    lacking, whole = (
-        np.bincount(owner, missing, len(slots)),
-        tally(owner[silences >= 0.8 * over[slots][owner]], len(slots)),
-    )
-    several = holds_cycles[slots] & (tally(owner[missing >= 2], len(slots)) > 1)
-    found[slots] = (lacking >= _EVIDENCE) & ((whole > 0) | several)
-    return found
+    one_long = tally(owner[silences >= np.fmin(0.8 * over, cycle)[slots][owner]], len(slots)) > 0
+    recur = (_too_long(shown, lanes, _FAR_OUT) >= 1.5 * cycle)[slots] & (tally(owner[missing >= 2], len(slots)) > 1)
+    found = (np.bincount(owner, missing, len(slots)) >= _EVIDENCE) & (one_long | recur)
+    return scatter(found, slots, len(over), False)
