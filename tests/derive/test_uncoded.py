@@ -57,7 +57,11 @@ CUTS = {
 @pytest.fixture(scope="module")
 def every_cut(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cuts")
-    return calibrated(folder, {f"{name}.csv": log.assign(site=name) for name, log in CUTS.items()}), folder / "out"
+    # Each has its own clock, or they would be taken for copies.
+    files = {
+        f"{name}.csv": log.assign(site=name, time=log["time"] + n / 50) for n, (name, log) in enumerate(CUTS.items())
+    }
+    return calibrated(folder, files), folder / "out"
 
 
 @pytest.mark.parametrize("name", CUTS)
