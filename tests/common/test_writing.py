@@ -188,8 +188,8 @@ def test_an_older_releases_draft_has_no_lock_and_is_cleared_by_its_age(tmp_path)
     assert list(contents(tmp_path).values()) == [b"new"]
 
 
-# The writer itself; the store, which is DuckDB's file; and the unpacked copy of a sheet, which is temporary.
-MAY_WRITE = re.compile(r"common/(writing|drafts)\.py|store/(?!memo)|ingest/files/__init__\.py")
+# The writer itself; the store, which is DuckDB's file; and the copies of a sheet that are made only to read it.
+MAY_WRITE = re.compile(r"common/(writing|drafts)\.py|store/(?!memo)|ingest/files/(__init__|stray_cells)\.py")
 WRITES = re.compile(
     r"\.(write_(text|bytes|csv|parquet|table|feather)|touch|save|savez|savetxt|tofile|dump|to_(excel|pickle|feather))\("
     r"|shutil\.(copy|move)|os\.(replace|rename|write|fdopen)\(|O_(WRONLY|RDWR|CREAT)|NamedTemporaryFile|mkstemp"

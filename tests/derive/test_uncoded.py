@@ -49,6 +49,8 @@ CUTS = {
     "vehicles alone": cut(LOG, 920, 1460, LOG["class"] == "car"),
     "vehicles alone, one cycle": cut(LOG, 920, 1010, LOG["class"] == "car"),
     "signal rows alone": cut(LOG, 920, 1460, LOG["class"] != "car"),
+    "a cycle in every four": LOG[(LOG["time"] - 110) % 360 > 90],
+    "vehicles alone, every other five minutes": LOG[(LOG["time"] % 600 < 300) | (LOG["class"] != "car")],
     "one lane": cut(LOG, 920, 1460, LOG["lane"] == "2"),
     "one lane, to the end": cut(LOG, 2000, 3600, LOG["lane"] == "2"),
 }

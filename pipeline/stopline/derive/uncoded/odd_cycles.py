@@ -13,6 +13,7 @@ _NEARBY = np.arange(-3, 4)  # cycles whose median shows the plan of the moment
 _BEFORE, _AFTER = np.arange(-6, 0), np.arange(1, 7)  # and those that show its traffic
 _FAR_OUT = 3  # interquartile ranges, as in Tukey's outer fence
 _EVIDENCE = 10.0  # minus the log of a chance, which for random arrivals is the number that are missing
+_SLIGHT_EVIDENCE = 4.0  # enough where the time itself is already most unusual
 _FEWEST = 4  # whole cycles, to show a fixed plan
 
 
@@ -31,13 +32,17 @@ def find_odd_cycles(greens: Greens, shown: Times, recording: Numbers, line: Time
     onsets = line.place(recording, np.nan_to_num(greens.green))
     length[_passed_over(greens, onsets, length)] = np.nan
     rest = length - np.where(np.isnan(shown), np.nan_to_num(of_lane(shown, greens.lane, "median")), shown)
-    rest_over, green_over = _too_long(rest, greens.lane, _FAR_OUT), _too_long(shown, greens.lane, 0)
+    cycle, green = of_lane(length, greens.lane, "median"), of_lane(shown, greens.lane, "quantile", 0.25, "lower")
+    rest_over, green_over = _too_long(rest, greens.lane, _FAR_OUT), _too_long(shown, greens.lane, 0, robust=True)
     counts = np.searchsorted(users, onsets + length) - np.searchsorted(users, onsets)
     rate = _traffic_nearby(np.flatnonzero(rest_over + green_over), counts, length, greens.lane)
     # Vehicles that came in so long a red would have called the green.
     long_rest = rest_over * rate >= _EVIDENCE
-    long_green = _falls_silent(shown, of_lane(length, greens.lane, "median"), greens.lane, onsets, rate, users)
-    explained = long_rest | long_green
+    long_green = _falls_silent(shown, cycle, greens.lane, onsets, rate, users)
+    # With the clock running, a gap in a fixed signal's green adds whole cycles to it.
+    extra = _whole_cycles_more(length, greens.lane)
+    skips_cycles = (extra > 0) & (np.abs(shown - green - extra) <= JITTER)
+    explained = long_rest | long_green | skips_cycles
     green_off, cycle_off = _off_the_plan(shown, greens.lane), _off_the_plan(length, greens.lane)
     fixed = _keeps_time(green_off, explained, greens.lane) & _keeps_time(cycle_off, explained, greens.lane)
     fixed &= Queues.by(greens.lane).count(~np.isnan(length)) >= _FEWEST
@@ -75,9 +80,20 @@ def _keeps_time(off: Times, explained: Mask, lanes: Numbers) -> Mask:
     return few & ~(of_lane(off, lanes, "quantile", 0.6, "lower") > JITTER / 2)
 
 
-def _too_long(times: Times, lanes: Numbers, spreads: float) -> Times:
-    """By how much each exceeds its lane's upper quartile, if by half and by so many interquartile ranges; or else 0."""
-    low, high = of_lane(times, lanes, "quantile", 0.25, "lower"), of_lane(times, lanes, "quantile", 0.75, "lower")
+def _whole_cycles_more(length: Times, lanes: Numbers) -> Times:
+    """By how much each cycle is longer than its lane's shorter ones, if that is a whole number of them; or else 0."""
+    usual = of_lane(length, lanes, "quantile", 0.25, "lower")
+    extra = np.round(length / np.maximum(usual, 1) - 1) * usual
+    return np.where((extra > 0) & (np.abs(length - usual - extra) <= JITTER), extra, 0)
+
+
+def _too_long(times: Times, lanes: Numbers, spreads: float, robust: bool = False) -> Times:
+    """By how much each exceeds its lane's upper quartile, if by half and by so many interquartile ranges; or else 0.
+
+    Gaps in over a quarter of the cycles would raise that quartile. `robust` bounds it by the spread of the lower half.
+    """
+    low, middle, high = (of_lane(times, lanes, "quantile", share, "lower") for share in (0.25, 0.5, 0.75))
+    high = np.minimum(high, middle + 2 * (middle - low) + JITTER) if robust else high
     return np.where(times > high + np.maximum(spreads * (high - low), high / 2), times - high, 0)
 
 
@@ -101,7 +117,7 @@ def _falls_silent(shown: Times, cycle: Times, lanes: Numbers, onsets: Times, rat
     But a signal upstream leaves silences too. So one must last a usual `cycle`, or most of what the green is over by;
     or else they must recur in a green that is long enough to hide two reds.
     """
-    over = _too_long(shown, lanes, 0)
+    over, far_over = _too_long(shown, lanes, 0, robust=True), _too_long(shown, lanes, _FAR_OUT)
     slots = np.flatnonzero(over)
     start, end = onsets[slots], onsets[slots] + shown[slots]
     first, stop = np.searchsorted(users, start), np.searchsorted(users, end)
@@ -110,6 +126,8 @@ def _falls_silent(shown: Times, cycle: Times, lanes: Numbers, onsets: Times, rat
     silences = np.minimum(padded[rows + 1], end[owner]) - np.maximum(padded[rows], start[owner])
     missing = np.maximum(silences * rate[slots][owner] - np.log1p(stop - first)[owner], 0)
     one_long = tally(owner[silences >= np.fmin(0.8 * over, cycle)[slots][owner]], len(slots)) > 0
-    recur = (_too_long(shown, lanes, _FAR_OUT) >= 1.5 * cycle)[slots] & (tally(owner[missing >= 2], len(slots)) > 1)
-    found = (np.bincount(owner, missing, len(slots)) >= _EVIDENCE) & (one_long | recur)
+    recur = (far_over >= 1.5 * cycle)[slots] & (tally(owner[missing >= 2], len(slots)) > 1)
+    needed = np.where(far_over[slots] > 0, _SLIGHT_EVIDENCE, _EVIDENCE)
+    evidence = np.bincount(owner, missing, len(slots))
+    found = (evidence >= needed) & one_long | (evidence >= _EVIDENCE) & recur
     return scatter(found, slots, len(over), False)

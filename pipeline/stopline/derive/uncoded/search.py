@@ -64,7 +64,7 @@ def find_uncoded(
     sound = ~found.odd_green & ~runs_on & (np.nan_to_num(found.excess) > 0)
     shuts = np.fmin(greens.red, np.where(np.isnan(greens.yellow), whole.end, greens.yellow + 1))
     slips = find_slips(traffic, greens, lanes, line)
-    spoilt = found.odd & ~sound | replace(whole, end=shuts).meet(silences.plus(slips)) & greens.has_green
+    spoilt = found.odd & ~sound | replace(whole, end=shuts).meet(silences.plus(slips).plus(blind)) & greens.has_green
     return Uncoded(cycles, most, silences, slips, blind, spoilt, found.odd, found.odd_green)
 
 

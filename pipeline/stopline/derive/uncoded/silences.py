@@ -19,6 +19,7 @@ from stopline.derive.uncoded.timeline import Timeline, ranges
 _MINUTE = 60_000  # ms
 _SHORTEST = 0.9  # steps
 _HABIT = 5  # a silence that comes once in so many steps is how the traffic runs, as behind a signal upstream
+_LONGEST_HABIT = 3  # minutes, which no red outlasts. At a signal, a wholly empty green is never a habit
 _WINDOWS = 10  # on either side of a silence
 _FEWEST_WINDOWS = 3
 _LEAST_DISPERSION = 0.5  # a queue that fills every green varies less than random arrivals
@@ -42,6 +43,7 @@ def find_silences(traffic: Traffic, seen: Mask, greens: Greens, lanes: Lanes, re
     series = _series(traffic, seen, lanes, recordings)
     line, events = series.timeline, series.events
     knots, steps, cycle = _clock(series, greens, lanes)
+    signalled, cycle = ~np.isnan(cycle), np.nan_to_num(cycle, nan=_MINUTE)
     clock = np.interp(events, knots, steps)
     length = np.interp(series.shows_from[1:], knots, steps) - clock[:-1]
     at = np.flatnonzero(length > _SHORTEST / 10)
@@ -49,7 +51,8 @@ def find_silences(traffic: Traffic, seen: Mask, greens: Greens, lanes: Lanes, re
     owner, length = line.series(events[at]), length[at]
     bounds = np.interp([line.begins, line.ends], knots, steps)
     trials = np.maximum((bounds[1] - bounds[0] - np.bincount(owner, np.floor(length), len(cycle))) // _HABIT, 2)
-    excess = length - _usual(length, owner, trials)[owner]
+    may_be_usual = length < np.where(signalled[owner], 1, _LONGEST_HABIT)
+    excess = length - _usual(length[may_be_usual], owner[may_be_usual], trials)[owner]
     long = (length >= _SHORTEST) & (excess > 0) & (series.shows_from[at + 1] - events[at] >= _SHORTEST * cycle[owner])
     at, owner, excess = at[long], owner[long], excess[long]
     found = _unlikely(clock, at, bounds[:, owner], excess, _CHANCE + np.log(trials[owner]))
@@ -86,7 +89,7 @@ def _series(traffic: Traffic, seen: Mask, lanes: Lanes, recordings: Timeline) ->
 
 
 def _clock(series: _Series, greens: Greens, lanes: Lanes) -> tuple[Times, Times, Times]:
-    """Places on the timeline and the steps up to each, for interpolation; and the usual ms of each series' step.
+    """Places on the timeline and the steps up to each, for interpolation; and each series' usual cycle, if any.
 
     A series that is no lane goes by the lane of its recording that has most greens.
     """
@@ -107,7 +110,7 @@ def _clock(series: _Series, greens: Greens, lanes: Lanes) -> tuple[Times, Times,
     order = np.argsort(opens, kind="stable")
     after = np.cumsum(gains[order])
     knots = np.column_stack([opens[order], closes[order]]).ravel()
-    return knots, np.column_stack([np.append(0, after[:-1]), after]).ravel(), np.where(signalled, cycle, _MINUTE)
+    return knots, np.column_stack([np.append(0, after[:-1]), after]).ravel(), cycle
 
 
 def _usual(length: Times, owner: Numbers, times: Times) -> Times:
