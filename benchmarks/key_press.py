@@ -17,7 +17,7 @@ from markdown_tables import print_table
 from playwright.sync_api import Page, sync_playwright
 
 from stopline.simulate import Approach, simulate_approach
-from stopline.workflow.coding.rows import COLUMNS, PRESS
+from stopline.workflow.editing.coding.rows import COLUMNS, PRESS
 
 ROWS, SECONDS, PRESSES = 10_000, 7200, 80
 LIMIT = 1.25

@@ -21,7 +21,7 @@ from markdown_tables import print_table
 ROUNDS = 3
 STOPLINE = [str(Path(sys.executable).with_name("stopline"))]
 WITHOUT_START_UP = """
-import sys, time, stopline.workflow.ingest, stopline.workflow.calibrate
+import sys, time, stopline.workflow.intake.ingest, stopline.workflow.calibration.calibrate
 import stopline.derive.tables, stopline.estimate.sites, stopline.ingest.reader, stopline.store.calibrations
 start = time.perf_counter()
 assert stopline.ingest(sys.argv[1], out=sys.argv[2]).ok and len(stopline.calibrate(out=sys.argv[2]).estimated) == 1

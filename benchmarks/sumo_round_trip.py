@@ -24,8 +24,8 @@ from sumo_junctions.simulation import recorders
 from stopline.simulate.sumo.drivers import Road, end_gain, vehicle_types
 from stopline.simulate.sumo.programs import find_sumo
 from stopline.simulate.sumo.type_file import Fleet, type_file
-from stopline.workflow.sumo.tuning import tune
-from stopline.workflow.unstored import estimate_sheet, named_sheet, read_sheet
+from stopline.workflow.intake.unstored import estimate_sheet, named_sheet, read_sheet
+from stopline.workflow.outputs.sumo.tuning import tune
 
 NAMES = ("saturation_headway", "startup_lost_time", "pce_heavy")
 SITES = {(1.7, 1.2): 0, (2.0, 2.0, 1.6): 0.2, (2.5, 3.5): 0}  # each with its heavy share

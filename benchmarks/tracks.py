@@ -35,7 +35,7 @@ PANDAS = TIMED.format(
     work="rows = len(pd.read_csv(sys.argv[1]).sort_values(['track_id', 'timestamp_ms']))",
 )
 STOPLINE = TIMED.format(
-    imports="from pathlib import Path\nfrom stopline.ingest.finding.sheets import find_sheets\n"
+    imports="from pathlib import Path\nfrom stopline.ingest.discovery.sheets import find_sheets\n"
     "from stopline.ingest.reader import read_sheets\nimport stopline.ingest.files.text",
     work="((_, reading),) = read_sheets(find_sheets([Path(sys.argv[1])]).sheets)\n"
     "assert reading.usable, reading.problems\nrows = reading.rows",

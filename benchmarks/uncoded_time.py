@@ -16,7 +16,7 @@ from markdown_tables import print_table
 
 import stopline
 from stopline.simulate import Crossing, simulate_crossing
-from stopline.workflow.answers import answers
+from stopline.workflow.models.answers import answers
 
 SIGNALS, HOUR = ["green", "yellow", "red"], 3600
 NAMES = ("capacity", "cycle", "displayed_green", "four_wheeler_volume", "priority_flow")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stopline.ingest.finding.sheets import find_sheets
+from stopline.ingest.discovery.sheets import find_sheets
 from stopline.ingest.reader import read_sheets
 from surveys import queues, write
 

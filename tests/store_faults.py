@@ -73,7 +73,7 @@ if __name__ == "__main__":
     import stopline.derive.tables
     import stopline.estimate.sites
     import stopline.store.calibrations
-    import stopline.workflow.storing
+    import stopline.workflow.intake.storing
 
     for line in sys.stdin:
         print(_attempt(sys.argv[1], **json.loads(line)), flush=True)

@@ -17,7 +17,7 @@ from stopline.common import writing
 from stopline.common.drafts import clear_drafts
 from stopline.common.errors import OutputError
 from stopline.common.writing import replace_end, write_file, write_files
-from stopline.ingest.finding.sheets import find_sheets
+from stopline.ingest.discovery.sheets import find_sheets
 from surveys import calibrated, queues, write
 
 resource = pytest.importorskip("resource")

@@ -10,7 +10,7 @@ import pytest
 
 import stopline
 from stopline.ingest import limits
-from stopline.ingest.finding.sheets import find_sheets
+from stopline.ingest.discovery.sheets import find_sheets
 from stopline.ingest.reader import read_sheets
 from stopline_schemas.checks import GAP_ROWS, PASSAGE_LOG
 from stopline_schemas.columns import PASSAGES
@@ -187,8 +187,8 @@ def test_what_is_read_fits_the_declared_models(tmp_path):
 def test_finding_and_reading_import_only_what_they_need(tmp_path):
     script = """if True:
         import pathlib, sys
-        import stopline.ingest.finding.changes
-        from stopline.ingest.finding.sheets import find_sheets
+        import stopline.ingest.discovery.changes
+        from stopline.ingest.discovery.sheets import find_sheets
         sheets = find_sheets([pathlib.Path(sys.argv[1])]).sheets
         assert not {"numpy", "pandas", "pyarrow"} & set(sys.modules)
         from stopline.ingest.reader import read_sheets

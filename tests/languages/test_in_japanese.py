@@ -18,7 +18,7 @@ from drives import LANE_1, passing
 from stopline.languages.pages import rewrite_page
 from stopline.report import exhibits, style
 from stopline.workbench.app import create_app
-from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.editing.folder import SurveyFolder
 from surveys import queues, write
 
 JAPANESE = {"Accept-Language": "fr, ja-JP;q=0.9, en;q=0.8"}

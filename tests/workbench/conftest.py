@@ -9,7 +9,7 @@ import pytest
 
 from stopline.workbench.app import create_app
 from stopline.workbench.server import listening
-from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.editing.folder import SurveyFolder
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from stopline.store import opening
-from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.editing.folder import SurveyFolder
 from surveys import ODD, write
 
 JSON = {"Accept": "application/json"}

@@ -9,7 +9,7 @@ from stopline.cli.options import json_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.clock import clock_text
 from stopline.common.wording import label_of, rounded
-from stopline.workflow import agree as library
+from stopline.workflow.calibration import agree as library
 from stopline_schemas.parameters import HEADLINES
 
 _SHOWN = 10

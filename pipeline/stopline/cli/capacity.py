@@ -71,7 +71,7 @@ def _calculate(
     scenarios = stopline.capacity(model, **where, **inputs)
     print_scenarios(scenarios, as_json, as_csv, text)
     if plot:
-        from stopline.workflow.plot import curves_around
+        from stopline.workflow.outputs.plot import curves_around
 
         stopline.plot(scenarios if len(scenarios) > 1 else curves_around(model, where, inputs, scenarios[0]), plot)
 

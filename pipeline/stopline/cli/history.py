@@ -136,7 +136,7 @@ def export(
     if kind == "sumo" and language == "en":
         from stopline.cli.progress import progress_bar
         from stopline.cli.sumo_text import print_export
-        from stopline.workflow.sumo.export import export_types
+        from stopline.workflow.outputs.sumo.export import export_types
 
         with progress_bar() as progress:
             written = export_types(folder, site, calibration, out, step_length, speed_limit, progress)

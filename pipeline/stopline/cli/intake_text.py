@@ -68,7 +68,7 @@ def _print_problems(intake: Intake, out: Path) -> None:
         if more.get(index):
             say(f"... and {more[index]:,} more like it.", indent="  ", err=True)
     if len(shown) < len(intake.problems):
-        from stopline.workflow.check import write_problems
+        from stopline.workflow.intake.check import write_problems
 
         try:
             warn(f"All {len(intake.problems):,} problems are listed in {write_problems(intake.problems, out)}")

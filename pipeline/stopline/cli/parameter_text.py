@@ -20,7 +20,7 @@ from stopline.common.wording import (
     undetermined,
     warnings_by_text,
 )
-from stopline.workflow.params import Listing
+from stopline.workflow.calibration.params import Listing
 from stopline_schemas.parameters import HEADLINES, PARAMETERS, WHY_PREFERRED
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from stopline.cli.terminal import print_json, print_table, say, warn
 from stopline.common.wording import counted, rounded
-from stopline.workflow.sumo.export import SiteTypes, SumoExport, conditions
+from stopline.workflow.outputs.sumo.export import SiteTypes, SumoExport, conditions
 from stopline_schemas.parameters import PARAMETERS
 
 

@@ -17,10 +17,10 @@ from stopline.cli.volumes import print_junctions
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import DEFAULT_RAW
 from stopline.common.wording import counted
-from stopline.workflow.answers import answers
-from stopline.workflow.params import listing
+from stopline.workflow.calibration.params import listing
+from stopline.workflow.models.answers import answers
+from stopline.workflow.models.volumes import only_counts
 from stopline.workflow.results import name_list
-from stopline.workflow.volumes import only_counts
 
 _WORKERS = min(os.cpu_count() or 1, 3)  # each holds a batch in memory
 
@@ -122,7 +122,7 @@ def ingest(paths: tuple[Path, ...], skip_bad_rows: bool, out: Path, as_json: boo
 @json_option
 def calibrate(sites: tuple[str, ...], settings: tuple[str, ...], everything: bool, out: Path, as_json: bool) -> None:
     """Re-estimate, from the store alone, the sites whose sheets or settings have changed."""
-    from stopline.workflow.calibrate import estimate_changed
+    from stopline.workflow.calibration.calibrate import estimate_changed
 
     with progress_bar() as progress:
         estimated = estimate_changed(name_list(sites), _named_values(settings), out, _WORKERS, progress)
@@ -159,7 +159,7 @@ def report(
     """Write one self-contained HTML page. Beyond 12 sites it is a summary, unless you name them."""
     say(f"Wrote {stopline.report(sites, to=to, papers=papers, language=language, out=out)}")
     if figures:
-        from stopline.workflow.report import save_figures
+        from stopline.workflow.outputs.report import save_figures
 
         say(f"Wrote {counted(len(save_figures(sites, figures, out, papers, language)), 'figure')} to {out / 'figures'}")
 

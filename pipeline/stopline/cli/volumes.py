@@ -10,8 +10,8 @@ from stopline.cli.options import json_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.counts import hour_words
 from stopline.common.errors import UsageError
-from stopline.workflow.junctions import junctions
-from stopline.workflow.volumes import counted_hour
+from stopline.workflow.models.junctions import junctions
+from stopline.workflow.models.volumes import counted_hour
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
 _MOST_IN_FULL, _MOST_HOURS, _MOST_WARNINGS = 8, 12, 12

@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 
 from stopline.common.records import FileRows, Problem, Source
-from stopline.ingest.checks.repeats import RoadUsers, copied_share, find_repeat, gap_digests
-from stopline.ingest.counts.across_files import counted_twice
-from stopline.ingest.finding.names import is_named_by_file, names_are_related
+from stopline.ingest.discovery.names import is_named_by_file, names_are_related
+from stopline.ingest.formats.counts.across_files import counted_twice
+from stopline.ingest.validation.repeats import RoadUsers, copied_share, find_repeat, gap_digests
 
 # A copy under another site's name is looked for in the files that are nearest in size, up to so many files and rows.
 _MOST_FILES, _MOST_ROWS = 50, 2_000_000

@@ -9,9 +9,9 @@ from stopline.common.categories import holds
 from stopline.common.clock import clock_text
 from stopline.common.errors import DataError
 from stopline.common.toml_files import read_toml
-from stopline.ingest.checks.signals import STANDING_MS
-from stopline.ingest.parsing.frames import fill
 from stopline.ingest.table import Findings
+from stopline.ingest.validation.signals import STANDING_MS
+from stopline.ingest.values.frames import fill
 from stopline_schemas.exclusions import KNOWN_BY, Exclusion, Exclusions, exclusions_of
 
 

@@ -11,20 +11,20 @@ import pandas as pd
 from stopline.common.categories import concatenate, holds
 from stopline.common.errors import DataError
 from stopline.common.records import Reading
-from stopline.ingest.checks import across_rows, skipping
-from stopline.ingest.checks.clocks import check_clock
-from stopline.ingest.checks.crowding import close_passages
-from stopline.ingest.checks.folds import straighten
-from stopline.ingest.checks.signals import keep_changes, signal_sequence, start_standing_vehicles
+from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.exclusions import exclude_rows
-from stopline.ingest.finding.sheets import Sheet
-from stopline.ingest.parsing.frames import TIMES, blank_rows, constant, fill
 from stopline.ingest.parsing.lane_free import join_lanes
 from stopline.ingest.parsing.places import place_rows
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.parsing.signal_plan import planned_signals
 from stopline.ingest.table import Findings
 from stopline.ingest.tabs import parse_tabs, refuse_copied_tabs
+from stopline.ingest.validation import across_rows, skipped_rows
+from stopline.ingest.validation.clock_resets import straighten
+from stopline.ingest.validation.clocks import check_clock
+from stopline.ingest.validation.close_passages import close_passages
+from stopline.ingest.validation.signals import keep_changes, signal_sequence, start_standing_vehicles
+from stopline.ingest.values.frames import TIMES, blank_rows, constant, fill
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.vocabulary import SIGNALS
 
@@ -150,14 +150,14 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
     errors = [problem for problem in problems if problem.severity == "error"]
     skippable = not findings.unskippable and all(problem.row for problem in errors)
     usable = not errors or (skip_bad_rows and skippable and not (passages["bad"].all() and gaps["bad"].all()))
-    skipped = pd.DataFrame(columns=skipping.COLUMNS)
+    skipped = pd.DataFrame(columns=skipped_rows.COLUMNS)
     if errors and usable:
-        stretches = [skipping.skipped_stretches(rows, errors) for rows in (passages, gaps) if rows["bad"].any()]
+        stretches = [skipped_rows.skipped_stretches(rows, errors) for rows in (passages, gaps) if rows["bad"].any()]
         skipped = pd.concat(stretches, ignore_index=True)
-        for lost in skipping.whole_recordings(skipped).itertuples():
+        for lost in skipped_rows.whole_recordings(skipped).itertuples():
             message = "has no readable time, and the rows are not in time order; so none of its lane is used. Mend it."
             findings.add(message, None if pd.isna(lost.tab) else lost.tab, lost.row, severity="warning")
-        passages, gaps = passages[~passages["bad"]], skipping.without_bad_drivers(gaps)
+        passages, gaps = passages[~passages["bad"]], skipped_rows.without_bad_drivers(gaps)
     if findings.unlisted:
         findings.warn(f"has {findings.unlisted:,} more errors than are listed. Mend these, and check it again.")
     tabs = {name: place for place, name in enumerate(dict.fromkeys(problem.tab for problem in problems))}

@@ -7,7 +7,7 @@ import pandas as pd
 from stopline.common.errors import DataError
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows, grid_of_rows
-from stopline.ingest.parsing.times import Unreadable, parse_number
+from stopline.ingest.values.times import Unreadable, parse_number
 from stopline_schemas.sheets import SheetRule
 
 _LABELS = ("run", "no", "no.", "trial")

@@ -12,7 +12,7 @@ from stopline.common.counts import Counts
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import Problem
 from stopline.ingest import limits
-from stopline.ingest.parsing.times import Notation
+from stopline.ingest.values.times import Notation
 from stopline_schemas.columns import PASSAGES, Column
 
 

@@ -7,16 +7,16 @@ from itertools import combinations
 from stopline.common.categories import concatenate
 from stopline.common.errors import DataError
 from stopline.common.records import ANNOTATION_TAB
-from stopline.ingest.checks import repeats
-from stopline.ingest.counts.collector import Collector
+from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files import read_grids
-from stopline.ingest.finding.sheets import Sheet
-from stopline.ingest.layouts import find_tables
-from stopline.ingest.layouts.other_tables import NotPassages
-from stopline.ingest.layouts.tab import Tab
-from stopline.ingest.layouts.unrecognised import unrecognised
+from stopline.ingest.formats import find_tables
+from stopline.ingest.formats.common.other_tables import NotPassages
+from stopline.ingest.formats.common.tab import Tab
+from stopline.ingest.formats.counts.collector import Collector
+from stopline.ingest.formats.logs.unrecognised import unrecognised
 from stopline.ingest.parsing.rows import Part, parse_table
 from stopline.ingest.table import Findings
+from stopline.ingest.validation import repeats
 
 _ALIKE_IN_SIZE = 0.8
 _COPY = 'is a copy of the tab "{}", or nearly. Delete it, or ignore it in survey.toml.'

@@ -10,8 +10,8 @@ from stopline.common.clock import clock_text
 from stopline.common.errors import DataError, UsageError
 from stopline.common.wording import label_of, rounded
 from stopline.workbench.views import folder, show
-from stopline.workflow.coding.setup import list_sheets
-from stopline.workflow.videos import sheet_in, video_of
+from stopline.workflow.editing.coding.setup import list_sheets
+from stopline.workflow.editing.videos import sheet_in, video_of
 from stopline_schemas.parameters import HEADLINES
 
 pages = Blueprint("agreement", __name__)
@@ -39,7 +39,7 @@ def index() -> tuple[Response, int]:
 
 
 def _compare(first: str, second: str) -> dict[str, Any]:
-    from stopline.workflow.agree import agree
+    from stopline.workflow.calibration.agree import agree
 
     try:
         options = {name: float(text) for name in ("within", "offset") if (text := request.args.get(name))}

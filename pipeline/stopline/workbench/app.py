@@ -18,10 +18,10 @@ from stopline.workbench.guard import guard
 from stopline.workbench.language import translated
 from stopline.workbench.views import show, wants_json
 from stopline.workbench.watcher import Watcher
-from stopline.workflow import remedies
-from stopline.workflow.folder import OutsideError, SurveyFolder
-from stopline.workflow.stale_forms import ChangedSince
-from stopline.workflow.uploads import Exists, TooLarge
+from stopline.workflow.editing import remedies
+from stopline.workflow.editing.folder import OutsideError, SurveyFolder
+from stopline.workflow.editing.stale_forms import ChangedSince
+from stopline.workflow.editing.uploads import Exists, TooLarge
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import PARAMETERS
 

@@ -9,13 +9,13 @@ from pydantic import ValidationError
 from stopline.common.errors import DataError, UsageError
 from stopline.workbench import forms, videos
 from stopline.workbench.views import folder, show
-from stopline.workflow.coding import keys, setup
-from stopline.workflow.coding.log import CodingLog
-from stopline.workflow.coding.progress import coding_progress
-from stopline.workflow.coding.rows import Change, is_coding
-from stopline.workflow.stale_forms import ChangedSince, Fields, merged
-from stopline.workflow.toml_editing import one_editor
-from stopline.workflow.videos import command_line, sheet_in, videos_at_hand
+from stopline.workflow.editing.coding import keys, setup
+from stopline.workflow.editing.coding.log import CodingLog
+from stopline.workflow.editing.coding.progress import coding_progress
+from stopline.workflow.editing.coding.rows import Change, is_coding
+from stopline.workflow.editing.stale_forms import ChangedSince, Fields, merged
+from stopline.workflow.editing.toml_editing import one_editor
+from stopline.workflow.editing.videos import command_line, sheet_in, videos_at_hand
 
 pages = Blueprint("coding", __name__)
 pages.register_blueprint(videos.pages)

@@ -9,7 +9,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from werkzeug.datastructures import MultiDict
 
 from stopline.common.errors import UsageError
-from stopline.workflow.stale_forms import Fields
+from stopline.workflow.editing.stale_forms import Fields
 from stopline_schemas.vocabulary import plain
 
 EMPTY_LIST = "-"

@@ -9,11 +9,11 @@ from stopline.common.errors import UsageError
 from stopline.common.toml_files import faults
 from stopline.workbench import forms
 from stopline.workbench.views import folder, show
-from stopline.workflow.describe import describe_sheet
-from stopline.workflow.sheet_cells import Sheet, sheet_at
-from stopline.workflow.stale_forms import merged
-from stopline.workflow.toml_editing import one_editor
-from stopline.workflow.tracks import track_picture
+from stopline.workflow.editing.describe import describe_sheet
+from stopline.workflow.editing.sheet_cells import Sheet, sheet_at
+from stopline.workflow.editing.stale_forms import merged
+from stopline.workflow.editing.toml_editing import one_editor
+from stopline.workflow.intake.tracks import track_picture
 from stopline_schemas.tracks import Line
 from stopline_schemas.vocabulary import MOVEMENTS
 

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, g, jsonify, redirect, request
 
 from stopline.workbench.views import wants_json
 from stopline.workbench.watcher import State, watcher
-from stopline.workflow.stale_forms import Fields
+from stopline.workflow.editing.stale_forms import Fields
 
 pages = Blueprint("live", __name__)
 _PAGE_WAITS = 1.0  # s for a run, after which the page shows its progress

@@ -13,12 +13,12 @@ from stopline.workbench import row
 from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state
 from stopline.workbench.views import folder, show
-from stopline.workflow.answers import answers
-from stopline.workflow.export import export
-from stopline.workflow.params import listing
-from stopline.workflow.points import plots
-from stopline.workflow.report import report
-from stopline.workflow.site_results import answer_if, calibrated_sites, counted_peaks, what_ifs
+from stopline.workflow.calibration.params import listing
+from stopline.workflow.calibration.points import plots
+from stopline.workflow.models.answers import answers
+from stopline.workflow.models.site_results import answer_if, calibrated_sites, counted_peaks, what_ifs
+from stopline.workflow.outputs.export import export
+from stopline.workflow.outputs.report import report
 
 pages = Blueprint("results", __name__, url_prefix="/results")
 pages.register_blueprint(row.pages)

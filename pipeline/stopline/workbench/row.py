@@ -6,8 +6,8 @@ from flask import Blueprint, Response, request, url_for
 
 from stopline.workbench.live import saved
 from stopline.workbench.views import folder, show
-from stopline.workflow.exclusions import exclude, exclusion_of, stored_row
-from stopline.workflow.sheet_cells import sheet_at, tab_cells
+from stopline.workflow.editing.exclusions import exclude, exclusion_of, stored_row
+from stopline.workflow.editing.sheet_cells import sheet_at, tab_cells
 
 pages = Blueprint("row", __name__, url_prefix="/row/<int(max=999999999999):passage>")
 

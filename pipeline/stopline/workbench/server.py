@@ -11,8 +11,8 @@ from cheroot.wsgi import Server
 
 from stopline.common.errors import UsageError
 from stopline.workbench.app import create_app
-from stopline.workflow.folder import SurveyFolder
-from stopline.workflow.overview import load_libraries
+from stopline.workflow.editing.folder import SurveyFolder
+from stopline.workflow.editing.overview import load_libraries
 
 _HOST = "127.0.0.1"
 _THREADS = 24  # a browser opens six connections, and may leave them idle

@@ -9,12 +9,12 @@ from stopline.common.errors import DataError
 from stopline.workbench import forms
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
-from stopline.workflow import exclusions, mapping
-from stopline.workflow.coding.rows import is_coding
-from stopline.workflow.describe import describe_sheet
-from stopline.workflow.sheet_cells import Sheet, problems_of, sheet_at, tab_cells
-from stopline.workflow.stale_forms import Fields, merged
-from stopline.workflow.toml_editing import one_editor
+from stopline.workflow.editing import exclusions, mapping
+from stopline.workflow.editing.coding.rows import is_coding
+from stopline.workflow.editing.describe import describe_sheet
+from stopline.workflow.editing.sheet_cells import Sheet, problems_of, sheet_at, tab_cells
+from stopline.workflow.editing.stale_forms import Fields, merged
+from stopline.workflow.editing.toml_editing import one_editor
 from stopline_schemas.exclusions import Exclusion
 from stopline_schemas.sheets import SheetRule, SignalPlan
 

@@ -8,9 +8,9 @@ from stopline.workbench import forms
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workbench.watcher import watcher
-from stopline.workflow.describe import describe_site, survey_file
-from stopline.workflow.stale_forms import merged
-from stopline.workflow.toml_editing import one_editor, read_editable
+from stopline.workflow.editing.describe import describe_site, survey_file
+from stopline.workflow.editing.stale_forms import merged
+from stopline.workflow.editing.toml_editing import one_editor, read_editable
 from stopline_schemas.sheets import Survey
 from stopline_schemas.sites import Conflict, SiteFacts
 

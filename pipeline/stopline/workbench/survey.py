@@ -9,8 +9,8 @@ from stopline.workbench import lines, sheet, site_facts
 from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
-from stopline.workflow.init import init, template_bytes
-from stopline.workflow.uploads import place_for, receive
+from stopline.workflow.editing.uploads import place_for, receive
+from stopline.workflow.outputs.init import init, template_bytes
 
 pages = Blueprint("survey", __name__)
 pages.register_blueprint(sheet.pages)

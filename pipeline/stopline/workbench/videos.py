@@ -7,7 +7,7 @@ from flask import Blueprint, Response, abort, jsonify, request, send_file, url_f
 
 from stopline.common.errors import DataError
 from stopline.workbench.views import folder, show
-from stopline.workflow.videos import Video, check_part, conversion_command, video_of
+from stopline.workflow.editing.videos import Video, check_part, conversion_command, video_of
 
 pages = Blueprint("videos", __name__)
 _RANGE_BYTES = 4 << 20  # a browser stops reading when it has enough, which would hold a thread until it timed out

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Response, current_app, jsonify, make_response, render_template, request
 
-from stopline.workflow.folder import SurveyFolder
+from stopline.workflow.editing.folder import SurveyFolder
 
 
 def folder() -> SurveyFolder:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from flask import current_app
 
 from stopline.common.errors import StoplineError, StoreError, error_text
-from stopline.workflow.folder import SurveyFolder
-from stopline.workflow.overview import Overview, Stamp, refresh, stamp, store_stamp
+from stopline.workflow.editing.folder import SurveyFolder
+from stopline.workflow.editing.overview import Overview, Stamp, refresh, stamp, store_stamp
 
 _PAUSE = 0.03  # s between looks; also how long files must stay the same before they are read
 _RETRY = 2.0  # s before a store that was busy is tried again

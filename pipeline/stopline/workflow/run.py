@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
-from stopline.workflow.calibrate import calibrated, check_settings, estimate_changed
-from stopline.workflow.ingest import current_sources, ingest
+from stopline.workflow.calibration.calibrate import calibrated, check_settings, estimate_changed
+from stopline.workflow.intake.ingest import current_sources, ingest
 from stopline.workflow.language import Language
-from stopline.workflow.report import clear_report, report
+from stopline.workflow.outputs.report import clear_report, report
 from stopline.workflow.results import Intake, PathName, Progress, RunResult, no_progress
 
 

@@ -12,7 +12,7 @@ from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.grid import check_width
 from stopline.ingest.files.stray_cells import Place, find_strays, is_mostly_blank, with_members, without_xlsx_cells
-from stopline.ingest.files.valueless import UNSAVED_FORMULA, why_valueless
+from stopline.ingest.values.valueless import UNSAVED_FORMULA, why_valueless
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _SIGNS = (b't="e"', b"<f>", b"<f ", b":f>", b":f ", b'hidden="1"', b'hidden="true"')

@@ -18,7 +18,7 @@ from stopline.common.errors import DataError
 from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
-from stopline.ingest.parsing.headers import CODE_WORDS, Names
+from stopline.ingest.values.headers import CODE_WORDS, Names
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup
 

@@ -13,7 +13,7 @@ from xlrd.compdoc import CompDoc
 
 from stopline.ingest.files.markup import Markup
 from stopline.ingest.files.stray_cells import Place, find_strays, is_mostly_blank
-from stopline.ingest.files.valueless import UNSAVED_FORMULA
+from stopline.ingest.values.valueless import UNSAVED_FORMULA
 
 _FIRST_DATE = 3650  # a smaller number of days is a time of day, or a duration
 _NOT_CODES = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)

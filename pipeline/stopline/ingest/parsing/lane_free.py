@@ -3,9 +3,9 @@
 import numpy as np
 
 from stopline.common.categories import holds
-from stopline.ingest.finding.sheets import Sheet
-from stopline.ingest.parsing.frames import fill
+from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.parsing.rows import Part
+from stopline.ingest.values.frames import fill
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
 
 _WHOLE_ROAD = "1"  # as in a sheet that names no lane

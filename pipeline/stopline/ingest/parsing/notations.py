@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from stopline.ingest.files.grid import Grid
-from stopline.ingest.parsing.headers import UNITS
-from stopline.ingest.parsing.times import Notation, date_orders, decimal_mark
 from stopline.ingest.table import Cells, Findings, Table
+from stopline.ingest.values.headers import UNITS
+from stopline.ingest.values.times import Notation, date_orders, decimal_mark
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold, plain
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.errors import DataError
-from stopline.ingest.checks.labels import check_lane_numbers, check_rare, check_spelling
+from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files.kinds import unpacked_name
-from stopline.ingest.finding.sheets import Sheet
-from stopline.ingest.parsing.cells import is_nothing, label
-from stopline.ingest.parsing.frames import fill
-from stopline.ingest.parsing.marks import fill_dittos, refuse_doubts
+from stopline.ingest.parsing.label_marks import fill_dittos, refuse_doubts
+from stopline.ingest.parsing.label_spellings import check_lane_numbers, check_rare, check_spelling
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
+from stopline.ingest.values.cells import is_nothing, label
+from stopline.ingest.values.frames import fill
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS, fold, plain
 

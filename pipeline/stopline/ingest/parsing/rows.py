@@ -15,8 +15,10 @@ from stopline.common.categories import concatenate, holds, no_times
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
 from stopline.common.errors import DataError
 from stopline.ingest.files.grid import Grid
-from stopline.ingest.files.valueless import why_valueless
-from stopline.ingest.parsing.cells import (
+from stopline.ingest.parsing.non_data_rows import furniture
+from stopline.ingest.parsing.notations import find_notations
+from stopline.ingest.table import Cells, Findings, Table
+from stopline.ingest.values.cells import (
     Parsed,
     categorical,
     parse_numbers,
@@ -25,11 +27,9 @@ from stopline.ingest.parsing.cells import (
     type_reader,
     word_reader,
 )
-from stopline.ingest.parsing.frames import TIMES, constant, fill
-from stopline.ingest.parsing.furniture import furniture
-from stopline.ingest.parsing.notations import find_notations
-from stopline.ingest.parsing.times import Notation
-from stopline.ingest.table import Cells, Findings, Table
+from stopline.ingest.values.frames import TIMES, constant, fill
+from stopline.ingest.values.times import Notation
+from stopline.ingest.values.valueless import why_valueless
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.row_rules import GAP_RULES, PASSAGE_RULES
 from stopline_schemas.sheets import SheetRule

@@ -8,10 +8,10 @@ import pandas as pd
 from stopline.common.categories import categorical, concatenate, holds
 from stopline.common.clock import DAY
 from stopline.common.errors import DataError
-from stopline.ingest.parsing.frames import blank_rows, constant, fill
 from stopline.ingest.parsing.rows import Part
-from stopline.ingest.parsing.times import Notation, Unreadable, parse_time
 from stopline.ingest.table import Table
+from stopline.ingest.values.frames import blank_rows, constant, fill
+from stopline.ingest.values.times import Notation, Unreadable, parse_time
 from stopline_schemas.columns import PASSAGES
 from stopline_schemas.vocabulary import SIGNALS, UNSEEN
 

@@ -1,0 +1,1 @@
+"""Read BORIS's exports."""

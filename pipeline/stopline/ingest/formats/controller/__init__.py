@@ -1,0 +1,1 @@
+"""Read a signal controller's event log."""

@@ -1,0 +1,48 @@
+"""Collects a file's count tabs as the reader goes through them, for they can only be judged together."""
+
+from dataclasses import dataclass, field
+
+from stopline.ingest.discovery.sheets import Sheet
+from stopline.ingest.formats.common.tab import Tab
+from stopline.ingest.formats.counts.tabs import DESCRIBE, CountTab, may_hold_counts, read_tab
+from stopline.ingest.formats.counts.workbook import gather
+from stopline.ingest.table import Findings
+
+
+@dataclass
+class Collector:
+    sheet: Sheet
+    findings: Findings
+    tabs: list[CountTab] = field(default_factory=list)
+    unread: list[Tab] = field(default_factory=list)
+    has_log: bool = False
+
+    def takes(self, tab: Tab) -> bool:
+        if tab.rule.lines and tab.grid.head and {"x", "y"} <= tab.header(0).keys():
+            return False  # tracks, which are slow to tell from a count by their shape
+        if found := read_tab(self.sheet.name, tab.grid, tab.rule):
+            self.tabs.append(found)
+        return found is not None
+
+    def notice(self, tab: Tab, is_log: bool) -> None:
+        """A tab that is no count."""
+        self.has_log |= is_log
+        if not (is_log or tab.rule.ignore or tab.grid.hidden) and any(map(any, tab.grid.head)):
+            self.unread.append(tab)
+
+    def finish(self) -> bool:
+        """Whether the file is a workbook of counts, of whose other tabs all that is needed has now been said."""
+        if self.has_log and not any(tab.rule.counts or tab.rule.format == "counts" for tab in self.tabs):
+            for tab in self.tabs:
+                message = "holds counts, which beside a log are taken for its summary, and are not read."
+                message += ' To read them, set format = "counts" for this tab in survey.toml.'
+                self.findings.warn(message, tab.name)
+            return False
+        if not self.tabs:
+            return False
+        for other in self.unread if not self.has_log else ():
+            if may_hold_counts(self.sheet.name, other.grid, other.rule):
+                message = f"may hold some of the traffic, in a form that is not understood. {DESCRIBE}."
+                self.findings.add(message, other.grid.tab)
+        self.findings.counts = gather(self.tabs, self.sheet, self.findings)
+        return not self.has_log

@@ -1,0 +1,1 @@
+"""Read the sheets that people type: passage logs, gap tables and worksheets."""

@@ -1,0 +1,44 @@
+"""A log that keeps the signal's changes in a column of their own, beside the class."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import pyarrow.compute as pc
+
+from stopline.ingest.formats.common.tab import Tab
+from stopline.ingest.table import Cells
+from stopline.ingest.values.headers import split_unit
+from stopline_schemas.vocabulary import CLASSES, SIGNALS, fold, lookup
+
+_HEADERS = lookup({"signal": "signal state|signal colour|signal color|light|traffic light|phase|aspect|信号|現示"})
+
+
+def signal_column(tab: Tab, header: int, classes: list[int]) -> int | None:
+    """Where it is, if it has colours on the rows with no class. `classes` are the columns that may hold the class."""
+    head = tab.grid.head
+    signals = [at for at, cell in enumerate(head[header]) if split_unit(cell)[0] in _HEADERS]
+    colours = {*lookup({name: CLASSES[name] for name in SIGNALS}), *map(fold, tab.rule.values.get("class", {}))}
+    for signal in signals:
+        if len(own := [at for at in classes if at != signal]) == 1:
+            rows = [row + [""] * len(head[header]) for row in head[header + 1 :]]
+            noted = [row for row in rows if row[signal].strip()]
+            alone = [fold(row[signal]) for row in noted if not row[own[0]].strip()]
+            if len(alone) >= min(3, len(noted) - len(alone)) and (not alone or colours.intersection(alone)):
+                return signal
+    return None
+
+
+def with_signals_as_classes(blocks: Iterable[Cells], tab: Tab, letter: str) -> Iterator[Cells]:
+    """A change that is noted on a vehicle's row has no time of its own. A state noted on every row is no change."""
+    for block in blocks:
+        text = dict(block.text)
+        signals = text.pop("signal")
+        blank, noted = (pc.equal(pc.utf8_trim_whitespace(cells), "") for cells in (text["class"], signals))
+        both = block.rows[pc.invert(pc.or_(blank, noted)).to_numpy(zero_copy_only=False)]
+        if 0 < len(both) < (len(blank) - blank.true_count) / 2:
+            message = (
+                f"has both a class and a signal, and only the class is read ({len(both):,} in all). "
+                "Give each change of the signal its own row."
+            )
+            tab.findings.add(message, tab.grid.tab, int(both[0]), letter=letter, severity="warning")
+        yield replace(block, text=text | {"class": pc.if_else(blank, signals, text["class"])})

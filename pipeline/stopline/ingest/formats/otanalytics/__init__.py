@@ -1,0 +1,1 @@
+"""Read OTAnalytics' event list."""

@@ -1,0 +1,1 @@
+"""Read SUMO's outputs."""

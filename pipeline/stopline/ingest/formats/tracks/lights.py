@@ -1,0 +1,128 @@
+"""The signal's changes for each line: from a log beside the tracks, or from the tracks' own rows."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stopline.common.errors import DataError, suggest
+from stopline.ingest.files import read_grids
+from stopline.ingest.formats.common.signal_states import colours, find_states, only_changes, read_changes
+from stopline.ingest.formats.common.tab import Tab
+from stopline.ingest.formats.sumo import loops as sumo
+from stopline.ingest.formats.tracks.cutting import Cut
+from stopline.ingest.formats.tracks.positions import Positions
+from stopline.ingest.formats.tracks.track_columns import Source
+from stopline.ingest.table import Findings
+from stopline.ingest.values.headers import split_unit
+from stopline_schemas.vocabulary import MOTOR_VEHICLES, fold
+
+_LONGEST_COLOUR_MS = 150_000
+
+
+def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame | None:
+    """Rows of the passage log, for the time that the tracks cover."""
+    tab, passages = source.tab, cut.passages[cut.passages["road_user"].isin(MOTOR_VEHICLES)]
+    wanted = {at: gate.line.signal or str(tab.rule.links.get(gate.lane, "")) for at, gate in enumerate(cut.gates)}
+    wanted = {at: light for at, light in wanted.items() if (passages["gate"] == at).any()}
+    if not wanted:
+        return None
+    if "signal" in source.columns:
+        states = _in_the_rows(source, positions)
+        changes, by_lane = only_changes(tab, states), False
+        lights = states.set_index("row")["light"]
+        for at, own in passages.groupby("gate"):
+            wanted[at] = wanted[at] or lights[cut.paths.row[own["point"]]].mode().iat[0]
+    elif tab.companion:
+        changes, by_lane = _beside(tab)
+    elif any(wanted.values()):
+        raise DataError("has lines with a signal, but no signal log. Name its file with signals in survey.toml.")
+    else:
+        return None
+
+    changes["light"] = changes["light"].replace("", "unnamed")
+    by_light = {fold(light): own for light, own in changes.groupby("light")}
+    names = changes["light"].unique().tolist()
+    if not any(wanted.values()):
+        wanted = _by_default(by_light, {at: cut.gates[at].lane for at in wanted}, names, by_lane)
+    lanes = {(cut.gates[at].site, cut.gates[at].lane): (at, light) for at, light in wanted.items() if light}
+    rows = []
+    for (site, lane), (at, light) in lanes.items():
+        numbered = [key for key in by_light if key.removeprefix("vehicle") == f"trafficlight{light}"]  # as SinD's are
+        if not (keys := [fold(light)] if fold(light) in by_light else numbered):
+            raise DataError(f'has no light "{light}", which {cut.gates[at].name} names. {suggest(light, names)}')
+        rows.append(by_light[keys[0]].assign(site=site, lane=lane))
+    log = pd.concat(rows).drop(columns="light")
+    if not (within := log["time"].between(cut.paths.time.min(), cut.paths.time.max())).any():
+        tab.findings.warn("has no change of the signal while its tracks run. Are they on one clock?", tab.grid.tab)
+    return log[within]
+
+
+def _by_default(
+    by_light: dict[str, pd.DataFrame], lanes: dict[int, str], names: list[str], by_lane: bool
+) -> dict[int, str]:
+    """The only light that there is, or those that are named for the lanes."""
+    if len({tuple(zip(own["time"], own["class"], strict=True)) for own in by_light.values()}) == 1:
+        return dict.fromkeys(lanes, names[0])
+    if all(fold(lane) in by_light for lane in lanes.values()) and by_lane:
+        return lanes
+    raise DataError(f"has several lights. Give each line its signal in survey.toml. {suggest('', names)}")
+
+
+def _in_the_rows(source: Source, positions: Positions) -> pd.DataFrame:
+    words = {name: pd.Series(own, positions.rows).astype("str").fillna("") for name, own in positions.words.items()}
+    states = pd.DataFrame({"time": positions.numbers["time"], "light": words.get("light", "")}, positions.rows)
+    states["class"] = colours(source.tab, words["signal"], source.name_of("signal"), source.columns["signal"])
+    if "recording" in words and words["recording"].nunique() > 1:
+        states["recording"] = words["recording"]
+    return states.reset_index(names="row")
+
+
+def _beside(tab: Tab) -> tuple[pd.DataFrame, bool]:
+    """The changes, and whether the log names its lights by their lanes."""
+    assert tab.companion
+    rule = tab.rule.model_copy(update={"columns": {}, "only": {}, "defaults": {}})
+    try:
+        for grid in read_grids(tab.companion, rule.model_copy(update={"lines": (), "format": "auto"})):
+            log = Tab(replace(grid, tab=grid.tab or tab.companion.name), rule, tab.findings, None, serves_another=True)
+            for header, names in enumerate(map(log.header, range(0 if grid.hidden else len(grid.head)))):
+                if set(names) == set(sumo.STATES):
+                    return _of_sumo(log, log.frame(header, names)), False
+                if found := find_states(log, header):
+                    return _of_table(log, header, *found), "lane" in names
+        raise DataError("has no column of times beside one of the signal's states. Map numbers under values.class.")
+    except FileNotFoundError:
+        raise DataError(f"needs {tab.companion.name}, which does not exist. Check survey.toml.") from None
+    except DataError as error:
+        raise DataError(f"needs {tab.companion.name}, which {error}") from None
+
+
+def _of_table(log: Tab, header: int, columns: dict[str, int], states: list[int]) -> pd.DataFrame:
+    """Bare numbers are seconds if that gives the signal a likely pace, and otherwise in the tracks' time_format."""
+    columns = {name: at for name, at in columns.items() if name in ("time", "light")}
+    if log.rule.time_format != "auto":
+        trial = replace(log, rule=log.rule.model_copy(update={"time_format": "auto"}), findings=Findings(""))
+        with suppress(DataError):
+            changes = read_changes(trial, header, columns, states)
+            if split_unit(log.grid.head[header][columns["time"]])[1] or (
+                changes.groupby("light")["time"].diff().median() <= _LONGEST_COLOUR_MS
+            ):
+                log = replace(trial, findings=log.findings)
+    return read_changes(log, header, columns, states)
+
+
+def _of_sumo(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
+    """Each link is a light, named by its index; or as JUNCTION:INDEX where the file has several junctions."""
+    states = states.assign(time=np.round(pd.to_numeric(states["time"], errors="coerce") * 1000)).dropna(subset="time")
+    prefix = (states["id"] + ":") if states["id"].nunique() > 1 else ""
+    links = [
+        states.assign(light=prefix + str(link), **{"class": states["state"].str[link].map(sumo.COLOURS).fillna("red")})[
+            states["state"].str.len() > link
+        ]
+        for link in range(max(states["state"].str.len(), default=0))
+    ]
+    if not links:
+        raise DataError("has no states. Let SUMO finish, or export it again.")
+    changes = only_changes(tab, pd.concat(links)[["time", "light", "class"]].reset_index(names="row"))
+    return changes.assign(exclude="")  # a simulation starts with an empty road, so its first green is whole

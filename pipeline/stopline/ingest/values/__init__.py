@@ -1,0 +1,1 @@
+"""Turn text into values: times, numbers, words and the names of columns."""

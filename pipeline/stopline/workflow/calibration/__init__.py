@@ -1,0 +1,1 @@
+"""Make calibrations, and look into them."""

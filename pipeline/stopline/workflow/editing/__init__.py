@@ -1,0 +1,1 @@
+"""Change a survey's folder on behalf of the workbench."""

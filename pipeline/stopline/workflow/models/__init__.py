@@ -1,0 +1,1 @@
+"""Give volumes, and feed calibrations to the capacity models."""

@@ -1,0 +1,1 @@
+"""Write reports, exports, figures and templates."""
