@@ -185,6 +185,7 @@ PARAMETER_COLUMNS = {
     "warnings": "A list, each with a cause and a remedy.",
     "calibration": "The calibration's number.",
     "vehicle_type": "Null unless the row is about one type of road user.",
+    "messages": "The same warnings, each with its `code`, `severity` and `text`.",
 }
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from stopline.cli.terminal import print_table, say, warn
-from stopline.common.wording import counted, group_label, interval, label_of, rounded, warnings_by_text
+from stopline.common.messages import counted
+from stopline.common.wording import group_label, interval, label_of, rounded, warnings_by_text
 
 Row = dict[str, Any]
 _UNKNOWN = "?"

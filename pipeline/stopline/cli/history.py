@@ -10,7 +10,7 @@ from stopline.cli.change_text import print_changes
 from stopline.cli.options import calibration_option, json_option, language_option, out_option, site_option
 from stopline.cli.terminal import print_json, print_table, records, say
 from stopline.common.errors import DataError, UsageError
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 
 _NUMBER = click.IntRange(1, 2**31 - 1)
 

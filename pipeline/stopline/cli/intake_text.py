@@ -7,7 +7,8 @@ from pathlib import Path
 
 from stopline.cli.terminal import print_json, say, warn
 from stopline.common.errors import OutputError
-from stopline.common.wording import counted, not_read_line
+from stopline.common.messages import counted
+from stopline.common.wording import not_read_line
 from stopline.workflow.results import FileResult, Intake
 
 _SHOWN = {"error": 20, "warning": 3}  # of one kind in one file

@@ -9,9 +9,9 @@ from typing import Any
 from stopline.cli.answer_text import answer_lines, print_capacities
 from stopline.cli.next_steps import next_steps, one_of_each
 from stopline.cli.terminal import print_table, say, warn
+from stopline.common.messages import counted
 from stopline.common.records import Answer
 from stopline.common.wording import (
-    counted,
     gravest_first,
     group_label,
     interval,

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from stopline.cli.terminal import print_json, print_table, say, warn
-from stopline.common.wording import counted, rounded
+from stopline.common.messages import counted
+from stopline.common.wording import rounded
 from stopline.workflow.outputs.sumo.export import SiteTypes, SumoExport, conditions
 from stopline_schemas.parameters import PARAMETERS
 

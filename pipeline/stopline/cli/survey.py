@@ -15,8 +15,8 @@ from stopline.cli.progress import progress_bar
 from stopline.cli.terminal import print_json, say
 from stopline.cli.volumes import print_junctions
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import counted
 from stopline.common.records import DEFAULT_RAW
-from stopline.common.wording import counted
 from stopline.workflow.calibration.params import listing
 from stopline.workflow.models.answers import answers
 from stopline.workflow.models.volumes import only_counts

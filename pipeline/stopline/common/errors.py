@@ -7,9 +7,16 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
+from stopline.common.messages import Phrase, phrase
+
 
 class StoplineError(Exception):
     """The base of every error that Stopline raises on purpose."""
+
+    @property
+    def message(self) -> str:
+        """The `Message` that it was raised with, which `str` would turn into plain text."""
+        return self.args[0] if len(self.args) == 1 and isinstance(self.args[0], str) else str(self)
 
 
 class DataError(StoplineError):
@@ -82,11 +89,11 @@ def error_text(error: Exception) -> str:
     return f"{error.strerror}."
 
 
-def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
+def suggest(word: str, known: Iterable[str], most: int = 12) -> Phrase:
     """A sentence that offers the nearest known word, or else lists them."""
     choices = list(known)
     if near := get_close_matches(word, choices, n=1):
-        return f'Did you mean "{near[0]}"?'
-    if not choices:
-        return "There are none."
-    return f"Choose from: {', '.join(choices[:most])}{', ...' if len(choices) > most else '.'}"
+        return phrase('Did you mean "{word}"?', word=near[0])
+    if len(choices) > most:
+        return phrase("Choose from: {choices}, ...", choices=", ".join(choices[:most]))
+    return phrase("Choose from: {choices}.", choices=", ".join(choices)) if choices else phrase("There are none.")

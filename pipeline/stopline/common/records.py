@@ -8,6 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from stopline.common.messages import Message, Severity, as_message, joined, message, messages_json, phrase
+
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
@@ -33,21 +35,33 @@ class Problem:
     column: str | None = None
     value: str | None = None
     severity: Literal["error", "warning"] = "error"
+    code: str = field(init=False)  # its message's, which keeps its meaning in later releases
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "code", as_message(self.message).code)
 
     def __str__(self) -> str:
-        place = [self.file]
-        if self.tab is not None:
-            place.append(f'tab "{self.tab}"')
-        if self.row is not None:
-            place.append(f"row {self.row} ({self.cell})" if self.cell else f"row {self.row}")
-        return f"{', '.join(place)}: {self.fault}"
+        return str(self.in_full)
 
     @property
-    def fault(self) -> str:
+    def in_full(self) -> Message:
+        """Its place, and then its fault."""
+        place: list[str] = [self.file]
+        if self.tab is not None:
+            place.append(phrase('tab "{tab}"', tab=self.tab))
+        if self.row is not None:
+            row = phrase("row {row}", row=self.row)
+            place.append(phrase("{row} ({cell})", row=row, cell=self.cell) if self.cell else row)
+        return self.fault.within("{place}: {message}", place=joined(place))
+
+    @property
+    def fault(self) -> Message:
         """The column, the value seen and the message, without the place."""
         seen = " ".join((self.value or "").split())
-        shown = f'"{seen if len(seen) <= 60 else seen[:57] + "..."}"' if seen else None
-        return " ".join(word for word in (self.column, shown, self.message) if word)
+        shown = f'"{seen if len(seen) <= 60 else seen[:57] + "..."}"' if seen else ""
+        own = as_message(self.message)
+        said = joined([phrase(self.column or ""), shown, own], " ")
+        return message(own.code, Severity.ERROR if self.severity == "error" else Severity.WARNING, said)
 
 
 @dataclass(frozen=True)
@@ -225,8 +239,14 @@ class Scenario:
     results: tuple[Result, ...]
     warnings: tuple[str, ...] = ()
 
+    @property
+    def messages(self) -> list[dict[str, str]]:
+        """The warnings, each with its `code`, `severity` and `text`."""
+        return messages_json(self.warnings)
+
     def as_json(self) -> dict[str, Any]:
-        return {"inputs": [*map(vars, self.inputs)], "results": [*map(vars, self.results)], "warnings": self.warnings}
+        found = {"inputs": [*map(vars, self.inputs)], "results": [*map(vars, self.results)]}
+        return found | {"warnings": self.warnings, "messages": self.messages}
 
     def result(self, name: str) -> Result:
         """The result called `name`."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 
 Row = Mapping[str, Any]  # of the store's table `uncoded`
 

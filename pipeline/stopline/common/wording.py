@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from stopline.common.messages import counted
 from stopline.common.records import Answer, Input, Result
 from stopline_schemas.parameters import AHEAD, AHEAD_LABELS, PARAMETERS, why_undetermined
 
@@ -24,10 +25,6 @@ MAKE_UP = {
     "lost_to_motorcycles": "Motorcycles",
     "lost_to_giving_way": "Giving way",
 }
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def is_wide(letter: str) -> bool:

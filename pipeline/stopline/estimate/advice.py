@@ -5,8 +5,9 @@ from math import ceil, inf, sqrt
 
 import numpy as np
 
+from stopline.common.messages import counted
 from stopline.common.records import Estimate
-from stopline.common.wording import NOT_YET_THERE, RESTS_ON, counted, undetermined
+from stopline.common.wording import NOT_YET_THERE, RESTS_ON, undetermined
 from stopline.estimate.inference import Rows, Unestimable, t_quantile
 from stopline_schemas.parameters import DESCRIPTIVE
 from stopline_schemas.settings import Settings

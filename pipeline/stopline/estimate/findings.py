@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import counted
 from stopline.common.records import Estimate
-from stopline.common.wording import CLOCK_OFFSET, counted
+from stopline.common.wording import CLOCK_OFFSET
 from stopline.estimate.saturation import clear_pairs
 from stopline_schemas.derived import LAST_OF_RED, LIKELY, SCREENED
 from stopline_schemas.parameters import BY_GREENS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from stopline.common.messages import counted
 from stopline.common.records import Estimate
-from stopline.common.wording import counted
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
 

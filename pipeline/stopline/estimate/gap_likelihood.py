@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.special import log_ndtr
 
 from stopline.common.categories import holds
+from stopline.common.messages import counted
 from stopline.common.records import Estimate
-from stopline.common.wording import counted
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import Rows, Statistic, Unestimable, estimate
 from stopline_schemas.settings import Settings

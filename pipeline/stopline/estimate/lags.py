@@ -11,8 +11,8 @@ from math import hypot, inf, sqrt
 import numpy as np
 from scipy.special import chdtrc
 
+from stopline.common.messages import counted
 from stopline.common.records import Estimate
-from stopline.common.wording import counted
 from stopline.estimate.family import Context, Family
 from stopline.estimate.gap_likelihood import (
     FEWEST_WITH_LAGS,

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import stdtr
 
 from stopline.common.categories import holds
+from stopline.common.messages import counted
 from stopline.common.records import Estimate, Group, Note
-from stopline.common.wording import counted
 from stopline.estimate.family import arrays
 from stopline.estimate.findings import Finding
 from stopline.estimate.saturation import unclassified_site

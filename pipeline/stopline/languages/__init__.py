@@ -1,5 +1,4 @@
-"""Show Stopline's English in another language. Nothing here is loaded unless one is asked for.
+"""Show Stopline's English in another language.
 
-Messages are composed and stored in English. `extraction` finds them in the source for a gettext catalogue, and
-`translator` recognises them again in a finished page, figure or workbook.
+`extraction` finds the marked text for a gettext catalogue, and `showing` gives a phrase as the reader should see it.
 """

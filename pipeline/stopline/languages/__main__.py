@@ -1,41 +1,45 @@
 """Bring a catalogue up to date with the source: python -m stopline.languages ja"""
 
-import re
+import io
+import json
 from typing import IO
 
 import click
-import polib
+from babel.messages import Catalog
+from babel.messages.pofile import write_po
 
 from stopline.common.writing import write_file
-from stopline.languages.catalogue import FOLDER, same_placeholders
-from stopline.languages.extraction import messages
+from stopline.languages.catalogue import FOLDER, available, is_translated, read_catalogue
+from stopline.languages.extraction import marked_texts
 
 
 @click.command()
 @click.argument("language")
 @click.argument("answers", required=False, type=click.File(encoding="utf-8"))
 def update(language: str, answers: IO[str] | None) -> None:
-    """Add the source's new messages to LANGUAGE.po, drop those that have gone, and list the untranslated.
+    """Add the source's new texts to LANGUAGE.po, drop those that have gone, and print the untranslated as JSON.
 
-    ANSWERS is a file, or - for the standard input, of lines "English => translation".
+    ANSWERS is that JSON with the translations filled in, or - for the standard input.
     """
-    path, wanted = FOLDER / f"{language}.po", messages()
-    old = polib.pofile(str(path) if path.exists() else "")
-    known = {entry.msgid: entry.msgstr for entry in old.translated_entries()}
-    for line in filter(str.strip, answers or ()):
-        english, _, translation = re.sub(r"  # .*", "", line.rstrip("\n")).partition(" => ")
-        if english not in wanted or not same_placeholders(english, translation):
-            raise click.ClickException(f"This is not a message, or its placeholders differ: {line}")
-        known[english] = translation
-    new = polib.POFile(wrapwidth=0)
-    new.header = old.header
-    new.metadata = {"Language": language, "Content-Type": "text/plain; charset=UTF-8"} | old.metadata
-    for english, (place, meanings) in wanted.items():
-        new.append(polib.POEntry(msgid=english, msgstr=known.get(english, ""), comment=f"{place} {meanings}".strip()))
-    write_file(path, str(new).encode())
-    for entry in new.untranslated_entries():
-        click.echo(f"{entry.msgid} =>   # {entry.comment}")
-    click.echo(f"{path}: {len(new.untranslated_entries())} of {len(new)} messages are untranslated.", err=True)
+    catalogue = read_catalogue(language) if language in available() else Catalog(language, fuzzy=False)
+    known = {_first(entry.id): entry.string for entry in catalogue if entry.id}
+    known |= {english: text for english, text in (json.load(answers) if answers else {}).items() if text}
+    for entry in [entry for entry in catalogue if entry.id]:
+        catalogue.delete(entry.id)
+    for english, place in marked_texts().items():
+        text = known.get(_first(english), "")
+        text = text if isinstance(english, str) or not isinstance(text, str) else (text,) * catalogue.num_plurals
+        catalogue.add(english, text, locations=[(place, 0)])
+    written = io.BytesIO()
+    write_po(written, catalogue, width=0, include_lineno=False)
+    write_file(FOLDER / f"{language}.po", written.getvalue())
+    missing = {_first(entry.id): "" for entry in catalogue if entry.id and not is_translated(entry)}
+    click.echo(json.dumps(missing, indent=0, ensure_ascii=False))
+    click.echo(f"{language}.po: {len(missing)} of {len(catalogue)} texts are untranslated.", err=True)
+
+
+def _first(english: str | tuple[str, ...] | list[str]) -> str:
+    return english if isinstance(english, str) else english[0]
 
 
 if __name__ == "__main__":

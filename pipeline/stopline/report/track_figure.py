@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import AutoMinorLocator, MaxNLocator
 
+from stopline.common.messages import counted
 from stopline.common.pictures import DrawnLine, TrackPicture
-from stopline.common.wording import counted
 from stopline.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, literal, new_figure
 
 _LINE_COLOURS = {"stop": "black", "exit": PURPLE, "waiting": SKY}

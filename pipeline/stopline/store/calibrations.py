@@ -14,6 +14,7 @@ import pyarrow as pa
 from stopline.common.records import KEYS, Estimate, SiteEstimates
 from stopline.store.appending import WithKinds, append, split
 from stopline.store.connection import Connection, next_number, now
+from stopline.store.messages import stored_message, stored_warnings
 from stopline.store.recipes import Recipe, settle
 from stopline_schemas.derived import DERIVED
 
@@ -42,8 +43,12 @@ def prepare_calibrations(
         for place, (group, estimate) in enumerate(result.estimates, 1):
             row = {"calibration": number, "place": place} | dict(zip(KEYS, group[1:], strict=True))
             row["correlations"] = next(correlations) if estimate.preferred else None
-            rows["estimates"].append(row | {name: getattr(estimate, name) for name in _FIELDS})
-        rows["notes"] += [{"calibration": number, "place": p, **note._asdict()} for p, note in enumerate(result.notes)]
+            rows["estimates"].append(
+                row | {name: getattr(estimate, name) for name in _FIELDS} | stored_warnings(estimate.warnings)
+            )
+        for place, note in enumerate(result.notes):
+            said = {"message": stored_message(note.text), **note._asdict()}
+            rows["notes"].append({"calibration": number, "place": place, **said})
     small = {name: pa.Table.from_pylist(own) for name, own in rows.items() if own}
     large = {name: split(name, _as_stored(name, table, numbers)) for name, table in tables.items() if len(table)}
     return NewCalibrations(list(numbers), small, large)

@@ -27,7 +27,7 @@ def add_sources(db: Connection, files: Sequence[tuple[Source, Reading]], out: Pa
         described.append(
             {name: getattr(file, name) for name in ("file", "sha256", "rules", "rows", "skipped_rows", "reader")}
             | {"source": number, "path": str(file.path), "path_from_store": path_from_store(file.path, out)}
-            | {"warnings": file_warnings(file.file, reading), "ingested": now()}
+            | {"ingested": now(), **file_warnings(file.file, reading)}
         )
         for site, (settings, facts) in file.setups.items():
             setups.append(

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from stopline.common.errors import DataError, suggest
+from stopline.common.messages import messages_json
 from stopline.common.records import KEYS
 from stopline.common.version import methods_fingerprint
 from stopline.store.connection import Connection, dicts
+from stopline.store.messages import restored, with_messages
 from stopline.store.volumes import counted_sites
 from stopline_schemas.parameters import PARAMETER_COLUMNS, PARAMETERS
 
@@ -20,7 +22,10 @@ NO_SHEETS = "The store holds no sheets. Add some to the survey's folder, and run
 ONLY_COUNTS = "Turning counts give volumes, and no parameters: see `stopline volumes`. Parameters need a passage log."
 # The store keeps these rows in no order.
 _ORDERS = {"row_accounts": "ORDER BY site, kind != 'four-wheelers', kind != 'motorcycles', kind, rows DESC, fate"}
-_PARAMETERS = f"SELECT {', '.join(PARAMETER_COLUMNS)} FROM parameters WHERE {{}} ORDER BY site, calibration, place"
+_PARAMETERS = """
+    SELECT {columns} FROM stored.estimates JOIN stored.calibrations USING (calibration)
+    WHERE {wanted} ORDER BY site, calibration, place
+"""
 
 
 def among(numbers: Sequence[int]) -> str:
@@ -90,17 +95,34 @@ def stale_sites(db: Connection) -> list[str]:
 def parameter_rows(db: Connection, numbers: Sequence[int], pooled: Sequence[str] = ()) -> list[dict[str, Any]]:
     """`pooled` narrows them to the pooled estimates of some of our own names."""
     narrowed = f" AND lane IS NULL AND name IN {tuple(name for name in PARAMETERS if name in pooled)}" if pooled else ""
-    return dicts(db, _PARAMETERS.format(among(numbers) + narrowed))
+    query = _PARAMETERS.format(columns=", ".join(PARAMETER_COLUMNS), wanted=among(numbers) + narrowed)
+    return [*map(with_messages, dicts(db, query))]
 
 
 def parameters(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:
-    frame = db.execute(_PARAMETERS.format(among(numbers))).df()
-    frame["warnings"] = frame["warnings"].map(list).astype(object)
-    return frame.astype(dict.fromkeys(KEYS, "str"))
+    frame = db.execute(_PARAMETERS.format(columns=", ".join(PARAMETER_COLUMNS), wanted=among(numbers))).df()
+    warnings = [[*map(restored, *cells)] for cells in zip(frame["warnings"], frame["messages"], strict=True)]
+    frame = frame.assign(warnings=warnings, messages=[*map(messages_json, warnings)])
+    return frame.astype(dict.fromkeys(KEYS, "str") | {"warnings": object, "messages": object})
+
+
+def note_rows(db: Connection, numbers: Sequence[int]) -> list[dict[str, Any]]:
+    """Rows of the view `notes`, in which each `text` is a `Message`."""
+    query = f"""
+        SELECT calibration, site, kind, text, unsurveyed, message.code AS code, message.severity AS severity,
+            message.record AS record
+        FROM stored.notes JOIN stored.calibrations USING (calibration)
+        WHERE {among(numbers)} ORDER BY calibration, place
+    """
+    rows = dicts(db, query)
+    for row in rows:
+        row["text"] = restored(row["text"], row)
+        del row["record"]
+    return rows
 
 
 def view_rows(db: Connection, name: str, numbers: Sequence[int]) -> list[dict[str, Any]]:
-    return dicts(db, _view_query(name, numbers))
+    return note_rows(db, numbers) if name == "notes" else dicts(db, _view_query(name, numbers))
 
 
 def view(db: Connection, name: str, numbers: Sequence[int]) -> pd.DataFrame:

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.common.records import Parameter, SiteCalibration
 from stopline.store import queries
 from stopline.store.connection import Connection, dicts
+from stopline.store.messages import restored
 from stopline_schemas.derived import DERIVED
 from stopline_schemas.vocabulary import ROAD_USERS
 
@@ -40,7 +42,7 @@ def site_calibrations(db: Connection, numbers: Sequence[int]) -> list[SiteCalibr
                 json.loads(made["facts"]),
                 {name: counts.get((number, name), 0) for name in ROAD_USERS},
                 hours.get(number, 0.0),
-                (f"{site}, or a method, has changed since calibration {number}. Run `stopline calibrate`.",) * outdated,
+                (_outdated(site, number),) if outdated else (),
                 {name: table[number] for name, table in tables.items()} if made["methods"] else {},
                 tuple(uncoded[number]),
             )
@@ -48,8 +50,19 @@ def site_calibrations(db: Connection, numbers: Sequence[int]) -> list[SiteCalibr
     return found
 
 
+def _outdated(site: str, number: int) -> Message:
+    return Message.warning(
+        "calibration-outdated",
+        "{site}, or a method, has changed since calibration {number}. Run `stopline calibrate`.",
+        site=site,
+        number=number,
+        site_name=site,
+    )
+
+
 def _parameter(row: dict[str, Any]) -> Parameter:
-    return replace(Parameter(*(row[field.name] for field in fields(Parameter))), warnings=tuple(row["warnings"]))
+    warnings = map(restored, row["warnings"], row["messages"])
+    return replace(Parameter(*(row[field.name] for field in fields(Parameter))), warnings=tuple(warnings))
 
 
 def _by_calibration(db: Connection, name: str, own: str) -> dict[int, pd.DataFrame]:

@@ -3,10 +3,15 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from stopline.common.errors import StoreError
+from stopline.common.messages import Message
 from stopline.common.records import Reading, Source
 from stopline.store.connection import Connection, dicts, now
+from stopline.store.messages import stored_warnings, with_messages
+
+_MOST_WARNINGS = 20
 
 
 def current_sources(db: Connection, out: Path) -> list[Source]:
@@ -57,15 +62,27 @@ def withdraw(db: Connection, sources: Iterable[int]) -> None:
     db.execute("UPDATE stored.sources SET withdrawn = ? WHERE list_contains(?, source)", [now(), list(sources)])
 
 
-def file_warnings(file: str, reading: Reading) -> list[str]:
-    warnings = [str(problem) for problem in reading.problems if problem.severity == "warning"]
-    return warnings if len(warnings) <= 20 else [*warnings[:19], f"{file}: {len(warnings) - 19} more warnings."]
+def file_warnings(file: str, reading: Reading) -> dict[str, list[Any]]:
+    """The cells that keep the first of a file's warnings."""
+    warnings = [problem.in_full for problem in reading.problems if problem.severity == "warning"]
+    if len(warnings) > _MOST_WARNINGS:
+        more = len(warnings) - _MOST_WARNINGS + 1
+        warnings[-more:] = [Message.warning("more-warnings", "{file}: {more} more warnings.", file=file, more=more)]
+    return stored_warnings(warnings)
+
+
+def warnings_by_source(db: Connection) -> dict[int, list[Message]]:
+    """The warnings of every version of every file."""
+    rows = dicts(db, "SELECT source, warnings, messages FROM stored.sources")
+    return {row["source"]: with_messages(row)["warnings"] for row in rows}
 
 
 def mark_read(db: Connection, source: int, again: Source, reading: Reading) -> None:
     """Record that another reader found the same rows, and what it warned of."""
-    query = "UPDATE stored.sources SET reader = ?, warnings = ? WHERE source = ?"
-    db.execute(query, [again.reader, file_warnings(again.file, reading), source])
+    query = (
+        "UPDATE stored.sources SET reader = $reader, warnings = $warnings, messages = $messages WHERE source = $source"
+    )
+    db.execute(query, {"reader": again.reader, "source": source, **file_warnings(again.file, reading)})
     set_up(db, source, again.setups)
 
 

@@ -13,7 +13,7 @@ from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
 from stopline.capacity.site.layout import Lane, heavy_share, motorcycle_share
 from stopline.capacity.site.turn_inputs import observed_gaps
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _FEWEST = 3

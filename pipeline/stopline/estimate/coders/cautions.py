@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.stats import linregress
 
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.estimate.coders.pairing import Events, Pairs, overlap
 
 _FEWEST_OUTSIDE, _FEWEST_FOR_DRIFT = 5, 20

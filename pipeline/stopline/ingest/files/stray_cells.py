@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from itertools import pairwise
 from zipfile import ZipFile
 
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.files.grid import letter
 
 Place = tuple[int, int]  # row and column, from 0

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from stopline.common.errors import DataError
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Grid, cell_text, check_width, grid_of_rows
 from stopline.ingest.files.markup import Markup, archive_markup

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from stopline.common.categories import categorical, holds
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import plain

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
 from stopline.ingest.validation.across_rows import LANE, SHORTEST_CYCLE_MS, Fault

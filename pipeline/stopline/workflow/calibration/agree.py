@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import counted
 from stopline.common.records import KEYS, Estimate, Group, Reading
-from stopline.common.wording import counted, undetermined
+from stopline.common.wording import undetermined
 from stopline.estimate.coders.cautions import cautions
 from stopline.estimate.coders.differences import class_kappa, list_differences
 from stopline.estimate.coders.offset import find_offset

@@ -115,7 +115,7 @@ def _uncoded(db: connection.Connection, sites: Sequence[str]) -> dict[str, list[
 def _cautions(
     db: connection.Connection, intervals: pd.DataFrame, hours: pd.DataFrame, sites: Sequence[str]
 ) -> Iterator[str]:
-    from stopline.common.wording import counted
+    from stopline.common.messages import counted
 
     if lacking := sorted(set(intervals["site"].unique()) - set(hours["site"])):
         names = ", ".join(lacking[:5]) + (f" and {len(lacking) - 5:,} more" if lacking[5:] else "")

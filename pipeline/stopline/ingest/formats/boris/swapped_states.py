@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.validation.signals import STANDING_MS
 from stopline.ingest.values.frames import fill

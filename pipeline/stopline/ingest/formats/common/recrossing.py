@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.formats.common.other_tables import TRACK_ID
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.values.frames import fill, group_numbers

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.formats.common import blind_spells
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.formats.controller import outages, pulses

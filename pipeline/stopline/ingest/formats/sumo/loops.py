@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stopline.common.errors import DataError
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.row_rules import LONGEST_OCCUPANCY_MS

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.formats.tracks.cutting import Cut
 from stopline.ingest.formats.tracks.gates import Gate
 from stopline_schemas.sites import SiteFacts

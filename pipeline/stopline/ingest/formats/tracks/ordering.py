@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.errors import DataError
-from stopline.common.wording import counted
+from stopline.common.messages import counted
 from stopline.ingest.formats.tracks.duplicate_tracks import doubles
 from stopline.ingest.formats.tracks.gates import Gate
 from stopline.ingest.formats.tracks.paths import Paths

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stopline.common.errors import DataError, UsageError, writing_to
+from stopline.common.messages import counted
 from stopline.common.version import __version__
-from stopline.common.wording import counted, rounded
+from stopline.common.wording import rounded
 from stopline.common.writing import write_file
 from stopline.simulate.sumo.drivers import LONGEST_STEP, OLDEST_SUMO, Road, end_gain, vehicle_types, within_reach
 from stopline.simulate.sumo.programs import SumoError, find_sumo

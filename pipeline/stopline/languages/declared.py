@@ -1,0 +1,22 @@
+"""The words that the schemas declare and a reader may see. To show one, wrap it in `phrase`."""
+
+from collections.abc import Iterator
+
+from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.counts import INTERVALS, PEAK_HOURS
+from stopline_schemas.derived import DERIVED, REASONS
+from stopline_schemas.parameters import AHEAD_LABELS, PARAMETER_COLUMNS, PARAMETERS
+from stopline_schemas.tracks import TRACKS
+from stopline_schemas.vehicle_types import VEHICLE_TYPES
+
+
+def declared_words() -> Iterator[str]:
+    for table in (PASSAGES, GAP_TABLE, INTERVALS, PEAK_HOURS, PARAMETER_COLUMNS, DERIVED, REASONS, VEHICLE_TYPES):
+        yield from table
+    for columns in DERIVED.values():
+        yield from columns
+    for column in (*PASSAGES.values(), *GAP_TABLE.values(), *TRACKS.values()):
+        yield from (column.name, column.meaning, *column.codes)
+    for parameter in PARAMETERS.values():
+        yield from filter(None, (parameter.label, parameter.unit))
+    yield from AHEAD_LABELS.values()

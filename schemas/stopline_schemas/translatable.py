@@ -1,0 +1,6 @@
+"""Mark declared text for translation."""
+
+
+def translatable(text: str) -> str:
+    """Returns it unchanged. The code that shows it translates it."""
+    return text
