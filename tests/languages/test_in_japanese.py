@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 from matplotlib import font_manager
 from matplotlib.text import Text
+from stopline.languages.pages import rewrite_page
 
 import count_sheets
 import stopline
 from drives import LANE_1, passing
-from stopline.languages.pages import rewrite_page
 from stopline.report import exhibits, style
 from stopline.workbench.app import create_app
 from stopline.workflow.editing.folder import SurveyFolder

@@ -120,7 +120,7 @@ def _twin_at_another_site(new: Source, own: Contents, others: Others) -> tuple[S
     nearest = nearest[: np.searchsorted(np.cumsum([each.rows for each in nearest]), _MOST_ROWS + new.rows)]
     if not nearest or own.rows.passages.empty:
         return None
-    for other, theirs in zip(nearest, others.contents(nearest, None), strict=True):
-        if share := copied_share(own.road_users.runs_of_times, theirs.road_users.runs_of_times):
-            return other, share
-    return None
+    runs = [each.road_users.runs_of_times for each in others.contents(nearest, None)]
+    shares = (copied_share(own.road_users.runs_of_times, theirs) for theirs in runs)
+    twins = [(other, share) for other, share in zip(nearest, shares, strict=True) if share]
+    return max(twins, key=lambda twin: (names_are_related(new.path, twin[0].path), twin[1]), default=None)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from typing import IO
 
 import click
@@ -11,6 +12,9 @@ from babel.messages.pofile import write_po
 from stopline.common.writing import write_file
 from stopline.languages.catalogue import FOLDER, available, is_translated, read_catalogue
 from stopline.languages.extraction import marked_texts
+
+# Babel fills these with dates and stand-ins, which would change the file at every update.
+_UNUSED_HEADERS = re.compile(rb'(?m)^"(Project-Id|Report-Msgid|POT?-|Last-Translator|Language-Team|Generated-By).*\n')
 
 
 @click.command()
@@ -32,7 +36,7 @@ def update(language: str, answers: IO[str] | None) -> None:
         catalogue.add(english, text, locations=[(place, 0)])
     written = io.BytesIO()
     write_po(written, catalogue, width=0, include_lineno=False)
-    write_file(FOLDER / f"{language}.po", written.getvalue())
+    write_file(FOLDER / f"{language}.po", _UNUSED_HEADERS.sub(b"", written.getvalue()))
     missing = {_first(entry.id): "" for entry in catalogue if entry.id and not is_translated(entry)}
     click.echo(json.dumps(missing, indent=0, ensure_ascii=False))
     click.echo(f"{language}.po: {len(missing)} of {len(catalogue)} texts are untranslated.", err=True)

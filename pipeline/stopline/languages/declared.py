@@ -16,7 +16,7 @@ def declared_words() -> Iterator[str]:
     for columns in DERIVED.values():
         yield from columns
     for column in (*PASSAGES.values(), *GAP_TABLE.values(), *TRACKS.values()):
-        yield from (column.name, column.meaning, *column.codes)
+        yield from (column.meaning, *column.codes)
     for parameter in PARAMETERS.values():
         yield from filter(None, (parameter.label, parameter.unit))
     yield from AHEAD_LABELS.values()

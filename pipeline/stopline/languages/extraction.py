@@ -1,24 +1,22 @@
 """Find the text that is marked for translation, and the labels and codes that the schemas declare."""
 
-import io
+import ast
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from babel.messages.extract import extract_python
-from jinja2.ext import babel_extract
+from jinja2 import Environment
+from jinja2.ext import extract_from_ast
 
 import stopline_schemas
-from stopline.common.messages import counting_templates
+from stopline.common.messages import Severity, counting_templates
 from stopline.languages.declared import declared_words
+from stopline.languages.showing import set_up_templates
 
 PACKAGES = (Path(__file__).parent.parent, Path(stopline_schemas.__file__).parent)
-# Each function that marks text, and the places of the arguments that hold it.
-_Places = dict[str, tuple[int, ...]]
-_MESSAGES: _Places = dict.fromkeys(("note", "advice", "warning", "assumption", "unreliable", "error"), (1,))
-_MESSAGES |= {"message": (2,)}
-_MARKS = _MESSAGES | dict.fromkeys(("phrase", "gettext", "_", "within", "translatable"), (0,))
-_MARKS |= {"plural": (0, 1), "ngettext": (0, 1), "counted": (1,), "joined": (1,)}
+# Each function that marks text, and which of its arguments hold the text.
+_MESSAGES = {f"Message.{severity.name.lower()}": [1] for severity in Severity} | {"message": [2]}
+_MARKS = _MESSAGES | {name: [0] for name in ("phrase", "gettext", "_", "within", "translatable")}
+_MARKS |= {"plural": [0, 1], "ngettext": [0, 1], "counted": [1], "joined": [1]}
 
 English = str | tuple[str, ...]  # or its singular and plural
 
@@ -28,7 +26,7 @@ def marked_texts() -> dict[English, str]:
     found: dict[English, str] = {}
     for place, function, arguments in _calls():
         texts = tuple(arguments[at] for at in _MARKS[function] if at < len(arguments))
-        if texts and all(text and text.strip() for text in texts):
+        if texts and all(map(str.strip, texts)):
             texts = counting_templates(texts[0]) if function == "counted" else texts
             found.setdefault(texts[0] if len(texts) == 1 else texts, place)
     for word in (", ", *declared_words()):
@@ -37,19 +35,25 @@ def marked_texts() -> dict[English, str]:
 
 
 def message_codes() -> set[str]:
-    return {arguments[0] for _, function, arguments in _calls() if function in _MESSAGES and len(arguments) > 1} - {""}
+    return {arguments[0] for _, function, arguments in _calls() if function in _MESSAGES and arguments} - {""}
 
 
 def _calls() -> Iterator[tuple[str, str, list[str]]]:
-    """Each call of a marking function, with its arguments. One that is not a literal string is empty."""
+    """Each call of a marking function, with its file and its arguments. One that is not a literal string is empty."""
+    set_up_templates(templates := Environment())
     for package in PACKAGES:
         for path in sorted([*package.rglob("*.py"), *package.rglob("*.html")]):
-            source = io.BytesIO(path.read_bytes())
-            calls: Iterator[Any]
+            source, place = path.read_text("utf-8"), path.relative_to(package.parent).as_posix()
             if path.suffix == ".py":
-                calls = extract_python(source, dict.fromkeys(_MARKS), [], {})
-            else:
-                calls = babel_extract(source, list(_MARKS), [], {"trimmed": "true", "silent": "false"})
-            for _, function, arguments, _ in calls:
-                given = arguments if isinstance(arguments, tuple | list) else [arguments]
-                yield path.relative_to(package.parent).as_posix(), function, [each or "" for each in given]
+                yield from ((place, *call) for call in _python_calls(source))
+                continue
+            for _, function, given in extract_from_ast(templates.parse(source), list(_MARKS)):
+                yield place, function, [each or "" for each in (given if isinstance(given, tuple) else [given])]
+
+
+def _python_calls(source: str) -> Iterator[tuple[str, list[str]]]:
+    for call in (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)):
+        function = "within" if getattr(call.func, "attr", "") == "within" else ast.unparse(call.func)
+        if function in _MARKS:
+            values = [each.value if isinstance(each, ast.Constant) else "" for each in call.args]
+            yield function, [value if isinstance(value, str) else "" for value in values]
