@@ -6,7 +6,8 @@ from dataclasses import replace
 from stopline.cli.scenario_text import print_inputs, print_outcomes, print_results
 from stopline.cli.terminal import print_table, say
 from stopline.common.records import Scenario
-from stopline.common.wording import MAKE_UP, amount, make_up, span, what_is_counted
+from stopline.common.wording import amount, make_up, span, what_is_counted
+from stopline_schemas.results import MAKE_UP
 
 _SWEPT = ("capacity", "capacity_with_defaults", "degree_of_saturation", "delay", "queue_95", "level_of_service")
 _LANE_COLUMNS = {

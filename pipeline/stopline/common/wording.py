@@ -1,13 +1,14 @@
-"""Words and rounding that the terminal and the report share."""
+"""Words and rounding that the terminal, the pages and the report share."""
 
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
-from stopline.common.messages import counted
+from stopline.common.messages import Message, Phrase, Severity, as_message, counted, joined, phrase
 from stopline.common.records import Answer, Input, Result
 from stopline_schemas.parameters import AHEAD, AHEAD_LABELS, PARAMETERS, why_undetermined
+from stopline_schemas.results import MAKE_UP, UNSHOWN_UNITS, definition_of
 
 RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begins
 NOT_YET_THERE = "Some turners marked `queued` were not yet there"  # and that of a critical gap that cannot be used
@@ -15,16 +16,9 @@ CLOCK_OFFSET = "The signal's clock seems offset"
 DO_NOT_RELY = "do not rely on this capacity"  # in every warning that the capacity itself may be wrong
 # Words of the other warnings that put a capacity in doubt, the gravest first.
 GRAVE = ("They disagree", CLOCK_OFFSET, "left out of", "No yellow is coded", "The greens vary", " assumed")
+Text = TypeVar("Text", bound=str)
 _MUCH_FULLER = 0.1  # in degree of saturation
-# The results that show how a site's capacity is made up, in order.
-MAKE_UP = {
-    "saturation_flow": "Cars alone, at their headway",
-    "lost_to_red": "Time that is not green",
-    "lost_to_start_up": "Lost time, less the end gain",
-    "lost_to_heavy_vehicles": "Heavy vehicles",
-    "lost_to_motorcycles": "Motorcycles",
-    "lost_to_giving_way": "Giving way",
-}
+_CROSSING = {"pedestrian", "bicycle"}  # the streams that Stopline names. Any other has a user's name.
 
 
 def is_wide(letter: str) -> bool:
@@ -36,40 +30,58 @@ def text_width(text: str) -> int:
     return sum(1 + is_wide(letter) for letter in text)
 
 
-def not_read_line(names: Sequence[str], most: int = 10) -> str:
-    more = f", and {len(names) - most:,} more" if len(names) > most else ""
-    return f"Not read: {', '.join(names[:most])}{more}."
+def not_read_line(names: Sequence[str], most: int = 10) -> Phrase:
+    if len(names) > most:
+        return phrase("Not read: {names}, and {more:,} more.", names=joined(names[:most]), more=len(names) - most)
+    return phrase("Not read: {names}.", names=joined(names))
+
+
+def from_to(low: str, high: str) -> Phrase:
+    return phrase("{low} to {high}", low=low, high=high)
 
 
 def rounded(name: str, value: float) -> str:
     return f"{value:z.{PARAMETERS[name].decimals}f}"
 
 
-def interval(name: str, row: Mapping[str, Any]) -> str:
-    return f"{rounded(name, row['ci_low'])} to {rounded(name, row['ci_high'])}"
+def interval(name: str, row: Mapping[str, Any]) -> Phrase:
+    return from_to(rounded(name, row["ci_low"]), rounded(name, row["ci_high"]))
 
 
-def group_label(lane: str | None, movement: str | None) -> str:
-    lanes = "all lanes" if lane is None else f"lane {lane}"
-    label = lanes if movement is None else f"{movement}, {lanes}"
-    return label[0].upper() + label[1:]
+def group_label(lane: str | None, movement: str | None) -> Phrase:
+    if movement is None:
+        return phrase("All lanes") if lane is None else phrase("Lane {lane}", lane=lane)
+    lanes = phrase("all lanes") if lane is None else phrase("lane {lane}", lane=lane)
+    return joined([phrase(movement.capitalize()), lanes])
 
 
-def warnings_by_text(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+def stream_name(stream: str) -> str:
+    kinds = stream.split("+")
+    return joined(map(phrase, kinds), "+") if _CROSSING.issuperset(kinds) else stream
+
+
+def across(stream: str | None) -> str:
+    return phrase("across {stream}", stream=stream_name(stream)) if stream else ""
+
+
+def warnings_by_text(rows: Iterable[Mapping[str, Any]]) -> Iterator[Message]:
     """Each warning once, after the parameters that have it; and their places, unless it holds wherever they are."""
     every: dict[str, set[str]] = defaultdict(set)
     warned: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
     for row in rows:
-        place = group_label(row["lane"], row["movement"]) + (f", across {row['stream']}" if row["stream"] else "")
+        place = joined([group_label(row["lane"], row["movement"]), across(row["stream"])])
         every[label_of(row)].add(place)
-        for text in row["warnings"]:
-            warned[text][label_of(row)][place] = None
-    for text, places_of in warned.items():
+        for warning in row["warnings"]:
+            warned[warning][label_of(row)][place] = None
+    for warning, places_of in warned.items():
         by_places = defaultdict(list)
         for label, places in places_of.items():
-            by_places["" if set(places) == every[label] else f" ({'; '.join(places)})"].append(label)
+            by_places[() if set(places) == every[label] else tuple(places)].append(label)
         for where, labels in by_places.items():
-            yield f"{'; '.join(labels) if len(labels) <= 3 else counted(len(labels), 'parameter')}{where}: {text}"
+            subject = joined(labels, "; ") if len(labels) <= 3 else counted(len(labels), "parameter")
+            if where:
+                subject = phrase("{subject} ({places})", subject=subject, places=joined(where, "; "))
+            yield as_message(warning).within("{subject}: {message}", subject=subject)
 
 
 def amount(value: float | str | None, unit: str) -> str:
@@ -80,55 +92,76 @@ def amount(value: float | str | None, unit: str) -> str:
     return f"{value:z.{decimals}f}"
 
 
-def undetermined(row: Mapping[str, Any]) -> str:
+def undetermined(row: Mapping[str, Any]) -> Phrase:
     """Why a parameter's row is not determined; empty if it is."""
-    return why_undetermined(row["name"], row["value"], row["ci_low"], row["ci_high"], row.get("method", ""))
+    return phrase(why_undetermined(row["name"], row["value"], row["ci_low"], row["ci_high"], row.get("method", "")))
 
 
-def label_of(row: Mapping[str, Any]) -> str:
+def label_of(row: Mapping[str, Any]) -> Phrase:
     label = AHEAD_LABELS[row["name"]] if row.get("method") == AHEAD else PARAMETERS[row["name"]].label
-    return label + (f", {row['vehicle_type']}" if row["vehicle_type"] else "")
+    return joined([phrase(label), phrase(row["vehicle_type"] or "")])
+
+
+def result_label(name: str, short: bool = False) -> Phrase:
+    definition = definition_of(name)
+    return phrase(definition.short if short and definition.short else definition.label)
+
+
+def result_value(result: Result | None) -> str:
+    """Rounded as it is declared. It is empty if the model does not give this result."""
+    if result is None:
+        return ""
+    return phrase(result.value) if isinstance(result.value, str) else _rounded_result(result.name, result.value)
+
+
+def result_unit(result: Result) -> str:
+    return "" if result.unit in UNSHOWN_UNITS else phrase(result.unit)
 
 
 def span(result: Result | None) -> str:
     """A result's interval, if it has one."""
     if result is None or result.ci_low is None:
         return ""
-    return f"{amount(result.ci_low, result.unit)} to {amount(result.ci_high, result.unit)}"
+    return from_to(_rounded_result(result.name, result.ci_low), _rounded_result(result.name, result.ci_high))
 
 
-def make_up(results: Mapping[str, Result]) -> list[tuple[str, float]]:
+def _rounded_result(name: str, value: float | None) -> str:
+    return phrase("none") if value is None else f"{value:z.{definition_of(name).decimals}f}"
+
+
+def make_up(results: Mapping[str, Result]) -> list[tuple[Phrase, float]]:
     """The steps from the saturation flow to a site's capacity, as labels and flows that add up to it."""
-    flows = {
-        label: float(results[name].value or 0) * (-1 if name.startswith("lost") else 1)
-        for name, label in MAKE_UP.items()
-    }
-    return [(label, flow) for label, flow in flows.items() if abs(flow) >= 0.5]
+    first, *losses = (float(results[name].value or 0) for name in MAKE_UP)
+    steps = zip(MAKE_UP.values(), [first, *(-loss for loss in losses)], strict=True)
+    return [(phrase(step.label), flow) for step, flow in steps if abs(flow) >= 0.5]
 
 
 def disowns_capacity(warning: str) -> bool:
-    return DO_NOT_RELY in warning.lower()
+    """Whether it says that the capacity may be wrong, and should not be used."""
+    return as_message(warning).severity >= Severity.UNRELIABLE
 
 
-def gravest_first(warnings: Iterable[str]) -> list[str]:
+def gravest_first(warnings: Iterable[Text]) -> list[Text]:
     """Those that say the capacity may be wrong come first, and the rest keep their order."""
-    return sorted(warnings, key=lambda text: not disowns_capacity(text))
+    return sorted(warnings, key=lambda warning: not disowns_capacity(warning))
 
 
 def doubtful(answer: Answer) -> bool:
     """Whether a capacity may be wrong, or it leaves a lane out, or it rests on an assumption."""
-    return any(disowns_capacity(text) or any(word in text for word in GRAVE) for text in answer.warnings)
+    return any(as_message(warning).severity >= Severity.ASSUMPTION for warning in answer.warnings)
 
 
-def conditions(answer: Answer) -> str:
+def conditions(answer: Answer) -> Phrase:
     """The method and signal that a capacity is for."""
-    methods = " and ".join(dict.fromkeys(str(answer.results[f"{lane}.method"].value) for lane in answer.lanes))
-    lanes = "The whole approach" if answer.lane_free and len(answer.lanes) == 1 else counted(len(answer.lanes), "lane")
-    text = f"{lanes}, {methods}"
-    if green := answer.inputs.get("displayed_green"):
-        assumed = " (assumed)" * green.note.startswith("assumed")
-        text += f": {_over_lanes(answer, 'displayed_green')} s of green{assumed} in {_over_lanes(answer, 'cycle')} s"
-    return text + "."
+    methods = joined(dict.fromkeys(result_value(answer.results[f"{lane}.method"]) for lane in answer.lanes), " and ")
+    is_whole = answer.lane_free and len(answer.lanes) == 1
+    lanes = joined([phrase("The whole approach") if is_whole else counted(len(answer.lanes), "lane"), methods])
+    if "displayed_green" not in answer.inputs:
+        return phrase("{lanes}.", lanes=lanes)
+    times = {"green": _over_lanes(answer, "displayed_green"), "cycle": _over_lanes(answer, "cycle")}
+    if answer.inputs["displayed_green"].source == "default":
+        return phrase("{lanes}: {green} s of green (assumed) in {cycle} s.", lanes=lanes, **times)
+    return phrase("{lanes}: {green} s of green in {cycle} s.", lanes=lanes, **times)
 
 
 def _over_lanes(answer: Answer, name: str) -> str:
@@ -136,7 +169,7 @@ def _over_lanes(answer: Answer, name: str) -> str:
     signalled = [lane for lane in answer.lanes if f"{lane}.effective_green" in answer.results]
     inputs = [answer.inputs.get(f"{lane}.{name}", answer.inputs[name]) for lane in signalled] or [answer.inputs[name]]
     times = [round(float(each.value or 0)) for each in inputs]
-    return f"{min(times)} to {max(times)}" if min(times) < max(times) else str(times[0])
+    return from_to(str(min(times)), str(max(times))) if min(times) < max(times) else str(times[0])
 
 
 def fullest_lane(answer: Answer) -> str:
@@ -146,10 +179,11 @@ def fullest_lane(answer: Answer) -> str:
     degrees = {lane: float(answer.results[f"{lane}.degree_of_saturation"].value or 0) for lane in answer.lanes}
     lane = max(degrees, key=degrees.__getitem__)
     hidden = degrees[lane] - float(answer.results["degree_of_saturation"].value or 0) >= _MUCH_FULLER
-    return f"Lane {lane} is {degrees[lane]:.0%} full." if hidden else ""
+    return phrase("Lane {lane} is {degree:.0%} full.", lane=lane, degree=degrees[lane]) if hidden else ""
 
 
 def what_is_counted(inputs: Iterable[Input]) -> str:
     """Empty unless the site has motorcycles, which make its volume and its demand differ."""
     has_motorcycles = any(each.name.endswith("motorcycle_share") and each.value for each in inputs)
-    return "Capacity and demand leave out two- and three-wheelers. A volume counts them." * has_motorcycles
+    remark = phrase("Capacity and demand leave out two- and three-wheelers. A volume counts them.")
+    return remark if has_motorcycles else ""

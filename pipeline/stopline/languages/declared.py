@@ -6,6 +6,7 @@ from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.counts import INTERVALS, PEAK_HOURS
 from stopline_schemas.derived import DERIVED, REASONS
 from stopline_schemas.parameters import AHEAD_LABELS, PARAMETER_COLUMNS, PARAMETERS
+from stopline_schemas.results import LANE_METHODS, MAKE_UP, RESULTS
 from stopline_schemas.tracks import TRACKS
 from stopline_schemas.vehicle_types import VEHICLE_TYPES
 
@@ -20,3 +21,8 @@ def declared_words() -> Iterator[str]:
     for parameter in PARAMETERS.values():
         yield from filter(None, (parameter.label, parameter.unit))
     yield from AHEAD_LABELS.values()
+    yield from ("its interval rules nothing out", "its value is impossible")
+    yield from map(str.capitalize, PASSAGES["movement"].codes)
+    for result in (*RESULTS.values(), *MAKE_UP.values()):
+        yield from filter(None, (result.label, result.unit))
+    yield from LANE_METHODS
