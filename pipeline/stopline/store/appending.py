@@ -7,37 +7,21 @@ import pandas as pd
 import pyarrow as pa
 
 from stopline.store.connection import Connection, next_number
+from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.derived import DERIVED
 
-_CODED, _FLAGS = ["class", "vehicle_type", "movement", "position"], ["abreast", "queued", "upstream"]
-_BY_LINES = ["speed", "length"]
-_DOUBTS = ["suspect", "doubt", "least_queue_gap"]
-_QUEUED = ["movement", "queue_position", "position_inferred", "queue_inferred", "left_out_for"]
-_KINDS = {
-    "passages": [*_CODED, *_FLAGS, "arrival_time", "green_time", "vehicle", "exclude", "kerb"],
-    "headways": [
-        *_QUEUED,
-        "class",
-        "leader_class",
-        "within_lane",
-        "between_lanes",
-        "box",
-        "abreast",
-        *_BY_LINES,
-        *_DOUBTS,
-    ],
-    "stretches": [
-        "movement",
-        "opening_class",
-        "closing_class",
-        "class",
-        "vehicle_type",
-        "by_regression",
-        "queue_inferred",
-        "left_out_for",
-    ],
-    "motorcycles": [*_QUEUED, "position", "queued"],
-    "counts": ["recording", "lane", "movement", "stream", "vehicle_type", "queue_stood", "left_out_for"],
+# The columns that the large tables keep in each row, or leave to their views. Every other declared column is in the
+# table of kinds, so one that is newly declared goes there.
+_ORIGIN = ("site", "recording", "lane")  # these follow from a row's `part` or `passage`
+_NOT_IN_KINDS = {
+    "passages": (*_ORIGIN, "time", "rear_time"),
+    "headways": (*_ORIGIN, "cycle", "passage", "leader", "headway", "tail_time", "spacing", "occupancy"),
+    "stretches": (*_ORIGIN, "cycle", "passage", "stretch", "seconds", "count"),
+    "motorcycles": (*_ORIGIN, "cycle", "passage"),
+    "counts": ("site", "period", "quarter", "start", "seconds", "count"),
 }
+_DECLARED = {**DERIVED, "passages": [*PASSAGES, "vehicle_type"], "gap_rows": GAP_TABLE}
+STORED_AS = {"id": "vehicle", "line": "upstream"}
 _TRUE = ("yes", "upstream")
 
 
@@ -49,9 +33,9 @@ class WithKinds(NamedTuple):
 
 
 def split(table: str, frame: pd.DataFrame) -> WithKinds | pd.DataFrame:
-    if table not in _KINDS:
+    if table not in _NOT_IN_KINDS:
         return frame
-    kinds = frame[[name for name in _KINDS[table] if name in frame]]
+    kinds = frame[[name for name in _declared(table) if name not in _NOT_IN_KINDS[table] and name in frame]]
     numbers, example = combinations(kinds)
     return WithKinds(frame.assign(kind=numbers), kinds.iloc[example])
 
@@ -66,6 +50,7 @@ def append(db: Connection, table: str, frame: WithKinds | pd.DataFrame, **offset
         append(db, f"{table}_kinds", frame.kinds.assign(kind=np.arange(len(frame.kinds))), kind=first)
         frame, offsets = frame.rows, offsets | {"kind": first}
     target = db.table(f"stored.{table}")
+    _refuse_lost_columns(table, frame, target.columns)
     columns = {}
     for name, kind in zip(target.columns, target.types, strict=True):
         if name not in frame:
@@ -86,6 +71,17 @@ def insert(db: Connection, table: str, rows: pa.Table) -> None:
         db.register("new", rows)
         db.execute(f"INSERT INTO stored.{table} BY NAME FROM new")
         db.unregister("new")
+
+
+def _declared(table: str) -> list[str]:
+    return [STORED_AS.get(name, name) for name in _DECLARED.get(table, ())]
+
+
+def _refuse_lost_columns(table: str, frame: pd.DataFrame, stored: list[str]) -> None:
+    """A declared column that no migration has added would otherwise vanish."""
+    declared = frame.columns if table.endswith("_kinds") else () if table in _NOT_IN_KINDS else _declared(table)
+    if lost := [name for name in declared if name in frame and name not in (*stored, *_ORIGIN)]:
+        raise LookupError(f"stored.{table} has no column {', '.join(lost)}. Add it in the newest format's SQL.")
 
 
 def combinations(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from stopline.common.categories import concatenate
 from stopline.common.records import Reading, Source, StoredRows
-from stopline.store.appending import append, combinations, insert, split
+from stopline.store.appending import STORED_AS, append, combinations, insert, split
 from stopline.store.connection import Connection, next_number, now
 from stopline.store.sources import file_warnings, path_from_store
 
 _PLACE = ["tab", "site", "recording", "lane", "clock_offset"]
-_STORED_AS = {"id": "vehicle", "line": "upstream", "start": "start_time", "end": "end_time"}
+_STORED_AS = {**STORED_AS, "start": "start_time", "end": "end_time"}
 _CODES = ("class", "movement", "position")
 _SLICE = 16 * 122_880  # rows written at a time
 

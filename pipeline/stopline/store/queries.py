@@ -73,7 +73,7 @@ def only_counted(db: Connection, site: str | None = None) -> bool:
 
 
 def has_sheets(db: Connection) -> bool:
-    """Counts aside."""
+    """True if any sheet other than a turning count is stored."""
     return bool(db.execute("SELECT site FROM stored.site_sources LIMIT 1").fetchall())
 
 
