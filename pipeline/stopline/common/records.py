@@ -28,17 +28,20 @@ class Problem:
     """Something wrong or doubtful in a file. An error keeps the file out of the store; a warning does not."""
 
     file: str
-    message: str  # the cause, then the remedy
+    message: Message  # the cause, then the remedy
     tab: str | None = None
     row: int | None = None
     cell: str | None = None  # as a spreadsheet names it
     column: str | None = None
     value: str | None = None
-    severity: Literal["error", "warning"] = "error"
+    severity: Literal["error", "warning"] | None = None  # its message's, unless it is given; never None once made
     code: str = field(init=False)  # its message's, which keeps its meaning in later releases
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "code", as_message(self.message).code)
+        if self.severity is None:
+            is_warning = isinstance(self.message, Message) and self.message.severity < Severity.ERROR
+            object.__setattr__(self, "severity", "warning" if is_warning else "error")
 
     def __str__(self) -> str:
         return str(self.in_full)
@@ -59,9 +62,8 @@ class Problem:
         """The column, the value seen and the message, without the place."""
         seen = " ".join((self.value or "").split())
         shown = f'"{seen if len(seen) <= 60 else seen[:57] + "..."}"' if seen else ""
-        own = as_message(self.message)
-        said = joined([phrase(self.column or ""), shown, own], " ")
-        return message(own.code, Severity.ERROR if self.severity == "error" else Severity.WARNING, said)
+        said = joined([phrase(self.column or ""), shown, self.message], " ")
+        return message(self.code, Severity.ERROR if self.severity == "error" else Severity.WARNING, said)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from stopline.common.drafts import draft_names
 from stopline.common.errors import OutputError, writing_to
+from stopline.common.messages import joined
 
 Content = bytes | Iterable[bytes]
 _PAUSES = (0.01, 0.05, 0.1, 0.3, 0.5)  # s; on Windows a reader or a virus scanner blocks a rename for a moment
@@ -150,7 +151,9 @@ def _put_in_place(drafts: list[_Draft], replace: bool) -> None:
     except BaseException as error:
         left_new = [str(draft.named) for draft in done if not _take_back(draft)] if done != drafts else []
         if left_new and isinstance(error, OutputError):
-            raise OutputError(f"{error} These files were already replaced: {', '.join(left_new)}.") from error
+            raise OutputError(
+                error.message.within("{message} These files were already replaced: {files}.", files=joined(left_new))
+            ) from error
         raise
 
 

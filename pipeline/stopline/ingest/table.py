@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from stopline.common.counts import Counts
+from stopline.common.messages import Message, Severity
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import Problem
 from stopline.ingest import limits
@@ -61,30 +62,35 @@ class Findings:
 
     def add(
         self,
-        message: str,
+        message: Message,
         tab: str | None = None,
         row: int | None = None,
         *,
         letter: str | None = None,
         column: str | None = None,
         value: str | None = None,
-        severity: Literal["error", "warning"] = "error",
+        severity: Literal["error", "warning"] | None = None,
     ) -> None:
+        """It is an error or a warning as its message is, unless `severity` says otherwise."""
         if row is not None and len(self.problems) >= limits.LISTED_PROBLEMS:
-            self.unlisted += severity == "error"
+            self.unlisted += severity == "error" if severity else message.severity == Severity.ERROR
             return
         cell = f"{letter}{row}" if letter and row else None
         self.problems.append(Problem(self.file, message, tab, row, cell, column, value, severity))
+
+    @property
+    def has_errors(self) -> bool:
+        return any(problem.severity == "error" for problem in self.problems)
 
     def extend(self, other: "Findings") -> None:
         room = max(limits.LISTED_PROBLEMS - len(self.problems), 0)
         self.problems += other.problems[:room]
         self.unlisted += other.unlisted + sum(problem.severity == "error" for problem in other.problems[room:])
 
-    def refuse(self, message: str, tab: str | None) -> None:
+    def refuse(self, message: Message, tab: str | None) -> None:
         """An error in a whole tab."""
-        self.add(message, tab)
+        self.add(message, tab, severity="error")
         self.explained.add(tab)
 
-    def warn(self, message: str, tab: str | None = None) -> None:
+    def warn(self, message: Message, tab: str | None = None) -> None:
         self.add(message, tab, severity="warning")

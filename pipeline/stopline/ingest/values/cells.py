@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopline.common.categories import categorical
+from stopline.common.messages import Message, Phrase, Remedy, joined, phrase, remedy
 from stopline.ingest.values.mixed_cells import settle_formats, settle_whole_minutes
 from stopline.ingest.values.times import Notation, Unreadable, from_numbers, parse_number, parse_time
 from stopline.ingest.values.valueless import why_valueless
@@ -24,25 +25,14 @@ from stopline_schemas.vocabulary import AMBIGUOUS_CLASSES, fold, lookup, plain
 
 _NOTHING = {"", "na", "n/a", "nan", "null", "none", "—", "–", "ー", "\x1a"}  # folded, so "-" is here too
 # From a column of tick boxes.
-_NOT_EXCLUDED = _NOTHING | {
-    "no",
-    "n",
-    "false",
-    "f",
-    "0",
-    "いいえ",
-    "なし",
-    "無",
-    "ไม่",
-    "ไม่ใช่",
-}
+_NOT_EXCLUDED = _NOTHING | {"no", "n", "false", "f", "0", "いいえ", "なし", "無", "ไม่", "ไม่ใช่"}
 _ISO = r"^20\d\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d{1,9})?$"
 
 
 @dataclass
 class Parsed:
     values: Any
-    faults: dict[str, Any] = field(default_factory=dict)  # each message, and the indexes of its cells
+    faults: dict[Message, Any] = field(default_factory=dict)  # each message, and the indexes of its cells
     kinds: set[str] = field(default_factory=set)  # of the times
     types: Any = None  # the vehicle types that a column of classes gives, if any
 
@@ -61,7 +51,7 @@ def parse_times(cells: pa.Array, notation: Notation) -> Parsed:
         kinds.add(kind)
         return milliseconds
 
-    faults: dict[str, Any] = _one_by_one(cells, values, one)
+    faults: dict[Message, Any] = _one_by_one(cells, values, one)
     if notation.format == "excel_minutes":
         faults |= settle_whole_minutes(cells, values)
     elif notation.format in ("auto", "seconds") and "number" in kinds and len(kinds) > 1:
@@ -87,7 +77,7 @@ def parse_words(cells: pa.Array, column: Column, rule: SheetRule) -> Parsed:
             if (word := read(text)) is not None:
                 numbers[index] = categories.setdefault(word, len(categories))
         except Unreadable as error:
-            unknown[str(error)].append(index)
+            unknown[error.message].append(index)
     faults = {message: np.flatnonzero(np.isin(indexes, words)) for message, words in unknown.items()}
     parsed = Parsed(categorical(numbers.take(indexes), categories), faults)
     if column.name == "class" and any(types := [*map(type_reader(rule), encoded.dictionary.to_pylist())]):
@@ -125,12 +115,12 @@ def type_reader(rule: SheetRule) -> Callable[[str], str | None]:
     mapped, known = mapping(rule.values.get("class", {})), kinds(rule.vehicle_types)
 
     def read(text: str) -> str | None:
-        class_, own = known.get(fold(_whole(text)), (None, None))
+        class_, vehicle_type = known.get(fold(_whole(text)), (None, None))
         try:
             code = mapped(text)
         except Unreadable:
             return None
-        return own if code is None or fold(code) == class_ else known.get(fold(code), (None, None))[1]
+        return vehicle_type if code is None or fold(code) == class_ else known.get(fold(code), (None, None))[1]
 
     return read
 
@@ -149,7 +139,12 @@ def mapping(values: Mapping[str, str]) -> Callable[[str], str | None]:
             return exact[word]
         codes = loose.get(fold(word), ()) if fold(word) else ()  # "-" folds to nothing, but is not a blank cell
         if len(codes) > 1:
-            raise Unreadable("fits several words that survey.toml maps differently. Spell it as one of them.")
+            raise Unreadable(
+                Message.error(
+                    "word-mapped-twice",
+                    "fits several words that survey.toml maps differently. Spell it as one of them.",
+                )
+            )
         return next(iter(codes), None)
 
     return mapped
@@ -175,19 +170,44 @@ def _whole(text: str) -> str:
     return re.sub(r"^(-?\d+)[.,]0+$", r"\1", plain(text))
 
 
-def _unknown(word: str, column: Column, codes: dict[str, str]) -> str:
-    where = f"under [sheets.values.{column.name}] in survey.toml"
-    if column.name == "class" and word in AMBIGUOUS_CLASSES:
-        return f"may mean {' or '.join(AMBIGUOUS_CLASSES[word])}. Say which {where}."
-    if column.name == "position" and word.isdigit():
-        return 'is not where a motorcycle rode. For a queue position, set position = "" under [sheets.columns].'
+def _unknown(word: str, column: Column, codes: dict[str, str]) -> Message:
+    def or_map(terminal: Phrase, page: Phrase) -> Remedy:
+        return remedy(terminal, page=page, key="values")
+
+    name = column.name
+    say_which = or_map(
+        phrase("Say which under [sheets.values.{name}] in survey.toml.", name=name), phrase("Say which under {field}.")
+    )
+    if name == "class" and word in AMBIGUOUS_CLASSES:
+        return Message.error(
+            "class-ambiguous", "may mean {classes}.", classes=joined(AMBIGUOUS_CLASSES[word], " or "), remedy=say_which
+        )
+    if name == "position" and word.isdigit():
+        return Message.error(
+            "position-is-a-number",
+            "is not where a motorcycle rode.",
+            remedy=remedy(
+                phrase('For a queue position, set position = "" under [sheets.columns].'),
+                page=phrase("For a queue position, leave the column unread under {field}."),
+                key="columns",
+            ),
+        )
     if word == "-1" and "yes" in column.codes:
-        return f"may mean no, or yes as some databases write it. Say which {where}."
+        return Message.error("minus-one-ambiguous", "may mean no, or yes as some databases write it.", remedy=say_which)
     if near := get_close_matches(word, codes, 1, 0.75):
-        meant = kinds({}).get(near[0], (None, codes[near[0]]))[1] if column.name == "class" else codes[near[0]]
-        return f'is unknown. Did you mean "{meant}"? Or map it {where}.'
-    own_type = " A kind of vehicle can be added under [vehicle_types]." * (column.name == "class")
-    return f"is unknown. Use one of {', '.join(column.codes)}; or map it {where}.{own_type}"
+        meant = kinds({}).get(near[0], (None, codes[near[0]]))[1] if name == "class" else codes[near[0]]
+        map_it = or_map(
+            phrase("Or map it under [sheets.values.{name}] in survey.toml.", name=name),
+            phrase("Or say what it means under {field}."),
+        )
+        return Message.error("word-misspelt", 'is unknown. Did you mean "{meant}"?', meant=meant, remedy=map_it)
+    choices = ", ".join(column.codes)
+    use = phrase(
+        "Use one of {choices}; or map it under [sheets.values.{name}] in survey.toml.", choices=choices, name=name
+    )
+    add_type = phrase("A kind of vehicle can be added under [vehicle_types].") if name == "class" else ""
+    on_a_page = phrase("Use one of {choices}; or say what it means under {field}.", choices=choices, field="")
+    return Message.error("word-unknown", "is unknown.", remedy=or_map(joined([use, add_type], " "), on_a_page))
 
 
 def _plain_numbers(cells: pa.Array, decimal: str | None) -> np.ndarray:
@@ -216,7 +236,7 @@ def _unread(cells: pa.Array, values: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.isnan(values) & (pc.binary_length(cells).to_numpy() > 0))
 
 
-def _one_by_one(cells: pa.Array, values: np.ndarray, parse: Callable[[str], float]) -> dict[str, list[int]]:
+def _one_by_one(cells: pa.Array, values: np.ndarray, parse: Callable[[str], float]) -> dict[Message, list[int]]:
     """Fill in `values` for the cells that the quick way left."""
     faults = defaultdict(list)
     rest = _unread(cells, values)
@@ -225,5 +245,5 @@ def _one_by_one(cells: pa.Array, values: np.ndarray, parse: Callable[[str], floa
             values[index] = parse(text)
         except Unreadable as error:
             if fold(text) not in _NOTHING:
-                faults[why_valueless(text) or str(error)].append(index)
+                faults[why_valueless(text) or error.message].append(index)
     return faults

@@ -5,9 +5,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE
+from stopline.common.messages import Message
 from stopline.ingest.values.times import Notation, from_numbers
 
-Faults = dict[str, np.ndarray]  # each message, and the indexes of its cells
+Faults = dict[Message, np.ndarray]  # each message, and the indexes of its cells
 
 
 def settle_formats(cells: pa.Array, values: np.ndarray, numbers: np.ndarray) -> Faults:
@@ -33,12 +34,17 @@ def settle_formats(cells: pa.Array, values: np.ndarray, numbers: np.ndarray) -> 
         latest = numbers[bare].max()
         swollen = clocked & (values > latest * 1000 + DAY) & (values < min(DATED, (latest + 600) * DAY))
     values[rounded | swollen] = np.nan
-    return {
-        "is a plain number among clock times: a fraction of a day, as the General format shows a time. "
-        "Give the cell the format of the others, and save again.": np.flatnonzero(rounded),
-        "is a number of seconds in a cell formatted as a time, unlike the other times. "
-        "Give the cell the General format.": np.flatnonzero(swollen),
-    }
+    day_fraction = Message.error(
+        "day-fraction-among-times",
+        "is a plain number among clock times: a fraction of a day, as the General format shows a time. Give the cell "
+        "the format of the others, and save again.",
+    )
+    seconds_as_time = Message.error(
+        "seconds-formatted-as-time",
+        "is a number of seconds in a cell formatted as a time, unlike the other times. Give the cell the General "
+        "format.",
+    )
+    return {day_fraction: np.flatnonzero(rounded), seconds_as_time: np.flatnonzero(swollen)}
 
 
 def settle_whole_minutes(cells: pa.Array, values: np.ndarray) -> Faults:
@@ -54,10 +60,12 @@ def settle_whole_minutes(cells: pa.Array, values: np.ndarray) -> Faults:
     if np.count_nonzero(np.diff(values[sure]) < -5 * MINUTE) > max(4, len(sure) / 20):
         at = at if latest > HOUR else at[:0]
         values[at] = np.nan
-        return {
+        ambiguous = Message.error(
+            "whole-minute-ambiguous",
             "falls on a whole minute, so it may be minutes and seconds or hours and minutes, and the rows are out of "
-            "time order. Write it as seconds, followed by s.": at
-        }
+            "time order. Write it as seconds, followed by s.",
+        )
+        return {ambiguous: at}
     place = np.searchsorted(sure, at)
     beside = values[sure[np.clip([place - 1, place], 0, len(sure) - 1)]]
     as_typed = np.abs(beside - values[at] * 60).min(axis=0) < np.abs(beside - values[at]).min(axis=0)

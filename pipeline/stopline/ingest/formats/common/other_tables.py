@@ -10,7 +10,7 @@ from statistics import median
 from stopline.common.clock import MINUTE
 from stopline.common.errors import DataError
 from stopline.ingest.formats.common.tab import Tab
-from stopline.ingest.validation.clocks import FROM_EACH_GREEN
+from stopline.ingest.validation.clocks import times_from_each_green
 from stopline.ingest.values.headers import split_unit
 from stopline.ingest.values.times import Notation, Unreadable, parse_number, parse_time
 from stopline_schemas.vocabulary import CLASSES, MOVEMENTS, fold, lookup
@@ -75,7 +75,7 @@ def refuse_stacked_cycles(tab: Tab, header: int, columns: Mapping[str, int]) -> 
     if len(cycles) >= 3:
         starts, span = [min(own) for own in cycles.values()], median(max(own) - min(own) for own in cycles.values())
         if min(starts) >= 0 and median(starts) < span / 2:
-            raise DataError(FROM_EACH_GREEN.format(column=head[header][at].strip()))
+            raise DataError(times_from_each_green(head[header][at].strip()))
 
 
 def _counts_at_steps(columns: list[list[str]], time: int, counts: list[str]) -> bool:
