@@ -8,6 +8,7 @@ from flask import Blueprint, Response, request, url_for
 
 from stopline.common.clock import clock_text
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message
 from stopline.common.wording import label_of, rounded
 from stopline.workbench.views import folder, show
 from stopline.workflow.editing.coding.setup import list_sheets
@@ -26,7 +27,7 @@ def index() -> tuple[Response, int]:
         try:
             found = _compare(first, second)
         except (DataError, UsageError) as fault:
-            error = str(fault)
+            error = fault.message
     else:  # two sheets of one video are the likely pair
         alike = (
             (a.name, b.name) for a in sheets for b in sheets if a != b and a.video and a.video == b.video and a.counted
@@ -44,7 +45,11 @@ def _compare(first: str, second: str) -> dict[str, Any]:
     try:
         options = {name: float(text) for name in ("within", "offset") if (text := request.args.get(name))}
     except ValueError:
-        raise UsageError("The time within which rows pair, and the offset, must be numbers of seconds.") from None
+        raise UsageError(
+            Message.error(
+                "pairing-not-numbers", "The time within which rows pair, and the offset, must be numbers of seconds."
+            )
+        ) from None
     found = agree(sheet_in(folder(), first).path, sheet_in(folder(), second).path, **options)
     tables = {
         name: json.loads(getattr(found, name).to_json(orient="records")) for name in ("differences", "parameters")
@@ -55,8 +60,8 @@ def _compare(first: str, second: str) -> dict[str, Any]:
         """In the video of a coder who has the row; or else in the other's, at the same moment."""
         sides = [(first, "first", 0.0), (second, "second", found.offset)]
         for sheet, side, offset in sorted(sides, key=lambda each: row[f"{each[1]}_row"] is None):
-            if own := video(sheet, tab := row[f"{side}_tab"]):
-                time = row[f"{side}_time"] if row[f"{side}_row"] else row["time"] + offset - own.clock_offset
+            if recorded := video(sheet, tab := row[f"{side}_tab"]):
+                time = row[f"{side}_time"] if row[f"{side}_row"] else row["time"] + offset - recorded.clock_offset
                 return url_for("coding.videos.frame", sheet=sheet, tab=tab, time=round(time, 3))
         return None
 

@@ -7,18 +7,19 @@ from typing import Any
 
 from flask import Flask, Response, render_template
 from flask.json.provider import DefaultJSONProvider
+from werkzeug import Request
 from werkzeug.exceptions import HTTPException
 
 from stopline.common import wording
 from stopline.common.clock import clock_text
 from stopline.common.counts import hour_words
 from stopline.common.errors import StoplineError, StoreError, UsageError, error_text
-from stopline.workbench import agreement, coding, live, results, survey
+from stopline.languages.showing import set_up_templates, showing_to
+from stopline.workbench import agreement, coding, labels, live, results, survey
 from stopline.workbench.guard import guard
-from stopline.workbench.language import translated
+from stopline.workbench.readers import input_name, prose, reader_of, term
 from stopline.workbench.views import show, wants_json
 from stopline.workbench.watcher import Watcher
-from stopline.workflow.editing import remedies
 from stopline.workflow.editing.folder import OutsideError, SurveyFolder
 from stopline.workflow.editing.stale_forms import ChangedSince
 from stopline.workflow.editing.uploads import Exists, TooLarge
@@ -47,16 +48,25 @@ class _Json(DefaultJSONProvider):
         return str(value) if isinstance(value, Path) else DefaultJSONProvider.default(value)
 
 
+class _App(Flask):
+    def wsgi_app(self, environ: dict[str, Any], start_response: Any) -> Any:
+        with showing_to(reader_of(Request(environ))):
+            return super().wsgi_app(environ, start_response)
+
+
 def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text, and a module must not be
-    app = Flask(__name__)
+    app = _App(__name__)
     app.json = _Json(app)
     app.config.update(FOLDER=folder, MAX_CONTENT_LENGTH=_REQUEST_BYTES)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    set_up_templates(app.jinja_env)
+    app.jinja_env.filters.update(prose=prose, term=term)
     app.jinja_env.globals.update(
         survey_folder=folder,
         wording=wording,
-        remedies=remedies,
+        labels=labels,
+        input_name=input_name,
         clock_text=clock_text,
         hour_words=hour_words,
         definitions=PARAMETERS,
@@ -64,13 +74,19 @@ def create_app(folder: SurveyFolder, token: str, port: int) -> Flask:
     )
     app.extensions["watcher"] = Watcher(folder)
     guard(app, token, port)
-    app.after_request(translated)
+    app.after_request(_varies_by_language)
     for pages in PAGES:
         app.register_blueprint(pages)
     for kind in _STATUSES:
         app.register_error_handler(kind, _explain)
     app.register_error_handler(HTTPException, _refuse)
     return app
+
+
+def _varies_by_language(response: Response) -> Response:
+    if response.mimetype in ("text/html", "application/json"):
+        response.vary.add("Accept-Language")
+    return response
 
 
 def _explain(error: Exception) -> tuple[Response, int]:

@@ -7,6 +7,8 @@ from flask.typing import ResponseReturnValue
 from pydantic import ValidationError
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message
+from stopline.languages import showing
 from stopline.workbench import forms, videos
 from stopline.workbench.views import folder, show
 from stopline.workflow.editing.coding import keys, setup
@@ -30,7 +32,7 @@ def index() -> ResponseReturnValue:
             details = (form.getlist("video"), form.get("start", ""), form.get("site", ""), "second" in form)
             return redirect(url_for(".desk", sheet=setup.start_coding(folder(), form["name"], *details)), 303)
         except (UsageError, DataError) as fault:
-            error = str(fault)
+            error = fault.message
     codings = [sheet for sheet in setup.list_sheets(folder()) if sheet.coded_here]
     return show("coding.html", codings=codings, videos=videos_at_hand(folder()), error=error), 400 if error else 200
 
@@ -51,9 +53,9 @@ def video() -> ResponseReturnValue:
                 setup.set_video(folder(), name, wanted["video"], wanted["start"])
             return redirect(back, 303)
         except ChangedSince as fault:
-            error, shown = str(fault), fault.shown
+            error, shown = fault.message, fault.shown
         except (UsageError, DataError) as fault:
-            error = str(fault)
+            error = fault.message
     at_hand = videos_at_hand(folder(), name)
     listed = list(
         dict.fromkeys([*(each for each in chosen if each in at_hand), *at_hand])
@@ -75,10 +77,10 @@ def desk() -> Response:
     survey = sheet_in(folder(), name).survey
     setup.open_log(folder(), name)  # survey.toml may have changed since the log was opened
     _log().presses()
-    own, usual = keys.read_keys(folder(), survey), keys.usual_keys(survey)
+    chosen, usual = keys.read_keys(folder(), survey), keys.usual_keys(survey)
     restart = command_line(["stopline", "open", str(folder().root), "--port", request.environ["SERVER_PORT"]])
     classes = keys.classes_of(survey)
-    return show("coding_desk.html", sheet=name, keys=own, usual_keys=usual, classes=classes, restart=restart)
+    return show("coding_desk.html", sheet=name, keys=chosen, usual_keys=usual, classes=classes, restart=restart)
 
 
 @pages.get("/coding/rows")
@@ -93,7 +95,12 @@ def press() -> Response:
     except ValidationError as error:
         place = ".".join(map(str, error.errors()[0]["loc"][-1:]))
         raise UsageError(
-            f'That was not saved: "{place}" cannot hold it. Text must be one short line, and not start with = + - or @.'
+            Message.error(
+                "press-not-valid",
+                'That was not saved: "{cell}" cannot hold it. '
+                "Text must be one short line, and not start with = + - or @.",
+                cell=place,
+            )
         ) from None
     return jsonify(_log().apply(change))
 
@@ -103,7 +110,12 @@ def progress() -> Response:
     presses = dict(enumerate(_log().presses(), 2))
     found = coding_progress(folder(), request.args["sheet"])
     problems = [
-        {"row": each.row, "press": presses.get(each.row or 0), "text": each.fault, "severity": each.severity}
+        {
+            "row": each.row,
+            "press": presses.get(each.row or 0),
+            "text": showing.shown(each.fault),
+            "severity": each.severity,
+        }
         for each in found.problems[:_MOST_PROBLEMS]
     ]
     return jsonify(goals=found.goals, problems=problems, problem_count=len(found.problems))
@@ -119,7 +131,7 @@ def save_keys() -> Response:
 def _log() -> CodingLog:
     """One for each file, so that all its tabs take turns."""
     if request.args.get("folder", root := str(folder().root)) != root:  # a tab left open from an earlier start
-        raise DataError(f"This address now serves another survey, {root}.")
+        raise DataError(Message.error("another-survey", "This address now serves another survey, {root}.", root=root))
     logs: dict[Path, CodingLog] = current_app.extensions.setdefault("coding", {})
     path = folder().path(request.args["sheet"]).resolve()
     return logs.get(path) or logs.setdefault(path, setup.open_log(folder(), request.args["sheet"]))

@@ -9,6 +9,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from werkzeug.datastructures import MultiDict
 
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message, remedy
 from stopline.workflow.editing.stale_forms import Fields
 from stopline_schemas.vocabulary import plain
 
@@ -32,12 +33,12 @@ def fields(model: type[BaseModel], names: Iterable[str] | None = None) -> list[F
     schema, found = model.model_json_schema(), []
     declared = schema["properties"]
     for name in names or declared:
-        own = declared[name] | declared[name].get("anyOf", [{}])[0]
-        item = own.get("items", own)
+        spec = declared[name] | declared[name].get("anyOf", [{}])[0]
+        item = spec.get("items", spec)
         if "type" in item and item["type"] != "object":
-            low, high = own.get("minimum", own.get("exclusiveMinimum")), own.get("maximum")
+            low, high = spec.get("minimum", spec.get("exclusiveMinimum")), spec.get("maximum")
             found.append(
-                Field(name, own["type"], own["description"], own.get("default"), item.get("enum", []), low, high)
+                Field(name, spec["type"], spec["description"], spec.get("default"), item.get("enum", []), low, high)
             )
     return found
 
@@ -69,5 +70,12 @@ def _value(field: Field, entered: list[str]) -> Any:
     try:
         number = float(plain(text))
     except ValueError:
-        raise UsageError(f'{field.name} "{text}" is not a number.') from None
+        raise UsageError(
+            Message.error(
+                "field-not-a-number",
+                '{name} "{text}" is not a number.',
+                name=remedy(field.name, key=field.name),
+                text=text,
+            )
+        ) from None
     return int(number) if number.is_integer() and abs(number) < 1e15 else number

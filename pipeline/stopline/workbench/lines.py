@@ -5,14 +5,12 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, render_template, request
 from pydantic import BaseModel, ValidationError
 
-from stopline.common.errors import UsageError
-from stopline.common.toml_files import faults
 from stopline.workbench import forms
 from stopline.workbench.views import folder, show
 from stopline.workflow.editing.describe import describe_sheet
 from stopline.workflow.editing.sheet_cells import Sheet, sheet_at
 from stopline.workflow.editing.stale_forms import merged
-from stopline.workflow.editing.toml_editing import one_editor
+from stopline.workflow.editing.toml_editing import one_editor, refusal
 from stopline.workflow.intake.tracks import track_picture
 from stopline_schemas.tracks import Line
 from stopline_schemas.vocabulary import MOVEMENTS
@@ -59,7 +57,7 @@ def _drawing() -> _Drawing:
     try:
         return _Drawing.model_validate(request.get_json())
     except ValidationError as error:
-        raise UsageError(" ".join(faults(error, _Drawing))) from None
+        raise refusal(error, _Drawing) from None
 
 
 def _sheet() -> Sheet:

@@ -4,13 +4,13 @@ import io
 import threading
 from typing import Any
 
-from flask import Blueprint, Response, abort, jsonify, request, send_file
+from flask import Blueprint, Response, abort, g, jsonify, request, send_file
 
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import Answer
 from stopline.common.wording import doubtful
+from stopline.languages.showing import Reader, reader, showing_to
 from stopline.workbench import row
-from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state
 from stopline.workbench.views import folder, show
 from stopline.workflow.calibration.params import listing
@@ -73,10 +73,11 @@ def _answer(site: str, surveyed: Answer) -> dict[str, Any]:
     """Shares are typed as percentages."""
     typed = {each: text for each in what_ifs(surveyed) if (text := request.args.get(each.name, "").strip())}
     given = {each.name: text.removesuffix("%") + "%" * each.is_share for each, text in typed.items()}
+    g.site, g.trying = site, bool(given)
     try:
         answer, refusal = answer_if(site, given, folder().out) if given else surveyed, ""
     except (UsageError, DataError) as error:
-        answer, refusal = None, str(error)
+        answer, refusal = None, error.message
     return {"answer": answer, "refusal": refusal, "given": given, "surveyed": surveyed.results.get("capacity")}
 
 
@@ -88,14 +89,12 @@ def points() -> Response:
 @pages.get("/download/<name>")
 def download(name: str) -> Response:
     current_state()
-    out = folder().out
-    with _writing:
+    out, language = folder().out, reader().language
+    with _writing, showing_to(Reader(language)):  # a file outlives the server, so it must not link to a field
         if name == "report.html":
-            path = report(to=folder().inside(out / name), language=browser_language(), out=out)
+            path = report(to=folder().inside(out / name), language=language, out=out)
         elif name == "stopline.xlsx":
-            (path,) = export(
-                folder().inside(out / "export" / name).parent, format="xlsx", language=browser_language(), out=out
-            )
+            (path,) = export(folder().inside(out / "export" / name).parent, format="xlsx", language=language, out=out)
         else:
             abort(404)
         return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=name)

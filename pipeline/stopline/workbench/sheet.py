@@ -3,10 +3,10 @@
 from collections import defaultdict
 from typing import Any
 
-from flask import Blueprint, Response, abort, request, url_for
+from flask import Blueprint, Response, abort, g, request, url_for
 
 from stopline.common.errors import DataError
-from stopline.workbench import forms
+from stopline.workbench import forms, labels
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workflow.editing import exclusions, mapping
@@ -20,10 +20,7 @@ from stopline_schemas.sheets import SheetRule, SignalPlan
 
 pages = Blueprint("sheet", __name__, url_prefix="/sheet")
 _ROWS_A_PAGE = 40
-_OPTIONS = forms.fields(
-    SheetRule,
-    ("site", "tabs_are", "format", "time_format", "fps", "date_order", "decimal", "encoding", "point", "y_axis"),
-)
+_OPTIONS = forms.fields(SheetRule, labels.SHEET_OPTIONS)
 _PLAN = forms.fields(SignalPlan)
 _SIGNAL = "signal."  # before the names of the plan's fields
 
@@ -31,7 +28,7 @@ _SIGNAL = "signal."  # before the names of the plan's fields
 @pages.get("")
 def index() -> Response:
     name, state = request.args["name"], current_state()
-    path = folder().path(name)
+    path, g.sheet = folder().path(name), name
     status = next((each for each in state.overview.sheets if each.name == name), None)
     if not (path.is_file() or state.task):
         abort(404)

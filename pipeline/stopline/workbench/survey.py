@@ -5,8 +5,8 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request, send_file, url_for
 
+from stopline.languages.showing import reader, shown
 from stopline.workbench import lines, sheet, site_facts
-from stopline.workbench.language import browser_language
 from stopline.workbench.live import current_state, saved
 from stopline.workbench.views import folder, show
 from stopline.workflow.editing.uploads import place_for, receive
@@ -32,7 +32,7 @@ def example() -> Any:
 
 @pages.get("/coding-sheet.xlsx")
 def blank_sheet() -> Response:
-    workbook = template_bytes(browser_language())
+    workbook = template_bytes(reader().language)
     return send_file(io.BytesIO(workbook), as_attachment=True, download_name="coding-sheet.xlsx")
 
 
@@ -49,4 +49,4 @@ def upload() -> Response:
         abort(411)
     request.max_content_length = size + 1  # `receive` has the limit for each kind of file
     note = receive(folder(), request.args["name"], size, request.args.get("replace") == "yes", request.stream)
-    return jsonify(saved=True, note=note)
+    return jsonify(saved=True, note=shown(note))

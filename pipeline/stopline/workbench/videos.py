@@ -6,6 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, request, send_file, url_for
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.workbench.views import folder, show
 from stopline.workflow.editing.videos import Video, check_part, conversion_command, video_of
 
@@ -50,7 +51,7 @@ def _video() -> Video:
     sheet = request.args["sheet"]
     if video := video_of(folder(), sheet, request.args.get("tab") or None):
         return video
-    raise DataError(f"No video is named for {sheet}.")
+    raise DataError(Message.error("no-video-named", "No video is named for {sheet}.", sheet=sheet))
 
 
 def _version(path: Path) -> str:

@@ -1,9 +1,12 @@
 """What every page's module needs."""
 
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from flask import Response, current_app, jsonify, make_response, render_template, request
 
+from stopline.common.messages import messages_json
+from stopline.languages.showing import shown
 from stopline.workflow.editing.folder import SurveyFolder
 
 
@@ -16,5 +19,19 @@ def wants_json() -> bool:
 
 
 def show(template: str, **data: Any) -> Response:
-    """A page, or the same data as JSON."""
-    return jsonify(data) if wants_json() else make_response(render_template(template, **data))
+    """A page, or the same data as JSON. Of those only `error` is for the reader, since a page's script shows it."""
+    if not wants_json():
+        return make_response(render_template(template, **data))
+    return jsonify(_with_messages(data) | ({"error": shown(data["error"])} if "error" in data else {}))
+
+
+def _with_messages(data: Any) -> Any:
+    """The same data, with `messages` beside any `warnings`."""
+    if is_dataclass(data):
+        data = {each.name: getattr(data, each.name) for each in fields(data)}
+    if isinstance(data, list | tuple):
+        return [*map(_with_messages, data)]
+    if not isinstance(data, dict):
+        return data
+    beside = {"messages": messages_json(data["warnings"])} if isinstance(data.get("warnings"), list | tuple) else {}
+    return {key: _with_messages(value) for key, value in data.items()} | beside

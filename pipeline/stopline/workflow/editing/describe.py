@@ -25,18 +25,18 @@ def describe_sheet(folder: SurveyFolder, sheet: str, keys: Mapping[str, Any], ta
     """Set `keys` in the `[[sheets]]` entry of this file alone. Tables are merged, and None removes a key."""
     path = survey_file(folder, sheet)
     name = folder.path(sheet).relative_to(path.parent).as_posix()
-    own: dict[str, Any] = {"files": glob.escape(name)} | ({"tabs": [*map(glob.escape, tabs)]} if tabs else {})
+    applies_to: dict[str, Any] = {"files": glob.escape(name)} | ({"tabs": [*map(glob.escape, tabs)]} if tabs else {})
     with editing(path, Survey) as document:
         entries, found = document.setdefault("sheets", tomlkit.aot()), None
         for entry, rule in zip(entries, read_editable(path, Survey).sheets, strict=True):
-            if all(entry.get(key) == own.get(key) for key in ("files", "tabs")):
+            if all(entry.get(key) == applies_to.get(key) for key in ("files", "tabs")):
                 found = entry
             elif entry.keys() & keys.keys() and any(fnmatch(name.lower(), each.lower()) for each in rule.files):
                 found = None  # a later entry overrides an earlier, so ours must come after this one
         if found is not None:
             merge(found, keys)
         elif new := without_blanks(keys):
-            entries.append(own | new)
+            entries.append(applies_to | new)
 
 
 def describe_site(folder: SurveyFolder, site: str, facts: Mapping[str, Any], sheet: str | None = None) -> None:

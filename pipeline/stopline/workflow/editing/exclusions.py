@@ -8,7 +8,8 @@ from typing import Any
 import tomlkit
 
 from stopline.common.errors import DataError, UsageError
-from stopline.store import connection
+from stopline.common.messages import Message
+from stopline.store import connection, stored_rows
 from stopline.workflow.editing.folder import SurveyFolder
 from stopline.workflow.editing.toml_editing import editing, one_editor, read_editable
 from stopline_schemas.exclusions import KNOWN_BY, Exclusion, Exclusions, exclusions_of
@@ -32,19 +33,13 @@ class StoredRow:
 
 def stored_row(passage: int, out: Path) -> StoredRow:
     """A row by its `passage` in the derived tables."""
-    own = f"WHERE passage = {int(passage)}"
-    gap_row = "SELECT * FROM stored.gap_rows JOIN stored.parts USING (part) JOIN stored.sources USING (source)"
     with connection.reading(out) as db:
-        found = connection.dicts(db, f"SELECT * FROM passages {own}") or connection.dicts(db, f"{gap_row} {own}")
-        if not found:
-            raise DataError(f"The store has no row {passage}.")
-        (row,) = found
-        source = f"WHERE source = {row['source']}"
-        ((path, sha256),) = db.execute(f"SELECT path, sha256 FROM files {source}").fetchall()
-        parts = connection.dicts(db, f"SELECT * FROM stored.parts {source}")
+        if not (found := stored_rows.passage_in_its_file(db, passage)):
+            raise DataError(Message.error("no-such-row", "The store has no row {passage}.", passage=passage))
+    row, parts = found
     cells = _cells(row, parts)
     time = cells.get("time", cells.get("arrival_time"))
-    place = (row["file"], Path(path), sha256, row["tab"], row["row"])
+    place = (row["file"], Path(row["path"]), row["sha256"], row["tab"], row["row"])
     return StoredRow(passage, *place, None if time is None else float(time), row["exclude"], cells)
 
 
@@ -71,10 +66,18 @@ def exclusions(folder: SurveyFolder, sheet: Path) -> tuple[Exclusion, ...]:
 def exclude(folder: SurveyFolder, passage: int, reason: str) -> None:
     reason = " ".join(reason.split())
     if not 0 < len(reason) <= _LONGEST_REASON:
-        raise UsageError(f"Give a reason for leaving the row out, in {_LONGEST_REASON} characters or fewer.")
+        raise UsageError(
+            Message.error(
+                "exclusion-needs-reason",
+                "Give a reason for leaving the row out, in {most} characters or fewer.",
+                most=_LONGEST_REASON,
+            )
+        )
     row = stored_row(passage, folder.out)
     if not folder.inside(row.path).is_file():
-        raise DataError(f"{row.file} is no longer at {row.path}.")
+        raise DataError(
+            Message.error("sheet-has-moved", "{file} is no longer at {path}.", file=row.file, path=row.path)
+        )
     with editing(folder.inside(exclusions_of(row.path)), Exclusions) as document:
         if not document.as_string():
             document.add(tomlkit.comment(_HEADING))
@@ -93,7 +96,9 @@ def take_back(folder: SurveyFolder, sheet: Path, exclusion: Exclusion) -> None:
     with one_editor:
         with editing(path, Exclusions) as document:
             if exclusion not in (listed := exclusions(folder, sheet)):
-                raise DataError(f"{path.name} no longer has that exclusion.")
+                raise DataError(
+                    Message.error("exclusion-has-gone", "{file} no longer has that exclusion.", file=path.name)
+                )
             del document["rows"][listed.index(exclusion)]
         if len(listed) == 1:
             path.unlink()
@@ -102,5 +107,5 @@ def take_back(folder: SurveyFolder, sheet: Path, exclusion: Exclusion) -> None:
 def exclusion_of(folder: SurveyFolder, row: StoredRow) -> Exclusion | None:
     """The one that leaves this row out; None if the row counts, or if its sheet gives the reason."""
     listed = [each for each in exclusions(folder, row.path) if each.reason == row.exclude] if row.exclude else []
-    own = [each for each in listed if each.cells.items() <= row.cells.items()]
-    return max(own, key=lambda each: each.was_row == row.row, default=None)
+    fitting = [each for each in listed if each.cells.items() <= row.cells.items()]
+    return max(fitting, key=lambda each: each.was_row == row.row, default=None)

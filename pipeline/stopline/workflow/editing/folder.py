@@ -5,6 +5,7 @@ from pathlib import Path, PureWindowsPath
 
 from stopline.common.drafts import clear_drafts, clear_drafts_below
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
 from stopline.ingest.discovery.sheets import SURVEY_FILE
 from stopline.ingest.files.kinds import ENDINGS, ending
@@ -37,7 +38,11 @@ class SurveyFolder:
         """The file that `name` means among the sheets. It need not exist."""
         as_on_windows = PureWindowsPath(name)  # which takes either kind of slash
         if not as_on_windows.parts or as_on_windows.anchor or ".." in as_on_windows.parts or "\0" in name:
-            raise OutsideError(f'"{name}" is not the name of a file in the survey folder.')
+            raise OutsideError(
+                Message.error(
+                    "not-a-survey-file", '"{name}" is not the name of a file in the survey folder.', name=name
+                )
+            )
         return self.inside(self.raw / name)
 
     def clear_drafts(self) -> None:
@@ -49,7 +54,11 @@ class SurveyFolder:
     def inside(self, path: Path) -> Path:
         if not path.resolve().is_relative_to(self.root):
             raise OutsideError(
-                f"{path} leads outside the survey folder, and the workbench stays inside it. "
-                "Copy the file itself into the folder, or use the command line."
+                Message.error(
+                    "outside-survey-folder",
+                    "{path} leads outside the survey folder, and the workbench stays inside it. "
+                    "Copy the file itself into the folder, or use the command line.",
+                    path=path,
+                )
             )
         return path

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Problem
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.formats.logs.proposal import propose
 from stopline.ingest.values.headers import Names, near_miss
 from stopline.workflow.editing.describe import describe_sheet
 from stopline.workflow.editing.folder import SurveyFolder
-from stopline.workflow.editing.remedies import asked_keys
+from stopline.workflow.editing.overview import asked_key
 from stopline.workflow.editing.sheet_cells import TabCells, tab_cells
 from stopline.workflow.editing.stale_forms import Fields, merged
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
@@ -27,6 +28,7 @@ CHOICES = {
     "gaps": [name for name in GAP_TABLE if name not in PASSAGES],
     "tracks": [name for name in TRACKS if name not in PASSAGES],
 }
+_CODED = {name: column.codes for name, column in COLUMNS.items() if column.codes}
 _MOST_WORDS = 60
 
 
@@ -62,7 +64,7 @@ def headers(sheet: Sheet, tabs: Sequence[TabCells]) -> list[Header]:
     alike = defaultdict(list)
     for cells in tabs:
         alike[tuple(cell.strip() for cell in cells.rows[cells.header] if cell.strip())].append(cells)
-    return [_header(sheet, own[0], [str(each.tab) for each in own] * (len(alike) > 1)) for own in alike.values()]
+    return [_header(sheet, same[0], [str(each.tab) for each in same] * (len(alike) > 1)) for same in alike.values()]
 
 
 def _header(sheet: Sheet, cells: TabCells, tabs: list[str]) -> Header:
@@ -105,10 +107,23 @@ def map_columns(
     """
     for name, count in Counter(name for _, name in chosen if name).items():
         if count > 1:
-            raise UsageError(f"{count} columns are chosen as {name}. Choose only one.")
+            raise UsageError(
+                Message.error(
+                    "column-chosen-twice",
+                    "{count} columns are chosen as {name}. Choose only one.",
+                    count=count,
+                    name=phrase(name),
+                )
+            )
     now = next((each for each in headers(sheet, tab_cells(sheet, {})) if each.tabs == list(tabs)), None)
     if now is None or [*filter(None, now.names)] != [header for header, _ in chosen]:
-        raise DataError(f"The headers of {sheet.name} have changed. Load the page again, and choose again.")
+        raise DataError(
+            Message.error(
+                "headers-changed",
+                "The headers of {sheet} have changed. Load the page again, and choose again.",
+                sheet=sheet.name,
+            )
+        )
     entered = _column_fields(chosen, default_class)
     *columns, default_class = merged(shown, entered, now.fields, distinct=list(entered)[:-1]).values()
     chosen = [(header, name) for (header, _), name in zip(chosen, columns, strict=True)]
@@ -131,26 +146,25 @@ def _column_fields(meanings: Sequence[tuple[str, str]], default_class: str) -> d
 
 def words(sheet: Sheet, problems: Iterable[Problem]) -> list[Word]:
     """Those that the reader asks to have mapped, the commonest first; and then those that have been."""
-    unknown = Counter(
-        (each.column, each.value) for each in problems if each.column and each.value and "values" in asked_keys(each)
-    )
-    mapped = [(column, *pair) for column, own in sheet.rule().values.items() for pair in own.items()]
+    asked = (each for each in problems if asked_key(each) == "values")
+    unknown = Counter((each.column, each.value) for each in asked if each.column in _CODED and each.value)
+    mapped = [(column, *pair) for column, meanings in sheet.rule().values.items() for pair in meanings.items()]
     return [
         *(Word(column, word, rows, "") for (column, word), rows in unknown.most_common(_MOST_WORDS)),
-        *(Word(column, word, 0, code) for column, word, code in mapped if code and COLUMNS[column].codes),
+        *(Word(column, word, 0, code) for column, word, code in mapped if code and column in _CODED),
     ]
 
 
 def codes(sheet: Sheet) -> dict[str, list[str]]:
     """What the words of each coded column may be mapped to, and under `vehicle_type` the finer classes."""
-    found = {name: list(column.codes) for name, column in COLUMNS.items() if column.codes}
+    found = {name: list(known) for name, known in _CODED.items()}
     return found | {"vehicle_type": sorted({*VEHICLE_TYPES, *sheet.survey.vehicle_types})}
 
 
 def word_fields(sheet: Sheet) -> dict[str, str]:
     """The words that are mapped, as the form's fields."""
     known = sheet.rule().values
-    return {f"{column}: {word}": code for column, own in known.items() for word, code in own.items() if code}
+    return {f"{column}: {word}": code for column, pairs in known.items() for word, code in pairs.items() if code}
 
 
 def map_words(

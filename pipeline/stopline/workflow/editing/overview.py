@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from stopline.common.messages import Message, as_message
 from stopline.common.records import Problem
 from stopline.ingest.discovery.sheets import SURVEY_FILE, Found, find_sheets
-from stopline.store import connection
+from stopline.store import connection, stored_rows
 from stopline.workflow.calibration.calibrate import estimate_changed
 from stopline.workflow.editing.describe import survey_file
 from stopline.workflow.editing.folder import SurveyFolder
-from stopline.workflow.editing.remedies import asked_keys
 from stopline.workflow.editing.videos import VIDEO_ENDINGS
 from stopline.workflow.intake.ingest import current_sources, ingest
 from stopline.workflow.intake.unstored import named_sheet, read_sheet
@@ -35,7 +35,7 @@ class SheetStatus:
     name: str  # its path from the sheets' folder
     result: FileResult
     problems: tuple[Problem, ...]  # found in this run
-    earlier_warnings: tuple[str, ...]  # kept in the store from when it was read
+    earlier_warnings: tuple[Message, ...]  # kept in the store from when it was read
     sites: tuple[str, ...]  # those stored; or those that it names, if it is refused until one's facts are given
 
     @property
@@ -49,6 +49,11 @@ class SheetStatus:
     @property
     def warnings(self) -> int:
         return len(self.problems) - self.errors + len(self.earlier_warnings)
+
+    def warns_of(self, site: str) -> bool:
+        """A warning that names no site is about all of the file's."""
+        found = [as_message(each.message) for each in self.problems if each.severity == "warning"]
+        return any(site in ([each.site] if each.site else self.sites) for each in (*found, *self.earlier_warnings))
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,12 @@ class Overview:
     @property
     def stored_sites(self) -> set[str]:
         return {site for sheet in self.sheets for site in sheet.result.sites}
+
+
+def asked_key(problem: Problem) -> str:
+    """The key of survey.toml that its remedy would have set, by which a form is chosen. Empty if there is none."""
+    remedy = as_message(problem.message).remedy
+    return remedy.key if remedy else ""
 
 
 def load_libraries() -> None:
@@ -156,28 +167,27 @@ def _overview(folder: SurveyFolder, found: Found, intake: Intake) -> Overview:
         problems[problem.file].append(problem)
     sheets = []
     for file in (file for file in intake.files if file.status != "withdrawn" and file.file in paths):
-        own = problems.pop(file.file, [])
+        found_now = problems.pop(file.file, [])
         earlier = stored[file.file][1] if file.status == "unchanged" and file.file in stored else []
-        earlier = [text for text in earlier if text not in set(map(str, own))]
-        sites = file.sites or _sites_lacking_facts(paths[file.file], own)
-        sheets.append(SheetStatus(name(paths[file.file]), file, tuple(own), tuple(earlier), sites))
+        earlier = [text for text in earlier if text not in set(map(str, found_now))]
+        sites = file.sites or _sites_lacking_facts(paths[file.file], found_now)
+        sheets.append(SheetStatus(name(paths[file.file]), file, tuple(found_now), tuple(earlier), sites))
     ignored, not_begun = tuple(map(name, found.ignored)), tuple(map(name, found.not_begun))
-    others = tuple(problem for file, own in problems.items() for problem in own if file not in not_begun)
+    others = tuple(problem for file, listed in problems.items() for problem in listed if file not in not_begun)
     not_read = tuple(each for each in intake.not_read if each not in (*ignored, *not_begun))
     return Overview(tuple(sheets), others, ignored, not_read, not_begun)
 
 
 def _asked_keys(problems: Iterable[Problem]) -> set[str]:
-    return {key for problem in problems if problem.severity == "error" for key in asked_keys(problem)}
+    return {asked_key(problem) for problem in problems if problem.severity == "error"}
 
 
 def _sites_lacking_facts(path: Path, problems: Iterable[Problem]) -> tuple[str, ...]:
     return tuple(read_sheet(named_sheet(path)).sites) if "lane_free" in _asked_keys(problems) else ()
 
 
-def _stored_files(out: Path) -> dict[str, tuple[Path, list[str]]]:
+def _stored_files(out: Path) -> dict[str, tuple[Path, list[Message]]]:
     if not connection.exists(out):
         return {}
     with connection.reading(out) as db:
-        rows = db.execute("SELECT file, path, warnings FROM files WHERE withdrawn IS NULL").fetchall()
-    return {file: (Path(path), warnings) for file, path, warnings in rows}
+        return stored_rows.current_files(db)

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined, phrase
 from stopline.common.toml_files import parse_toml
 from stopline.common.writing import write_file, write_files
 from stopline.ingest.discovery.sheets import SURVEY_FILE
@@ -28,9 +29,14 @@ def receive_toml(folder: SurveyFolder, path: Path, new: bytes) -> str:
         if model:
             parse_toml(new, model)
     except DataError as error:
-        faults = "\n".join(f"{path.name}: {line}" for line in str(error).split("\n"))
+        lines = getattr(error.message, "parts", ()) or [error.message]
         raise DataError(
-            f"{path.name} was not added, and nothing has changed. Mend it, and add it again.\n{faults}"
+            Message.error(
+                "toml-not-added",
+                "{file} was not added, and nothing has changed. Mend it, and add it again.\n{faults}",
+                file=path.name,
+                faults=joined((phrase("{place}: {message}", place=path.name, message=each) for each in lines), "\n"),
+            )
         ) from None
     with one_editor:
         if not path.exists() or (old := path.read_bytes()) == new:
@@ -39,10 +45,11 @@ def receive_toml(folder: SurveyFolder, path: Path, new: bytes) -> str:
         copies = (folder.out / "replaced" / f"{path.stem}-{number}{path.suffix}" for number in count(1))
         copy = folder.inside(next(each for each in copies if not each.exists()))
         write_files([(copy, old), (path, new)])
-    note = f"The old {path.name} is kept as {copy.relative_to(folder.root).as_posix()}."
+    kept_as = copy.relative_to(folder.root).as_posix()
+    note = Message.note("old-toml-kept", "The old {file} is kept as {copy}.", file=path.name, copy=kept_as)
     if model is Survey and (dropped := _dropped(old, new)):
         listed = ", ".join(dropped[:_MOST_NAMED]) + ", …" * (len(dropped) > _MOST_NAMED)
-        return f"{note} The new one leaves out these choices: {listed}."
+        return note.within("{message} The new one leaves out these choices: {choices}.", choices=listed)
     return note
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined
 from stopline.common.records import ANNOTATION_TAB, Problem
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files import read_grids
@@ -53,18 +54,27 @@ def tab_cells(sheet: Sheet, wanted: Mapping[str | None, Collection[int]]) -> lis
 
 
 def problems_of(status: SheetStatus, sheet: Sheet | None) -> list[Problem]:
-    """The store keeps only a file's first warnings, and only as text. To place them, the file is read again."""
+    """A sheet's problems, old and new. The store keeps only the first warnings, so the file is read again."""
     earlier, placed = status.earlier_warnings, []
     if earlier and sheet:
         ((_, reading),) = read_sheets([replace(sheet, name=status.result.file)])
-        cut_short = earlier[-1].endswith("more warnings.")
+        cut_short = earlier[-1].code == "more-warnings"
         placed = [
             each for each in reading.problems if each.severity == "warning" and (cut_short or str(each) in earlier)
         ]
         earlier = tuple(text for text in earlier[: len(earlier) - cut_short] if text not in set(map(str, placed)))
-    file = status.result.file
-    rest = [Problem(file, text.removeprefix(file).lstrip(":, "), severity="warning") for text in earlier]
+    rest = [
+        Problem(status.result.file, _without_file(each, status.result.file), severity="warning") for each in earlier
+    ]
     return [*status.problems, *placed, *rest]
+
+
+def _without_file(warning: Message, file: str) -> str:
+    """A stored warning, less the file's name that it starts with. One from an older store is plain text."""
+    if "place" not in warning.values:
+        return warning.removeprefix(file).lstrip(":, ")
+    fault, place = warning.values["message"], warning.values["place"].parts[1:]
+    return fault.within("{place}: {message}", place=joined(place)) if place else fault
 
 
 def _numbers(rows: list[list[str]]) -> set[int]:

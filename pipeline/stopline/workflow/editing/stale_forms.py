@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message, Phrase, joined, phrase
 
 Fields = Mapping[str, Any]  # None, "" and [] are different values; a field that is absent is None
 
@@ -12,7 +13,7 @@ Fields = Mapping[str, Any]  # None, "" and [] are different values; a field that
 class ChangedSince(UsageError):
     """A field was changed both here and elsewhere. Sent again with `shown`, the form replaces the other change."""
 
-    def __init__(self, message: str, shown: Fields) -> None:
+    def __init__(self, message: Message, shown: Fields) -> None:
         super().__init__(message)
         self.shown = shown
 
@@ -34,9 +35,12 @@ def merged(shown: Fields | None, entered: Fields, saved: Fields, distinct: Colle
     }
     if clashes:
         raise ChangedSince(
-            "Nothing was saved, because the same choice was changed elsewhere after this page was loaded. "
-            + " ".join(_change_text(name, now) for name, now in clashes.items())
-            + " Save again to replace that with yours, or load the page again to see it.",
+            Message.error(
+                "changed-elsewhere",
+                "Nothing was saved, because the same choice was changed elsewhere after this page was loaded. "
+                "{changes} Save again to replace that with yours, or load the page again to see it.",
+                changes=joined((_change_text(name, now) for name, now in clashes.items()), " "),
+            ),
             {**shown, **clashes},
         )
     return {name: saved.get(name) for name in entered} | changed
@@ -48,10 +52,10 @@ def _same(one: Any, other: Any) -> bool:
     return bool(first == second)
 
 
-def _change_text(name: str, now: Any) -> str:
+def _change_text(name: str, now: Any) -> Phrase:
     if now in (None, ""):
-        return f'"{name}" has been cleared.'
+        return phrase('"{name}" has been cleared.', name=name)
     if isinstance(now, str | int | float):
         value = format(now, ".12g") if isinstance(now, float) else now
-        return f'"{name}" has been set to "{value}".'
-    return f'"{name}" has been changed.'
+        return phrase('"{name}" has been set to "{value}".', name=name, value=value)
+    return phrase('"{name}" has been changed.', name=name)

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from tomlkit.items import AoT
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message, joined
 from stopline.common.toml_files import Model, faults, read_toml
 from stopline.common.writing import write_file
 
@@ -29,7 +30,14 @@ def read_editable(path: Path, model: type[Model]) -> Model:
     try:
         return read_toml(path, model) if path.exists() else model()
     except DataError as error:
-        raise DataError(f"{path.name} must be mended in a text editor first: {error}") from None
+        raise DataError(
+            Message.error(
+                "toml-needs-mending",
+                "{file} must be mended in a text editor first: {faults}",
+                file=path.name,
+                faults=error.message,
+            )
+        ) from None
 
 
 @contextmanager
@@ -47,12 +55,23 @@ def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument
         try:
             model.model_validate(meant := document.unwrap())
         except ValidationError as error:
-            raise UsageError(" ".join(faults(error, model))) from None
+            raise refusal(error, model) from None
         text = _with_every_comment(before, tomlkit.dumps(document))
         if _contents(text) != _contents(tomlkit.dumps(meant)):
-            raise DataError(f"{path.name} is laid out in a way that this cannot be added to. Use a text editor.")
+            raise DataError(
+                Message.error(
+                    "toml-layout-not-editable",
+                    "{file} is laid out in a way that this cannot be added to. Use a text editor.",
+                    file=path.name,
+                )
+            )
         if _contents(text) != _contents(before):
             write_file(path, text.replace("\n", "\r\n" if "\r\n" in written else "\n").encode())
+
+
+def refusal(error: ValidationError, model: type[BaseModel]) -> UsageError:
+    """The error for a form whose values do not fit the model."""
+    return UsageError(Message.error("form-not-valid", joined(faults(error, model), " ")))
 
 
 def merge(table: MutableMapping[str, Any], keys: Mapping[str, Any]) -> None:

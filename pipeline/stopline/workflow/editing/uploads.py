@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from stopline.common.errors import DataError, OutputError, UsageError
+from stopline.common.messages import Message, joined
 from stopline.common.writing import write_file
 from stopline.ingest import limits
 from stopline.ingest.files.kinds import ENDINGS, ending
@@ -33,16 +34,44 @@ class TooLarge(UsageError):
 
 def place_for(folder: SurveyFolder, name: str, size: int, replace: bool) -> Path:
     if _BAD_NAME.search(name) or len(name.encode()) > 200:
-        raise UsageError(f'"{name}" cannot be the name of a sheet. Rename it, and add it again.')
+        raise UsageError(
+            Message.error(
+                "upload-name-not-allowed",
+                '"{name}" cannot be the name of a sheet. Rename it, and add it again.',
+                name=name,
+            )
+        )
     path = folder.path(name)
     if not (ending(path) in (*ENDINGS, *_BESIDE_SHEETS) or is_video(path)):
-        raise UsageError(f"{name} is not a kind of file that Stopline reads. Sheets end in {', '.join(ENDINGS)}.")
+        raise UsageError(
+            Message.error(
+                "upload-kind-not-read",
+                "{name} is not a kind of file that Stopline reads. Sheets end in {endings}.",
+                name=name,
+                endings=joined(ENDINGS),
+            )
+        )
     if size > (most := _limit(path)):
-        raise TooLarge(f"{name} is {size / 1e6:,.0f} MB, and the limit for its kind is {most / 1e6:,.0f} MB. Split it.")
+        raise TooLarge(
+            Message.error(
+                "upload-too-large",
+                "{name} is {size:,.0f} MB, and the limit for its kind is {most:,.0f} MB. Split it.",
+                name=name,
+                size=size / 1e6,
+                most=most / 1e6,
+            )
+        )
     if size > shutil.disk_usage(next(home for home in path.parents if home.exists())).free:
-        raise TooLarge(f"{name} is {size / 1e6:,.0f} MB, and the disk has no room for it.")
+        raise TooLarge(
+            Message.error(
+                "no-room-for-upload",
+                "{name} is {size:,.0f} MB, and the disk has no room for it.",
+                name=name,
+                size=size / 1e6,
+            )
+        )
     if path.exists() and not replace:
-        raise Exists(f"The survey already has {name}.")
+        raise Exists(Message.error("upload-exists", "The survey already has {name}.", name=name))
     return path
 
 
@@ -55,7 +84,11 @@ def receive(folder: SurveyFolder, name: str, size: int, replace: bool, stream: I
             arrived += len(piece)
             yield piece
         if arrived != size:
-            raise DataError(f"Only part of {name} arrived, so it was not kept. Add it again.")
+            raise DataError(
+                Message.error(
+                    "upload-cut-short", "Only part of {name} arrived, so it was not kept. Add it again.", name=name
+                )
+            )
         place_for(folder, name, 0, replace)  # a file of that name may have come meanwhile
 
     path = place_for(folder, name, size, replace)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.values.times import Notation, Unreadable, parse_time
 from stopline.workflow.editing.describe import survey_file
@@ -34,7 +35,11 @@ class Video:
 
 def sheet_in(folder: SurveyFolder, name: str) -> Sheet:
     if not folder.path(name).is_file():
-        raise OutsideError(f'The survey has no sheet "{name}". It may have been renamed or removed.')
+        raise OutsideError(
+            Message.error(
+                "no-such-sheet", 'The survey has no sheet "{name}". It may have been renamed or removed.', name=name
+            )
+        )
     survey_file(folder, name)  # refuses one that lies above the folder
     return named_sheet(folder.path(name))
 
@@ -53,14 +58,33 @@ def video_start(rule: SheetRule) -> float:
     try:
         return parse_time(rule.video_offset, notation)[0] / 1000
     except Unreadable as error:
-        raise DataError(f'The video\'s start, video_offset = "{rule.video_offset}", {error}') from None
+        raise DataError(
+            Message.error(
+                "video-start-unreadable",
+                'The video\'s start, "{start}", {fault}',
+                start=rule.video_offset,
+                fault=error.args[0],
+            )
+        ) from None
 
 
 def check_part(path: Path) -> Path:
     if not {path.suffix.lower(), path.resolve().suffix.lower()} <= {*VIDEO_ENDINGS}:
-        raise UsageError(f"{path.name} is named as a video in survey.toml, but its ending is not a video's.")
+        raise UsageError(
+            Message.error(
+                "not-a-video",
+                "{file} is named as a video in survey.toml, but its ending is not a video's.",
+                file=path.name,
+            )
+        )
     if not path.is_file():
-        raise DataError(f"The video {path} is not there. Connect its drive, or choose the video again.")
+        raise DataError(
+            Message.error(
+                "video-missing",
+                "The video {path} is not there. Connect its drive, or choose the video again.",
+                path=path,
+            )
+        )
     return path
 
 

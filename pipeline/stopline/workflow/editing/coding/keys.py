@@ -7,6 +7,7 @@ from contextlib import suppress
 from pydantic import TypeAdapter, ValidationError
 
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message
 from stopline.common.writing import write_file
 from stopline.workflow.editing.folder import SurveyFolder
 from stopline.workflow.editing.stale_forms import Fields, merged
@@ -61,9 +62,13 @@ def save_keys(folder: SurveyFolder, keys: Mapping[str, str], shown: Fields | Non
     try:
         used = [key for key in _Keys.validate_python(keys).values() if key]
     except ValidationError:
-        raise UsageError("The keys must be given as a table of actions and keys.") from None
+        raise UsageError(
+            Message.error("keys-not-a-table", "The keys must be given as a table of actions and keys.")
+        ) from None
     if len(set(used)) < len(used):
-        raise UsageError(f"The key {max(used, key=used.count)} cannot do two things.")
+        raise UsageError(
+            Message.error("key-used-twice", "The key {key} cannot do two things.", key=max(used, key=used.count))
+        )
     with one_editor:
         wanted = merged(shown, keys, {**(shown or {}), **_chosen_keys(folder)}, distinct=keys)
         write_file(folder.inside(folder.root / KEYS_FILE), json.dumps(wanted, ensure_ascii=False, indent=2).encode())

@@ -44,7 +44,7 @@ class CodingLog:
             version, layout, lines = self._version(), self._layout, dict(self._lines)
             lost = {press: self._removed[press] for press in self._lost}
         rows = [{PRESS: press, **layout.values(line)} for press, line in lines.items() if line.strip(",; \t\r\n")]
-        gone = [{PRESS: press, **own.values(line)} for press, (own, line) in lost.items()]
+        gone = [{PRESS: press, **former.values(line)} for press, (former, line) in lost.items()]
         return {"version": version, "rows": rows, "lost": gone}
 
     def presses(self) -> list[str]:
@@ -104,9 +104,9 @@ class CodingLog:
     def _tail(self, press: str) -> list[str]:
         """The lines from this row to the last; none if it is far from the end."""
         lines = []
-        for own, line in islice(reversed(self._lines.items()), _TAIL_ROWS):
+        for other, line in islice(reversed(self._lines.items()), _TAIL_ROWS):
             lines.append(line)
-            if own == press:
+            if other == press:
                 return lines[::-1]
         return []
 

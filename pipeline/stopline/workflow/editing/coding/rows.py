@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, phrase
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.values.cells import label
 from stopline.ingest.values.headers import CODE_WORDS
@@ -95,17 +96,23 @@ def read_lines(path: Path, encoding: str | None) -> tuple[Layout, dict[str, str]
     """Each row's text by its press. One that was typed or pasted in is named after its text, until it is changed."""
     if not is_coding(path):
         raise DataError(
-            f'{path.name} can be coded here only if its first row has the columns "time", "class" and "{PRESS}".'
+            Message.error(
+                "not-a-coding",
+                '{file} can be coded here only if its first row has the columns "time", "class" and "press".',
+                file=path.name,
+            )
         )
     try:
         encodings = find_encodings(path, encoding, CODE_WORDS)
         if len(encodings) > 1:
-            raise DataError("is in an encoding that is not certain. Save it as CSV UTF-8.")
+            raise DataError(phrase("is in an encoding that is not certain. Save it as CSV UTF-8."))
         text = path.read_bytes().decode(encodings[0]).removeprefix("\ufeff")
         delimiter = max(",;\t", key=re.split("[\r\n]", text)[0].count)
         (header, first), *records = _records(text, delimiter)
     except DataError as error:
-        raise DataError(f"{path.name} {error}") from None
+        raise DataError(
+            Message.error("coding-unreadable", "{file} {fault}", file=path.name, fault=error.message)
+        ) from None
     names = [name.strip().lower() for name in header]
     times = "".join("".join(cells[names.index("time") :][:1]) for cells, _ in records)
     comma = "," in times or (delimiter == ";" and "." not in times)
@@ -130,4 +137,6 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], str]]:
             yield cells, "".join(lines[start : reader.line_num])
             start = reader.line_num
     except csv.Error:
-        raise DataError(f'has a stray quote mark (") in line {start + 1}. Close or delete it.') from None
+        raise DataError(
+            phrase('has a stray quote mark (") in line {line}. Close or delete it.', line=start + 1)
+        ) from None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message, joined, phrase, remedy
 from stopline.common.writing import write_file
 from stopline.ingest.discovery.sheets import Sheet, find_sheets
 from stopline.ingest.files.kinds import ENDINGS, ending
@@ -35,7 +36,8 @@ def list_sheets(folder: SurveyFolder) -> list[Listed]:
         return []
     found, listed = find_sheets([folder.raw], folder.out), []
     if found.held:
-        raise DataError("\n".join(str(problem) for problem in found.problems if problem.severity == "error"))
+        errors = (problem.in_full for problem in found.problems if problem.severity == "error")
+        raise DataError(Message.error("sheets-not-listed", joined(errors, "\n")))
     ignored = (each for path, each in found.ignored.items() if ending(path) in ENDINGS)
     for sheet in (*found.sheets, *found.not_begun.values(), *ignored):
         with suppress(OSError, UsageError):  # it has just gone, or it is a link that leads out of the folder
@@ -51,12 +53,20 @@ def start_coding(
     name = re.sub(r"\.csv$", "", name.strip(), flags=re.IGNORECASE)
     if not 0 < len(name) <= _LONGEST_NAME or _NOT_IN_A_NAME.search(name):
         raise UsageError(
-            f'Give it a name that a file can have: up to {_LONGEST_NAME} characters, without / \\ : * ? " < > |.'
+            Message.error(
+                "coding-name-not-allowed",
+                'Give it a name that a file can have: up to {most} characters, without / \\ : * ? " < > |.',
+                most=_LONGEST_NAME,
+            )
         )
     sheet, keys = f"{name}.csv", _video_keys(folder, None, video, start)
     path, layout = folder.path(sheet), Layout()
     if any(other.name.casefold() == sheet.casefold() for other in folder.raw.glob("*")):
-        raise UsageError(f"There is already a sheet called {sheet}. Choose another name.")
+        raise UsageError(
+            Message.error(
+                "coding-name-taken", "There is already a sheet called {sheet}. Choose another name.", sheet=sheet
+            )
+        )
     write_file(path, layout.join(list(layout.header)).encode("utf-8-sig"), replace=False)
     try:
         new = sheet_in(folder, sheet)
@@ -81,8 +91,17 @@ def open_log(folder: SurveyFolder, sheet: str) -> CodingLog:
     rule = sheet_in(folder, sheet).rule()
     if rule.time_format not in ("auto", "seconds"):
         raise DataError(
-            f'{sheet} is coded in seconds, but survey.toml gives it time_format = "{rule.time_format}". '
-            'Set time_format = "seconds" in its own entry.'
+            Message.error(
+                "coding-not-in-seconds",
+                '{sheet} is coded in seconds, but survey.toml gives it time_format = "{unit}".',
+                sheet=sheet,
+                unit=rule.time_format,
+                remedy=remedy(
+                    phrase('Set time_format = "seconds" in its own entry.'),
+                    page=phrase('Set {field} to "seconds".'),
+                    key="time_format",
+                ),
+            )
         )
     return CodingLog(folder.path(sheet), rule.encoding)
 
@@ -93,8 +112,12 @@ def _refuse_a_second_pass(folder: SurveyFolder, sheet: str, video: Sequence[str]
         alike = each.name != sheet and each.coded_here and each.counted and each.video == tuple(video)
         if alike and _site_of(sheet_in(folder, each.name)) == site:
             raise UsageError(
-                f"{each.name} already codes this video at this site. Continue that coding: other lanes and "
-                "pedestrians belong in the same sheet. To check it, tick the box for a second coding."
+                Message.error(
+                    "video-already-coded",
+                    "{sheet} already codes this video at this site. Continue that coding: other lanes and "
+                    "pedestrians belong in the same sheet. To check it, tick the box for a second coding.",
+                    sheet=each.name,
+                )
             )
 
 
@@ -105,11 +128,23 @@ def _site_of(sheet: Sheet) -> str:
 def _video_keys(folder: SurveyFolder, sheet: str | None, video: Sequence[str], start: str) -> dict[str, Any]:
     """Only survey.toml itself can bring in a video from outside the folder."""
     if not video:
-        raise UsageError("Choose the video, or each of its parts.")
+        raise UsageError(Message.error("no-video-chosen", "Choose the video, or each of its parts."))
     for unknown in set(video) - set(videos_at_hand(folder, sheet)):
-        raise UsageError(f'"{unknown}" is not a video in the survey folder, nor one that survey.toml names.')
+        raise UsageError(
+            Message.error(
+                "unknown-video",
+                '"{name}" is not a video in the survey folder, nor one that survey.toml names.',
+                name=unknown,
+            )
+        )
     if start.count(":") == 1:
-        raise UsageError(f'"{start}" may be hours and minutes, or minutes and seconds. Write h:mm:ss.')
+        raise UsageError(
+            Message.error(
+                "video-start-ambiguous",
+                '"{start}" may be hours and minutes, or minutes and seconds. Write h:mm:ss.',
+                start=start,
+            )
+        )
     return {"video": list(video) if len(video) > 1 else video[0], "video_offset": start.strip()}
 
 
