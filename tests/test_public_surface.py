@@ -2,11 +2,15 @@
 
 import importlib
 import inspect
+import re
+from collections import defaultdict
 from pathlib import Path
 
 import click
 
 from stopline.cli import main
+from stopline.workbench.app import create_app
+from stopline.workflow.editing.folder import SurveyFolder
 
 
 def surface():
@@ -16,6 +20,15 @@ def surface():
             is_error = isinstance(thing, type) and issubclass(thing, Exception)
             yield f"{module.__name__}.{name}", [] if is_error else list(inspect.signature(thing).parameters)
     yield from commands("stopline", main)
+    yield from routes()
+
+
+def routes():
+    """The workbench's addresses, each with its methods."""
+    methods = defaultdict(set)
+    for rule in create_app(SurveyFolder(Path(), Path(), Path()), "token", 80).url_map.iter_rules():
+        methods[f"workbench {re.sub('<(?:[^>]*:)?', '<', rule.rule)}"] |= rule.methods - {"HEAD", "OPTIONS"}
+    return [(route, sorted(allowed)) for route, allowed in methods.items()]
 
 
 def commands(words, command):

@@ -4,14 +4,14 @@ from collections import Counter
 import polib
 import pytest
 from click.testing import CliRunner
+from stopline.languages.extraction.python import texts_of_module
+from stopline.languages.extraction.templates import texts_of_template
+from stopline.languages.translator import Translator
 
 from stopline.languages import __main__ as command
 from stopline.languages import catalogue
 from stopline.languages.catalogue import PLACEHOLDER, available, path_of, same_placeholders
 from stopline.languages.extraction import messages, messages_in
-from stopline.languages.extraction.python import texts_of_module
-from stopline.languages.extraction.templates import texts_of_template
-from stopline.languages.translator import Translator
 
 LANGUAGES = available()[1:]
 

@@ -1,5 +1,4 @@
 import pytest
-
 from stopline.languages.pages import translate_page
 from stopline.languages.translator import Translator
 

@@ -143,10 +143,13 @@ def test_a_sheet_of_traffic_without_lanes_is_mended_in_its_sites_facts(client, f
 @pytest.mark.parametrize(
     ("sheet", "offer"),
     [
-        ("When,Kind\n10,green\n12,car\n14,car\n", "“Columns”"),
-        ("time,class\n10,green\n12,lorry-ish\n", "in the list of words"),
-        ("time,class\n00:00:10:05,green\n00:00:12:11,car\n", "“How it is read”"),
-        ("id,time,x,y,class\n" + "".join(f"{n // 9},{n / 5},0,{n % 9},car\n" for n in range(45)), "Draw a line"),
+        ("When,Kind\n10,green\n12,car\n14,car\n", "/sheet?name=a.csv#columns"),
+        ("time,class\n10,green\n12,lorry-ish\n", "/sheet?name=a.csv#words"),
+        ("time,class\n00:00:10:05,green\n00:00:12:11,car\n", "/sheet?name=a.csv#set-fps"),
+        (
+            "id,time,x,y,class\n" + "".join(f"{n // 9},{n / 5},0,{n % 9},car\n" for n in range(45)),
+            "/lines?name=a.csv",
+        ),
     ],
     ids=["columns", "words", "options", "lines"],
 )
@@ -154,7 +157,8 @@ def test_a_remedy_in_survey_toml_points_to_its_form(client, folder, sheet, offer
     write(folder.raw, {"a.csv": sheet})
     assert statuses(client) == {"a.csv": "rejected"}
     page = client.get("/").text
-    assert offer in page and "[[sheets" not in page and "paste" not in page
+    assert f'<a href="{offer}">' in page and "[[sheets" not in page and "paste" not in page
+    assert "#" not in offer or f'id="{offer.partition("#")[2]}"' in client.get(offer).text
 
 
 def test_a_broken_survey_toml_is_named_on_the_results_and_the_facts(client, folder):

@@ -7,6 +7,8 @@ from stopline_schemas.counts import INTERVALS, PEAK_HOURS
 from stopline_schemas.derived import DERIVED, REASONS
 from stopline_schemas.parameters import AHEAD_LABELS, PARAMETER_COLUMNS, PARAMETERS
 from stopline_schemas.results import LANE_METHODS, MAKE_UP, RESULTS
+from stopline_schemas.sheets import SheetRule, SignalPlan
+from stopline_schemas.sites import SiteFacts
 from stopline_schemas.tracks import TRACKS
 from stopline_schemas.vehicle_types import VEHICLE_TYPES
 
@@ -26,3 +28,7 @@ def declared_words() -> Iterator[str]:
     for result in (*RESULTS.values(), *MAKE_UP.values()):
         yield from filter(None, (result.label, result.unit))
     yield from LANE_METHODS
+    yield from (parameter.meaning for parameter in PARAMETERS.values())
+    options = ("tabs_are", "format", "time_format", "date_order", "decimal", "encoding", "point", "y_axis")
+    in_forms = (*SiteFacts.model_fields.values(), *SignalPlan.model_fields.values())
+    yield from (str(each.description) for each in (*in_forms, *map(SheetRule.model_fields.__getitem__, options)))
