@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from stopline_schemas.translatable import translatable
+
 
 @dataclass(frozen=True)
 class Definition:
@@ -232,20 +234,21 @@ _LIMITS_BY_GREENS = {
 # narrower than this still shows that traffic is light. A priority flow is always kept, for a turn has no capacity
 # without it, and its interval goes into the capacity's.
 _VOLUMES, _LIGHT_TRAFFIC = ("volume", "four_wheeler_volume"), 300  # veh/h
+_TOO_WIDE = translatable("its interval rules nothing out")
 
 
 def why_undetermined(name: str, value: float, low: float, high: float, method: str = "") -> str:
     """Why an estimate with this interval must not be shown or used as known; empty if it may be."""
     if name in _VOLUMES and high - low > max(2 * value, _LIGHT_TRAFFIC):
-        return "its interval rules nothing out"
+        return _TOO_WIDE
     limits = (LIMITS | _LIMITS_BY_GREENS if method == BY_GREENS else LIMITS).get(name)
     if limits is None:
         return ""
     if not limits.low - 1e-9 <= value <= limits.high + 1e-9:
-        return "its value is impossible"
+        return translatable("its value is impossible")
     too_wide = high - low > limits.widest
     if method == BY_GREENS and name in ("saturation_flow", "saturation_headway", "mixed_headway"):
         too_wide = high - low > value  # their size depends on the width of the road and on the mix
     elif name in ("saturation_headway", "mixed_headway"):  # a headway says no more than its flow does
         too_wide |= 3600 / low - 3600 / high > LIMITS["saturation_flow"].widest
-    return "its interval rules nothing out" if too_wide else ""
+    return _TOO_WIDE if too_wide else ""

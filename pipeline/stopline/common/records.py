@@ -142,7 +142,7 @@ class Estimate:
     cluster: str  # what its errors are clustered by
     influence: np.ndarray | None  # each cluster's part in the error, by its number; their squares sum to the variance
     preferred: bool = True
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     vehicle_type: str | None = None  # where one fit gives a value for each type
 
 
@@ -163,7 +163,7 @@ class Note(NamedTuple):
     """`missing` says why a parameter has no row; `notice` what was assumed; `finding` what a test showed."""
 
     kind: Literal["missing", "notice", "finding"]
-    text: str
+    text: Message
     unsurveyed: bool = False  # it is about something that the survey never set out to measure
 
 

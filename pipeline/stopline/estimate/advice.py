@@ -5,10 +5,11 @@ from math import ceil, inf, sqrt
 
 import numpy as np
 
-from stopline.common.messages import counted
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Estimate
-from stopline.common.wording import NOT_YET_THERE, RESTS_ON, undetermined
-from stopline.estimate.inference import Rows, Unestimable, t_quantile
+from stopline.common.wording import undetermined
+from stopline.estimate.inference import Rows, Unestimable, counted_clusters, t_quantile
+from stopline.estimate.remedies import EXPLAIN, more_of
 from stopline_schemas.parameters import DESCRIPTIVE
 from stopline_schemas.settings import Settings
 
@@ -20,31 +21,52 @@ _FEWEST_FOR_INFLUENCE = 10
 _ANYONE_TAKES = 15.0  # s; a lower `max_gap` is a choice about the crossing curves, and says nothing of drivers
 
 
-def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[str]:
+def sample_warnings(rows: Rows, measure: str, settings: Settings) -> Iterator[Message]:
     if "queue_inferred" in rows and rows["queue_inferred"].any():
-        where = "" if rows["queue_inferred"].all() else ", in part of the survey"
-        yield f"The queue was inferred from the headways{where}. Code `queued` to be sure of it."
+        inferred = (
+            phrase("The queue was inferred from the headways.")
+            if rows["queue_inferred"].all()
+            else phrase("The queue was inferred from the headways, in part of the survey.")
+        )
+        yield Message.warning(
+            "queue-inferred", inferred, remedy=remedy(phrase("Code `queued` to be sure of it."), key="queued")
+        )
     if "position_inferred" in rows and rows["position_inferred"].any():
         yield (
-            "Motorcycles without a position were inferred: within_lane, or box if they passed ahead of the first "
-            "four-wheeler in a lane that may have one."
+            Message.warning(
+                "positions-inferred",
+                "Motorcycles without a position were inferred: within_lane, or box if they passed ahead of the first "
+                "four-wheeler in a lane that may have one.",
+            )
         )
     long_gap = max(settings.max_gap, _ANYONE_TAKES)
     if "arrival_inferred" in rows and (absent := _not_yet_there(rows, long_gap)):
         yield (
-            f"{NOT_YET_THERE}, or were held by something that is not coded: {absent:.0%} of those with no "
-            f"`arrival_time` let over {long_gap:g} s go by. That counts as rejecting it, so the critical gap reads "
-            "high. Code `arrival_time`, each red, and all whom they give way to."
+            Message.warning(
+                "queued-not-yet-there",
+                "Some turners marked `queued` were not yet there, or were held by something that is not coded: "
+                "{absent:.0%} of those with no `arrival_time` let over {long_gap:g} s go by. That counts as rejecting "
+                "it, so the critical gap reads high. Code `arrival_time`, each red, and all whom they give way to.",
+                absent=absent,
+                long_gap=long_gap,
+            )
         )
     elif "arrival_inferred" in rows and rows["arrival_inferred"].any():
         yield (
-            "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead. "
-            "If `queued` also marks those who came later and stopped, the critical gap reads high."
+            Message.warning(
+                "arrivals-inferred",
+                "Without `arrival_time`, a queued turner is taken to wait from green or from the departure ahead. If "
+                "`queued` also marks those who came later and stopped, the critical gap reads high.",
+            )
         )
     if measure and (step := _step(rows[measure], settings.coarse_time)):
         yield (
-            f"The measured durations all come in steps of {step:g} s, too coarse to show any one of them well. "
-            "If times were rounded, code to a tenth of a second or a frame."
+            Message.warning(
+                "coarse-durations",
+                "The measured durations all come in steps of {step:g} s, too coarse to show any one of them well. If "
+                "times were rounded, code to a tenth of a second or a frame.",
+                step=step,
+            )
         )
 
 
@@ -60,14 +82,21 @@ def check_possible(estimate: Estimate) -> None:
     low, high = _POSSIBLE.get(estimate.name, (-inf, inf))
     if not low <= estimate.value <= high:
         raise Unestimable(
-            f"the fit gives a {estimate.name} of {estimate.value:.4g} s, outside {low:g} to {high:g} s. "
-            "Check the times' unit, time_format and fps"
+            Message.warning(
+                "impossible-value",
+                "the fit gives a {name} of {value:.4g} s, outside {low:g} to {high:g} s. Check the times' unit, "
+                "time_format and fps.",
+                name=phrase(estimate.name),
+                value=estimate.value,
+                low=low,
+                high=high,
+            )
         )
 
 
-def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
+def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[Message]:
     if why := undetermined(vars(estimate)):
-        yield f"It is not determined: {why}. Check the times, and code more."
+        yield Message.warning("not-determined", "It is not determined: {why}. Check the times, and code more.", why=why)
         return
     if estimate.name in DESCRIPTIVE:
         return
@@ -75,21 +104,35 @@ def estimate_warnings(estimate: Estimate, settings: Settings) -> Iterator[str]:
     few = estimate.clusters < _fewest(estimate.cluster, settings)
     imprecise = (estimate.ci_high - estimate.ci_low) / 2 > target
     if few or (imprecise and estimate.name in _HEADLINES):
-        rests = f"{RESTS_ON} {counted(estimate.clusters, estimate.cluster)}{', which is thin' if few else ''}."
-        if imprecise and (more := more_needed(estimate, target)):
-            yield f"{rests} About {more:,} more would bring it within {aim}."
-        elif imprecise:
-            yield f"{rests} More like these would not bring it within {aim}, because part of it is assumed."
-        else:
-            yield f"{rests} So few may not be typical: code more."
+        yield _small_sample(estimate, few, imprecise, target, aim)
     if estimate.cluster == "cycle" and estimate.influence is not None and estimate.clusters >= _FEWEST_FOR_INFLUENCE:
         cycle = 1 + int(np.abs(estimate.influence[1:]).argmax())  # the place 0 holds the error of assumed values
         part = (estimate.influence[cycle] / estimate.std_error) ** 2 if estimate.std_error > 1e-9 else 0
         if part > settings.influence:
             yield (
-                f"Cycle {cycle} is influential: it gives {part:.0%} of the variance. Find its rows with `explain`, "
-                "check the video, and fill in `exclude` if something disturbed it."
+                Message.warning(
+                    "influential-cycle",
+                    "Cycle {cycle} is influential: it gives {part:.0%} of the variance. Find its rows with {explain}, "
+                    "check the video, and fill in `exclude` if something disturbed it.",
+                    cycle=cycle,
+                    part=part,
+                    explain=EXPLAIN,
+                )
             )
+
+
+def _small_sample(estimate: Estimate, few: bool, imprecise: bool, target: float, aim: str) -> Message:
+    """For an estimate that has few clusters, or whose interval is wider than `target`."""
+    if not imprecise:
+        words = phrase("So few may not be typical: code more.")
+    elif more := more_needed(estimate, target):
+        words = phrase("About {more:,} more would bring it within {aim}.", more=more, aim=aim)
+    else:
+        words = phrase("More like these would not bring it within {aim}, because part of it is assumed.", aim=aim)
+    clusters, to_do = counted_clusters(estimate.clusters, estimate.cluster), more_of(estimate.cluster, words)
+    if few:
+        return Message.advice("thin-sample", "It rests on {clusters}, which is thin.", clusters=clusters, remedy=to_do)
+    return Message.advice("wide-interval", "It rests on {clusters}.", clusters=clusters, remedy=to_do)
 
 
 def more_needed(estimate: Estimate, target: float) -> int | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from scipy.special import stdtr
 
+from stopline.common.messages import Message, messages_json
 from stopline.common.records import Estimate, Group
 from stopline.common.wording import undetermined
 from stopline.estimate.inference import combine, statistic_of, t_quantile
@@ -47,15 +48,22 @@ def contrast(first: Estimate, second: Estimate) -> dict[str, Any]:
     }
 
 
-def _warnings(first: Estimate, second: Estimate) -> Iterator[str]:
+def _warnings(first: Estimate, second: Estimate) -> Iterator[Message]:
     if (first.method, first.unit) != (second.method, second.unit):
         yield (
-            f"The first is by {first.method} in {first.unit} and the second by {second.method} in {second.unit}, "
-            "which may explain some of the difference. Code both sides alike."
+            Message.warning(
+                "methods-differ",
+                "The first is by {first} in {first_unit} and the second by {second} in {second_unit}, which may "
+                "explain some of the difference. Code both sides alike.",
+                first=first.method,
+                first_unit=first.unit,
+                second=second.method,
+                second_unit=second.unit,
+            )
         )
-    for side, estimate in (("First", first), ("Second", second)):
-        # The cycles have been renumbered, so a warning that names one would mislead.
-        yield from (f"{side} side: {text}" for text in estimate.warnings if not text.startswith("Cycle "))
+    # The cycles have been renumbered, so a warning that names one would mislead.
+    yield from (each.within("First side: {message}") for each in first.warnings if each.code != "influential-cycle")
+    yield from (each.within("Second side: {message}") for each in second.warnings if each.code != "influential-cycle")
 
 
 def contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict[str, Any]]:
@@ -74,9 +82,11 @@ def contrasts(name: str, *sides: list[tuple[Group, Estimate]]) -> Iterator[dict[
                 "stream": (group.stream, other_group.stream),
                 "method": (one.method, other.method),
             }
-            row = {"name": name} | {key: a if a == b else f"{a} / {b}" for key, (a, b) in labels.items()}
+            row: dict[str, Any] = {"name": name}
+            row |= {key: a if a == b else f"{a} / {b}" for key, (a, b) in labels.items()}
             known = {
                 "first_determined": not undetermined(vars(one)),
                 "second_determined": not undetermined(vars(other)),
             }
-            yield row | contrast(one, other) | {"vehicle_type": group.vehicle_type} | known
+            row |= contrast(one, other) | {"vehicle_type": group.vehicle_type} | known
+            yield row | {"messages": messages_json(row["warnings"])}

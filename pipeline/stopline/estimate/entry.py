@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import phrase
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Estimator, Family, Screen, arrays
 from stopline.estimate.inference import Rows, combine, enough, estimate, mean, require, statistic_of
@@ -12,7 +13,7 @@ from stopline_schemas.settings import Settings
 
 def entry_time(rows: Rows, context: Context) -> list[Estimate]:
     """The mean time (s) from a priority user's passage to that of the turner who waited for it."""
-    require(rows["driver"], context.settings, "turners who waited for a gap", "driver")
+    require(rows["driver"], context.settings, phrase("turners who waited for a gap"), "driver")
     return [estimate("entry_time", "mean", mean(rows["entry_time"], rows["driver"]), rows["driver"], "count", "driver")]
 
 
@@ -50,7 +51,7 @@ def _family(name: str, estimator: Estimator, *timed_from: str) -> Family:
         return arrays(table, "entry_time", "driver") | {"arrival": holds(table["timed_from"], "arrival")}
 
     return Family(
-        (), ("gaps",), screen, columns, estimator, "", ("turners",), tolerates=("open-ended",), by_the_way=(name,)
+        (), ("gaps",), screen, columns, estimator, None, ("turners",), tolerates=("open-ended",), by_the_way=(name,)
     )
 
 

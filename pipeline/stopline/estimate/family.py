@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message
 from stopline.common.records import Estimate
 from stopline.estimate.inference import Rows
 from stopline_schemas.derived import LIKELY, SCREENED
@@ -34,7 +35,7 @@ class Family:
     screen: Screener
     columns: Callable[[pd.DataFrame], Rows]
     estimator: Estimator
-    absent: str  # what is missing when no row is left, and what to code
+    absent: Message | None  # what is missing when no row is left, and what to code; None if it has no `names`
     needs: tuple[str, ...] = ()  # keys of `estimate.notes.NEEDS`
     methods: tuple[str, ...] = ()  # where other families estimate the same names
     tolerates: tuple[str, ...] = ()  # reasons in `left_out_for` that do not matter here

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, phrase, remedy
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
+from stopline.estimate.remedies import EXPLAIN
 
 
 def follow_up(rows: Rows, context: Context) -> list[Estimate]:
@@ -15,7 +16,7 @@ def follow_up(rows: Rows, context: Context) -> list[Estimate]:
     """
     cluster = "cycle" if rows["cycle"].all() else "platoon"
     clusters = rows[cluster]
-    require(clusters, context.settings, "usable follow-up gaps", cluster)
+    require(clusters, context.settings, phrase("usable follow-up gaps"), cluster)
     return [estimate("follow_up_gap", "mean", mean(rows["follow_up_gap"], clusters), clusters, "log", cluster)]
 
 
@@ -26,16 +27,28 @@ def siegloch(rows: Rows, context: Context) -> list[Estimate]:
     """
     entered = rows["entered"]
     clusters = np.arange(1, len(entered) + 1)
-    require(clusters, context.settings, "usable gaps entered from a standing queue", "gap")
+    require(clusters, context.settings, phrase("usable gaps entered from a standing queue"), "gap")
     usual = int(np.bincount(entered).argmax())
     if (entered != usual).sum() < 2:
         raise Unestimable(
-            f"{(entered == usual).sum()} of the {len(entered)} usable gaps that were entered let in "
-            f"{counted(usual, 'vehicle')}, which leaves too few for a slope. Code gaps of other lengths too"
+            Message.advice(
+                "entries-all-alike",
+                "{alike} of the {gaps} usable gaps that were entered let in {vehicles}, which leaves too few for a "
+                "slope.",
+                alike=(entered == usual).sum(),
+                gaps=len(entered),
+                vehicles=counted(usual, "vehicle"),
+                remedy=remedy(phrase("Code gaps of other lengths too.")),
+            )
         )
     intercept, t_f = regress(rows["gap"], [entered], clusters)
     if t_f.value < 1e-9:
-        raise Unestimable("the gaps that let in more vehicles are no longer, on the whole. Check `gap` and `entered`")
+        raise Unestimable(
+            Message.warning(
+                "entries-fall-with-gap",
+                "the gaps that let in more vehicles are no longer, on the whole. Check `gap` and `entered`.",
+            )
+        )
     t_c = combine(intercept.value + t_f.value / 2, [(1, intercept), (0.5, t_f)])
     return [
         estimate("critical_gap", "siegloch", t_c, clusters, "log", "entered gap"),
@@ -49,8 +62,17 @@ FOLLOW_UP = Family(
     no_screen,
     lambda table: arrays(table, "follow_up_gap", "cycle", "platoon"),
     follow_up,
-    "no usable headway is of a queued turner who followed another through one gap. Code `queued` in a passage log, "
-    "at a time when turners queue; `explain` shows any that were left out",
+    Message.advice(
+        "no-follow-up-gaps",
+        "no usable headway is of a queued turner who followed another through one gap.",
+        remedy=remedy(
+            phrase(
+                "Code `queued` in a passage log, at a time when turners queue; {explain} shows any that were left out.",
+                explain=EXPLAIN,
+            ),
+            key="queued",
+        ),
+    ),
     needs=("turners",),
     methods=("mean",),
     measure="follow_up_gap",
@@ -61,8 +83,13 @@ SIEGLOCH = Family(
     lambda table, settings: {"not entered from a standing queue": arrays(table, "entered")["entered"] < 1},
     lambda table: arrays(table, "gap", "entered"),
     siegloch,
-    "no usable gap is known to have been entered from a queue that outlasted it. Code `queued` at a time when "
-    "turners queue, or a table of `gap` and `entered`",
+    Message.advice(
+        "no-entered-gaps",
+        "no usable gap is known to have been entered from a queue that outlasted it.",
+        remedy=remedy(
+            phrase("Code `queued` at a time when turners queue, or a table of `gap` and `entered`."), key="queued"
+        ),
+    ),
     needs=("turners",),
     methods=("siegloch",),
     measure="gap",

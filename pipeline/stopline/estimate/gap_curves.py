@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from stopline.common.messages import Message, Phrase, phrase, remedy
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Estimator, Family, Screen, Screener
 from stopline.estimate.gap_likelihood import (
@@ -31,7 +32,8 @@ from stopline_schemas.settings import Settings
 
 # Takes the distinct gaps in order and the accepted and rejected counts at each, a row a resample; gives a gap a row.
 Curve = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
-_ANY, _SHORT = "", " of at most max_gap"  # which gaps a method takes
+# Which gaps a method takes.
+_ANY, _SHORT, _SHORT_GAP = phrase("gaps"), phrase("gaps of at most max_gap"), phrase("gap of at most max_gap")
 _CELLS = 2_000_000  # resamples times gaps, held at once
 
 
@@ -54,30 +56,37 @@ def equilibrium(gaps: np.ndarray, accepted: np.ndarray, rejected: np.ndarray) ->
     return np.diff(distribution, prepend=0) @ ((gaps + np.concatenate([gaps[:1], gaps[:-1]])) / 2)
 
 
-def driver_clusters(rows: Rows, settings: Settings, which: str = _ANY) -> tuple[np.ndarray, str]:
+def driver_clusters(rows: Rows, settings: Settings, which: Phrase = _ANY) -> tuple[np.ndarray, str]:
     """By driver; a gap whose driver is unknown is a cluster of its own."""
     drivers, accepted = rows["driver"], rows["accepted"]
     unknown = drivers == 0
     clusters = np.where(unknown, drivers.max() + unknown.cumsum(), drivers)
     cluster = "gap" if unknown.any() else "driver"
-    require(clusters[accepted], settings, f"usable accepted gaps{which}", cluster)
-    require(clusters[~accepted], settings, f"usable rejected gaps{which}", cluster)
+    require(clusters[accepted], settings, phrase("usable accepted {gaps}", gaps=which), cluster)
+    require(clusters[~accepted], settings, phrase("usable rejected {gaps}", gaps=which), cluster)
     return clusters, cluster
 
 
-def _rejected_and_accepted(rows: Rows, average: str, which: str = _ANY) -> tuple[np.ndarray, np.ndarray]:
+def _rejected_and_accepted(rows: Rows, average: str, which: Phrase = _ANY) -> tuple[np.ndarray, np.ndarray]:
     """Unless the accepted have the longer mean, a logit falls. The curves need only the longer median."""
     rejected, accepted = rows["gap"][~rows["accepted"]], rows["gap"][rows["accepted"]]
     of = np.mean if average == "mean" else np.median
     if of(accepted) <= of(rejected):
         raise Unestimable(
-            f"of the gaps{which} that it can use, the accepted have a {average} of {of(accepted):.1f} s, no more than "
-            f"the rejected at {of(rejected):.1f} s. Check that `accepted` is not reversed, and the longest rejected"
+            Message.warning(
+                "accepted-no-longer",
+                "of the {gaps} that it can use, the accepted have a {average} of {accepted:.1f} s, no more than the "
+                "rejected at {rejected:.1f} s. Check that `accepted` is not reversed, and the longest rejected.",
+                gaps=which,
+                average=phrase("mean") if average == "mean" else phrase("median"),
+                accepted=of(accepted),
+                rejected=of(rejected),
+            )
         )
     return rejected, accepted
 
 
-def _bootstrapped(method: str, curve: Curve, which: str) -> Estimator:
+def _bootstrapped(method: str, curve: Curve, which: Phrase) -> Estimator:
     """An estimator of t_c (s) from a curve, whose error comes from resampling the drivers."""
 
     def estimator(rows: Rows, context: Context) -> list[Estimate]:
@@ -103,7 +112,14 @@ def _bootstrapped(method: str, curve: Curve, which: str) -> Estimator:
         notes = tuple(unshifted(rows))
         if said := separation(rejected, accepted):
             low, high = min(low, float(rejected.max())), max(high, float(accepted.min()))
-            notes += (f"Separation: {said}, so they do not overlap, and place it only roughly. Code more drivers.",)
+            notes += (
+                Message.warning(
+                    "gaps-do-not-overlap",
+                    "Separation: {separation}, so they do not overlap, and place it only roughly.",
+                    separation=said,
+                    remedy=remedy(phrase("Code more drivers."), key="more-drivers"),
+                ),
+            )
         sample = (groups - 1, len(who), groups, cluster)
         return [Estimate("critical_gap", method, value, "s", error, max(low, 0.0), high, *sample, None, True, notes)]
 
@@ -134,7 +150,11 @@ def _fit_logit(gaps: np.ndarray, accepted: np.ndarray) -> tuple[np.ndarray, np.n
         coefficients = coefficients + (step := influences.sum(axis=0))
         if np.abs(step).max() < 1e-10 and coefficients[1] > 0:
             return coefficients, influences
-    raise Unestimable("the logit did not converge. Check the longest and shortest gaps, and code more")
+    raise Unestimable(
+        Message.warning(
+            "logit-not-converged", "the logit did not converge. Check the longest and shortest gaps, and code more."
+        )
+    )
 
 
 def _within_limit(table: pd.DataFrame, settings: Settings) -> Screen:
@@ -149,7 +169,7 @@ def _largest_rejected(table: pd.DataFrame, settings: Settings) -> Screen:
     return screen | {"not the driver's largest rejected": table.index.isin(rank.index[rank > 1])}
 
 
-def _family(method: str, screen: Screener, estimator: Estimator, absent: str) -> Family:
+def _family(method: str, screen: Screener, estimator: Estimator, absent: Message) -> Family:
     return Family(
         ("critical_gap",),
         ("gaps",),
@@ -167,12 +187,12 @@ by_crossing = _bootstrapped("crossing", crossing, _SHORT)
 
 FAMILIES = [
     _family("logit", judged, logit, no_offers()),
-    _family("crossing", _within_limit, by_crossing, no_offers(_SHORT)),
+    _family("crossing", _within_limit, by_crossing, no_offers(_SHORT_GAP)),
     _family(
         "crossing_largest",
         _largest_rejected,
         _bootstrapped("crossing_largest", crossing, _SHORT),
-        no_offers(_SHORT, by_driver=True),
+        no_offers(_SHORT_GAP, by_driver=True),
     ),
     _family("wu", judged, _bootstrapped("wu", equilibrium, _ANY), no_offers()),
 ]

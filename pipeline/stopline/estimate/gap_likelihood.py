@@ -11,14 +11,16 @@ import pandas as pd
 from scipy.special import log_ndtr
 
 from stopline.common.categories import holds
-from stopline.common.messages import counted
+from stopline.common.messages import Message, Phrase, counted, joined, phrase, remedy
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import Rows, Statistic, Unestimable, estimate
+from stopline.estimate.remedies import EXPLAIN
 from stopline_schemas.settings import Settings
 
 FEWEST_WITH_LAGS = 10  # drivers
 _NOTABLE_SHARE = 0.05  # of the drivers; so many who had to move up would add about 0.1 s
+_ANY_GAP = phrase("gap")
 _WIDEST = 0.7  # the logarithm of a sigma that no drivers have: a third of them would be sevenfold from the median
 
 
@@ -43,9 +45,16 @@ class LogNormalFit:
 def fit_intervals(rejected: np.ndarray, accepted: np.ndarray) -> LogNormalFit:
     """`rejected` is 0 for a driver who rejected nothing, and `accepted` infinite for one who took no measured gap."""
     if np.isinf(accepted).all():
-        raise Unestimable("no driver that it can use took a measured gap. Code the gap that each driver takes")
+        raise Unestimable(
+            Message.advice(
+                "no-accepted-gaps",
+                "no driver that it can use took a measured gap. Code the gap that each driver takes.",
+            )
+        )
     if not rejected.any():
-        raise Unestimable("no driver that it can use rejected a gap. Code a busier time")
+        raise Unestimable(
+            Message.advice("no-rejected-gaps", "no driver that it can use rejected a gap. Code a busier time.")
+        )
     refuse_separated(rejected, accepted)
     from scipy.optimize import minimize  # slow to import, and most sites have no gaps
 
@@ -63,27 +72,47 @@ def fit_intervals(rejected: np.ndarray, accepted: np.ndarray) -> LogNormalFit:
         settled = np.abs(scores.mean(axis=1)).max() < 1e-5 and np.isfinite(hessian).all()
     if theta[1] >= _WIDEST:
         raise Unestimable(
-            "the drivers disagree too widely for one distribution of critical gaps. Check the longest rejected and "
-            "the shortest accepted gaps, and that `accepted` is not reversed"
+            Message.warning(
+                "drivers-disagree",
+                "the drivers disagree too widely for one distribution of critical gaps. Check the longest rejected and "
+                "the shortest accepted gaps, and that `accepted` is not reversed.",
+            )
         )
     if not settled or np.linalg.eigvalsh(hessian).min() <= 1e-9:
-        raise Unestimable("the likelihood did not converge. Check the times, and code more drivers")
+        raise Unestimable(
+            Message.warning(
+                "likelihood-not-converged",
+                "the likelihood did not converge.",
+                remedy=remedy(phrase("Check the times, and code more drivers."), key="more-drivers"),
+            )
+        )
     mu, sigma, n = float(theta[0]), exp(theta[1]), len(rejected)
     slopes = exp(mu + sigma**2 / 2) * np.array([1, sigma**2])
     influence = np.linalg.solve(hessian, slopes) @ scores / sqrt(n * (n - 1))
     return LogNormalFit(mu, sigma, float(likelihood.sum()), influence)
 
 
-def separation(rejected: np.ndarray, accepted: np.ndarray) -> str:
+def separation(rejected: np.ndarray, accepted: np.ndarray) -> Phrase | None:
     """Says where the two kinds of gap part, if they do not overlap."""
     longest, shortest = rejected.max(), accepted.min()
-    said = f"of the gaps that it can use, none over {longest:g} s was rejected and none under {shortest:g} s accepted"
-    return said if longest <= shortest else ""
+    said = phrase(
+        "of the gaps that it can use, none over {longest:g} s was rejected and none under {shortest:g} s accepted",
+        longest=longest,
+        shortest=shortest,
+    )
+    return said if longest <= shortest else None
 
 
 def refuse_separated(rejected: np.ndarray, accepted: np.ndarray) -> None:
     if said := separation(rejected, accepted):
-        raise Unestimable(f"{said}, and with no overlap no curve can be fitted. Code more drivers, at a busier time")
+        raise Unestimable(
+            Message.advice(
+                "no-overlap-to-fit",
+                "{separation}, and with no overlap no curve can be fitted.",
+                separation=said,
+                remedy=remedy(phrase("Code more drivers, at a busier time."), key="more-drivers"),
+            )
+        )
 
 
 def _scores(theta: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -120,14 +149,27 @@ def maximum_likelihood(rows: Rows, context: Context) -> list[Estimate]:
     settings, inconsistent, of = context.settings, int((rejected >= accepted).sum()), len(drivers)
     try:
         if (usable := of - inconsistent) < (fewest := max(settings.min_observations, settings.min_clusters)):
-            raise Unestimable(f"too few drivers ({usable}). Code at least {fewest}")
+            raise Unestimable(
+                Message.advice(
+                    "too-few-drivers",
+                    "too few drivers ({usable}). Code at least {fewest}.",
+                    usable=usable,
+                    fewest=fewest,
+                )
+            )
         fit, drivers, _ = fit_drivers(rows)
     except Unestimable as error:
         if inconsistent > of / 2 and of >= fewest:
-            remedy = "Check their times, and that accepted and rejected are not swapped"
-            raise Unestimable(f"{_inconsistent(inconsistent, of)}. {remedy}") from None
+            reason = Message.warning(
+                "most-drivers-inconsistent",
+                "{seen}. Check their times, and that accepted and rejected are not swapped.",
+                seen=_inconsistent(inconsistent, of),
+            )
+            raise Unestimable(reason) from None
         if inconsistent:  # then the reason is true only of the rest
-            raise Unestimable(f"{_inconsistent(inconsistent, of)}, so it leaves them out. Then, {error}") from None
+            seen = _inconsistent(inconsistent, of)
+            reason = error.reason.within("{seen}, so it leaves them out. Then, {message}", seen=seen)
+            raise Unestimable(reason) from None
         raise
     influence = np.bincount(drivers, fit.influence)
     warnings = [*left_out(inconsistent, of), *unshifted(rows)]
@@ -135,15 +177,23 @@ def maximum_likelihood(rows: Rows, context: Context) -> list[Estimate]:
     return [estimate("critical_gap", "mle", statistic, drivers, "log", "driver", warnings=warnings)]
 
 
-def _inconsistent(number: int, drivers: int) -> str:
-    return f"{counted(number, 'driver')} of {drivers} rejected a gap at least as long as the one they took"
+def _inconsistent(number: int, drivers: int) -> Phrase:
+    return phrase(
+        "{some} of {drivers} rejected a gap at least as long as the one they took",
+        some=counted(number, "driver"),
+        drivers=drivers,
+    )
 
 
-def left_out(inconsistent: int, drivers: int, proviso: str = "") -> list[str]:
+def left_out(inconsistent: int, drivers: int, lags_shifted: bool = False) -> list[Message]:
     """The warning about the drivers who fit no critical gap, if there are any."""
-    warning = (
-        f"Left out as inconsistent: {_inconsistent(inconsistent, drivers)}{proviso}. Check their times. "
-        "If those are right, drivers vary from gap to gap, and the critical gap tends to read low."
+    seen = _inconsistent(inconsistent, drivers)
+    warning = Message.warning(
+        "inconsistent-drivers",
+        "Left out as inconsistent: {seen}. Check their times. "
+        "If those are right, drivers vary from gap to gap, and the critical gap tends to read low.",
+        seen=phrase("{seen}, once lags are put on the scale of gaps", seen=seen) if lags_shifted else seen,
+        inconsistent=inconsistent,
     )
     return [warning] if inconsistent else []
 
@@ -158,12 +208,14 @@ def moved_up(rows: Rows) -> int:
     return number if number >= min(FEWEST_WITH_LAGS, _NOTABLE_SHARE * len(np.unique(rows["driver"]))) else 0
 
 
-def unshifted(rows: Rows) -> list[str]:
+def unshifted(rows: Rows) -> list[Message]:
     """The warning for a method that takes every lag as it was timed."""
     number = moved_up(rows)
-    warning = (
-        f"For {counted(number, 'driver')}, a lag runs from the leader's departure or from green. Any time taken to "
-        "move up counts here as caution, and raises the critical gap. With ten drivers, mle_move_up allows for it."
+    warning = Message.warning(
+        "move-up-counted-as-caution",
+        "For {drivers}, a lag runs from the leader's departure or from green. Any time taken to move up counts here "
+        "as caution, and raises the critical gap. With ten drivers, mle_move_up allows for it.",
+        drivers=counted(number, "driver"),
     )
     return [warning] if number else []
 
@@ -181,12 +233,16 @@ def by_known_drivers(table: pd.DataFrame, settings: Settings) -> Screen:
     return judged(table, settings) | {"driver unknown": table["driver"].isna().to_numpy()}
 
 
-def no_offers(which: str = "", by_driver: bool = False) -> str:
+def no_offers(gap: Phrase = _ANY_GAP, by_driver: bool = False) -> Message:
     """Why a method has no rows. They may be there and left out, so it speaks only of usable ones."""
-    return (
-        f"no usable gap{which} is marked as accepted or rejected{' by a known driver' * by_driver}. A gap table needs "
-        f"`accepted`{' and `driver`' * by_driver}, and a passage log `arrival_time` or `queued` for its turners; "
-        "`explain` shows any gaps that were left out"
+    return Message.advice(
+        "no-judged-gaps",
+        "no usable {gap} is marked as {marked}. A gap table needs {columns}, and a passage log `arrival_time` or "
+        "`queued` for its turners; {explain} shows any gaps that were left out.",
+        gap=gap,
+        marked=phrase("accepted or rejected by a known driver") if by_driver else phrase("accepted or rejected"),
+        columns=joined(["`accepted`", "`driver`" * by_driver], " and "),
+        explain=EXPLAIN,
     )
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.estimate.inference import Rows, Statistic, Unestimable, count_clusters
 from stopline_schemas.settings import Settings
 
@@ -34,7 +35,11 @@ class Greens:
         """The term that PCUs are measured against: the cars', or else that of the commonest type like them."""
         like_cars = [name for name, class_ in self.class_of.items() if class_ == "car"]
         if not like_cars:
-            raise Unestimable("no car passed in a saturated queue, and a PCU is measured against the car")
+            raise Unestimable(
+                Message.advice(
+                    "no-saturated-cars", "no car passed in a saturated queue, and a PCU is measured against the car."
+                )
+            )
         car = max(like_cars, key=lambda name: (name in self.terms and name == "car", self.counts[name]))
         return self.term_of[car]
 
@@ -84,11 +89,21 @@ def coefficients(greens: Greens, settings: Settings) -> list[Statistic]:
     (stretches, terms), gram = design.shape, design.T @ design
     if stretches < terms + _SPARE or cycles < settings.min_observations:
         raise Unestimable(
-            f"too few greens have a saturated stretch ({cycles}). Code 20 or more, with queues that last 15 s or longer"
+            Message.advice(
+                "too-few-greens",
+                "too few greens have a saturated stretch ({cycles}). Code 20 or more, with queues that last 15 s or "
+                "longer.",
+                cycles=cycles,
+            )
         )
     spread = np.linalg.eigvalsh(gram)
     if spread[0] < 1e-9 * spread[-1]:
-        raise Unestimable("the mix of types is the same in every green, so they cannot be told apart. Code more greens")
+        raise Unestimable(
+            Message.advice(
+                "mix-never-varies",
+                "the mix of types is the same in every green, so they cannot be told apart. Code more greens.",
+            )
+        )
     weights = np.linalg.solve(gram, design.T)
     values = weights @ greens.seconds
     residuals = (greens.seconds - design @ values) / np.sqrt(np.maximum(1 - (design * weights.T).sum(axis=1), 0.01))

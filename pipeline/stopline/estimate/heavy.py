@@ -4,14 +4,26 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
-from stopline.estimate.inference import Rows, Unestimable, combine, enough, estimate, mean, require, share, statistic_of
+from stopline.estimate.inference import (
+    Rows,
+    Unestimable,
+    code_at_least,
+    combine,
+    enough,
+    estimate,
+    mean,
+    require,
+    share,
+    statistic_of,
+)
 from stopline.estimate.saturation import without_motorcycles
 from stopline_schemas.derived import REASONS
 from stopline_schemas.settings import Settings
 
-_PAIRS = ("car after car", "heavy after car", "car after heavy")  # CC, CT and TC; TT is pair 3
+_PAIRS = (phrase("car after car"), phrase("heavy after car"), phrase("car after heavy"))  # CC, CT and TC; TT is pair 3
 # A vehicle counts towards a share wherever it was in its cycle.
 COUNTED = tuple(set(REASONS) - {"excluded", "priority stream", "never went"})
 
@@ -28,7 +40,7 @@ def _classified(table: pd.DataFrame, settings: Settings) -> Screen:
 
 def heavy_share(rows: Rows, context: Context) -> list[Estimate]:
     """P_t of Yatake et al.: heavy vehicles as a fraction of the classified four-wheelers."""
-    require(rows["cycle"], context.settings, "classified vehicles")
+    require(rows["cycle"], context.settings, phrase("classified vehicles"))
     return [share("heavy_share", rows["heavy"], rows["cycle"])]
 
 
@@ -48,7 +60,7 @@ def _pce_family(measure: str) -> Family:
         screen,
         columns,
         lambda rows, context: pce(rows, context, measure),
-        "no saturated headway has a heavy vehicle",
+        Message.advice("no-saturated-heavies", "no saturated headway has a heavy vehicle."),
         needs=("greens", "classes", "heavies", *(["rear times"] if measure == "tail_time" else [])),
         methods=(measure, f"{measure}_first_term"),
         measure=measure,
@@ -69,17 +81,30 @@ def pce(rows: Rows, context: Context, measure: str) -> list[Estimate]:
     members = [np.flatnonzero(pair == number) for number in range(4)]
     for name, member in zip(_PAIRS, members, strict=False):
         if not enough(cycles[member], settings):
-            raise Unestimable(
-                f"too few saturated pairs of {name} ({len(member)}). Code at least {settings.min_observations}, "
-                f"from {settings.min_clusters} or more cycles"
+            reason = Message.advice(
+                "too-few-pairs",
+                "too few saturated pairs of {pair} ({number}).",
+                pair=name,
+                number=len(member),
+                remedy=code_at_least(settings, "cycle"),
             )
+            raise Unestimable(reason)
     cc, ct, tc = (mean(times[member], cycles[member]) for member in members[:3])
     first_term = (ct.value + tc.value - cc.value) / cc.value
     warnings = []
     if measure == "headway":
-        warnings.append("It is from headways, not tail times. Code `rear_time` to follow Yatake's method.")
+        warnings.append(
+            Message.warning(
+                "pce-from-headways", "It is from headways, not tail times. Code `rear_time` to follow Yatake's method."
+            )
+        )
     if not len(members[3]) or "heavy_share" not in context.earlier:
-        warnings.append("No heavy vehicle follows another, so this is the first term alone. Code more heavy vehicles.")
+        warnings.append(
+            Message.warning(
+                "pce-first-term-only",
+                "No heavy vehicle follows another, so this is the first term alone. Code more heavy vehicles.",
+            )
+        )
         slopes = [(-(1 + first_term) / cc.value, cc), (1 / cc.value, ct), (1 / cc.value, tc)]
         return [
             estimate(
@@ -106,7 +131,7 @@ FAMILIES = [
         _classified,
         lambda table: arrays(table, "cycle") | {"heavy": holds(table["class"], "heavy")},
         heavy_share,
-        "no classified vehicle passed in a cycle",
+        Message.advice("no-classified-vehicles", "no classified vehicle passed in a cycle."),
         needs=("greens", "classes", "heavies"),
         methods=("count",),
         tolerates=COUNTED,

@@ -12,16 +12,33 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from stopline.common.messages import counted
+from stopline.common.messages import (
+    Message,
+    Phrase,
+    Remedy,
+    counted,
+    phrase,
+)
 from stopline.common.records import Estimate
+from stopline.estimate.remedies import more_of
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 
 Rows = dict[str, np.ndarray]
+_CLUSTERS = {
+    "cycle": phrase("cycles"),
+    "driver": phrase("drivers"),
+    "platoon": phrase("platoons"),
+    "gap": phrase("gaps"),
+}
 
 
 class Unestimable(Exception):
-    """Says why there is no number, and what to code."""
+    """Raised where there is no number. Its `reason` follows a colon, and says why and what to code."""
+
+    def __init__(self, reason: Message) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 class Statistic(NamedTuple):
@@ -47,12 +64,40 @@ def enough(clusters: np.ndarray, settings: Settings) -> bool:
     return len(clusters) >= settings.min_observations and count_clusters(clusters) >= settings.min_clusters
 
 
-def require(clusters: np.ndarray, settings: Settings, what: str, cluster: str = "cycle") -> None:
+def require(clusters: np.ndarray, settings: Settings, what: Phrase, cluster: str = "cycle") -> None:
+    """Refuse a sample with too few observations or clusters. `what` names its observations."""
     if not enough(clusters, settings):
         raise Unestimable(
-            f"too few {what} ({len(clusters)}, from {counted(count_clusters(clusters), cluster)}). Code at least "
-            f"{settings.min_observations}, from {settings.min_clusters} or more {cluster}s"
+            Message.advice(
+                "too-few-observations",
+                "too few {what} ({number}, from {clusters}).",
+                what=what,
+                number=len(clusters),
+                clusters=counted_clusters(count_clusters(clusters), cluster),
+                remedy=code_at_least(settings, cluster),
+            )
         )
+
+
+def code_at_least(settings: Settings, cluster: str) -> Remedy:
+    words = phrase(
+        "Code at least {observations}, from {fewest} or more {clusters}.",
+        observations=settings.min_observations,
+        fewest=settings.min_clusters,
+        clusters=_CLUSTERS[cluster],
+    )
+    return more_of(cluster, words)
+
+
+def counted_clusters(number: int, cluster: str) -> Phrase:
+    return {
+        "cycle": counted(number, "cycle"),
+        "driver": counted(number, "driver"),
+        "platoon": counted(number, "platoon"),
+        "gap": counted(number, "gap"),
+        "entered gap": counted(number, "entered gap"),
+        "period": counted(number, "period"),
+    }[cluster]
 
 
 def mean(values: np.ndarray, clusters: np.ndarray, lone_sd: float = 0.0) -> Statistic:
@@ -145,12 +190,14 @@ def estimate(
     scale: Literal["linear", "log", "count", "share"] = "linear",
     cluster: str = "cycle",
     unit: str = "",
-    warnings: Iterable[str] = (),
+    warnings: Iterable[Message] = (),
 ) -> Estimate:
     """`clusters` has one entry for each observation. All scales but the linear keep an interval within what can be."""
     value, error, df, n = statistic.value, statistic.std_error, statistic.df, len(clusters)
     if not (isfinite(value) and isfinite(error)) or (scale == "log" and not error < value):
-        raise Unestimable("the data do not pin it down. Code more, and check the times")
+        raise Unestimable(
+            Message.advice("error-too-large", "the data do not pin it down. Code more, and check the times.")
+        )
     t = t_quantile(df)
     if scale == "log":
         low, high = value * exp(-t * error / value), value * exp(t * error / value)
@@ -182,7 +229,7 @@ def widened(estimate: Estimate, variance: float, df: float = inf) -> Estimate:
     return replace(estimate, std_error=error, df=df, ci_low=low, ci_high=high)
 
 
-def share(name: str, counts: np.ndarray, clusters: np.ndarray, warnings: Iterable[str] = ()) -> Estimate:
+def share(name: str, counts: np.ndarray, clusters: np.ndarray, warnings: Iterable[Message] = ()) -> Estimate:
     return estimate(name, "count", mean(counts.astype(float), clusters), clusters, "share", warnings=warnings)
 
 

@@ -11,7 +11,7 @@ from math import hypot, inf, sqrt
 import numpy as np
 from scipy.special import chdtrc
 
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family
 from stopline.estimate.gap_likelihood import (
@@ -62,19 +62,26 @@ def _best_fit(rows: Rows, follow_up: Estimate | None) -> ShiftedFit | None:
     return without if kinds else None
 
 
-def _moving_up(rows: Rows, fit: ShiftedFit, rejecters: int) -> Iterator[str]:
+def _moving_up(rows: Rows, fit: ShiftedFit, rejecters: int) -> Iterator[Message]:
     if "leader" not in fit.shifts:
         return
     if rows["arrival_inferred"][rows["leader"]].any():
         yield (
-            f"For {counted(moved_up(rows), 'driver')}, a lag runs from the leader's departure or from green, so a "
-            "move_up_time is fitted and taken off. Code `arrival_time` when each turner reaches the line, for a "
-            "narrower interval."
+            Message.warning(
+                "move-up-fitted",
+                "For {drivers}, a lag runs from the leader's departure or from green, so a move_up_time is fitted and "
+                "taken off. Code `arrival_time` when each turner reaches the line, for a narrower interval.",
+                drivers=counted(moved_up(rows), "driver"),
+            )
         )
     if rejecters < FEWEST_WITH_LAGS:
         yield (
-            f"Once at the line, {counted(rejecters, 'driver')} rejected a gap. That is too few to tell caution from "
-            "moving up, so this leans on a usual move-up time, and may read high or low. Code a busier time."
+            Message.warning(
+                "usual-move-up-used",
+                "Once at the line, {drivers} rejected a gap. That is too few to tell caution from moving up, so this "
+                "leans on a usual move-up time, and may read high or low. Code a busier time.",
+                drivers=counted(rejecters, "driver"),
+            )
         )
 
 
@@ -93,9 +100,8 @@ def critical_gap_for_gaps(rows: Rows, context: Context) -> list[Estimate]:
         return Statistic(value, influence, weights)
 
     _, rejected, accepted = driver_intervals(as_judged(rows, fit.shifts))
-    proviso = ", once lags are put on the scale of gaps" if "arrival" in fit.shifts else ""
-    rejecters = int((rejected > 0).sum())
-    warnings = [*_moving_up(rows, fit, rejecters), *left_out(int((rejected >= accepted).sum()), len(drivers), proviso)]
+    rejecters, inconsistent = int((rejected > 0).sum()), int((rejected >= accepted).sum())
+    warnings = [*_moving_up(rows, fit, rejecters), *left_out(inconsistent, len(drivers), "arrival" in fit.shifts)]
     least = _LEAST_SPREAD * fit.mean / sqrt(max(rejecters, 1))
     t_c = statistic(fit.mean, fit.influences["mean"], least)
     found = [estimate("critical_gap", method, t_c, drivers, "log", "driver", warnings=warnings)]

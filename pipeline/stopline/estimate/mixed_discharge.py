@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import (
@@ -34,7 +35,7 @@ _HALVES_DIFFER_P = 0.025  # one-sided
 
 def mixed_headway(rows: Rows, context: Context) -> list[Estimate]:
     """h (s): the mean saturated headway of all four-wheelers, with the motorcycles that travel among them."""
-    require(rows["cycle"], context.settings, "saturated headways")
+    require(rows["cycle"], context.settings, phrase("saturated headways"))
     found = estimate("mixed_headway", "mean", mean(rows["headway"], rows["cycle"]), rows["cycle"], "log")
     return [allowing_for_doubt(found, rows)]
 
@@ -42,9 +43,11 @@ def mixed_headway(rows: Rows, context: Context) -> list[Estimate]:
 def mixed_lost_time(rows: Rows, context: Context) -> list[Estimate]:
     """l_1 (s) at the same mix, so that the n-th vehicle passes at l_1 + n h. Any box's delay is in it."""
     if "mixed_headway" not in context.earlier:
-        raise Unestimable("it needs the saturated headways")
+        raise Unestimable(Message.advice("needs-mixed-headway", "it needs the saturated headways."))
     unsaturated = context.settings.first_saturated_position - 1
-    start = time_to_saturation(rows, context.settings, "vehicles in queue position {} that gave way to nobody")
+    start = time_to_saturation(
+        rows, context.settings, lambda at: phrase("vehicles in queue position {at} that gave way to nobody", at=at)
+    )
     lost = lost_time(start, unsaturated, mean_headway(rows, rows["queue_position"] > unsaturated))
     return [estimate("mixed_lost_time", "mean", lost, rows["cycle"]), *_halves(rows, start, context.settings)]
 

@@ -5,6 +5,7 @@ from math import sqrt
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import (
@@ -23,6 +24,7 @@ from stopline.estimate.saturation import NO_QUEUES, like_pairs
 from stopline_schemas.settings import Settings
 
 _DELAYS = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}
+NOT_ABREAST = Message.warning("abreast-not-coded", "`abreast` is not coded, so this is one motorcycle against two.")
 _FLAGS = ("queue_inferred", "position_inferred")
 
 
@@ -35,14 +37,17 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
     positions = [position for position in _DELAYS if rows[position].any()]
     reported = [position for position in positions if enough(cycles.compress(rows[position] > 0), settings)]
     if not reported:
-        require(cycles[rows["within_lane"] > 0], settings, "saturated car-after-car headways with a motorcycle")
+        require(cycles[rows["within_lane"] > 0], settings, phrase("saturated car-after-car headways with a motorcycle"))
     counts = [rows[position] for position in positions]
     try:
         fits = {"free_intercept": regress(headway, counts, cycles)[1:]}
     except np.linalg.LinAlgError:
         raise Unestimable(
-            "the motorcycle counts are collinear, so their effects cannot be told apart. "
-            "Code headways with none, and with each position alone"
+            Message.advice(
+                "motorcycle-counts-collinear",
+                "the motorcycle counts are collinear, so their effects cannot be told apart. Code headways with none, "
+                "and with each position alone.",
+            )
         ) from None
     if "saturation_headway" in context.earlier:
         clear = np.flatnonzero(sum(counts) == 0)  # t_s itself may be screened further than these rows are
@@ -53,8 +58,12 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
     warnings = []
     if len(positions) == 2 and abs(r := _correlation(*counts)) > settings.collinearity:
         warnings.append(
-            f"The within-lane and between-lane counts are nearly collinear (r = {r:.2f}), so their effects blur. "
-            "Code more headways that hold only one of the two."
+            Message.warning(
+                "motorcycle-counts-correlated",
+                "The within-lane and between-lane counts are nearly collinear (r = {r:.2f}), so their effects blur. "
+                "Code more headways that hold only one of the two.",
+                r=r,
+            )
         )
     return [
         estimate(_DELAYS[position], method, slope, cycles, warnings=warnings)
@@ -93,19 +102,18 @@ def single_against_abreast(rows: Rows, context: Context) -> list[Estimate]:
     """The headway (s) that a motorcycle adds alone, less what each adds abreast (Yoshii et al., Tables 3 and 4)."""
     headway, cycles, count = rows["headway"], rows["cycle"], rows["within_lane"]
     groups = {
-        "no within-lane motorcycle": count == 0,
-        "a single motorcycle": count == 1,
-        "motorcycles abreast": count > 1,
+        phrase("saturated headways with no within-lane motorcycle"): np.flatnonzero(count == 0),
+        phrase("saturated headways with a single motorcycle"): np.flatnonzero(count == 1),
+        phrase("saturated headways with motorcycles abreast"): np.flatnonzero(count > 1),
     }
-    groups = {name: np.flatnonzero(member) for name, member in groups.items()}
-    for name, member in groups.items():
-        require(cycles[member], context.settings, f"saturated headways with {name}")
+    for what, member in groups.items():
+        require(cycles[member], context.settings, what)
     clear, single, abreast = groups.values()
     base = mean(headway[clear], cycles[clear])
     added = [(headway[member] - base.value) / count[member] for member in (single, abreast)]
     one, several = mean(added[0], cycles[single]), mean(added[1], cycles[abreast])
     slopes = [(1.0, one), (-1.0, several), (float(np.mean(1 / count[abreast])) - 1, base)]
-    notes = () if rows["coded"].all() else ("`abreast` is not coded, so this is one motorcycle against two.",)
+    notes = () if rows["coded"].all() else (NOT_ABREAST,)
     clustered = estimate(
         "abreast_difference", "clustered", combine(one.value - several.value, slopes), cycles, warnings=notes
     )

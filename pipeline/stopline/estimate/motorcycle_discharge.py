@@ -5,14 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, arrays, no_screen
 from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
 from stopline_schemas.parameters import AHEAD
 
-_NO_BOX = (
-    "No box is coded or declared, so this is an inference about the motorcycles that got ahead of the queue. "
-    "If there is a box, give box_lanes in survey.toml."
+_NO_BOX = Message.warning(
+    "box-inferred",
+    "No box is coded or declared, so this is an inference about the motorcycles that got ahead of the queue.",
+    remedy=remedy(
+        phrase("If there is a box, give box_lanes in survey.toml."),
+        page=phrase("If there is a box, give {field}."),
+        key="box_lanes",
+    ),
 )
 
 
@@ -31,9 +37,14 @@ def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
     They are the slope and intercept of l_B on N_BW. The slope times the box's width is s_B (s*m).
     """
     cycles, count = rows["cycle"], rows["motorcycles"]
-    require(cycles, context.settings, "queues with their motorcycles ahead")
+    require(cycles, context.settings, phrase("queues with their motorcycles ahead"))
     if len(count) - np.bincount(count).max() < 2:  # one odd cycle would fix the slope and hide its error
-        raise Unestimable("as many motorcycles are ahead of nearly every queue. Code busier and quieter cycles")
+        raise Unestimable(
+            Message.advice(
+                "box-counts-all-alike",
+                "as many motorcycles are ahead of nearly every queue. Code busier and quieter cycles.",
+            )
+        )
     intercept, slope = regress(rows["first_passage"], [count], cycles)
     found = [
         estimate("box_delay", "regression", slope, cycles),
@@ -49,9 +60,19 @@ def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
 def lane_headway(rows: Rows, context: Context) -> list[Estimate]:
     """s_B (s*m) of Yoshii et al.: the mean saturated headway in a motorcycle lane, times the lane's width."""
     if not (width := context.facts.motorcycle_lane_width):
-        raise Unestimable("the lane's width is unknown. Give motorcycle_lane_width in survey.toml")
+        raise Unestimable(
+            Message.advice(
+                "needs-motorcycle-lane-width",
+                "the lane's width is unknown.",
+                remedy=remedy(
+                    phrase("Give motorcycle_lane_width in survey.toml."),
+                    page=phrase("Give {field}."),
+                    key="motorcycle_lane_width",
+                ),
+            )
+        )
     cycles = rows["cycle"]
-    require(cycles, context.settings, "saturated headways in the motorcycle lane")
+    require(cycles, context.settings, phrase("saturated headways in the motorcycle lane"))
     return [estimate("motorcycle_lane_headway", "measured", mean(rows["headway"] * width, cycles), cycles, "log")]
 
 
@@ -62,7 +83,7 @@ FAMILIES = [
         no_screen,
         lambda table: arrays(table, "cycle", "motorcycles", "first_passage", "position_inferred"),
         box_discharge,
-        "no four-wheeler waited behind motorcycles",
+        Message.advice("no-queue-behind-motorcycles", "no four-wheeler waited behind motorcycles."),
         needs=("greens", "motorcycles", "a box"),
         methods=("regression", AHEAD, "box"),
         only_at="lanes",
@@ -75,7 +96,11 @@ FAMILIES = [
         lambda table, settings: {"not in a motorcycle lane": ~holds(table["class"], "motorcycle")},
         lambda table: arrays(table, "cycle", "headway", "queue_inferred"),
         lane_headway,
-        "give box_width in survey.toml, or code a motorcycle lane's queues as own_lane",
+        Message.advice(
+            "no-motorcycle-lane",
+            "give {box_width}, or code a motorcycle lane's queues as own_lane.",
+            box_width=remedy(phrase("box_width in survey.toml"), key="box_width"),
+        ),
         needs=("greens", "motorcycles"),
         methods=("measured",),
         optional=True,

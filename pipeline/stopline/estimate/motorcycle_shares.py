@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.heavy import COUNTED, in_a_cycle
@@ -20,7 +21,7 @@ def _motor_vehicles(table: pd.DataFrame, settings: Settings) -> Screen:
 
 def motorcycle_share(rows: Rows, context: Context) -> list[Estimate]:
     """P_B of Yoshii et al.: motorcycles as a fraction of all motor vehicles."""
-    require(rows["cycle"], context.settings, "motor vehicles")
+    require(rows["cycle"], context.settings, phrase("motor vehicles"))
     return [share("motorcycle_share", rows["motorcycle"], rows["cycle"])]
 
 
@@ -33,8 +34,10 @@ def _in_the_stream(table: pd.DataFrame, settings: Settings) -> Screen:
 def between_lane_share(rows: Rows, context: Context) -> list[Estimate]:
     """r_side of Yoshii et al.: of the motorcycles that ride in the stream, the fraction between lanes."""
     if rows["position_inferred"].all():
-        raise Unestimable("no motorcycle has a `position`. Code within_lane or between_lanes")
-    require(rows["cycle"], context.settings, "motorcycles within or between lanes")
+        raise Unestimable(
+            Message.advice("no-positions", "no motorcycle has a `position`. Code within_lane or between_lanes.")
+        )
+    require(rows["cycle"], context.settings, phrase("motorcycles within or between lanes"))
     return [share("between_lane_share", rows["between"], rows["cycle"])]
 
 
@@ -50,7 +53,7 @@ def box_reach_share(rows: Rows, context: Context) -> list[Estimate]:
     """k of Yoshii et al.: of the motorcycles that queued, the fraction that started from the box."""
     if not rows["box"].any():
         return []
-    require(rows["cycle"], context.settings, "queued motorcycles")
+    require(rows["cycle"], context.settings, phrase("queued motorcycles"))
     found = share("box_reach_share", rows["box"], rows["cycle"])
     return [found if has_a_box(rows["box"] & ~rows["position_inferred"], context) else as_an_inference(found)]
 
@@ -62,7 +65,7 @@ FAMILIES = [
         _motor_vehicles,
         lambda table: arrays(table, "cycle") | {"motorcycle": np.full(len(table), "position" in table)},
         motorcycle_share,
-        "no vehicle passed in a cycle",
+        Message.advice("no-vehicles-in-cycles", "no vehicle passed in a cycle."),
         methods=("count",),
         needs=("greens", "motorcycles"),
         tolerates=COUNTED,
@@ -75,7 +78,7 @@ FAMILIES = [
             arrays(table, "cycle", "position_inferred") | {"between": holds(table["position"], "between_lanes")}
         ),
         between_lane_share,
-        "no motorcycle rode within or between lanes",
+        Message.advice("no-motorcycles-in-stream", "no motorcycle rode within or between lanes."),
         needs=("greens", "motorcycles"),
         only_at="lanes",
         tolerates=COUNTED,
@@ -88,7 +91,7 @@ FAMILIES = [
             arrays(table, "cycle", "position_inferred", "queue_inferred") | {"box": holds(table["position"], "box")}
         ),
         box_reach_share,
-        "no motorcycle started from the box",
+        Message.advice("no-queued-box-motorcycles", "no motorcycle started from the box."),
         needs=("greens", "motorcycles", "a box"),
         only_at="lanes",
     ),

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from stopline.common.categories import holds
-from stopline.common.messages import counted
+from stopline.common.messages import Message, Phrase, counted, joined, message, phrase, remedy
 from stopline.common.records import Estimate, Group, Note
 from stopline.estimate.family import arrays
 from stopline.estimate.findings import Finding
@@ -18,27 +18,37 @@ from stopline_schemas.derived import SCREENED
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
+from stopline_schemas.vocabulary import ROAD_USERS
+
+Missing = list[tuple[str, str]]  # each parameter; with its method, if another method gave a number
 
 
 class Failure(NamedTuple):
     group: Group | None  # None for the whole site
     name: str
     method: str
-    reason: str
+    reason: Message
     unsurveyed: bool = False
 
 
 # What a family may need of a site, and what to say where the site lacks it.
 NEEDS = {
-    "greens": "no vehicle follows a green. Code vehicles and green onsets (signal rows or `green_time`) under one "
-    "site and recording",
-    "no greens": "it is estimated cycle by cycle",
-    "classes": "most vehicles are unclassified. Code car and heavy, or two lines and `line_distance`",
-    "heavies": "no heavy vehicle is coded",
-    "rear times": "`rear_time` is not coded",
-    "motorcycles": "no motorcycle is coded",
-    "a box": "no motorcycle started from a box",
-    "turners": "no turner gives way. Code `movement`, and the pedestrians or bicycles, in one recording",
+    "greens": Message.advice(
+        "no-greens",
+        "no vehicle follows a green. Code vehicles and green onsets (signal rows or `green_time`) under one site and "
+        "recording.",
+    ),
+    "no greens": Message.note("estimated-by-cycle", "it is estimated cycle by cycle."),
+    "classes": Message.advice(
+        "unclassified", "most vehicles are unclassified. Code car and heavy, or two lines and `line_distance`."
+    ),
+    "heavies": Message.note("no-heavies", "no heavy vehicle is coded."),
+    "rear times": Message.note("no-rear-times", "`rear_time` is not coded."),
+    "motorcycles": Message.note("no-motorcycles", "no motorcycle is coded."),
+    "a box": Message.note("no-box", "no motorcycle started from a box."),
+    "turners": Message.advice(
+        "no-turners", "no turner gives way. Code `movement`, and the pedestrians or bicycles, in one recording."
+    ),
 }
 
 
@@ -77,27 +87,53 @@ def missing_notes(failures: list[Failure], estimates: list[tuple[Group, Estimate
     have |= {(group._replace(vehicle_type=None), name) for group, name in have if name == "pcu"}
     anywhere = {name for _, name in have}
     tried = {name for group, name, *_ in failures if group}
-    reasons: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
-    lanes: dict[str, list[str]] = defaultdict(list)
+    reasons: dict[tuple[str | None, str | None, Message, bool], Missing] = defaultdict(list)
+    lanes: dict[str, Missing] = defaultdict(list)
     told = set()
     for group, name, method, reason, unsurveyed in failures:
+        key = (*_turn_and_stream(group), reason, unsurveyed)
         if group and group.lane is not None:
             if (group, name) not in have and (group._replace(lane=None), name) in have:
-                lanes[group.lane].append(name)
+                lanes[group.lane].append((name, ""))
         elif (group, name) in have or (not group and name in anywhere):
             if name == "critical_gap":
-                reasons[_place(group), reason, unsurveyed].append(f"{name} by {method}")
+                reasons[key].append((name, method))
         elif (group, name) not in told and (group or name not in tried):
             told.add((group, name))
-            reasons[_place(group), reason, unsurveyed].append(name)
-    notes = [
-        Note("missing", f"No {_listed(names)}{place}: {reason}.", unsurveyed)
-        for (place, reason, unsurveyed), names in reasons.items()
+            reasons[key].append((name, ""))
+    return [
+        *(
+            Note("missing", _missing(missing, turn, stream, reason), unsurveyed)
+            for (turn, stream, reason, unsurveyed), missing in reasons.items()
+        ),
+        *(Note("missing", _only_pooled(missing, lane)) for lane, missing in lanes.items()),
     ]
-    return notes + [
-        Note("missing", f"Lane {lane} alone gives no {_listed(names)}; see the pooled row.")
-        for lane, names in lanes.items()
-    ]
+
+
+def _missing(missing: Missing, turn: str | None, stream: str | None, reason: Message) -> Message:
+    """The note has its reason's code and remedy. The parts of its values `parameters` and `methods` are names."""
+    return message(
+        reason.code,
+        reason.severity,
+        "No {what}: {reason}",
+        what=_placed(_listed(missing), turn, stream),
+        reason=phrase(reason.template, **reason.values),
+        remedy=reason.remedy,
+        parameters=joined(dict.fromkeys(name for name, _ in missing)),
+        methods=joined(method for _, method in missing),
+        movement=turn or "",
+        stream=stream or "",
+    )
+
+
+def _only_pooled(missing: Missing, lane: str) -> Message:
+    return Message.note(
+        "only-pooled",
+        "Lane {lane} alone gives no {what}; see the pooled row.",
+        lane=lane,
+        what=_listed(missing),
+        parameters=joined(dict.fromkeys(name for name, _ in missing)),
+    )
 
 
 def site_notes(
@@ -106,29 +142,60 @@ def site_notes(
     """A finding is a warning of the estimates that it bears on, and a note only if there are none."""
     for finding in (each for each in findings if not each.methods):
         if not any(finding.bears_on(estimate) for _, estimate in estimates):
-            yield Note("notice", finding.text)
+            yield Note("notice", finding.message)
     if 0 < cycles < settings.thin_cycles:
-        yield Note("notice", f"Only {counted(cycles, 'cycle')} coded: that is thin evidence. Aim for 20 or more.")
+        yield Note(
+            "notice",
+            Message.advice(
+                "few-cycles",
+                "Only {cycles} coded: that is thin evidence.",
+                cycles=counted(cycles, "cycle"),
+                remedy=remedy(phrase("Aim for 20 or more."), key="more-cycles"),
+            ),
+        )
     for group, estimate in estimates:
         if estimate.method == "pooled_t" and group.lane is None and estimate.std_error > 0:
             t = estimate.value / estimate.std_error
             p = 2 * stdtr(estimate.df, -abs(t))
-            verdict = "differ" if p < 0.05 else "are not shown to differ"
-            test = f"pooled t = {t:.2f} on {estimate.df:.0f} df, two-sided p = {p:.3f}"
-            yield Note("finding", f"Single and abreast motorcycles {verdict}{_place(group)}: {test}.")
+            verdict = (
+                phrase("Single and abreast motorcycles differ")
+                if p < 0.05
+                else phrase("Single and abreast motorcycles are not shown to differ")
+            )
+            text = Message.note(
+                "abreast-test",
+                "{verdict}: pooled t = {t:.2f} on {df:.0f} df, two-sided p = {p:.3f}.",
+                verdict=_placed(verdict, *_turn_and_stream(group)),
+                t=t,
+                df=estimate.df,
+                p=p,
+            )
+            yield Note("finding", text)
 
 
-def _place(group: Group | None) -> str:
-    turn = f" for {group.movement} turns" if group and group.movement not in (None, "through") else ""
-    turn = turn.replace("u_turn turns", "U-turns")
-    return turn + (f" across {group.stream}" if group and group.stream else "")
+def _turn_and_stream(group: Group | None) -> tuple[str | None, str | None]:
+    return (None if group.movement == "through" else group.movement, group.stream) if group else (None, None)
 
 
-def _listed(names: list[str]) -> str:
-    if {"within_lane_delay", "motorcycle_share", "box_delay"} <= set(names) and "saturation_flow" not in names:
-        return "motorcycle parameters"
-    if "saturation_flow" in names and len(set(names)) > 8:
-        return "saturation_flow, nor anything else that needs a queue"
+def _placed(what: Phrase, turn: str | None, stream: str | None) -> Phrase:
+    if turn == "u_turn":
+        what = phrase("{what} for U-turns", what=what)
+    elif turn:
+        what = phrase("{what} for {movement} turns", what=what, movement=phrase(turn))
+    if stream and set(classes := stream.split("+")) <= set(ROAD_USERS):  # a stream that survey.toml did not name
+        stream = joined(map(phrase, classes), "+")
+    return phrase("{what} across {stream}", what=what, stream=stream) if stream else what
+
+
+def _listed(missing: Missing) -> Phrase:
+    names = {name for name, _ in missing}
+    if {"within_lane_delay", "motorcycle_share", "box_delay"} <= names and "saturation_flow" not in names:
+        return phrase("motorcycle parameters")
+    if "saturation_flow" in names and len(set(missing)) > 8:
+        return phrase("{name}, nor anything else that needs a queue", name=phrase("saturation_flow"))
     order = list(PARAMETERS)
-    *first, last = sorted(dict.fromkeys(names), key=lambda name: order.index(name.split()[0]))
-    return f"{', '.join(first)} or {last}" if first else last
+    *first, last = (
+        phrase("{name} by {method}", name=phrase(name), method=method) if method else phrase(name)
+        for name, method in sorted(dict.fromkeys(missing), key=lambda each: order.index(each[0]))
+    )
+    return joined([joined(first), last], " or ")

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from stopline.common.clock import DATED, DAY
+from stopline.common.messages import Message
 from stopline.common.records import Estimate
 from stopline.estimate.inference import Rows, widened
 from stopline_schemas.parameters import DESCRIPTIVE
@@ -60,9 +61,11 @@ def across_occasions(estimate: Estimate, rows: Rows) -> Estimate:
     found = widened(estimate, between - within, max(occasions - 1, _LEAST_DF))
     if fdtrc(occasions - 1, estimate.df, between / within) >= _DIFFER_P:
         return found
-    note = (
-        f"Its {occasions} recordings or days differ by more than chance, and the interval covers that. "
-        "More of them would narrow it; more cycles would not."
+    note = Message.warning(
+        "recordings-differ",
+        "Its {occasions} recordings or days differ by more than chance, and the interval covers that. More of them "
+        "would narrow it; more cycles would not.",
+        occasions=occasions,
     )
     return replace(found, warnings=(*found.warnings, note))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, joined, phrase
 from stopline.common.records import Estimate
 from stopline.common.wording import undetermined
 from stopline.estimate.family import Context, Estimator, Family, arrays, no_screen
@@ -31,7 +32,9 @@ from stopline_schemas.vocabulary import FOUR_WHEELERS
 _UNSEEN = 0.05  # the share of the traffic that may be of classes that no saturated stretch has
 _MATTERS = 0.01  # a change in the saturation flow
 _ANY_PART = ("start-up", "not saturated", *SCREENED)
-_NO_STRETCH = "no queue was still discharging after its start-up. Code longer queues, and `queued`"
+_NO_STRETCH = Message.advice(
+    "no-stretches", "no queue was still discharging after its start-up. Code longer queues, and `queued`."
+)
 
 
 def pcu(rows: Rows, context: Context) -> list[Estimate]:
@@ -50,21 +53,31 @@ def pcu(rows: Rows, context: Context) -> list[Estimate]:
     return found
 
 
-def _shared(name: str, group: list[str], greens: Greens, settings: Settings) -> Iterator[str]:
+def _shared(name: str, group: list[str], greens: Greens, settings: Settings) -> Iterator[Message]:
     if len(group) > 1 and greens.counts[name] < settings.min_of_a_type:
-        others = " and ".join(each for each in group if each != name)
-        yield f"Only {greens.counts[name]} passed in saturated queues, so it shares the PCU of {others}. Code more."
+        others = joined((phrase(each) for each in group if each != name), " and ")
+        yield Message.warning(
+            "pcu-shared",
+            "Only {number} passed in saturated queues, so it shares the PCU of {others}. Code more.",
+            number=greens.counts[name],
+            others=others,
+        )
 
 
-def _taken_for_a_car(name: str, own: Statistic, greens: Greens, context: Context) -> Iterator[str]:
+def _taken_for_a_car(name: str, own: Statistic, greens: Greens, context: Context) -> Iterator[Message]:
     """A mean headway is of the class car, and a PCU is measured against the type."""
     if greens.class_of[name] != "car" or "saturation_headway" not in context.earlier:
         return
     share = greens.counts[name] / sum(n for each, n in greens.counts.items() if greens.class_of[each] == "car")
     if abs(own.value - 1) > 2 * own.std_error and abs(change := share * (own.value - 1)) > _MATTERS:
         yield (
-            f"The saturation flow by `mean` or `screened` takes each {name} for a car. For cars alone, against which "
-            f"PCUs are measured, it is {1 + change:.2f} times as high. The capacity as surveyed holds."
+            Message.warning(
+                "type-taken-for-car",
+                "The saturation flow by `mean` or `screened` takes each {vehicle_type} for a car. For cars alone, "
+                "against which PCUs are measured, it is {factor:.2f} times as high. The capacity as surveyed holds.",
+                vehicle_type=phrase(name),
+                factor=1 + change,
+            )
         )
 
 
@@ -87,10 +100,13 @@ def _against_the_mean(t_s: Estimate, mean: Estimate | None) -> Estimate:
     """Either may be the one that is wrong, so where they disagree the interval reaches both."""
     if mean is None or undetermined(vars(mean)) or t_s.ci_low <= mean.value <= t_s.ci_high:
         return t_s
-    note = (
-        f"Cars that follow cars directly give a flow of {3600 / mean.value:.0f}, and the regression "
-        f"{3600 / t_s.value:.0f}. Each motorcycle may take less time where there are more, and then the first is "
-        "right; or such pairs may not be typical. The interval covers both. The capacity as surveyed holds either way."
+    note = Message.warning(
+        "regression-differs-from-mean",
+        "Cars that follow cars directly give a flow of {by_mean:.0f}, and the regression {by_regression:.0f}. Each "
+        "motorcycle may take less time where there are more, and then the first is right; or such pairs may not be "
+        "typical. The interval covers both. The capacity as surveyed holds either way.",
+        by_mean=3600 / mean.value,
+        by_regression=3600 / t_s.value,
     )
     return replace(widened(t_s, ((mean.value - t_s.value) / 2) ** 2), warnings=(note,))
 
@@ -114,7 +130,7 @@ def _lost_time(name: str, rows: Rows, times: dict[str, Statistic], settings: Set
     rows = _only(rows, rows["starting"])
     first, stretch = np.unique(rows["stretch"], return_index=True, return_inverse=True)[1:]
     cycles = rows["cycle"][first]
-    require(cycles, settings, "start-ups")
+    require(cycles, settings, phrase("start-ups"))
     lost = mean(rows["seconds"][first] - np.bincount(stretch, _expected(rows, times)), cycles)
     slopes = [(-count / len(first), times[each]) for each, count in _totals(rows).items()]
     return estimate(name, BY_GREENS, combine(lost.value, [(1, lost), *slopes]), cycles)
@@ -123,7 +139,9 @@ def _lost_time(name: str, rows: Rows, times: dict[str, Statistic], settings: Set
 def _times(greens: Greens, settings: Settings) -> list[Statistic]:
     times = coefficients(greens, settings)
     if not times[greens.car].std_error < times[greens.car].value:
-        raise Unestimable("the greens do not show how long a car takes. Code more of them")
+        raise Unestimable(
+            Message.advice("car-time-unknown", "the greens do not show how long a car takes. Code more of them.")
+        )
     return times
 
 
@@ -138,7 +156,13 @@ def _times_by_type(rows: Rows, settings: Settings) -> dict[str, Statistic]:
     }
     unseen = ~np.isin(rows["class"], [*of_class, "vehicle"])
     if rows["count"][unseen].sum() > _UNSEEN * rows["count"].sum():
-        raise Unestimable(f"no {rows['class'][unseen][0]} passed among the cars, so the time that one takes is unknown")
+        raise Unestimable(
+            Message.advice(
+                "class-not-in-queues",
+                "no {vehicle_class} passed among the cars, so the time that one takes is unknown.",
+                vehicle_class=phrase(rows["class"][unseen][0]),
+            )
+        )
     classes = dict(zip(rows["vehicle_type"], rows["class"], strict=True))
     return {name: times[greens.term_of.get(name, of_class.get(own, greens.car))] for name, own in classes.items()}
 

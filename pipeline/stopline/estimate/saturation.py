@@ -1,12 +1,13 @@
 """Saturation headway and flow, start-up lost time, and the two parts of a tail time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, Phrase, phrase, remedy
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.inference import (
@@ -23,6 +24,7 @@ from stopline.estimate.inference import (
     statistic_of,
     widened,
 )
+from stopline.estimate.remedies import EXPLAIN
 from stopline_schemas.derived import LIKELY, SCREENED
 from stopline_schemas.settings import Settings
 
@@ -31,7 +33,14 @@ _USUAL_HEADWAYS = (1.3, 4.5)
 _DOUBT = 2.0  # the doubtful headways that were left out are as uncertain as those that were kept
 _MIMICKED = 0.5  # so the interval reaches the mean that keeps them
 _MUCH_WIDER = 1.1
-NO_QUEUES = "no queue has a usable headway. Code `queued`, or longer queues; `explain` shows what was left out"
+_CHECK = remedy(phrase("Check time_format and fps, and that each lane has its own label."))
+NO_QUEUES = Message.advice(
+    "no-usable-headways",
+    "no queue has a usable headway.",
+    remedy=remedy(
+        phrase("Code `queued`, or longer queues; {explain} shows what was left out.", explain=EXPLAIN), key="queued"
+    ),
+)
 
 
 def unclassified_site(table: pd.DataFrame) -> np.ndarray:
@@ -69,19 +78,28 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
     Both are per vehicle where the site's vehicles are unclassified. The definition is Yoshii et al.'s and the HCM's.
     """
     cycles = rows["cycle"]
-    require(cycles, context.settings, "saturated car-after-car headways")
+    require(cycles, context.settings, phrase("saturated car-after-car headways"))
     t_s = mean(rows["headway"], cycles)
-    doubt = f"the mean headway is {t_s.value:.2f} s. Check time_format and fps, and that each lane has its own label"
     if not _POSSIBLE_HEADWAYS[0] <= t_s.value <= _POSSIBLE_HEADWAYS[1]:
-        raise Unestimable(doubt)
+        raise Unestimable(
+            Message.warning("impossible-headway", "the mean headway is {mean:.2f} s.", mean=t_s.value, remedy=_CHECK)
+        )
     warnings = list(_still_falling(rows, context.settings))
     if not _USUAL_HEADWAYS[0] <= t_s.value <= _USUAL_HEADWAYS[1]:
-        warnings.append(f"This is unusual: {doubt}.")
+        warnings.append(
+            Message.warning(
+                "unusual-headway", "This is unusual: the mean headway is {mean:.2f} s.", mean=t_s.value, remedy=_CHECK
+            )
+        )
     limit = context.settings.queue_gap
     if rows["queue_inferred"].any() and t_s.value + 2 * rows["headway"].std() > limit:
         warnings.append(
-            f"Headways come near the {limit:g} s that ends an inferred queue, so the flow reads high. "
-            "Code `queued`, or raise queue_gap."
+            Message.warning(
+                "headways-near-queue-gap",
+                "Headways come near the {limit:g} s that ends an inferred queue, so the flow reads high.",
+                limit=limit,
+                remedy=remedy(phrase("Code `queued`, or raise queue_gap."), key="queued"),
+            )
         )
     unclassified = bool(rows["unclassified"][0])
     headway = estimate("saturation_headway", "mean", t_s, cycles, "log", unit="s/veh" * unclassified, warnings=warnings)
@@ -94,7 +112,11 @@ def screened(rows: Rows, context: Context) -> list[Estimate]:
     if (plain := context.earlier.get("saturation_headway")) and plain.n == headway.n:
         if headway.std_error <= _MUCH_WIDER * plain.std_error:
             return []
-        note = "Its long headways are kept, but the interval allows that some are faults. `explain` gives their doubt."
+        note = Message.warning(
+            "doubtful-headways-kept",
+            "Its long headways are kept, but the interval allows that some are faults.",
+            remedy=remedy(phrase("`explain` gives their doubt."), page=phrase("The plot of observations marks them.")),
+        )
         headway = replace(headway, warnings=(*headway.warnings, note))
     return [headway, flow_of(headway)]
 
@@ -133,7 +155,7 @@ def flow_of(headway: Estimate) -> Estimate:
     )
 
 
-def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
+def _still_falling(rows: Rows, settings: Settings) -> Iterator[Message]:
     position, headway, cycles = settings.first_saturated_position, rows["headway"], rows["cycle"]
     first, behind = (
         np.flatnonzero(rows["queue_position"] == position),
@@ -144,8 +166,18 @@ def _still_falling(rows: Rows, settings: Settings) -> Iterator[str]:
         excess = difference(early, late)
         if one_sided_p(excess) < settings.falling_p:
             yield (
-                f"The headway is still falling at queue position {position}, {excess.value:.2f} s above those behind. "
-                f"Try --set first_saturated_position={position + 1}."
+                Message.warning(
+                    "headway-still-falling",
+                    "The headway is still falling at queue position {position}, {excess:.2f} s above those behind.",
+                    position=position,
+                    excess=excess.value,
+                    remedy=remedy(
+                        phrase("Try --set first_saturated_position={next}.", next=position + 1),
+                        page=phrase(
+                            "Try first_saturated_position = {next} under [settings] in survey.toml.", next=position + 1
+                        ),
+                    ),
+                )
             )
 
 
@@ -155,22 +187,32 @@ def startup(rows: Rows, context: Context) -> list[Estimate]:
     Each position has its own mean, so a heavy vehicle or a motorcycle costs one headway, not the whole cycle.
     """
     if "saturation_headway" not in context.earlier:
-        raise Unestimable("it needs the saturation headway")
+        raise Unestimable(Message.advice("needs-saturation-headway", "it needs the saturation headway."))
     first, cycles = context.settings.first_saturated_position, rows["cycle"]
     start = time_to_saturation(
-        rows, context.settings, "cars in queue position {} that follow no heavy vehicle or motorcycle"
+        rows,
+        context.settings,
+        lambda at: phrase("cars in queue position {at} that follow no heavy vehicle or motorcycle", at=at),
     )
     lost = lost_time(start, first - 1, mean_headway(rows, rows["queue_position"] >= first))
-    doubt = ["It is negative. Check the green onsets against the video, and the clock's offset."] * (lost.value < 0)
+    doubt = [
+        Message.warning(
+            "negative-lost-time",
+            "It is negative.",
+            remedy=remedy(
+                phrase("Check the green onsets against the video, and the clock's offset."), key="clock_offset"
+            ),
+        )
+    ] * (lost.value < 0)
     return [estimate("startup_lost_time", "mean", lost, cycles, warnings=doubt)]
 
 
-def time_to_saturation(rows: Rows, settings: Settings, what: str) -> Statistic:
+def time_to_saturation(rows: Rows, settings: Settings, what: Callable[[int], Phrase]) -> Statistic:
     """From green to the last vehicle before saturation: the sum of each position's mean headway."""
     means = []
     for place in range(1, settings.first_saturated_position):
         there = rows["queue_position"] == place
-        require(rows["cycle"][there], settings, what.format(place))
+        require(rows["cycle"][there], settings, what(place))
         means.append(mean_headway(rows, there))
     return combine(sum(each.value for each in means), [(1, each) for each in means])
 
@@ -195,7 +237,7 @@ def _tail_parts(follower: str, prefix: str) -> Family:
 
     def estimator(rows: Rows, context: Context) -> list[Estimate]:
         cycles = rows["cycle"]
-        require(cycles, context.settings, f"{follower}-after-car tail times")
+        require(cycles, context.settings, phrase("{follower}-after-car tail times", follower=phrase(follower)))
         return [estimate(prefix + part, "mean", mean(rows[part], cycles), cycles) for part in ("spacing", "occupancy")]
 
     return Family(
@@ -204,7 +246,7 @@ def _tail_parts(follower: str, prefix: str) -> Family:
         screen,
         lambda table: arrays(table, "spacing", "occupancy", "cycle", "queue_inferred"),
         estimator,
-        f"no saturated {follower} follows a car",
+        Message.advice("no-pairs-behind-cars", "no saturated {follower} follows a car.", follower=phrase(follower)),
         needs=("greens", "classes", *(["heavies"] if prefix else []), "rear times"),
         measure="occupancy",
         only_at="lanes",

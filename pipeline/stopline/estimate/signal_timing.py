@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Estimator, Family, Screen, Screener, arrays, site_has
 from stopline.estimate.inference import (
@@ -25,8 +26,10 @@ from stopline_schemas.settings import Settings
 
 _FEWEST_BEFORE_YELLOW = 40
 _STILL_TIMED = ("excluded", "not coded")  # these spoil a green's vehicles; a time that they spoil is blank
-_NO_END = "the end of green is not coded. Code each yellow"
-_NO_STANDING_QUEUE = "no queue outlasted its green. Code a busier time, and the vehicles that pass in the yellow"
+_NO_END = Message.advice("no-yellows", "the end of green is not coded. Code each yellow.")
+_NO_STANDING_QUEUE = Message.advice(
+    "no-standing-queues", "no queue outlasted its green. Code a busier time, and the vehicles that pass in the yellow."
+)
 
 
 def cycle(rows: Rows, context: Context) -> list[Estimate]:
@@ -38,14 +41,29 @@ def displayed_green(rows: Rows, context: Context) -> list[Estimate]:
     """G (s): the mean time from green to yellow."""
     found = _mean_time("displayed_green", rows["displayed_green"], rows["cycle"], 3)
     if np.isnan(rows["yellow"]).any():
-        note = f"Where only the red is coded, the yellow is assumed to last {context.settings.assumed_yellow:g} s."
-        found = replace(found, warnings=(f"{note} Code each yellow, or set assumed_yellow.",))
+        note = Message.assumption(
+            "yellow-assumed",
+            "Where only the red is coded, the yellow is assumed to last {seconds:g} s. Code each yellow, or set "
+            "assumed_yellow.",
+            seconds=context.settings.assumed_yellow,
+        )
+        found = replace(found, warnings=(note,))
     return [found]
 
 
 def _mean_time(name: str, seconds: np.ndarray, cycles: np.ndarray, fewest: int) -> Estimate:
     if count_clusters(cycles) < fewest:
-        raise Unestimable("it needs three greens in a row. Code more, or give it in survey.toml")
+        raise Unestimable(
+            Message.advice(
+                "needs-three-greens",
+                "it needs three greens in a row.",
+                remedy=remedy(
+                    phrase("Code more, or give it in survey.toml."),
+                    page=phrase("Code more, or give {field}."),
+                    key=name,
+                ),
+            )
+        )
     return estimate(name, "mean", mean(seconds, cycles), cycles, "count")
 
 
@@ -55,7 +73,7 @@ def end_gain(rows: Rows, context: Context) -> list[Estimate]:
     The n-th vehicle passes at l_1 + n h, so this is the HCM's h n + l_1 - G. It is timed rather than worked out from
     h and l_1, or the count could never disagree with the capacity that it is meant to check.
     """
-    require(rows["cycle"], context.settings, "greens that a queue outlasted")
+    require(rows["cycle"], context.settings, phrase("greens that a queue outlasted"))
     gain = mean(rows["last_passage"] - rows["displayed_green"], rows["cycle"])
     return [estimate("end_gain", "mean", gain, rows["cycle"])]
 
@@ -72,8 +90,9 @@ def end_gain_from_arrivals(rows: Rows, context: Context) -> list[Estimate]:
         return []
     passing, headway = ratio_of_sums(within, before), statistic_of(context.earlier["mixed_headway"])
     gain = combine(LAST_OF_GREEN * passing.value - headway.value / 2, [(LAST_OF_GREEN, passing), (-0.5, headway)])
-    note = (
-        "Too few queues outlasted the green, so the end gain is from other traffic in the yellow. Code a busier time."
+    note = Message.warning(
+        "end-gain-from-arrivals",
+        "Too few queues outlasted the green, so the end gain is from other traffic in the yellow. Code a busier time.",
     )
     return [estimate("end_gain", "arrivals", gain, rows["cycle"], warnings=[note])]
 
@@ -81,14 +100,26 @@ def end_gain_from_arrivals(rows: Rows, context: Context) -> list[Estimate]:
 def effective_green(rows: Rows, context: Context) -> list[Estimate]:
     """g = G - l_1 + e (s), with the lost time at the surveyed mix of traffic (HCM)."""
     if not {"displayed_green", "mixed_lost_time"} <= context.earlier.keys():
-        raise Unestimable("it needs the displayed green and the lost time")
+        raise Unestimable(
+            Message.advice("needs-green-and-lost-time", "it needs the displayed green and the lost time.")
+        )
     shown, lost = (statistic_of(context.earlier[name]) for name in ("displayed_green", "mixed_lost_time"))
     usual, low, high = ASSUMED_END_GAIN
     measured = context.earlier.get("end_gain")
     # No cycle has the number 0, so an assumed gain's error can stand there.
     gain = statistic_of(measured) if measured else Statistic(usual, np.array([(high - low) / 4]), np.zeros(1))
     green = combine(shown.value - lost.value + gain.value, [(1, shown), (-1, lost), (1, gain)])
-    notes = [] if measured else [f"The end gain is assumed to be {usual:g} s, as too few queues outlasted the green."]
+    notes = (
+        []
+        if measured
+        else [
+            Message.assumption(
+                "effective-green-assumed",
+                "The end gain is assumed to be {seconds:g} s, as too few queues outlasted the green.",
+                seconds=usual,
+            )
+        ]
+    )
     return [
         estimate("effective_green", "sum" if measured else "assumed_end_gain", green, rows["cycle"], warnings=notes)
     ]
@@ -96,7 +127,7 @@ def effective_green(rows: Rows, context: Context) -> list[Estimate]:
 
 def sneakers(rows: Rows, context: Context) -> list[Estimate]:
     """K (vehicles a cycle): those who leave from yellow on, in greens that end with a turner first in line."""
-    require(rows["cycle"], context.settings, "greens that ended with a turner waiting")
+    require(rows["cycle"], context.settings, phrase("greens that ended with a turner waiting"))
     return [estimate("sneakers", "mean", mean(rows["sneakers"].astype(float), rows["cycle"]), rows["cycle"], "count")]
 
 
@@ -124,7 +155,7 @@ def _steady_to_the_end(table: pd.DataFrame, settings: Settings) -> Screen:
 def _family(
     estimator: Estimator,
     screen: Screener,
-    absent: str,
+    absent: Message | None,
     *needs: str,
     tolerates: tuple[str, ...] = (),
 ) -> Family:
@@ -156,17 +187,22 @@ FAMILIES = [
     _family(
         cycle,
         _timed("cycle_length", "no next green"),
-        "no green follows another in one recording",
+        Message.advice("no-successive-greens", "no green follows another in one recording."),
         tolerates=(*_STILL_TIMED, "signal change missing"),
     ),
     _family(displayed_green, _timed("displayed_green", "no yellow or red"), _NO_END, tolerates=_STILL_TIMED),
     replace(_family(end_gain, _flowing_to_the_end, _NO_STANDING_QUEUE), methods=("mean",)),
     replace(
-        _family(end_gain_from_arrivals, _steady_to_the_end, ""),
+        _family(end_gain_from_arrivals, _steady_to_the_end, None),
         names=(),
         by_the_way=("end_gain",),
         methods=("arrivals",),
     ),
     _family(effective_green, _timed("displayed_green", "no yellow or red"), _NO_END, tolerates=_STILL_TIMED),
-    _family(sneakers, _timed("sneakers", "no turner was waiting"), "no green ended with a turner waiting", "turners"),
+    _family(
+        sneakers,
+        _timed("sneakers", "no turner was waiting"),
+        Message.advice("no-waiting-turners", "no green ended with a turner waiting."),
+        "turners",
+    ),
 ]

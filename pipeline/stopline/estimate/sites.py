@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.common.records import Estimate, Group, Note, SiteEstimates
 from stopline.common.uncoded import uncoded_warnings
 from stopline.common.wording import undetermined
@@ -55,7 +56,7 @@ FAMILIES = [
     *signal_timing.FAMILIES,
     *volumes.FAMILIES,
 ]
-_TOO_FEW = "too few observations bear on it. Code more"
+_TOO_FEW = Message.advice("too-few-for-parameter", "too few observations bear on it. Code more.")
 _PREFERENCE = {method: place for place, method in enumerate(METHODS)}
 _ORDER = {name: place for place, name in enumerate(PARAMETERS)}
 
@@ -85,13 +86,12 @@ def estimate_sites(
                 if each.name not in best[group] or _preference(each) < _preference(best[group][each.name]):
                     best[group][each.name] = each
             named = {each.name for each in estimates}
-            if estimates or reason != _TOO_FEW:
+            if estimates or reason is not _TOO_FEW:
                 failures[group.site] += [Failure(group, n, method, reason) for n in family.names if n not in named]
         for site in sites - reached:
-            reason = lacking[site] or family.absent
-            failures[site] += [
-                Failure(None, name, method, reason, bool(lacking[site]) or family.optional) for name in family.names
-            ]
+            if absent := lacking[site] or family.absent:
+                unsurveyed = bool(lacking[site]) or family.optional
+                failures[site] += [Failure(None, name, method, absent, unsurveyed) for name in family.names]
 
     by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
     findings = find(tables, settings, facts)
@@ -118,13 +118,13 @@ def estimate_sites(
     }
 
 
-def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estimate], str]:
+def _estimate(family: Family, rows: Rows, context: Context) -> tuple[list[Estimate], Message]:
     try:
         estimates = family.estimator(rows, context)
         for each in estimates:
             check_possible(each)
     except Unestimable as error:
-        return [], str(error)
+        return [], error.reason
     shared = tuple(sample_warnings(rows, family.measure, context.settings))
     for index, each in enumerate(estimates):
         estimates[index] = wide = across_occasions(each, rows)

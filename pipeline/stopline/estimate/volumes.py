@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context, Estimator, Family, Screen, Screener, arrays, site_has
 from stopline.estimate.inference import Rows, Statistic, Unestimable, combine, count_clusters, estimate, ratio_of_sums
@@ -14,8 +15,11 @@ from stopline_schemas.settings import Settings
 from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES, ROAD_USERS
 
 _FEWEST_PERIODS = 3
-_NO_HOUR = "it needs an hour of coding without a break"
-_TOO_SHORT = "too little was coded without a break. Code three cycles in a row, or three minutes with no signal"
+_NO_HOUR = Message.advice("needs-an-hour", "it needs an hour of coding without a break.")
+_TOO_SHORT = Message.advice(
+    "too-few-periods",
+    "too little was coded without a break. Code three cycles in a row, or three minutes with no signal.",
+)
 
 
 def hourly(rows: Rows) -> Statistic:
@@ -121,7 +125,7 @@ def _share_family(name: str, part: str, *whole: str) -> Family:
         screen,
         columns,
         _share(name),
-        "",
+        None,
         ("no greens",),
         ("period_count",),
         by_the_way=(name,),

@@ -23,7 +23,7 @@ def declared_words() -> Iterator[str]:
     for parameter in PARAMETERS.values():
         yield from filter(None, (parameter.label, parameter.unit))
     yield from AHEAD_LABELS.values()
-    yield from ("its interval rules nothing out", "its value is impossible")
+    yield from PARAMETERS
     yield from map(str.capitalize, PASSAGES["movement"].codes)
     for result in (*RESULTS.values(), *MAKE_UP.values()):
         yield from filter(None, (result.label, result.unit))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from stopline.common.messages import Message
 from stopline.common.records import Note
 from stopline.common.version import __version__, methods_fingerprint
 from stopline.store.connection import Connection, now
@@ -94,7 +95,13 @@ def disagreements(state: SiteState) -> Iterator[Note]:
         merged = _merged(texts)
         for key in sorted({key for text in texts for key, value in json.loads(text).items() if value != merged[key]}):
             yield Note(
-                "notice", f"Two survey.toml files disagree on {key}; the newest sheet's, {merged[key]}, is used."
+                "notice",
+                Message.warning(
+                    "survey-files-disagree",
+                    "Two survey.toml files disagree on {key}; the newest sheet's, {value}, is used.",
+                    key=key,
+                    value=merged[key],
+                ),
             )
 
 

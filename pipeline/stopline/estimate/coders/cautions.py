@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.stats import linregress
 
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, joined, phrase, remedy
 from stopline.estimate.coders.pairing import Events, Pairs, overlap
 
 _FEWEST_OUTSIDE, _FEWEST_FOR_DRIFT = 5, 20
@@ -15,26 +15,48 @@ _DRIFT = 0.2  # seconds, from the first pair to the last
 
 def cautions(
     first: Events, second: Events, pairs: Pairs, offset: float, within: float, lanes: np.ndarray
-) -> Iterator[str]:
+) -> Iterator[Message]:
     shared = overlap(first, second, offset, within)
     if len(pairs.first) < _USUAL_SHARE * (fewer := min(len(side.time) for side in shared)):
         yield (
-            f"Only {len(pairs.first) / fewer:.0%} of the rows pair, where both coders were at work. Check that these "
-            "are one recording, timed at one line; or allow a pair more time (--within)."
+            Message.warning(
+                "few-rows-pair",
+                "Only {share:.0%} of the rows pair, where both coders were at work. Check that these are one "
+                "recording, timed at one line; or allow a pair more time ({within}).",
+                share=len(pairs.first) / fewer,
+                within=remedy("--within", key="within"),
+            )
         )
-    for name, whole, part in zip(("first", "second"), (first, second), shared, strict=True):
+    for name, whole, part in zip((phrase("first"), phrase("second")), (first, second), shared, strict=True):
         if (outside := len(whole.time) - len(part.time)) >= _FEWEST_OUTSIDE:
             yield (
-                f"The {name} coding has {counted(outside, 'row')} from before the other starts or after it ends. "
-                f"They count as only in the {name}, and its parameters include them."
+                Message.warning(
+                    "rows-outside-overlap",
+                    "The {side} coding has {rows} from before the other starts or after it ends. They count as only in "
+                    "the {side}, and its parameters include them.",
+                    side=name,
+                    rows=counted(outside, "row"),
+                )
             )
     labels = [(first.lanes[a], second.lanes[b]) for a, b in np.argwhere(lanes[:-1, :-1])]
-    if renamed := [f"{one} with {other}" for one, other in labels if one != other]:
-        yield f"The coders label lanes differently. The first's are paired with the second's: {', '.join(renamed)}."
+    if renamed := [phrase("{one} with {other}", one=one, other=other) for one, other in labels if one != other]:
+        yield Message.warning(
+            "lanes-labelled-differently",
+            "The coders label lanes differently. The first's are paired with the second's: {lanes}.",
+            lanes=joined(renamed),
+        )
     if drift := _drift(first.time[pairs.first], pairs.error):
         yield (
-            f"The clocks drift apart by {abs(drift):.1f} s over the paired rows, which adds to the scatter. "
-            "Check fps in survey.toml: 29.97 is not 30."
+            Message.warning(
+                "clocks-drift",
+                "The clocks drift apart by {seconds:.1f} s over the paired rows, which adds to the scatter.",
+                seconds=abs(drift),
+                remedy=remedy(
+                    phrase("Check fps in survey.toml: 29.97 is not 30."),
+                    page=phrase("Check {field}: 29.97 is not 30."),
+                    key="fps",
+                ),
+            )
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import joined, phrase
 from stopline.estimate.family import Context
 from stopline.estimate.gap_curves import by_crossing
 from stopline.estimate.gap_likelihood import offers
@@ -14,7 +15,7 @@ from stopline.estimate.tracing import Evidence
 from stopline_schemas.derived import DERIVED
 
 _POINTS = 150
-_FROM_A_TABLE = "A gap table does not tell lags from gaps, so all of its rows are used."
+_FROM_A_TABLE = phrase("A gap table does not tell lags from gaps, so all of its rows are used.")
 
 
 def rows(evidence: Evidence) -> Rows:
@@ -41,7 +42,7 @@ def _crossing(evidence: Evidence, gaps: pd.DataFrame) -> Cells:
     except Unestimable as reason:
         return cells | refusal(reason)
     notes = [*found.warnings, *[_FROM_A_TABLE] * bool(gaps["timed_from"].isna().any())]
-    return cells | {"note": " ".join(notes) or None} | with_interval(vars(found))
+    return cells | {"note": joined(notes, " ") or None} | with_interval(vars(found))
 
 
 def _curves(gaps: pd.DataFrame, longest: float) -> Iterator[Cells]:

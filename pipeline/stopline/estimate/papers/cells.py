@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from stopline.common.messages import joined, phrase
 from stopline.common.wording import undetermined
+from stopline.estimate.inference import Unestimable
 from stopline.estimate.tracing import Evidence, Row
 
 Cells = dict[str, Any]
@@ -26,19 +28,19 @@ def known(row: Mapping[str, Any] | None) -> float | None:
 def with_interval(row: Mapping[str, Any], prefix: str = "") -> Cells:
     """Its value under its own name, and its interval; or a note, where it is not determined."""
     if why := undetermined(row):
-        return {"note": f"A value is blank, for {why}."}
+        return {"note": phrase("A value is blank, for {why}.", why=why)}
     return {row["name"]: row["value"], f"{prefix}ci_low": row["ci_low"], f"{prefix}ci_high": row["ci_high"]}
 
 
-def joined(first: Cells, second: Cells) -> Cells:
-    """The cells of both, with both notes."""
+def with_both_notes(first: Cells, second: Cells) -> Cells:
+    """The cells of both rows. A note in the second is added to one in the first."""
     notes = dict.fromkeys(filter(None, (first.get("note"), second.get("note"))))
-    return first | second | {"note": " ".join(notes) or None}
+    return first | second | {"note": joined(notes, " ") or None}
 
 
-def refusal(reason: Exception) -> Cells:
-    return {"note": f"There is no estimate: {reason}."}
+def refusal(error: Unestimable) -> Cells:
+    return {"note": error.reason.within("There is no estimate: {message}")}
 
 
 def warnings_of(*rows: Mapping[str, Any] | None) -> Cells:
-    return {"warnings": " ".join(dict.fromkeys(text for row in rows if row for text in row["warnings"])) or None}
+    return {"warnings": joined(dict.fromkeys(text for row in rows if row for text in row["warnings"]), " ") or None}

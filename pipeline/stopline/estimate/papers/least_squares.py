@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from stopline.common.messages import phrase
 from stopline.common.wording import undetermined
 from stopline.estimate.inference import regress
 from stopline.estimate.papers.cells import Cells, warnings_of
@@ -30,7 +31,7 @@ def fit_rows(
         cells = {"term": term, "coefficient": own.value, "ols_std_error": error, "ols_p": _p(own.value, error, df)}
         clustered = stored.get(term, {"std_error": own.std_error, "df": own.df, "warnings": ()})
         if (row := stored.get(term)) and (why := undetermined(row)):
-            cells["note"] = f"This coefficient is not determined, for {why}."
+            cells["note"] = phrase("This coefficient is not determined, for {why}.", why=why)
         if clustered:
             cells |= {"std_error": clustered["std_error"], "p": _p(own.value, clustered["std_error"], clustered["df"])}
         yield (

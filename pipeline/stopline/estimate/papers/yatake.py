@@ -8,12 +8,22 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.clock import DATED
+from stopline.common.messages import phrase
 from stopline.common.records import Estimate
 from stopline.estimate.family import Context
 from stopline.estimate.heavy import pce
 from stopline.estimate.inference import Unestimable
 from stopline.estimate.occasions import across_occasions, occasions_of
-from stopline.estimate.papers.cells import Cells, Rows, joined, known, pooled, refusal, warnings_of, with_interval
+from stopline.estimate.papers.cells import (
+    Cells,
+    Rows,
+    known,
+    pooled,
+    refusal,
+    warnings_of,
+    with_both_notes,
+    with_interval,
+)
 from stopline.estimate.sites import estimate_sites
 from stopline.estimate.tracing import Evidence, Row
 from stopline_schemas.vocabulary import FOUR_WHEELERS
@@ -22,8 +32,8 @@ _PAIRS = {"CC": ("car", "car"), "CT": ("car", "heavy"), "TC": ("heavy", "car"), 
 _SHARES = [step / 20 for step in range(11)]
 _MEASURES = ("tail_time", "headway")
 _METHODS = (*_MEASURES, "tail_time_first_term", "headway_first_term")  # Yatake's own, whichever the site prefers
-_NO_PCE = "There is no PCE by this method. It needs more heavy vehicles in the queues."
-_NO_TURN = "The site has a turning radius or angle, but no turn is coded. Give its turners a `movement`."
+_NO_PCE = phrase("There is no PCE by this method. It needs more heavy vehicles in the queues.")
+_NO_TURN = phrase("The site has a turning radius or angle, but no turn is coded. Give its turners a `movement`.")
 
 
 def rows(evidence: Evidence) -> Rows:
@@ -50,7 +60,10 @@ def _of_a_movement(evidence: Evidence, heavy: Row) -> Rows:
     yield "yatake_figure_2", equivalent | method | warnings_of(found)
     flow = evidence.beside(heavy, "saturation_flow")
     flow = flow if flow and flow["unit"] == "pcu/h" else None
-    yield "yatake_figure_3", joined(equivalent, with_interval(flow, "flow_") if flow else {}) | warnings_of(flow, found)
+    yield (
+        "yatake_figure_3",
+        with_both_notes(equivalent, with_interval(flow, "flow_") if flow else {}) | warnings_of(flow, found),
+    )
     if found and known(found) and found["method"] in _MEASURES:  # with no heavy after a heavy, the slope is unknown
         yield from (("yatake_equation_1", cells) for cells in _by_share(evidence, found, used))
 

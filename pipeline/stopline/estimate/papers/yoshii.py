@@ -9,10 +9,11 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from stopline.common.clock import DATED, EPOCH
+from stopline.common.messages import phrase
 from stopline.estimate.inference import Unestimable, require, share
-from stopline.estimate.motorcycle_delay import pooled_t
+from stopline.estimate.motorcycle_delay import NOT_ABREAST, pooled_t
 from stopline.estimate.occasions import occasions_of
-from stopline.estimate.papers.cells import Cells, Rows, joined, pooled, refusal, with_interval
+from stopline.estimate.papers.cells import Cells, Rows, pooled, refusal, with_both_notes, with_interval
 from stopline.estimate.papers.least_squares import fit_rows
 from stopline.estimate.tracing import Evidence, Row
 from stopline_schemas.parameters import AHEAD
@@ -20,8 +21,7 @@ from stopline_schemas.parameters import AHEAD
 _CLASSES = {"car": "cars", "heavy": "heavies", "vehicle": "unclassified", "motorcycle": "motorcycles"}
 _DELAYS = {"between_lanes": "between_lane_delay", "within_lane": "within_lane_delay"}
 _HOUR, _QUARTER = 3600, 900  # s
-_NO_BOX = "No box is coded or declared, so these are the motorcycles that got ahead of the queue."
-_NOT_ABREAST = "`abreast` is not coded, so this is one motorcycle against two."
+_NO_BOX = phrase("No box is coded or declared, so these are the motorcycles that got ahead of the queue.")
 
 
 def rows(evidence: Evidence) -> Rows:
@@ -33,9 +33,11 @@ def rows(evidence: Evidence) -> Rows:
     for slope in pooled(evidence, "box_delay"):
         used, stored = evidence.used(slope), {"intercept": evidence.beside(slope, "box_startup"), "motorcycles": slope}
         for cells in fit_rows(used["first_passage"], used[["motorcycles"]], used["cycle"], stored):
-            yield "yoshii_figure_15", joined(_of_a_box(slope), cells)
+            yield "yoshii_figure_15", with_both_notes(_of_a_box(slope), cells)
     for k in pooled(evidence, "box_reach_share"):
-        yield from (("yoshii_figure_17", joined(_of_a_box(k), cells)) for cells in _reach_by_period(evidence, k))
+        yield from (
+            ("yoshii_figure_17", with_both_notes(_of_a_box(k), cells)) for cells in _reach_by_period(evidence, k)
+        )
 
 
 def _of_a_box(row: Row) -> Cells:
@@ -75,7 +77,7 @@ def _single_and_abreast(evidence: Evidence, delay: Row) -> Rows:
     groups = {"none": count == 0, "single": count == 1, "abreast": count > 1}
     if not (groups["none"].any() and count.any()):
         return
-    note = {"note": None if used["abreast"].notna().all() else _NOT_ABREAST}
+    note = {"note": None if used["abreast"].notna().all() else NOT_ABREAST}
     for group, own in groups.items():
         yield "yoshii_table_3", {"group": group, **_summary(headway[own], "mean_headway"), **note}
     added = headway - headway[groups["none"]].mean()
@@ -119,7 +121,7 @@ def _reach_by_period(evidence: Evidence, k: Row) -> Iterator[Cells]:
         cells = {"period": f"{label}, {period}" if several else period, "n": len(own)}
         clusters = own["cycle"].to_numpy(int)
         try:
-            require(clusters, evidence.settings, "queued motorcycles")
+            require(clusters, evidence.settings, phrase("queued motorcycles"))
             found = share("box_reach_share", (own["position"] == "box").to_numpy(), clusters)
         except Unestimable as reason:
             yield cells | refusal(reason)

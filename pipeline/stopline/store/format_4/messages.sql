@@ -10,7 +10,16 @@ CREATE TEMPORARY MACRO as_message(text) AS CASE
         THEN {code: 'signal-clock-offset', severity: 'assumption', record: NULL}
     WHEN starts_with(text, 'Some turners marked `queued` were not yet there')
         THEN {code: 'queued-not-yet-there', severity: 'warning', record: NULL}
-    WHEN starts_with(text, 'It rests on') THEN {code: 'plain-text', severity: 'advice', record: NULL}
+    WHEN starts_with(text, 'It rests on')
+        THEN {code: if('is thin' IN text, 'thin-sample', 'wide-interval'), severity: 'advice', record: NULL}
+    WHEN starts_with(text, 'The headway is still falling')
+        THEN {code: 'headway-still-falling', severity: 'warning', record: NULL}
+    WHEN text LIKE 'Cycle % is influential%' THEN {code: 'influential-cycle', severity: 'warning', record: NULL}
+    WHEN starts_with(text, 'A queue stalled') THEN {code: 'queue-stalled', severity: 'assumption', record: NULL}
+    WHEN starts_with(text, 'Where only the red is coded')
+        THEN {code: 'yellow-assumed', severity: 'assumption', record: NULL}
+    WHEN starts_with(text, 'The end gain is assumed')
+        THEN {code: 'effective-green-assumed', severity: 'assumption', record: NULL}
     ELSE {code: 'plain-text', severity: 'warning', record: NULL}
 END;
 UPDATE stored.estimates SET messages = [as_message(text) FOR text IN warnings];
