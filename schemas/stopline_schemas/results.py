@@ -70,7 +70,7 @@ RESULTS = {
     "cycle": ResultDefinition("Cycle", "s", 1),
     "webster_cycle": ResultDefinition("Webster's cycle", "s", 1),
     **MAKE_UP,
-    "saturation_flow": ResultDefinition("Saturation flow", "veh/h green"),
+    "saturation_flow": ResultDefinition("Saturation flow", "veh/h green", short="Sat. flow"),
     "width_factor": _factor("Factor for width"),
     "grade_factor": _factor("Factor for grade"),
     "heavy_factor": _factor("Factor for heavy vehicles"),

@@ -13,6 +13,8 @@ from stopline.capacity.models import INTERSECTION, MODELS, SITE
 from stopline.capacity.site.model import WHAT_IFS
 from stopline.cli.options import json_option, out_option, plot_option
 from stopline.cli.scenario_text import (
+    capacity_cells,
+    capacity_headings,
     csv_option,
     input_options,
     lists_of,
@@ -26,9 +28,9 @@ from stopline.cli.terminal import print_table, say
 from stopline.cli.volumes import date_option, hour_option
 from stopline.common.errors import UsageError
 from stopline.common.records import Scenario
-from stopline.common.wording import amount, span
+from stopline.common.wording import result_label, result_value
 
-_GROUP_COLUMNS = {"saturation_flow": "Sat. flow", "capacity": "Capacity", "degree_of_saturation": "X", "delay": "Delay"}
+_GROUP_COLUMNS = ("degree_of_saturation", "delay", "level_of_service")
 
 
 def site_options(command: Any) -> Any:
@@ -172,12 +174,12 @@ def _print_intersections(scenarios: Sequence[Scenario]) -> None:
     if len(scenarios) > 1:
         say("Add --csv or --json for each lane group.", err=True)
         return
-    only, rows = scenarios[0], []
-    for group in dict.fromkeys(result.name.rpartition(".")[0] for result in only.results if "." in result.name):
-        found = [only.result(f"{group}.{name}") for name in (*_GROUP_COLUMNS, "level_of_service")]
-        cells = [amount(result.value, result.unit) for result in found]
-        rows.append([group, *cells[:2], span(found[1]), *cells[2:]])
+    results = {result.name: result for result in scenarios[0].results}
+    rows = [
+        [group, result_value(results[f"{group}.saturation_flow"]), *capacity_cells(results, _GROUP_COLUMNS, group)]
+        for group in dict.fromkeys(name.rpartition(".")[0] for name in results if "." in name)
+    ]
     say()
-    titles = list(_GROUP_COLUMNS.values())
-    print_table(["Lane group", *titles[:2], "95% interval", *titles[2:], "Level"], rows, "<>>>>>>")
+    headings = ["Lane group", result_label("saturation_flow", short=True), *capacity_headings(_GROUP_COLUMNS)]
+    print_table(headings, rows, "<>>>>>>")
     say("Flows are veh/h, X is the degree of saturation, and delay is seconds a vehicle.")

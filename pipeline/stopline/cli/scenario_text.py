@@ -11,7 +11,7 @@ from stopline.cli.terminal import print_json, print_table, say, warn
 from stopline.common.errors import UsageError
 from stopline.common.quantities import MOST_SCENARIOS, Quantity, option
 from stopline.common.records import Result, Scenario, swept_inputs
-from stopline.common.wording import amount, gravest_first, span
+from stopline.common.wording import gravest_first, result_label, result_unit, result_value, span
 
 _WIDTH = 80
 
@@ -105,28 +105,41 @@ def _brief(value: float | str) -> str:
 
 
 def print_results(results: Sequence[Result]) -> None:
-    rows = [[_label(r.name), amount(r.value, r.unit), _unit(r), span(r)] for r in results]
+    rows = [[_label(r.name), result_value(r), result_unit(r), span(r)] for r in results]
     bounded = any(row[3] for row in rows)
     print_table(["Result", "Value", "Unit", "95% interval" * bounded], rows, "<><>")
+
+
+def capacity_headings(others: Sequence[str]) -> list[str]:
+    """For a table with a line for each site, lane or lane group: its capacity with the interval, then other results."""
+    return [result_label("capacity"), "95% interval", *(result_label(name, short=True) for name in others)]
+
+
+def capacity_cells(results: Mapping[str, Result], others: Sequence[str], part: str = "") -> list[str]:
+    """Those under `capacity_headings`. `part` is a lane or a lane group."""
+    capacity, *rest = (results.get(f"{part}.{name}" if part else name) for name in ("capacity", *others))
+    return [result_value(capacity), span(capacity), *map(result_value, rest)]
 
 
 def _print_sweep(scenarios: Sequence[Scenario]) -> None:
     """Results that are the same throughout are listed once; the rest fill as many tables as 80 columns need."""
     results = [{result.name: result for result in each.results} for each in scenarios]
-    first = {name: result for own in reversed(results) for name, result in own.items()}
-    names = list(dict.fromkeys(name for own in results for name in own))
-    same = [name for name in names[1:] if all(own.get(name) == first[name] for own in results)]
+    first = {name: result for scenario in reversed(results) for name, result in scenario.items()}
+    names = list(dict.fromkeys(name for scenario in results for name in scenario))
+    same = [name for name in names[1:] if all(scenario.get(name) == first[name] for scenario in results)]
     inputs = [{each.name: each.value for each in scenario.inputs} for scenario in scenarios]
     keys = [
-        [name, "", *(v if isinstance(v := own[name], str) else f"{v:g}" for own in inputs)]
+        [name, "", *(v if isinstance(v := scenario[name], str) else f"{v:g}" for scenario in inputs)]
         for name in swept_inputs(scenarios)
     ]
     columns = []
     for name in (name for name in names if name not in same):
-        cells = [amount(own[name].value, own[name].unit) if name in own else "" for own in results]
-        columns.append([name, _unit(first[name]), *cells])
-        if (name == names[0] or name.endswith("_at_limit")) and any(own[name].ci_low is not None for own in results):
-            columns.append(["95%_interval", "", *(span(own[name]) for own in results)])
+        cells = [result_value(scenario.get(name)) for scenario in results]
+        columns.append([name, result_unit(first[name]), *cells])
+        if (name == names[0] or name.endswith("_at_limit")) and any(
+            scenario[name].ci_low is not None for scenario in results
+        ):
+            columns.append(["95%_interval", "", *(span(scenario[name]) for scenario in results)])
     for chosen in _fitted([*map(_stacked, keys)], [*map(_stacked, columns)]):
         header, *rows = (row for row in zip(*chosen, strict=True) if any(row))
         print_table(header, rows, ">" * len(header))
@@ -154,7 +167,3 @@ def _fitted(keys: list[list[str]], columns: list[list[str]]) -> Iterator[list[li
 
 def _label(name: str) -> str:
     return name.replace("_", " ")
-
-
-def _unit(result: Result) -> str:
-    return "" if result.unit in ("fraction", "factor", "ratio") else result.unit

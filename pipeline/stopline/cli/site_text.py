@@ -3,21 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stopline.cli.scenario_text import print_inputs, print_outcomes, print_results
+from stopline.cli.scenario_text import capacity_cells, capacity_headings, print_inputs, print_outcomes, print_results
 from stopline.cli.terminal import print_table, say
 from stopline.common.records import Scenario
-from stopline.common.wording import amount, make_up, span, what_is_counted
+from stopline.common.wording import make_up, what_is_counted
 from stopline_schemas.results import MAKE_UP
 
 _SWEPT = ("capacity", "capacity_with_defaults", "degree_of_saturation", "delay", "queue_95", "level_of_service")
-_LANE_COLUMNS = {
-    "capacity_with_defaults": "Defaults",
-    "observed_capacity": "Counted",
-    "degree_of_saturation": "X",
-    "delay": "Delay",
-    "queue_95": "Queue",
-    "level_of_service": "Level",
-}
+_LANE_COLUMNS = ("capacity_with_defaults", "observed_capacity", *_SWEPT[2:])
 
 
 def print_site(scenarios: Sequence[Scenario]) -> None:
@@ -46,14 +39,10 @@ def _print_lanes(scenario: Scenario) -> None:
     }
     say()
     if len(methods) > 1:
-        rows = []
-        for lane in methods:
-            capacity, others = results[f"{lane}.capacity"], [results.get(f"{lane}.{name}") for name in _LANE_COLUMNS]
-            cells = [amount(each.value, each.unit) if each else "" for each in others]
-            rows.append([lane, amount(capacity.value, capacity.unit), span(capacity), *cells])
-        print_table(["Lane", "Capacity", "95% interval", *_LANE_COLUMNS.values()], rows, "<>>>>>>>>")
+        rows = [[lane, *capacity_cells(results, _LANE_COLUMNS, lane)] for lane in methods]
+        print_table(["Lane", *capacity_headings(_LANE_COLUMNS)], rows, "<>>>>>>>>")
     for method in dict.fromkeys(methods.values()):
-        lanes = [lane for lane, own in methods.items() if own == method]
+        lanes = [lane for lane in methods if methods[lane] == method]
         say(f"Method for lane{'s' * (len(lanes) > 1)} {', '.join(lanes)}: {method}.")
 
 

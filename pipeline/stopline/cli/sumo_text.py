@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from stopline.cli.terminal import print_json, print_table, say, warn
-from stopline.common.messages import counted
+from stopline.common.messages import counted, messages_json
 from stopline.common.wording import rounded
 from stopline.workflow.outputs.sumo.export import SiteTypes, SumoExport, conditions
 from stopline_schemas.parameters import PARAMETERS
@@ -89,4 +89,5 @@ def _as_json(written: SumoExport) -> dict[str, Any]:
         "sites": sites,
         "left_out": written.left_out,
         "warnings": written.warnings,
+        "messages": messages_json(written.warnings),
     }

@@ -107,6 +107,11 @@ def result_label(name: str, short: bool = False) -> Phrase:
     return phrase(definition.short if short and definition.short else definition.label)
 
 
+def result_heading(name: str) -> Phrase:
+    """The label, with the unit of a time. The text under a table gives the other units."""
+    return phrase("{label} (s)", label=result_label(name)) if definition_of(name).unit == "s" else result_label(name)
+
+
 def result_value(result: Result | None) -> str:
     """Rounded as it is declared. It is empty if the model does not give this result."""
     if result is None:

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 from scipy.special import gammaln, xlogy
 
+from stopline.common.messages import phrase
+from stopline.languages.showing import gettext
 from stopline.report.style import COLOURS, LINES, new_figure
 
 _NOT_INPUTS = ("site", "car_flow", "count", "seconds", "share")
@@ -18,13 +20,19 @@ _RAREST = 0.005  # below this share, a curve rests on a few episodes
 
 def times_followed(rows: pd.DataFrame) -> Figure:
     """Beside each distribution is Poisson's with the same mean, which the paper finds it to be like."""
-    figure, panels = _panels(rows, "Times followed in 500 m", "Share of stretches")
+    figure, panels = _panels(rows, gettext("Times followed in 500 m"), gettext("Share of stretches"))
     for axes, label, own, colour, line in _curves(rows, panels):
         counts = np.arange(own["count"].max() + 2)
         shares = own.set_index("count")["share"].reindex(counts, fill_value=0)
         mean = float(shares @ counts)
         axes.plot(
-            counts, shares, color=colour, linestyle=line, marker="o", markersize=3, label=f"{label} (mean {mean:.2f})"
+            counts,
+            shares,
+            color=colour,
+            linestyle=line,
+            marker="o",
+            markersize=3,
+            label=gettext("{label} (mean {mean:.2f})", label=label, mean=mean),
         )
         axes.plot(counts, np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1)), "x", color=colour, markersize=4)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -32,7 +40,7 @@ def times_followed(rows: pd.DataFrame) -> Figure:
     panels[0].set_ylim(0, 1.45 * rows["share"].max())
     for axes in panels:
         handles = axes.get_legend_handles_labels()[0] + axes.plot(
-            [], [], "kx", markersize=4, label="Poisson, same mean"
+            [], [], "kx", markersize=4, label=gettext("Poisson, same mean")
         )
         axes.legend(handles=handles, frameon=False, fontsize=8, loc="upper right")
     return figure
@@ -40,7 +48,7 @@ def times_followed(rows: pd.DataFrame) -> Figure:
 
 def followed_longer_than(rows: pd.DataFrame) -> Figure:
     """On a logarithmic scale, where the exponential distribution that the paper infers is a straight line."""
-    figure, panels = _panels(rows, "Time followed, t (s)", "Share of episodes longer than t")
+    figure, panels = _panels(rows, gettext("Time followed, t (s)"), gettext("Share of episodes longer than t"))
     for axes, label, own, colour, line in _curves(rows, panels):
         shown = own[own["share"] >= _RAREST]
         axes.semilogy(
@@ -61,7 +69,7 @@ def _panels(rows: pd.DataFrame, across: str, up: str) -> tuple[Figure, list[Any]
     grid = {"nrows": lines, "ncols": columns, "sharex": True, "sharey": True, "squeeze": False}
     figure, every = new_figure(1.4 + 3.4 * columns, 3.3 * lines, **grid)
     for axes, flow in zip(every.ravel(), flows, strict=False):
-        axes.set_title(f"{flow:,.0f} cars an hour", loc="right", fontsize=10)
+        axes.set_title(gettext("{flow:,.0f} cars an hour", flow=flow), loc="right", fontsize=10)
         axes.set_xlabel(across)
         axes.tick_params(labelbottom=True)
     for axes in every[:, 0]:
@@ -79,7 +87,13 @@ def _curves(rows: pd.DataFrame, panels: list[Any]) -> Iterator[tuple[Any, str, p
             values = dict(zip(inputs, case, strict=True))
             walkers = values.pop("pedestrian_flow")
             others = [f"{str(name).replace('_', ' ')} {value:g}" for name, value in values.items()]
-            yield axes, ", ".join([f"{walkers:,.0f} pedestrians an hour", *others]), own, colour, line
+            yield (
+                axes,
+                ", ".join([gettext("{flow:,.0f} pedestrians an hour", flow=walkers), *others]),
+                own,
+                colour,
+                line,
+            )
 
 
 # By the paper's number: the figure's name, its table, its caption, and how to draw it.
@@ -87,13 +101,13 @@ FIGURES = {
     3: (
         "takagishi_figure_3",
         "takagishi_figure_3",
-        "Takagishi, Fig. 3: times that the simulated bicycle is followed in 500 m",
+        phrase("Takagishi, Fig. 3: times that the simulated bicycle is followed in 500 m"),
         times_followed,
     ),
     4: (
         "takagishi_figure_4",
         "takagishi_table_4",
-        "Takagishi, Fig. 4: episodes in which the simulated bicycle is followed for longer than t",
+        phrase("Takagishi, Fig. 4: episodes in which the simulated bicycle is followed for longer than t"),
         followed_longer_than,
     ),
 }

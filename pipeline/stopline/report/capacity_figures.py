@@ -5,6 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from stopline.common.wording import stream_name
+from stopline.languages.showing import gettext
 from stopline.report.style import BLUE, COLOURS, GREY, SKY, VERMILION, literal, new_figure
 
 _SIZE = (4.8, 3.3)
@@ -18,15 +20,29 @@ def counted_and_predicted(rows: pd.DataFrame, signalled: bool) -> Figure:
     scale = 1 if signalled else 3600 / rows["seconds"]
     number, stood = rows.index.to_numpy(float), rows["queue_stood"].to_numpy(bool)
     counted = (rows["counted"] * scale).to_numpy(float)
-    axes.plot(number, rows["predicted"] * scale, color=VERMILION, drawstyle="steps-mid", linewidth=1, label="Capacity")
+    axes.plot(
+        number,
+        rows["predicted"] * scale,
+        color=VERMILION,
+        drawstyle="steps-mid",
+        linewidth=1,
+        label=gettext("Capacity"),
+    )
     if stood.any():
-        axes.plot(number[stood], counted[stood], "o", color=BLUE, markersize=4, label="Counted, queue stood")
+        axes.plot(number[stood], counted[stood], "o", color=BLUE, markersize=4, label=gettext("Counted, queue stood"))
     if not stood.all():
         axes.plot(
-            number[~stood], counted[~stood], "o", color=SKY, markersize=4, fillstyle="none", label="Counted, other"
+            number[~stood],
+            counted[~stood],
+            "o",
+            color=SKY,
+            markersize=4,
+            fillstyle="none",
+            label=gettext("Counted, other"),
         )
     axes.set(
-        xlabel="Cycle" if signalled else "Period", ylabel=f"Four-wheelers {'in the green' if signalled else 'an hour'}"
+        xlabel=gettext("Cycle") if signalled else gettext("Period"),
+        ylabel=gettext("Four-wheelers in the green") if signalled else gettext("Four-wheelers an hour"),
     )
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -44,14 +60,15 @@ def volumes(counts: pd.DataFrame) -> Figure:
     )
     for colour, name in zip((SKY, *COLOURS[1:4]), own.sum().sort_values(ascending=False).index, strict=False):
         flow = (own[name].reindex(seconds.index, fill_value=0) * 3600 / seconds).to_numpy(float)
-        axes.stairs(top + flow, edges, baseline=top, fill=True, color=colour, label=literal(str(name).capitalize()))
+        axes.stairs(
+            top + flow, edges, baseline=top, fill=True, color=colour, label=literal(gettext(str(name)).capitalize())
+        )
         top = top + flow
     for line, (stream, rows) in zip(("-", "--", ":"), counts.groupby("stream", observed=True), strict=False):
         flow = rows.groupby("period")["count"].sum().reindex(seconds.index) * 3600 / seconds
-        axes.stairs(
-            flow, edges, baseline=None, color=GREY, linestyle=line, linewidth=1.5, label=literal(f"Priority: {stream}")
-        )
-    axes.set(xlabel="Minutes of survey", ylabel="Flow (an hour)", xlim=(0, edges[-1]))
+        label = literal(gettext("Priority: {stream}", stream=stream_name(str(stream))))
+        axes.stairs(flow, edges, baseline=None, color=GREY, linestyle=line, linewidth=1.5, label=label)
+    axes.set(xlabel=gettext("Minutes of survey"), ylabel=gettext("Flow (an hour)"), xlim=(0, edges[-1]))
     axes.set_ylim(bottom=0)
     figure.legend(frameon=False, ncols=3, loc="outside upper center", fontsize=8, columnspacing=1)
     return figure

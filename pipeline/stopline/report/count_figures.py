@@ -11,6 +11,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from stopline.common.counts import CountedHour, time_words, total
+from stopline.languages.showing import gettext
 from stopline.report.style import BLUE, COLOURS, GREY, literal, new_figure
 from stopline_schemas.counts import bearing
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
@@ -62,11 +63,8 @@ def turning_diagram(hour: CountedHour) -> Figure | None:
         )
         axes.fill(*road.T, color="#ededed", linewidth=0)
         names = [name for name, at in legs.items() if at == angle]
-        lines = [
-            f"{literal((name or 'All')[:24])} in: {total(f for f in hour.motor if f.approach == name):,}"
-            for name in names
-        ]
-        lines += [f"out: {leaving.get(angle, 0):,}"] * square
+        lines = [_arrivals(hour, name) for name in names]
+        lines += [gettext("out: {vehicles:,}", vehicles=leaving.get(angle, 0))] * square
         sideways = 45 < angle % 180 < 135
         axes.text(
             *_placed(angle, [(0, tails + (1.05 if angle % 90 == 0 else 1.5))])[0],
@@ -78,7 +76,8 @@ def turning_diagram(hour: CountedHour) -> Figure | None:
         )
     for name, angle in legs.items():
         _draw_approach(axes, hour, name, angle, tails)
-    axes.text(0, 0, f"{total(hour.motor):,}\nveh/h", ha="center", va="center", fontsize=12, weight="bold")
+    in_all = f"{total(hour.motor):,}\n{gettext('veh/h')}"
+    axes.text(0, 0, in_all, ha="center", va="center", fontsize=12, weight="bold")
     if to_compass:
         axes.annotate(
             "N",
@@ -90,8 +89,14 @@ def turning_diagram(hour: CountedHour) -> Figure | None:
             arrowprops={"arrowstyle": "-|>", "color": GREY},
         )
     else:
-        axes.text(0, 0, "Legs are not drawn to the compass", transform=axes.transAxes, color=GREY, fontsize=8)
+        axes.text(0, 0, gettext("Legs are not drawn to the compass"), transform=axes.transAxes, color=GREY, fontsize=8)
     return figure
+
+
+def _arrivals(hour: CountedHour, approach: str | None) -> str:
+    name = literal(approach[:24]) if approach else gettext("All")
+    vehicles = total(flow for flow in hour.motor if flow.approach == approach)
+    return gettext("{approach} in: {vehicles:,}", approach=name, vehicles=vehicles)
 
 
 def _placed(angle: float, points: Sequence[tuple[float, float]]) -> np.ndarray:
@@ -133,7 +138,7 @@ def _draw_approach(axes: Axes, hour: CountedHour, approach: str | None, angle: f
 
 def day_profile(intervals: pd.DataFrame, peaks: Sequence[int]) -> Figure:
     """One day's motor vehicles by approach, with the peak hours shaded. Time that was not counted is left empty."""
-    motor = intervals[intervals["class"].isin(MOTOR_VEHICLES)].fillna({"approach": "All"})
+    motor = intervals[intervals["class"].isin(MOTOR_VEHICLES)].fillna({"approach": gettext("All")})
     flows = motor.assign(flow=motor["count"] * 60 / motor["minutes"])
     table = flows.pivot_table("flow", ["start", "minutes"], "approach", "sum", fill_value=0)
     starts, minutes = (table.index.get_level_values(name).to_numpy() for name in ("start", "minutes"))
@@ -157,6 +162,6 @@ def day_profile(intervals: pd.DataFrame, peaks: Sequence[int]) -> Figure:
         axes.axvspan(start / 3600, start / 3600 + 1, color="#dddddd", zorder=0, linewidth=0)
     axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 2.5, 5, 10], integer=bool(np.ptp(starts) > 9000)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: time_words(round(hours * 3600) % 86_400)))
-    axes.set(xlabel="Time of day", ylabel="Motor vehicles (veh/h)")
+    axes.set(xlabel=gettext("Time of day"), ylabel=gettext("Motor vehicles (veh/h)"))
     figure.legend(loc="outside upper center", ncols=min(len(table.columns), 5), frameon=False)
     return figure

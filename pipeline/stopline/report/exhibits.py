@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from stopline.common.wording import label_of, rounded, undetermined
+from stopline.common.messages import Phrase, joined, phrase
+from stopline.common.wording import label_of, rounded, stream_name, undetermined
+from stopline.languages.figures import use_readers_font
 from stopline.report import capacity_figures
 from stopline.report import evidence_figures as draw
 from stopline.report.style import write_figure
@@ -40,12 +42,12 @@ class Evidence(Protocol):
 class Exhibit:
     name: str
     place: str  # its movement and stream, or its lane
-    caption: str
+    caption: Phrase
     figure: Figure
 
     def picture(self) -> dict[str, str]:
         """As the page shows it."""
-        write_figure(self.figure, svg := io.BytesIO(), "svg")
+        write_figure(use_readers_font(self.figure), svg := io.BytesIO(), "svg")
         return {"place": self.place, "caption": self.caption, "svg": base64.b64encode(svg.getvalue()).decode()}
 
 
@@ -54,20 +56,25 @@ def exhibits(evidence: Evidence) -> Iterator[Exhibit]:
         if row["lane"] is None and row["preferred"] and row["name"] in _FIGURES:
             name, caption, drawn = _FIGURES[row["name"]]
             if figure := drawn(evidence, row):
-                caption += ". The estimate is not determined" * bool(undetermined(row))
+                if undetermined(row):
+                    caption = phrase("{caption}. The estimate is not determined", caption=caption)
                 yield Exhibit(name, _place(row), caption, figure)
     for row in (row for row in evidence.parameters if row["lane"] is None and row["preferred"]):
         if row["name"] in _BY_OCCASION and (alone := evidence.by_occasion(row)):
-            values = "; ".join(
-                f"{label}: {'not determined' if undetermined(own) else rounded(row['name'], own['value'])}"
-                for label, own in alone.items()
-            )
-            caption = f"{label_of(row)} in each recording or day ({values})"
+            values = joined((joined([label, _value(each)], ": ") for label, each in alone.items()), "; ")
+            caption = phrase("{parameter} in each recording or day ({values})", parameter=label_of(row), values=values)
             yield Exhibit(f"{row['name']}_by_recording", _place(row), caption, draw.by_occasion(row, alone))
 
 
+def _value(row: Row) -> str:
+    return phrase("not determined") if undetermined(row) else rounded(row["name"], row["value"])
+
+
 def _place(row: Row) -> str:
-    return " across ".join(filter(None, [row["movement"], row["stream"]]))
+    movement, stream = phrase(row["movement"] or ""), stream_name(row["stream"] or "")
+    if movement and stream:
+        return phrase("{movement} across {stream}", movement=movement, stream=stream)
+    return movement or stream
 
 
 def capacity_exhibits(
@@ -76,10 +83,12 @@ def capacity_exhibits(
     """`checks` has each lane's label, whether it has a signal, and its counts beside the model's."""
     for lane, signalled, rows in list(checks)[:_MOST_LANES]:
         if len(rows):
-            caption = "Counted against predicted. Only where the queue stood should the count reach the capacity"
+            caption = phrase(
+                "Counted against predicted. Only where the queue stood should the count reach the capacity"
+            )
             yield Exhibit(
                 "counted_and_predicted",
-                f"lane {lane}",
+                phrase("lane {lane}", lane=lane),
                 caption,
                 capacity_figures.counted_and_predicted(rows, signalled),
             )
@@ -88,7 +97,7 @@ def capacity_exhibits(
         and (counted := counts[counts["left_out_for"].isna()])["period"].nunique() >= 3
         and counted["lane"].notna().any()
     ):
-        yield Exhibit("volumes", "", "Volumes over time", capacity_figures.volumes(counted))
+        yield Exhibit("volumes", "", phrase("Volumes over time"), capacity_figures.volumes(counted))
 
 
 def _by_position(evidence: Evidence, t_s: Row) -> Figure | None:
@@ -141,16 +150,16 @@ def _follow_ups(evidence: Evidence, t_f: Row) -> Figure | None:
 _FIGURES = {
     "saturation_headway": (
         "headway_by_position",
-        "Headway by queue position, with no heavy vehicle or motorcycle",
+        phrase("Headway by queue position, with no heavy vehicle or motorcycle"),
         _by_position,
     ),
     **dict.fromkeys(
         ("within_lane_delay", "between_lane_delay"),
-        ("headway_by_motorcycles", "Headway against the motorcycles in it", _by_motorcycles),
+        ("headway_by_motorcycles", phrase("Headway against the motorcycles in it"), _by_motorcycles),
     ),
-    "box_delay": ("box_discharge", "The first four-wheeler behind the motorcycles", _box),
-    "pcu": ("saturated_time", "Each green's saturated time against its traffic", _greens),
-    "heavy_spacing": ("tail_times", "Spacing and occupancy by vehicle pair", _tail_times),
-    "critical_gap": ("gap_curves", "Accepted and rejected gaps", _gap_curves),
-    "follow_up_gap": ("follow_up_gaps", "Follow-up gaps", _follow_ups),
+    "box_delay": ("box_discharge", phrase("The first four-wheeler behind the motorcycles"), _box),
+    "pcu": ("saturated_time", phrase("Each green's saturated time against its traffic"), _greens),
+    "heavy_spacing": ("tail_times", phrase("Spacing and occupancy by vehicle pair"), _tail_times),
+    "critical_gap": ("gap_curves", phrase("Accepted and rejected gaps"), _gap_curves),
+    "follow_up_gap": ("follow_up_gaps", phrase("Follow-up gaps"), _follow_ups),
 }

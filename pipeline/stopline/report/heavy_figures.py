@@ -9,6 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from stopline.common.messages import phrase
+from stopline.languages.showing import gettext
 from stopline.report.exhibits import Exhibit
 from stopline.report.style import BLUE, COLOURS, GREY, LINES, ORANGE, SKY, VERMILION, literal, new_figure
 from stopline_schemas.papers import WORDS
@@ -22,14 +24,16 @@ def exhibits(tables: Mapping[str, pd.DataFrame]) -> Iterator[Exhibit]:
     """None, unless some site has enough pairs for a PCE."""
     if (pces := tables.get("yatake_figure_2")) is None or pces["pce_heavy"].isna().all():
         return
-    caption = "Yatake, Fig. 1: mean tail time by vehicle pair, as spacing and occupancy"
+    caption = phrase("Yatake, Fig. 1: mean tail time by vehicle pair, as spacing and occupancy")
     yield Exhibit("yatake_figure_1", "", caption, tail_times(tables["yatake_figure_1"]))
-    yield Exhibit("yatake_figure_2", "", "Yatake, Fig. 2: heavy vehicle PCE, with 95% intervals", equivalents(pces))
+    yield Exhibit(
+        "yatake_figure_2", "", phrase("Yatake, Fig. 2: heavy vehicle PCE, with 95% intervals"), equivalents(pces)
+    )
     if len(years := tables["yatake_figure_3"]) > 1 and years["year"].notna().any():
-        caption = "Yatake, Fig. 3: saturation flow and PCE by survey year, with 95% intervals"
+        caption = phrase("Yatake, Fig. 3: saturation flow and PCE by survey year, with 95% intervals")
         yield Exhibit("yatake_figure_3", "", caption, by_year(years))
     if (lines := tables.get("yatake_equation_1")) is not None and lines["pce_heavy"].count() > 1:
-        caption = (
+        caption = phrase(
             "Yatake, eq. 1: PCE against the heavy share, with 95% bands. A point marks the share that was surveyed"
         )
         yield Exhibit("yatake_equation_1", "", caption, by_share(lines, pces))
@@ -44,9 +48,9 @@ def tail_times(rows: pd.DataFrame) -> Figure:
     handles = {}
     for axes, (pair, own) in zip(panels.ravel(), pairs, strict=True):
         for times, start, colour, hatch, label in (
-            (own["spacing"], 0, SKY, "", "Spacing"),
-            (own["occupancy"], own["spacing"], ORANGE, "//", "Occupancy"),
-            (own["headway"].where(own["spacing"].isna()), 0, "#cccccc", "", "Headway"),
+            (own["spacing"], 0, SKY, "", gettext("Spacing")),
+            (own["occupancy"], own["spacing"], ORANGE, "//", gettext("Occupancy")),
+            (own["headway"].where(own["spacing"].isna()), 0, "#cccccc", "", gettext("Headway")),
         ):
             if len(at := np.flatnonzero(times.notna())):
                 left = np.broadcast_to(start, len(own))[at]
@@ -56,8 +60,8 @@ def tail_times(rows: pd.DataFrame) -> Figure:
         for place, (whole, n) in enumerate(zip(own["tail_time"].fillna(own["headway"]), own["n"], strict=True)):
             axes.annotate(f"n = {n:,}", (whole, place), (3, 0), textcoords="offset points", va="center", fontsize=7)
         _list_down(axes, _labels(own))
-        axes.set_title(WORDS["pair"][str(pair)], loc="right", fontsize=9)
-    axes.set(xlabel="Mean time (s)", xlim=(0, 1.2 * rows[["tail_time", "headway"]].max(axis=None)))
+        axes.set_title(gettext(WORDS["pair"][str(pair)]), loc="right", fontsize=9)
+    axes.set(xlabel=gettext("Mean time (s)"), xlim=(0, 1.2 * rows[["tail_time", "headway"]].max(axis=None)))
     figure.legend(handles.values(), handles, frameon=False, ncols=3, loc="outside upper center", fontsize=9)
     return figure
 
@@ -65,9 +69,9 @@ def tail_times(rows: pd.DataFrame) -> Figure:
 def equivalents(rows: pd.DataFrame) -> Figure:
     figure, axes = new_figure(_WIDTH, max(2.2, 1.2 + 0.42 * len(rows)))
     _intervals(axes, rows["pce_heavy"], rows["ci_low"], rows["ci_high"], ".2f")
-    axes.axvline(_IN_THE_MANUAL, color=VERMILION, linestyle="--", label="Japan's 1984 manual, 1.7", zorder=1)
+    axes.axvline(_IN_THE_MANUAL, color=VERMILION, linestyle="--", label=gettext("Japan's 1984 manual, 1.7"), zorder=1)
     _list_down(axes, _labels(rows))
-    axes.set_xlabel("Heavy vehicle PCE (pcu/veh)")
+    axes.set_xlabel(gettext("Heavy vehicle PCE (pcu/veh)"))
     figure.legend(frameon=False, loc="outside upper center", fontsize=9)
     return figure
 
@@ -77,7 +81,7 @@ def by_year(rows: pd.DataFrame) -> Figure:
     _intervals(flows, rows["saturation_flow"], rows["flow_ci_low"], rows["flow_ci_high"], ".0f")
     _intervals(pces, rows["pce_heavy"], rows["ci_low"], rows["ci_high"], ".2f")
     _list_down(flows, _labels(rows))
-    for axes, label in ((flows, "Saturation flow (pcu/h)"), (pces, "Heavy vehicle PCE")):
+    for axes, label in ((flows, gettext("Saturation flow (pcu/h)")), (pces, gettext("Heavy vehicle PCE"))):
         axes.set_xlabel(label, fontsize=9)
         axes.tick_params(labelsize=8)
         axes.grid(False)
@@ -93,7 +97,7 @@ def by_share(rows: pd.DataFrame, surveyed: pd.DataFrame) -> Figure:
         axes.fill_between(own["heavy_share"], own["ci_low"], own["ci_high"], color=colour, alpha=0.12, linewidth=0)
         point = surveyed.merge(own[_PLACE][:1])
         axes.plot(point["heavy_share"], point["pce_heavy"], "o", color=colour)
-    axes.set(xlabel="Heavy share of four-wheelers", ylabel="Heavy vehicle PCE (pcu/veh)")
+    axes.set(xlabel=gettext("Heavy share of four-wheelers"), ylabel=gettext("Heavy vehicle PCE (pcu/veh)"))
     axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
     lines = axes.lines[::2]  # named outright, for matplotlib passes over a label that begins with an underscore
     figure.legend(lines, [each.get_label() for each in lines], frameon=False, loc="outside upper center", fontsize=8)
@@ -105,7 +109,7 @@ def _labels(rows: pd.DataFrame) -> list[str]:
     labels = []
     for row in rows.to_dict("records"):
         site = literal(row["site"] if len(row["site"]) <= 24 else f"{row['site'][:11]}…{row['site'][-12:]}")
-        turn = [WORDS["movement"].get(row["movement"], row["movement"])]
+        turn = [gettext(WORDS["movement"].get(row["movement"], row["movement"]))]
         turn += [f"R {row['turning_radius']:g} m"] if pd.notna(row["turning_radius"]) else []
         turn += [f"{row['turning_angle']:g}°"] if pd.notna(row["turning_angle"]) else []
         labels.append(f"{site}, {row['year']}\n" if pd.notna(row.get("year")) else f"{site}\n")
@@ -123,7 +127,15 @@ def _intervals(axes: Any, values: pd.Series, low: pd.Series, high: pd.Series, fo
     axes.errorbar(values, range(len(values)), xerr=[values - low, high - values], fmt="o", color=BLUE)
     for at, value in enumerate(values):
         if pd.isna(value):
-            axes.text(0.5, at, "no estimate", transform=axes.get_yaxis_transform(), ha="center", fontsize=8, color=GREY)
+            axes.text(
+                0.5,
+                at,
+                gettext("no estimate"),
+                transform=axes.get_yaxis_transform(),
+                ha="center",
+                fontsize=8,
+                color=GREY,
+            )
         else:
             axes.annotate(format(value, form), (value, at), (0, 5), textcoords="offset points", ha="center", fontsize=8)
     axes.margins(x=0.12)

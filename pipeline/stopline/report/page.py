@@ -1,6 +1,6 @@
 """The HTML report. Jinja escapes every value, and figures are images, in which nothing can run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +9,10 @@ from markupsafe import Markup
 
 from stopline.common import wording
 from stopline.common.counts import hour_words
+from stopline.common.messages import Phrase, counted, joined, phrase
 from stopline.common.records import Answer
 from stopline.common.version import __version__
+from stopline.languages.showing import set_up_templates, shown
 from stopline.report.paper_page import PaperSection
 from stopline_schemas.derived import REASONS
 from stopline_schemas.parameters import METHODS, PARAMETERS, WHY_PREFERRED
@@ -18,6 +20,7 @@ from stopline_schemas.settings import Settings
 
 Row = dict[str, Any]
 SUMMARY = ("saturation_flow", "within_lane_delay", "pce_heavy", "critical_gap", "follow_up_gap")
+_SKIPPED = phrase("It has an error. Nothing is measured across it.")
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,13 @@ class SitePage:
     @property
     def attention(self) -> list[str]:
         warnings = wording.warnings_by_text(row for rows in self.headline.values() for row in rows)
-        skipped = [f"{wording.counted(len(self.skipped), 'bad row')} skipped; see below."] * bool(self.skipped)
+        skipped = [phrase("{rows} skipped; see below.", rows=counted(len(self.skipped), "bad row"))] * bool(
+            self.skipped
+        )
         return [*self.said("notice"), *warnings, *skipped, *self.alerts]
 
     @property
-    def make_up(self) -> list[tuple[str, float, float, float]]:
+    def make_up(self) -> list[tuple[Phrase, float, float, float]]:
         """Each step's label and flow, and where its bar starts and ends as percentages of the first."""
         steps, left = [], 0.0
         for label, change in wording.make_up(self.answer.results):
@@ -55,7 +60,7 @@ class SitePage:
         widest = max(end for *_, end in steps) / 100
         return [
             (label, flow, start / widest, end / widest)
-            for label, flow, start, end in [*steps, ("Capacity", left, 0, left)]
+            for label, flow, start, end in [*steps, (wording.result_label("capacity"), left, 0, left)]
         ]
 
     @property
@@ -104,6 +109,7 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    set_up_templates(environment)
     environment.filters["prose"] = _prose
     used = {row["method"] for site in sites for row in site.parameters}
     return environment.get_template("report.html").render(
@@ -115,9 +121,10 @@ def render(
         papers=papers,
         has_pcus=any(hour["pcu_volume"] for each in junctions for hour in each["hours"]),
         hour_words=hour_words,
+        whole_count=_whole_count,
         wording=wording,
         definitions=PARAMETERS,
-        reasons={**REASONS, "skipped": "It has an error. Nothing is measured across it."},
+        reasons={name: phrase(meaning) for name, meaning in REASONS.items()} | {"skipped": _SKIPPED},
         methods={name: text for name, text in METHODS.items() if name in used},
         why_preferred=WHY_PREFERRED,
         settings=Settings().model_dump(),
@@ -125,8 +132,22 @@ def render(
     )
 
 
+def _whole_count(types: Mapping[str, int]) -> Phrase:
+    """A junction's motor vehicles, and each type's share of them."""
+    total = sum(types.values())
+    vehicles = counted(total, "motor vehicle")
+    if not total:
+        return phrase("{vehicles} in the whole count.", vehicles=vehicles)
+    shares = [
+        joined([phrase("unclassified") if name == "vehicle" else phrase(name), f"{count / total:.1%}"], " ")
+        for name, count in types.items()
+    ]
+    return phrase("{vehicles} in the whole count: {shares}.", vehicles=vehicles, shares=joined(shares))
+
+
 def _prose(text: str) -> Markup:
-    """Escaped, with `code` set as code."""
+    """In the reader's language and escaped, with `code` set as code."""
+    text = shown(text)
     pieces = text.split("`") if text.count("`") % 2 == 0 else [text]
     return Markup("").join(
         Markup("<code>{}</code>").format(piece) if at % 2 else piece for at, piece in enumerate(pieces)

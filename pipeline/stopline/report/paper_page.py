@@ -2,33 +2,42 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from stopline.common.messages import Phrase, phrase
+from stopline.common.wording import from_to, stream_name
 from stopline_schemas.papers import HEADINGS, PAPER_TABLES, WORDS, PaperTable
 
 Row = Mapping[str, Any]
 _TITLES = {
-    "yoshii": "Motorcycles in mixed traffic (Yoshii, Shiomi and Kitamura, 2004)",
-    "yatake": "Heavy vehicles in turn lanes (Yatake et al.)",
-    "aoyama": "Turning across pedestrians and bicycles (Aoyama et al.)",
-    "takagishi": "A simulated bicycle on a narrow road (Takagishi and Yoshida, 1982)",
+    "yoshii": phrase("Motorcycles in mixed traffic (Yoshii, Shiomi and Kitamura, 2004)"),
+    "yatake": phrase("Heavy vehicles in turn lanes (Yatake et al.)"),
+    "aoyama": phrase("Turning across pedestrians and bicycles (Aoyama et al.)"),
+    "takagishi": phrase("A simulated bicycle on a narrow road (Takagishi and Yoshida, 1982)"),
 }
 _PLACES = ("site", "movement", "year", "stream", "equation")  # written only where they change
+_NAMES = ("site", "recording", "period", "method")
 _OF_THE_PLACE = ("turning_radius", "turning_angle", "r_squared")
+
+
+class WordedColumn(NamedTuple):
+    label: Phrase
+    holds_numbers: bool
+    holds_names: bool  # which may be a user's, in any script
 
 
 @dataclass(frozen=True)
 class WordedTable:
-    caption: str
-    remark: str
-    headings: list[tuple[str, bool]]  # each with whether its column holds numbers
+    caption: Phrase
+    remark: Phrase
+    columns: list[WordedColumn]
     rows: list[tuple[list[str], int | None]]  # each with the number of its note
     notes: list[str]
 
 
 @dataclass(frozen=True)
 class PaperSection:
-    title: str
+    title: Phrase
     tables: list[WordedTable]
     pictures: list[Row]
 
@@ -67,8 +76,10 @@ def _worded(table: PaperTable, rows: Sequence[Row]) -> WordedTable:
         said = [*places[:same], *_OF_THE_PLACE * (same == len(places))]
         cells = ["" if name in said else _cell(row, name) for name in columns]
         worded.append((cells, notes.index(row["note"]) + 1 if row.get("note") else None))
-    headings = [(HEADINGS[name].label, bool(HEADINGS[name].form)) for name in columns]
-    return WordedTable(table.caption, table.remark, headings, worded, notes)
+    headings = [
+        WordedColumn(phrase(HEADINGS[name].label), bool(HEADINGS[name].form), name in _NAMES) for name in columns
+    ]
+    return WordedTable(phrase(table.caption), phrase(table.remark), headings, worded, notes)
 
 
 def _cell(row: Row, name: str) -> str:
@@ -76,8 +87,9 @@ def _cell(row: Row, name: str) -> str:
     if value is None:
         return "–"
     if name.endswith("ci_low"):
-        low, high = format(value, form), format(row[name.replace("ci_low", "ci_high")], form)
-        return f"{low} to {high}"
+        return from_to(format(value, form), format(row[name.replace("ci_low", "ci_high")], form))
     if form == "p":
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
-    return format(value, form) if form else WORDS.get(name, {}).get(value, str(value))
+    if value in WORDS.get(name, {}):
+        return phrase(WORDS[name][value])
+    return stream_name(value) if name == "stream" else format(value, form)

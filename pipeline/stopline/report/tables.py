@@ -1,7 +1,7 @@
 """Write tables as CSV or xlsx. A user's text stays text."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import as_message, joined
 from stopline.common.records import Scenario
 from stopline.common.wording import text_width
 from stopline.common.writing import write_file
+from stopline.languages.showing import shown
 
 _EXCEL_ROWS = 1_048_575
 
@@ -26,12 +28,18 @@ def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
             row[name] = result.value
             if result.ci_low is not None:
                 row |= {f"{name}_ci_low": result.ci_low, f"{name}_ci_high": result.ci_high}
-        rows.append(
-            row
-            | {f"{given.name}_source": given.source for given in each.inputs}
-            | {"warnings": " ".join(each.warnings)}
-        )
+        row |= {f"{given.name}_source": given.source for given in each.inputs}
+        rows.append(row | {"warnings": warnings_cell(each.warnings), "messages": codes_cell(each.warnings)})
     return pd.DataFrame(rows)
+
+
+def warnings_cell(warnings: Iterable[str]) -> str:
+    return shown(joined(warnings, " "))
+
+
+def codes_cell(warnings: Iterable[str]) -> str:
+    """What a table of text has in the column `messages`: the warnings' codes, in order and parted by spaces."""
+    return " ".join(as_message(warning).code for warning in warnings)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from stopline.common.messages import dumps, loads
 from stopline.common.version import report_fingerprint
 from stopline.common.writing import write_file
+from stopline.languages.catalogue import fingerprint
+from stopline.languages.showing import reader
 
 
 @dataclass(frozen=True)
@@ -23,15 +26,15 @@ class Memo:
     def recall(self) -> Any:
         """None if it is absent, cut short, or made from something else."""
         with suppress(OSError, ValueError, LookupError, TypeError):
-            return json.loads(self._path.read_text("utf-8"))[self._key]
+            return loads(self._path.read_text("utf-8"))[self._key]
         return None
 
     def keep(self, made: Any) -> Any:
         """Returns it as `recall` will."""
-        text = json.dumps({self._key: made})
+        text = dumps({self._key: made})
         with suppress(OSError):  # a folder that cannot be written to only makes the next time slower
             write_file(self._path, text.encode())
-        return json.loads(text)[self._key]
+        return loads(text)[self._key]
 
     @property
     def _path(self) -> Path:
@@ -40,6 +43,12 @@ class Memo:
     @property
     def _key(self) -> str:
         return _digest([self.made_from, report_fingerprint()])
+
+
+def readers_memo(out: Path, kind: str, site: str, made_from: object) -> Memo:
+    """For what is made in the reader's language, such as figures. Each language keeps its own."""
+    language = reader().language
+    return Memo(out, f"{kind}-{language}", site, [made_from, fingerprint(language)])
 
 
 def _digest(thing: object) -> str:

@@ -86,6 +86,16 @@ def mark_read(db: Connection, source: int, again: Source, reading: Reading) -> N
     set_up(db, source, again.setups)
 
 
+def every_path(db: Connection) -> set[Path]:
+    """Of every file that was ever stored."""
+    return {Path(path) for (path,) in db.execute("SELECT path FROM files").fetchall()}
+
+
+def calibrated_sites(db: Connection) -> dict[int, list[str]]:
+    """For each version of each file, the sites that were calibrated from it."""
+    return dict(db.execute("SELECT source, list(DISTINCT site) FROM calibration_inputs GROUP BY source").fetchall())
+
+
 def rejections(db: Connection) -> dict[Path, tuple[str, str]]:
     """Each rejected file's name and note, by its path."""
     rows = db.execute("SELECT path, file, note FROM stored.rejections ORDER BY file").fetchall()

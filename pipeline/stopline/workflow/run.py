@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW
+from stopline.languages.catalogue import translations
 from stopline.workflow.calibration.calibrate import calibrated, check_settings, estimate_changed
 from stopline.workflow.intake.ingest import current_sources, ingest
-from stopline.workflow.language import Language
 from stopline.workflow.outputs.report import clear_report, report
 from stopline.workflow.results import Intake, PathName, Progress, RunResult, no_progress
 
@@ -44,10 +44,10 @@ def bring_up_to_date(
 ) -> tuple[Intake, tuple[str, ...], Path | None]:
     """`run` without its DataFrames, so that the command need not load pandas when nothing has changed."""
     check_settings(settings)
-    shown_in = Language(language)
+    translations(language)  # an unknown language is refused before anything is stored
     intake = ingest(paths, out=out, skip_bad_rows=skip_bad_rows, workers=workers, progress=progress)
     if not current_sources(out):
-        clear_report(out, shown_in)
+        clear_report(out, language)
         return intake, (), None
     estimated = estimate_changed((), settings, out, workers, progress)
     progress("Reporting", 0, 1)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from stopline.common.messages import phrase
 from stopline.store import connection, volumes
-from stopline.store.memo import Memo
-from stopline.workflow.language import ENGLISH, Language
+from stopline.store.memo import readers_memo
 from stopline.workflow.models.volumes import counted_hour, volumes_of
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
@@ -19,9 +19,14 @@ if TYPE_CHECKING:
 
 Junction = dict[str, Any]  # site, files, hours, types and tables; and pictures, where it is shown in full
 MOST_IN_FULL = 12
+_CAPTIONS = {
+    "busiest": phrase("Motor vehicles in the busiest hour"),
+    "morning": phrase("Motor vehicles in the morning peak hour"),
+    "evening": phrase("Motor vehicles in the evening peak hour"),
+}
 
 
-def junctions(sites: Sequence[str], out: Path, language: Language = ENGLISH) -> list[Junction]:
+def junctions(sites: Sequence[str], out: Path) -> list[Junction]:
     """Those of `sites` that were counted, or all. Many get no figures, unless they are named."""
     with connection.reading(out) as db:
         files = [row for row in volumes.count_files(db) if not sites or row["site"] in sites]
@@ -34,11 +39,11 @@ def junctions(sites: Sequence[str], out: Path, language: Language = ENGLISH) -> 
     memos, shown = {}, {name: [row for row in files if row["site"] == name] for name in names}
     for name, own in shown.items():
         made_from = [own, [row for row in setups if row[1] == name], [row for row in made if row[0] == name], in_full]
-        memos[name] = Memo(out, language.kind("junction"), name, [made_from, language.fingerprint])
+        memos[name] = readers_memo(out, "junction", name, made_from)
     found = {name: memo.recall() for name, memo in memos.items()}
     if due := [name for name in names if found[name] is None]:
         for name, (intervals, hours) in _counts(due, out).items():
-            found[name] = memos[name].keep(_junction(name, intervals, hours, in_full, out, language))
+            found[name] = memos[name].keep(_junction(name, intervals, hours, in_full, out))
     return [found[name] | {"files": shown[name]} for name in names]
 
 
@@ -62,9 +67,7 @@ def _counts(sites: Sequence[str], out: Path) -> dict[str, tuple[pd.DataFrame, pd
     return {site: (own, hours[hours["site"] == site]) for site, own in intervals.groupby("site")}
 
 
-def _junction(
-    site: str, intervals: pd.DataFrame, hours: pd.DataFrame, in_full: bool, out: Path, language: Language
-) -> Junction:
+def _junction(site: str, intervals: pd.DataFrame, hours: pd.DataFrame, in_full: bool, out: Path) -> Junction:
     motor = intervals[intervals["class"].isin(MOTOR_VEHICLES)]
     types = motor.groupby("vehicle_type")["count"].sum().sort_values(ascending=False)
     found = {
@@ -78,7 +81,7 @@ def _junction(
     if not in_full:
         return found
     counted = [counted_hour(site, period, out=out) for period in hours.drop_duplicates(["date", "start"])["period"]]
-    pictures = [language.picture(each) for each in _exhibits(site, intervals, hours, out)]
+    pictures = [each.picture() for each in _exhibits(site, intervals, hours, out)]
     return found | {"tables": [[hour.when, *hour.table()] for hour in counted], "pictures": pictures}
 
 
@@ -90,17 +93,10 @@ def _exhibits(site: str, intervals: pd.DataFrame, hours: pd.DataFrame, out: Path
     for period in hours.drop_duplicates(["date", "start"])["period"]:
         hour = counted_hour(site, period, out=out)
         if figure := turning_diagram(hour):
-            found.append(
-                Exhibit(
-                    f"turning_movements_{period}",
-                    hour.when,
-                    f"Motor vehicles in the {period.replace('ing', 'ing peak')} hour",
-                    figure,
-                )
-            )
+            found.append(Exhibit(f"turning_movements_{period}", hour.when, _CAPTIONS[period], figure))
     date = (hours if len(hours) else intervals)["date"].iat[0]
     day, peaks = (rows[rows["date"].map(str) == str(date)] for rows in (intervals, hours))
     if day["class"].isin(MOTOR_VEHICLES).any():
-        caption = "Flow by approach, with the peak hours shaded. Time that was not counted is empty"
+        caption = phrase("Flow by approach, with the peak hours shaded. Time that was not counted is empty")
         found.append(Exhibit("day_profile", str(date or ""), caption, day_profile(day, sorted(set(peaks["start"])))))
     return found

@@ -4,13 +4,16 @@ import warnings
 from pathlib import Path
 from typing import Literal
 
+import pandas as pd
+
 from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_OUT
 from stopline.common.writing import write_files
-from stopline.report.tables import csv_bytes, write_workbook
-from stopline.store import connection, queries
+from stopline.languages.showing import Reader, reader, showing_to, shown
+from stopline.report.tables import codes_cell, csv_bytes, warnings_cell, write_workbook
+from stopline.report.translated_tables import translated_tables
+from stopline.store import connection, queries, sources
 from stopline.store.observations import derived_tables, skipped_rows
-from stopline.workflow.language import Language
 from stopline.workflow.models.volumes import exported
 from stopline.workflow.outputs.papers import tables_of
 from stopline.workflow.results import PathName
@@ -36,8 +39,7 @@ def export(
     default 50) and a `step_length` (s, by default any from 0.1 to 1). The file's comments compare simulated with
     measured values. It gives a `UserWarning` if the types are untuned, miss a target or leave a site out.
     """
-    shown_in = Language(language, Path(out))
-    if format != "xlsx" and not shown_in.is_english:
+    if format != "xlsx" and language != "en":
         raise UsageError(
             "Only the workbook is translated, for programs read the other formats. Choose the format xlsx."
         )
@@ -52,24 +54,40 @@ def export(
         raise UsageError("A step length and a speed limit are only for the format sumo.")
     if format not in ("csv", "xlsx", "parquet"):
         raise UsageError(f'The format "{format}" is not csv, xlsx, parquet or sumo.')
-    with connection.reading(Path(out)) as db:
-        only_counted = calibration is None and queries.only_counted(db, site)
-        numbers = [] if only_counted else queries.chosen_numbers(db, site, calibration)
-        tables = {"parameters": queries.parameters(db, numbers), **derived_tables(db, numbers)}
-        tables |= {name: queries.view(db, name, numbers) for name in ("notes", "row_accounts", "calibration_inputs")}
-        tables["skipped_rows"] = skipped_rows(db, numbers)
-        tables = ({} if only_counted else tables) | (exported(db, site) if calibration is None else {})
-        raw = {Path(path) for (path,) in db.execute("SELECT path FROM files").fetchall()}
+    with showing_to(Reader(language)):
+        tables = _tables(format, site, calibration, Path(out))
     folder = Path(out) / "export" if to is None else Path(to)
     paths = [folder / "stopline.xlsx"] if format == "xlsx" else [folder / f"{name}.{format}" for name in tables]
+    with connection.reading(Path(out)) as db:
+        sheets = sources.every_path(db)
     for path in paths:
-        if path.resolve() in raw:
+        if path.resolve() in sheets:
             raise UsageError(f"{path} is one of the survey's own sheets. Export to another folder.")
-    if format != "parquet" and not only_counted:
-        tables["parameters"]["warnings"] = tables["parameters"]["warnings"].map(" ".join)
     if format == "xlsx":
-        write_workbook(shown_in.tables(tables | tables_of(numbers, Path(out))), paths[0])
+        write_workbook(tables, paths[0])
     else:
         contents = (csv_bytes(table) if format == "csv" else table.to_parquet(index=False) for table in tables.values())
         write_files(zip(paths, contents, strict=True))
     return paths
+
+
+def _tables(format: str, site: str | None, calibration: int | None, out: Path) -> dict[str, pd.DataFrame]:
+    """In the reader's language. Only the workbook has the papers' tables."""
+    with connection.reading(out) as db:
+        only_counted = calibration is None and queries.only_counted(db, site)
+        numbers = [] if only_counted else queries.chosen_numbers(db, site, calibration)
+        tables = {} if only_counted else _of_calibrations(db, numbers, holds_lists=format == "parquet")
+        tables |= exported(db, site) if calibration is None else {}
+    tables |= tables_of(numbers, out) if format == "xlsx" else {}
+    return tables if reader().language == "en" else translated_tables(tables)
+
+
+def _of_calibrations(db: connection.Connection, numbers: list[int], holds_lists: bool) -> dict[str, pd.DataFrame]:
+    parameters = queries.parameters(db, numbers)
+    if not holds_lists:
+        lists = list(parameters["warnings"])
+        parameters = parameters.assign(warnings=[*map(warnings_cell, lists)], messages=[*map(codes_cell, lists)])
+    tables = {"parameters": parameters, **derived_tables(db, numbers)}
+    tables |= {name: queries.view(db, name, numbers) for name in ("notes", "row_accounts", "calibration_inputs")}
+    tables["notes"]["text"] = pd.array([shown(note["text"]) for note in queries.note_rows(db, numbers)], "str")
+    return tables | {"skipped_rows": skipped_rows(db, numbers)}

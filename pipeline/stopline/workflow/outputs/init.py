@@ -5,9 +5,9 @@ from pathlib import Path
 from stopline.common.errors import UsageError
 from stopline.common.records import DEFAULT_RAW
 from stopline.common.writing import write_file, write_files
+from stopline.languages.showing import Reader, showing_to
 from stopline.report.template import blank_workbook
 from stopline.simulate.example import INTERSECTION, example_files
-from stopline.workflow.language import Language
 from stopline.workflow.results import PathName
 
 
@@ -41,4 +41,5 @@ def template(path: PathName = "coding-sheet.xlsx", *, language: str = "en") -> P
 
 
 def template_bytes(language: str) -> bytes:
-    return blank_workbook(Language(language).text)
+    with showing_to(Reader(language)):
+        return blank_workbook()

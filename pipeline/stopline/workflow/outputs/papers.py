@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from stopline.common.errors import DataError, StoplineError, UsageError
 from stopline.common.records import DEFAULT_OUT
+from stopline.languages.showing import shown
 from stopline.report.paper_page import PaperSection, paper_sections
 from stopline.store import connection, queries
 from stopline.store.kerbs import pedestrians_by_kerb
-from stopline.store.memo import Memo
-from stopline.workflow.language import ENGLISH, Language
+from stopline.store.memo import Memo, readers_memo
 from stopline.workflow.results import PathName, name_list
 from stopline_schemas.papers import HEADINGS, PAPER_TABLES
 from stopline_schemas.vocabulary import FOUR_WHEELERS
@@ -94,9 +94,7 @@ def paper_exhibits(numbers: Sequence[int], out: Path) -> list[Exhibit]:
     return list(exhibits(_frames([*rows, *_ridden(rows)])))
 
 
-def report_sections(
-    numbers: Sequence[int], with_figures: bool, out: Path, language: Language = ENGLISH
-) -> list[PaperSection]:
+def report_sections(numbers: Sequence[int], with_figures: bool, out: Path) -> list[PaperSection]:
     """Tables alone need neither pandas nor matplotlib once they are kept."""
     rows = site_rows(numbers, out)
     if not with_figures:
@@ -104,13 +102,10 @@ def report_sections(
     from stopline.report.paper_figures import exhibits
 
     with connection.reading(out) as db:
-        made_from = [sorted(queries.identities(db, numbers).items()), language.fingerprint]
-    memo = Memo(out, language.kind("paper-figures"), "", made_from)
+        memo = readers_memo(out, "paper-figures", "", sorted(queries.identities(db, numbers).items()))
     if (kept := memo.recall()) is None:
         ridden = list(_ridden(rows))
-        kept = memo.keep(
-            [ridden, [(each.name, language.picture(each)) for each in exhibits(_frames([*rows, *ridden]))]]
-        )
+        kept = memo.keep([ridden, [(each.name, each.picture()) for each in exhibits(_frames([*rows, *ridden]))]])
     return paper_sections(_by_table([*rows, *kept[0]]), kept[1])
 
 
@@ -158,7 +153,7 @@ def _ridden(rows: Rows) -> Iterator[tuple[str, dict[str, Any]]]:
         try:
             studies = bicycle(round(road["cars"]), round(road["pedestrians"]))
         except StoplineError as error:
-            yield "takagishi_table_1", flows | {"note": str(error)}
+            yield "takagishi_table_1", flows | {"note": error.message}
         else:
             yield from ((name, {"site": road["site"], **_plain(cells)}) for name, cells in bicycle_tables.rows(studies))
 
@@ -176,13 +171,17 @@ def _by_table(rows: Rows) -> dict[str, list[dict[str, Any]]]:
 
 
 def _frames(rows: Rows, more: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
+    """Their notes and warnings are in the reader's language."""
     import pandas as pd
 
     frames = {}
-    for name, own in _by_table(rows).items():
+    for name, table in _by_table(rows).items():
         forms = {column: HEADINGS[column].form if column in HEADINGS else "" for column in PAPER_TABLES[name].columns}
         kinds = {
             column: "Int64" if form.endswith("d") else "float" if form else "str" for column, form in forms.items()
         }
-        frames[name] = pd.DataFrame(own, columns=[*kinds, *more]).astype(kinds)
+        worded = [
+            {column: shown(cell) if isinstance(cell, str) else cell for column, cell in row.items()} for row in table
+        ]
+        frames[name] = pd.DataFrame(worded, columns=[*kinds, *more]).astype(kinds)
     return frames

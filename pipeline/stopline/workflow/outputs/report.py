@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -12,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 from stopline.common.drafts import clear_drafts
 from stopline.common.errors import StoplineError, UsageError
+from stopline.common.messages import Message, joined, phrase
 from stopline.common.records import DEFAULT_OUT
 from stopline.common.writing import write_file, write_files
+from stopline.languages.showing import Reader, showing_to
 from stopline.report.page import SUMMARY, SitePage, render
 from stopline.store import connection, queries, sources, volumes
-from stopline.store.memo import Memo
-from stopline.workflow.language import ENGLISH, Language
+from stopline.store.memo import readers_memo
 from stopline.workflow.models.answers import answers
 from stopline.workflow.models.junctions import junction_exhibits, junctions
 from stopline.workflow.outputs.papers import chosen, paper_exhibits, report_sections, site_rows
@@ -48,8 +48,17 @@ def report(
     if to is not None and Path(to).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{to}: the report's name must end in .html.")
     sites, out = name_list(site), Path(out)
-    shown_in = Language(language, out)
-    clear_report(out, shown_in)
+    with showing_to(Reader(language)):
+        clear_report(out, language)
+        page = _page(sites, papers, out)
+    for folder in ("export", "figures", "annotated", "tracks"):  # they may not be written to again for a long time
+        clear_drafts(out / folder)
+    path = out / "report.html" if to is None else Path(to)
+    write_file(path, page.encode())
+    return path
+
+
+def _page(sites: Sequence[str], papers: bool, out: Path) -> str:
     with connection.reading(out) as db:
         numbers = _numbers(db, sites)
         in_full = bool(sites) or len(numbers) <= MOST_IN_FULL
@@ -61,32 +70,32 @@ def report(
         pins, identities = queries.pins(db), queries.identities(db, numbers)
         attention = _attention(db, sites)
     files = dict.fromkeys(each["source"] for number in numbers for each in inputs[number])
-    of_files = [text for source in files for text in warnings[source, None]]
+    of_files = [warning for source in files for warning in warnings[source, None]]
     pages, capacities = [], answers([made[number][0]["site"] for number in numbers], out)
     for number in numbers:
-        (own,) = made[number]
-        alerts = [text for each in inputs[number] for text in warnings[each["source"], own["site"]]]
-        if pins.get(own["site"], number) != number:
-            alerts.insert(0, f"Capacity models use calibration {pins[own['site']]}, which is pinned, and not this one.")
-        own |= {key: json.loads(own[key]) for key in ("settings", "facts")}
-        answer = capacities[own["site"]]
-        memo = Memo(
-            out, shown_in.kind("figures"), own["site"], [identities[number], answer.calibration, shown_in.fingerprint]
-        )
+        (calibration,) = made[number]
+        calibration |= {key: json.loads(calibration[key]) for key in ("settings", "facts")}
+        site, answer = calibration["site"], capacities[calibration["site"]]
+        alerts = [warning for each in inputs[number] for warning in warnings[each["source"], site]]
+        if pins.get(site, number) != number:
+            alerts.insert(0, _pinned_elsewhere(pins[site]))
+        memo = readers_memo(out, "figures", site, [identities[number], answer.calibration])
         pictures = memo.recall() if in_full else [[], []]
         if pictures is None:
-            pictures = memo.keep(
-                [[shown_in.picture(each) for each in part] for part in _exhibits(number, answer.calibration, out)]
-            )
+            drawn = _exhibits(number, answer.calibration, out)
+            pictures = memo.keep([[each.picture() for each in part] for part in drawn])
         rows = (parameters[number], notes[number], accounts[number], inputs[number], skipped[number])
-        pages.append(SitePage(own, *rows, alerts, answer, *pictures))
-    for folder in ("export", "figures", "annotated", "tracks"):  # they may not be written to again for a long time
-        clear_drafts(out / folder)
-    sections = report_sections(numbers, papers, out, shown_in) if in_full or papers else []
-    path = out / "report.html" if to is None else Path(to)
-    page = shown_in.page(render(pages, attention, in_full, of_files, junctions(sites, out, shown_in), sections))
-    write_file(path, page.encode())
-    return path
+        pages.append(SitePage(calibration, *rows, alerts, answer, *pictures))
+    sections = report_sections(numbers, papers, out) if in_full or papers else []
+    return render(pages, attention, in_full, of_files, junctions(sites, out), sections)
+
+
+def _pinned_elsewhere(number: int) -> Message:
+    return Message.note(
+        "other-calibration-pinned",
+        "Capacity models use calibration {number}, which is pinned, and not this one.",
+        number=number,
+    )
 
 
 def _numbers(db: connection.Connection, sites: Sequence[str]) -> list[int]:
@@ -97,7 +106,7 @@ def _numbers(db: connection.Connection, sites: Sequence[str]) -> list[int]:
     return queries.current_numbers(db) if volumes.counted_sites(db) else queries.chosen_numbers(db, None, None)
 
 
-def clear_report(out: Path, language: Language = ENGLISH) -> None:
+def clear_report(out: Path, language: str = "en") -> None:
     """If the last sheet has left the store, the report says so in place of its old numbers."""
     if not (path := out / "report.html").exists():
         return
@@ -105,7 +114,8 @@ def clear_report(out: Path, language: Language = ENGLISH) -> None:
         if queries.has_sheets(db) or volumes.counted_sites(db):
             return
         attention = [queries.NO_SHEETS, *_attention(db, ())]
-    write_file(path, language.page(render([], attention, in_full=True)).encode())
+    with showing_to(Reader(language)):
+        write_file(path, render([], attention, in_full=True).encode())
 
 
 def figures(
@@ -120,12 +130,10 @@ def figures(
     Where the site has several lanes, movements or streams, the name ends in them. Those of the source papers have
     names such as "yatake_figure_1". Several sites, or none for all, give these alone, with the sites side by side.
     """
-    shown_in = Language(language, Path(out))
-    if isinstance(site, str):
-        found = _site_figures(site, calibration, Path(out), papers=True)
-    else:
-        found = _by_name(paper_exhibits(chosen(site, calibration, Path(out)), Path(out)))
-    return {name: shown_in.figure(figure) for name, figure in found.items()}
+    with showing_to(Reader(language)):
+        if isinstance(site, str):
+            return _site_figures(site, calibration, Path(out), papers=True)
+        return _by_name(paper_exhibits(chosen(site, calibration, Path(out)), Path(out)))
 
 
 def _site_figures(site: str, calibration: int | None, out: Path, papers: bool) -> dict[str, Figure]:
@@ -140,8 +148,13 @@ def _site_figures(site: str, calibration: int | None, out: Path, papers: bool) -
 
 
 def _by_name(found: Sequence[Exhibit]) -> dict[str, Figure]:
+    from stopline.languages.figures import use_readers_font
+
     names = [each.name for each in found]
-    return {each.name if names.count(each.name) == 1 else f"{each.name} {each.place}": each.figure for each in found}
+    return {
+        each.name if names.count(each.name) == 1 else f"{each.name} {each.place}": use_readers_font(each.figure)
+        for each in found
+    }
 
 
 def save_figures(
@@ -149,11 +162,12 @@ def save_figures(
 ) -> list[Path]:
     from stopline.report.style import figure_bytes
 
-    named = _named_figures(sites, out, papers, Language(language, out))
-    return write_files((out / "figures" / f"{name}.{ending}", figure_bytes(figure, ending)) for name, figure in named)
+    with showing_to(Reader(language)):
+        named = _named_figures(sites, out, papers)
+        return write_files((out / "figures" / f"{name}.{ending}", figure_bytes(each, ending)) for name, each in named)
 
 
-def _named_figures(sites: Sequence[str], out: Path, papers: bool, shown_in: Language) -> Iterator[tuple[str, Figure]]:
+def _named_figures(sites: Sequence[str], out: Path, papers: bool) -> Iterator[tuple[str, Figure]]:
     """A file's name holds only letters and digits of the site's; the calibration's number keeps it distinct."""
     from stopline.report.style import file_word, literal
 
@@ -165,38 +179,39 @@ def _named_figures(sites: Sequence[str], out: Path, papers: bool, shown_in: Lang
     for number, site in named.items():
         for count, (name, figure) in enumerate(_site_figures(site, None, out, papers=False).items(), 1):
             words = map(file_word, (number, site, str(count), name))
-            shown_in.figure(figure).axes[0].set_title(literal(site), loc="left", fontsize=10)
+            figure.axes[0].set_title(literal(site), loc="left", fontsize=10)
             yield "-".join(filter(None, words)), figure
     for count, (name, figure) in enumerate(_by_name(paper_exhibits(numbers, out) if papers else []).items(), 1):
-        yield f"papers-{count}-{file_word(name)}", shown_in.figure(figure)
+        yield f"papers-{count}-{file_word(name)}", figure
 
 
-def _file_warnings(db: connection.Connection) -> dict[tuple[int, str | None], list[str]]:
-    """By source and site. Where a file has several sites, a warning that names none of them has None for its site."""
-    query = """
-        SELECT source, any_value(warnings), list(DISTINCT site)
-        FROM files JOIN calibration_inputs USING (source) WHERE len(warnings) > 0 GROUP BY source
-    """
-    found = defaultdict(list)
-    for source, warnings, sites in db.execute(query).fetchall():
-        for text in warnings:
-            for site in [site for site in sites if len(sites) == 1 or _names(text, site)] or [None]:
-                found[source, site].append(text)
+def _file_warnings(db: connection.Connection) -> dict[tuple[int, str | None], list[Message]]:
+    """By source and site. Where a file has several sites, a warning that is about none of them has None for its site."""
+    found, warnings = defaultdict(list), sources.warnings_by_source(db)
+    for source, sites in sources.calibrated_sites(db).items():
+        for warning in warnings[source]:
+            site = sites[0] if len(sites) == 1 else warning.site if warning.site in sites else None
+            found[source, site].append(warning)
     return found
-
-
-def _names(warning: str, site: str) -> bool:
-    """As in "detector 5 of north", and not as a row's number or part of a longer name."""
-    return site in warning and bool(re.search(rf'\b(of|at|site) "?{re.escape(site)}(?![\w-])', warning))
 
 
 def _attention(db: connection.Connection, sites: Sequence[str]) -> list[str]:
     """What makes the report incomplete or out of date."""
-    rejected = [
-        f"{file} has errors and was not stored. {note}".strip() for file, note in sources.rejections(db).values()
+    found: list[str] = [
+        joined(
+            [Message.error("file-not-stored", "{file} has errors and was not stored.", file=file), phrase(note)], " "
+        )
+        for file, note in sources.rejections(db).values()
     ]
-    stale = [site for site in queries.stale_sites(db) if not sites or site in sites]
-    return rejected + [f"{site} has changed since it was calibrated. Run `stopline calibrate`." for site in stale]
+    return found + [
+        Message.warning(
+            "site-changed-since-calibration",
+            "{site} has changed since it was calibrated. Run `stopline calibrate`.",
+            site=site,
+        )
+        for site in queries.stale_sites(db)
+        if not sites or site in sites
+    ]
 
 
 def _exhibits(latest: int, in_use: int, out: Path) -> tuple[list[Exhibit], list[Exhibit]]:
