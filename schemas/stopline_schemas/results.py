@@ -24,7 +24,7 @@ def _factor(label: str) -> ResultDefinition:
     return ResultDefinition(label, "factor", 3)
 
 
-LAYOUT_LABELS = {"mixed": "A: mixed", "motorcycle_box": "B: motorcycle box", "motorcycle_lane": "C: motorcycle lane"}
+LAYOUT_LABELS = {"mixed": "A: mixed", "motorcycle_box": "B: box", "motorcycle_lane": "C: own lane"}
 LANE_METHODS = ("signal", "giving way", "giving way at a signal", "shared lane", "shared lane at a signal")
 UNSHOWN_UNITS = ("fraction", "factor", "ratio")
 

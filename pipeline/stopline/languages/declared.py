@@ -62,5 +62,6 @@ def declared_words() -> Iterator[str]:
     for meanings in (REASONS, METHODS, WHY_PREFERRED, *WORDS.values()):
         yield from meanings.values()
     for name, paper_table in PAPER_TABLES.items():
-        yield from filter(None, (name, paper_table.caption, paper_table.remark, *paper_table.columns))
+        yield from filter(None, (name, paper_table.caption, paper_table.remark))
+        yield from (column for column in paper_table.columns if column not in HEADINGS or "ci_" in column)
     yield from (heading.label for heading in HEADINGS.values())

@@ -11,8 +11,8 @@ from stopline.common.errors import UsageError
 from stopline.common.quantities import QUANTITIES
 from stopline.common.records import Scenario, Sensitivity, swept_inputs
 from stopline.report.style import BLUE, COLOURS, GREY, LINES, ORANGE, SKY, VERMILION, literal, new_figure
+from stopline_schemas.results import LAYOUT_LABELS
 
-_LAYOUTS = {"mixed": "A: mixed", "motorcycle_box": "B: box", "motorcycle_lane": "C: own lane"}
 _STATES = {"alone": (SKY, ""), "followed": (VERMILION, "//"), "shoulder": (ORANGE, ".."), "stopped": ("black", "")}
 _UNITS = {"motorcycle_share": "of motor vehicles", "pedestrians": "a cycle", "bicycles": "a cycle", "cars": "an hour"}
 
@@ -67,7 +67,7 @@ def _layouts(curves: dict[str, list[Scenario]], across: str) -> Figure:
     figure, panels = new_figure(9.0, 4.0, ncols=2)
     for axes, measure, title in zip(panels, ("capacity", "persons"), ("Capacity", "Throughput"), strict=True):
         for number, (case, own) in enumerate(curves.items()):
-            for place, (layout, label) in enumerate(_LAYOUTS.items()):
+            for place, (layout, label) in enumerate(LAYOUT_LABELS.items()):
                 line = LINES[(number if len(curves) > 1 else place) % len(LINES)]
                 _curve(
                     axes,

@@ -186,7 +186,7 @@ def _named_figures(sites: Sequence[str], out: Path, papers: bool) -> Iterator[tu
 
 
 def _file_warnings(db: connection.Connection) -> dict[tuple[int, str | None], list[Message]]:
-    """By source and site. Where a file has several sites, a warning that is about none of them has None for its site."""
+    """By source and site. In a file of several sites, a warning about none of them has None for its site."""
     found, warnings = defaultdict(list), sources.warnings_by_source(db)
     for source, sites in sources.calibrated_sites(db).items():
         for warning in warnings[source]:
