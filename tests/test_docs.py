@@ -30,24 +30,20 @@ def blocks(name, language):
     return found
 
 
-@pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    stopline.run(stopline.init(folder), out=folder / "data/processed")
-    return folder
+@pytest.mark.parametrize("name", [name for name in PAGES if "```console" in page(name)])
+def test_every_command_runs_and_prints_what_its_page_shows(cli, example, tmp_path, monkeypatch, name):
+    """Each page starts from the example, already run."""
+    monkeypatch.chdir(shutil.copytree(example, tmp_path / Path(name).stem))
+    for line, *shown in (each.splitlines() for each in f"\n{''.join(blocks(name, 'console'))}".split("\n$ ")[1:]):
+        result = cli(*shlex.split(line, comments=True)[1:])
+        assert (result.exit_code, bool(result.stdout)) == (0, True), (line, result.stderr)
+        assert "--csv" in line or max(map(len, result.stdout.splitlines())) <= 80, line
+        assert [each for each in shown if each not in result.stdout.splitlines()] == [], line
+    for block in re.findall(r"```python\n(.*?)```", page(name), re.DOTALL):
+        exec(block, {})
 
 
-def test_every_command_runs_and_prints_what_its_page_shows(cli, example, tmp_path, monkeypatch):
-    """Each page starts from the example, already run. They are one test, so that it is run only once."""
-    for name in (name for name in PAGES if "```console" in page(name)):
-        monkeypatch.chdir(shutil.copytree(example, tmp_path / Path(name).stem))
-        for line, *shown in (each.splitlines() for each in f"\n{''.join(blocks(name, 'console'))}".split("\n$ ")[1:]):
-            result = cli(*shlex.split(line, comments=True)[1:])
-            assert (result.exit_code, bool(result.stdout)) == (0, True), (name, line, result.stderr)
-            assert "--csv" in line or max(map(len, result.stdout.splitlines())) <= 80, line
-            assert [each for each in shown if each not in result.stdout.splitlines()] == [], (name, line)
-        for block in re.findall(r"```python\n(.*?)```", page(name), re.DOTALL):
-            exec(block, {})
+def test_the_figures_and_views_that_the_manual_quotes_are_the_examples(cli, example, monkeypatch):
     monkeypatch.chdir(example)
     assert all(each in cli("run").stdout for each in blocks("README.md", "text")[0].splitlines())
     delay = row(stopline.params("simulated-mixed"), "within_lane_delay")

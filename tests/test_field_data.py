@@ -2,7 +2,7 @@
 
 import shutil
 
-import duckdb
+from stopline.store import connection
 import pandas as pd
 import pytest
 from pytest import approx
@@ -17,7 +17,7 @@ def stored(source, tmp_path, toml=""):
     (tmp_path / "survey.toml").write_text(toml)
     intake = stopline.ingest(tmp_path, out=tmp_path / "out")
     assert intake.ok, intake.problems
-    with duckdb.connect(tmp_path / "out/stopline.duckdb", read_only=True) as db:
+    with connection.reading(tmp_path / "out") as db:
         return db.sql("FROM passages ORDER BY passage").df()
 
 

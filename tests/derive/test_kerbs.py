@@ -1,6 +1,6 @@
 """The kerb of each gap, worked out by hand."""
 
-import duckdb
+from stopline.store import connection
 
 from surveys import cells, derived, problems
 
@@ -28,7 +28,7 @@ def test_a_gap_takes_the_kerb_of_those_who_open_and_close_it(tmp_path):
         (3.0, None),
         (9.0, None),
     ]
-    with duckdb.connect(tmp_path / "out" / "stopline.duckdb", read_only=True) as db:
+    with connection.reading(tmp_path / "out") as db:
         counts = db.execute("SELECT kerb, count(*) FROM passages GROUP BY ALL").fetchall()
     assert dict(counts) == {"near": 4, "far": 4, None: 2}
 

@@ -1,6 +1,6 @@
 """Errors and their correlations, against statsmodels."""
 
-import duckdb
+from stopline.store import connection
 import pandas as pd
 import statsmodels.formula.api as smf
 from pytest import approx
@@ -44,7 +44,7 @@ def test_clustered_errors_agree_with_statsmodels(survey):
 def test_joint_uncertainty_matches_the_regressions_covariance(survey):
     fit = stopline.fits("full", out=survey[1])["box"]
     expected = fit.cov_params().iloc[0, 1] / fit.bse.prod()
-    with duckdb.connect(survey[1] / "stopline.duckdb", read_only=True) as db:
+    with connection.reading(survey[1]) as db:
         found = db.sql("""
             SELECT correlation FROM parameter_correlations AS c
             JOIN parameters AS a USING (calibration, place)

@@ -1,108 +1,62 @@
+"""Every marked text is translated, and can be shown with the values that it is given."""
+
+import ast
+import json
 import re
 from collections import Counter
+from string import Formatter
 
-import polib
 import pytest
 from click.testing import CliRunner
-from stopline.languages.extraction.python import texts_of_module
-from stopline.languages.extraction.templates import texts_of_template
-from stopline.languages.translator import Translator
 
+from stopline.common.messages import counted, phrase
 from stopline.languages import __main__ as command
-from stopline.languages import catalogue
-from stopline.languages.catalogue import PLACEHOLDER, available, path_of, same_placeholders
-from stopline.languages.extraction import messages, messages_in
+from stopline.languages import catalogue, extraction
+from stopline.languages.catalogue import available, is_translated, read_catalogue
+from stopline.languages.showing import Reader, showing_to, shown
 
 LANGUAGES = available()[1:]
 
 
-def entries(language):
-    return {entry.msgid: entry.msgstr for entry in polib.pofile(str(path_of(language))).translated_entries()}
-
-
-def found(texts):
-    return {message for text in texts for message, _ in messages_in(text)}
-
-
-def test_every_message_has_a_translation():
-    wanted = messages().keys()
-    for language in LANGUAGES:
-        assert sorted(wanted - entries(language).keys()) == [], f"run: python -m stopline.languages {language}"
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_text_has_a_translation_with_its_placeholders(language):
+    translated = {entry.id for entry in read_catalogue(language) if entry.id and is_translated(entry)}
+    assert extraction.marked_texts().keys() - translated == set(), f"run: python -m stopline.languages {language}"
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_a_translation_keeps_the_placeholders_and_the_numbers(language):
-    def numbers(text):
-        return Counter(re.findall(r"\d+\.\d+|\d\d+", PLACEHOLDER.sub("", text)))
+def test_a_translation_keeps_the_numbers_and_the_markup(language):
+    def kept(text):
+        last = text if isinstance(text, str) else text[-1]
+        return Counter(re.findall(r"\d+\.\d+|\d\d+|</\w+>", re.sub(r"\{[^{}]*\}", "", last)))
 
-    pairs = entries(language).items()
-    assert [english for english, said in pairs if not same_placeholders(english, said)] == []
-    assert [english for english, said in pairs if numbers(english) - numbers(said)] == []
-
-
-@pytest.mark.parametrize("language", LANGUAGES)
-def test_each_message_is_recognised_with_its_numbers_in_their_places(language):
-    """So no message is hidden by another that fits the same English."""
-    translator, wrong = Translator(language), []
-    for english, said in entries(language).items():
-        if re.search("[a-z] ", english) and set(re.findall(r"\{\d:(\w)", english)) <= {"n"}:
-            shown, expected = (PLACEHOLDER.sub(r"7\g<1>1", text) for text in (english, said))
-            wrong += [english] * (translator.text(shown).rstrip("。") != expected.rstrip("。"))
-    assert wrong == []
+    assert [entry.id for entry in read_catalogue(language) if entry.id and kept(entry.id) - kept(entry.string)] == []
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
-def test_each_message_is_recognised_after_a_heading_and_around_a_users_text(language):
-    """The text is full of the words and marks that join messages. It must come through as it is."""
-    own, translator, wrong = "Red and green, in lane 2 of north.csv", Translator(language), []
-    heading = translator.text("Saturation flow")
-    for english, said in entries(language).items():
-        is_wordy = len(re.findall("[A-Za-z]+", PLACEHOLDER.sub("", english))) >= 4
-        if is_wordy and len(re.findall(r"\{\d\}", english)) == 1 and ":t}" not in said:
-            shown = PLACEHOLDER.sub(lambda at: "71" if at[2] else own, english)
-            found = translator.text(f"Saturation flow: {shown}")
-            is_right = found.startswith(heading) and found.count(own) == shown.count(own) and shown not in found
-            wrong += [found] * (not is_right)
-    assert wrong == []
-
-
-def test_a_modules_messages_are_its_sentences():
-    source = '''
-"""A docstring is not shown."""
-LEAD = "It rests on"
-def warn(n, site, few):
-    db.execute("SELECT site FROM files")
-    if "only looked for" in site:
-        return f"{LEAD} {counted(n, 'cycle')}{', which is thin' if few else ''}. Visit {site} for {n:.0f} s."
-    return site + " across the road" * few
-FAULTS = {"is a plain number. Mend it.": [], "key word": 1}
-'''
-    assert found(texts_of_module(source, {})) == {
-        "It rests on",
-        "It rests on {0:n} cycle(s)",
-        "It rests on {0:n} cycle(s), which is thin",
-        "Visit {0} for {1:n} s",
-        "{0} across the road",
-        "is a plain number",
-        "Mend it",
-    }
-
-
-def test_a_templates_messages_are_those_of_its_page():
-    source = """<h1 title="The top">Facts of <bdi>{{ site }}</bdi></h1>
-    {% if late %}<p>Run <code>stopline run</code>. {{ "Do it now" if soon else "Do it later" }}.</p>{% endif %}"""
-    expected = {"The top", "Facts of {0}", "Run `stopline run`", "Do it now", "Do it later"}
-    assert found(texts_of_template(source)) == expected
+def test_each_template_is_written_out_and_is_given_its_values():
+    """Many messages are rare, and one that lacked a value would fail only when a user met it."""
+    faults = []
+    for path in (path for package in extraction.PACKAGES for path in package.rglob("*.py")):
+        for call, function in extraction.marking_calls(path.read_text("utf-8")):
+            given = {each.arg for each in call.keywords} | {"message" if function == "within" else "field"}
+            given |= {"number"} if function == "plural" else set()
+            for text in (call.args[at] for at in extraction.MARKS[function] if at < len(call.args)):
+                if isinstance(text, ast.JoinedStr):
+                    faults.append((path.name, call.lineno, "an f-string cannot be translated"))
+                elif isinstance(text, ast.Constant) and None not in given and function != "translatable":
+                    names = {name for _, name, _, _ in Formatter().parse(text.value) if name and name.islower()}
+                    faults += [(path.name, call.lineno, name) for name in names - given]
+    assert faults == []
 
 
 def test_a_third_language_is_one_file(tmp_path, monkeypatch):
     for module in (command, catalogue):
         monkeypatch.setattr(module, "FOLDER", tmp_path)
-    monkeypatch.setattr(command, "messages", lambda: {"Only {0:n} cycle(s)": ("a.py", ""), "Code more": ("a.py", "")})
-
-    def update(answers):
-        return CliRunner().invoke(command.update, ["eo", "-"], input=answers)
-
-    assert update("Only {0:n} cycle(s) => Nur cikloj").exit_code == 1
-    assert update("Only {0:n} cycle(s) => Nur {0} cikloj").stdout == "Code more =>   # a.py\n"
-    assert Translator("eo").text("Only 3 cycles. Code more.") == "Nur 3 cikloj. Code more."
+    texts = {("{number:,} cycle", "{number:,} cycles"): "a.py", "Only {cycles}.": "a.py", "Code more.": "a.py"}
+    monkeypatch.setattr(command, "marked_texts", lambda: texts)
+    answers = {"{number:,} cycle": ["{number:,} ciklo", "{number:,} cikloj"], "Only {cycles}.": "Nur {cycles}."}
+    result = CliRunner().invoke(command.update, ["eo", "-"], input=json.dumps(answers | {"Code more.": "Pli {x}."}))
+    assert json.loads(result.stdout) == {"Code more.": ""}
+    with showing_to(Reader("eo")):
+        said = [shown(phrase("Only {cycles}.", cycles=counted(number, "cycle"))) for number in (1, 3)]
+        assert [*said, shown(phrase("Code more."))] == ["Nur 1 ciklo.", "Nur 3 cikloj.", "Code more."]

@@ -1,4 +1,4 @@
-import duckdb
+from stopline.store import connection
 import pytest
 
 import stopline
@@ -9,7 +9,7 @@ def stored(folder, words, toml="", header="time,class"):
     sheet = f"{header}\n" + "".join(f"{5 * at},{word}\n" for at, word in enumerate(words))
     intake = stopline.ingest(write(folder / "raw", {"north.csv": sheet, "survey.toml": toml}), out=folder / "out")
     assert intake.ok, [str(each) for each in intake.problems]
-    with duckdb.connect(folder / "out/stopline.duckdb", read_only=True) as db:
+    with connection.reading(folder / "out") as db:
         return db.sql("SELECT class, vehicle_type FROM passages WHERE current ORDER BY time").fetchall()
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-import duckdb
+from stopline.store import connection
 import pandas as pd
 import pytest
 
@@ -37,7 +37,7 @@ def ingest(folder):
 
 
 def current(folder, columns, where, table="passages"):
-    with duckdb.connect(folder.out / "stopline.duckdb", read_only=True) as db:
+    with connection.reading(folder.out) as db:
         return db.sql(f"SELECT {columns} FROM {table} WHERE current AND {where}").fetchall()
 
 
