@@ -2,12 +2,12 @@
 
 import shutil
 
-from stopline.store import connection
 import pandas as pd
 import pytest
 from pytest import approx
 
 import stopline
+from stopline.store import connection
 from surveys import cells, row
 
 

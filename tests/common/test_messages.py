@@ -24,7 +24,12 @@ MESSAGE = Message.assumption(
 
 @pytest.mark.parametrize("kept", [MESSAGE, pickle.loads(pickle.dumps(MESSAGE)), loads(dumps({"a": [MESSAGE]}))["a"][0]])
 def test_it_is_the_same_after_a_worker_or_the_store(kept):
-    assert (kept.code, kept.severity, kept.site, kept.remedy.key) == ("green-assumed", Severity.ASSUMPTION, "north", "green")
+    assert (kept.code, kept.severity, kept.site, kept.remedy.key) == (
+        "green-assumed",
+        Severity.ASSUMPTION,
+        "north",
+        "green",
+    )
     assert kept == shown(kept) == "<b>{rows}</b>.csv has 1,200 rows. Give --green."
     with showing_to(Reader("ja")):
         assert "1,200 行" in shown(kept)
@@ -32,7 +37,10 @@ def test_it_is_the_same_after_a_worker_or_the_store(kept):
 
 def test_a_page_names_the_field_and_a_users_text_stays_text():
     with showing_to(Reader("en", lambda key, site: ("Green", f"/{site}#{key}"))):
-        assert shown_as_html(MESSAGE) == '&lt;b&gt;{rows}&lt;/b&gt;.csv has 1,200 rows. Set <a href="/north#green">Green</a>.'
+        assert (
+            shown_as_html(MESSAGE)
+            == '&lt;b&gt;{rows}&lt;/b&gt;.csv has 1,200 rows. Set <a href="/north#green">Green</a>.'
+        )
     with showing_to(Reader("en", lambda key, site: None)):
         assert shown(MESSAGE).endswith("Give --green.")
 

@@ -1,7 +1,6 @@
 """The kerb of each gap, worked out by hand."""
 
 from stopline.store import connection
-
 from surveys import cells, derived, problems
 
 

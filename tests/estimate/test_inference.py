@@ -1,11 +1,11 @@
 """Errors and their correlations, against statsmodels."""
 
-from stopline.store import connection
 import pandas as pd
 import statsmodels.formula.api as smf
 from pytest import approx
 
 import stopline
+from stopline.store import connection
 from surveys import row
 
 

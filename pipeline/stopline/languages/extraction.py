@@ -15,8 +15,8 @@ from stopline.languages.showing import set_up_templates
 PACKAGES = (Path(__file__).parent.parent, Path(stopline_schemas.__file__).parent)
 # Each function that marks text, and which of its arguments hold the text.
 _MESSAGES = {f"Message.{severity.name.lower()}": [1] for severity in Severity} | {"message": [2]}
-_MARKS = _MESSAGES | {name: [0] for name in ("phrase", "gettext", "_", "within", "translatable")}
-_MARKS |= {"plural": [0, 1], "ngettext": [0, 1], "counted": [1], "joined": [1]}
+MARKS = _MESSAGES | {name: [0] for name in ("phrase", "gettext", "_", "within", "translatable")}
+MARKS |= {"plural": [0, 1], "ngettext": [0, 1], "counted": [1], "joined": [1]}
 
 English = str | tuple[str, ...]  # or its singular and plural
 
@@ -25,7 +25,7 @@ def marked_texts() -> dict[English, str]:
     """Each text, with the first file that has it."""
     found: dict[English, str] = {}
     for place, function, arguments in _calls():
-        texts = tuple(arguments[at] for at in _MARKS[function] if at < len(arguments))
+        texts = tuple(arguments[at] for at in MARKS[function] if at < len(arguments))
         if texts and all(map(str.strip, texts)):
             texts = counting_templates(texts[0]) if function == "counted" else texts
             found.setdefault(texts[0] if len(texts) == 1 else texts, place)
@@ -45,15 +45,19 @@ def _calls() -> Iterator[tuple[str, str, list[str]]]:
         for path in sorted([*package.rglob("*.py"), *package.rglob("*.html")]):
             source, place = path.read_text("utf-8"), path.relative_to(package.parent).as_posix()
             if path.suffix == ".py":
-                yield from ((place, *call) for call in _python_calls(source))
+                yield from ((place, name, [*map(_literal, call.args)]) for call, name in marking_calls(source))
                 continue
-            for _, function, given in extract_from_ast(templates.parse(source), list(_MARKS)):
+            for _, function, given in extract_from_ast(templates.parse(source), list(MARKS)):
                 yield place, function, [each or "" for each in (given if isinstance(given, tuple) else [given])]
 
 
-def _python_calls(source: str) -> Iterator[tuple[str, list[str]]]:
+def marking_calls(source: str) -> Iterator[tuple[ast.Call, str]]:
+    """Each call of a marking function in a Python module, with that function's name."""
     for call in (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)):
         function = "within" if getattr(call.func, "attr", "") == "within" else ast.unparse(call.func)
-        if function in _MARKS:
-            values = [each.value if isinstance(each, ast.Constant) else "" for each in call.args]
-            yield function, [value if isinstance(value, str) else "" for value in values]
+        if function in MARKS:
+            yield call, function
+
+
+def _literal(argument: ast.expr) -> str:
+    return argument.value if isinstance(argument, ast.Constant) and isinstance(argument.value, str) else ""

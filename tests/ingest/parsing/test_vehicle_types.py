@@ -1,7 +1,7 @@
-from stopline.store import connection
 import pytest
 
 import stopline
+from stopline.store import connection
 from surveys import problems, write
 
 

@@ -2,12 +2,12 @@
 
 import json
 
-from stopline.store import connection
 import pandas as pd
 import pytest
 
 import stopline
 from stopline.simulate import simulate_approach
+from stopline.store import connection
 from stopline.workflow.editing.exclusions import exclude, exclusion_of, exclusions, stored_row, take_back
 from stopline.workflow.editing.folder import SurveyFolder
 from surveys import ODD, PLAIN, write
