@@ -39,19 +39,19 @@ def test_a_coding_keeps_what_survey_toml_already_says_of_it(client, folder):
 
 
 @pytest.mark.parametrize(
-    ("given", "words"),
+    ("given", "code"),
     [
-        ({"name": "OLD.csv"}, "already a sheet"),
-        ({"name": "../north"}, "a name that a file can have"),
-        ({"video": []}, "Choose the video"),
-        ({"video": "../../clips/notes.txt"}, "is not a video in the survey folder"),
-        ({"start": "7:30"}, "Write h:mm:ss"),
-        ({"start": "noon"}, "is not a time"),
+        ({"name": "OLD.csv"}, "coding-name-taken"),
+        ({"name": "../north"}, "coding-name-not-allowed"),
+        ({"video": []}, "no-video-chosen"),
+        ({"video": "../../clips/notes.txt"}, "unknown-video"),
+        ({"start": "7:30"}, "video-start-ambiguous"),
+        ({"start": "noon"}, "video-start-unreadable"),
     ],
 )
-def test_a_start_that_is_refused_writes_nothing(client, folder, given, words):
+def test_a_start_that_is_refused_writes_nothing(client, folder, given, code):
     write(folder.raw, {"old.csv": "time,class\n1,car\n"})
-    assert words in client.post("/coding?format=json", data=FORM | given).json["error"]
+    assert client.post("/coding?format=json", data=FORM | given).json["error_code"] == code
     assert [path.name for path in folder.raw.iterdir()] == ["old.csv"]
 
 
@@ -109,7 +109,8 @@ def test_a_coding_with_no_rows_does_not_fail_a_run_and_one_that_is_emptied_stops
 def test_a_second_pass_over_a_video_belongs_in_the_same_coding(client, folder):
     client.post("/coding", data=FORM)
     again = FORM | {"name": "lane 2", "site": "north"}
-    assert "north.csv already codes this video" in client.post("/coding?format=json", data=again).json["error"]
+    refused = client.post("/coding?format=json", data=again).json
+    assert refused["error_code"] == "video-already-coded" and "north.csv" in refused["error"]
     assert not (folder.raw / "lane 2.csv").exists()
     for number, other in enumerate([{"site": "south"}, {"second": "on"}, {"video": FORM["video"][1]}]):
         assert client.post("/coding", data=again | other | {"name": f"other {number}"}).status_code == 303
@@ -124,5 +125,5 @@ def test_a_tab_from_another_survey_cannot_write_to_a_coding_of_the_same_name(cli
     client.post("/coding", data=FORM)
     before, change = (folder.raw / "north.csv").read_bytes(), {"press": "k0001", "row": {"time": 1.0, "class": "car"}}
     answer = client.post("/coding/rows?sheet=north.csv&folder=/surveys/may&format=json", json=change)
-    assert "another survey" in answer.json["error"] and (folder.raw / "north.csv").read_bytes() == before
+    assert answer.json["error_code"] == "another-survey" and (folder.raw / "north.csv").read_bytes() == before
     assert answer.status_code != 400  # at which the page would give the press up

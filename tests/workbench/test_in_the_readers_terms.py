@@ -45,9 +45,10 @@ def visitor(tmp_path_factory):
     raw = stopline.init(folder.root)
     faulty = queues([[2, 2, 2, 4.1, 0.4, 1.7, 9, 2]] * 12, queued="yes", lane="left")
     entry = f'\n[[sheets]]\nfiles = "tracks.csv"\n{LANE_1}\n[[sheets]]\nfiles = "coded.csv"\nvideo = "a.mp4"\n'
+    entry += f"[sites.{SITE}]\ndisplayed_green = 40\n"
     files = {
         f"{SITE}.csv": faulty,
-        "second.csv": faulty[faulty["class"] != "yellow"].drop(index=5),
+        "second.csv": faulty.drop(index=5),
         "errors.csv": "time,class,rear_time\n1,green,\n3,hevy,\nsoon,car,\n7,car,6\n9,,\n11,bike,\n12,green,\n",
         "headless.csv": "when,what\n1,car\n2,car\n",
         "coded.csv": "time,class,press\n",
@@ -102,8 +103,8 @@ def test_a_script_gets_errors_in_japanese_and_a_program_in_english(visitor):
 
 
 def test_json_is_english_and_has_messages_beside_warnings(visitor):
-    results = visitor.get("/results?site=second&format=json", headers=JAPANESE)
-    assert results.json == visitor.get("/results?site=second&format=json").json
+    results = visitor.get(f"/results?site={SITE}&format=json", headers=JAPANESE)
+    assert results.json == visitor.get(f"/results?site={SITE}&format=json").json
     compared = visitor.get(f"/agreement?first={SITE}.csv&second=second.csv&offset=0&format=json").json["found"]
     assert results.json["answer"]["warnings"]
     for each in (results.json["answer"], *results.json["parameters"], compared):

@@ -39,7 +39,8 @@ def test_facts_from_an_older_tab_are_merged_unless_the_same_one_changed(client, 
     assert (before := choices(folder))["sites"]["a"] == {"lanes": 3, "cycle": 90, "conflicts": conflicts}
     refused = save(lanes=4, grade=0.03, road_width=7)
     assert (refused.status_code, choices(folder)) == (409, before)
-    assert '"lanes" has been set to "3"' in refused.json["error"]
+    assert refused.json["error_code"] == "changed-elsewhere"
+    assert re.findall('"(.*?)"', refused.json["error"]) == ["lanes", "3"]
     save(lanes=4, grade=0.03, road_width=7, shown=refused.json["shown"])
     assert choices(folder)["sites"]["a"] == {"lanes": 4, "cycle": 90, "road_width": 7, "conflicts": conflicts}
 
@@ -102,7 +103,7 @@ def test_coding_keys_from_an_older_tab_are_merged_and_no_key_does_two_things(cli
 def test_a_dropped_file_of_choices_that_is_not_valid_is_refused(client, folder, name, dropped):
     write(folder.raw, {name: "# old"})
     answer = client.put(f"/upload?name={name}&replace=yes", data=dropped, headers=JSON)
-    assert (answer.status_code, f"{name} was not added" in answer.json["error"]) == (422, True)
+    assert (answer.status_code, answer.json["error_code"]) == (422, "toml-not-added") and name in answer.json["error"]
     assert [path.read_text() for path in folder.root.rglob("*") if path.is_file()] == ["# old"]
 
 

@@ -54,7 +54,7 @@ def test_a_file_outside_the_folder_is_not_read(client, folder, tmp_path, way):
         assert client.put("/upload?name=a.csv&replace=yes", data=LOG).status_code == 404
     else:
         write(folder.raw, {"a.csv": LOG, "survey.toml": '[[sheets]]\ndetectors = "../../../private.csv"'})
-    assert "leads outside the survey folder" in client.get("/", headers=JSON).json["error"]
+    assert client.get("/", headers=JSON).json["error_code"] == "outside-survey-folder"
     assert "hidden-word" not in client.get("/sheet?name=a.csv").text + client.get("/").text
 
 

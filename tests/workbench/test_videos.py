@@ -35,21 +35,22 @@ def test_a_video_outside_the_folder_is_served_by_range_if_survey_toml_names_it(c
 
 
 @pytest.mark.parametrize(
-    ("video", "more", "url", "status", "words"),
+    ("video", "more", "url", "status", "code"),
     [
-        ("survey.toml", "", "/video/0?sheet=north.csv", 400, "not a video's"),
-        ("gone.mp4", "", "/video?sheet=north.csv", 422, "gone.mp4 is not there"),
-        ("a.mp4", 'video_offset = "soon"', "/video?sheet=north.csv", 422, "is not a time"),
-        ("a.mp4", "", "/video/1?sheet=north.csv", 404, "no such"),
-        ("a.mp4", "", "/video?sheet=../north.csv", 404, "not the name of a file"),
-        ([], "", "/video?sheet=north.csv", 422, "No video is named"),
+        ("survey.toml", "", "/video/0?sheet=north.csv", 400, "not-a-video"),
+        ("gone.mp4", "", "/video?sheet=north.csv", 422, "video-missing"),
+        ("a.mp4", 'video_offset = "soon"', "/video?sheet=north.csv", 422, "video-start-unreadable"),
+        ("a.mp4", "", "/video/1?sheet=north.csv", 404, "no-such-page"),
+        ("a.mp4", "", "/video?sheet=../north.csv", 404, "not-a-survey-file"),
+        ([], "", "/video?sheet=north.csv", 422, "no-video-named"),
     ],
 )
-def test_nothing_else_is_served(client, folder, video, more, url, status, words):
+def test_nothing_else_is_served(client, folder, video, more, url, status, code):
     name_video(folder, video, more)
     answer = client.get(f"{url}&format=json")
     assert answer.status_code == status
-    assert words in answer.json["error"]
+    assert answer.json["error_code"] == code
+    assert code != "video-missing" or video in answer.json["error"]
 
 
 @pytest.mark.parametrize("ending", ["mp4", "webm"])

@@ -63,7 +63,8 @@ class Problem:
         seen = " ".join((self.value or "").split())
         shown = f'"{seen if len(seen) <= 60 else seen[:57] + "..."}"' if seen else ""
         said = joined([phrase(self.column or ""), shown, self.message], " ")
-        return message(self.code, Severity.ERROR if self.severity == "error" else Severity.WARNING, said)
+        severity = Severity.ERROR if self.severity == "error" else Severity.WARNING
+        return message(self.code, severity, said, site_name=as_message(self.message).site)
 
 
 @dataclass(frozen=True)

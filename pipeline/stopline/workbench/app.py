@@ -14,6 +14,7 @@ from stopline.common import wording
 from stopline.common.clock import clock_text
 from stopline.common.counts import hour_words
 from stopline.common.errors import StoplineError, StoreError, UsageError, error_text
+from stopline.common.messages import Message
 from stopline.languages.showing import set_up_templates, showing_to
 from stopline.workbench import agreement, coding, labels, live, results, survey
 from stopline.workbench.guard import guard
@@ -38,6 +39,20 @@ _STATUSES = {
     StoplineError: 422,
     OSError: 422,
 }
+_REFUSALS = {
+    403: Message.error(
+        "earlier-start",
+        "This page is from an earlier start of Stopline. Use the address that “stopline open” printed last.",
+    ),
+    404: Message.error("no-such-page", "There is no such page or file. It may have been renamed or removed."),
+    413: Message.error("request-too-large", "That is more than Stopline takes at once."),
+    500: Message.error(
+        "internal-fault", "Stopline has met a fault of its own. The window in which it was started has the details."
+    ),
+}
+_NOT_UNDERSTOOD = Message.error(
+    "request-not-understood", "Stopline did not understand that request. Load the page again, and try once more."
+)
 
 
 class _Json(DefaultJSONProvider):
@@ -100,4 +115,4 @@ def _refuse(error: HTTPException) -> tuple[Response | str, int]:
     status = error.code or 500
     if status == 403 and not wants_json():
         return render_template("locked.html"), status
-    return show("error.html", error=render_template("refusal.html", status=status).strip()), status
+    return show("error.html", error=_REFUSALS.get(min(status, 500), _NOT_UNDERSTOOD)), status

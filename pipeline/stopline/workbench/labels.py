@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from flask import g, request, url_for
 
 from stopline.common.messages import Phrase, phrase
+from stopline.common.quantities import QUANTITIES
 
 _COMMAS = phrase("With commas between.")
 
@@ -89,7 +90,7 @@ _SHEET_PARTS = {
 }
 
 
-def field(key: str, site: str | None, sheet: str | None = None) -> tuple[Phrase, str] | None:
+def field(key: str, site: str | None, sheet: str | None = None) -> tuple[str, str] | None:
     """The label and address of the field that sets `key`. The address is empty if its site or sheet is not known.
 
     Where both a what-if and a site's fact set it, the fact is meant unless the user is trying what-ifs.
@@ -103,6 +104,6 @@ def field(key: str, site: str | None, sheet: str | None = None) -> tuple[Phrase,
     if key == "lines":
         return phrase("Draw the lines"), url_for("survey.lines.index", name=sheet) if sheet else ""
     if key not in SHEET_OPTIONS | _SHEET_PARTS:
-        return None
+        return (key, "") if key in QUANTITIES else None  # the terminal would name a model's input by its flag
     label, anchor = _SHEET_PARTS.get(key) or (SHEET_OPTIONS[key].text, f"set-{key}")
     return label, url_for("survey.sheet.index", name=sheet, _anchor=anchor) if sheet else ""

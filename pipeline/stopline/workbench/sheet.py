@@ -37,7 +37,7 @@ def index() -> Response:
         return show("sheet.html", **heading, problems=status.problems if status else ())
     problems = problems_of(status, sheet)
     in_rows = defaultdict(list)
-    for problem in sorted((each for each in problems if each.row), key=lambda each: each.severity):
+    for problem in sorted((each for each in problems if each.row), key=lambda each: each.severity != "error"):
         in_rows[problem.tab, problem.row or 0].append(problem)
     start = max(0, min(request.args.get("from", 0, int), len(in_rows) - 1))
     shown = list(in_rows)[start : start + _ROWS_A_PAGE]

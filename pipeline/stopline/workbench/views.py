@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import Response, current_app, jsonify, make_response, render_template, request
 
-from stopline.common.messages import messages_json
+from stopline.common.messages import as_message, messages_json
 from stopline.languages.showing import shown
 from stopline.workflow.editing.folder import SurveyFolder
 
@@ -22,7 +22,9 @@ def show(template: str, **data: Any) -> Response:
     """A page, or the same data as JSON. Of those only `error` is for the reader, since a page's script shows it."""
     if not wants_json():
         return make_response(render_template(template, **data))
-    return jsonify(_with_messages(data) | ({"error": shown(data["error"])} if "error" in data else {}))
+    if error := data.get("error"):
+        data |= {"error": shown(error), "error_code": as_message(error).code}
+    return jsonify(_with_messages(data))
 
 
 def _with_messages(data: Any) -> Any:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from stopline.common.errors import DataError
-from stopline.common.messages import Message, joined
+from stopline.common.messages import Message, joined, message
 from stopline.common.records import ANNOTATION_TAB, Problem
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files import read_grids
@@ -69,10 +69,10 @@ def problems_of(status: SheetStatus, sheet: Sheet | None) -> list[Problem]:
     return [*status.problems, *placed, *rest]
 
 
-def _without_file(warning: Message, file: str) -> str:
+def _without_file(warning: Message, file: str) -> Message:
     """A stored warning, less the file's name that it starts with. One from an older store is plain text."""
     if "place" not in warning.values:
-        return warning.removeprefix(file).lstrip(":, ")
+        return message(warning.code, warning.severity, joined([warning.removeprefix(file).lstrip(":, ")]))
     fault, place = warning.values["message"], warning.values["place"].parts[1:]
     return fault.within("{place}: {message}", place=joined(place)) if place else fault
 

@@ -36,7 +36,7 @@ def coding_progress(folder: SurveyFolder, name: str) -> CodingProgress:
     """From this sheet alone, without its bad rows."""
     sheet = sheet_in(folder, name)
     reading = read_sheet(sheet, skip_bad_rows=True)
-    problems = sorted(reading.problems, key=lambda problem: problem.severity)
+    problems = sorted(reading.problems, key=lambda problem: problem.severity != "error")
     if not reading.usable:
         return CodingProgress([], problems)
     goals = [
