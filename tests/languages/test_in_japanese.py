@@ -1,10 +1,9 @@
-"""Varied surveys, through the report, the workbook, the template and the workbench."""
+"""Varied surveys, through the report, the workbook and the template."""
 
 import io
 import re
 import subprocess
 import sys
-from urllib.parse import quote
 
 import openpyxl
 import pandas as pd
@@ -17,11 +16,9 @@ import count_sheets
 import stopline
 from drives import LANE_1, passing
 from stopline.report import exhibits, style
-from stopline.workbench.app import create_app
 from stopline.workflow.editing.folder import SurveyFolder
 from surveys import queues, write
 
-JAPANESE = {"Accept-Language": "fr, ja-JP;q=0.9, en;q=0.8"}
 TERMS = """飽和交通流率 車頭時間 車尾時間 発進損失時間 有効青時間
 需要率 大型車混入率 乗用車換算係数 臨界ギャップ 追従ギャップ"""
 OWN = "Capacity"  # a site that is named like a heading
@@ -105,23 +102,6 @@ def test_the_workbook_is_japanese_but_for_the_users_text(survey):
     assert [text for text in texts if english_in(text)] == []
     with pytest.raises(stopline.UsageError, match="Only the workbook"):
         stopline.export(language="ja", out=survey[0].out)
-
-
-def test_the_workbench_follows_the_browser(survey):
-    client = create_app(survey[0], "secret", 80).test_client()
-    client.set_cookie("stopline-80", "secret")
-    overview = client.get("/", headers={"Accept": "application/json"}).json["overview"]
-    sheets = [f"/sheet?name={quote(each['name'])}" for each in overview["sheets"]]
-    sites = {site for each in overview["sheets"] for site in each["result"]["sites"]}
-    results = [f"/results?site={site}" for site in sites]
-    for url in ("/", "/coding", "/agreement", f"/site?name={OWN}", "/lines?name=tracks.csv", *sheets, *results):
-        response = client.get(url, headers=JAPANESE)
-        assert (response.status_code, english_on(response.text)) == (200, []), url
-    page = client.get("/sheet?name=errors.csv", headers=JAPANESE).text
-    assert "「heavy」の誤りではありませんか" in page and "<td>car</td>" in page
-    refused = client.put("/upload?name=errors.csv", data="x", headers=JAPANESE | {"Accept": "application/json"})
-    assert refused.json["error"] == "この調査には、すでに errors.csv があります。"
-    assert "<h1>Survey</h1>" in client.get("/", headers={"Accept-Language": "en-GB, ja;q=0.5"}).text
 
 
 def test_the_japanese_template_is_read_back(cli, tmp_path):
