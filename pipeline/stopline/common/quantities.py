@@ -7,6 +7,7 @@ from math import prod
 from typing import Any
 
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message, Phrase, Remedy, joined, phrase, remedy
 
 MOST_SCENARIOS = 10_000
 MANOEUVRES = (
@@ -29,15 +30,19 @@ class Quantity:
     choices: tuple[str, ...] = ()
 
     @property
-    def range(self) -> str:
+    def range(self) -> Phrase:
+        """The values that it can have, in words. A page takes a fraction as a percentage."""
         if self.choices:
-            return " or ".join(self.choices)
-        span = f"from {self.low:g} to {self.high:g}"
-        return (
-            f"a fraction {span}"
-            if self.unit == "fraction"
-            else f"{'a whole number ' * self.whole}{span} {self.unit}".strip()
-        )
+            return joined(self.choices, " or ")
+        ends = {"low": self.low, "high": self.high}
+        if self.unit == "fraction":
+            in_percent = phrase("from {low:.0%} to {high:.0%}", **ends)
+            return remedy(phrase("a fraction from {low:g} to {high:g}", **ends), page=in_percent)
+        if self.whole:
+            return phrase("a whole number from {low:g} to {high:g}", **ends)
+        if self.unit:
+            return phrase("from {low:g} to {high:g} {unit}", **ends, unit=phrase(self.unit))
+        return phrase("from {low:g} to {high:g}", **ends)
 
     def checked(self, name: str, value: Any) -> float | str:
         """A number from a number or its text. A fraction may be written as 30%."""
@@ -53,8 +58,17 @@ class Quantity:
         if not self.choices and self.low <= number <= self.high and not (self.whole and number % 1):
             return number
         as_percent = self.unit == "fraction" and self.low <= number / 100 <= self.high
-        hint = f" Write {number / 100:g} for {number:g}%." if as_percent else ""
-        raise UsageError(f"{option(name)} {value} is impossible: it must be {self.range}.{hint}")
+        hint = phrase("Write {fraction:g} for {percent:g}%.", fraction=number / 100, percent=number)
+        raise UsageError(
+            Message.error(
+                "input-impossible",
+                "{input} {value} is impossible: it must be {range}.",
+                input=option(name),
+                value=str(value),
+                range=self.range,
+                remedy=remedy(hint, page="") if as_percent else None,
+            )
+        )
 
 
 def combinations_of(inputs: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -65,9 +79,14 @@ def combinations_of(inputs: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
 
 
-def option(name: str) -> str:
-    """An input as the command line spells it; one in a file keeps its own name."""
-    return name if "." in name else "--" + name.replace("_", "-")
+def option(name: str) -> Remedy:
+    """An input's name for a message: its flag in the terminal, its field on a page. A dotted name has no flag."""
+    return remedy(name if "." in name else "--" + name.replace("_", "-"), key=name)
+
+
+def site_fact(name: str) -> Remedy:
+    """A site fact's name for a message: its key of survey.toml in the terminal, its field on a page."""
+    return remedy(phrase("the site's {key} in survey.toml", key=name), page=phrase("the site's {field}"), key=name)
 
 
 def _share(meaning: str, low: float = 0) -> Quantity:

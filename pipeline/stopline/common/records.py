@@ -222,6 +222,11 @@ class Input:
     source: str  # "given", "calibration N", "site fact", "published default" or "default"
     note: str = ""  # how it was worked out, where it was
 
+    @property
+    def assumed(self) -> bool:
+        """True if the survey could not give it, so that a guess with a wide range stands in for it."""
+        return isinstance(self.note, Message) and self.note.severity == Severity.ASSUMPTION
+
 
 @dataclass(frozen=True)
 class Result:
@@ -240,7 +245,7 @@ class Scenario:
 
     inputs: tuple[Input, ...]
     results: tuple[Result, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def messages(self) -> list[dict[str, str]]:
@@ -263,8 +268,8 @@ class Answer:
     calibration: int
     results: Mapping[str, Result]  # empty if it has none
     inputs: Mapping[str, Input]
-    warnings: Sequence[str]
-    lack: str = ""
+    warnings: Sequence[Message]
+    lack: str = ""  # a Message, if it has no capacity
     lane_free: bool = False
 
     @property
@@ -312,7 +317,12 @@ class Sensitivity:
     linear: Linear | None
     full_factorial: dict[str, Any] | None = None  # the approximation's true error, and the largest interactions
     inputs: tuple[Input, ...] = ()  # those that were held fixed
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
+
+    @property
+    def messages(self) -> list[dict[str, str]]:
+        """The warnings, each with its `code`, `severity` and `text`."""
+        return messages_json(self.warnings)
 
 
 @dataclass(frozen=True)

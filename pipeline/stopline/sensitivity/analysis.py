@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.messages import Message
 from stopline.common.records import Linear, Sensitivity
 
 _NOTHING = 1e-12  # of the total sum of squares: rounding, not an effect
@@ -48,7 +49,11 @@ def analyse_runs(
     anova, error = _anova(squares, {name: len(means[name]) - 1 for name in factors}, total, len(y), alpha)
     warnings = []
     if not error["df"]:
-        warnings.append("The factors fill the design, so none is left to test them against. Use a larger design.")
+        warnings.append(
+            Message.warning(
+                "design-full", "The factors fill the design, so none is left to test them against. Use a larger design."
+            )
+        )
     if linear is None:
         kept = anova.loc[~anova["pooled"], "factor"].tolist()
         linear = [name for name in kept if runs[name].dtype.kind in "iuf"]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message, joined
 from stopline.common.records import Linear, Sensitivity
 from stopline.sensitivity.analysis import analyse_runs
 from stopline.sensitivity.designs import FULL, choose_design, design_levels
@@ -33,7 +34,11 @@ def experiment(
     every = found.runs if design == FULL else _runs(respond, levels, response, FULL)
     uneven = [name for name, own in levels.items() if not np.isclose(np.median(own), np.mean(own), rtol=1e-6)]
     notes = [
-        f"The levels of {', '.join(uneven)} are not equally spaced, so the slopes are fitted to the levels themselves."
+        Message.warning(
+            "levels-uneven",
+            "The levels of {factors} are not equally spaced, so the slopes are fitted to the levels themselves.",
+            factors=joined(uneven),
+        )
     ]
     check = _against_every_run(every, response, list(levels), found.linear)
     return replace(found, design=design, full_factorial=check, warnings=(*found.warnings, *(notes if uneven else ())))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
+from stopline.common.messages import Message
 from stopline.common.records import Input
 from stopline.simulate import bicycle_study as study
 from stopline.simulate.bicycle import Road
@@ -38,11 +39,15 @@ def road_of(case: Mapping[str, Input]) -> tuple[Road, int, int]:
     return road, replications, seed
 
 
-def _cautions(road: Road, results: Mapping[str, Any]) -> Iterator[str]:
+def _cautions(road: Road, results: Mapping[str, Any]) -> Iterator[Message]:
     for name, most in STUDIED.items():
         if getattr(road, name) > most:
-            yield f"The paper simulated no more than {most} {name} an hour."
+            yield Message.warning(
+                "flow-beyond-paper", "The paper simulated no more than {most} {name} an hour.", most=most, name=name
+            )
         if results.get(f"{name}_at_limit", 0) is None:
-            yield f"No flow of {name} up to 3,200 an hour passes the limit."
+            yield Message.warning(
+                "limit-not-reached", "No flow of {name} up to 3,200 an hour passes the limit.", name=name
+            )
     if results["followed_share"] > 0.9:
         yield "The shoulder is hardly ever clear, so the bicycle is followed nearly all of the time."

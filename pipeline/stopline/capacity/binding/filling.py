@@ -5,6 +5,7 @@ from typing import Any
 
 from stopline.capacity.binding.model import FACT, Fixed, Measured, Origin, Uncertain
 from stopline.capacity.binding.site_view import SiteView
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Parameter
 from stopline_schemas.parameters import DESCRIPTIVE
 
@@ -15,7 +16,7 @@ def facts_of(site: SiteView | None, names: Iterable[str]) -> dict[str, Origin]:
 
 
 def signal_of(
-    site: SiteView | None, names: Iterable[str], warnings: list[str], green: str = "effective_green"
+    site: SiteView | None, names: Iterable[str], warnings: list[Message], green: str = "effective_green"
 ) -> dict[str, Origin]:
     """Those of `cycle`, `green` and `green_ratio` that are named: as survey.toml states them, or else as observed."""
     observed = _observed_signal(site, green) if site else {}
@@ -23,7 +24,13 @@ def signal_of(
     for name, fact in (site.facts if site else {}).items():
         if name in names and name in observed and abs(observed[name].value / fact - 1) > 0.05:
             warnings.append(
-                f"survey.toml's {name}, {fact:.3g}, is used, but the survey shows {observed[name].value:.3g}."
+                Message.warning(
+                    "site-fact-differs",
+                    "survey.toml's {name}, {fact:.3g}, is used, but the survey shows {surveyed:.3g}.",
+                    name=name,
+                    fact=fact,
+                    surveyed=observed[name].value,
+                )
             )
     return {name: origin for name, origin in {**observed, **stated}.items() if name in names}
 
@@ -36,7 +43,7 @@ def _observed_signal(site: SiteView, green: str) -> dict[str, Uncertain]:
     cycle, shown = first("cycle"), first(green, "displayed_green")
     found = {"cycle": Uncertain(cycle.value, cycle.ci_low, cycle.ci_high, site.source)} if cycle else {}
     if shown:
-        ends, note = (shown.value, shown.ci_low, shown.ci_high), shown.name.replace("_", " ")
+        ends, note = (shown.value, shown.ci_low, shown.ci_high), phrase(shown.name.replace("_", " "))
         found["green"] = Uncertain(*ends, site.source, note)
         if length := site.facts.get("cycle") or (cycle and cycle.value):
             found["green_ratio"] = Uncertain(ends[0] / length, ends[1] / length, ends[2] / length, site.source, note)
@@ -47,10 +54,16 @@ def measured_at(site: SiteView, movement: str | None, names: Iterable[str]) -> d
     return {name: Measured(place) for name in names if (place := site.find(name, movement)) is not None}
 
 
-def warn_if_unused(site: SiteView, filled: Mapping[str, Origin], warnings: list[str]) -> None:
+def warn_if_unused(site: SiteView, filled: Mapping[str, Origin], warnings: list[Message]) -> None:
     taken = (site.parameter(origin.place).name for origin in filled.values() if isinstance(origin, Measured))
     if not site.traffic_only and all(name in DESCRIPTIVE for name in taken):
-        warnings.append(f"{site.calibration.site} has none of this model's parameters, so nothing here is calibrated.")
+        warnings.append(
+            Message.warning(
+                "nothing-calibrated",
+                "{site} has none of this model's parameters, so nothing here is calibrated.",
+                site=site.calibration.site,
+            )
+        )
 
 
 def driving_side(site: SiteView | None, given: Mapping[str, Any]) -> str:

@@ -9,12 +9,23 @@ import numpy as np
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.messages import (
+    Message,
+    Phrase,
+    Remedy,
+    as_message,
+    joined,
+    message,
+    phrase,
+    remedy,
+)
 from stopline.common.quantities import QUANTITIES, USUAL, Quantity, option
 from stopline.common.records import Input, SiteCalibration
 
 Inputs = Mapping[str, Values]
 Results = dict[str, tuple[Values, str]]  # each with its unit
-GIVEN, FACT, PUBLISHED, PLAIN = "given", "site fact", "published default", "default"
+GIVEN, FACT, PUBLISHED, PLAIN = phrase("given"), phrase("site fact"), phrase("published default"), phrase("default")
+NO_NOTE = Phrase()
 
 
 @dataclass(frozen=True)
@@ -22,16 +33,16 @@ class Derived:
     """An input that follows others, and takes its source from the first of `follows` that is not a default."""
 
     rule: Callable[[Inputs], Values]
-    note: str
+    note: Phrase
     follows: tuple[str, ...] = ()
-    source: str = PUBLISHED
+    source: Phrase = PUBLISHED
 
 
 @dataclass(frozen=True)
 class Fixed:
     value: float | str | None
-    source: str = PLAIN
-    note: str = ""
+    source: Phrase = PLAIN
+    note: Phrase = NO_NOTE
 
 
 @dataclass(frozen=True)
@@ -46,8 +57,8 @@ class Uncertain:
     value: float
     low: float
     high: float
-    source: str = PUBLISHED
-    note: str = ""
+    source: Phrase = PUBLISHED
+    note: Phrase = NO_NOTE
 
 
 Origin = Derived | Fixed | Measured | Uncertain
@@ -60,9 +71,9 @@ class Model:
     defaults: Mapping[str, Any]  # a published value, an Origin, or NEEDED; in the order in which they are worked out
     calculate: Callable[[Inputs], Results]
     # What the site supplies, and inputs whose default depends on what else is known. It may add warnings.
-    fill: Callable[[SiteView | None, Mapping[str, Any], list[str]], Mapping[str, Origin]]
+    fill: Callable[[SiteView | None, Mapping[str, Any], list[Message]], Mapping[str, Origin]]
     check: Callable[[Inputs], None] = lambda values: None
-    cautions: Callable[[Inputs, Results], Iterable[str]] = lambda values, results: ()
+    cautions: Callable[[Inputs, Results], Iterable[Message]] = lambda values, results: ()
     observed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # by the source
     extras: Callable[[Inputs], Results] = lambda values: {}  # results that cannot be had for arrays
     repeats_warnings: bool = True  # those of each estimate that it takes
@@ -76,9 +87,9 @@ class Binding:
     measured: Mapping[str, tuple[SiteCalibration, int]]
     evaluate: Callable[[Inputs], Results]
     check: Callable[[Inputs], None]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     extras: Callable[[], Results] = dict
-    cautions: Callable[[Inputs], Iterable[str]] = lambda overrides: ()  # for numbers only
+    cautions: Callable[[Inputs], Iterable[Message]] = lambda overrides: ()  # for numbers only
     uncertain: Mapping[str, Uncertain] = field(default_factory=dict)
     stand_ins: tuple[str, ...] = ()  # inputs of a surveyed site that have a default, for want of a measurement
     complete: Callable[[Inputs], dict[str, Values]] = dict  # every input's value, with these overriding
@@ -94,9 +105,14 @@ def within(part: str, values: Inputs) -> dict[str, Values]:
     return {name.removeprefix(f"{part}."): value for name, value in values.items() if name.startswith(f"{part}.")}
 
 
-def refuse(impossible: Values, message: str) -> None:
+def refuse(impossible: Values, why: str) -> None:
     if np.any(impossible):
-        raise UsageError(message)
+        raise UsageError(why)
+
+
+def about(subject: str, warning: str) -> Message:
+    """The warning, after the name of the input or lane group that it is about."""
+    return as_message(warning).within("{subject}: {message}", subject=subject)
 
 
 def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, published: bool = False) -> Binding:
@@ -105,11 +121,15 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
         if name not in model.defaults:
             raise UsageError(f'"{name}" is not an input of this model. {suggest(name, model.defaults, most=30)}')
     given = {n: quantity(n).checked(n, value) for n, value in given.items() if not (published and is_behaviour(n))}
-    warnings: list[str] = list(site.calibration.warnings if site else ())
+    warnings: list[Message] = [*map(as_message, site.calibration.warnings if site else ())]
     if site and site.calibration.facts.get("lane_free") and model.repeats_warnings:
         warnings.append(
-            f"{site.calibration.site} is lane-free, so its headway and flow are of the whole approach. This model "
-            "takes them for one lane's: do not rely on this capacity if it is for more. Use `stopline capacity site`."
+            Message.unreliable(
+                "lane-free-site-in-lane-model",
+                "{site} is lane-free, so its headway and flow are of the whole approach. This model takes them for "
+                "one lane's: do not rely on this capacity if it is for more. Use `stopline capacity site`.",
+                site=site.calibration.site,
+            )
         )
     filled = model.fill(site.without_behaviour() if site and published else site, given, warnings)
     warnings += site.passed_over if site else ()
@@ -138,8 +158,7 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
     try:
         model.check(values)
     except UsageError as error:
-        unseen = [each for each in inputs.values() if each.source != GIVEN and f"{option(each.name)} " in f"{error} "]
-        raise UsageError(" ".join([str(error), *(f"{e.name} is {e.value:g} ({e.source})." for e in unseen)])) from None
+        raise UsageError(_with_sources(as_message(error.message), inputs)) from None
     warnings += _cautions(model, values)
     return Binding(
         tuple(inputs.values()),
@@ -155,15 +174,33 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
     )
 
 
+def _with_sources(refusal: Message, inputs: Mapping[str, Input]) -> Message:
+    """Add to a refusal the value and source of each input that it names, and that the user did not give."""
+    named = {value.key for value in refusal.values.values() if isinstance(value, Remedy)}
+    sources = [
+        phrase("{input} is {value:g} ({source}).", input=remedy(name, key=name), value=each.value, source=each.source)
+        for name, each in inputs.items()
+        if name in named and each.source != GIVEN
+    ]
+    return message(refusal.code, refusal.severity, joined([refusal, *sources], " ")) if sources else refusal
+
+
 def _stands_in(found: Input, origin: Origin) -> bool:
     return found.source in (PUBLISHED, PLAIN) and isinstance(origin, Fixed) and found.name in USUAL
 
 
-def _cautions(model: Model, values: Inputs) -> Iterator[str]:
+def _cautions(model: Model, values: Inputs) -> Iterator[Message]:
     yield from model.cautions(values, model.calculate(values))
     for name, (low, high) in model.observed.items():
         if not low <= values[name] <= high:
-            yield f"{name} {values[name]:g} is outside the {low:g} to {high:g} that the source covers."
+            yield Message.warning(
+                "outside-source-range",
+                "{input} {value:g} is outside the {low:g} to {high:g} that the source covers.",
+                input=name,
+                value=values[name],
+                low=low,
+                high=high,
+            )
 
 
 def is_behaviour(name: str) -> bool:
@@ -173,21 +210,23 @@ def is_behaviour(name: str) -> bool:
 
 
 def _described(
-    origins: Mapping[str, Origin], values: Inputs, site: SiteView | None, warnings: list[str]
+    origins: Mapping[str, Origin], values: Inputs, site: SiteView | None, warnings: list[Message]
 ) -> dict[str, Input]:
     inputs: dict[str, Input] = {}
+    source: str
     for name, origin in origins.items():
         value = values[name] if isinstance(values[name], str | None) else float(values[name])
         if isinstance(origin, Measured):
             assert site
             parameter = site.calibration.parameters[origin.place]
-            source, note = site.source, "pinned" * site.calibration.pinned
-            warnings += [f"{name}: {text}" for text in parameter.warnings]
+            source, note = site.source, phrase("pinned") if site.calibration.pinned else NO_NOTE
+            warnings += [about(name, text) for text in parameter.warnings]
         elif isinstance(origin, Derived):
-            leading = [
-                inputs[other].source for other in origin.follows if inputs[other].source not in (PUBLISHED, PLAIN)
-            ]
-            source, note = next(iter(leading), origin.source), origin.note
+            followed = (inputs[other].source for other in origin.follows)
+            source, note = (
+                next((each for each in followed if each not in (PUBLISHED, PLAIN)), origin.source),
+                origin.note,
+            )
         else:
             source, note = origin.source, origin.note
         if site and value is not None and source not in (GIVEN, PUBLISHED, PLAIN):
@@ -195,8 +234,16 @@ def _described(
                 quantity(name).checked(name, value)
             except UsageError:
                 raise DataError(
-                    f"{site.calibration.site} has {name} {value:.3g} ({source}), but it must be "
-                    f"{quantity(name).range}. Check the survey, or give {option(name)}."
+                    Message.error(
+                        "surveyed-input-impossible",
+                        "{site} has {name} {value:.3g} ({source}), but it must be {range}. Check the survey, or give {input}.",
+                        site=site.calibration.site,
+                        name=name,
+                        value=value,
+                        source=source,
+                        range=quantity(name).range,
+                        input=option(name),
+                    )
                 ) from None
         inputs[name] = Input(name, value, source, note)
     return inputs

@@ -10,6 +10,13 @@ import numpy as np
 from stopline.capacity.binding.model import Binding, Results, quantity
 from stopline.capacity.equations.arithmetic import ratio
 from stopline.common.errors import UsageError
+from stopline.common.messages import (
+    Message,
+    Phrase,
+    Severity,
+    message,
+    phrase,
+)
 from stopline.common.quantities import USUAL, option
 from stopline.common.records import Result, Scenario
 
@@ -41,7 +48,7 @@ def scenario(binder: Binder, given: Mapping[str, Any]) -> Scenario:
     return Scenario(binding.inputs, found, (*binding.warnings, *_defaults_that_matter(binding)))
 
 
-def _defaults_that_matter(binding: Binding) -> Iterator[str]:
+def _defaults_that_matter(binding: Binding) -> Iterator[Message]:
     """Each default at a surveyed site whose usual range moves the capacity by over 5%. A part has its own capacity."""
     inputs, results = {each.name: each for each in binding.inputs}, binding.evaluate({})
     for name in binding.stand_ins:
@@ -52,13 +59,25 @@ def _defaults_that_matter(binding: Binding) -> Iterator[str]:
                 binding.check({name: value})
                 moves.append(abs(ratio(binding.evaluate({name: value})[result][0], results[result][0], 1.0) - 1))
         if max(moves) > _MATTERS:
-            stands = (
-                "the manual's value is used" if inputs[name].value is None else f"{inputs[name].value:g} is assumed"
-            )
-            yield (
-                f"{name} was not measured, and {stands}. Values from {USUAL[key][0]:g} to {USUAL[key][1]:g} "
-                f"move the capacity by up to {max(moves):.0%}. Give {option(name)}, or survey it."
-            )
+            yield _not_measured(inputs[name], *USUAL[key], max(moves))
+
+
+def _not_measured(default: Input, low: float, high: float, change: float) -> Message:
+    is_manual = default.value is None
+    return message(
+        "default-matters",
+        Severity.WARNING if is_manual else Severity.ASSUMPTION,
+        "{name} was not measured, and {stands}. Values from {low:g} to {high:g} move the capacity by up to "
+        "{change:.0%}. Give {input}, or survey it.",
+        name=default.name,
+        stands=phrase("the manual's value is used")
+        if is_manual
+        else phrase("{value:g} is assumed", value=default.value),
+        low=low,
+        high=high,
+        change=change,
+        input=option(default.name),
+    )
 
 
 def _draws(binding: Binding) -> dict[str, np.ndarray]:
@@ -98,7 +117,7 @@ def _t_steps(df: float) -> np.ndarray:
 
 def _result(name: str, value: Any, unit: str, spread: Any) -> Result:
     if np.asarray(value).dtype.kind == "U":
-        return Result(name, str(value), unit)
+        return Result(name, value if isinstance(value, Phrase) else str(value), unit)
     if not np.isfinite(value):
         return Result(name, None, unit)
     if not np.ndim(spread) or np.isnan(spread).any() or np.min(spread) == np.max(spread):

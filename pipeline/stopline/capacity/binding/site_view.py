@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.messages import Message, Phrase, phrase
+from stopline.common.quantities import option
 from stopline.common.records import KEYS, Parameter, SiteCalibration
 from stopline.common.wording import undetermined
 from stopline_schemas.parameters import DESCRIPTIVE
@@ -21,7 +23,7 @@ class SiteView:
     movement: str | None = None  # None to let the model choose
     traffic_only: bool = False
     checked: bool = True  # the lane and movement are a user's, and must have estimates
-    passed_over: list[str] = field(default_factory=list, compare=False)  # why `find` gave nothing, where it had a row
+    passed_over: list[Message] = field(default_factory=list, compare=False)  # why `find` did not take an estimate
 
     def __post_init__(self) -> None:
         site, parameters = self.calibration.site, self.calibration.parameters
@@ -42,8 +44,8 @@ class SiteView:
         return any(each.movement for each in self.calibration.parameters)
 
     @property
-    def source(self) -> str:
-        return f"calibration {self.calibration.calibration}"
+    def source(self) -> Phrase:
+        return phrase("calibration {number}", number=self.calibration.calibration)
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -65,7 +67,13 @@ class SiteView:
             return self.movement or usual
         if len(have) > 1:
             raise UsageError(
-                f"{self.calibration.site} has {' and '.join(sorted(map(str, have)))} turns. Give --movement."
+                Message.error(
+                    "movement-ambiguous",
+                    "{site} has {movements} turns. Give {movement}.",
+                    site=self.calibration.site,
+                    movements=" and ".join(sorted(map(str, have))),
+                    movement=option("movement"),
+                )
             )
         return have.pop()
 
@@ -83,7 +91,14 @@ class SiteView:
         for place, each in enumerate(self.calibration.parameters):
             if each.name == name and tuple(getattr(each, key) for key in KEYS) == wanted:
                 if why := undetermined(vars(each)):
-                    self.passed_over.append(f"The site's {name} is not determined, for {why}, and is not used.")
+                    self.passed_over.append(
+                        Message.warning(
+                            "estimate-not-used",
+                            "The site's {name} is not determined, for {why}, and is not used.",
+                            name=name,
+                            why=phrase(why),
+                        )
+                    )
                     return None
                 return place
         return None

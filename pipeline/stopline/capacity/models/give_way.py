@@ -14,6 +14,7 @@ from stopline.capacity.site.lane import capacity_across, random_flow
 from stopline.capacity.site.layout import surveyed_lanes
 from stopline.capacity.site.turn_inputs import across
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message, phrase
 
 _USUAL = "turn-from-major"
 
@@ -39,24 +40,32 @@ def _calculate(values: Inputs) -> Results:
     }
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[str]:
+def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
     if values["critical_gap"] < values["follow_up_gap"] / 2:
-        yield "The critical gap is under half the follow-up gap, so the priority stream seems to add capacity."
+        yield Message.warning(
+            "critical-gap-too-short",
+            "The critical gap is under half the follow-up gap, so the priority stream seems to add capacity.",
+        )
     if values["manoeuvre"] == "turn-at-signal":
-        yield "This is the flow in an hour of unblocked green. `capacity site` allows for the signal."
+        yield Message.warning(
+            "signal-not-modelled",
+            "This is the flow in an hour of unblocked green. `capacity site` allows for the signal.",
+        )
 
 
-def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[Message]) -> dict[str, Origin]:
     manoeuvre = given.get("manoeuvre", _USUAL)
     gaps = zip(("critical_gap", "follow_up_gap"), give_way.HCM_GAPS[manoeuvre], strict=True)
-    filled = {name: Fixed(value, PUBLISHED, manoeuvre) for name, value in gaps} | facts_of(site, ["driving_side"])
+    filled = {name: Fixed(value, PUBLISHED, phrase(manoeuvre)) for name, value in gaps} | facts_of(
+        site, ["driving_side"]
+    )
     if site:
         filled |= _from_site(site, given, warnings)
         warn_if_unused(site, filled, warnings)
     return filled
 
 
-def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[Message]) -> dict[str, Origin]:
     found, movement = Gathering(site, given), site.choose_movement("", ["critical_gap", "follow_up_gap"]) or None
     estimates = [
         each for each in site.calibration.parameters if each.name.endswith("_gap") and each.movement == movement
@@ -76,7 +85,12 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) ->
     if len(lanes) == 1 and (volume := found.measured(lanes[0].label, "volume", movement)):
         filled["demand"] = volume
     if any(lane.signalled or lane.shared for lane in lanes):
-        warnings.append("This model has no signal and no shared lane, and the site has. Use `stopline capacity site`.")
+        warnings.append(
+            Message.warning(
+                "site-has-signal-or-shared-lane",
+                "This model has no signal and no shared lane, and the site has. Use `stopline capacity site`.",
+            )
+        )
     elif lanes and taken.keys() <= filled.keys():
         turn = next(turn for turn in lanes[0].turns if turn.movement == movement)
         for priority in (each for each in turn.streams if each.name == stream):
@@ -91,7 +105,7 @@ MODEL = Model(
         "priority_flow": NEEDED,
         "critical_gap": NEEDED,
         "follow_up_gap": NEEDED,
-        "bunching": Fixed(1.0, PUBLISHED, "random arrivals"),
+        "bunching": Fixed(1.0, PUBLISHED, phrase("random arrivals")),
         "surveyed_flow": Fixed(None),
         "follower_gain": Fixed(0.0, PUBLISHED),
         "minimum_headway": Fixed(0.0, PUBLISHED),

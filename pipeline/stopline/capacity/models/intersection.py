@@ -1,6 +1,5 @@
 """A whole intersection: each lane group's flow in each of its phases, from a signal plan and the demands."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.model import GIVEN, PLAIN, Binding, Inputs, Results, quantity, within
+from stopline.capacity.binding.model import FACT, GIVEN, PLAIN, Binding, Inputs, Results, about, quantity, within
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.models.intersection_file import Intersection
@@ -17,6 +16,7 @@ from stopline.capacity.models.intersection_results import cycle_of, greens_of, p
 from stopline.capacity.models.lane import LANE, turn_shares
 from stopline.capacity.models.lane_group import Group, bind_group
 from stopline.common.errors import UsageError, suggest
+from stopline.common.messages import Message, Phrase, Remedy, joined, phrase
 from stopline.common.records import Input, SiteCalibration
 
 _GROUP_INPUTS = (
@@ -85,9 +85,14 @@ def bind_intersection(
                 group.check(in_phase(name, plan.groups[name][1].phase[0], overrides))
 
     names, parts = {each.name for each in inputs}, {name: group.binding for name, group in groups.items()}
-    warnings = [f"{name}: {text}" for name, part in parts.items() for text in part.warnings]
+    warnings = [about(name, text) for name, part in parts.items() for text in part.warnings]
     warnings += [
-        f"{name}: it is taken to have 1 lane, though its site has {group.lanes}. Give its lanes."
+        Message.warning(
+            "group-lanes-not-given",
+            "{group}: it is taken to have 1 lane, though its site has {lanes}. Give its lanes.",
+            group=name,
+            lanes=group.lanes,
+        )
         for name, group in groups.items()
         if group.lanes > 1 and own[f"{name}.lanes"].source == PLAIN
     ]
@@ -111,7 +116,7 @@ def bind_intersection(
 
 def _own_inputs(plan: Intersection, sites: Mapping[str, SiteCalibration]) -> dict[str, Input]:
     known = {site.facts["driving_side"] for site in sites.values() if "driving_side" in site.facts}
-    side = (plan.driving_side, GIVEN) if plan.driving_side else (min(known), "site fact") if known else ("left", PLAIN)
+    side = (plan.driving_side, GIVEN) if plan.driving_side else (min(known), FACT) if known else ("left", PLAIN)
     inputs = [Input("driving_side", *side), Input("demand_factor", 1.0, PLAIN)]
     tables: list[tuple[str, Any, tuple[str, ...]]] = [("", plan, ("period",))]
     tables += [(f"{phase.name}.", phase, ("green", "lost_time")) for phase in plan.phases]
@@ -132,7 +137,11 @@ def _stated(plan: Intersection, group: str, given: Mapping[str, Any], own: Mappi
 def _named(name: str, group: Group, opposed: bool) -> Iterator[Input]:
     for each in group.inputs:
         planned = opposed and each.source == GIVEN and each.name in ("opposing_flow", "opposing_lanes")
-        yield replace(each, name=f"{name}.{each.name}", note="from the opposing approach" if planned else each.note)
+        yield replace(
+            each,
+            name=f"{name}.{each.name}",
+            note=Message.note("from-opposing-approach", "from the opposing approach") if planned else each.note,
+        )
 
 
 def _refuse_unknown(given: Mapping[str, Any], names: list[str]) -> None:
@@ -182,17 +191,28 @@ def _opposing(plan: Intersection, group: str, phase: str, values: Inputs) -> dic
     return {"opposing_flow": flow, "opposing_lanes": np.maximum(lanes, 1)}
 
 
-def _cautions(plan: Intersection, values: Inputs, results: Results, stated: Mapping[str, Inputs]) -> Iterator[str]:
+def _cautions(plan: Intersection, values: Inputs, results: Results, stated: Mapping[str, Inputs]) -> Iterator[Message]:
     if results["demand_ratio"][0] >= 1:
-        yield "The demand ratio is 1 or more, so no cycle can serve it, and there is no Webster cycle."
+        yield Message.warning(
+            "demand-ratio-over-one",
+            "The demand ratio is 1 or more, so no cycle can serve it, and there is no Webster cycle.",
+        )
     for name, (approach, group) in plan.groups.items():
         if results[f"{name}.degree_of_saturation"][0] > 1:
-            yield f"{name}: demand is above capacity. Its queue grows, and its delay depends on the period."
+            yield Message.warning(
+                "group-above-capacity",
+                "{group}: demand is above capacity. Its queue grows, and its delay depends on the period.",
+                group=name,
+            )
         shares_phase = any(a is not approach and {*g.phase} & {*group.phase} for a, g in plan.groups.values())
         crosses = turn_shares({**within(name, values), "driving_side": values["driving_side"]})[1] > 0
         has_flow = approach.opposing or "opposing_flow" in stated[name] or values.get(f"{name}.opposing_flow")
         if crosses and shares_phase and not has_flow:
-            yield f"{name}: its turners are taken to be unopposed. Set opposing on its approach, or opposing_flow."
+            yield Message.warning(
+                "turners-taken-as-unopposed",
+                "{group}: its turners are taken to be unopposed. Set opposing on its approach, or opposing_flow.",
+                group=name,
+            )
 
 
 @contextmanager
@@ -201,4 +221,15 @@ def _naming(group: str) -> Iterator[None]:
     try:
         yield
     except UsageError as error:
-        raise UsageError(f"{group}: " + re.sub(r"--([a-z-]+)", lambda m: m[1].replace("-", "_"), str(error))) from None
+        raise UsageError(f"{group}: {_with_keys(error.message)}") from None
+
+
+def _with_keys(said: object) -> object:
+    if isinstance(said, Remedy):
+        return said.key or said
+    if not isinstance(said, Phrase):
+        return said
+    if said.parts:
+        return joined(map(_with_keys, said.parts), said.template)
+    english = phrase(said.template, **{name: _with_keys(value) for name, value in said.values.items()})
+    return joined([english, (isinstance(said, Message) and said.remedy) or ""], " ")

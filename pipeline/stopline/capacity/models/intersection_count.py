@@ -10,10 +10,11 @@ from stopline.capacity.models.intersection_file import Approach, Intersection, L
 from stopline.capacity.site.layout import OTHER_SIDE
 from stopline.common.counts import CountedHour, Flow, total
 from stopline.common.errors import UsageError, suggest
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Input
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
-COUNT = "count"  # the source of these inputs
+COUNT = phrase("count")  # the source of these inputs
 _FEW_MOTORCYCLES = 0.02
 
 
@@ -24,7 +25,7 @@ class CountedPlan:
     plan: Intersection
     hour: CountedHour
     notes: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     def credited(self, binding: Binding, given: Mapping[str, Any]) -> Binding:
         """The binding, with the count as the source of what it gave."""
@@ -51,7 +52,10 @@ def fill_from_count(plan: Intersection, hour: CountedHour, side: str | None) -> 
         factor = hour.peak_hour_factor
     if side is None:
         found.warnings.append(
-            "driving_side is not given, so traffic is taken to keep left. Check it: it decides which turn is opposed."
+            Message.warning(
+                "driving-side-not-given",
+                "driving_side is not given, so traffic is taken to keep left. Check it: it decides which turn is opposed.",
+            )
         )
     taken: dict[Flow, float] = defaultdict(float)
     approaches = []
@@ -64,7 +68,9 @@ def fill_from_count(plan: Intersection, hour: CountedHour, side: str | None) -> 
             values = _values(group, flows, side or "left", factor) if flows else {}
             values = {key: value for key, value in values.items() if getattr(group, key) is None}
             found.notes |= {
-                f"{name}.{key}": f"over a peak hour factor of {factor:.3f}" * (key == "demand" and factor != 1)
+                f"{name}.{key}": phrase("over a peak hour factor of {factor:.3f}", factor=factor)
+                if key == "demand" and factor != 1
+                else ""
                 for key in values
             }
             found.warnings += _cautions(name, group, flows)
@@ -79,7 +85,13 @@ def fill_from_count(plan: Intersection, hour: CountedHour, side: str | None) -> 
     for flow in hour.motor:
         left_out[_words(flow)] += flow.vehicles * (1 - taken[flow])
     if missed := [f"{words} ({vehicles:.0f} veh/h)" for words, vehicles in left_out.items() if vehicles >= 0.5]:
-        found.warnings.append(f"The count has traffic that no lane group takes from it: {', '.join(missed)}.")
+        found.warnings.append(
+            Message.warning(
+                "counted-traffic-not-taken",
+                "The count has traffic that no lane group takes from it: {traffic}.",
+                traffic=", ".join(missed),
+            )
+        )
     found.plan = plan.model_copy(update={"approaches": tuple(approaches)})
     return found
 
@@ -127,9 +139,18 @@ def _values(group: LaneGroup, flows: Mapping[Flow, float], side: str, factor: fl
     return values
 
 
-def _cautions(name: str, group: LaneGroup, flows: Mapping[Flow, float]) -> Iterator[str]:
+def _cautions(name: str, group: LaneGroup, flows: Mapping[Flow, float]) -> Iterator[Message]:
     if any(not flow.movement for flow in flows) and group.left_share is None and group.right_share is None:
-        yield f"{name}: the count does not say which way its traffic turns. Give left_share and right_share."
+        yield Message.warning(
+            "count-has-no-turns",
+            "{group}: the count does not say which way its traffic turns. Give left_share and right_share.",
+            group=name,
+        )
     motorcycles = total(flow for flow in flows if flow.class_ == "motorcycle")
     if not group.site and motorcycles > _FEW_MOTORCYCLES * total(flows):
-        yield f"{name}: its {motorcycles:,} motorcycles an hour are left out. To allow for them, name a surveyed site."
+        yield Message.warning(
+            "counted-motorcycles-left-out",
+            "{group}: its {motorcycles:,} motorcycles an hour are left out. To allow for them, name a surveyed site.",
+            group=name,
+            motorcycles=motorcycles,
+        )

@@ -22,12 +22,18 @@ from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations import lanes
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.models.lane_traffic import giving_way, lanes_for, movement_share
+from stopline.capacity.models.turn import check_pedestrian_green
+from stopline.common.messages import Message, phrase
+from stopline.common.quantities import option
 
-LEAVES_OUT_MOTORCYCLES = "This method leaves out the site's motorcycles. `stopline capacity site` has their effect."
+LEAVES_OUT_MOTORCYCLES = Message.warning(
+    "motorcycles-not-modelled",
+    "This method leaves out the site's motorcycles. `stopline capacity site` has their effect.",
+)
 _CALIBRATED = ("saturation_flow", "heavy_share", "pce_heavy")
 _SHARED = {
-    "pedestrian_green": Derived(lambda v: np.maximum(v["green_ratio"] * v["cycle"] - 5, 0), "green less 5 s"),
-    "saturation_flow": Fixed(None, note="not measured"),
+    "pedestrian_green": Derived(lambda v: np.maximum(v["green_ratio"] * v["cycle"] - 5, 0), phrase("green less 5 s")),
+    "saturation_flow": Fixed(None, note=phrase("not measured")),
     "surveyed_pce_heavy": Fixed(None),
     "pce_heavy": 1.7,
     "driving_side": Fixed("left"),
@@ -96,35 +102,60 @@ def _road(values: Inputs) -> Results:
 def _check_lane(values: Inputs) -> None:
     refuse(
         values["left_share"] + values["right_share"] > 1 + 1e-9,
-        "--left-share and --right-share must add up to 1 or less.",
+        Message.error(
+            "turning-shares-over-one",
+            "{left_share} and {right_share} must add up to 1 or less.",
+            left_share=option("left_share"),
+            right_share=option("right_share"),
+        ),
     )
     green = values["green_ratio"] * values["cycle"]
-    refuse(
-        values["pedestrian_green"] > green + 1e-9,
-        f"--pedestrian-green must be from 0 s to the green, {np.min(green):g} s.",
-    )
+    check_pedestrian_green(values["pedestrian_green"] > green + 1e-9, green)
 
 
 def _check_road(values: Inputs) -> None:
     _check_lane(values)
     width = values["road_width"]
-    refuse((width < 5) | (width > 8.5), "--road-width must be from 5 to 8.5 m. For a wider road, use the model lane.")
+    refuse(
+        (width < 5) | (width > 8.5),
+        Message.error(
+            "road-width-outside-method",
+            "{road_width} must be from 5 to 8.5 m. For a wider road, use the model lane.",
+            road_width=option("road_width"),
+        ),
+    )
     far = "right" if values["driving_side"] == "left" else "left"
-    refuse(turn_shares(values)[1] >= 1, f"--{far}-share must be from 0 to under 1 on a two-lane road.")
+    refuse(
+        turn_shares(values)[1] >= 1,
+        Message.error(
+            "all-turn-on-two-lane-road",
+            "{share} must be from 0 to under 1 on a two-lane road.",
+            share=option(f"{far}_share"),
+        ),
+    )
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[str]:
+def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
     opposing = values["opposing_flow"] * (turn_shares(values)[1] > 0)
     if 0 < opposing < 400 or opposing > 800:
-        yield "The share of usable gaps is confirmed only for no opposing flow and for 400 to 800 an hour."
+        yield Message.warning(
+            "opposing-flow-unconfirmed",
+            "The share of usable gaps is confirmed only for no opposing flow and for 400 to 800 an hour.",
+        )
     if "width_factor" in results and (values["lane_width"] < 3 or not -0.03 <= values["grade"] <= 0.01):
-        yield "The factors for a lane under 3 m, and for a grade outside -3% to +1%, are not confirmed."
+        yield Message.warning(
+            "lane-factors-unconfirmed",
+            "The factors for a lane under 3 m, and for a grade outside -3% to +1%, are not confirmed.",
+        )
     if "grade" in values and "width_factor" not in results and (values["lane_width"] < 3 or values["grade"]):
-        yield "The lane's width and grade are not applied: a measured saturation flow already holds them."
+        yield Message.warning(
+            "width-and-grade-not-applied",
+            "The lane's width and grade are not applied: a measured saturation flow already holds them.",
+        )
 
 
 def _fill(
-    site: SiteView | None, given: Mapping[str, Any], warnings: list[str], road: bool = False
+    site: SiteView | None, given: Mapping[str, Any], warnings: list[Message], road: bool = False
 ) -> dict[str, Origin]:
     filled = facts_of(site, ("driving_side", "pedestrian_green", "lane_width", "grade", "road_width"))
     filled |= signal_of(site, ("cycle", "green_ratio"), warnings)
@@ -132,16 +163,22 @@ def _fill(
     if "opposing_flow" in given:
         filled["sneakers"] = Fixed(2.0, PUBLISHED)
     if only:
-        filled["measured_in"] = Fixed("turn", PLAIN, "all of the lane turns")
+        filled["measured_in"] = Fixed("turn", PLAIN, phrase("all of the lane turns"))
     if not site:
         return filled
     stated = "left_share" in given or "right_share" in given
     movement = only or ("through" if road or stated else _usual_movement(site))
     if site.movement not in (None, movement):
-        warnings.append(f"--movement is not used: these turning shares need the values of {movement} traffic.")
+        warnings.append(
+            Message.warning(
+                "movement-not-used",
+                "--movement is not used: these turning shares need the values of {movement} traffic.",
+                movement=phrase(str(movement)),
+            )
+        )
     filled |= _behaviour(site, movement, given, warnings)
     if movement in ("left", "right"):
-        filled[f"{movement}_share"] = Fixed(1.0, site.source, "the surveyed lane is for turning")
+        filled[f"{movement}_share"] = Fixed(1.0, site.source, phrase("the surveyed lane is for turning"))
         filled["measured_in"] = Fixed("turn", site.source)
     lanes = lanes_for(site, None if road else movement)
     if (
@@ -151,7 +188,7 @@ def _fill(
     ):
         filled |= {f"{side}_share": Fixed(movement_share(lanes, side), site.source) for side in ("left", "right")}
     elif site.movement or only:
-        filled = dict.fromkeys(("left_share", "right_share"), Fixed(0.0, site.source, "one movement")) | filled
+        filled = dict.fromkeys(("left_share", "right_share"), Fixed(0.0, site.source, phrase("one movement"))) | filled
     return filled | giving_way(site, lanes, given, warnings)
 
 
@@ -164,25 +201,30 @@ def _usual_movement(site: SiteView) -> str | None:
 
 
 def _behaviour(
-    site: SiteView, movement: str | None, given: Mapping[str, Any], warnings: list[str]
+    site: SiteView, movement: str | None, given: Mapping[str, Any], warnings: list[Message]
 ) -> dict[str, Origin]:
     filled = measured_at(site, movement, _CALIBRATED)
     warn_if_unused(site, filled, warnings)
     flow = filled.get("saturation_flow")
     if isinstance(flow, Measured) and "saturation_flow" not in given and site.parameter(flow.place).unit == "veh/h":
-        filled["pce_heavy"] = Fixed(1.0, site.source, "the measured flow holds its heavy vehicles")
+        filled["pce_heavy"] = Fixed(1.0, site.source, phrase("the measured flow holds its heavy vehicles"))
         refuse(
-            given.get("pce_heavy", 1) != 1, "--pce-heavy must be 1: the site's flow already holds its heavy vehicles."
+            given.get("pce_heavy", 1) != 1,
+            Message.error(
+                "pce-already-in-flow",
+                "{pce_heavy} must be 1: the site's flow already holds its heavy vehicles.",
+                pce_heavy=option("pce_heavy"),
+            ),
         )
     elif "heavy_share" not in filled and site.calibration.counts["car"] and not site.calibration.counts["heavy"]:
-        filled["heavy_share"] = Fixed(0.0, site.source, "none was seen")
+        filled["heavy_share"] = Fixed(0.0, site.source, phrase("none was seen"))
     pce, share, slope = (site.find(name, movement) for name in ("pce_heavy", "heavy_share", "pce_heavy_slope"))
     if "heavy_share" in given and pce is not None and share is not None and slope is not None:
         at, change = site.parameter(share).value, site.parameter(slope).value
         filled["surveyed_pce_heavy"] = Measured(pce)
         filled["pce_heavy"] = Derived(
             lambda v: v["surveyed_pce_heavy"] + change * (v["heavy_share"] - at),
-            "at this heavy share",
+            phrase("at this heavy share"),
             ("surveyed_pce_heavy",),
         )
     if site.calibration.counts["motorcycle"]:
@@ -198,9 +240,9 @@ LANE = Model(
         "lane_width": Fixed(3.0),
         **dict.fromkeys(("grade", "heavy_share", "left_share", "right_share", "opposing_flow"), Fixed(0.0)),
         "opposing_lanes": Fixed(1.0),
-        "sneakers": Fixed(0.0, PLAIN, "the turn is protected"),
+        "sneakers": Fixed(0.0, PLAIN, phrase("the turn is protected")),
         "measured_in": Fixed("through"),
-        "pedestrian_reduction": Fixed(0.0, PLAIN, "nobody crosses"),
+        "pedestrian_reduction": Fixed(0.0, PLAIN, phrase("nobody crosses")),
         **_SHARED,
     },
     _lane,

@@ -19,9 +19,11 @@ from stopline.capacity.site.model import SiteModel, by_lane, site_model
 from stopline.capacity.site.performance import inputs_of
 from stopline.capacity.site.turn_inputs import streams_of
 from stopline.common.errors import DataError
+from stopline.common.messages import as_message, phrase
 from stopline.common.records import Input
 
 _ONLY_IN_THE_LANE_METHOD = ("saturation_flow", "measured_in", "pedestrian_reduction", "pedestrian_green")
+_OF_GREENS_ENDS = ("lost-time-assumed", "end-gain-assumed", "end-gain-needs-yellow", "green-end-assumed")
 _FROM_THE_PLAN = (
     "cycle",
     "green_ratio",
@@ -62,8 +64,8 @@ def bind_group(stated: Mapping[str, Any], planned: Inputs, site: SiteView | None
         return _by_its_site(surveyed, manual)
     factor = _motorcycle_factor(surveyed) if surveyed else 1.0
     if surveyed:
-        shown = Input("motorcycle_factor", factor, surveyed.found.site.source, "by the site's own model")
-        warnings = tuple(text for text in manual.warnings if text != LEAVES_OUT_MOTORCYCLES)
+        shown = Input("motorcycle_factor", factor, surveyed.found.site.source, phrase("by the site's own model"))
+        warnings = tuple(text for text in manual.warnings if text.code != LEAVES_OUT_MOTORCYCLES.code)
         manual = replace(manual, inputs=(*manual.inputs, *[shown] * (factor != 1)), warnings=warnings)
 
     def flow(overrides: Inputs) -> Values:
@@ -112,12 +114,9 @@ def _by_its_site(model: SiteModel, manual: Binding) -> Group:
 
     shares = tuple(each for each in manual.inputs if each.name in ("left_share", "right_share"))
     # The plan gives the effective green, so what the survey lacked of the green's start and end does not matter.
-    remarks = {
-        text: lanes
-        for text, lanes in model.found.remarks.items()
-        if not any(word in text for word in ("end gain", "lost time", "yellow is coded"))
-    }
-    warnings = (*model.found.site.calibration.warnings, *by_lane(remarks, model.lanes), *of_estimates(model.found))
+    remarks = {remark: lanes for remark, lanes in model.found.remarks.items() if remark.code not in _OF_GREENS_ENDS}
+    of_site = map(as_message, model.found.site.calibration.warnings)
+    warnings = (*of_site, *by_lane(remarks, model.lanes), *of_estimates(model.found))
     measured = {
         name: each for name, each in model.binding.measured.items() if name.rpartition(".")[2] not in _FROM_THE_PLAN
     }

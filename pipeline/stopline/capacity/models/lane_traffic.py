@@ -9,6 +9,7 @@ from stopline.capacity.equations.turns import passing_probability
 from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.layout import OTHER_SIDE, Lane, Stream, surveyed_lanes
 from stopline.capacity.site.turn_inputs import AOYAMA_GAPS
+from stopline.common.messages import Message, phrase
 
 
 def lanes_for(site: SiteView, movement: str | None) -> list[Lane]:
@@ -23,7 +24,7 @@ def movement_share(lanes: Sequence[Lane], movement: str) -> float:
 
 
 def giving_way(
-    site: SiteView, lanes: Sequence[Lane], given: Mapping[str, Any], warnings: list[str]
+    site: SiteView, lanes: Sequence[Lane], given: Mapping[str, Any], warnings: list[Message]
 ) -> dict[str, Origin]:
     """The opposing flow and the pedestrians' reduction, where the turners were seen to give way."""
     found, filled = Gathering(site, given), dict[str, Origin]()
@@ -33,7 +34,12 @@ def giving_way(
         if "driving_side" not in site.facts and turn.movement in OTHER_SIDE:
             side = OTHER_SIDE[turn.movement] if stream.motorised else turn.movement
             filled.setdefault(
-                "driving_side", Fixed(side, site.source, f"its {turn.movement} turn crosses {stream.name}")
+                "driving_side",
+                Fixed(
+                    side,
+                    site.source,
+                    phrase("its {movement} turn crosses {stream}", movement=phrase(turn.movement), stream=stream.name),
+                ),
             )
         if stream.motorised:
             filled |= {"opposing_flow": flow, "opposing_lanes": Fixed(float(stream.lanes), site.source)}
@@ -42,10 +48,18 @@ def giving_way(
             filled["pedestrian_reduction"] = _reduction(found, turn.movement, stream, found.value(flow))
     if filled:
         warnings.append(
-            "This method does not use the gaps that the site's turners need. `stopline capacity site` does."
+            Message.warning(
+                "site-gaps-not-modelled",
+                "This method does not use the gaps that the site's turners need. `stopline capacity site` does.",
+            )
         )
     if lanes and not any(lane.signalled for lane in lanes):
-        warnings.append("This method is for a signal, and the site has none. Use `stopline capacity site`.")
+        warnings.append(
+            Message.warning(
+                "site-has-no-signal",
+                "This method is for a signal, and the site has none. Use `stopline capacity site`.",
+            )
+        )
     return filled
 
 
@@ -57,5 +71,7 @@ def _reduction(found: Gathering, movement: str, stream: Stream, flow: float) -> 
         for each, usual in zip(estimates, AOYAMA_GAPS[stream.users[0]], strict=True)
     ]
     return Fixed(
-        max(1 - float(passing_probability(flow / 3600, *gaps)), 0.0), found.site.source, f"{flow:.0f} cross an hour"
+        max(1 - float(passing_probability(flow / 3600, *gaps)), 0.0),
+        found.site.source,
+        phrase("{flow:.0f} cross an hour", flow=flow),
     )

@@ -23,6 +23,8 @@ from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations import motorcycles as equations
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.equations.motorcycles import FULL_LANE_WIDTH, NARROWEST_CAR_LANE
+from stopline.common.messages import Message, phrase
+from stopline.common.quantities import option
 from stopline_schemas.parameters import PARAMETERS
 
 UNIT = "pcu/lane/h green"
@@ -115,15 +117,32 @@ def _changes(values: Inputs) -> Results:
 
 def _check_box(values: Inputs) -> None:
     green = values["cycle"] * values["green_ratio"]
-    refuse(values["box_startup"] >= green, "The green, --cycle times --green-ratio, must be longer than --box-startup.")
+    refuse(
+        values["box_startup"] >= green,
+        Message.error(
+            "green-shorter-than-box-startup",
+            "The green, {cycle} times {green_ratio}, must be longer than {box_startup}.",
+            cycle=option("cycle"),
+            green_ratio=option("green_ratio"),
+            box_startup=option("box_startup"),
+        ),
+    )
 
 
 def _check_road(values: Inputs) -> None:
     needed = values["lanes"] * NARROWEST_CAR_LANE + values["min_motorcycle_lane_width"]
     refuse(
         values["road_width"] < needed,
-        f"--road-width is too narrow: it must be at least {np.max(needed):g} m, for --lanes of "
-        f"{NARROWEST_CAR_LANE:g} m each and --min-motorcycle-lane-width.",
+        Message.error(
+            "road-too-narrow",
+            "{road_width} is too narrow: it must be at least {least:g} m, for {lanes} of {lane_width:g} m each "
+            "and {min_motorcycle_lane_width}.",
+            least=np.max(needed),
+            lane_width=NARROWEST_CAR_LANE,
+            road_width=option("road_width"),
+            lanes=option("lanes"),
+            min_motorcycle_lane_width=option("min_motorcycle_lane_width"),
+        ),
     )
 
 
@@ -132,55 +151,89 @@ def _check_both(values: Inputs) -> None:
     _check_road(values)
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[str]:
+def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
     share = values["motorcycle_share"]
     if share > _OBSERVED_SHARE and "within_lane_delay" in values:
-        yield "Layouts A and B were observed only at motorcycle shares up to about 0.4."
+        yield Message.warning(
+            "share-beyond-layouts-a-b", "Layouts A and B were observed only at motorcycle shares up to about 0.4."
+        )
     if "car_lane_width" in results:
         width = results["car_lane_width"][0]
         if share > 0.71:
-            yield "Layout C was observed only at motorcycle shares up to about 0.7."
+            yield Message.warning(
+                "share-beyond-layout-c", "Layout C was observed only at motorcycle shares up to about 0.7."
+            )
         if width < NARROWEST_CAR_LANE + 1e-9:
-            yield f"Layout C's car lanes are down to {NARROWEST_CAR_LANE:g} m, so its motorcycle lane is at its widest."
+            yield Message.warning(
+                "motorcycle-lane-at-widest",
+                "Layout C's car lanes are down to {width:g} m, so its motorcycle lane is at its widest.",
+                width=NARROWEST_CAR_LANE,
+            )
         elif width < 2.5:
-            yield "Layout C's car lanes are under 2.5 m wide, narrower than the source covers."
+            yield Message.warning(
+                "car-lanes-narrow", "Layout C's car lanes are under 2.5 m wide, narrower than the source covers."
+            )
 
 
-def _filler(names: Mapping[str, Any]) -> Callable[[SiteView | None, Mapping[str, Any], list[str]], dict[str, Origin]]:
-    def fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+def _filler(
+    names: Mapping[str, Any],
+) -> Callable[[SiteView | None, Mapping[str, Any], list[Message]], dict[str, Origin]]:
+    def fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[Message]) -> dict[str, Origin]:
         # Eq. 2 takes the box's start-up time off the green itself, so the green must still hold it.
         filled = facts_of(site, names) | signal_of(site, names, warnings, "displayed_green")
         if site:
             filled |= _from_site(site, names, given, warnings)
             if "lanes" in site.facts and "road_width" not in site.facts:  # the paper's 10.5 m is for its three lanes
                 width = site.facts["lanes"] * site.facts.get("lane_width", 3.5)
-                filled["road_width"] = Fixed(width, FACT, f"its lanes at {width / site.facts['lanes']:g} m")
+                filled["road_width"] = Fixed(
+                    width, FACT, phrase("its lanes at {width:g} m", width=width / site.facts["lanes"])
+                )
         for name in _WITH_A_BOX:  # the tables differ between A and B, but a measured value serves both
             if f"box_{name}" in names and (name in given or name in filled):
-                filled[f"box_{name}"] = Derived(lambda values, name=name: values[name], f"as {name}", (name,))  # type: ignore[misc]
+                filled[f"box_{name}"] = Derived(
+                    lambda values, name=name: values[name], phrase("as {name}", name=name), (name,)
+                )  # type: ignore[misc]
         return filled
 
     return fill
 
 
 def _from_site(
-    site: SiteView, names: Mapping[str, Any], given: Mapping[str, Any], warnings: list[str]
+    site: SiteView, names: Mapping[str, Any], given: Mapping[str, Any], warnings: list[Message]
 ) -> dict[str, Origin]:
     wanted = [name for name in names if name in PARAMETERS and name != "cycle"]
     movement = site.choose_movement("through", wanted)
     filled = measured_at(site, movement, wanted)
     warn_if_unused(site, filled, warnings)
     if movement != "through":
-        warnings.append(f"These are the values of {movement} turners; the source studied through traffic.")
+        warnings.append(
+            Message.warning(
+                "turners-values-used",
+                "These are the values of {movement} turners; the source studied through traffic.",
+                movement=phrase(str(movement)),
+            )
+        )
     if "within_lane_delay" in filled and "within_lane_delay" not in given and "between_lane_share" not in filled:
-        filled["between_lane_share"] = Fixed(0.0, site.source, "positions were not coded, so the delay is of all")
+        filled["between_lane_share"] = Fixed(
+            0.0, site.source, phrase("positions were not coded, so the delay is of all")
+        )
     if isinstance(headway := filled.get("saturation_headway"), Measured) and "saturation_headway" not in given:
         if site.parameter(headway.place).unit != "s":
-            warnings.append("The site's vehicles are unclassified, so the capacity is in vehicles, not pcu.")
+            warnings.append(
+                Message.warning(
+                    "capacity-in-vehicles",
+                    "The site's vehicles are unclassified, so the capacity is in vehicles, not pcu.",
+                )
+            )
         if "lane_width" in site.facts:
             filled["surveyed_lane_width"] = Fixed(site.facts["lane_width"], FACT)
         elif "surveyed_lane_width" in names and "surveyed_lane_width" not in given:
-            warnings.append("The surveyed lanes are taken to be full width. Give lane_width in survey.toml.")
+            warnings.append(
+                Message.warning(
+                    "lane-width-unknown",
+                    "The surveyed lanes are taken to be full width. Give lane_width in survey.toml.",
+                )
+            )
     return filled
 
 

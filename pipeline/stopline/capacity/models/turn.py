@@ -8,9 +8,11 @@ import numpy as np
 from stopline.capacity.binding.filling import driving_side, facts_of, measured_at, signal_of, warn_if_unused
 from stopline.capacity.binding.model import Derived, Fixed, Inputs, Measured, Model, Origin, Results, refuse
 from stopline.capacity.binding.site_view import SiteView
-from stopline.capacity.equations.arithmetic import ratio
+from stopline.capacity.equations.arithmetic import Values, ratio
 from stopline.capacity.equations.turns import occupancy_factor, passing_probability, turn_capacity
 from stopline.capacity.site.layout import surveyed_lanes
+from stopline.common.messages import Message, phrase
+from stopline.common.quantities import option
 
 _STREAMS = ("pedestrian", "bicycle")
 _GAPS = ("critical_gap", "follow_up_gap")
@@ -22,7 +24,7 @@ def _from_follow_ups(*streams: str) -> Derived:
     """Aoyama averages the two streams' flows."""
     names = tuple(f"{stream}_follow_up_gap" for stream in streams)
     return Derived(
-        lambda values: sum(3600 / values[name] for name in names) / len(names), "3600 / follow-up gap", names
+        lambda values: sum(3600 / values[name] for name in names) / len(names), phrase("3600 / follow-up gap"), names
     )
 
 
@@ -46,21 +48,51 @@ def _calculate(values: Inputs) -> Results:
 
 
 def _check(values: Inputs) -> None:
-    refuse(values["green"] > values["cycle"], f"--green must be from 1 s to the cycle, {np.min(values['cycle']):g} s.")
-    walk = values["pedestrian_green"]
-    refuse(walk > values["green"], f"--pedestrian-green must be from 0 s to the green, {np.min(values['green']):g} s.")
     refuse(
-        (walk == 0) & (values["pedestrians"] > 0), "--pedestrian-green must be above 0 s for there to be --pedestrians."
+        values["green"] > values["cycle"],
+        Message.error(
+            "green-outside-cycle",
+            "{green} must be from 1 s to the cycle, {cycle:g} s.",
+            cycle=np.min(values["cycle"]),
+            green=option("green"),
+        ),
+    )
+    walk = values["pedestrian_green"]
+    check_pedestrian_green(walk > values["green"], values["green"])
+    refuse(
+        (walk == 0) & (values["pedestrians"] > 0),
+        Message.error(
+            "pedestrians-without-green",
+            "{pedestrian_green} must be above 0 s for there to be {pedestrians}.",
+            pedestrian_green=option("pedestrian_green"),
+            pedestrians=option("pedestrians"),
+        ),
     )
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[str]:
+def check_pedestrian_green(too_long: Values, green: Values) -> None:
+    refuse(
+        too_long,
+        Message.error(
+            "pedestrian-green-too-long",
+            "{pedestrian_green} must be from 0 s to the green, {green:g} s.",
+            green=np.min(green),
+            pedestrian_green=option("pedestrian_green"),
+        ),
+    )
+
+
+def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
     for name in _STREAMS:
         if values[f"{name}_critical_gap"] < values[f"{name}_follow_up_gap"] / 2:
-            yield f"The {name} critical gap is under half the follow-up gap, so crossing traffic seems to add capacity."
+            yield Message.warning(
+                "crossing-gap-too-short",
+                "The {stream} critical gap is under half the follow-up gap, so crossing traffic seems to add capacity.",
+                stream=phrase(name),
+            )
 
 
-def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[Message]) -> dict[str, Origin]:
     filled = facts_of(site, ("driving_side", "pedestrian_green")) | signal_of(site, ("cycle", "green"), warnings)
     if site:
         filled |= _from_site(site, given, warnings)
@@ -89,16 +121,20 @@ def _crossing(name: str, site: SiteView) -> dict[str, Origin]:
         return {}
     if not (hourly := flows[0] if flows else calibration.counts[name] / calibration.hours):
         return (
-            {f"{name}s": Fixed(0.0, site.source, "none was seen")}
+            {f"{name}s": Fixed(0.0, site.source, phrase("none was seen"))}
             if any(calibration.counts[s] for s in _STREAMS)
             else {}
         )
     return {
-        f"{name}s": Derived(lambda values: hourly * values["cycle"] / 3600, f"{hourly:.0f} an hour", source=site.source)
+        f"{name}s": Derived(
+            lambda values: hourly * values["cycle"] / 3600,
+            phrase("{hourly:.0f} an hour", hourly=hourly),
+            source=site.source,
+        )
     }
 
 
-def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) -> dict[str, Origin]:
+def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[Message]) -> dict[str, Origin]:
     side, calibration = driving_side(site, given), site.calibration
     movement = site.choose_movement(side, _GAPS)
     filled = measured_at(site, movement if movement in ("left", "right") else side, ["saturation_flow"])
@@ -110,20 +146,51 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[str]) ->
                 filled[f"{name}_{gap}"] = Measured(place)
                 if streams[site.parameter(place).stream]:
                     warnings.append(
-                        "The gaps were measured across pedestrians and bicycles together, and serve for both."
+                        Message.warning(
+                            "gaps-of-merged-stream",
+                            "The gaps were measured across pedestrians and bicycles together, and serve for both.",
+                        )
                     )
                 elif site.parameter(place).stream is None:
-                    warnings.append("The gap table names no stream, so its gaps are taken as across pedestrians.")
+                    warnings.append(
+                        Message.warning(
+                            "gaps-taken-as-pedestrians",
+                            "The gap table names no stream, so its gaps are taken as across pedestrians.",
+                        )
+                    )
         filled |= _crossing(name, site)
     taken = {site.parameter(each.place).stream for each in filled.values() if isinstance(each, Measured)}
     for each in calibration.parameters:
         if each.name == "critical_gap" and each.stream and each.stream not in taken and each.movement == movement:
-            warnings.append(f"The site's gaps across {each.stream} are not used. Give them as options if they apply.")
+            warnings.append(
+                Message.warning(
+                    "stream-gaps-not-used",
+                    "The site's gaps across {stream} are not used. Give them as options if they apply.",
+                    stream=each.stream,
+                )
+            )
     if movement not in (side, None):
-        warnings.append(f"These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.")
+        warnings.append(
+            Message.warning(
+                "gaps-of-other-turn",
+                "These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.",
+                movement=phrase(str(movement)),
+                side=phrase(side),
+            )
+        )
     if lanes := [lane for lane in surveyed_lanes(calibration) if lane.turns]:
-        takes = "the stream to be random" if lanes[0].signalled else "there to be a signal, and the site has none"
-        warnings.append(f"This model takes {takes}. `stopline capacity site` uses the gaps that were observed.")
+        takes = (
+            phrase("the stream to be random")
+            if lanes[0].signalled
+            else phrase("there to be a signal, and the site has none")
+        )
+        warnings.append(
+            Message.warning(
+                "observed-gaps-not-modelled",
+                "This model takes {what}. `stopline capacity site` uses the gaps that were observed.",
+                what=takes,
+            )
+        )
     warn_if_unused(site, filled, warnings)
     return filled
 
@@ -133,7 +200,7 @@ MODEL = Model(
     {
         "cycle": 120.0,
         "green": 54.0,
-        "pedestrian_green": Derived(lambda values: np.maximum(values["green"] - 3, 0), "green less 3 s"),
+        "pedestrian_green": Derived(lambda values: np.maximum(values["green"] - 3, 0), phrase("green less 3 s")),
         "pedestrians": Fixed(0.0),
         "bicycles": Fixed(0.0),
         "pedestrian_critical_gap": 5.1,

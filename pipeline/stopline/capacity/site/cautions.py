@@ -5,62 +5,104 @@ from typing import Any
 
 import pandas as pd
 
-from stopline.capacity.binding.model import Inputs, Measured
+from stopline.capacity.binding.model import Inputs, Measured, about
 from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane
 from stopline.capacity.site.self_check import Check
+from stopline.common.messages import (
+    Message,
+    Severity,
+    as_message,
+    joined,
+    phrase,
+    remedy,
+)
 from stopline.common.quantities import option
-from stopline.common.wording import CLOCK_OFFSET, RESTS_ON
+from stopline.common.records import Parameter
 from stopline_schemas.parameters import PARAMETERS
 
 # The estimates that decide a capacity as surveyed, so that their doubts are its doubts.
 _MAIN = ("mixed_headway", "critical_gap")
 _DECISIVE = (*_MAIN, "displayed_green", "end_gain", "follow_up_gap")
 _LONGEST_SKIP = 4.5  # cycles; a longer wait for a green is a pause in the coding
-_ALLOWED_FOR = ("The headway is still falling", "Cycle ")
+_THIN = ("thin-evidence",)
+_ALLOWED_FOR = ("headway-still-falling", "cycle-influential")
+A_CONFLICT = remedy(phrase("a conflict in survey.toml"), page=phrase("a conflict under {field}"), key="conflicts")
 
 
-def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
+def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
     lane, given = check.lane, found.given
     if lane.signalled:
         yield from _of_signal(found, lane, own)
     if found.site.facts.get("lane_free") and not found.site.facts.keys() & {"lanes", "road_width"}:
-        yield "The manual's capacity is for one lane. To compare like with like, give the site's road_width."
+        yield Message.warning(
+            "manual-for-one-lane",
+            "The manual's capacity is for one lane. To compare like with like, give the site's {width}.",
+            width=remedy("road_width", key="road_width"),
+        )
     if lane.free_turns:
         yield (
-            f"Its {' and '.join(lane.free_turns)} turners are taken to give way to nobody. If they do give way, code "
-            "the pedestrians and bicycles; or the opposing lanes, with a conflict in survey.toml."
+            Message.warning(
+                "turners-taken-as-free",
+                "Its {movements} turners are taken to give way to nobody. If they do give way, code the pedestrians "
+                "and bicycles; or the opposing lanes, with {conflict}.",
+                movements=joined(map(phrase, lane.free_turns), " and "),
+                conflict=A_CONFLICT,
+            )
         )
     if own["demand"] is None:
-        yield "The survey does not determine its volume, so there is no delay or queue. Give --demand."
+        yield Message.warning(
+            "volume-unknown",
+            "The survey does not determine its volume, so there is no delay or queue. Give {demand}.",
+            demand=option("demand"),
+        )
     elif len(check.stood) and "demand" not in given:
         yield (
-            "Some queues never cleared. A count at the line is of those who left, so demand is at least this, and "
-            "delay may be longer."
+            Message.note(
+                "queues-never-cleared",
+                "Some queues never cleared. A count at the line is of those who left, so demand is at least this, and "
+                "delay may be longer.",
+            )
         )
     if own["demand"] is not None and own["demand"] * own["demand_factor"] > lane_capacity(lane, own):
-        yield "Demand is above capacity, so the queue grows, and the delay depends on the period."
+        yield Message.note(
+            "demand-above-capacity",
+            "Demand is above capacity, so the queue grows, and the delay depends on the period.",
+        )
     if lane.turns and not lane.shared and "motorcycle_share" in given:
-        yield "Motorcycles are not known to change the capacity of a lane that gives way, so only their number changes."
+        yield Message.warning(
+            "motorcycles-no-effect",
+            "Motorcycles are not known to change the capacity of a lane that gives way, so only their number changes.",
+        )
 
 
-def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[str]:
+def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[Message]:
     greens = found.site.calibration.tables["cycles"]
     greens = greens[greens["lane"] == lane.label]
     if greens["cut_short"].any() and "displayed_green" not in found.given:
         yield (
-            "The greens vary, so this is for the mean green in the mean cycle. If they follow demand, capacity at "
-            "their maximum is higher: try --displayed-green and --cycle."
+            Message.assumption(
+                "greens-vary",
+                "The greens vary, so this is for the mean green in the mean cycle. If they follow demand, capacity at "
+                "their maximum is higher: try {displayed_green} and {cycle}.",
+                displayed_green=option("displayed_green"),
+                cycle=option("cycle"),
+            )
         )
     elif "cycle" not in found.given:
         yield from _of_cycles(greens, found.site.calibration.uncoded)
     longest = found.site.calibration.tables["cycles"]["queue_length"].max()
     if not lane.turns and lane_capacity(lane, own) * own["cycle"] / 3600 > 1.5 * longest:
-        yield f"The longest queue had {longest} vehicles. A full green passes many more, taken to keep the same pace."
+        yield Message.note(
+            "queues-shorter-than-green",
+            "The longest queue had {longest} vehicles. A full green passes many more, so the capacity takes "
+            "longer queues to keep the same pace. Code a busier time to check that.",
+            longest=longest,
+        )
 
 
-def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> Iterator[Message]:
     """At a signal whose greens are steady."""
     lengths = greens["cycle_length"].dropna().astype(float)
     if len(lengths) < 3:
@@ -68,8 +110,15 @@ def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> It
     low, high = lengths.quantile([0.1, 0.9])
     if high > 1.15 * low:
         yield (
-            f"The cycle varies from {low:.0f} to {high:.0f} s, so this is for their mean. If the survey spans two "
-            "signal plans, give --cycle and --demand for each, or make each a site."
+            Message.warning(
+                "cycle-varies",
+                "The cycle varies from {low:.0f} to {high:.0f} s, so this is for their mean. If the survey spans two "
+                "signal plans, give {cycle} and {demand} for each, or make each a site.",
+                low=low,
+                high=high,
+                cycle=option("cycle"),
+                demand=option("demand"),
+            )
         )
     waits = greens.groupby("recording")["green"].diff().dropna()
     for row in (row for row in uncoded if row["kind"] == "nothing"):  # these are known not to be waits
@@ -78,41 +127,69 @@ def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> It
     waits = waits[waits < _LONGEST_SKIP * lengths.mean()]
     if waits.mean() > 1.05 * lengths.mean():
         yield (
-            f"Some greens come two or more cycles after the last, so the cycles between are taken as not coded. If "
-            f"the signal really waited, do not rely on this capacity: give --cycle {waits.mean():.0f}."
+            Message.unreliable(
+                "cycles-skipped",
+                "Some greens come two or more cycles after the last, so the cycles between are taken as not coded. If "
+                "the signal really waited, do not rely on this capacity: give {cycle} {seconds:.0f}.",
+                seconds=waits.mean(),
+                cycle=option("cycle"),
+            )
         )
 
 
-def of_motorcycle_lanes(found: Gathering) -> Iterator[str]:
+def of_motorcycle_lanes(found: Gathering) -> Iterator[Message]:
     calibration = found.site.calibration
     if any(each.name == "motorcycle_lane_headway" and each.method != "box" for each in calibration.parameters):
-        yield "Motorcycles with a lane of their own are not limited here. Use `stopline capacity motorcycle-lane`."
+        yield Message.warning(
+            "motorcycle-lane-not-modelled",
+            "Motorcycles with a lane of their own are not limited here.",
+            remedy=remedy(phrase("Use `stopline capacity motorcycle-lane`."), page=""),
+        )
         if "motorcycle_share" in found.given:
-            yield "--motorcycle-share puts those motorcycles among the cars, as if their lane were gone."
+            yield Message.warning(
+                "motorcycle-lane-removed",
+                "{motorcycle_share} puts those motorcycles among the cars, as if their lane were gone.",
+                motorcycle_share=option("motorcycle_share"),
+            )
 
 
-def of_what_ifs(found: Gathering, values: Inputs) -> Iterator[str]:
+def of_what_ifs(found: Gathering, values: Inputs) -> Iterator[Message]:
     for name in (name for name in FLOW_INPUTS.values() if name in found.given and name in found.origins):
         surveyed = found.value(found.origins[name])
         if surveyed and values[name] > 3.5 * surveyed:
-            yield f"{name} is far above the {surveyed:.0f} an hour surveyed. People then force gaps, or give way less."
+            yield Message.warning(
+                "flow-far-above-survey",
+                "{input} is far above the {surveyed:.0f} an hour surveyed. People then force gaps, or give way less.",
+                input=remedy(name, key=name),
+                surveyed=surveyed,
+            )
         if name != "opposing_flow" and "cycle" in values and 0 < values[name] <= surveyed / 10:
-            yield f"{option(name)} is an hour in this model, not a cycle. The survey had {surveyed:.0f} an hour."
+            yield Message.warning(
+                "flow-is-hourly",
+                "{input} is an hour in this model, not a cycle. The survey had {surveyed:.0f} an hour.",
+                input=option(name),
+                surveyed=surveyed,
+            )
 
 
-def of_estimates(found: Gathering) -> Iterator[str]:
+def of_estimates(found: Gathering) -> Iterator[Message]:
     """Each doubt once. A wide interval needs no warning, for the capacity's own shows it; a thin survey does."""
     parameters = found.site.calibration.parameters
     taken = [parameters[each.place] for each in found.origins.values() if isinstance(each, Measured)]
-    doubts = [(each.name, text) for each in taken if each.name in _DECISIVE for text in each.warnings]
+    doubts = [(each.name, doubt) for each in taken if each.name in _DECISIVE for doubt in _doubts(each)]
     if any(each.name == "mixed_headway" for each in taken):  # t_s is checked for more, on the same queues
         pooled = [each for each in parameters if each.name == "saturation_headway" and each.lane is None]
-        doubts += [(each.name, text) for each in pooled for text in each.warnings if not text.startswith(_ALLOWED_FOR)]
-    starts = (text for each in taken if each.name == "mixed_lost_time" for text in each.warnings)
-    yield from dict.fromkeys(text for text in starts if CLOCK_OFFSET in text)
-    said = set()
-    for name, text in doubts:
-        kind = RESTS_ON if text.startswith(RESTS_ON) else text
-        if kind not in said and (kind != RESTS_ON or ("is thin" in text and name in _MAIN)):
+        doubts += [(each.name, doubt) for each in pooled for doubt in _doubts(each) if doubt.code not in _ALLOWED_FOR]
+    starts = (doubt for each in taken if each.name == "mixed_lost_time" for doubt in _doubts(each))
+    yield from dict.fromkeys(doubt for doubt in starts if doubt.code == "signal-clock-offset")
+    said: set[object] = set()
+    for name, doubt in doubts:
+        is_advice = doubt.severity == Severity.ADVICE
+        kind = Severity.ADVICE if is_advice else doubt
+        if kind not in said and (not is_advice or (doubt.code in _THIN and name in _MAIN)):
             said.add(kind)
-            yield f"{PARAMETERS[name].label}: {text}"
+            yield about(phrase(PARAMETERS[name].label), doubt)
+
+
+def _doubts(estimate: Parameter) -> Iterator[Message]:
+    return map(as_message, estimate.warnings)

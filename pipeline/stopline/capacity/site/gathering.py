@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from stopline.capacity.binding.model import Derived, Fixed, Measured, Origin, Uncertain
+from stopline.capacity.binding.model import PUBLISHED, Derived, Fixed, Measured, Origin, Uncertain
 from stopline.capacity.binding.site_view import SiteView
+from stopline.common.errors import DataError
+from stopline.common.messages import Message
 
 _FEWEST_OWN = 4  # degrees of freedom, below which a lane takes the estimate pooled over the site's lanes
 
 
-class Lacking(Exception):
+class Lacking(DataError):
     """Says what a lane needs before it can have a capacity."""
 
 
@@ -20,7 +22,7 @@ class Gathering:
     site: SiteView
     given: Mapping[str, Any]
     origins: dict[str, Origin] = field(default_factory=dict)  # in the order in which they can be worked out
-    remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # each with its lanes
+    remarks: dict[Message, list[str]] = field(default_factory=lambda: defaultdict(list))  # each with its lanes
     # By lane, movement and stream: the values with which its observed gaps are summed.
     surveyed: dict[tuple[str, str, str], Mapping[str, float]] = field(default_factory=dict)
 
@@ -47,15 +49,15 @@ class Gathering:
     def counted(self, value: float) -> Fixed:
         return Fixed(value, self.site.source)
 
-    def assume(self, lane: str, value: tuple[float, float, float], why: str = "") -> Origin:
+    def assume(self, lane: str, value: tuple[float, float, float], why: Message | None = None) -> Origin:
         """A published value, with the range that the intervals allow for it. `why` is the warning."""
         if self.published:
-            return Fixed(value[0], "published default")
+            return Fixed(value[0], PUBLISHED)
         if why:
             self.remark(lane, why)
-        return Uncertain(*value, note="assumed")
+        return Uncertain(*value, note=Message.assumption("value-assumed", "assumed"))
 
-    def remark(self, lane: str, text: str) -> None:
+    def remark(self, lane: str, text: Message) -> None:
         if lane not in self.remarks[text]:
             self.remarks[text].append(lane)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from stopline.common.messages import Phrase, phrase
 from stopline.common.records import SiteCalibration
 from stopline_schemas.sites import Conflict
 from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES
@@ -66,10 +67,12 @@ class Lane:
         return bool(self.turns) and len(self.turns) < len(self.movements)
 
     @property
-    def method(self) -> str:
+    def method(self) -> Phrase:
         if not self.turns:
-            return "signal"
-        return ("shared lane" if self.shared else "giving way") + " at a signal" * self.signalled
+            return phrase("signal")
+        if self.shared:
+            return phrase("shared lane at a signal") if self.signalled else phrase("shared lane")
+        return phrase("giving way at a signal") if self.signalled else phrase("giving way")
 
 
 def heavy_share(classes: Mapping[str, int]) -> float:

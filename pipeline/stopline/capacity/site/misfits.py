@@ -11,6 +11,7 @@ from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.layout import Lane, Stream, Turn
 from stopline.capacity.site.self_check import Check
 from stopline.capacity.site.turn_inputs import observed_gaps
+from stopline.common.messages import Message, remedy
 
 _FEWEST_GREENS = 8
 _LONGEST_LULL = 180.0  # s; the red of a signal upstream may be nearly this long
@@ -18,7 +19,7 @@ _BUSY_PERIOD = 15  # users; chance does not leave a period empty where the other
 _LONGEST_YELLOW = 6.0  # s
 
 
-def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
+def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
     lane, tables = check.lane, found.site.calibration.tables
     greens = tables["cycles"].query("lane == @lane.label and left_out_for.isna()")
     if lane.signalled and not lane.turns and len(greens) >= _FEWEST_GREENS and not greens["cut_short"].any():
@@ -27,7 +28,11 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
         yield from _greens_end_empty(greens, shown, cycle)
         yield from _nobody_in_the_yellow(check, greens, own)
         if (greens["last_passage"] > shown + _LONGEST_YELLOW).mean() > 0.25:
-            yield "Many vehicles pass long after the green, so do not rely on this capacity. Check displayed_green."
+            yield Message.unreliable(
+                "vehicles-pass-after-green",
+                "Many vehicles pass long after the green, so do not rely on this capacity. Check {green}.",
+                green=remedy("displayed_green", key="displayed_green"),
+            )
     for turn in lane.turns:
         for stream in turn.streams:
             gaps = observed_gaps(tables, lane, stream)
@@ -36,7 +41,7 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[str]:
                 yield from _too_many_wait(found, lane, turn, stream, gaps)
 
 
-def _greens_end_empty(greens: pd.DataFrame, shown: pd.Series, cycle: float) -> Iterator[str]:
+def _greens_end_empty(greens: pd.DataFrame, shown: pd.Series, cycle: float) -> Iterator[Message]:
     """With random arrivals, the empty end of a green is at most exponential. In mean headways, its excess over 1 then
     has the mean 0.37 and the deviation 0.78."""
     passed, empty = greens["passed"], np.maximum(shown - greens["last_passage"].fillna(0), 0)
@@ -46,24 +51,36 @@ def _greens_end_empty(greens: pd.DataFrame, shown: pd.Series, cycle: float) -> I
         return
     by_chance = 0.5 < passed.var() / passed.mean() < 2  # as the lengths of queues vary
     if by_chance and greens["queue_length"].sum() >= 0.95 * passed.sum():
-        yield "Nothing passes after the queues. Unless the exit was blocked, the demand reads low: code every vehicle."
+        yield Message.warning(
+            "only-queues-coded",
+            "Nothing passes after the queues. Unless the exit was blocked, the demand reads low: code every vehicle.",
+        )
     else:
         yield (
-            f"Nothing passes in the last {empty.mean():.0f} s of the average green, which is too long for this volume. "
-            "If the exit was blocked, or the green is really shorter, do not rely on this capacity. If vehicles were "
-            "left uncoded, the demand reads low."
+            Message.unreliable(
+                "greens-end-empty",
+                "Nothing passes in the last {seconds:.0f} s of the average green, which is too long for this volume. "
+                "If the exit was blocked, or the green is really shorter, do not rely on this capacity. If vehicles "
+                "were left uncoded, the demand reads low.",
+                seconds=empty.mean(),
+            )
         )
 
 
-def _nobody_in_the_yellow(check: Check, greens: pd.DataFrame, own: Inputs) -> Iterator[str]:
+def _nobody_in_the_yellow(check: Check, greens: pd.DataFrame, own: Inputs) -> Iterator[Message]:
     if len(check.stood) >= _FEWEST_GREENS / 2 and not greens["in_yellow"].any() and own["end_gain"] < 0:
         yield (
-            "No vehicle passes in any yellow. If the coding stopped at yellow, do not rely on this capacity, which "
-            "then lacks one or two vehicles a green. Code those too."
+            Message.unreliable(
+                "nobody-in-yellow",
+                "No vehicle passes in any yellow. If the coding stopped at yellow, do not rely on this capacity, "
+                "which then lacks one or two vehicles a green. Code those too.",
+            )
         )
 
 
-def _stream_falls_silent(stream: Stream, gaps: pd.DataFrame, counts: pd.DataFrame, signalled: bool) -> Iterator[str]:
+def _stream_falls_silent(
+    stream: Stream, gaps: pd.DataFrame, counts: pd.DataFrame, signalled: bool
+) -> Iterator[Message]:
     """For a whole period; or with no signal, for eight times the gap that one in twenty exceeds.
 
     These are the silences that were not sure enough, or were too many, to be left out as not coded.
@@ -76,12 +93,18 @@ def _stream_falls_silent(stream: Stream, gaps: pd.DataFrame, counts: pd.DataFram
         silent = max(silent, gaps.loc[gaps["gap"] > max(_LONGEST_LULL, 8 * gaps["gap"].quantile(0.95)), "gap"].sum())
     if silent > 0.03 * periods["seconds"].sum():
         yield (
-            f"The stream {stream.name} is silent for {silent / 60:.0f} minutes in all, longer than chance explains. If "
-            "it was not coded then, do not rely on this capacity. Code it throughout, or make each stretch a recording."
+            Message.unreliable(
+                "stream-silent",
+                "The stream {stream} is silent for {minutes:.0f} minutes in all, longer than chance explains. If it "
+                "was not coded then, do not rely on this capacity. Code it throughout, or make each stretch a "
+                "recording.",
+                stream=stream.name,
+                minutes=silent / 60,
+            )
         )
 
 
-def _too_many_wait(found: Gathering, lane: Lane, turn: Turn, stream: Stream, gaps: pd.DataFrame) -> Iterator[str]:
+def _too_many_wait(found: Gathering, lane: Lane, turn: Turn, stream: Stream, gaps: pd.DataFrame) -> Iterator[Message]:
     """Turners come without regard to the stream, so the share who wait is at most the share of time that is blocked."""
     waited = found.measured(lane.label, "entry_time", turn.movement, stream.name)
     if not (waited and len(gaps) and len(turn.streams) == 1):
@@ -92,6 +115,12 @@ def _too_many_wait(found: Gathering, lane: Lane, turn: Turn, stream: Stream, gap
     blocked /= gaps["gap"].sum()
     if share > blocked + max(0.1, 1.5 / sqrt(turners)):
         yield (
-            f"{share:.0%} of the turners waited, though the stream {stream.name} blocks only {blocked:.0%} of the "
-            "time. If it was coded only while they waited, do not rely on this capacity. Code all of it."
+            Message.unreliable(
+                "too-many-turners-wait",
+                "{share:.0%} of the turners waited, though the stream {stream} blocks only {blocked:.0%} of the time. "
+                "If it was coded only while they waited, do not rely on this capacity. Code all of it.",
+                share=share,
+                stream=stream.name,
+                blocked=blocked,
+            )
         )

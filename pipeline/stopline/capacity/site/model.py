@@ -7,7 +7,18 @@ from functools import partial
 from math import exp, log
 from typing import Any
 
-from stopline.capacity.binding.model import Binding, Derived, Fixed, Inputs, Model, Origin, Uncertain, bind, refuse
+from stopline.capacity.binding.model import (
+    FACT,
+    Binding,
+    Derived,
+    Fixed,
+    Inputs,
+    Model,
+    Origin,
+    Uncertain,
+    bind,
+    refuse,
+)
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.site import cautions, misfits, self_check, signal_inputs, turn_inputs
@@ -15,6 +26,7 @@ from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorcycle_share, surveyed_lanes
 from stopline.capacity.site.performance import inputs_of, make_up, site_results
 from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.messages import Message, as_message, joined, phrase, remedy
 from stopline.common.quantities import option
 from stopline.common.uncoded import uncoded_warnings
 
@@ -26,9 +38,19 @@ WHAT_IFS = (
 _BEYOND_THE_SURVEY = ("displayed_green", "heavy_share", "motorcycle_share", *FLOW_INPUTS.values())
 # As logarithms, from the junctions in docs/validation.md: the error as surveyed, and its share of a what-if's change.
 _METHOD_ERRORS = {"signal": (0.03, 0.06), "turn": (0.05, 0.15)}
-_NOTHING_TO_MODEL = (
-    "no lane has a signal or gives way. Code the greens and yellows; or the turners' `movement` and `arrival_time`, "
-    "with those they give way to. Giving way to vehicles needs a conflict in survey.toml"
+_NOTHING_TO_MODEL = Message.error(
+    "nothing-to-model",
+    "no lane has a signal or gives way. Code the greens and yellows; or the turners' `movement` and "
+    "`arrival_time`, with those they give way to. Giving way to vehicles needs {conflict}.",
+    conflict=cautions.A_CONFLICT,
+)
+_ONLY_GAPS = Message.error(
+    "gap-table-has-no-flows",
+    "a gap table gives no flows.",
+    remedy=remedy(
+        phrase("Use `stopline capacity give-way --priority-flow`."),
+        page=phrase("Code a passage log of the turners, with those they give way to."),
+    ),
 )
 
 
@@ -58,7 +80,7 @@ def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False)
         for text in (*misfits.of_lane(found, check, own), *cautions.of_lane(found, check, own)):
             found.remark(check.lane.label, text)
     warnings = (
-        *site.calibration.warnings,
+        *map(as_message, site.calibration.warnings),
         *uncoded_warnings(site.calibration.uncoded),
         *by_lane(remarks | found.remarks, model.lanes),
         *cautions.of_motorcycle_lanes(found),
@@ -90,12 +112,26 @@ def site_model(
     try:
         lanes = _gather(found, [lane for lane in _chosen_lanes(found) if not only or lane.label in only])
     except Lacking as lack:
-        raise DataError(f"{site.calibration.site} has no capacity yet: {lack}.") from None
+        said = Message.error(
+            "no-capacity", "{site} has no capacity yet: {lack}", site=site.calibration.site, lack=lack.message
+        )
+        raise DataError(said) from None
     for name in given.keys() & set(WHAT_IFS) - found.origins.keys():
-        raise UsageError(f"{option(name)} does not apply: {site.calibration.site} has no signal.")
+        raise UsageError(
+            Message.error(
+                "what-if-needs-signal",
+                "{input} does not apply: {site} has no signal.",
+                input=option(name),
+                site=site.calibration.site,
+            )
+        )
     if "heavy_share" in given and any(lane.unclassified for lane in lanes):
         raise UsageError(
-            "--heavy-share does not apply: the vehicles are not classified, so the surveyed share is unknown."
+            Message.error(
+                "what-if-needs-classes",
+                "{heavy_share} does not apply: the vehicles are not classified, so the surveyed share is unknown.",
+                heavy_share=option("heavy_share"),
+            )
         )
     model = Model(
         SUMMARY,
@@ -111,7 +147,17 @@ def site_model(
 def _chosen_lanes(found: Gathering) -> list[Lane]:
     site, calibration = found.site, found.site.calibration
     if not calibration.tables:
-        raise Lacking(f"calibration {calibration.calibration} is too old. Run `stopline calibrate`, and undo any pin")
+        raise Lacking(
+            Message.error(
+                "calibration-too-old",
+                "calibration {number} is too old.",
+                number=calibration.calibration,
+                remedy=remedy(
+                    phrase("Run `stopline calibrate`, and undo any pin."),
+                    page=phrase("Undo any pin, so that the latest calibration is used."),
+                ),
+            )
+        )
     lanes = surveyed_lanes(calibration)
     if site.lane is not None:
         if site.lane not in (known := [lane.label for lane in lanes]):
@@ -123,15 +169,18 @@ def _chosen_lanes(found: Gathering) -> list[Lane]:
     limited = [lane for lane in lanes if lane.signalled or lane.turns]
     if not limited:
         has_gaps = any(each.name == "critical_gap" for each in calibration.parameters)
-        raise Lacking(
-            "a gap table gives no flows. Use `stopline capacity give-way --priority-flow`"
-            if has_gaps
-            else _NOTHING_TO_MODEL
-        )
+        raise Lacking(_ONLY_GAPS if has_gaps else _NOTHING_TO_MODEL)
     if "cycle" in site.facts and not any(lane.signalled for lane in limited):
-        raise Lacking("survey.toml gives it a signal, but no green is coded. Code the greens and yellows")
+        raise Lacking(
+            Message.error(
+                "no-green-coded", "survey.toml gives it a signal, but no green is coded. Code the greens and yellows."
+            )
+        )
     for lane in (lane for lane in lanes if lane not in limited):
-        found.remark(lane.label, "It has no signal and gives way to nobody, so it is not counted.")
+        found.remark(
+            lane.label,
+            Message.note("lane-not-limited", "It has no signal and gives way to nobody, so it is not counted."),
+        )
     return limited
 
 
@@ -148,9 +197,9 @@ def _gather(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
     origins |= {
         "demand_factor": Fixed(1.0),
         "period": Fixed(0.25),
-        "method_error": Fixed(1.0, note="a factor, whose range widens the intervals"),
+        "method_error": Fixed(1.0, note=phrase("a factor, whose range widens the intervals")),
     }
-    origins["driving_side"] = Fixed(side, "site fact") if side else Fixed("left")
+    origins["driving_side"] = Fixed(side, FACT) if side else Fixed("left")
     kept, lacks = [], []
     for lane in lanes:
         try:
@@ -158,7 +207,12 @@ def _gather(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
             kept.append(lane)
         except Lacking as lack:
             lacks.append(lack)
-            found.remark(lane.label, f"It is left out of the site's capacity, because {lack}.")
+            found.remark(
+                lane.label,
+                Message.assumption(
+                    "lane-left-out", "It is left out of the site's capacity, because {lack}", lack=lack.message
+                ),
+            )
     if not kept:
         raise lacks[0]
     origins |= _demands(found, kept)
@@ -179,14 +233,14 @@ def _demands(found: Gathering, lanes: Sequence[Lane]) -> dict[str, Origin]:
     names, every = [f"{lane.label}.demand" for lane in lanes], sum(lane.four_wheelers for lane in lanes)
     if "demand" in found.given:
         parts = [
-            Derived(partial(_share_of_demand, lane.four_wheelers / every), "its share as surveyed", ("demand",))
+            Derived(partial(_share_of_demand, lane.four_wheelers / every), phrase("its share as surveyed"), ("demand",))
             for lane in lanes
         ]
         return {"demand": Fixed(None), **dict(zip(names, parts, strict=True))}
     volumes = [volume for lane in lanes if (volume := found.measured(lane.label, "four_wheeler_volume"))]
     if len(volumes) < len(lanes):
         return {"demand": Fixed(None)}
-    total = Derived(lambda values: sum(values[name] for name in names), "the surveyed volume", tuple(names))
+    total = Derived(lambda values: sum(values[name] for name in names), phrase("the surveyed volume"), tuple(names))
     return {**dict(zip(names, volumes, strict=True)), "demand": total}
 
 
@@ -196,16 +250,32 @@ def _share_of_demand(share: float, values: Inputs) -> Values:
 
 def _check(lanes: Sequence[Lane], values: Inputs) -> None:
     refuse(
-        values["motorcycle_share"] > 0.95, "--motorcycle-share must be 0.95 or less, for capacity is in four-wheelers."
+        values["motorcycle_share"] > 0.95,
+        Message.error(
+            "motorcycle-share-too-high",
+            "{motorcycle_share} must be {most} or less, for capacity is in four-wheelers.",
+            motorcycle_share=option("motorcycle_share"),
+            most=remedy("0.95", page="95%"),
+        ),
     )
     for own in (inputs_of(lane, values) for lane in lanes if lane.signalled):
         refuse(
-            own["displayed_green"] > own["cycle"], "--displayed-green must be within the --cycle that it is part of."
+            own["displayed_green"] > own["cycle"],
+            Message.error(
+                "green-longer-than-cycle",
+                "{displayed_green} must be within the {cycle} that it is part of.",
+                displayed_green=option("displayed_green"),
+                cycle=option("cycle"),
+            ),
         )
 
 
-def by_lane(remarks: Mapping[str, list[str]], lanes: Sequence[Lane]) -> Iterator[str]:
+def by_lane(remarks: Mapping[Message, list[str]], lanes: Sequence[Lane]) -> Iterator[Message]:
     """A remark names its lanes, unless it holds for the whole site."""
-    for text, labels in remarks.items():
-        whole = labels in ([""], [lane.label for lane in lanes])
-        yield text if whole else f"Lane{'s' * (len(labels) > 1)} {', '.join(labels)}: {text}"
+    for remark, labels in remarks.items():
+        if labels in ([""], [lane.label for lane in lanes]):
+            yield remark
+        elif len(labels) == 1:
+            yield remark.within("Lane {lane}: {message}", lane=labels[0])
+        else:
+            yield remark.within("Lanes {lanes}: {message}", lanes=joined(labels))

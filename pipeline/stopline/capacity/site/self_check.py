@@ -13,7 +13,7 @@ from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
 from stopline.capacity.site.layout import Lane, heavy_share, motorcycle_share
 from stopline.capacity.site.turn_inputs import observed_gaps
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, joined, phrase, remedy
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 _FEWEST = 3
@@ -109,7 +109,7 @@ def observed(checks: Sequence[Check]) -> Results:
     return (site if len(known) == len(checks) else {}) | lanes
 
 
-def disagreement(check: Check) -> Iterator[str]:
+def disagreement(check: Check) -> Iterator[Message]:
     """By over 5%, and by more than chance would give once in a hundred times."""
     stood = check.stood
     if len(stood) < _FEWEST:
@@ -118,16 +118,29 @@ def disagreement(check: Check) -> Iterator[str]:
     chance = stdtrit(len(stood) - 1, 0.995) * differences.std(ddof=1) / np.sqrt(len(stood))
     if abs(differences.mean()) <= max(chance, _WORTH_SAYING * stood["predicted"].mean()):
         return
-    when = counted(len(stood), "green" if check.lane.signalled else "period")
-    said = f"In the {when} in which a queue stood throughout, {check.hourly('counted'):.0f} an hour were counted"
-    if check.lane.shared and differences.mean() < 0 and len(stood) < _NEARLY_ALL * len(check.rows):
-        yield f"{said}. In a shared lane those are the ones that turners happened to block, so they read low."
+    shown = counted(len(stood), "green") if check.lane.signalled else counted(len(stood), "period")
+    reads_low, seen = differences.mean() < 0, {"when": shown, "counted": check.hourly("counted")}
+    if check.lane.shared and reads_low and len(stood) < _NEARLY_ALL * len(check.rows):
+        yield Message.warning(
+            "shared-lane-count-low",
+            "In the {when} in which a queue stood throughout, {counted:.0f} an hour were counted. In a shared lane "
+            "those are the ones that turners happened to block, so they read low.",
+            **seen,
+        )
         return
-    cause = "vehicles coded twice, or passing abreast"
-    if differences.mean() < 0:
-        cause = "turners who give way, " * bool(check.lane.free_turns) + "a blocked exit, stalls or missed vehicles"
-    yellow = " Or drivers may use less of the yellow than the end gain allows."
-    yield (
-        f"{said}, but the model predicts {check.hourly('predicted'):.0f}. They disagree by more than chance explains, "
-        f"so do not rely on this capacity. Look in the video for {cause}."
-    ) + yellow * bool(check.lane.signalled and differences.mean() < 0)
+    if not reads_low:
+        cause = phrase("Look in the video for vehicles coded twice, or passing abreast.")
+    elif check.lane.free_turns:
+        cause = phrase("Look in the video for turners who give way, a blocked exit, stalls or missed vehicles.")
+    else:
+        cause = phrase("Look in the video for a blocked exit, stalls or missed vehicles.")
+    if check.lane.signalled and reads_low:
+        cause = joined([cause, phrase("Or drivers may use less of the yellow than the end gain allows.")], " ")
+    yield Message.unreliable(
+        "count-disagrees",
+        "In the {when} in which a queue stood throughout, {counted:.0f} an hour were counted, but the model predicts "
+        "{predicted:.0f}. They disagree by more than chance explains, so do not rely on this capacity.",
+        **seen,
+        predicted=check.hourly("predicted"),
+        remedy=remedy(cause),
+    )

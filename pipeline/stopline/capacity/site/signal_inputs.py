@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from stopline.capacity.binding.model import FACT, PLAIN, PUBLISHED, Derived, Fixed, Origin, Uncertain
+from stopline.capacity.binding.model import FACT, GIVEN, PLAIN, PUBLISHED, Derived, Fixed, Origin, Uncertain
 from stopline.capacity.equations import lanes as manual
 from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.layout import Lane, heavy_share, motorcycle_share
-from stopline.common.quantities import option
+from stopline.common.messages import Message, phrase, remedy
+from stopline.common.quantities import option, site_fact
 from stopline_schemas.parameters import ASSUMED_END_GAIN, BY_GREENS
 
 # Published values, each with the range that the intervals allow for it.
@@ -17,7 +18,7 @@ _LOST_TIME, _HEADWAY, _PCE = (2.0, -0.5, 5.0), (1.8, 1.5, 2.4), (1.7, 1.3, 2.4)
 _WITHIN_LANE_DELAY, _BETWEEN_LANE_SHARE = (0.68, 0.1, 1.0), (0.45, 0.1, 0.8)
 _HALVES = ("early_headway", "early_lost_time", "late_headway", "late_lost_time")
 _LANE_WIDTH = 3.25  # m, by which a lane-free road is set against the manual
-_EFFECTIVE = "its effective green"
+_EFFECTIVE = phrase("its effective green")
 
 
 def site_timing(found: Gathering) -> dict[str, Origin]:
@@ -27,15 +28,28 @@ def site_timing(found: Gathering) -> dict[str, Origin]:
         if origin := found.measured(None, name) or (Fixed(facts[name], FACT) if name in facts else None):
             timing[name] = origin
         elif name in found.given:
-            timing[name] = Fixed(found.given[name], "given")
+            timing[name] = Fixed(found.given[name], GIVEN)
         if origin and name in facts and abs(facts[name] / (seen := found.value(origin)) - 1) > 0.05:
             found.remark(
                 "",
-                f"The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {facts[name]:g} s. If "
-                f"that is right, do not rely on this capacity: give {option(name)}.",
+                Message.unreliable(
+                    "timing-differs-from-fact",
+                    "The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {stated:g} s. If that "
+                    "is right, do not rely on this capacity: give {input}.",
+                    name=remedy(name, key=name),
+                    seen=seen,
+                    stated=facts[name],
+                    input=option(name),
+                ),
             )
     if "cycle" not in timing:
-        raise Lacking("the cycle is not known. Code three greens in a row, or give the site's cycle in survey.toml")
+        raise Lacking(
+            Message.error(
+                "cycle-unknown",
+                "the cycle is not known. Code three greens in a row, or give {fact}.",
+                fact=site_fact("cycle"),
+            )
+        )
     cycle = found.value(timing["cycle"])
     if "displayed_green" not in timing and (green := facts.get("green") or facts.get("green_ratio", 0) * cycle):
         timing["displayed_green"] = Fixed(green, FACT, _EFFECTIVE)
@@ -51,15 +65,30 @@ def _green_from_last_vehicles(found: Gathering, greens: pd.DataFrame, cycle: flo
     coded_on = greens["queue_length"].sum() <= 0.75 * greens["passed"].sum()
     if not (len(last) >= 3 and coded_on and last.std() <= 0.2 * last.mean() and 5 < last.mean() < 0.9 * cycle):
         raise Lacking(
-            "the end of green is not known. Code each yellow, or give the site's displayed_green in survey.toml"
+            Message.error(
+                "green-end-unknown",
+                "the end of green is not known. Code each yellow, or give {fact}.",
+                fact=site_fact("displayed_green"),
+            )
         )
     green = round(float(last.mean()) - ASSUMED_END_GAIN[0], 1)
     found.remark(
         "",
-        f"No yellow is coded, so the green is assumed to end with the last vehicles, after {green:.0f} s. If it is "
-        "longer, so is the capacity higher. Give the site's displayed_green in survey.toml.",
+        Message.assumption(
+            "green-end-assumed",
+            "No yellow is coded, so the green is assumed to end with the last vehicles, after {green:.0f} s. If "
+            "it is longer, so is the capacity higher. Give {fact}.",
+            green=green,
+            fact=site_fact("displayed_green"),
+        ),
     )
-    return Uncertain(green, 0.9 * green, min(1.25 * green, 0.95 * cycle), PLAIN, "assumed from the last vehicles")
+    return Uncertain(
+        green,
+        0.9 * green,
+        min(1.25 * green, 0.95 * cycle),
+        PLAIN,
+        Message.assumption("green-from-last-vehicles", "assumed from the last vehicles"),
+    )
 
 
 def lane_timing(found: Gathering, lane: Lane) -> dict[str, Origin]:
@@ -83,15 +112,24 @@ def discharge(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, 
             if source is None:
                 found.remark(
                     label,
-                    "It has too few queues of its own, and is taken to discharge as the site's lanes do together.",
+                    Message.warning(
+                        "lane-takes-pooled-headway",
+                        "It has too few queues of its own, and is taken to discharge as the site's lanes do together.",
+                    ),
                 )
                 seen = sum((Counter(each.classes) for each in lanes), Counter[str]())
         elif found.published or not lane.signalled:
-            why = "With no signal there is no queue to time, so those who do not give way have the manual's headway."
+            why = Message.warning(
+                "headway-from-manual",
+                "With no signal there is no queue to time, so those who do not give way have the manual's headway.",
+            )
             inputs["mixed_headway"], seen = found.assume(label, (_manual_headway(found, lane), *_HEADWAY[1:]), why), {}
         else:
             raise Lacking(
-                "its saturation headway is not determined. Code more greens with queues of 6 or more, and `queued`"
+                Message.error(
+                    "headway-unknown",
+                    "its saturation headway is not determined. Code more greens with queues of 6 or more, and `queued`.",
+                )
             )
         inputs |= _mix(found, lane)
     if not found.published or lane.shared or not lane.turns:
@@ -120,22 +158,38 @@ def _manual_headway(found: Gathering, lane: Lane) -> float:
 
 def _start_and_end(found: Gathering, lane: Lane, source: str | None) -> dict[str, Origin]:
     label, green = lane.label, found.origins["displayed_green"]
-    why = "Too few queues show the start-up lost time, so the HCM's 2 s is assumed. Code more cycles."
+    why = Message.assumption(
+        "lost-time-assumed",
+        "Too few queues show the start-up lost time, so the HCM's 2 s is assumed.",
+        remedy=remedy(phrase("Code more cycles."), key="more-cycles"),
+    )
     lost = found.measured(source, "mixed_lost_time") or found.measured(None, "mixed_lost_time")
-    inputs = {"mixed_lost_time": lost or found.assume(label, _LOST_TIME, why * (lane.shared or not lane.turns))}
+    inputs = {
+        "mixed_lost_time": lost or found.assume(label, _LOST_TIME, why if lane.shared or not lane.turns else None)
+    }
     if lane.turns and not lane.shared:
         return inputs
-    if isinstance(green, Fixed) and green.note == _EFFECTIVE and "displayed_green" not in found.given:
+    if isinstance(green, Fixed) and green.note is _EFFECTIVE and "displayed_green" not in found.given:
         lost_name = f"{label}.mixed_lost_time"
-        return inputs | {"end_gain": Derived(lambda v: v[lost_name], "the green is already effective", source=FACT)}
-    why = "Too few queues outlasted the green to show the end gain, so the HCM's 2 s is assumed. Code a busier time."
-    if not found.measured(None, "displayed_green"):  # a green taken from the last vehicles has its own warning
-        why = "No yellow is coded, so the HCM's end gain of 2 s is assumed. Code each yellow." * isinstance(
-            green, Fixed
-        )
-    inputs["end_gain"] = found.best(label, "end_gain") or found.assume(label, ASSUMED_END_GAIN, why)
+        return inputs | {
+            "end_gain": Derived(lambda v: v[lost_name], phrase("the green is already effective"), source=FACT)
+        }
+    inputs["end_gain"] = found.best(label, "end_gain") or found.assume(label, ASSUMED_END_GAIN, _no_end_gain(found))
     halves = {name: each for name in _HALVES if (each := found.measured(source, name))}
     return inputs | (halves if len(halves) == len(_HALVES) and not (lane.turns or _by_regression(found, lane)) else {})
+
+
+def _no_end_gain(found: Gathering) -> Message | None:
+    """Why the end gain is assumed. A green taken from the last vehicles has its own warning."""
+    if found.measured(None, "displayed_green"):
+        return Message.assumption(
+            "end-gain-assumed",
+            "Too few queues outlasted the green to show the end gain, so the HCM's 2 s is assumed. Code a busier time.",
+        )
+    why = Message.assumption(
+        "end-gain-needs-yellow", "No yellow is coded, so the HCM's end gain of 2 s is assumed. Code each yellow."
+    )
+    return why if isinstance(found.origins["displayed_green"], Fixed) else None
 
 
 def _by_regression(found: Gathering, lane: Lane) -> bool:
@@ -157,20 +211,24 @@ def _mix(found: Gathering, lane: Lane) -> dict[str, Origin]:
         if not take("saturation_headway"):
             inputs["saturation_headway"] = found.assume(label, _HEADWAY)
         if not take("pce_heavy", "pce_heavy_slope"):
-            why = (
-                "The site has no pce_heavy, so another heavy share rests on the manual's 1.7. Code more heavy vehicles."
+            why = Message.warning(
+                "pce-from-manual",
+                "The site has no pce_heavy, so another heavy share rests on the manual's 1.7. Code more heavy vehicles.",
             )
-            inputs["pce_heavy"] = found.assume(label, _PCE, why * ("heavy_share" in found.given))
+            inputs["pce_heavy"] = found.assume(label, _PCE, why if "heavy_share" in found.given else None)
     if _by_regression(found, lane) and take("saturation_headway") and take("pce_motorcycle"):
         inputs.pop("pce_heavy_slope", None)  # the regression's PCE is the same at any share
     elif lane.classes["motorcycle"] or "motorcycle_share" in found.given:
         if not take("within_lane_delay", "between_lane_delay", "between_lane_share"):
-            why = "The site has no within_lane_delay, so another motorcycle share rests on Yoshii's 0.68 s. Code more."
+            why = Message.warning(
+                "motorcycle-delay-from-paper",
+                "The site has no within_lane_delay, so another motorcycle share rests on Yoshii's 0.68 s. Code more.",
+            )
             inputs["within_lane_delay"] = found.assume(
-                label, _WITHIN_LANE_DELAY, why * ("motorcycle_share" in found.given)
+                label, _WITHIN_LANE_DELAY, why if "motorcycle_share" in found.given else None
             )
             inputs.setdefault("between_lane_share", found.assume(label, _BETWEEN_LANE_SHARE))
-        inputs.setdefault("between_lane_share", Fixed(0.0, found.site.source, "positions were not coded"))
+        inputs.setdefault("between_lane_share", Fixed(0.0, found.site.source, phrase("positions were not coded")))
         if reach := found.measured(label, "box_reach_share", movement):
             greens = found.site.calibration.tables["cycles"]
             per_green = found.counted(float(greens.loc[greens["lane"] == label, "passed"].mean()))

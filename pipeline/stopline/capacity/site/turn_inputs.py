@@ -12,8 +12,8 @@ from stopline.capacity.site.bunching import bunching, minimum_headway, platoon_t
 from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.layout import FLOW_INPUTS, OTHER_SIDE, Lane, Stream, Turn
 from stopline.common.errors import UsageError
+from stopline.common.messages import Message, as_message, phrase
 from stopline.common.quantities import option
-from stopline.common.wording import NOT_YET_THERE
 
 AOYAMA_GAPS = {"pedestrian": (5.1, 3.8), "bicycle": (4.9, 3.7)}
 _SNEAKERS, _YELLOW_TURNERS = (2.0, 0.0, 2.0), (1.0, 0.0, 2.0)  # a cycle: across traffic, and across a crosswalk
@@ -30,7 +30,13 @@ def with_new_streams(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
         movement = near if user != "vehicle" else OTHER_SIDE[near]
         if not any(movement in lane.movements for lane in lanes):
             raise UsageError(
-                f"{option(name)} does not apply: nobody at this site turns {movement}, and traffic keeps {near}."
+                Message.error(
+                    "what-if-needs-turners",
+                    "{input} does not apply: nobody at this site turns {movement}, and traffic keeps {side}.",
+                    input=option(name),
+                    movement=phrase(movement),
+                    side=phrase(near),
+                )
             )
         lanes = [_crossing(lane, movement, Stream(f"new {name}", (user,))) for lane in lanes]
     return lanes
@@ -74,8 +80,10 @@ def turners(found: Gathering, lane: Lane, so_far: Mapping[str, Origin]) -> dict[
             inputs |= {f"{turn.movement}.{stream.name}.{name}": each for name, each in own.items()}
     if lane.turns and lane.signalled:
         usual = _SNEAKERS if any(stream.motorised for stream in streams_of([lane])) else _YELLOW_TURNERS
-        why = (
-            f"Too few greens ended with a turner waiting, so sneakers is assumed: {usual[0]:g} leave after each yellow."
+        why = Message.assumption(
+            "sneakers-assumed",
+            "Too few greens ended with a turner waiting, so sneakers is assumed: {sneakers:g} leave after each yellow.",
+            sneakers=usual[0],
         )
         inputs["sneakers"] = found.best(lane.label, "sneakers") or found.assume(lane.label, usual, why)
     return inputs
@@ -88,7 +96,10 @@ def across(found: Gathering, lane: Lane, turn: Turn, stream: Stream, timing: Map
     if gain := found.best(lane.label, "follower_gain", turn.movement, stream.name):
         own["follower_gain"] = gain
     elif lag := found.best(lane.label, "lag_difference", turn.movement, stream.name):
-        why = "Rolling turners take shorter lags, but too few waited to show what that gains, so half is assumed."
+        why = Message.assumption(
+            "follower-gain-assumed",
+            "Rolling turners take shorter lags, but too few waited to show what that gains, so half is assumed.",
+        )
         own["follower_gain"] = found.assume(lane.label, (found.value(lag) / 2, 0.0, found.value(lag)), why)
     if stream.motorised and flow and not found.published:
         own |= {"minimum_headway": found.counted(minimum_headway(gaps)), "surveyed_flow": found.counted(flow)}
@@ -99,11 +110,15 @@ def across(found: Gathering, lane: Lane, turn: Turn, stream: Stream, timing: Map
     surveyed |= {"priority_flow": flow, "entry_time": found.value(entry) if entry else _ENTRY_TIME}
     found.surveyed[lane.label, turn.movement, stream.name] = surveyed
     if found.published or not (estimate := bunching(stream, gaps, flow, surveyed)):
-        why = f"Too few gaps in {stream.name} were seen to tell how it bunches, so it is taken to be random."
+        why = Message.warning(
+            "stream-taken-as-random",
+            "Too few gaps in {stream} were seen to tell how it bunches, so it is taken to be random.",
+            stream=stream.name,
+        )
         return own | {"bunching": found.assume(lane.label, (1.0, 0.6, 1.1), why)}
     factor, half = estimate[0], 2.1 * estimate[1]  # Student's t on 19 degrees of freedom
     return own | {
-        "bunching": Uncertain(factor, max(factor - half, 0), factor + half, found.site.source, "observed gaps")
+        "bunching": Uncertain(factor, max(factor - half, 0), factor + half, found.site.source, phrase("observed gaps"))
     }
 
 
@@ -113,12 +128,18 @@ def _flow(found: Gathering, stream: Stream) -> Origin:
         name, own = FLOW_INPUTS[user], _surveyed_flow(found, stream, user)
         if isinstance(own, Fixed) and name not in found.given:
             raise Lacking(
-                f"the flow of {stream.name} is not known. Code it with the turners, for three minutes or more"
+                Message.error(
+                    "priority-flow-unknown",
+                    "the flow of {stream} is not known. Code it with the turners, for three minutes or more.",
+                    stream=stream.name,
+                )
             )
         busiest = found.value(found.origins[name])
         weights[name] = found.value(own) / busiest if busiest else 1.0
     return Derived(
-        lambda values: sum(values[name] * weight for name, weight in weights.items()), "as the site's", tuple(weights)
+        lambda values: sum(values[name] * weight for name, weight in weights.items()),
+        phrase("as the site's"),
+        tuple(weights),
     )
 
 
@@ -126,12 +147,25 @@ def _gaps(found: Gathering, lane: Lane, turn: Turn, stream: Stream) -> dict[str,
     inputs: dict[str, Origin] = {}
     for name, usual in zip(("critical_gap", "follow_up_gap"), _published_gaps(found, lane, turn, stream), strict=True):
         measured = found.best(lane.label, name, turn.movement, stream.name)
-        if measured and any(t.startswith(NOT_YET_THERE) for t in found.site.parameter(measured.place).warnings):
+        doubts = found.site.parameter(measured.place).warnings if measured else ()
+        if any(as_message(each).code == "queued-not-yet-there" for each in doubts):
             measured = None
         surveyed = not (found.published or stream.name.startswith("new "))
         if not measured and surveyed and name == "critical_gap" and turn.share >= 0.5:
-            raise Lacking(f"its critical gap across {stream.name} is not known. Code `arrival_time` for 50 turners")
-        why = f"The {name} across {stream.name} was not measured, so the published {usual:.2g} s is assumed."
+            raise Lacking(
+                Message.error(
+                    "critical-gap-unknown",
+                    "its critical gap across {stream} is not known. Code `arrival_time` for 50 turners.",
+                    stream=stream.name,
+                )
+            )
+        why = Message.assumption(
+            "gap-assumed",
+            "The {name} across {stream} was not measured, so the published {seconds:.2g} s is assumed.",
+            name=name,
+            stream=stream.name,
+            seconds=usual,
+        )
         inputs[name] = measured or found.assume(lane.label, (usual, 0.65 * usual, 1.4 * usual), why)
     return inputs
 

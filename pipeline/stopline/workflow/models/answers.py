@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.errors import StoplineError
+from stopline.common.messages import as_message
 from stopline.common.records import Answer, Input, Result
 from stopline.store import connection, queries
 from stopline.store.memo import Memo
@@ -51,4 +52,5 @@ def _work_out(numbers: Sequence[int], out: Path) -> Iterator[tuple[str, dict[str
                 made = scenario(partial(bind_site, view), {}).as_json()
                 yield each.site, made | {"lane_free": bool(each.facts.get("lane_free"))}
             except StoplineError as error:
-                yield each.site, {"lack": str(error).removeprefix(f"{each.site} has no capacity yet: ")}
+                why = as_message(error.message)
+                yield each.site, {"lack": why.values["lack"] if why.code == "no-capacity" else why}

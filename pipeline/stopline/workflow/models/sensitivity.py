@@ -9,6 +9,7 @@ import numpy as np
 
 from stopline.capacity.binding.factors import first_users, levels_of, weightiest
 from stopline.common.errors import UsageError, suggest
+from stopline.common.messages import Message
 from stopline.common.records import DEFAULT_OUT, Sensitivity
 from stopline.sensitivity.designs import COLUMNS, choose_design
 from stopline.sensitivity.experiment import experiment
@@ -77,6 +78,11 @@ def sensitivity(
     found = experiment(respond, levels, column, design, linear, alpha)
     warnings = [*found.warnings, *binding.warnings]
     warnings += [text for name, own in levels.items() for level in own for text in binding.cautions({name: level})]
-    warnings += [f"{name} is the same estimate as {first}, and moves with it." for name, first in twins.items()]
+    warnings += [
+        Message.warning(
+            "same-estimate", "{name} is the same estimate as {first}, and moves with it.", name=name, first=first
+        )
+        for name, first in twins.items()
+    ]
     fixed = tuple(each for each in binding.inputs if each.name not in levels and each.name not in twins)
     return replace(found, unit=results[response][1], inputs=fixed, warnings=tuple(dict.fromkeys(warnings)))

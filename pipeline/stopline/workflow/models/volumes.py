@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from stopline.common.counts import CountedHour, time_words
 from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.messages import Message, as_message, counted, joined, messages_json, phrase
 from stopline.common.records import DEFAULT_OUT
 from stopline.common.uncoded import uncoded_warnings
 from stopline.store import connection, queries, recipes, sources
@@ -40,7 +41,12 @@ class Volumes:
     intervals: pd.DataFrame
     peak_hours: pd.DataFrame
     notes: tuple[str, ...]  # each count's total, and which of its tabs were summed
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
+
+    @property
+    def messages(self) -> list[dict[str, str]]:
+        """The warnings, each with its `code`, `severity` and `text`."""
+        return messages_json(self.warnings)
 
 
 def volumes(site: str | None = None, *, out: PathName = DEFAULT_OUT) -> Volumes:
@@ -75,17 +81,32 @@ def volumes_of(db: connection.Connection, sites: Sequence[str]) -> Volumes:
         )
     files = {row["source"]: row for row in stored.count_files(db) if row["site"] in sites}.values()
     warnings = [
-        *(f"{file} has errors and was not stored. {note}".strip() for file, note in sources.rejections(db).values()),
-        *(text for file in files for text in file["warnings"]),
-        *(f"{site}: {text}" for site, own in uncoded.items() for text in uncoded_warnings(own)),
+        *(_not_stored(file, note) for file, note in sources.rejections(db).values()),
+        *(as_message(text) for file in files for text in file["warnings"]),
+        *(
+            as_message(text).but(site=site).within("{subject}: {message}", subject=site)
+            for site, stretches in uncoded.items()
+            for text in uncoded_warnings(stretches)
+        ),
         *_cautions(db, intervals, hours, sites),
         *(
-            f"{site} has no PCU for {', '.join(types)}, so an hour with any has no PCU volume."
+            Message.warning(
+                "type-without-pcu",
+                "{site} has no PCU for {types}, so an hour with any has no PCU volume.",
+                site=site,
+                types=joined(map(phrase, types)),
+                site_name=site,
+            )
             for site, types in types_without_pcus(intervals, pcus)
         ),
     ]
     notes = tuple(f"{file['file']}: {file['summary']}" for file in files)
     return Volumes(intervals[list(INTERVALS)], hours[list(PEAK_HOURS)], notes, tuple(warnings))
+
+
+def _not_stored(file: str, note: str) -> Message:
+    said = phrase("{file} has errors and was not stored.", file=file)
+    return Message.warning("file-not-in-volumes", joined([said, note], " "))
 
 
 def _uncoded(db: connection.Connection, sites: Sequence[str]) -> dict[str, list[Any]]:
@@ -114,17 +135,29 @@ def _uncoded(db: connection.Connection, sites: Sequence[str]) -> dict[str, list[
 
 def _cautions(
     db: connection.Connection, intervals: pd.DataFrame, hours: pd.DataFrame, sites: Sequence[str]
-) -> Iterator[str]:
-    from stopline.common.messages import counted
-
+) -> Iterator[Message]:
     if lacking := sorted(set(intervals["site"].unique()) - set(hours["site"])):
-        names = ", ".join(lacking[:5]) + (f" and {len(lacking) - 5:,} more" if lacking[5:] else "")
-        yield f"No peak hour at {names}: it needs an hour that was counted without a break."
+        names = joined(lacking[:5])
+        names = phrase("{names} and {more:,} more", names=names, more=len(lacking) - 5) if lacking[5:] else names
+        yield Message.warning(
+            "no-peak-hour", "No peak hour at {sites}: it needs an hour that was counted without a break.", sites=names
+        )
     kinds = intervals.groupby("site")["kind"].nunique()
     for site in kinds.index[kinds > 1]:
-        yield f"{site} has both a count and a log, which may be of the same traffic. Do not add one to the other."
+        yield Message.warning(
+            "count-and-log",
+            "{site} has both a count and a log, which may be of the same traffic. Do not add one to the other.",
+            site=site,
+            site_name=site,
+        )
     for site, rows in stored.uncounted_rows(db, sites):
-        yield f"{site}: its volumes are without {counted(rows, 'excluded or skipped row')}, and may read low."
+        yield Message.warning(
+            "volumes-lack-rows",
+            "{site}: its volumes are without {rows}, and may read low.",
+            site=site,
+            rows=counted(rows, "excluded or skipped row"),
+            site_name=site,
+        )
 
 
 def counted_hour(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stopline.common.errors import DataError, UsageError, writing_to
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, messages_json, phrase, remedy
 from stopline.common.version import __version__
 from stopline.common.wording import rounded
 from stopline.common.writing import write_file
@@ -21,15 +21,20 @@ from stopline_schemas.parameters import PARAMETERS
 FILE_NAME = "vtypes.add.xml"
 _STEPS, _SPEED_LIMITS = (0.05, LONGEST_STEP), (15, 100)
 _FLOW_WITHIN = 0.025  # at each step; the round trip's 3%, less a margin for another network
-_INSTALL = (
+_INSTALL = phrase(
     'install the extra stopline[sumo]: `pip install ".[sumo]"` in the clone, or `pip install eclipse-sumo` in the '
     "environment that holds Stopline"
 )
-_NO_SUMO = f"SUMO was not found. To tune them, set SUMO_HOME, or {_INSTALL}. Then export again."
+_NO_SUMO = Message.warning(
+    "sumo-not-found",
+    "SUMO was not found. To tune them, set SUMO_HOME, or {install}. Then export again.",
+    install=_INSTALL,
+)
 # From benchmarks/sumo_round_trip.py.
-_UNTUNED = (
-    "The types are untuned: they come from formulas, and have not been simulated. At 40 to 60 km/h, expect the "
-    "saturation flow within about 5%, the lost time within 0.7 s and the PCE within 0.2."
+_UNTUNED = Message.warning(
+    "types-untuned",
+    "The types are untuned: they come from formulas, and have not been simulated. At 40 to 60 km/h, "
+    "expect the saturation flow within about 5%, the lost time within 0.7 s and the PCE within 0.2.",
 )
 
 
@@ -38,7 +43,7 @@ class SiteTypes:
     site: Site
     id: str  # of its distribution
     tuned: Tuned  # with no runs if it is not
-    missed: dict[str, str]  # each target that is not reached, and why
+    missed: dict[str, Message]  # each target that is not reached, and why
     more_green: dict[float, float]  # s by step length, that make up for SUMO's smaller end gain
     notes: list[str]
 
@@ -49,8 +54,12 @@ class SumoExport:
     road: Road
     sumo: str | None  # the version that tuned the types; None if they are untuned
     sites: list[SiteTypes]
-    left_out: dict[str, str]  # each other site, and why
-    warnings: list[str]
+    left_out: dict[str, Message]  # each other site, and why
+    warnings: list[Message]
+
+    @property
+    def messages(self) -> list[dict[str, str]]:
+        return messages_json(self.warnings)
 
 
 def export_types(
@@ -66,7 +75,10 @@ def export_types(
     with connection.reading(out) as db:
         sites, refused = sites_of(db, queries.chosen_numbers(db, site, calibration))
         stale = set(queries.stale_sites(db)) if calibration is None else set()
-    left_out = [f"{name} cannot be exported to SUMO. {reason}" for name, reason in refused.items()]
+    left_out = [
+        why.but(site=name).within("{site} cannot be exported to SUMO. {message}", site=name)
+        for name, why in refused.items()
+    ]
     if not sites:
         raise DataError("\n".join(left_out))
     path = (out / "export" if to is None else Path(to)) / FILE_NAME
@@ -86,8 +98,16 @@ def export_types(
     ]
     write_file(path, type_file(heading, map(_fleet, made)).encode())
     warnings = [*untuned, *left_out]
-    warnings += [f"{each.site.name}: {text}" for each in made for text in each.missed.values()]
-    warnings += [f"{each.name} has changed since. Run `stopline calibrate`." for each in sites if each.name in stale]
+    warnings += [
+        text.within("{subject}: {message}", subject=each.site.name) for each in made for text in each.missed.values()
+    ]
+    warnings += [
+        Message.warning(
+            "exported-calibration-stale", "{site} has changed since. Run `stopline calibrate`.", site=each.name
+        )
+        for each in sites
+        if each.name in stale
+    ]
     return SumoExport(path, road, version, made, refused, warnings)
 
 
@@ -124,7 +144,7 @@ def _road(step_length: float | None, speed_limit: float | None) -> Road:
     return Road(step_length, speed_limit or Road.speed_limit)
 
 
-def _tunings(sites: list[Site], road: Road, progress: Progress) -> tuple[str | None, list[Tuned], list[str]]:
+def _tunings(sites: list[Site], road: Road, progress: Progress) -> tuple[str | None, list[Tuned], list[Message]]:
     """SUMO's version and each site's types; or else the untuned types, and what to say of them."""
     aims = [{name: target.value for name, target in site.targets.items()} for site in sites]
     why_not = _NO_SUMO
@@ -137,40 +157,71 @@ def _tunings(sites: list[Site], road: Road, progress: Progress) -> tuple[str | N
                 tunings.append(tune(sumo, targets, share, site.first_saturated_position, road))
             return version, tunings, []
         except SumoError as error:
-            why_not = f"SUMO could not tune them. {str(error).rstrip('.')}. For a SUMO that can, {_INSTALL}."
+            why_not = Message.warning(
+                "sumo-failed",
+                "SUMO could not tune them. {cause}. For a SUMO that can, {install}.",
+                cause=str(error).rstrip("."),
+                install=_INSTALL,
+            )
     return None, [Tuned(vehicle_types(targets, road), {}, 0) for targets in aims], [_UNTUNED, why_not]
 
 
-def _missed(site: Site, tuned: Tuned, road: Road) -> Iterator[tuple[str, str]]:
+def _missed(site: Site, tuned: Tuned, road: Road) -> Iterator[tuple[str, Message]]:
     """Without SUMO, the formulas say what is out of reach."""
     targets = {name: target.value for name, target in site.targets.items()}
     reached = tuned.simulated.get(road.steps[0]) or within_reach(targets, road)
     for name, target in targets.items():
         if abs(reached[name] - target) > tolerance(name, target):
-            nearest = f"{'' if tuned.runs else 'about '}{_amount(name, reached[name])}"
-            text = f"{PARAMETERS[name].label}: {_amount(name, target)} cannot be reached; the types give {nearest}."
-            yield name, f"{text} {_cause(name, reached[name] > target, road)}".strip()
+            nearest = _amount(name, reached[name])
+            nearest = nearest if tuned.runs else phrase("about {value}", value=nearest)
+            yield (
+                name,
+                Message.warning(
+                    "target-not-reached",
+                    "{label}: {target} cannot be reached; the types give {nearest}.",
+                    label=phrase(PARAMETERS[name].label),
+                    target=_amount(name, target),
+                    nearest=nearest,
+                    remedy=remedy(_cause(name, reached[name] > target, road)),
+                ),
+            )
 
 
-def _missed_at_other_steps(site: Site, tuned: Tuned, road: Road) -> Iterator[tuple[str, str]]:
+def _missed_at_other_steps(site: Site, tuned: Tuned, road: Road) -> Iterator[tuple[str, Message]]:
     target = site.targets["saturation_headway"].value
     errors = {step: target / values["saturation_headway"] - 1 for step, values in tuned.simulated.items()}
     step = max(errors, key=lambda step: abs(errors[step]), default=road.steps[0])
     if step != road.steps[0] and abs(errors[step]) > _FLOW_WITHIN:
-        text = f"At a step of {step:g} s, the saturation flow is out by {errors[step]:+.1%}."
-        yield "saturation_headway", f"{text} Give your simulation's step as --step-length."
+        yield (
+            "saturation_headway",
+            Message.warning(
+                "flow-missed-at-step",
+                "At a step of {step:g} s, the saturation flow is out by {error:+.1%}. Give your simulation's step as "
+                "--step-length.",
+                step=step,
+                error=errors[step],
+            ),
+        )
 
 
 def _cause(name: str, too_high: bool, road: Road) -> str:
     step = max(road.steps)
     if name == "saturation_headway" and too_high:
-        remedy = "Use a shorter step, and give it as --step-length." if step > 0.5 else "Check the survey's lanes."
-        return f"Drivers who follow more closely would collide at a step of {step:g} s. {remedy}"
+        instead = (
+            phrase("Use a shorter step, and give it as --step-length.")
+            if step > 0.5
+            else phrase("Check the survey's lanes.")
+        )
+        return phrase(
+            "Drivers who follow more closely would collide at a step of {step:g} s. {instead}",
+            step=step,
+            instead=instead,
+        )
     if name == "startup_lost_time":
         if too_high:
-            return "SUMO's drivers do not move off before green. Lengthen the green in SUMO by the difference."
-        return "Shorten the green in SUMO by the difference."
-    return "A heavy vehicle is never made quicker than a car." if name == "pce_heavy" and too_high else ""
+            return phrase("SUMO's drivers do not move off before green. Lengthen the green in SUMO by the difference.")
+        return phrase("Shorten the green in SUMO by the difference.")
+    return phrase("A heavy vehicle is never made quicker than a car.") if name == "pce_heavy" and too_high else ""
 
 
 def _fleet(made: SiteTypes) -> Fleet:

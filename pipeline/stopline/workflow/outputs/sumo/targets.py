@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from stopline.common.messages import Message, phrase
 from stopline.common.wording import interval, label_of, rounded, undetermined, warnings_by_text
 from stopline.store import connection, queries
 from stopline_schemas.parameters import PARAMETERS
@@ -45,7 +46,7 @@ class Site:
         return self.targets["saturation_headway"].value * (1 + more)
 
 
-def sites_of(db: connection.Connection, numbers: list[int]) -> tuple[list[Site], dict[str, str]]:
+def sites_of(db: connection.Connection, numbers: list[int]) -> tuple[list[Site], dict[str, Message]]:
     """The sites that can be exported; and for each of the others, why not."""
     query = f"SELECT * FROM calibrations WHERE {queries.among(numbers)} ORDER BY site"
     sites, refused = [], {}
@@ -62,18 +63,26 @@ def sites_of(db: connection.Connection, numbers: list[int]) -> tuple[list[Site],
     return sites, refused
 
 
-def _refusal(made: Row, rows: list[Row]) -> str:
+def _refusal(made: Row, rows: list[Row]) -> Message | None:
     if json.loads(made["facts"]).get("lane_free"):
-        return "It is lane-free. Its flow is of the whole approach, and SUMO's types follow one another in a lane."
+        return Message.warning(
+            "sumo-lane-free",
+            "It is lane-free. Its flow is of the whole approach, and SUMO's types follow one another in a lane.",
+        )
     headways = [row for row in rows if row["name"] == "saturation_headway"]
     if not headways:
-        return (
-            "It has no saturation flow, which needs queues at a signal; `stopline params --all` says what is missing. "
-            "Critical gaps are not exported."
+        return Message.warning(
+            "sumo-no-headway",
+            "It has no saturation flow, which needs queues at a signal; `stopline params --all` says what is "
+            "missing. Critical gaps are not exported.",
         )
     if all(map(undetermined, headways)):
-        return f"Its saturation headway is not determined: {undetermined(headways[0])}. Code more cycles."
-    return ""
+        return Message.warning(
+            "sumo-headway-undetermined",
+            "Its saturation headway is not determined: {why}. Code more cycles.",
+            why=phrase(undetermined(headways[0])),
+        )
+    return None
 
 
 def _site(made: Row, rows: list[Row]) -> Site:
