@@ -92,6 +92,12 @@ def sheet(headway):
     return pd.concat([log, *riders])
 
 
+def warned(found):
+    """The values of each warning by its code, without any words around it that name a lane."""
+    inner = (each.values.get("message", each) for each in found.warnings)
+    return {each.code: each.values for each in inner}
+
+
 def sources(scenario):
     return {each.name: (each.value, each.source) for each in scenario.inputs}
 

@@ -77,6 +77,7 @@ def sensitivity(
         print_json(
             vars(found)
             | tables
+            | {"messages": found.messages}
             | {"linear": found.linear and asdict(found.linear), "inputs": [*map(vars, found.inputs)]}
         )
     else:

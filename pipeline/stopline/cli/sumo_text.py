@@ -89,5 +89,5 @@ def _as_json(written: SumoExport) -> dict[str, Any]:
         "sites": sites,
         "left_out": written.left_out,
         "warnings": written.warnings,
-        "messages": messages_json(written.warnings),
+        "messages": written.messages,
     }

@@ -84,6 +84,11 @@ def option(name: str) -> Remedy:
     return remedy(name if "." in name else "--" + name.replace("_", "-"), key=name)
 
 
+def options(*names: str) -> dict[str, Any]:
+    """The values of a message that names these inputs."""
+    return {name: option(name) for name in names}
+
+
 def site_fact(name: str) -> Remedy:
     """A site fact's name for a message: its key of survey.toml in the terminal, its field on a page."""
     return remedy(phrase("the site's {key} in survey.toml", key=name), page=phrase("the site's {field}"), key=name)

@@ -164,7 +164,7 @@ def conditions(answer: Answer) -> Phrase:
     if "displayed_green" not in answer.inputs:
         return phrase("{lanes}.", lanes=lanes)
     times = {"green": _over_lanes(answer, "displayed_green"), "cycle": _over_lanes(answer, "cycle")}
-    if answer.inputs["displayed_green"].source == "default":
+    if answer.inputs["displayed_green"].assumed:
         return phrase("{lanes}: {green} s of green (assumed) in {cycle} s.", lanes=lanes, **times)
     return phrase("{lanes}: {green} s of green in {cycle} s.", lanes=lanes, **times)
 

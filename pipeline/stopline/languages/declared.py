@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from stopline.common.messages import Severity
+from stopline.common.quantities import QUANTITIES
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
 from stopline_schemas.counts import INTERVALS, PEAK_HOURS
 from stopline_schemas.derived import DERIVED, REASONS
@@ -55,6 +56,7 @@ def declared_words() -> Iterator[str]:
     for result in (*RESULTS.values(), *MAKE_UP.values()):
         yield from filter(None, (result.label, result.unit))
     yield from LANE_METHODS
+    yield from filter(None, (quantity.unit for quantity in QUANTITIES.values()))
     yield from (parameter.meaning for parameter in PARAMETERS.values())
     options = ("tabs_are", "format", "time_format", "date_order", "decimal", "encoding", "point", "y_axis")
     in_forms = (*SiteFacts.model_fields.values(), *SignalPlan.model_fields.values())

@@ -9,16 +9,7 @@ import numpy as np
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.common.errors import DataError, UsageError, suggest
-from stopline.common.messages import (
-    Message,
-    Phrase,
-    Remedy,
-    as_message,
-    joined,
-    message,
-    phrase,
-    remedy,
-)
+from stopline.common.messages import Message, Phrase, Remedy, as_message, joined, message, phrase, remedy
 from stopline.common.quantities import QUANTITIES, USUAL, Quantity, option
 from stopline.common.records import Input, SiteCalibration
 
@@ -236,7 +227,8 @@ def _described(
                 raise DataError(
                     Message.error(
                         "surveyed-input-impossible",
-                        "{site} has {name} {value:.3g} ({source}), but it must be {range}. Check the survey, or give {input}.",
+                        "{site} has {name} {value:.3g} ({source}), but it must be {range}. "
+                        "Check the survey, or give {input}.",
                         site=site.calibration.site,
                         name=name,
                         value=value,

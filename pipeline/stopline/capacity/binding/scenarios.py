@@ -10,15 +10,9 @@ import numpy as np
 from stopline.capacity.binding.model import Binding, Results, quantity
 from stopline.capacity.equations.arithmetic import ratio
 from stopline.common.errors import UsageError
-from stopline.common.messages import (
-    Message,
-    Phrase,
-    Severity,
-    message,
-    phrase,
-)
+from stopline.common.messages import Message, Phrase, Severity, message, phrase
 from stopline.common.quantities import USUAL, option
-from stopline.common.records import Result, Scenario
+from stopline.common.records import Input, Result, Scenario
 
 Binder = Callable[[Mapping[str, Any], bool], Binding]  # from the inputs given, and whether to use published values
 DRAWS = 4_000

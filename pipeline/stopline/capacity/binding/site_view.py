@@ -96,7 +96,7 @@ class SiteView:
                             "estimate-not-used",
                             "The site's {name} is not determined, for {why}, and is not used.",
                             name=name,
-                            why=phrase(why),
+                            why=why,
                         )
                     )
                     return None

@@ -54,7 +54,8 @@ def fill_from_count(plan: Intersection, hour: CountedHour, side: str | None) -> 
         found.warnings.append(
             Message.warning(
                 "driving-side-not-given",
-                "driving_side is not given, so traffic is taken to keep left. Check it: it decides which turn is opposed.",
+                "driving_side is not given, so traffic is taken to keep left. "
+                "Check it: it decides which turn is opposed.",
             )
         )
     taken: dict[Flow, float] = defaultdict(float)

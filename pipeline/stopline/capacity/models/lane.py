@@ -24,7 +24,7 @@ from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.models.lane_traffic import giving_way, lanes_for, movement_share
 from stopline.capacity.models.turn import check_pedestrian_green
 from stopline.common.messages import Message, phrase
-from stopline.common.quantities import option
+from stopline.common.quantities import option, options
 
 LEAVES_OUT_MOTORCYCLES = Message.warning(
     "motorcycles-not-modelled",
@@ -105,8 +105,7 @@ def _check_lane(values: Inputs) -> None:
         Message.error(
             "turning-shares-over-one",
             "{left_share} and {right_share} must add up to 1 or less.",
-            left_share=option("left_share"),
-            right_share=option("right_share"),
+            **options("left_share", "right_share"),
         ),
     )
     green = values["green_ratio"] * values["cycle"]

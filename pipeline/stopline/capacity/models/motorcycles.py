@@ -24,7 +24,7 @@ from stopline.capacity.equations import motorcycles as equations
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.equations.motorcycles import FULL_LANE_WIDTH, NARROWEST_CAR_LANE
 from stopline.common.messages import Message, phrase
-from stopline.common.quantities import option
+from stopline.common.quantities import options
 from stopline_schemas.parameters import PARAMETERS
 
 UNIT = "pcu/lane/h green"
@@ -122,9 +122,7 @@ def _check_box(values: Inputs) -> None:
         Message.error(
             "green-shorter-than-box-startup",
             "The green, {cycle} times {green_ratio}, must be longer than {box_startup}.",
-            cycle=option("cycle"),
-            green_ratio=option("green_ratio"),
-            box_startup=option("box_startup"),
+            **options("cycle", "green_ratio", "box_startup"),
         ),
     )
 
@@ -139,9 +137,7 @@ def _check_road(values: Inputs) -> None:
             "and {min_motorcycle_lane_width}.",
             least=np.max(needed),
             lane_width=NARROWEST_CAR_LANE,
-            road_width=option("road_width"),
-            lanes=option("lanes"),
-            min_motorcycle_lane_width=option("min_motorcycle_lane_width"),
+            **options("road_width", "lanes", "min_motorcycle_lane_width"),
         ),
     )
 

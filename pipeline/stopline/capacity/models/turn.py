@@ -12,7 +12,7 @@ from stopline.capacity.equations.arithmetic import Values, ratio
 from stopline.capacity.equations.turns import occupancy_factor, passing_probability, turn_capacity
 from stopline.capacity.site.layout import surveyed_lanes
 from stopline.common.messages import Message, phrase
-from stopline.common.quantities import option
+from stopline.common.quantities import option, options
 
 _STREAMS = ("pedestrian", "bicycle")
 _GAPS = ("critical_gap", "follow_up_gap")
@@ -64,8 +64,7 @@ def _check(values: Inputs) -> None:
         Message.error(
             "pedestrians-without-green",
             "{pedestrian_green} must be above 0 s for there to be {pedestrians}.",
-            pedestrian_green=option("pedestrian_green"),
-            pedestrians=option("pedestrians"),
+            **options("pedestrian_green", "pedestrians"),
         ),
     )
 

@@ -10,15 +10,8 @@ from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane
 from stopline.capacity.site.self_check import Check
-from stopline.common.messages import (
-    Message,
-    Severity,
-    as_message,
-    joined,
-    phrase,
-    remedy,
-)
-from stopline.common.quantities import option
+from stopline.common.messages import Message, Severity, as_message, joined, phrase, remedy
+from stopline.common.quantities import option, options
 from stopline.common.records import Parameter
 from stopline_schemas.parameters import PARAMETERS
 
@@ -26,8 +19,7 @@ from stopline_schemas.parameters import PARAMETERS
 _MAIN = ("mixed_headway", "critical_gap")
 _DECISIVE = (*_MAIN, "displayed_green", "end_gain", "follow_up_gap")
 _LONGEST_SKIP = 4.5  # cycles; a longer wait for a green is a pause in the coding
-_THIN = ("thin-evidence",)
-_ALLOWED_FOR = ("headway-still-falling", "cycle-influential")
+_ALLOWED_FOR = ("headway-still-falling", "influential-cycle")
 A_CONFLICT = remedy(phrase("a conflict in survey.toml"), page=phrase("a conflict under {field}"), key="conflicts")
 
 
@@ -42,14 +34,12 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
             width=remedy("road_width", key="road_width"),
         )
     if lane.free_turns:
-        yield (
-            Message.warning(
-                "turners-taken-as-free",
-                "Its {movements} turners are taken to give way to nobody. If they do give way, code the pedestrians "
-                "and bicycles; or the opposing lanes, with {conflict}.",
-                movements=joined(map(phrase, lane.free_turns), " and "),
-                conflict=A_CONFLICT,
-            )
+        yield Message.warning(
+            "turners-taken-as-free",
+            "Its {movements} turners are taken to give way to nobody. If they do give way, code the pedestrians "
+            "and bicycles; or the opposing lanes, with {conflict}.",
+            movements=joined(map(phrase, lane.free_turns), " and "),
+            conflict=A_CONFLICT,
         )
     if own["demand"] is None:
         yield Message.warning(
@@ -58,12 +48,10 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
             demand=option("demand"),
         )
     elif len(check.stood) and "demand" not in given:
-        yield (
-            Message.note(
-                "queues-never-cleared",
-                "Some queues never cleared. A count at the line is of those who left, so demand is at least this, and "
-                "delay may be longer.",
-            )
+        yield Message.note(
+            "queues-never-cleared",
+            "Some queues never cleared. A count at the line is of those who left, so demand is at least this, and "
+            "delay may be longer.",
         )
     if own["demand"] is not None and own["demand"] * own["demand_factor"] > lane_capacity(lane, own):
         yield Message.note(
@@ -81,14 +69,11 @@ def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[Message]:
     greens = found.site.calibration.tables["cycles"]
     greens = greens[greens["lane"] == lane.label]
     if greens["cut_short"].any() and "displayed_green" not in found.given:
-        yield (
-            Message.assumption(
-                "greens-vary",
-                "The greens vary, so this is for the mean green in the mean cycle. If they follow demand, capacity at "
-                "their maximum is higher: try {displayed_green} and {cycle}.",
-                displayed_green=option("displayed_green"),
-                cycle=option("cycle"),
-            )
+        yield Message.assumption(
+            "greens-vary",
+            "The greens vary, so this is for the mean green in the mean cycle. If they follow demand, capacity at "
+            "their maximum is higher: try {displayed_green} and {cycle}.",
+            **options("displayed_green", "cycle"),
         )
     elif "cycle" not in found.given:
         yield from _of_cycles(greens, found.site.calibration.uncoded)
@@ -109,16 +94,13 @@ def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> It
         return
     low, high = lengths.quantile([0.1, 0.9])
     if high > 1.15 * low:
-        yield (
-            Message.warning(
-                "cycle-varies",
-                "The cycle varies from {low:.0f} to {high:.0f} s, so this is for their mean. If the survey spans two "
-                "signal plans, give {cycle} and {demand} for each, or make each a site.",
-                low=low,
-                high=high,
-                cycle=option("cycle"),
-                demand=option("demand"),
-            )
+        yield Message.warning(
+            "cycle-varies",
+            "The cycle varies from {low:.0f} to {high:.0f} s, so this is for their mean. If the survey spans two "
+            "signal plans, give {cycle} and {demand} for each, or make each a site.",
+            low=low,
+            high=high,
+            **options("cycle", "demand"),
         )
     waits = greens.groupby("recording")["green"].diff().dropna()
     for row in (row for row in uncoded if row["kind"] == "nothing"):  # these are known not to be waits
@@ -126,14 +108,12 @@ def _of_cycles(greens: pd.DataFrame, uncoded: Sequence[Mapping[str, Any]]) -> It
         waits = waits.drop(later[:1], errors="ignore")
     waits = waits[waits < _LONGEST_SKIP * lengths.mean()]
     if waits.mean() > 1.05 * lengths.mean():
-        yield (
-            Message.unreliable(
-                "cycles-skipped",
-                "Some greens come two or more cycles after the last, so the cycles between are taken as not coded. If "
-                "the signal really waited, do not rely on this capacity: give {cycle} {seconds:.0f}.",
-                seconds=waits.mean(),
-                cycle=option("cycle"),
-            )
+        yield Message.unreliable(
+            "cycles-skipped",
+            "Some greens come two or more cycles after the last, so the cycles between are taken as not coded. If "
+            "the signal really waited, do not rely on this capacity: give {cycle} {seconds:.0f}.",
+            seconds=waits.mean(),
+            cycle=option("cycle"),
         )
 
 
@@ -186,7 +166,7 @@ def of_estimates(found: Gathering) -> Iterator[Message]:
     for name, doubt in doubts:
         is_advice = doubt.severity == Severity.ADVICE
         kind = Severity.ADVICE if is_advice else doubt
-        if kind not in said and (not is_advice or (doubt.code in _THIN and name in _MAIN)):
+        if kind not in said and (not is_advice or (doubt.code == "thin-sample" and name in _MAIN)):
             said.add(kind)
             yield about(phrase(PARAMETERS[name].label), doubt)
 

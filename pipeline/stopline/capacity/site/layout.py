@@ -70,9 +70,7 @@ class Lane:
     def method(self) -> Phrase:
         if not self.turns:
             return phrase("signal")
-        if self.shared:
-            return phrase("shared lane at a signal") if self.signalled else phrase("shared lane")
-        return phrase("giving way at a signal") if self.signalled else phrase("giving way")
+        return phrase(("shared lane" if self.shared else "giving way") + " at a signal" * self.signalled)
 
 
 def heavy_share(classes: Mapping[str, int]) -> float:

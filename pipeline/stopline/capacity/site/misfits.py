@@ -56,25 +56,21 @@ def _greens_end_empty(greens: pd.DataFrame, shown: pd.Series, cycle: float) -> I
             "Nothing passes after the queues. Unless the exit was blocked, the demand reads low: code every vehicle.",
         )
     else:
-        yield (
-            Message.unreliable(
-                "greens-end-empty",
-                "Nothing passes in the last {seconds:.0f} s of the average green, which is too long for this volume. "
-                "If the exit was blocked, or the green is really shorter, do not rely on this capacity. If vehicles "
-                "were left uncoded, the demand reads low.",
-                seconds=empty.mean(),
-            )
+        yield Message.unreliable(
+            "greens-end-empty",
+            "Nothing passes in the last {seconds:.0f} s of the average green, which is too long for this volume. "
+            "If the exit was blocked, or the green is really shorter, do not rely on this capacity. If vehicles "
+            "were left uncoded, the demand reads low.",
+            seconds=empty.mean(),
         )
 
 
 def _nobody_in_the_yellow(check: Check, greens: pd.DataFrame, own: Inputs) -> Iterator[Message]:
     if len(check.stood) >= _FEWEST_GREENS / 2 and not greens["in_yellow"].any() and own["end_gain"] < 0:
-        yield (
-            Message.unreliable(
-                "nobody-in-yellow",
-                "No vehicle passes in any yellow. If the coding stopped at yellow, do not rely on this capacity, "
-                "which then lacks one or two vehicles a green. Code those too.",
-            )
+        yield Message.unreliable(
+            "nobody-in-yellow",
+            "No vehicle passes in any yellow. If the coding stopped at yellow, do not rely on this capacity, "
+            "which then lacks one or two vehicles a green. Code those too.",
         )
 
 
@@ -92,15 +88,13 @@ def _stream_falls_silent(
     if not signalled:
         silent = max(silent, gaps.loc[gaps["gap"] > max(_LONGEST_LULL, 8 * gaps["gap"].quantile(0.95)), "gap"].sum())
     if silent > 0.03 * periods["seconds"].sum():
-        yield (
-            Message.unreliable(
-                "stream-silent",
-                "The stream {stream} is silent for {minutes:.0f} minutes in all, longer than chance explains. If it "
-                "was not coded then, do not rely on this capacity. Code it throughout, or make each stretch a "
-                "recording.",
-                stream=stream.name,
-                minutes=silent / 60,
-            )
+        yield Message.unreliable(
+            "stream-silent",
+            "The stream {stream} is silent for {minutes:.0f} minutes in all, longer than chance explains. If it "
+            "was not coded then, do not rely on this capacity. Code it throughout, or make each stretch a "
+            "recording.",
+            stream=stream.name,
+            minutes=silent / 60,
         )
 
 
@@ -114,13 +108,11 @@ def _too_many_wait(found: Gathering, lane: Lane, turn: Turn, stream: Stream, gap
     share, blocked = found.site.parameter(waited.place).n / turners, gaps["gap"].clip(upper=critical_gap).sum()
     blocked /= gaps["gap"].sum()
     if share > blocked + max(0.1, 1.5 / sqrt(turners)):
-        yield (
-            Message.unreliable(
-                "too-many-turners-wait",
-                "{share:.0%} of the turners waited, though the stream {stream} blocks only {blocked:.0%} of the time. "
-                "If it was coded only while they waited, do not rely on this capacity. Code all of it.",
-                share=share,
-                stream=stream.name,
-                blocked=blocked,
-            )
+        yield Message.unreliable(
+            "too-many-turners-wait",
+            "{share:.0%} of the turners waited, though the stream {stream} blocks only {blocked:.0%} of the time. "
+            "If it was coded only while they waited, do not rely on this capacity. Code all of it.",
+            share=share,
+            stream=stream.name,
+            blocked=blocked,
         )

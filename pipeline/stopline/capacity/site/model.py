@@ -27,7 +27,7 @@ from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorc
 from stopline.capacity.site.performance import inputs_of, make_up, site_results
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.messages import Message, as_message, joined, phrase, remedy
-from stopline.common.quantities import option
+from stopline.common.quantities import option, options
 from stopline.common.uncoded import uncoded_warnings
 
 SUMMARY = "A surveyed site's own capacity, with nothing typed."
@@ -264,8 +264,7 @@ def _check(lanes: Sequence[Lane], values: Inputs) -> None:
             Message.error(
                 "green-longer-than-cycle",
                 "{displayed_green} must be within the {cycle} that it is part of.",
-                displayed_green=option("displayed_green"),
-                cycle=option("cycle"),
+                **options("displayed_green", "cycle"),
             ),
         )
 

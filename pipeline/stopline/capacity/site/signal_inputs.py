@@ -34,8 +34,8 @@ def site_timing(found: Gathering) -> dict[str, Origin]:
                 "",
                 Message.unreliable(
                     "timing-differs-from-fact",
-                    "The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {stated:g} s. If that "
-                    "is right, do not rely on this capacity: give {input}.",
+                    "The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {stated:g} s. "
+                    "If that is right, do not rely on this capacity: give {input}.",
                     name=remedy(name, key=name),
                     seen=seen,
                     stated=facts[name],
@@ -128,7 +128,8 @@ def discharge(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, 
             raise Lacking(
                 Message.error(
                     "headway-unknown",
-                    "its saturation headway is not determined. Code more greens with queues of 6 or more, and `queued`.",
+                    "its saturation headway is not determined. "
+                    "Code more greens with queues of 6 or more, and `queued`.",
                 )
             )
         inputs |= _mix(found, lane)
@@ -213,7 +214,8 @@ def _mix(found: Gathering, lane: Lane) -> dict[str, Origin]:
         if not take("pce_heavy", "pce_heavy_slope"):
             why = Message.warning(
                 "pce-from-manual",
-                "The site has no pce_heavy, so another heavy share rests on the manual's 1.7. Code more heavy vehicles.",
+                "The site has no pce_heavy, so another heavy share rests on the manual's 1.7. "
+                "Code more heavy vehicles.",
             )
             inputs["pce_heavy"] = found.assume(label, _PCE, why if "heavy_share" in found.given else None)
     if _by_regression(found, lane) and take("saturation_headway") and take("pce_motorcycle"):

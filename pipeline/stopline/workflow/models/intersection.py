@@ -6,7 +6,7 @@ from pathlib import Path
 from stopline.common.errors import DataError, UsageError
 from stopline.common.records import DEFAULT_OUT
 from stopline.common.writing import write_file
-from stopline.store import connection, volumes
+from stopline.store import connection, site_lists, volumes
 from stopline.workflow.models.volumes import counted_hour
 from stopline.workflow.results import PathName
 
@@ -31,7 +31,7 @@ def intersection(
         raise UsageError(f"{path} exists, and may hold your lanes and phases. Give another name, or delete it.")
     with connection.reading(out) as db:
         known = volumes.counted_sites(db)
-        surveyed = [name for (name,) in db.execute("SELECT site FROM stored.site_sources ORDER BY site").fetchall()]
+        surveyed = site_lists.surveyed_sites(db)
     if site is None and not known:
         raise DataError("The store holds no turning count. Add one to the survey's folder, and run `stopline run`.")
     if site is None and len(known) > 1:

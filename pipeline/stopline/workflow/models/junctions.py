@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from stopline.common.messages import phrase
-from stopline.store import connection, volumes
+from stopline.store import connection, site_lists, volumes
 from stopline.store.memo import readers_memo
 from stopline.workflow.models.volumes import counted_hour, volumes_of
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
@@ -32,13 +32,12 @@ def junctions(sites: Sequence[str], out: Path) -> list[Junction]:
         files = [row for row in volumes.count_files(db) if not sites or row["site"] in sites]
         if not files:
             return []
-        setups = db.execute("SELECT source, site, facts FROM stored.setups ORDER BY ALL").fetchall()
-        made = db.execute("SELECT site, calibration, created, pinned FROM calibrations ORDER BY ALL").fetchall()
+        history = site_lists.setups(db), site_lists.every_calibration(db)
     names = list(dict.fromkeys(row["site"] for row in files))
     in_full = bool(sites) or len(names) <= MOST_IN_FULL
     memos, shown = {}, {name: [row for row in files if row["site"] == name] for name in names}
-    for name, own in shown.items():
-        made_from = [own, [row for row in setups if row[1] == name], [row for row in made if row[0] == name], in_full]
+    for name, site_files in shown.items():
+        made_from = [site_files, in_full, *([row for row in rows if row["site"] == name] for rows in history)]
         memos[name] = readers_memo(out, "junction", name, made_from)
     found = {name: memo.recall() for name, memo in memos.items()}
     if due := [name for name in names if found[name] is None]:
@@ -64,7 +63,7 @@ def _counts(sites: Sequence[str], out: Path) -> dict[str, tuple[pd.DataFrame, pd
         "period", key=lambda names: names.map(["busiest", "morning", "evening"].index)
     )
     intervals = found.intervals[found.intervals["kind"] == "count"]
-    return {site: (own, hours[hours["site"] == site]) for site, own in intervals.groupby("site")}
+    return {site: (rows, hours[hours["site"] == site]) for site, rows in intervals.groupby("site")}
 
 
 def _junction(site: str, intervals: pd.DataFrame, hours: pd.DataFrame, in_full: bool, out: Path) -> Junction:

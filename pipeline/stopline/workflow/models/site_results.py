@@ -11,7 +11,7 @@ from stopline.capacity.models import SITE
 from stopline.capacity.site.model import WHAT_IFS
 from stopline.common.quantities import QUANTITIES
 from stopline.common.records import Answer
-from stopline.store import connection, queries, volumes
+from stopline.store import connection, queries, site_lists, volumes
 from stopline.workflow.models.capacity import binder_for
 
 _NOT_OFFERED = ("period", "driving_side")
@@ -30,7 +30,7 @@ def calibrated_sites(out: Path) -> list[str]:
     if not connection.exists(out):
         return []
     with connection.reading(out) as db:
-        return [site for (site,) in db.execute("SELECT site FROM calibrations WHERE current ORDER BY site").fetchall()]
+        return site_lists.calibrated_sites(db)
 
 
 def counted_peaks(out: Path) -> dict[str, list[dict[str, Any]]]:
@@ -39,8 +39,7 @@ def counted_peaks(out: Path) -> dict[str, list[dict[str, Any]]]:
         return {}
     with connection.reading(out) as db:
         sites = volumes.counted_sites(db)
-        query = "SELECT * FROM peak_hours WHERE kind = 'count' ORDER BY date, start, period"
-        hours = connection.dicts(db, query) if sites else []
+        hours = site_lists.counted_peak_hours(db) if sites else []
     return {site: [hour for hour in hours if hour["site"] == site] for site in sites}
 
 

@@ -15,7 +15,7 @@ from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.messages import Message, as_message, counted, joined, messages_json, phrase
 from stopline.common.records import DEFAULT_OUT
 from stopline.common.uncoded import uncoded_warnings
-from stopline.store import connection, queries, recipes, sources
+from stopline.store import connection, queries, recipes, site_lists, sources
 from stopline.store import volumes as stored
 from stopline.workflow.calibration.calibrate import batches
 from stopline.workflow.results import PathName
@@ -203,6 +203,5 @@ def only_counts(out: Path) -> bool:
 
 def exported(db: connection.Connection, site: str | None) -> dict[str, pd.DataFrame]:
     """The tables that `export` adds: those of one site, or of all."""
-    every = db.execute("SELECT DISTINCT site FROM stored.setups JOIN files USING (source) WHERE withdrawn IS NULL")
-    found = volumes_of(db, [name for (name,) in every.fetchall() if site in (None, name)])
+    found = volumes_of(db, [name for name in site_lists.sites_with_sheets(db) if site in (None, name)])
     return {"volumes": found.intervals, "peak_hours": found.peak_hours}

@@ -93,7 +93,8 @@ def export_types(
         f"Vehicle types from Stopline {__version__}, for SUMO {OLDEST_SUMO} or later. Load them with "
         f'sumo -a {FILE_NAME}, and give a flow or vehicle a distribution as its type: type="{made[0].id}".',
         f"They hold for {conditions(road)}, on a straight and level road.",
-        *(untuned or [f"They were tuned in SUMO {version}, and its queues were measured as the survey's were."]),
+        *[f"They were tuned in SUMO {version}, and its queues were measured as the survey's were."] * (not untuned),
+        *untuned,
         *left_out,
     ]
     write_file(path, type_file(heading, map(_fleet, made)).encode())

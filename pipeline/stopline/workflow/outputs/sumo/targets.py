@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from stopline.common.messages import Message, phrase
+from stopline.common.messages import Message
 from stopline.common.wording import interval, label_of, rounded, undetermined, warnings_by_text
-from stopline.store import connection, queries
+from stopline.store import connection, queries, site_lists
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
 
@@ -48,9 +48,8 @@ class Site:
 
 def sites_of(db: connection.Connection, numbers: list[int]) -> tuple[list[Site], dict[str, Message]]:
     """The sites that can be exported; and for each of the others, why not."""
-    query = f"SELECT * FROM calibrations WHERE {queries.among(numbers)} ORDER BY site"
     sites, refused = [], {}
-    for made in connection.dicts(db, query):
+    for made in site_lists.calibration_rows(db, numbers):
         rows = [
             row
             for row in queries.parameter_rows(db, [made["calibration"]])
@@ -80,7 +79,7 @@ def _refusal(made: Row, rows: list[Row]) -> Message | None:
         return Message.warning(
             "sumo-headway-undetermined",
             "Its saturation headway is not determined: {why}. Code more cycles.",
-            why=phrase(undetermined(headways[0])),
+            why=undetermined(headways[0]),
         )
     return None
 
