@@ -83,7 +83,7 @@ def test_the_true_error_and_the_hidden_interaction():
 def test_unequal_spacing_gives_the_least_squares_slope_and_says_so():
     found = experiment(lambda x: x["a"] ** 2 + x["b"], {"a": (0, 1, 4), "b": (1, 2, 3)}, "y")
     assert found.linear.slopes["a"] == approx(np.polyfit([0, 1, 4], [0, 1, 16], 1)[0])
-    assert "not equally spaced" in found.warnings[0]
+    assert found.messages[0]["code"] == "levels-uneven"
 
 
 def test_a_site_is_varied_over_its_own_intervals(cli, tmp_path):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from stopline.cli.terminal import print_json, print_table, say, warn
-from stopline.common.messages import counted, messages_json
+from stopline.common.messages import counted
 from stopline.common.wording import rounded
 from stopline.workflow.outputs.sumo.export import SiteTypes, SumoExport, conditions
 from stopline_schemas.parameters import PARAMETERS

@@ -7,7 +7,7 @@ import pytest
 
 import stopline
 from count_sheets import hm, save
-from surveys import calibrated, full_greens, results, sources, write
+from surveys import calibrated, full_greens, results, sources, write, warned
 
 
 def tab(morning, evening):
@@ -58,7 +58,7 @@ def test_demand_and_shares_are_the_peak_hours_and_the_flow_is_the_sites(out, tmp
     ]
     assert inputs["Main.all.opposing_flow"][0] == 250
     assert results(found)["SB.all.saturation_flow"] == pytest.approx(1800, rel=0.01)
-    assert any("no lane group takes from it: EB right (100 veh/h)" in text for text in found.warnings)
+    assert warned(found)["counted-traffic-not-taken"]["traffic"].startswith("EB right (100 veh/h)")
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 import stopline
-from surveys import calibrated, full_greens, queues, row, sources
+from surveys import calibrated, full_greens, queues, row, sources, warned
 
 
 def test_no_factor_is_applied_twice(out):
@@ -38,12 +38,12 @@ def test_the_observed_timing_comes_before_any_default(tmp_path):
     calibrated(tmp_path, {"a.csv": full_greens()})
     (found,) = stopline.capacity("lane", site="a", out=tmp_path / "out")
     assert found.result("capacity").value == approx(800)
-    assert not any("was not measured" in text for text in found.warnings)
+    assert "default-matters" not in warned(found)
 
 
 def test_a_default_that_moves_the_answer_is_named(out):
     (found,) = stopline.capacity("lane", site="loops", out=out)
-    assert any(text.startswith("green_ratio was not measured") for text in found.warnings)
+    assert "green_ratio" in [each.values["name"] for each in found.warnings if each.code == "default-matters"]
 
 
 def test_the_pce_follows_the_heavy_share(tmp_path):

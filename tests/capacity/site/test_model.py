@@ -9,7 +9,9 @@ from pytest import approx
 
 import stopline
 from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
-from surveys import calibrated, full_greens, queues, results, sources
+from stopline.languages.showing import Reader, showing_to, shown
+from stopline.workflow.models.answers import answers
+from surveys import calibrated, full_greens, queues, results, sources, warned
 
 GROUPS = Crossing(pedestrians=900, group_size=4, turners=300)
 
@@ -63,7 +65,7 @@ def test_a_signalised_lane_by_hand(out):
     assert found.result("capacity").ci_low < 800 < found.result("capacity").ci_high
     assert (sources(found)["cycle"][0], sources(found)["displayed_green"][0]) == (90, 40)
     assert "default" not in {sources(found)[name][1] for name in ("cycle", "displayed_green", "1.end_gain")}
-    assert not any("disagree" in text for text in found.warnings)
+    assert "count-disagrees" not in warned(found)
 
 
 def test_delay_and_level_of_service_by_hand(out):
@@ -110,7 +112,8 @@ def test_a_queue_that_clears_is_no_count_of_capacity_and_the_assumed_end_gain_is
     found = at(out, "half")
     assert "observed_capacity" not in results(found)
     assert (results(found)["capacity"], results(found)["demand"]) == approx((40 * (40 - 1 + 2) / 2, 400))
-    assert any("end gain" in text for text in found.warnings)
+    assert "end-gain-assumed" in warned(found)
+    assert [each.name for each in found.inputs if each.assumed] == ["1.end_gain"]
 
 
 @pytest.mark.parametrize(("missed", "predicted"), [(4, 640), (8, 800)])
@@ -120,7 +123,7 @@ def test_a_stall_is_in_the_headways_or_else_the_count_disagrees(tmp_path, missed
     found = at(tmp_path / "out", "stalls")
     counted = (20 - missed) * 40
     assert (results(found)["observed_capacity"], results(found)["capacity"]) == approx((counted, predicted))
-    assert any("disagree" in text for text in found.warnings) == (counted != predicted)
+    assert ("count-disagrees" in warned(found)) == (counted != predicted)
 
 
 @pytest.mark.parametrize("factor", [1, 1.5])
@@ -132,11 +135,25 @@ def test_a_turn_across_groups_reaches_what_a_standing_queue_does(out, factor):
 
 
 @pytest.mark.parametrize(
-    ("site", "said"), [("no-yellow", "Code each yellow"), ("count", "Code the greens"), ("gaps", "give-way")]
+    ("site", "code"), [("no-yellow", "green-end-unknown"), ("count", "nothing-to-model"), ("gaps", "gap-table-has-no-flows")]
 )
-def test_a_site_that_lacks_something_is_told_what_to_code(out, site, said):
-    with pytest.raises(stopline.DataError, match=said):
+def test_a_site_that_lacks_something_is_told_what_to_code(out, site, code):
+    with pytest.raises(stopline.DataError) as refusal:
         at(out, site)
+    assert refusal.value.message.values["lack"].code == answers([site], out)[site].lack.code == code
+
+
+def test_an_answer_keeps_its_messages_when_it_is_recalled(out):
+    for answer in (answers(["half"], out)["half"] for _ in range(2)):
+        assert [each.as_json() for each in answer.warnings] == at(out, "half").messages
+        assert answer.inputs["1.end_gain"].assumed and not answer.inputs["cycle"].assumed
+
+
+def test_a_page_names_a_field_and_a_percentage_where_the_terminal_names_a_flag(out):
+    with pytest.raises(stopline.UsageError, match=r"--motorcycle-share must be 0\.95 or less") as refusal:
+        at(out, "riders", motorcycle_share="99%")
+    with showing_to(Reader(field=lambda key, site: ("Motorcycles", ""))):
+        assert shown(refusal.value.message).startswith("Motorcycles must be 95% or less")
 
 
 def test_a_lane_that_lacks_something_leaves_the_others_their_capacity(tmp_path):
@@ -145,7 +162,7 @@ def test_a_lane_that_lacks_something_leaves_the_others_their_capacity(tmp_path):
     calibrated(tmp_path, {"a.csv": pd.concat([full_greens(), turners, walkers]).sort_values("time")})
     found = at(tmp_path / "out", "a")
     assert (results(found)["capacity"], results(found)["capacity_with_defaults"]) == approx((800, 2000 * 40 / 90))
-    assert any(text.startswith("Lane 2: It is left out") for text in found.warnings)
+    assert [each.values["lane"] for each in found.warnings if each.code == "lane-left-out"] == ["2"]
 
 
 def test_the_one_missing_fact_can_be_given(out):

@@ -153,7 +153,7 @@ def test_a_site_with_a_count_and_a_log_keeps_them_apart(tmp_path):
     assert after.parameters.equals(before.parameters)
     found = stopline.volumes(out=tmp_path / "out")
     assert found.intervals.groupby("kind")["count"].sum().to_dict() == {"count": truth().total(), "log": 12 * 20}
-    assert any("both a count and a log" in text for text in found.warnings)
+    assert "count-and-log" in [each["code"] for each in found.messages]
 
 
 def test_u_turners_leave_a_lane_its_capacity(tmp_path):

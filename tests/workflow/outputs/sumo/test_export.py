@@ -148,7 +148,7 @@ def test_a_shorter_step_reaches_a_shorter_headway_but_no_step_a_start_before_gre
     parameters = by_name(found["sites"][0])
     assert parameters["saturation_headway"]["simulated"] == approx(1.3, rel=0.01)
     assert (parameters["saturation_headway"]["reached"], parameters["startup_lost_time"]["reached"]) == (True, False)
-    assert "Start-up lost time: -0.80 s cannot be reached" in found["warnings"][0]
+    assert found["messages"][0]["code"] == "target-not-reached" and "lost time: -0.80 s" in found["warnings"][0]
 
 
 def test_without_sumo_the_types_are_untuned_and_say_so(cli, out, no_sumo, tmp_path):
