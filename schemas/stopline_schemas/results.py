@@ -81,6 +81,7 @@ RESULTS = {
     "bicycle_passing_probability": _fraction("Probability of passing the bicycles"),
     "crossing_factor": _fraction("Factor for those who cross"),
     "capacity_1978": ResultDefinition("Capacity by the method of 1978", "pcu/h"),
+    "hcm_factor": _fraction("Factor by the HCM"),
     "best_layout": ResultDefinition("Best layout"),
     "motorcycles": ResultDefinition("Motorcycles", "veh/lane/h green"),
     "persons": ResultDefinition("Persons", "persons/lane/h green"),

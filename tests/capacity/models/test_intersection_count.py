@@ -7,7 +7,7 @@ import pytest
 
 import stopline
 from count_sheets import hm, save
-from surveys import calibrated, full_greens, results, sources, write, warned
+from surveys import calibrated, full_greens, results, sources, warned, write
 
 
 def tab(morning, evening):

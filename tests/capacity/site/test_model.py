@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import stopline
-from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
 from stopline.languages.showing import Reader, showing_to, shown
+from stopline.simulate import Approach, Crossing, simulate_approach, simulate_crossing
 from stopline.workflow.models.answers import answers
 from surveys import calibrated, full_greens, queues, results, sources, warned
 
@@ -135,7 +135,8 @@ def test_a_turn_across_groups_reaches_what_a_standing_queue_does(out, factor):
 
 
 @pytest.mark.parametrize(
-    ("site", "code"), [("no-yellow", "green-end-unknown"), ("count", "nothing-to-model"), ("gaps", "gap-table-has-no-flows")]
+    ("site", "code"),
+    [("no-yellow", "green-end-unknown"), ("count", "nothing-to-model"), ("gaps", "gap-table-has-no-flows")],
 )
 def test_a_site_that_lacks_something_is_told_what_to_code(out, site, code):
     with pytest.raises(stopline.DataError) as refusal:
