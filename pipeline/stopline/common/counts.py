@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from stopline.common.messages import Phrase, phrase
 from stopline_schemas.counts import bearing
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
@@ -14,6 +15,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TURNS = ("left", "through", "right", "u_turn")
+_HEADINGS = {
+    "left": phrase("Left"),
+    "through": phrase("Through"),
+    "right": phrase("Right"),
+    "u_turn": phrase("U-turn"),
+    "unknown": phrase("Unknown"),
+}
 
 
 @dataclass(frozen=True)
@@ -21,7 +29,7 @@ class Counts:
     """What one file counts. The rows are those of `INTERVALS`, each with its `tab`, `row` and `col`."""
 
     rows: pd.DataFrame
-    summary: str  # its total, and which tabs were summed
+    summary: Phrase  # its total, and which tabs were summed
 
 
 class Flow(NamedTuple):
@@ -57,7 +65,7 @@ class CountedHour:
         )
 
     @property
-    def when(self) -> str:
+    def when(self) -> Phrase:
         return hour_words(self.start, self.date)
 
     def table(self) -> tuple[list[str], list[list[str]]]:
@@ -74,8 +82,9 @@ class CountedHour:
             cells = [[flow for flow in own if column(flow) == name] for name in columns]
             heavy = share(own, "heavy")
             numbers = [f"{total(cell):,}" if cell else "-" for cell in (*cells, own)]
-            rows.append([approach or "all", *numbers, "-" if heavy is None else f"{heavy:.1%}"])
-        return ["Approach", *(name[0].upper() + name[1:].replace("_", "-") for name in columns), "Total", "Heavy"], rows
+            rows.append([approach or phrase("all"), *numbers, "-" if heavy is None else f"{heavy:.1%}"])
+        headings = (_HEADINGS.get(name) or name[0].upper() + name[1:] for name in columns)
+        return [phrase("Approach"), *headings, phrase("Total"), phrase("Heavy")], rows
 
 
 def total(flows: Iterable[Flow]) -> int:
@@ -83,7 +92,7 @@ def total(flows: Iterable[Flow]) -> int:
 
 
 def share(flows: list[Flow], class_: str) -> float | None:
-    """None where it cannot be known, for some were not classified."""
+    """A class's share of the vehicles; None if some were not classified."""
     if not total(flows) or total(flow for flow in flows if flow.class_ == "vehicle"):
         return None
     return total(flow for flow in flows if flow.class_ == class_) / total(flows)
@@ -94,5 +103,6 @@ def time_words(seconds: float) -> str:
     return f"{'-' * (seconds < 0)}{hours:02}:{minutes:02}"
 
 
-def hour_words(start: float, date: object = None) -> str:
-    return f"{time_words(start)} to {time_words(start + 3600)}" + (f" on {date}" if date else "")
+def hour_words(start: float, date: object = None) -> Phrase:
+    hour = phrase("{start} to {end}", start=time_words(start), end=time_words(start + 3600))
+    return phrase("{hour} on {date}", hour=hour, date=date) if date else hour

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest.formats.boris import events as boris
 from stopline.ingest.formats.common import signal_states
 from stopline.ingest.formats.common.tab import Tab
@@ -30,10 +31,14 @@ __all__: list[str] = []
 
 
 def find_tables(tab: Tab) -> list[Table] | None:
-    """None if no row is a header."""
+    """The tables under the first row that a layout knows as its header; None if there is no such row."""
     for header, row in enumerate(tab.grid.head):
         if {"calibration", "site"} <= set(row) and not {"time", "class"} <= set(row):
-            raise DataError("is a table that Stopline exported. Move it out of the survey's folder.")
+            raise DataError(
+                Message.error(
+                    "exported-table", "is a table that Stopline exported. Move it out of the survey's folder."
+                )
+            )
         if any(row):
             for name, layout in _LAYOUTS:
                 if tab.rule.format in ("auto", name) and (tables := layout(tab, header)) is not None:

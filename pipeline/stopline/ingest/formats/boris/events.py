@@ -5,15 +5,17 @@ from functools import partial
 
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.ingest.formats.boris.modifiers import read_modifiers
 from stopline.ingest.formats.boris.swapped_states import set_aside_swapped
 from stopline.ingest.formats.common.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.columns import PASSAGES
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import fold
 
 _BLANKS = ["None", "No focal subject"]
-_NO_STOP = "is a START with no STOP, so it has no rear time."
+_NO_STOP = Message.warning("state-without-stop", "is a START with no STOP, so it has no rear time.")
 _VARIABLES = ("site", "recording", "lane")
 
 
@@ -48,7 +50,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         log["recording"] = events["run"]
     read_modifiers(tab, events, list(modifiers), mapped, log)
     if (unstarted := events["status"].str.upper() == "STOP").any():
-        log["exclude"] = log.get("exclude", pd.Series("", log.index)).mask(unstarted, "its START is missing")
+        reason = translatable("its START is missing")
+        log["exclude"] = log.get("exclude", pd.Series("", log.index)).mask(unstarted, reason)
     return [Table(tab.grid.tab, cells_of(log), letters(places), blank_lanes=True, mend=mend)]
 
 
@@ -62,16 +65,16 @@ def _modifier(header: str, modifiers: dict[str, int]) -> str | None:
 
 
 def _pair_states(tab: Tab, events: pd.DataFrame, modifiers: list[str]) -> pd.DataFrame:
-    """A STOP stays only if it has no START: a road user passed then, though its front was not timed."""
+    """Give each START its STOP as a rear time. A STOP with no START stays, since a road user passed then."""
     status = events["status"].str.upper()
 
-    def warn(row: int, message: str) -> None:
-        tab.findings.add(f"{message} Pair the states in BORIS.", tab.grid.tab, int(row), severity="warning")
+    def report(row: int, fault: Message) -> None:
+        tab.findings.add(fault.within("{message} Pair the states in BORIS."), tab.grid.tab, int(row))
 
     if "stop" in events:
         unpaired = events["stop"].str.upper() == "UNPAIRED"
         for row in events.index[unpaired]:
-            warn(row, _NO_STOP)
+            report(row, _NO_STOP)
         return events.assign(rear_time=events["stop"].where((status != "POINT") & ~unpaired, ""))
     keys = [name for name in ("run", "subject", "behavior") if name in events]
     rears: dict[int, str] = {}
@@ -82,17 +85,27 @@ def _pair_states(tab: Tab, events: pd.DataFrame, modifiers: list[str]) -> pd.Dat
         key = tuple(map(fold, words))
         if state == "START":
             if key in started:
-                warn(started[key], _NO_STOP)
+                report(started[key], _NO_STOP)
             started[key] = row
         elif state == "STOP" and key in started:
             rears[started.pop(key)] = time
         elif state == "STOP" and any(other[: len(keys)] == key[: len(keys)] for other in started):
-            message = "is a STOP whose modifiers match no START above it. Pair the states in BORIS."
-            tab.findings.add(message, tab.grid.tab, int(row))
+            report(row, Message.error("stop-modifiers-differ", "is a STOP whose modifiers match no START above it."))
             tab.findings.unskippable = True
         elif state == "STOP":
-            warn(row, "is a STOP with no START above it. It is left out, and no headway is measured across it.")
+            report(
+                row,
+                Message.warning(
+                    "state-without-start",
+                    "is a STOP with no START above it. It is left out, and no headway is measured across it.",
+                ),
+            )
             kept[row] = True
     for row in started.values():
-        warn(row, f"{_NO_STOP} If a key press was missed, that behaviour's later STARTs and STOPs are swapped.")
+        report(
+            row,
+            _NO_STOP.within(
+                "{message} If a key press was missed, that behaviour's later STARTs and STOPs are swapped."
+            ),
+        )
     return events.assign(rear_time=pd.Series(rears, dtype="str"))[kept]

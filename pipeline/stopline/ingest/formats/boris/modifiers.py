@@ -5,6 +5,8 @@ import re
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined, phrase
+from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.values.cells import word_reader
 from stopline.ingest.values.times import Unreadable
@@ -41,7 +43,7 @@ def read_modifiers(
 
 
 def _without_keys(tab: Tab, cells: pd.Series) -> pd.Series:
-    """A modifier may end in its key, as "car (c)" does. It is dropped where that leaves a known word."""
+    """Drop the key from the end of a modifier such as "car (c)", where that leaves a known word."""
     bare = cells.str.replace(r"\s*\(\w{1,3}\)$", "", regex=True)
     if bare.nunique() < cells.nunique():  # "left (1)" and "left (2)" are two things
         return cells
@@ -51,27 +53,42 @@ def _without_keys(tab: Tab, cells: pd.Series) -> pd.Series:
 
 
 def _report_unread(tab: Tab, cells: pd.Series, source: str, log: pd.DataFrame) -> None:
-    """Offer only the columns that the log still lacks. Words that may be classes are refused until they are settled."""
-    words, modifier = sorted(set(cells) - {""}), f'"Modifier #{_number(source)}"'
-    message = f"has modifier {_number(source)} ({', '.join(words[:5])}), which is not read."
-    may_be_class = False
+    """Warn of a modifier that is not read, and offer the columns that the log lacks. Refuse what may be classes."""
+    words, number = sorted(set(cells) - {""}), _number(source)
+    said = [phrase("has modifier {number} ({words}), which is not read.", number=number, words=", ".join(words[:5]))]
+    offers, may_be_class = [], False
     if "queued" not in log and _codes(tab, "queued", pd.Series(words)).notna().all():
-        message += f" If it is queued, set queued = {modifier} under [sheets.columns] in survey.toml."
+        offers.append(
+            phrase(
+                'If it is queued, set queued = "Modifier #{number}" under [sheets.columns] in survey.toml.',
+                number=number,
+            )
+        )
     else:
         if "lane" not in log:
-            message += f" If it is the lane, set lane = {modifier} under [sheets.columns] in survey.toml."
+            offers.append(
+                phrase(
+                    'If it is the lane, set lane = "Modifier #{number}" under [sheets.columns] in survey.toml.',
+                    number=number,
+                )
+            )
         unclassified = cells[(cells != "") & (_codes(tab, "class", log["class"]) == "vehicle")]
         if len(unclassified):
             may_be_lane = "lane" not in log and all(map(_LIKE_A_LANE.fullmatch, set(unclassified)))
             may_be_class = "class" not in tab.rule.columns and not may_be_lane
-            message += (
-                " Its vehicles have no class, so motorcycles and heavy vehicles count as cars. If it is the class, "
-                f"set class = {modifier} under [sheets.columns] in survey.toml, and say what each word means under "
-                "[sheets.values.class]."
+            said.append(phrase("Its vehicles have no class, so motorcycles and heavy vehicles count as cars."))
+            offers.append(
+                phrase(
+                    'If it is the class, set class = "Modifier #{number}" under [sheets.columns] in survey.toml, and '
+                    "say what each word means under [sheets.values.class].",
+                    number=number,
+                )
             )
+    offers += [phrase('If it is not, set class = "Behavior".')] * may_be_class
+    offer = columns_remedy(joined(offers, " ")) if offers else None
     if may_be_class:
-        raise DataError(f'{message} If it is not, set class = "Behavior".')
-    tab.findings.warn(message, tab.grid.tab)
+        raise DataError(Message.error("modifier-may-be-class", joined(said, " "), remedy=offer))
+    tab.findings.add(Message.warning("modifier-not-read", joined(said, " "), remedy=offer), tab.grid.tab)
 
 
 def _mapped(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame, column: str, source: str) -> pd.Series:
@@ -86,27 +103,49 @@ def _mapped(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame, column: str, s
     commonest = max(fitting, key=lambda name: len(groups[name]), default=None)
     for name, own in groups.items():
         chosen = source
-        differs = (
-            f'has modifier {_number(source)} meaning something else for "{name}" ({", ".join(sorted(words[name])[:5])})'
+        differs = phrase(
+            'has modifier {number} meaning something else for "{name}" ({words})',
+            number=_number(source),
+            name=name,
+            words=", ".join(sorted(words[name])[:5]),
         )
         if commonest and words[name] and name not in fitting:
             others = [other for other in unread if other != source and {""} < {"", *own[other]} <= {"", *usual}]
             if len(others) == 1:
                 chosen = others[0]
                 cells[own.index] = own[chosen]
-                tab.findings.warn(f"{differs}, whose {column} is read from modifier {_number(chosen)}.", tab.grid.tab)
+                warning = Message.warning(
+                    "modifier-taken-from-another",
+                    "{differs}, whose {column} is read from modifier {number}.",
+                    differs=differs,
+                    column=column,
+                    number=_number(chosen),
+                )
+                tab.findings.add(warning, tab.grid.tab)
             elif not PASSAGES[column].codes:  # a word that is no code is reported in its own cell
-                raise DataError(f'{differs} than for "{commonest}". Give them the same order of modifiers in BORIS.')
+                raise DataError(
+                    Message.error(
+                        "modifier-order-differs",
+                        '{differs} than for "{commonest}". Give them the same order of modifiers in BORIS.',
+                        differs=differs,
+                        commonest=commonest,
+                    )
+                )
         elif commonest and column == "lane" and words[name] and not words[name] & words[commonest]:
             kind = _codes(tab, "class", pd.Series([name]))[0]
             if kind in SIGNALS or any({""} < {"", *own[other]} <= {"", *words[commonest]} for other in unread):
-                tab.findings.warn(f"{differs}, unless that is a lane of its own, as it is read.", tab.grid.tab)
+                warning = Message.warning(
+                    "modifier-may-not-be-lane",
+                    "{differs}, unless that is a lane of its own, as it is read.",
+                    differs=differs,
+                )
+                tab.findings.add(warning, tab.grid.tab)
         unread.loc[own.index, chosen] = ""
     return cells
 
 
 def _fits(tab: Tab, column: str, words: set[str]) -> bool:
-    """A label may be any text, but is not a word for something else."""
+    """Whether these words suit the column. A label may be any text, but is not a word for something else."""
     cells = pd.Series(sorted(words))
     if PASSAGES[column].codes:
         return bool(_codes(tab, column, cells, letters=True).notna().any())
@@ -129,10 +168,22 @@ def _classes(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame) -> pd.Series:
         clash = codes.isin(MOTOR_VEHICLES) & own.isin(MOTOR_VEHICLES) & (own != codes) & (own != "vehicle") & ~meant
         if source in unread and clash.any():
             row = clash.idxmax()
+            choose = columns_remedy(
+                phrase(
+                    'If the modifier is right, set class = "Modifier #{number}" under [sheets.columns] in survey.toml; '
+                    'otherwise class = "Behavior".',
+                    number=_number(source),
+                )
+            )
             raise DataError(
-                f'has the behaviour "{words[row]}" with the modifier "{cells[row]}" in row {row}: two classes. '
-                f'If the modifier is right, set class = "Modifier #{_number(source)}" under [sheets.columns] in '
-                'survey.toml; otherwise class = "Behavior".'
+                Message.error(
+                    "two-classes",
+                    'has the behaviour "{behaviour}" with the modifier "{modifier}" in row {row}: two classes.',
+                    behaviour=words[row],
+                    modifier=cells[row],
+                    row=row,
+                    remedy=choose,
+                )
             )
         words[meant], codes[meant] = cells[meant], own[meant].fillna("unknown")
         if source in unread:

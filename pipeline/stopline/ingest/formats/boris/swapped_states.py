@@ -6,18 +6,21 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.validation.signals import STANDING_MS
 from stopline.ingest.values.frames import fill
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES, SIGNALS
 
 _LONG_MS = 5_000
-_MEND = "Add the missed presses in BORIS."
 
 
 def set_aside_swapped(tab: Tab, keys: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:
-    """`keys` has a number for each row number, which is the same for the states that one key toggles."""
+    """Exclude the states whose START and STOP seem swapped.
+
+    `keys` has a number for each row number, which is the same for the states that one key toggles.
+    """
     rows = rows.reset_index(drop=True)
     states = rows[holds(rows["class"], *MOTOR_VEHICLES) & rows["time"].notna() & rows["rear_time"].notna()]
     states = states.assign(key=keys.reindex(states["row"]).to_numpy(), length=states["rear_time"] - states["time"])
@@ -30,23 +33,25 @@ def set_aside_swapped(tab: Tab, keys: pd.Series, rows: pd.DataFrame) -> pd.DataF
                 continue  # all the traffic is as slow
             run = run.iloc[:-1] if run["length"].iat[-1] <= crossing else run
             swapped[run.index] = True
-            tab.findings.add(
-                f"starts {counted(len(run), 'state')}, to row {run['row'].iat[-1]}, whose START and STOP seem swapped "
-                "by a missed key press: each lasts from one vehicle to the next. They are left out, so the volume "
-                f"reads low. {_MEND}",
-                tab.grid.tab,
-                int(run["row"].iat[0]),
-                severity="warning",
+            warning = Message.warning(
+                "states-swapped",
+                "starts {states}, to row {last}, whose START and STOP seem swapped by a missed key press: each lasts "
+                "from one vehicle to the next. They are left out, so the volume reads low. Add the missed presses in "
+                "BORIS.",
+                states=counted(len(run), "state"),
+                last=run["row"].iat[-1],
             )
+            tab.findings.add(warning, tab.grid.tab, int(run["row"].iat[0]))
     if outlasting := list(_outlasting_green(rows, states[~swapped[states.index]])):
-        tab.findings.add(
-            f"is a state that lasts from well within one green into the next ({len(outlasting):,} in all). Unless "
-            f"its way was blocked, a key press was missed, and START and STOP are swapped from there on. {_MEND}",
-            tab.grid.tab,
-            min(outlasting),
-            severity="warning",
+        warning = Message.warning(
+            "state-outlasts-green",
+            "is a state that lasts from well within one green into the next ({count:,} in all). Unless its way was "
+            "blocked, a key press was missed, and START and STOP are swapped from there on. Add the missed presses in "
+            "BORIS.",
+            count=len(outlasting),
         )
-    exclude = fill(rows["exclude"].array, "its START and STOP seem swapped", swapped)
+        tab.findings.add(warning, tab.grid.tab, min(outlasting))
+    exclude = fill(rows["exclude"].array, translatable("its START and STOP seem swapped"), swapped)
     return rows.assign(exclude=exclude, rear_time=rows["rear_time"].mask(swapped)) if swapped.any() else rows
 
 

@@ -9,6 +9,8 @@ from statistics import median
 
 from stopline.common.clock import MINUTE
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, Phrase, phrase
+from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.validation.clocks import times_from_each_green
 from stopline.ingest.values.headers import split_unit
@@ -22,16 +24,6 @@ _COUNT = re.compile(r"(veh(icle)?s?)?(counts?|volume|flow|total)|vehicles|n|台�
 _CLASS_WORDS = lookup(CLASSES)
 _HEADINGS = {*_CLASS_WORDS, *lookup(MOVEMENTS), "uturn"}
 _INTERVALS = {5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, 60 * MINUTE}
-_TRACKS = (
-    "holds tracks (trajectories): many rows for each vehicle, which are its positions and not its crossing of a line. "
-    'In survey.toml, set format = "tracks" for it, and name its id, time, x and y under [sheets.columns]: by header, '
-    "or by number from 1 if it has none. Then `stopline check` draws the tracks, so that you can place lines on them."
-)
-_COUNTS = (
-    "holds counts for each {minutes} minutes, not the time of each vehicle. Its headings name no approach or "
-    "movement that is understood, so it is not read. Say what they mean under [sheets.counts.words] or "
-    "[sheets.counts.columns] in survey.toml, or set ignore = true for it."
-)
 _CYCLE = re.compile(r"(cycle|サイクル|周期)(no\.?|number|id|番号)?")
 
 
@@ -40,27 +32,58 @@ class NotPassages(DataError):
 
 
 def refuse_other_table(tab: Tab, header: int | None, time: int | None = None) -> None:
-    """Judged by the first rows. `header` is None where it has no row of names."""
+    """Raise if the first rows are of tracks or counts. `header` is None where it has no row of names."""
     head = tab.grid.head
     names = [] if header is None else [split_unit(cell)[0] for cell in head[header]]
     body = head if header is None else head[header + 1 :]
     width = max(map(len, body), default=0)
     columns = [[row[at].strip() if at < len(row) else "" for row in body] for at in range(min(width, 60))]
     if _holds_tracks(names, columns, time):
-        raise NotPassages(_TRACKS)
+        describe = columns_remedy(
+            phrase(
+                'In survey.toml, set format = "tracks" for it, and name its id, time, x and y under [sheets.columns]: '
+                "by header, or by number from 1 if it has none. Then `stopline check` draws the tracks, so that you "
+                "can place lines on them."
+            ),
+            phrase("Choose its id, time, x and y under {field}. Then you can draw lines on its tracks."),
+        )
+        raise NotPassages(
+            Message.error(
+                "tracks-not-described",
+                "holds tracks (trajectories): many rows for each vehicle, which are its positions and not its crossing "
+                "of a line.",
+                remedy=describe,
+            )
+        )
     for cells in columns[:3] if time is None else columns[time : time + 1]:
         if (step := _interval(cells)) and (time is None or any(_COUNT.fullmatch(n) or n in _HEADINGS for n in names)):
-            raise NotPassages(_COUNTS.format(minutes=step // MINUTE))
+            raise _unread_counts(phrase("{minutes} minutes", minutes=step // MINUTE))
     for name, cells in zip(names, columns, strict=False) if time is not None else ():
         if time is not None and _COUNT.fullmatch(name) and _counts_at_steps(columns, time, cells):
-            raise NotPassages(_COUNTS.replace("{minutes} minutes", "interval"))
+            raise _unread_counts(phrase("interval"))
         if _COUNT.fullmatch(name) and cells.count("1") > 1 and "2" in cells:
-            message = f'has a column "{name}", which is not read: each row counts once. Give each road user a row.'
-            tab.findings.warn(message, tab.grid.tab)
+            warning = Message.warning(
+                "count-column-not-read",
+                'has a column "{name}", which is not read: each row counts once. Give each road user a row.',
+                name=name,
+            )
+            tab.findings.add(warning, tab.grid.tab)
+
+
+def _unread_counts(interval: Phrase) -> NotPassages:
+    return NotPassages(
+        Message.error(
+            "counts-not-understood",
+            "holds counts for each {interval}, not the time of each vehicle. Its headings name no approach or movement "
+            "that is understood, so it is not read. Say what they mean under [sheets.counts.words] or "
+            "[sheets.counts.columns] in survey.toml, or set ignore = true for it.",
+            interval=interval,
+        )
+    )
 
 
 def refuse_stacked_cycles(tab: Tab, header: int, columns: Mapping[str, int]) -> None:
-    """Cycles that are numbered in an unread column, and all begin near zero."""
+    """Refuse cycles that are numbered in an unread column, and all begin near zero."""
     head = tab.grid.head
     at = next((at for at, cell in enumerate(head[header]) if _CYCLE.fullmatch(split_unit(cell)[0])), None)
     if at is None or at in columns.values():

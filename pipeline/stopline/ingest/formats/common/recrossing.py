@@ -1,4 +1,4 @@
-"""One track is one vehicle, however often it crosses a line."""
+"""Count a track once, however often it crosses a line."""
 
 import re
 from collections.abc import Callable
@@ -8,10 +8,11 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, joined, phrase
 from stopline.ingest.formats.common.other_tables import TRACK_ID
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.values.frames import fill, group_numbers
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, ROAD_USERS, fold
 
 _ID = re.compile(r"(track(er|ing)?|traj(ectory)?|object|agent|roaduser|veh(icle)?)id|track")
@@ -20,7 +21,7 @@ _LONGEST_WAIT = 5 * MINUTE  # after which an id is taken to have been given to a
 
 
 def recrossings_in_log(tab: Tab, header: int) -> Callable[[pd.DataFrame], pd.DataFrame] | None:
-    """A plain log's ids are not stored, but they show what crosses twice. None unless its first block has that."""
+    """A function that counts each of a plain log's ids once. None unless an id repeats in its first block."""
     names = tab.header(header)
     wanted = [fold(tab.rule.columns["id"])] if "id" in tab.rule.columns else [*filter(_ID.fullmatch, names)]
     if not wanted or not wanted[0]:
@@ -67,22 +68,25 @@ def count_once(
     if extra.empty:
         return rows
     if not drop:
+        warning = Message.warning(
+            "id-repeated",
+            "has the id of a later row in its lane, and both count. If it crossed twice, delete this one.",
+        )
         for row in rows["row"].iloc[extra.index]:
-            message = "has the id of a later row in its lane, and both count. If it crossed twice, delete this one."
-            tab.findings.add(message, tab.grid.tab, int(row), severity="warning")
+            tab.findings.add(warning, tab.grid.tab, int(row))
         return rows
-    tab.findings.add(
-        f"is of a track that crosses its line more than once, as {counted(extra['id'].nunique(), 'track')} did in all. "
-        "Each is counted once, at its last crossing.",
-        tab.grid.tab,
-        int(rows["row"].iat[extra.index[0]]),
-        severity="warning",
+    warning = Message.warning(
+        "track-crosses-again",
+        "is of a track that crosses its line more than once, as {tracks} did in all. Each is counted once, at its last "
+        "crossing.",
+        tracks=counted(extra["id"].nunique(), "track"),
     )
+    tab.findings.add(warning, tab.grid.tab, int(rows["row"].iat[extra.index[0]]))
     return rows.assign(**{"class": rows["class"].mask(np.isin(np.arange(len(rows)), extra.index), "ignore")})
 
 
 def count_at_first_line(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, header: str) -> pd.DataFrame:
-    """A track that crosses an entry and an exit counts at the entry. Someone on foot may use two crossings."""
+    """Exclude a vehicle's crossings of any section after its first. Someone on foot may use two crossings."""
     events = rows[["lane", "time", "row"]].assign(
         place=group_numbers(rows, ["site", "recording"]), id=tracks.reindex(rows["row"]).fillna("").to_numpy()
     )
@@ -93,15 +97,19 @@ def count_at_first_line(tab: Tab, rows: pd.DataFrame, tracks: pd.Series, header:
     again = (events["time"] - before["time"] <= _LONGEST_WAIT) & (events["lane"] != before["lane"])
     if again.any():
         ways = pd.Series(zip(before["lane"][again], events["lane"][again], strict=True)).value_counts()
-        listed = "; ".join(f'"{first}" and then "{second}"' for first, second in ways.index[:4])
-        tab.findings.add(
-            f"is of a track that has crossed another section, as {counted(events['id'][again].nunique(), 'track')} "
-            f"did in all: {listed}. Each counts at its first section, and its later rows are excluded. "
-            f'Keep the sections at the stop line with only = {{ "{header}" = [...] }} in survey.toml; if they lie side '
-            "by side, draw them further apart.",
-            tab.grid.tab,
-            int(events["row"][again].iat[0]),
-            severity="warning",
+        listed = joined(
+            (phrase('"{first}" and then "{second}"', first=first, second=second) for first, second in ways.index[:4]),
+            "; ",
         )
+        warning = Message.warning(
+            "track-crosses-two-sections",
+            "is of a track that has crossed another section, as {tracks} did in all: {listed}. Each counts at its "
+            "first section, and its later rows are excluded. Keep the sections at the stop line with only = {{ "
+            '"{header}" = [...] }} in survey.toml; if they lie side by side, draw them further apart.',
+            tracks=counted(events["id"][again].nunique(), "track"),
+            listed=listed,
+            header=header,
+        )
+        tab.findings.add(warning, tab.grid.tab, int(events["row"][again].iat[0]))
     later = rows.index.isin(events.index[again])
-    return rows.assign(exclude=fill(rows["exclude"].array, "it has crossed another section", later))
+    return rows.assign(exclude=fill(rows["exclude"].array, translatable("it has crossed another section"), later))

@@ -7,7 +7,9 @@ import pandas as pd
 
 from stopline.common.clock import DAY, past_midnight
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, as_message, phrase
 from stopline.ingest.files.grid import letter
+from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.tab import Tab, find_columns
 from stopline.ingest.parsing.notations import find_notations
 from stopline.ingest.table import Table, cells_of
@@ -37,7 +39,7 @@ _HOLE_MS, _LONG_HOLE_MS = 1_000, 10_000
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
-    """A log whose words are all ours is left to the passage log."""
+    """Read the states as changes of colour. A log whose words are all ours is left to the passage log."""
     classes = tab.names.candidates(tab.grid.head[header])
     if "time" in classes and "class" in classes and all(_is_ours(tab, header, at) for at in classes["class"]):
         return None
@@ -48,16 +50,18 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     if len(lights) == 1 and "lane" not in classes:
         changes["light"] = ""
     elif "lane" not in classes and not tab.rule.values.get("lane"):
-        tab.findings.warn(
-            f"has {len(lights)} lights, and each is read as the signal of a lane with its name. For tracks, give each "
-            "line its signal in survey.toml. Otherwise give each light its lane under [sheets.values.lane].",
-            tab.grid.tab,
+        warning = Message.warning(
+            "lights-read-as-lanes",
+            "has {count} lights, and each is read as the signal of a lane with its name. For tracks, give each line "
+            "its signal in survey.toml. Otherwise give each light its lane under [sheets.values.lane].",
+            count=len(lights),
         )
+        tab.findings.add(warning, tab.grid.tab)
     return [as_table(changes.rename(columns={"light": "lane"}), tab.grid.tab)]
 
 
 def as_table(log: pd.DataFrame, tab: str | None, letters: dict[str, str] | None = None) -> Table:
-    """Of rows whose times are milliseconds, and which have their `row` in the file."""
+    """Make a table of rows whose times are milliseconds, and which have their `row` in the file."""
     times = {name: log[name].round().astype("Int64").astype("str") for name in log if name.endswith("time")}
     cells = cells_of(log.assign(**times).set_index("row"))
     return Table(tab, cells, letters or {}, tracked=True, notation=MILLISECONDS)
@@ -124,8 +128,13 @@ def colours(tab: Tab, words: pd.Series, header: str, column: int) -> pd.Series:
         meant = own if own is not None and (fold(own) in known or not own) else label(word, "id") or ""
         if (colour := known.get(fold(meant)) if fold(meant) else "unknown") is None:
             raise DataError(
-                f'has the signal state "{word}" in {letter(column)}{(words == word).idxmax()}, which is unknown. '
-                "Say which of green, yellow and red it is under [sheets.values.class] in survey.toml."
+                Message.error(
+                    "unknown-signal-state",
+                    'has the signal state "{word}" in {cell}, which is unknown. Say which of green, yellow and red it '
+                    "is under [sheets.values.class] in survey.toml.",
+                    word=word,
+                    cell=f"{letter(column)}{(words == word).idxmax()}",
+                )
             )
         found[word] = colour
     return words.map(found).astype("str")
@@ -138,9 +147,11 @@ def read_changes(tab: Tab, header: int, columns: dict[str, int], states: list[in
     (cells,) = cells_of(frame[["time"]])
     table = Table(tab.grid.tab, [], {}, units={"time": split_unit(row[columns["time"]])[1]})
     parsed = parse_times(cells.text["time"], find_notations(table, cells, tab.grid, tab.rule, tab.findings)["time"])
-    for message, at in parsed.faults.items():
-        place = f"{letter(columns['time'])}{frame.index[at[0]]}"
-        raise DataError(f'has the time "{frame["time"].iat[at[0]]}" in {place}, which {message}')
+    for fault, at in parsed.faults.items():
+        cell, text = f"{letter(columns['time'])}{frame.index[at[0]]}", frame["time"].iat[at[0]]
+        raise DataError(
+            as_message(fault).within('has the time "{text}" in {cell}, which {message}', text=text, cell=cell)
+        )
     frame["time"] = parsed.values + DAY * past_midnight(parsed.values) * ("clock" in parsed.kinds)
     lights = []
     for at in states:
@@ -152,7 +163,7 @@ def read_changes(tab: Tab, header: int, columns: dict[str, int], states: list[in
 
 
 def only_changes(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
-    """From rows of `row`, `time`, `light` and `class`. A change that came while nobody looked gets an `exclude`."""
+    """Keep the rows at which a light's `class` changes. A change that came while nobody looked gets an `exclude`."""
     keys = [name for name in ("site", "recording", "light") if name in states]
     states = states.drop_duplicates([*keys, "time", "class"])
     # A track that has passed its light may have no state, while the next one has.
@@ -160,9 +171,21 @@ def only_changes(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
     disagree = states.duplicated([*keys, "time"], keep=False)
     if disagree.mean() > _MOST_AT_ODDS:
         first, second = states[disagree].sort_values([*keys, "time"])["row"].iloc[:2]
+        name_it = columns_remedy(
+            phrase(
+                "If it has several lights, name their column under [sheets.columns] in survey.toml: as light in "
+                "tracks, or else as lane."
+            ),
+            phrase("If it has several lights, choose their column under {field}: as light in tracks, or else as lane."),
+        )
         raise DataError(
-            f"gives the signal two states at one time, in rows {first} and {second}, and often. If it has several "
-            "lights, name their column under [sheets.columns] in survey.toml: as light in tracks, or else as lane."
+            Message.error(
+                "two-signal-states",
+                "gives the signal two states at one time, in rows {first} and {second}, and often.",
+                first=first,
+                second=second,
+                remedy=name_it,
+            )
         )
     states = states[~disagree].sort_values([*keys, "time"])
     lights = states.groupby(keys)
@@ -176,5 +199,5 @@ def only_changes(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
         warn_of_coarse_step(step, tab.grid.tab, tab.findings)
     kept = (~repeats | (hole & (apart > _LONG_HOLE_MS))) & (states["class"] != "unknown")
     if not kept.any():
-        raise DataError("has no state of a signal that can be used. Export it again.")
+        raise DataError(Message.error("no-signal-state", "has no state of a signal that can be used. Export it again."))
     return states.assign(exclude=np.where(unseen, UNSEEN, ""))[kept]

@@ -1,4 +1,4 @@
-"""What every layout starts from."""
+"""A tab with its rule from survey.toml, and the ways in which every layout reads its rows."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -11,9 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopline.common.errors import DataError, suggest
+from stopline.common.messages import Message, as_message, joined, phrase
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import Grid, letter
+from stopline.ingest.formats.common.shared_messages import in_other_file, missing_file
 from stopline.ingest.table import Cells, Findings
 from stopline.ingest.values.cells import mapping
 from stopline.ingest.values.headers import Names
@@ -51,8 +53,11 @@ class Tab:
         only = {self.index(header, name): {fold(v) for v in values} for name, values in self.rule.only.items()}
         for block in self.grid.below(header, sorted({*columns.values(), *only})):
             if block.cut and not self.serves_another:
-                message = "is cut off: the file ends in the middle of it. It is not read. Check that no rows were lost."
-                self.findings.add(message, self.grid.tab, int(block.rows[-1]), severity="warning")
+                warning = Message.warning(
+                    "last-row-cut-off",
+                    "is cut off: the file ends in the middle of it. It is not read. Check that no rows were lost.",
+                )
+                self.findings.add(warning, self.grid.tab, int(block.rows[-1]))
                 block = replace(block, rows=block.rows[:-1], cells={at: own[:-1] for at, own in block.cells.items()})
             rows, text = block.rows, {name: block.cells[index] for name, index in columns.items()}
             if only:
@@ -62,7 +67,7 @@ class Tab:
             yield Cells(rows, text, block.overlong)
 
     def frame(self, header: int, columns: Mapping[str, int], checked: bool = True) -> pd.DataFrame:
-        """The same as one frame of trimmed text, indexed by row number.
+        """The rows of `blocks` as one frame of trimmed text, indexed by row number.
 
         A cell with no value is refused here, before a layout can pass its row over, unless `checked` is false.
         """
@@ -72,7 +77,10 @@ class Tab:
                 _refuse_valueless(block.rows, {columns[name]: cells for name, cells in block.text.items()})
             frames.append(pa.table(block.text).to_pandas().set_axis(block.rows))
             for row in block.overlong:
-                self.findings.add(f"has more cells than the header in row {row}. Export it again.", self.grid.tab)
+                error = Message.error(
+                    "export-row-too-long", "has more cells than the header in row {row}. Export it again.", row=row
+                )
+                self.findings.add(error, self.grid.tab)
         frame = pd.concat(frames) if frames else pd.DataFrame(columns=list(columns), dtype="str")
         return frame.assign(**{name: frame[name].str.strip() for name in columns})
 
@@ -80,7 +88,14 @@ class Tab:
         """Where the header that survey.toml names is."""
         if fold(name) not in self.header(header):
             known = suggest(name, filter(None, map(str.strip, self.grid.head[header])))
-            raise DataError(f'has no column "{name}", which survey.toml names. {known}')
+            raise DataError(
+                Message.error(
+                    "named-column-missing",
+                    'has no column "{name}", which survey.toml names. {known}',
+                    name=name,
+                    known=known,
+                )
+            )
         return self.header(header)[fold(name)]
 
     def mapped(self, header: int) -> dict[str, int]:
@@ -107,11 +122,12 @@ class Tab:
                 for header, names in enumerate(map(other.header, range(0 if grid.hidden else len(grid.head)))):
                     if len(found := find_columns(names, columns)) == len(columns):
                         return other.frame(header, found | find_columns(names, optional or {}))
-            raise DataError(f"lacks the columns {', '.join(names.split('|')[0] for names in columns.values())}.")
+            wanted = joined(names.split("|")[0] for names in columns.values())
+            raise DataError(Message.error("companion-columns-missing", "lacks the columns {wanted}.", wanted=wanted))
         except FileNotFoundError:
-            raise DataError(f"needs {self.companion.name}, which does not exist. Check survey.toml.") from None
+            raise missing_file(self.companion.name) from None
         except DataError as error:
-            raise DataError(f"needs {self.companion.name}, which {error}") from None
+            raise in_other_file(self.companion.name, error) from None
 
 
 def find_columns(header: Mapping[str, int], columns: Mapping[str, str]) -> dict[str, int]:
@@ -125,8 +141,11 @@ def _refuse_valueless(rows: np.ndarray, columns: Mapping[int, pa.Array]) -> None
         words = pc.unique(cells)
         if len(bad := words.filter(pc.match_substring_regex(words, f"^({VALUELESS})$"))):
             at = np.flatnonzero(pc.is_in(cells, bad).to_numpy(zero_copy_only=False))
-            text, more = cells[at[0]].as_py(), f" and {len(at) - 1:,} more" if len(at) > 1 else ""
-            raise DataError(f'has "{text}" in {letter(index)}{rows[at[0]]}{more}. It {why_valueless(text)}')
+            text, cells_meant = cells[at[0]].as_py(), f"{letter(index)}{rows[at[0]]}"
+            if len(at) > 1:
+                cells_meant = phrase("{cell} and {more:,} more", cell=cells_meant, more=len(at) - 1)
+            why = as_message(why_valueless(text) or "")
+            raise DataError(why.within('has "{text}" in {cells}. It {message}', text=text, cells=cells_meant))
 
 
 def letters(columns: Mapping[str, int]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined
 from stopline.ingest.formats.common.tab import Tab, find_columns, letters
 from stopline.ingest.formats.controller.detector_table import (
     DETECTORS,
@@ -30,32 +31,52 @@ _LOG = {
 def tables(tab: Tab, header: int) -> list[Table] | None:
     names = tab.header(header)
     if len(find_columns(names, DETECTORS)) == len(DETECTORS):
-        raise DataError('is a detector table. Name it in the log\'s entry in survey.toml: detectors = "...".')
+        raise DataError(
+            Message.error(
+                "detector-table-alone",
+                'is a detector table. Name it in the log\'s entry in survey.toml: detectors = "...".',
+            )
+        )
     columns = find_columns(names, _LOG | {"device": DEVICE})
     if not set(_LOG) <= set(columns):
         return None
     if tab.companion is None:
-        raise DataError('is a controller log, which needs its detector table. Set detectors = "..." in survey.toml.')
-    listed = tab.companion_frame(DETECTORS, {"movement": "movement|movementtype"})
-    detectors = count_detectors(listed, tab.companion.name)
+        raise DataError(
+            Message.error(
+                "detector-table-needed",
+                'is a controller log, which needs its detector table. Set detectors = "..." in survey.toml.',
+            )
+        )
+    listed, file = tab.companion_frame(DETECTORS, {"movement": "movement|movementtype"}), tab.companion.name
+    detectors = count_detectors(listed, file)
     events = _events(tab, header, columns)
     if "device" not in events:
         if detectors["device"].nunique() > 1:
-            raise DataError(f"names no device, and {tab.companion.name} lists several. Add a DeviceId column.")
+            raise DataError(
+                Message.error(
+                    "device-not-named", "names no device, and {file} lists several. Add a DeviceId column.", file=file
+                )
+            )
         events["device"] = detectors["device"].iat[0]
     if unlisted := sorted(set(events["device"].unique()) - set(detectors["device"])):
-        tab.findings.warn(
-            f"has events of device {', '.join(unlisted[:10])}, which are not read: "
-            f"{tab.companion.name} lists no stop-bar count detector there.",
-            tab.grid.tab,
+        warning = Message.warning(
+            "device-not-listed",
+            "has events of device {devices}, which are not read: {file} lists no stop-bar count detector there.",
+            devices=joined(unlisted[:10]),
+            file=file,
         )
+        tab.findings.add(warning, tab.grid.tab)
 
     sensed = events[events["event"].isin(EVENTS)].merge(detectors, on=["device", "parameter"])
     signals = events[events["event"].isin(_SIGNALS)].rename(columns={"parameter": "phase"})
     signals = signals.merge(detectors[["device", "phase", "site"]].drop_duplicates(), on=["device", "phase"])
     if sensed.empty and signals.empty and len(events):
-        raise DataError(f"has no event of any phase or detector in {tab.companion.name}. Check the ids in both.")
-    warn_of_unknown_uses(tab, tab.companion.name, listed, events[~events["row"].isin(sensed["row"])])
+        raise DataError(
+            Message.error(
+                "no-listed-events", "has no event of any phase or detector in {file}. Check the ids in both.", file=file
+            )
+        )
+    warn_of_unknown_uses(tab, file, listed, events[~events["row"].isin(sensed["row"])])
     warn_of_unheard(tab, detectors[detectors["site"].isin(signals["site"])], sensed)
     ticks = _signs_of_life(events[~events["row"].isin(pd.concat([sensed["row"], signals["row"]]))], signals)
     kinds = (sensed["event"] == ON).map({True: "vehicle", False: "ignore"})
@@ -67,7 +88,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         ]
     )
     log = log.set_index("row").sort_index(kind="stable")[["time", "class", "site", "lane", "movement"]]
-    if (events["event"].diff() != 0).mean() < 0.1:  # sorted by code, so the signs of life would seem a clock set back
+    if (events["event"].diff() != 0).mean() < 0.1:  # sorted by code, so the sampled events would seem a clock set back
         log = log.iloc[log.index.isin(ticks["row"]).argsort(kind="stable")]
     by_row = events.set_index("row")[["device", "event"]]
 
@@ -80,7 +101,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
 
 
 def _signs_of_life(unread: pd.DataFrame, signals: pd.DataFrame) -> pd.DataFrame:
-    """Of the events that are not read, one in every ten seconds. They tell a quiet phase from a hole in the log."""
+    """Keep one unread event in every ten seconds. They tell a quiet phase from a hole in the log."""
     timed = unread[unread["time"].str.contains(r"\d")]
     tens = timed["time"].str.replace(r"\d([.,]\d+)?( ?[AaPp][Mm]|Z|[+-]\d\d:?\d\d)?$", "", regex=True)
     ticks = timed[~timed[["device"]].assign(tens=tens).duplicated()]
@@ -94,6 +115,8 @@ def _events(tab: Tab, header: int, columns: dict[str, int]) -> pd.DataFrame:
     odd = ~events["event"].str.contains(r"\d") & ~events["time"].str.contains(r"\d:\d")
     odd.iloc[-1:] |= (events.iloc[-1:] == "").any(axis=1)
     for row in events.index[odd]:
-        tab.findings.add("is not a whole event, and is not read.", tab.grid.tab, int(row), severity="warning")
+        tab.findings.add(
+            Message.warning("incomplete-event", "is not a whole event, and is not read."), tab.grid.tab, int(row)
+        )
     events = numbered(events[~odd], "event", "parameter").reset_index(names="row")
     return events.assign(device=device_ids(events["device"])) if "device" in events else events

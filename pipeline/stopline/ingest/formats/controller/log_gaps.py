@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, phrase
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.values.frames import fill
+from stopline_schemas.translatable import translatable
 
 _SHORTEST_MS = 30_000
 _NEARBY = 10  # cycles on either side, which show what is usual at that time of day
@@ -16,7 +17,7 @@ _FEWEST_MISSED = 12  # vehicles
 
 
 def cut_at_holes(tab: Tab, devices: pd.Series, rows: pd.DataFrame) -> pd.DataFrame:
-    """Each hole starts a new recording. `devices` has the device of each row number."""
+    """Start a new recording at each hole. `devices` has the device of each row number."""
     rows = rows.reset_index(drop=True)
     timed = rows[["site", "recording", "time", "class", "row"]].assign(device=devices.reindex(rows["row"]).to_numpy())
     timed = timed[timed["time"].notna()].sort_values("time", kind="stable")
@@ -26,27 +27,30 @@ def cut_at_holes(tab: Tab, devices: pd.Series, rows: pd.DataFrame) -> pd.DataFra
         if not (holes := sorted({at for phase in phases for at in _holes(time, phase)})):
             continue
         if str(recording).startswith(tab.findings.file):
-            outcome = "What follows is read as a new recording, so nothing is measured or counted across it."
+            outcome = phrase("What follows is read as a new recording, so nothing is measured or counted across it.")
             for number, at in enumerate(holes, 2):
                 rows["recording"] = rows["recording"].cat.add_categories(
                     {name := f"{recording}, part {number}"} - set(rows["recording"].cat.categories)
                 )
                 rows.loc[own.index[at:], "recording"] = name
         else:  # other files may go on with a recording that survey.toml names
-            outcome = (
+            outcome = phrase(
                 "The rest of that cycle is left out. Unless the calibration names the hole too, the cycle reads long "
                 "and the volume low: then give this file no recording in survey.toml."
             )
             adrift = [index for phase in phases for at in holes for index in _until_green(phase, time[at])]
-            rows["exclude"] = fill(rows["exclude"].array, "it follows a hole in the log", rows.index.isin(adrift))
-        longest = max(time[at] - time[at - 1] for at in holes) / 1000
-        tab.findings.add(
-            f"follows a hole in the log: device {device} has no event for up to {longest:,.0f} s "
-            f"({counted(len(holes), 'time')} in all). {outcome}",
-            tab.grid.tab,
-            int(own["row"].iat[holes[0]]),
-            severity="warning",
+            reason = translatable("it follows a hole in the log")
+            rows["exclude"] = fill(rows["exclude"].array, reason, rows.index.isin(adrift))
+        warning = Message.warning(
+            "hole-in-log",
+            "follows a hole in the log: device {device} has no event for up to {longest:,.0f} s ({times} in all). "
+            "{outcome}",
+            device=device,
+            longest=max(time[at] - time[at - 1] for at in holes) / 1000,
+            times=counted(len(holes), "time"),
+            outcome=outcome,
         )
+        tab.findings.add(warning, tab.grid.tab, int(own["row"].iat[holes[0]]))
     return rows
 
 

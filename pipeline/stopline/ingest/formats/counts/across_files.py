@@ -3,6 +3,7 @@
 import pandas as pd
 
 from stopline.common.counts import time_words
+from stopline.common.messages import Message
 from stopline.common.records import Problem
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
@@ -24,12 +25,16 @@ def counted_twice(file: str, own: pd.DataFrame, other_file: str, other: pd.DataF
     same = (pairs["vehicle_type"] == pairs["vehicle_type_2"]) | takes_in("", "_2") | takes_in("_2", "")
     at_once = (pairs["start"] < pairs["end_2"]) & (pairs["start_2"] < pairs["end"])
     for pair in pairs[same & at_once & alike("approach") & alike("movement") & alike("date")].head(1).itertuples():
-        return Problem(
-            file,
-            f'counts the traffic of "{pair.site}" from {time_words(max(pair.start, pair.start_2))}, and so does '
-            f"{other_file}; it would count twice. Remove one of them. If they are of different days or junctions, "
-            "give each its date under [sheets.counts], or its site, in survey.toml.",
+        error = Message.error(
+            "counted-in-two-files",
+            'counts the traffic of "{site}" from {time}, and so does {file}; it would count twice. Remove one of them. '
+            "If they are of different days or junctions, give each its date under [sheets.counts], or its site, in "
+            "survey.toml.",
+            site=pair.site,
+            time=time_words(max(pair.start, pair.start_2)),
+            file=other_file,
         )
+        return Problem(file, error)
     return None
 
 

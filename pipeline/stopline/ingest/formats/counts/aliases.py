@@ -5,12 +5,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, phrase, remedy
 from stopline.ingest.formats.counts.ledger import Ledger, first_count
 from stopline.ingest.formats.counts.printed import agreement
 from stopline_schemas.counts import COMES_FROM, bearing
 
 _EVIDENCE = 30  # vehicles: fewer may agree by chance
-_REMEDY = "and would count twice. Ignore it, or say what its heading means under [sheets.counts.words] in survey.toml."
+_REMEDY = remedy(phrase("Ignore it, or say what its heading means under [sheets.counts.words] in survey.toml."))
 
 
 def refuse_aliases(rows: pd.DataFrame, ledger: Ledger) -> None:
@@ -32,9 +33,12 @@ def refuse_aliases(rows: pd.DataFrame, ledger: Ledger) -> None:
             and np.nansum(own) >= _EVIDENCE
             and agreement(own, others.sum(axis=1).to_numpy()) > 0.8
         ):
-            ledger.say(
-                first_count(rows[rows["approach"] == name]), f"begins the sum of the other approaches, {_REMEDY}"
+            error = Message.error(
+                "count-sums-approaches",
+                "begins the sum of the other approaches, and would count twice.",
+                remedy=_REMEDY,
             )
+            ledger.say(first_count(rows[rows["approach"] == name]), error)
 
 
 def _style(approach: str, turn: str) -> tuple[bool, ...]:
@@ -50,11 +54,12 @@ def _refuse_strays(rows: pd.DataFrame, ledger: Ledger) -> bool:
     named = set(places.loc[~by_exit & (places["movement"] != ""), ["approach", "movement"]].itertuples(index=False))
     for (approach, turn, movement), is_exit in zip(places.itertuples(index=False), by_exit, strict=True):
         if (is_exit and (approach, movement) in named) or (usual and not turn and _style(approach, "") not in usual):
-            message = (
+            error = Message.error(
+                "count-named-differently",
                 "begins counts that are not named as the other movements are, so they may be a total or a crosswalk. "
-                "Ignore them, or say what their heading means under [sheets.counts.words] in survey.toml."
+                "Ignore them, or say what their heading means under [sheets.counts.words] in survey.toml.",
             )
-            ledger.say(first_count(rows[(rows["approach"] == approach) & (rows["turn"] == turn)]), message)
+            ledger.say(first_count(rows[(rows["approach"] == approach) & (rows["turn"] == turn)]), error)
             return True
     return False
 
@@ -71,8 +76,12 @@ def _refuse_twins(rows: pd.DataFrame, by: list[str], ledger: Ledger) -> bool:
         if agreement(first, second) > 0.7:
             twins = [first_count(rows[(rows[by] == list(places[at])).all(axis=1)]) for at in (one, two)]
             earlier, later = sorted(twins, key=lambda row: (row.tally, row.column))
-            ledger.say(
-                later, f"begins counts that repeat those from {ledger.place(earlier)} under another name, {_REMEDY}"
+            error = Message.error(
+                "count-under-two-names",
+                "begins counts that repeat those from {place} under another name, and would count twice.",
+                place=ledger.place(earlier),
+                remedy=_REMEDY,
             )
+            ledger.say(later, error)
             return True
     return False

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from stopline.common.messages import Message, phrase, remedy
 from stopline.ingest.formats.counts.ledger import Ledger, first_count
 from stopline.ingest.formats.counts.series import Series
 from stopline_schemas.counts import bearing
@@ -44,8 +45,15 @@ def warn_of_several_junctions(rows: pd.DataFrame, ledger: Ledger) -> None:
     rows = rows[(ledger.modes(rows) == "motor") & (rows["count"] > 0)]
     names = rows["approach"].unique()
     if len(names) > _MOST_ARMS and rows["tally"].nunique() > 1 and any(bearing(name) is None for name in names):
-        message = (
-            f"is in one of {len(names)} approaches, which are added up as one junction. If each tab is a junction, "
-            'set tabs_are = "sites" in survey.toml.'
+        set_sites = remedy(
+            phrase('If each tab is a junction, set tabs_are = "sites" in survey.toml.'),
+            page=phrase('If each tab is a junction, set {field} to "sites".'),
+            key="tabs_are",
         )
-        ledger.say(first_count(rows[rows["tally"] == rows["tally"].max()]), message, "warning")
+        warning = Message.warning(
+            "count-of-many-approaches",
+            "is in one of {count} approaches, which are added up as one junction.",
+            count=len(names),
+            remedy=set_sites,
+        )
+        ledger.say(first_count(rows[rows["tally"] == rows["tally"].max()]), warning)

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
+from stopline.common.messages import Message, Severity
 from stopline.common.records import Problem
 from stopline.ingest.files.grid import Grid, block_of_rows, letter
 from stopline.ingest.formats.counts.clock import unquoted
@@ -49,8 +50,9 @@ class Cells:
     def name(self, row: int, column: int) -> str:
         return f"{letter(row)}{column + 1}" if self.flipped else f"{letter(column)}{row + 1}"
 
-    def problem(self, row: int, column: int, message: str, severity: Literal["error", "warning"] = "error") -> Problem:
+    def problem(self, row: int, column: int, message: Message) -> Problem:
         number = int(column if self.flipped else row) + 1
+        severity: Literal["error", "warning"] = "error" if message.severity == Severity.ERROR else "warning"
         return Problem(
             self.file, message, self.tab, number, self.name(row, column), None, self.text(row, column), severity
         )

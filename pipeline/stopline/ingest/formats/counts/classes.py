@@ -5,6 +5,7 @@ from itertools import compress, product
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, Phrase, joined, phrase
 from stopline.ingest.formats.counts.labels import Kind
 from stopline.ingest.formats.counts.ledger import CELL, Ledger, first_count
 from stopline.ingest.formats.counts.printed import agreement, disagrees
@@ -13,7 +14,6 @@ from stopline_schemas.count_words import UNSURE_BICYCLES, UNSURE_CARS
 
 _MOST_PARTS, _SAMPLE = 13, 200
 _EVIDENCE = 8  # cells that are not zero: fewer may agree by chance
-_WORDS = "under [sheets.counts.words] in survey.toml"
 
 
 def without_sums(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
             else score >= 0.5 and _may_be_whole(layer, [layers[n] for n in alike], printed - ours)
         ):
             for at in np.flatnonzero(covered & (printed != ours)):
-                ledger.say(next(own.iloc[[at]].itertuples()), disagrees(ours[at]), "warning")
+                ledger.say(next(own.iloc[[at]].itertuples()), disagrees(ours[at]))
             added = {layers[n] for n in chosen}
             ledger.additions.append(
                 Addition(added, {layers[n] for n in pool} if layer.total else added, layer.total and not layer.kinds)
@@ -79,7 +79,12 @@ def _beyond(own: pd.DataFrame, parts: dict[int, np.ndarray], ledger: Ledger) -> 
         return own
     inside = {n: part for n, part in alike.items() if _takes_in(layer, layers[n])}
     if layer.motorised and layer.classes & {"bicycle", "pedestrian"} and own["count"].any():
-        ledger.say(first_count(own), f"counts motor vehicles together with others. Say what to take it for {_WORDS}.")
+        error = Message.error(
+            "count-mixes-road-users",
+            "counts motor vehicles together with others. Say what to take it for under [sheets.counts.words] in "
+            "survey.toml.",
+        )
+        ledger.say(first_count(own), error)
     return _remainder(own, layer, inside, ledger) if inside else own
 
 
@@ -118,37 +123,43 @@ def _best_sum(printed: np.ndarray, parts: dict[int, np.ndarray]) -> tuple[np.nda
 def _remainder(own: pd.DataFrame, layer: Layer, inside: dict[int, np.ndarray], ledger: Ledger) -> pd.DataFrame:
     """Where a sheet gives all the vehicles and, of those, the heavy ones, the rest are cars."""
     classes = {name for number in inside for name in ledger.layers[number].classes}
-    rest, names = (
-        own["count"] - np.nansum(list(inside.values()), axis=0),
-        ", ".join(ledger.layers[n].name for n in inside),
-    )
+    rest = own["count"] - np.nansum(list(inside.values()), axis=0)
+    names = joined(ledger.layers[n].words for n in inside)
     unlisted = tuple(kind for kind in layer.kinds if kind.class_ not in classes)
     if not (layer.kinds or layer.total):
-        message = f"does not say what it counts, so it may or may not include those counted as {names}."
-        ledger.say(first_count(own), f'{message} Map its heading or tab to "car" or to "all vehicles" {_WORDS}.')
-    elif not layer.motorised:
-        ledger.say(
-            first_count(own), f"should be the sum of the other counts of {names}, and is not. They are used.", "warning"
+        error = Message.error(
+            "count-class-not-stated",
+            "does not say what it counts, so it may or may not include those counted as {names}. Map its heading or "
+            'tab to "car" or to "all vehicles" under [sheets.counts.words] in survey.toml.',
+            names=names,
         )
+        ledger.say(first_count(own), error)
+    elif not layer.motorised:
+        warning = Message.warning(
+            "count-not-the-sum",
+            "should be the sum of the other counts of {names}, and is not. They are used.",
+            names=names,
+        )
+        ledger.say(first_count(own), warning)
         return own[:0]
     elif len(layer.kinds) == 2 and len(inside) == len(unlisted) == 1 and "car" in classes and (rest >= 0).all():
-        ledger.remarks.append(
-            f"The counts of {names} are taken out of those of {layer.name}, and the rest kept as {unlisted[0].type}."
-        )
+        ledger.remarks.append(_taken_out(names, layer, unlisted[0].type))
         known = ~np.isnan(next(iter(inside.values())))
         return own.assign(count=rest, layer=np.where(known, ledger.layer(Layer(unlisted)), own["layer"]))
     elif "car" in classes or (rest < 0).any():
         row = first_count(own[rest < 0] if (rest < 0).any() else own[rest != 0])
         ours = row.count - rest[row.Index]
-        message = (
-            f"should hold those counted as {names}, which add up to {ours:.0f}. A class may be missing or misread."
+        error = Message.error(
+            "count-less-than-parts",
+            "should hold those counted as {names}, which add up to {ours:.0f}. A class may be missing or misread. Mend "
+            "it, or ignore it in survey.toml.",
+            names=names,
+            ours=ours,
         )
-        ledger.say(row, f"{message} Mend it, or ignore it in survey.toml.")
+        ledger.say(row, error)
     else:
         word = "car" if "heavy" in classes else "vehicle"
-        ledger.remarks.append(
-            f"The counts of {names} are taken out of those of {layer.name}, and the rest kept as {word}."
-        )
+        ledger.remarks.append(_taken_out(names, layer, word))
         told = ~np.isnan(list(inside.values())).all(axis=0) | own["time"].isin(
             own["time"][~np.isnan(list(inside.values())).all(axis=0)]
         )
@@ -157,18 +168,36 @@ def _remainder(own: pd.DataFrame, layer: Layer, inside: dict[int, np.ndarray], l
     return own
 
 
+def _taken_out(names: Phrase, whole: Layer, rest: str) -> Phrase:
+    return phrase(
+        "The counts of {names} are taken out of those of {whole}, and the rest kept as {rest}.",
+        names=names,
+        whole=whole.words,
+        rest=phrase(rest),
+    )
+
+
 def _refuse_doubts(own: pd.DataFrame, layer: Layer, alike: dict[int, np.ndarray], ledger: Ledger) -> None:
     counts = own["count"].to_numpy()
     if not layer.motorised or np.count_nonzero(counts) < _EVIDENCE:
         return
     for number, part in alike.items():
         if agreement(np.where(np.isnan(part), np.nan, counts), part) > 0.9 and np.count_nonzero(part > 1) >= _EVIDENCE:
-            message = f"begins counts of {layer.name} that copy those of {ledger.layers[number].name}."
-            ledger.say(first_count(own), f"{message} Mend one of them, or ignore it in survey.toml.")
+            error = Message.error(
+                "count-copies-class",
+                "begins counts of {name} that copy those of {other}. Mend one of them, or ignore it in survey.toml.",
+                name=layer.words,
+                other=ledger.layers[number].words,
+            )
+            ledger.say(first_count(own), error)
     types = {ledger.layers[number].name for number, part in alike.items() if np.nansum(part)}
     if layer.name == "heavy" and {"bus", "truck"} <= types:
-        message = "counts heavy vehicles beside the buses and the trucks, and is not their sum."
-        ledger.say(first_count(own), f'{message} Map it to "truck" or to "ignore" {_WORDS}.')
+        error = Message.error(
+            "count-heavy-beside-parts",
+            'counts heavy vehicles beside the buses and the trucks, and is not their sum. Map it to "truck" or to '
+            '"ignore" under [sheets.counts.words] in survey.toml.',
+        )
+        ledger.say(first_count(own), error)
 
 
 def refuse_ambiguous_words(rows: pd.DataFrame, ledger: Ledger) -> None:
@@ -182,7 +211,13 @@ def refuse_ambiguous_words(rows: pd.DataFrame, ledger: Ledger) -> None:
     for number, own in words.items():
         row = first_count(rows[rows["layer"] == number])
         if (word := own & {*UNSURE_CARS.split("|")}) and any("car" in each for each in words.values()):
-            ledger.say(row, f'counts "{min(word)}" beside cars, so it is something else. Say what {_WORDS}.')
+            error = Message.error(
+                "count-word-beside-cars",
+                'counts "{word}" beside cars, so it is something else. Say what under [sheets.counts.words] in '
+                "survey.toml.",
+                word=min(word),
+            )
+            ledger.say(row, error)
         if (
             own & {*UNSURE_BICYCLES.split("|")}
             and not has_motorcycles
@@ -190,6 +225,9 @@ def refuse_ambiguous_words(rows: pd.DataFrame, ledger: Ledger) -> None:
             and "ped" not in layers[number].part
             and (turning[number] or not turning.any())
         ):
-            ledger.say(
-                row, f'counts many bikes, which may be motorcycles. Map the word to "bicycle" or "motorcycle" {_WORDS}.'
+            error = Message.error(
+                "count-bikes-ambiguous",
+                'counts many bikes, which may be motorcycles. Map the word to "bicycle" or "motorcycle" under '
+                "[sheets.counts.words] in survey.toml.",
             )
+            ledger.say(row, error)

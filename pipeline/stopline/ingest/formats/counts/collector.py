@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from stopline.common.messages import Message
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.formats.counts.tabs import DESCRIBE, CountTab, may_hold_counts, read_tab
@@ -33,16 +34,23 @@ class Collector:
     def finish(self) -> bool:
         """Whether the file is a workbook of counts, of whose other tabs all that is needed has now been said."""
         if self.has_log and not any(tab.rule.counts or tab.rule.format == "counts" for tab in self.tabs):
+            warning = Message.warning(
+                "count-beside-log",
+                "holds counts, which beside a log are taken for its summary, and are not read. To read them, set "
+                'format = "counts" for this tab in survey.toml.',
+            )
             for tab in self.tabs:
-                message = "holds counts, which beside a log are taken for its summary, and are not read."
-                message += ' To read them, set format = "counts" for this tab in survey.toml.'
-                self.findings.warn(message, tab.name)
+                self.findings.add(warning, tab.name)
             return False
         if not self.tabs:
             return False
         for other in self.unread if not self.has_log else ():
             if may_hold_counts(self.sheet.name, other.grid, other.rule):
-                message = f"may hold some of the traffic, in a form that is not understood. {DESCRIBE}."
-                self.findings.add(message, other.grid.tab)
+                error = Message.error(
+                    "count-tab-not-understood",
+                    "may hold some of the traffic, in a form that is not understood.",
+                    remedy=DESCRIBE,
+                )
+                self.findings.add(error, other.grid.tab)
         self.findings.counts = gather(self.tabs, self.sheet, self.findings)
         return not self.has_log

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from stopline.common.messages import Message, Remedy, joined, phrase, remedy
 from stopline.common.records import Problem
 from stopline.ingest.formats.counts.blocks import Block
 from stopline.ingest.formats.counts.headings import Columns
@@ -32,12 +33,20 @@ def counted_columns(
             if not sums.explains(column, 0.8):
                 parts[column] = own  # all the vehicles, of which the others may be a part
         elif not any(each.explains(column, least) for least in (1, 0.5) for each in (sums, fuller)):
-            message = "is in a column of totals that the counts beside it do not add up to, so they may be misread."
-            _blame(sums, column, f"{message} {_remedy(block, column, 'ignore')}")
+            error = Message.error(
+                "count-total-column-differs",
+                "is in a column of totals that the counts beside it do not add up to, so they may be misread.",
+                remedy=_remedy(block, column, "ignore"),
+            )
+            _blame(sums, column, error)
     for column in (c for c in columns.unknown if not sums.explains(c, 0.8)):
         heading = next((row[column] for row in reversed(block.heading_texts()) if column in row), None)
-        why = f'the heading "{heading}", which is not understood' if heading else "no heading"
-        _blame(sums, column, f"is under {why}. {_remedy(block, column, 'SB left car')}")
+        why = (
+            phrase('is under the heading "{heading}", which is not understood.', heading=heading)
+            if heading
+            else phrase("is under no heading.")
+        )
+        _blame(sums, column, Message.error("count-heading-unknown", why, remedy=_remedy(block, column, "SB left car")))
     for column in [c for c, each in parts.items() if each.turn == "right on red" and "told" not in each.marks]:
         if not _adds_to_the_right_turns(column, parts, sums):
             del parts[column]
@@ -55,7 +64,7 @@ def _detail(label: Label) -> int:
     return 2 * bool(label.turn or label.exit) + bool(label.approach or label.arm)
 
 
-def _blame(sums: Sums, column: int, message: str) -> None:
+def _blame(sums: Sums, column: int, message: Message) -> None:
     """At its first number that is not zero."""
     cells, rows = sums.block.cells, sums.block.rows
     sums.problems.append(
@@ -63,12 +72,12 @@ def _blame(sums: Sums, column: int, message: str) -> None:
     )
 
 
-def _remedy(block: Block, column: int, example: str) -> str:
+def _remedy(block: Block, column: int, example: str) -> Remedy:
     if block.cells.flipped:
-        return "Say what its heading means under [sheets.counts.words] in survey.toml."
+        return remedy(phrase("Say what its heading means under [sheets.counts.words] in survey.toml."))
     name = block.cells.name(0, column)[:-1]
-    other = f', or {name} = "ignore"' * (example != "ignore")
-    return f'Say what it holds under [sheets.counts.columns] in survey.toml: {name} = "{example}"{other}.'
+    entries = joined((f'{name} = "{meaning}"' for meaning in dict.fromkeys([example, "ignore"])), ", or ")
+    return remedy(phrase("Say what it holds under [sheets.counts.columns] in survey.toml: {entries}.", entries=entries))
 
 
 def _adds_to_the_right_turns(column: int, parts: Mapping[int, Label], sums: Sums) -> bool:
@@ -83,10 +92,10 @@ def _adds_to_the_right_turns(column: int, parts: Mapping[int, Label], sums: Sums
         return True
     if totals := [members for members in sums.members.values() if rights[0] in members]:
         return column in totals[0]
-    _blame(
-        sums,
-        column,
+    error = Message.error(
+        "count-right-on-red",
         "counts right turns on red, which may or may not be among the right turns beside it. Under "
         '[sheets.counts.words] in survey.toml, map its heading to "right on red" to add them, or to "ignore".',
     )
+    _blame(sums, column, error)
     return True

@@ -5,14 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.ingest.formats.counts.clock import clock_words
 from stopline.ingest.formats.counts.ledger import Ledger, first_count
 
 _NEARBY = 4  # intervals on either side of a run of zeros, which show what to expect in it
 _LEAST_RATE, _FEWEST_MISSED = 5, 20  # vehicles in an interval, and in the run
 _ALONE = {
-    "heavy": "begins a count of heavy vehicles alone. Check that no cars were lost.",
-    "motorcycle": "begins a count of motorcycles alone. Check that no cars were lost.",
+    "heavy": Message.warning(
+        "count-of-heavy-alone", "begins a count of heavy vehicles alone. Check that no cars were lost."
+    ),
+    "motorcycle": Message.warning(
+        "count-of-motorcycles-alone", "begins a count of motorcycles alone. Check that no cars were lost."
+    ),
 }
 
 
@@ -28,15 +33,20 @@ def without_uncounted(rows: pd.DataFrame, ledger: Ledger, zeros: str | None) -> 
         if not zeros:
             row = next(motor[motor["time"] == since].itertuples())
             block = ledger.tallies[row.tally].block
-            message = (
-                f"begins zeros that last until {clock_words(until)}, which are read as time that was not counted. "
-                'If the road was empty, set zeros = "counted" under [sheets.counts].'
+            warning = Message.warning(
+                "count-zeros-not-counted",
+                "begins zeros that last until {until}, which are read as time that was not counted. If the road was "
+                'empty, set zeros = "counted" under [sheets.counts].',
+                until=clock_words(until),
             )
-            ledger.problems.append(block.cells.problem(row.row, block.time, message, "warning"))
+            ledger.problems.append(block.cells.problem(row.row, block.time, warning))
     rows = rows[~dropped]
     if motor.empty and len(rows) and ledger.tallies[first_count(rows).tally].title.label.kinds:
-        message = "begins a count that has no motor vehicles, to judge by its title or name. Check that none were lost."
-        ledger.say(first_count(rows), message, "warning")
+        warning = Message.warning(
+            "count-without-motor-vehicles",
+            "begins a count that has no motor vehicles, to judge by its title or name. Check that none were lost.",
+        )
+        ledger.say(first_count(rows), warning)
     _warn_of_gaps(rows[ledger.modes(rows) == "motor"], ledger)
     return rows
 
@@ -58,7 +68,7 @@ def _warn_of_gaps(rows: pd.DataFrame, ledger: Ledger) -> None:
     times = np.unique(rows["time"])
     for name, message in _ALONE.items() if len(rows) else ():
         if all(ledger.layers[number].classes == {name} for number in rows["layer"].unique()):
-            ledger.say(first_count(rows), message, "warning")
+            ledger.say(first_count(rows), message)
     rows = rows.assign(type=rows["layer"].map({number: each.name for number, each in enumerate(ledger.layers)}))
     for by in ("approach", "type"):
         for name, own in rows.groupby(by) if rows[by].nunique() > 1 else ():
@@ -70,8 +80,12 @@ def _warn_of_gaps(rows: pd.DataFrame, ledger: Ledger) -> None:
             ]
             for first, end in missed[:1]:
                 row = next(own.iloc[[int(np.abs(own["time"].to_numpy() - times[first]).argmin())]].itertuples())
-                message = (
-                    f"is by a gap: {name} has no traffic in {end - first} intervals from {clock_words(times[first])}, "
-                    "while the rest has. If it was not counted then, the totals and peak hours read low."
+                warning = Message.warning(
+                    "count-has-gap",
+                    "is by a gap: {name} has no traffic in {intervals} intervals from {start}, while the rest has. If "
+                    "it was not counted then, the totals and peak hours read low.",
+                    name=ledger.layers[row.layer].words if by == "type" else name,
+                    intervals=end - first,
+                    start=clock_words(times[first]),
                 )
-                ledger.say(row, message, "warning")
+                ledger.say(row, warning)

@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, Severity
 from stopline.ingest.formats.counts.ledger import PLACE, Ledger, first_count
 
 _MOST_STRETCHES = 40
@@ -32,9 +33,11 @@ def doubt_echoes(rows: pd.DataFrame, ledger: Ledger) -> None:
             restates = ledger.tallies[echo.tally].is_summary and not ledger.tallies[original.tally].is_summary
             surely = restates or (length <= 60 and len(firsts) > 1)
             if surely or echo.tally > original.tally:
-                message = (
-                    f"begins counts that repeat those from {ledger.place(original)} at another time or date. "
-                    "If they are the same traffic, mend the time or date, or ignore them in survey.toml."
+                warning = Message.warning(
+                    "count-repeated-at-another-time",
+                    "begins counts that repeat those from {place} at another time or date. If they are the same "
+                    "traffic, mend the time or date, or ignore them in survey.toml.",
+                    place=ledger.place(original),
                 )
-                ledger.say(echo, message, "error" if surely else "warning")
+                ledger.say(echo, warning.but(severity=Severity.ERROR) if surely else warning)
                 return

@@ -4,11 +4,11 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, Severity
 from stopline.common.records import Problem
 from stopline.ingest.formats.counts.blocks import Block
 from stopline.ingest.formats.counts.clock import DAY, NOON, clock_words, dates_in, restart, unwound, usual_step
@@ -52,16 +52,21 @@ class Timing:
             small_hours = start[0] <= 300 and start.max() < 420 and len(start) > 3 and not padded
             start += NOON * (later or told or small_hours)
         if len(moved := np.flatnonzero(start % DAY != [each.start % DAY for each in clocks])):
-            message = f"has no AM or PM, and is read as {clock_words(start[moved[0]])}."
-            self.problems.append(block.cells.problem(block.rows[moved[0]], block.time, message, "warning"))
+            warning = Message.warning(
+                "count-time-without-am-pm", "has no AM or PM, and is read as {time}.", time=clock_words(start[moved[0]])
+            )
+            self.problems.append(block.cells.problem(block.rows[moved[0]], block.time, warning))
         self.first = self.first if self.last else start[0]
         if (bare := minutes == 0).any():
             stated = title.label.minutes
             found = usual_step(start[bare]) if len(np.unique(start[bare])) > 2 or not stated else None
             self.step = self.rule.minutes or found or stated or (self.step if len(start) < 3 else None)
             if not self.step:
-                message = "begins a count whose intervals have no usual length. Set minutes under [sheets.counts]."
-                self.problems.append(block.cells.problem(block.rows[0], block.time, message))
+                error = Message.error(
+                    "count-interval-unknown",
+                    "begins a count whose intervals have no usual length. Set minutes under [sheets.counts].",
+                )
+                self.problems.append(block.cells.problem(block.rows[0], block.time, error))
                 return None
             minutes[bare] = self.step
             if self._mark_ends(block, columns, start[bare], self.step):
@@ -90,33 +95,38 @@ class Timing:
             and (times[0] % 60, times[-1] % 60) == (step, 0)
             and not self.doubted
         ):
-            message = (
-                "is read as its interval's start, but the times run as if they marked the ends. "
-                'Set times = "start" or "end" under [sheets.counts].'
+            warning = Message.warning(
+                "count-times-may-be-ends",
+                'is read as its interval\'s start, but the times run as if they marked the ends. Set times = "start" '
+                'or "end" under [sheets.counts].',
             )
-            self.problems.append(cells.problem(block.rows[0], block.time, message, "warning"))
+            self.problems.append(cells.problem(block.rows[0], block.time, warning))
             self.doubted = True
         return False
 
     def _check_order(self, block: Block, times: np.ndarray, minutes: np.ndarray) -> None:
         """A mistyped time would break its peak hour, and an afternoon marked AM would be the morning's."""
-        message = "is out of order with the times above it. Check it, and its AM or PM."
+        warning = Message.warning(
+            "count-time-out-of-order", "is out of order with the times above it. Check it, and its AM or PM."
+        )
         step = minutes.min()  # longer rows are totals
         strays = (times[2:] - times[:-2] == 2 * step) & (times[1:-1] != times[:-2] + step) & (minutes[1:-1] == step)
         back = (times[1:] < 360) & (times[:-1] >= 480) & (times[:-1] <= NOON) & (times[0] >= 360)
         for at in np.flatnonzero(strays | back[:-1]).tolist():
-            severity: Literal["error", "warning"] = "error" if strays[at] else "warning"
-            self.problems.append(block.cells.problem(block.rows[at + 1], block.time, message, severity))
+            said = warning.but(severity=Severity.ERROR) if strays[at] else warning
+            self.problems.append(block.cells.problem(block.rows[at + 1], block.time, said))
 
     def _warn_of_lone_rows(self, block: Block, times: np.ndarray, start: np.ndarray) -> None:
         hourly = np.flatnonzero((np.diff(times)[:-1] == 60) & (np.diff(times)[1:] == 60))
         if len(hourly) and self.step != 60 and not self.rule.minutes:
             row = block.rows[int(np.argmax(start == times[hourly[0] + 1]))]
-            message = (
-                f"is an hour from its neighbours, where other rows are {self.step} minutes apart. If it counts a whole "
-                "hour, write both ends of its interval; if not, set minutes under [sheets.counts]."
+            error = Message.error(
+                "count-row-an-hour-apart",
+                "is an hour from its neighbours, where other rows are {step} minutes apart. If it counts a whole hour, "
+                "write both ends of its interval; if not, set minutes under [sheets.counts].",
+                step=self.step,
             )
-            self.problems.append(block.cells.problem(row, block.time, message))
+            self.problems.append(block.cells.problem(row, block.time, error))
 
 
 def _ends_its_date(block: Block, columns: Columns, times: np.ndarray) -> np.ndarray:

@@ -1,10 +1,11 @@
 """All of a file's counted cells, while those that repeat others are struck out."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
+from stopline.common.messages import Message, Phrase, phrase
 from stopline.common.records import Problem
 from stopline.ingest.formats.counts.series import Addition, Layer
 from stopline.ingest.formats.counts.tallies import Tally
@@ -23,16 +24,17 @@ class Ledger:
     tallies: list[Tally]
     layers: list[Layer]
     problems: list[Problem] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Phrase] = field(default_factory=list)
     additions: list[Addition] = field(default_factory=list)
 
-    def say(self, row: Any, message: str, severity: Literal["error", "warning"] = "error") -> None:
+    def say(self, row: Any, message: Message) -> None:
         """`row` is one of a site's rows, as a Series or from `itertuples`."""
-        self.problems.append(self.tallies[row.tally].block.cells.problem(row.row, row.column, message, severity))
+        self.problems.append(self.tallies[row.tally].block.cells.problem(row.row, row.column, message))
 
     def place(self, row: Any) -> str:
         cells = self.tallies[row.tally].block.cells
-        return cells.name(row.row, row.column) + (f' of the tab "{cells.tab}"' if cells.tab else "")
+        cell = cells.name(row.row, row.column)
+        return phrase('{cell} of the tab "{tab}"', cell=cell, tab=cells.tab) if cells.tab else cell
 
     def layer(self, layer: Layer) -> int:
         if layer not in self.layers:

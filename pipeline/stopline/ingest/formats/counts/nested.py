@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, phrase
 from stopline.ingest.formats.counts.ledger import CELL, PLACE, Ledger, first_count
 from stopline.ingest.formats.counts.series import Layer
 
@@ -33,16 +34,25 @@ def without_nested(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
             continue
         if not too_many and any(len(each.added) > 1 for each in totals):
             rows = rows.assign(count=rows["count"].sub(pd.Series(inner, own.index), fill_value=0))
-            ledger.remarks.append(f"Its totals show that its counts of {whole.name} include those of {part.name}.")
+            ledger.remarks.append(
+                phrase(
+                    "Its totals show that its counts of {whole} include those of {part}.",
+                    whole=whole.words,
+                    part=part.words,
+                )
+            )
             taken_out.add(other)
         elif part.classes == whole.classes:
-            place = ledger.place(first_count(rows[rows["layer"] == other]))
-            message = (
-                f"begins counts that may or may not include the {inner.sum():,.0f} vehicles listed from {place}. "
-                'Under [sheets.counts.words] in survey.toml, map the heading or tab of those to "ignore" if they do, '
-                f'or this one to "{rest}" if they do not.'
+            error = Message.error(
+                "count-may-include-others",
+                "begins counts that may or may not include the {count:,.0f} vehicles listed from {place}. Under "
+                '[sheets.counts.words] in survey.toml, map the heading or tab of those to "ignore" if they do, or this '
+                'one to "{rest}" if they do not.',
+                count=inner.sum(),
+                place=ledger.place(first_count(rows[rows["layer"] == other])),
+                rest=rest,
             )
-            ledger.say(first_count(own), message)
+            ledger.say(first_count(own), error)
     _warn_of_omissions(rows, {n: layer for n, layer in layers.items() if n not in taken_out}, ledger)
     return rows
 
@@ -52,8 +62,11 @@ def _warn_of_omissions(rows: pd.DataFrame, layers: dict[int, Layer], ledger: Led
     for number, layer in layers.items():
         totals = [each for each in ledger.additions if layer in each.among and each.of_all]
         if totals and layer.classes != {"motorcycle"} and not any(layer in each.added for each in totals):
-            message = "begins counts that the sheet's totals leave out. They are added: ignore them if they repeat."
-            ledger.say(first_count(rows[rows["layer"] == number]), message, "warning")
+            warning = Message.warning(
+                "count-not-in-totals",
+                "begins counts that the sheet's totals leave out. They are added: ignore them if they repeat.",
+            )
+            ledger.say(first_count(rows[rows["layer"] == number]), warning)
 
 
 def _word_for_the_rest(whole: Layer, part: Layer) -> str | None:

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from stopline.common.messages import Message, phrase
 from stopline.common.records import Problem
 from stopline.ingest.formats.counts.blocks import Block
 from stopline.ingest.formats.counts.labels import Label, Reader
@@ -16,8 +17,12 @@ _SAMPLE = 400  # rows, on which the candidates are tried
 _MOST_RUNS = 3000
 
 
-def disagrees(ours: float) -> str:
-    return f"is a total that disagrees with the counts, which add up to {ours:.0f}. The counts are used; check both."
+def disagrees(ours: float) -> Message:
+    return Message.warning(
+        "count-total-disagrees",
+        "is a total that disagrees with the counts, which add up to {ours:.0f}. The counts are used; check both.",
+        ours=ours,
+    )
 
 
 def agreement(printed: np.ndarray, sums: np.ndarray) -> np.ndarray:
@@ -52,7 +57,7 @@ class Sums:
                 if lead is None:
                     self.members[column] = np.array(parts)[choices[scores.argmax()]].tolist()
                 for at in np.flatnonzero(~np.isnan(printed) & (printed != ours)) if lead is None else ():
-                    self.problems.append(cells.problem(rows[at], column, disagrees(ours[at]), "warning"))
+                    self.problems.append(cells.problem(rows[at], column, disagrees(ours[at])))
                 return True
         return False
 
@@ -141,21 +146,31 @@ def check_other_rows(sums: Sums, parts: list[int], rows: list[int], reader: Read
         ours = np.array([running[last] - running[first] for first, last in runs])
         scores, total = agreement(printed, ours), bool(marks & {"total", "summary"})
         place = max(texts, default=columns[int(np.flatnonzero(~np.isnan(printed))[0])])
-        remedy = f"put skip_rows = [{row + 1}] under [sheets.counts] in survey.toml."
-        remedy = "delete its column from the sheet." if cells.flipped else remedy
+        skip = phrase("put skip_rows = [{row}] under [sheets.counts] in survey.toml.", row=row + 1)
+        skip = phrase("delete its column from the sheet.") if cells.flipped else skip
         whole = not np.nansum(printed % 1)
         nameless += whole and not name
         if scores.max() >= (0.5 if total else 0.8) or ("total" in marks and np.count_nonzero(printed > 0) < 3):
             closed_at, nameless = end, 0
             for at in np.flatnonzero(~np.isnan(printed) & (printed != ours[scores.argmax()])):
-                yield cells.problem(row, columns[at], disagrees(ours[scores.argmax(), at]), "warning")
+                yield cells.problem(row, columns[at], disagrees(ours[scores.argmax(), at]))
         elif "total" in marks and closed_at != end:
             closed_at = end
-            message = "labels a row of totals that the counts do not add up to, so some may be missing or misread."
-            yield cells.problem(row, place, f"{message} If the row is wrong, {remedy}")
+            error = Message.error(
+                "count-total-row-differs",
+                "labels a row of totals that the counts do not add up to, so some may be missing or misread. If the "
+                "row is wrong, {skip}",
+                skip=skip,
+            )
+            yield cells.problem(row, place, error)
         elif not (total or not whole or (closed_at == end and not name[:1].isdigit() and nameless < 4)):
-            message = "is in a row that has numbers but no time that can be read, and that is no sum of other rows."
-            yield cells.problem(row, place, f"{message} Give it a time, or {remedy}")
+            error = Message.error(
+                "count-row-without-time",
+                "is in a row that has numbers but no time that can be read, and that is no sum of other rows. Give it "
+                "a time, or {skip}",
+                skip=skip,
+            )
+            yield cells.problem(row, place, error)
 
 
 def _start_of_rates(block: Block, reader: Reader) -> float:

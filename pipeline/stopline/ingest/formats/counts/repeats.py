@@ -5,15 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, phrase, remedy
 from stopline.ingest.formats.counts.ledger import CELL, PLACE, Ledger, first_count
 from stopline.ingest.formats.counts.printed import agreement, disagrees
 from stopline.ingest.formats.counts.series import Layer
 
 _SLIPS = 0.2  # of a block's cells: more differences than this are another count, and not a copy with slips
-_TWICE = (
-    "counts the same time, movement and class as {place}, which has {count:.0f}. If they differ in some way that "
-    'Stopline missed, say how under [sheets.counts.words] in survey.toml, as in "Bank 1" = "heavy"; if each tab is '
-    'a junction, set tabs_are = "sites"; if each is a day, give it its date; and if one is a summary, ignore it.'
+_TELL_APART = remedy(
+    phrase(
+        "If they differ in some way that Stopline missed, say how under [sheets.counts.words] in survey.toml, as in "
+        '"Bank 1" = "heavy"; if each tab is a junction, set tabs_are = "sites"; if each is a day, give it its date; '
+        "and if one is a summary, ignore it."
+    ),
+    page=phrase(
+        "If they differ in some way that Stopline missed, say how under [sheets.counts.words] in survey.toml, as in "
+        '"Bank 1" = "heavy"; if each tab is a junction, set {field} to "sites"; if each is a day, give it its date; '
+        "and if one is a summary, ignore it."
+    ),
+    key="tabs_are",
 )
 
 
@@ -42,15 +51,26 @@ def without_copies(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         alike = agreement(own["count"].to_numpy(), firsts["count"].to_numpy()) >= 1 - _SLIPS
         if alike and (summary or (firsts["tally"].map(sizes) > 2 * sizes[tally]).all()):
             for row, first in pairs:
-                ledger.say(
-                    row, f"should repeat {ledger.place(first)}, which has {first.count:.0f} and is used.", "warning"
+                warning = Message.warning(
+                    "count-copy-differs",
+                    "should repeat {place}, which has {count:.0f} and is used.",
+                    place=ledger.place(first),
+                    count=first.count,
                 )
+                ledger.say(row, warning)
         elif summary and differs.any() and own["minutes"].max() < 60:  # an hour from each interval's start
             whole = rows["tally"] == tally
             rows.loc[whole, "minutes"], again[whole.to_numpy()] = 60, False
         elif differs.any():
             row, first = next(pairs)
-            ledger.say(row, _TWICE.format(place=ledger.place(first), count=first.count))
+            error = Message.error(
+                "count-given-twice",
+                "counts the same time, movement and class as {place}, which has {count:.0f}.",
+                place=ledger.place(first),
+                count=first.count,
+                remedy=_TELL_APART,
+            )
+            ledger.say(row, error)
     return rows[~again]
 
 
@@ -98,24 +118,25 @@ def check_sums(sums: pd.DataFrame, counts: pd.DataFrame, ledger: Ledger) -> None
             ours[own.index] = options[agreement(own["count"].to_numpy(), np.array(options)).argmax()]
         if agreement(block["count"].to_numpy(), ours.to_numpy()) >= 0.5:
             for row in block[block["count"] != ours].itertuples():
-                ledger.say(row, disagrees(ours[row.Index]), "warning")
+                ledger.say(row, disagrees(ours[row.Index]))
         elif len(lacking := block[block["layer"].isin(_not_in_detail(counts, ledger))]):
             _say_too_coarse(lacking, counts, ledger)
         elif block["total"].all() and (block["turn"] == "").all():
-            ledger.say(
-                first_count(block), "begins totals that cannot be matched with the counts, and are left out.", "warning"
+            warning = Message.warning(
+                "count-totals-unmatched", "begins totals that cannot be matched with the counts, and are left out."
             )
+            ledger.say(first_count(block), warning)
         else:
             row = first_count(block[block["count"] != ours])
-            message = (
-                f"covers a time or movements that are also counted in parts, but those add up to {ours[row.Index]:.0f}."
+            said = phrase(
+                "covers a time or movements that are also counted in parts, but those add up to {ours:.0f}.",
+                ours=ours[row.Index],
             )
             if ledger.layers[row.layer].motorised:
-                ledger.say(
-                    row, f"{message} Give it a fuller heading under [sheets.counts] in survey.toml, or ignore it."
-                )
+                head_it = phrase("Give it a fuller heading under [sheets.counts] in survey.toml, or ignore it.")
+                ledger.say(row, Message.error("count-differs-from-parts", said, remedy=remedy(head_it)))
             else:
-                ledger.say(row, f"{message} The parts are used.", "warning")
+                ledger.say(row, Message.warning("count-parts-used", "{said} The parts are used.", said=said))
 
 
 def _not_in_detail(counts: pd.DataFrame, ledger: Ledger) -> list[int]:
@@ -126,12 +147,22 @@ def _not_in_detail(counts: pd.DataFrame, ledger: Ledger) -> list[int]:
 
 def _say_too_coarse(rows: pd.DataFrame, counts: pd.DataFrame, ledger: Ledger) -> None:
     row = first_count(rows)
-    message = f"begins counts of {ledger.layers[row.layer].name} that are split less finely than the rest."
+    said = phrase(
+        "begins counts of {name} that are split less finely than the rest.", name=ledger.layers[row.layer].words
+    )
     detailed = [ledger.layers[number] for number in counts["layer"][ledger.modes(counts) == "motor"].unique()]
     if all(each.total and not each.kinds for each in detailed):
-        ledger.say(row, f"{message} They are among all the vehicles, which are kept unclassified.", "warning")
+        ledger.say(
+            row,
+            Message.warning(
+                "count-kept-unclassified",
+                "{said} They are among all the vehicles, which are kept unclassified.",
+                said=said,
+            ),
+        )
     else:
-        ledger.say(row, f"{message} If the others include them, ignore these in survey.toml; if not, split them.")
+        split = phrase("If the others include them, ignore these in survey.toml; if not, split them.")
+        ledger.say(row, Message.error("count-too-coarse", said, remedy=remedy(split)))
 
 
 def _within(counts: pd.DataFrame, spans: pd.DataFrame) -> np.ndarray:
@@ -165,5 +196,8 @@ def refuse_overlaps(rows: pd.DataFrame, ledger: Ledger) -> None:
     ended = (rows["time"] + rows["minutes"]).groupby([rows[name] for name in (*PLACE, "layer")]).shift()
     for row in rows[rows["time"] < ended].head(1).itertuples():
         block = ledger.tallies[row.tally].block
-        message = "begins before the interval above it has ended, so some traffic would count twice. Check the time."
-        ledger.problems.append(block.cells.problem(row.row, block.time, message))
+        error = Message.error(
+            "count-intervals-overlap",
+            "begins before the interval above it has ended, so some traffic would count twice. Check the time.",
+        )
+        ledger.problems.append(block.cells.problem(row.row, block.time, error))

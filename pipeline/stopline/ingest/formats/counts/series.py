@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from stopline.common.messages import Phrase, joined, phrase
 from stopline.ingest.formats.counts.labels import SIDES, Kind, Label
 from stopline_schemas.counts import bearing
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
@@ -33,6 +34,11 @@ class Layer(NamedTuple):
     @property
     def name(self) -> str:
         return " and ".join(dict.fromkeys(kind.type for kind in self.kinds)) or "all vehicles"
+
+    @property
+    def words(self) -> Phrase:
+        """Its name in a message."""
+        return joined(dict.fromkeys(phrase(kind.type) for kind in self.kinds), " and ") or phrase("all vehicles")
 
     @property
     def stored_as(self) -> tuple[str, str]:

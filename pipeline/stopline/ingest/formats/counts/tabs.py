@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Problem
 from stopline.ingest.files.grid import Grid, letter
 from stopline.ingest.formats.counts.blocks import Block, find_blocks
@@ -31,7 +32,7 @@ _INCLUDES_HEAVY = re.compile(r"(?<!not )(?<!n't )\binclud(e|es|ing) (heavy veh|t
 _FAR_BUSIER = 5
 _NEAR_BELOW = 6  # rows
 _NUMBERED = re.compile(r"^(table|fig(ure)?\.?|note|class)\s*\d*\s*[:.-]?\s*", re.IGNORECASE)
-DESCRIBE = "Describe it under [sheets.counts] in survey.toml, or set ignore = true for it"
+DESCRIBE = remedy(phrase("Describe it under [sheets.counts] in survey.toml, or set ignore = true for it."))
 
 
 @dataclass
@@ -104,9 +105,11 @@ def read_tab(file: str, grid: Grid, rule: SheetRule) -> CountTab | None:
     tab = CountTab(grid.tab, rule, american=bool(words & {"thru", "intid"}), synchro="intid" in words)
     _read(tab, shape, cells.flip() if flipped else cells)
     if cells.cut:
-        tab.problems.append(cells.problem(len(cells.codes) - 1, 0, "is in a row that is cut off. Copy the file again."))
+        error = Message.error("count-row-cut-off", "is in a row that is cut off. Copy the file again.")
+        tab.problems.append(cells.problem(len(cells.codes) - 1, 0, error))
     for row in cells.overlong:
-        tab.problems.append(cells.problem(row - 1, 0, "is in a row with more cells than there are headings. Mend it."))
+        error = Message.error("count-row-too-long", "is in a row with more cells than there are headings. Mend it.")
+        tab.problems.append(cells.problem(row - 1, 0, error))
     return tab
 
 
@@ -173,7 +176,8 @@ def _read(tab: CountTab, shape: _Shape, cells: Cells) -> None:
         and all(each.severity == "warning" for each in tab.problems)
         and "derived" not in shape.name_label().marks
     ):
-        tab.problems.append(Problem(shape.file, f"has no counts under a column of times. {DESCRIBE}.", tab.name))
+        error = Message.error("count-tab-empty", "has no counts under a column of times.", remedy=DESCRIBE)
+        tab.problems.append(Problem(shape.file, error, tab.name))
 
 
 def _name_junctions(tallies: list[Tally]) -> None:
@@ -195,11 +199,12 @@ def _doubt_carried_classes(tallies: list[Tally]) -> None:
         if own.title.carried and "car" not in own.title.label.classes:
             usual, rate = ((each.rows["count"] / each.rows["minutes"]).mean() for each in (above, own))
             if rate > _FAR_BUSIER * usual and own.rows["count"].mean() > _FAR_BUSIER:
-                message = (
+                error = Message.error(
+                    "count-block-without-class",
                     "begins a block that names no class, and is far busier than the one above, whose class it would "
-                    "take. Give it a title, or say what its title means under [sheets.counts.words] in survey.toml."
+                    "take. Give it a title, or say what its title means under [sheets.counts.words] in survey.toml.",
                 )
-                own.blame(own.block.rows[0], own.block.time, message)
+                own.blame(own.block.rows[0], own.block.time, error)
 
 
 def _captions(tally: Tally, reader: Reader) -> Iterator[Problem]:
@@ -212,11 +217,12 @@ def _captions(tally: Tally, reader: Reader) -> Iterator[Problem]:
         for column, text in texts.items() if len(texts) == 1 else ():
             label = reader.label(_NUMBERED.sub("", text))
             if label.is_slow and not label.unknown and "told" not in reader.label(text).marks:
-                message = (
-                    "stands below counts that name no class, and may say what they are. If so, move it above them. "
-                    'If not, map it to "ignore" under [sheets.counts.words] in survey.toml.'
+                error = Message.error(
+                    "count-caption-below",
+                    "stands below counts that name no class, and may say what they are. If so, move it above them. If "
+                    'not, map it to "ignore" under [sheets.counts.words] in survey.toml.',
                 )
-                yield cells.problem(row, column, message)
+                yield cells.problem(row, column, error)
 
 
 def _are_percentages(block: Block) -> bool:
@@ -228,13 +234,20 @@ def _are_percentages(block: Block) -> bool:
 def _passed_over(block: Block, title: Label, name: Label) -> Iterator[Problem]:
     """A block whose title marks it as worked out from the counts. Whole numbers under "Average" may yet be counts."""
     fractions = np.nansum(block.cells.numbers[np.ix_(block.rows, block.columns)] % 1 > 0) > len(block.rows)
-    message = "begins a block whose title or tab marks it as worked out from the counts"
     if not fractions and ("restated" not in title.marks or title.kinds):
-        remedy = 'Map that title to what it counts, or to "ignore", under [sheets.counts.words] in survey.toml.'
         if "told" not in title.marks:
-            yield block.cells.problem(block.rows[0], block.time, f"{message}, and yet it may hold some. {remedy}")
+            error = Message.error(
+                "count-block-may-be-derived",
+                "begins a block whose title or tab marks it as worked out from the counts, and yet it may hold some. "
+                'Map that title to what it counts, or to "ignore", under [sheets.counts.words] in survey.toml.',
+            )
+            yield block.cells.problem(block.rows[0], block.time, error)
     elif "derived" not in name.marks:
-        yield block.cells.problem(block.rows[0], block.time, f"{message}. It is not read.", "warning")
+        warning = Message.warning(
+            "count-block-derived",
+            "begins a block whose title or tab marks it as worked out from the counts. It is not read.",
+        )
+        yield block.cells.problem(block.rows[0], block.time, warning)
 
 
 def may_hold_counts(file: str, grid: Grid, rule: SheetRule) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message, Severity, as_message, phrase
 from stopline.common.records import Problem
 from stopline.ingest.formats.counts.blocks import Block
 from stopline.ingest.formats.counts.clock import dates_in
@@ -44,7 +45,7 @@ class Tally:
     def is_summary(self) -> bool:
         return "summary" in self.title.label.marks
 
-    def blame(self, row: int, column: int, message: str) -> None:
+    def blame(self, row: int, column: int, message: Message) -> None:
         self.problems.append(self.block.cells.problem(row, column, message))
 
 
@@ -106,9 +107,12 @@ def fill(
 def _doubt_the_whole(tally: Tally, columns: list[int]) -> None:
     block = tally.block
     if "unmotorised" in tally.title.label.marks and not any(each.layer.kinds for each in tally.series):
-        message = "is under a name or title that speaks of cyclists or pedestrians, in words that are not understood."
-        remedy = "Say what it counts under [sheets.counts.words], or put that title's row in skip_rows."
-        tally.blame(block.rows[0], columns[0], f"{message} {remedy}")
+        error = Message.error(
+            "count-title-not-understood",
+            "is under a name or title that speaks of cyclists or pedestrians, in words that are not understood. Say "
+            "what it counts under [sheets.counts.words], or put that title's row in skip_rows.",
+        )
+        tally.blame(block.rows[0], columns[0], error)
 
 
 def _are_running_totals(tally: Tally, columns: list[int], streams: list[np.ndarray], stated: bool | None) -> bool:
@@ -118,35 +122,40 @@ def _are_running_totals(tally: Tally, columns: list[int], streams: list[np.ndarr
     block, longest = tally.block, max(streams, key=len)
     numbers = np.nan_to_num(block.cells.numbers[np.ix_(block.rows, columns)])
     verdict = running_totals(np.hstack([numbers[own] for own in streams if len(own) == len(longest)][:_MOST_STREAMS]))
-    message = (
+    message = Message.error(
+        "count-running-totals",
         "ends counts that only ever rise, as running totals do. Set running_totals = true or false under "
-        "[sheets.counts] in survey.toml."
+        "[sheets.counts] in survey.toml.",
     )
     _doubt(tally, verdict, block.rows[longest[-1]], columns[0], message)
     return verdict == "surely"
 
 
-def _doubt(tally: Tally, verdict: Verdict, row: int, column: int, message: str) -> None:
+def _doubt(tally: Tally, verdict: Verdict, row: int, column: int, message: Message) -> None:
     if verdict == "surely":
         tally.doubt = tally.block.cells.problem(row, column, message)
     elif verdict:
-        tally.problems.append(tally.block.cells.problem(row, column, message, "warning"))
+        tally.blame(row, column, message.but(severity=Severity.WARNING))
 
 
 def _doubt_hours(tally: Tally, step: int) -> None:
     block, title = tally.block, tally.title.label
     corner = " ".join(block.cells.text(row, block.time) for row in block.headings)
     if title.minutes == 60 or (not title.minutes and "hourly" in title.marks) or _AN_HOUR.search(corner):
-        message = (
-            f"begins rows that are {step} minutes apart, under words that say they count an hour each. Hours that "
-            f"overlap cannot be read. If each row counts {step} minutes, set minutes = {step} under [sheets.counts]."
+        message = Message.error(
+            "count-hours-overlap",
+            "begins rows that are {step} minutes apart, under words that say they count an hour each. Hours that "
+            "overlap cannot be read. If each row counts {step} minutes, set minutes = {step} under [sheets.counts].",
+            step=step,
         )
         tally.doubt = block.cells.problem(block.rows[0], block.time, message)
     elif not tally.doubt and (rolling := rolling_hours(tally.rows, step)):
-        message = (
-            f"begins rows that are {step} minutes apart, but change as smoothly as sums of an hour do. Such sums would "
-            f"count each vehicle several times. If each row counts {step} minutes, set minutes = {step} under "
-            "[sheets.counts]."
+        message = Message.error(
+            "count-rolling-hours",
+            "begins rows that are {step} minutes apart, but change as smoothly as sums of an hour do. Such sums would "
+            "count each vehicle several times. If each row counts {step} minutes, set minutes = {step} under "
+            "[sheets.counts].",
+            step=step,
         )
         _doubt(tally, rolling, block.rows[0], block.time, message)
 
@@ -155,7 +164,8 @@ def _no_date(tally: Tally, text: str, when: pd.DataFrame, columns: Columns) -> s
     """A column headed "Day" may hold only a weekday's name."""
     if any(map(str.isdigit, text)):
         row = when["row"][when["date"] == text].iat[0]
-        tally.blame(row, columns.keys.get("date", tally.block.time), "is not a date. Write it as 2026-03-04.")
+        error = Message.error("count-date-unreadable", "is not a date. Write it as 2026-03-04.")
+        tally.blame(row, columns.keys.get("date", tally.block.time), error)
     return ""
 
 
@@ -189,16 +199,24 @@ def _row_label(
         elif label.unknown and role in ("class", "movement") and not label.marks & {"derived", "total"}:
             if idle:
                 return Label(marks=frozenset({"derived"})), lane
-            example = "truck" if role == "class" else "left"
-            message = f'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".'
-            tally.blame(row, columns.keys[role], message)
+            error = Message.error(
+                "count-label-unknown",
+                'is not a known {role}. Say what it means under [sheets.counts.words]: "{text}" = "{example}".',
+                role=phrase(role),
+                text=text,
+                example="truck" if role == "class" else "left",
+            )
+            tally.blame(row, columns.keys[role], error)
         merged = merged.under(label)
     merged = merged.with_walkers
     classes = merged.classes
     if not merged.marks & {"total", "derived"} and (not classes or classes & {*MOTOR_VEHICLES}):
         for column in (columns.keys[role] for role, code in codes.items() if not tally.block.cells.words[code]):
             if np.mean(tally.block.cells.filled[tally.block.rows, column]) > 0.5:
-                tally.blame(row, column, 'is blank, while other rows have a label there. Enter one, or "Total".')
+                error = Message.error(
+                    "count-label-blank", 'is blank, while other rows have a label there. Enter one, or "Total".'
+                )
+                tally.blame(row, column, error)
     return merged, lane
 
 
@@ -211,12 +229,13 @@ def _bad_cells(block: Block, column: int, rows: np.ndarray, others: np.ndarray, 
         if is_nothing(text) or text in ("*", ".") or crossed_out:
             blanks.append(row)
         else:
-            why = (
-                why_valueless(text, "count")
-                or "is not a count. Enter a whole number, or leave it blank if it was not counted."
+            error = Message.error(
+                "count-unreadable", "is not a count. Enter a whole number, or leave it blank if it was not counted."
             )
-            yield cells.problem(row, column, why)
+            yield cells.problem(row, column, as_message(why_valueless(text, "count") or error))
     if blanks and not long and len(others) and np.median(others) >= _BUSY:
-        more = f", nor have {len(blanks) - 1:,} more in its column" if len(blanks) > 1 else ""
-        message = f"has no count{more}. The totals and peak hours are without that traffic."
-        yield cells.problem(blanks[0], column, message, "warning")
+        more = phrase(", nor have {count:,} more in its column", count=len(blanks) - 1) if len(blanks) > 1 else ""
+        warning = Message.warning(
+            "count-blank", "has no count{more}. The totals and peak hours are without that traffic.", more=more
+        )
+        yield cells.problem(blanks[0], column, warning)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from stopline.common.counts import Counts
+from stopline.common.messages import Message, Phrase, Severity, as_message, joined, message, phrase, remedy
 from stopline.common.records import Problem
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.formats.counts import classes, coverage, repeats
@@ -41,9 +42,10 @@ def gather(tabs: Sequence[CountTab], sheet: Sheet, findings: Findings) -> Counts
     problems = list(ledger.problems)
     for tab in tabs:
         spare = bool(tab.tallies) and tab.name not in summed and _is_sound(ledger.problems) and tab.name is not None
-        problems += [replace(each, severity="warning") for each in tab.problems] if spare else tab.problems
+        problems += [*map(_as_warning, tab.problems)] if spare else tab.problems
     if not len(rows) and _is_sound(problems):
-        problems.append(Problem(sheet.name, "is a count form with no traffic on it. Fill it in, or remove it."))
+        error = Message.error("count-form-empty", "is a count form with no traffic on it. Fill it in, or remove it.")
+        problems.append(Problem(sheet.name, error))
     # A misread cell makes every total near it disagree, which would only bury the cause.
     sound = _is_sound(problems)
     own_errors = [each for tab in tabs for each in tab.problems if each.severity == "error" and each in problems]
@@ -52,7 +54,11 @@ def gather(tabs: Sequence[CountTab], sheet: Sheet, findings: Findings) -> Counts
     if not sound:
         return None
     table = _table(rows, ledger, sheet)
-    return Counts(table, " ".join(_summary(table, [tab.name for tab in tabs], ledger)))
+    return Counts(table, joined(_summary(table, [tab.name for tab in tabs], ledger), " "))
+
+
+def _as_warning(problem: Problem) -> Problem:
+    return replace(problem, message=as_message(problem.message).but(severity=Severity.WARNING), severity="warning")
 
 
 def _is_sound(problems: Sequence[Problem]) -> bool:
@@ -135,12 +141,19 @@ def _days(rows: pd.DataFrame, tabs: Sequence[CountTab], ledger: Ledger) -> pd.Se
         row = first_count(rows[rows["date"] == text])
         tally = ledger.tallies[row.tally]
         place = tally.title.date[:2] if row.titled and tally.title.date else (row.row, tally.block.time)
-        outcome = f"is read as {dates[text]}" if guessed else "is left out" if len(texts) == 1 else "cannot be read"
-        message = f"gives the date {text}, which may have the day or the month first and {outcome}."
-        message += ' Set date_order = "dmy" or "mdy" in survey.toml.'
-        ledger.problems.append(
-            tally.block.cells.problem(*place, message, "warning" if guessed or len(texts) == 1 else "error")
+        unused = phrase("is left out") if len(texts) == 1 else phrase("cannot be read")
+        set_order = remedy(
+            phrase('Set date_order = "dmy" or "mdy" in survey.toml.'), page=phrase("Set {field}."), key="date_order"
         )
+        said = message(
+            "count-date-order-unknown",
+            Severity.WARNING if guessed or len(texts) == 1 else Severity.ERROR,
+            "gives the date {text}, which may have the day or the month first and {outcome}.",
+            text=text,
+            outcome=phrase("is read as {date}", date=dates[text]) if guessed else unused,
+            remedy=set_order,
+        )
+        ledger.problems.append(tally.block.cells.problem(*place, said))
     known = {date.toordinal() for date in dates.values() if date}
     days = rows["date"].map({text: date.toordinal() for text, date in dates.items() if date})
     for _, own in rows.assign(day=days)[rows["titled"]].groupby("site") if len(known) > 1 else ():
@@ -148,8 +161,12 @@ def _days(rows: pd.DataFrame, tabs: Sequence[CountTab], ledger: Ledger) -> pd.Se
         layers = own[ledger.modes(own) == "motor"].groupby("day", dropna=False)["layer"].agg(frozenset)
         if layers.nunique() > 1 or (len(layers) > 1 and layers.index.hasnans):
             row = first_count(own[own["day"] != own["day"].iat[0]])
-            message = "is in a tab or block whose date differs from that of the other classes."
-            ledger.say(row, f"{message} Mend the date, or set date under [sheets.counts] in survey.toml.")
+            error = Message.error(
+                "count-dates-differ",
+                "is in a tab or block whose date differs from that of the other classes. Mend the date, or set date "
+                "under [sheets.counts] in survey.toml.",
+            )
+            ledger.say(row, error)
     return days.fillna(min(known) if len(known) == 1 else _UNDATED).astype(int)
 
 
@@ -180,22 +197,27 @@ def _table(rows: pd.DataFrame, ledger: Ledger, sheet: Sheet) -> pd.DataFrame:
     )
 
 
-def _summary(table: pd.DataFrame, tabs: Sequence[str | None], ledger: Ledger) -> Iterator[str]:
+def _summary(table: pd.DataFrame, tabs: Sequence[str | None], ledger: Ledger) -> Iterator[Phrase]:
     motor = table["class"].isin(MOTOR_VEHICLES)
     hours = table[motor].drop_duplicates(["site", "date", "start"])["minutes"].sum() / 60
-    sites = f" at {table['site'].nunique():,} sites" * (table["site"].nunique() > 1)
-    sites += f" over {table['date'].nunique():,} days" * (table["date"].nunique() > 1)
-    yield f"It counts {table['count'][motor].sum():,} motor vehicles in {round(hours, 2):,g} h{sites}."
+    sites, days = table["site"].nunique(), table["date"].nunique()
+    yield phrase(
+        "It counts {vehicles:,} motor vehicles in {hours:,g} h{at_sites}{over_days}.",
+        vehicles=table["count"][motor].sum(),
+        hours=round(hours, 2),
+        at_sites=phrase(" at {sites:,} sites", sites=sites) if sites > 1 else "",
+        over_days=phrase(" over {days:,} days", days=days) if days > 1 else "",
+    )
     motors, others = (set(table["tab"][each]) for each in (motor, ~motor))
     for words, names in (
-        ("Tabs summed", [tab for tab in tabs if tab in motors]),
-        ("Cyclists and pedestrians are kept apart, from", [tab for tab in tabs if tab in others - motors]),
-        ("Tabs that add nothing", [tab for tab in tabs if tab not in motors | others]),
+        (phrase("Tabs summed"), [tab for tab in tabs if tab in motors]),
+        (phrase("Cyclists and pedestrians are kept apart, from"), [tab for tab in tabs if tab in others - motors]),
+        (phrase("Tabs that add nothing"), [tab for tab in tabs if tab not in motors | others]),
     ):
         if any(names):
-            yield f"{words}: " + ", ".join(f'"{name}"' for name in names) + "."
+            yield phrase("{words}: {tabs}.", words=words, tabs=joined(f'"{name}"' for name in names))
     if len(
         mixed := [each for each in ledger.layers if each.classes == {"car", "motorcycle"}]
     ) and "motorcycle" not in set(table["class"]):
-        yield f"Its {mixed[0].name} counts are one, and are kept as car."
+        yield phrase("Its {name} counts are one, and are kept as car.", name=mixed[0].words)
     yield from dict.fromkeys(ledger.remarks)

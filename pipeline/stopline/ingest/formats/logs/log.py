@@ -5,9 +5,11 @@ import re
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined, phrase
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.common.other_tables import refuse_other_table, refuse_stacked_cycles
 from stopline.ingest.formats.common.recrossing import recrossings_in_log
+from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.tab import Tab, letters
 from stopline.ingest.formats.logs.signal_column import signal_column, with_signals_as_classes
 from stopline.ingest.table import Table, cells_of
@@ -53,14 +55,21 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         found["class"] = [at for at in found["class"] if at != signal]
     for name, at in found.items():
         if len(at) > 1:
-            both = " and ".join(f'"{row[index].strip()}" ({letter(index)}{header + 1})' for index in at[:4])
-            raise DataError(f"has {both} for {name}. Rename one, or choose under [sheets.columns] in survey.toml.")
+            both = joined((f'"{row[index].strip()}" ({letter(index)}{header + 1})' for index in at[:4]), " and ")
+            choose = columns_remedy(phrase("Rename one, or choose under [sheets.columns] in survey.toml."))
+            raise DataError(
+                Message.error("column-given-twice", "has {both} for {name}.", both=both, name=name, remedy=choose)
+            )
     columns = {name: at[0] for name, at in found.items()}
     missing = [name for name in declared if name not in columns and name not in tab.rule.columns and name != "id"]
     for index, cell in enumerate(row):
         if index not in columns.values() and (meant := near_miss(cell, missing)):
-            message = f'is not read. If it is "{meant}", say so under [sheets.columns] in survey.toml.'
-            tab.findings.add(message, tab.grid.tab, header + 1, letter=letter(index), value=cell, severity="warning")
+            say_so = columns_remedy(
+                phrase('If it is "{meant}", say so under [sheets.columns] in survey.toml.', meant=meant),
+                phrase('If it is "{meant}", say so under {field}.', meant=meant, field=""),
+            )
+            unread = Message.warning("column-not-read", "is not read.", remedy=say_so)
+            tab.findings.add(unread, tab.grid.tab, header + 1, letter=letter(index), value=cell)
 
     if "time" in columns and "recording" not in columns and "recording" not in tab.rule.columns:
         _check_dates(tab, header, columns)
@@ -83,7 +92,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
 
 
 def signal_tables(tab: Tab, header: int) -> list[Table] | None:
-    """Columns named green, yellow and red, which hold each cycle's onsets."""
+    """Read columns named green, yellow and red, which hold each cycle's onsets."""
     row = tab.grid.head[header]
     colours = {_COLOURS[name]: index for index, cell in enumerate(row) if (name := split_unit(cell)[0]) in _COLOURS}
     found = tab.names.candidates(row)
@@ -93,7 +102,12 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
     if "green" not in colours or not (len(colours) > 1 or sole) or "time" in found or "class" in found:
         return None
     if sum(split_unit(cell)[0] in _COLOURS for cell in row) > len(colours):
-        raise DataError("has two columns for one colour. Keep only the onsets, in columns named green, yellow and red.")
+        raise DataError(
+            Message.error(
+                "colour-given-twice",
+                "has two columns for one colour. Keep only the onsets, in columns named green, yellow and red.",
+            )
+        )
     places = {name: found[name][0] for name in ("site", "recording", "lane", "exclude") if name in found}
     frame = tab.frame(header, colours | places, checked=False)
     frame = frame[frame["green"].map(fold) != fold(row[colours["green"]])]
@@ -101,7 +115,12 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
     in_seconds = tab.rule.time_format == "auto" and split_unit(row[colours["green"]])[1] in ("", "s", "sec")
     close = len(greens) >= 3 and greens.between(3, 300).all() and greens.sort_values().diff().median() < 10
     if in_seconds and close and not places:
-        raise DataError("has how long each colour lasts, and not when it starts. Give the time of each onset.")
+        raise DataError(
+            Message.error(
+                "colour-durations",
+                "has how long each colour lasts, and not when it starts. Give the time of each onset.",
+            )
+        )
     return [
         Table(
             tab.grid.tab,
@@ -115,7 +134,7 @@ def signal_tables(tab: Tab, header: int) -> list[Table] | None:
 
 
 def _check_dates(tab: Tab, header: int, columns: dict[str, int]) -> None:
-    """Several days in an unread date column would be laid over each other on one clock."""
+    """Refuse several days in an unread date column, which would be laid over each other on one clock."""
     row = tab.grid.head[header]
     at = next(
         (i for i, cell in enumerate(row) if split_unit(cell)[0] in _DATE_HEADERS and i not in columns.values()), None
@@ -127,22 +146,41 @@ def _check_dates(tab: Tab, header: int, columns: dict[str, int]) -> None:
     rows = rows[(rows["date"] != "") & (rows["date"] != row[at].strip()) & ~rows["time"].str.contains(r"\d[-/]\d+[-/]")]
     rows = rows.assign(hour=rows["time"].str.extract(r"^(\d+):\d+:")[0].fillna(""), site=rows.get("site", ""))
     if (rows.groupby(["site", "hour"])["date"].nunique() > 1).any():
+        name = row[at].strip()
+        keep_apart = columns_remedy(
+            phrase(
+                'Under [sheets.columns] in survey.toml, set recording = "{name}" to keep them apart, or recording = "" '
+                "if they share one clock.",
+                name=name,
+            ),
+            phrase("To keep them apart, choose it as recording under {field}."),
+        )
         raise DataError(
-            f'has several days in the column "{row[at].strip()}". Under [sheets.columns] in survey.toml, set '
-            f'recording = "{row[at].strip()}" to keep them apart, or recording = "" if they share one clock.'
+            Message.error("several-days", 'has several days in the column "{name}".', name=name, remedy=keep_apart)
         )
 
 
 def _check_finer_class(tab: Tab, header: int, columns: dict[str, int]) -> None:
-    """If `class` says only "vehicle" and another column says which, motorcycles would count as four-wheelers."""
+    """Refuse a class of only "vehicle" beside a column that says which: motorcycles would count as four-wheelers."""
     body = [row for row in tab.grid.head[header + 1 :] if len(row) > columns["class"]]
     body = [row for row in body if _CLASS_WORDS.get(fold(row[columns["class"]])) == "vehicle"]
     for index, name in enumerate(tab.grid.head[header] if body else ()):
         finer = sum(_CLASS_WORDS.get(fold(row[index]), "vehicle") != "vehicle" for row in body if index < len(row))
         if index not in columns.values() and finer > len(body) / 2:
+            choose = columns_remedy(
+                phrase(
+                    "Put the classes and the signal's colours in one column, or choose one under [sheets.columns] in "
+                    "survey.toml."
+                ),
+                phrase("Put the classes and the signal's colours in one column, or choose one under {field}."),
+            )
             raise DataError(
-                f'has "vehicle" for its class, and a more exact class under "{name.strip()}". Put the classes and '
-                "the signal's colours in one column, or choose one under [sheets.columns] in survey.toml."
+                Message.error(
+                    "finer-class-not-read",
+                    'has "vehicle" for its class, and a more exact class under "{name}".',
+                    name=name.strip(),
+                    remedy=choose,
+                )
             )
 
 
@@ -152,7 +190,7 @@ def _unit_cell(row: list[str], index: int) -> str:
 
 
 def _holds_only_signals(tab: Tab, header: int, found: dict[str, list[int]]) -> bool:
-    """A tab of signal times need not have the columns that survey.toml names for the vehicles' tabs."""
+    """Whether it is a tab of signal times, which need not have the columns that survey.toml names for vehicles."""
     if "class" not in found:
         return False
     words = {fold(word): code for word, code in tab.rule.values.get("class", {}).items()}

@@ -23,7 +23,7 @@ _PARTS_OF_NAMES = {"lane": "lane", "site": "site", "movement": "movement", "queu
 def propose(
     file: str, header: Sequence[str], body: Sequence[Sequence[str]], found: Mapping[str, list[int]]
 ) -> str | None:
-    """None if no column could be the time."""
+    """The entry, as TOML; None if no column could be the time."""
     taken = {index for indexes in found.values() for index in indexes}
     cells = {
         index: filled
@@ -62,7 +62,7 @@ def propose(
 
 
 def _times(cells: list[str]) -> list[tuple[float, str]]:
-    """Empty unless nearly every cell can be a time."""
+    """The cells as times; empty unless nearly every cell can be one."""
     times = []
     for cell in cells:
         for notation in (Notation(fps=120, decimal=".", date_order="dmy"), Notation("milliseconds", date_order="mdy")):

@@ -2,30 +2,39 @@
 
 import re
 from itertools import islice
-from typing import NamedTuple
 
+from stopline.common.messages import Message, joined, phrase
 from stopline.ingest import limits
 from stopline.ingest.files.grid import all_rows
 from stopline.ingest.formats.common.other_tables import refuse_other_table
+from stopline.ingest.formats.common.shared_messages import columns_remedy, quoted_cells
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.formats.logs.proposal import propose
 from stopline_schemas.columns import GAP_TABLE
 from stopline_schemas.vocabulary import CLASSES, MOTOR_VEHICLES, fold, lookup, plain
 
 _CLASS_WORDS = lookup({name: CLASSES[name] for name in MOTOR_VEHICLES})
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_SEPARATORS = {
+    ",": phrase("commas"),
+    ";": phrase("semicolons"),
+    "\t": phrase("tabs"),
+    "|": phrase("bars"),
+    " ": phrase("spaces"),
+}
 
 
-def unrecognised(tab: Tab, file: str) -> tuple[str, bool]:
-    """The message, and whether the tab looks like data all the same. Raises for tracks and counts."""
-    message, looks_like_data, entry = _from_the_head(tab, file)
-    if _has_numbers_below_the_head(tab) and not entry:
-        limit = (
-            f"The header must lie within the first {limits.HEADER_ROWS} rows; if it is further down, delete the rows "
-            "above it."
-        )
-        return f"{message} {limit}" if looks_like_data else f"has no header. {limit}", True
-    return f"{message} Check this, and paste it into survey.toml:\n{entry}" if entry else message, looks_like_data
+def unrecognised(tab: Tab, file: str) -> tuple[Message, bool]:
+    """The error, and whether the tab looks like data all the same. Raises for tracks and counts."""
+    error, looks_like_data = _from_the_head(tab, file)
+    if error.code == "columns-guessed" or not _has_numbers_below_the_head(tab):
+        return error, looks_like_data
+    limit = phrase(
+        "The header must lie within the first {rows} rows; if it is further down, delete the rows above it.",
+        rows=limits.HEADER_ROWS,
+    )
+    if looks_like_data:
+        return error.within("{message} {more}", more=limit), True
+    return Message.error("header-too-far-down", "has no header. {limit}", limit=limit), True
 
 
 def _has_numbers_below_the_head(tab: Tab) -> bool:
@@ -34,29 +43,33 @@ def _has_numbers_below_the_head(tab: Tab) -> bool:
     return len(list(islice(numbered, 5))) == 5
 
 
-class _Finding(NamedTuple):
-    message: str
-    looks_like_data: bool
-    entry: str = ""  # for survey.toml, if the columns can be guessed
-
-
-def _from_the_head(tab: Tab, file: str) -> _Finding:
+def _from_the_head(tab: Tab, file: str) -> tuple[Message, bool]:
     head = tab.grid.head
     filled = [sum(bool(cell.strip()) for cell in row) for row in head]
     if not any(filled):
-        return _Finding("is empty. It needs a header with the columns time and class, and rows below.", False)
-    if message := _in_one_column(tab, filled):
-        return _Finding(message, True)
+        return Message.error(
+            "empty-sheet", "is empty. It needs a header with the columns time and class, and rows below."
+        ), False
+    if error := _in_one_column(tab, filled):
+        return error, True
     wide = [index for index, cells in enumerate(filled) if cells >= 0.6 * max(filled)]
     header = max(wide[:20], key=lambda index: (tab.names.count(head[index]) > 1, -index))
     found = tab.names.candidates(head[header])
     headless = sum(map(_is_number, head[header])) >= filled[header] / 2 and not found
+    seen = {"row": header + 1, "cells": quoted_cells(head[header])}
     if tab.rule.format == "tracks":
-        return _Finding(
-            f"has no columns for the x and y of tracks; row {header + 1} reads {_cells(head[header])}. Name id, time, "
-            "x and y under [sheets.columns] in survey.toml: by header, or by number from 1 if it has none.",
-            True,
+        name_them = columns_remedy(
+            phrase(
+                "Name id, time, x and y under [sheets.columns] in survey.toml: by header, or by number from 1 if it "
+                "has none."
+            )
         )
+        return Message.error(
+            "no-track-columns",
+            "has no columns for the x and y of tracks; row {row} reads {cells}.",
+            **seen,
+            remedy=name_them,
+        ), True
     refuse_other_table(tab, None if headless else header)
     body = head[header + 1 :]
     numeric = sum(any(map(_is_number, row)) for row in body)
@@ -66,28 +79,43 @@ def _from_the_head(tab: Tab, file: str) -> _Finding:
         len(found) > 1 or "time" in found or classed or (numeric >= 10 and filled[header] > 1)
     )
     if "gap" in found and "time" not in found:
-        return _Finding(
-            f"has a gap column but neither accepted nor entered. Add one: {GAP_TABLE['accepted'].meaning}", True
-        )
-    missing = " or ".join(name for name in ("time", "class") if name not in found)
+        return Message.error(
+            "no-accepted-column",
+            "has a gap column but neither accepted nor entered. Add one: {meaning}",
+            meaning=phrase(GAP_TABLE["accepted"].meaning),
+        ), True
+    missing = joined((name for name in ("time", "class") if name not in found), " or ")
     if not missing:
-        return _Finding(f'does not have the columns of format = "{tab.rule.format}". Check survey.toml.', True)
-    message = f"has no column for {missing}; row {header + 1} reads {_cells(head[header])}."
+        return Message.error(
+            "not-the-stated-format",
+            'does not have the columns of format = "{format}". Check survey.toml.',
+            format=tab.rule.format,
+        ), True
+    said = phrase("has no column for {missing}; row {row} reads {cells}.", missing=missing, **seen)
     if headless:
-        remedy = "Add a row that names the columns; or for tracks, number them under [sheets.columns] in survey.toml."
-        return _Finding(f"{message} It seems to have no header. {remedy}", looks_like_data)
+        add_one = columns_remedy(
+            phrase(
+                "Add a row that names the columns; or for tracks, number them under [sheets.columns] in survey.toml."
+            ),
+            phrase("Add a row that names the columns; or for tracks, choose them under {field}."),
+        )
+        return Message.error(
+            "no-header-row", "{said} It seems to have no header.", said=said, remedy=add_one
+        ), looks_like_data
     if entry := propose(file, head[header], body, found):
-        return _Finding(message, looks_like_data, entry)
-    remedy = "No column looks like passage times. If one is, name it under [sheets.columns] in survey.toml."
-    return _Finding(f"{message} {remedy}", looks_like_data)
+        paste = columns_remedy(phrase("Check this, and paste it into survey.toml:\n{entry}", entry=entry))
+        return Message.error("columns-guessed", said, remedy=paste), looks_like_data
+    name_it = columns_remedy(
+        phrase("If one is, name it under [sheets.columns] in survey.toml."),
+        phrase("If one is, choose it under {field}."),
+    )
+    return Message.error(
+        "no-time-column", "{said} No column looks like passage times.", said=said, remedy=name_it
+    ), looks_like_data
 
 
-def _cells(row: list[str]) -> str:
-    return ", ".join(f'"{cell.strip()[:30]}"' for cell in row[:20] if cell.strip())
-
-
-def _in_one_column(tab: Tab, filled: list[int]) -> str | None:
-    """As when a CSV is opened in an Excel that expects another separator."""
+def _in_one_column(tab: Tab, filled: list[int]) -> Message | None:
+    """The error for rows that each fill one cell, as when Excel opens a CSV and expects another separator."""
     lines = ["".join(row).strip() for row in tab.grid.head]
     for mark, name in _SEPARATORS.items():
         for number in (number for number, cells in enumerate(filled[:20]) if cells == 1):
@@ -95,9 +123,11 @@ def _in_one_column(tab: Tab, filled: list[int]) -> str | None:
             rows = sum(mark in line and any(map(_is_number, line.split(mark))) for line in below)
             alike = mark != " " and len(names) > 2 and all(line.count(mark) >= len(names) - 1 for line in below)
             if rows >= max(2, 0.8 * len(below)) and (alike or tab.names.count(names) > 1):
-                return (
-                    f"has each row in one column, with {name} between its values. Use the file as it was first "
-                    "written, or split the column in Excel with Data > Text to Columns."
+                return Message.error(
+                    "rows-in-one-column",
+                    "has each row in one column, with {name} between its values. Use the file as it was first written, "
+                    "or split the column in Excel with Data > Text to Columns.",
+                    name=name,
                 )
     return None
 

@@ -7,12 +7,14 @@ from itertools import pairwise
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.table import Table, cells_of
 from stopline.ingest.values.headers import split_unit
 from stopline.ingest.values.times import Notation, Unreadable, parse_time
 from stopline.ingest.values.valueless import why_valueless
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import CLASSES, SIGNALS, YES_NO, fold, lookup, plain
 
 _CORNER = re.compile(r"(queue)?(position|pos)|veh(icle)?(inqueue|no|number)?|queue|.*順位|.*台目|ลำดับ.*")
@@ -45,11 +47,13 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         words.str.extract(r"^(\d{1,4})(?:st|nd|rd|th|台目|[.,]0)?$")[0].dropna().astype(int).sort_values(kind="stable")
     )
     if places.tolist() != list(range(1, len(places) + 1)) or (places.empty and (words != "").any()):
-        tab.findings.add(
-            f"has queue positions in column {letter(corner)} that do not run 1, 2, 3 and on. "
-            "Number each once, and give each lane its own tab.",
-            tab.grid.tab,
+        error = Message.error(
+            "queue-positions-misnumbered",
+            "has queue positions in column {column} that do not run 1, 2, 3 and on. Number each once, and give each "
+            "lane its own tab.",
+            column=letter(corner),
         )
+        tab.findings.add(error, tab.grid.tab)
         return []
     marks: dict[int, dict[str, pd.Series]] = {index: {} for index in numbered}
     for at, name in names.items():
@@ -59,8 +63,13 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
             marks[cycle][kind] = cells
         elif not _SUMMARY.search(name) and (cells != "").any():
             raise DataError(
-                f'has cells in column {letter(at)}, whose header "{name}" is not a cycle\'s. Name it like "Cycle 3", '
-                'or "HV" if it marks the heavy vehicles of the cycle before it.'
+                Message.error(
+                    "column-not-a-cycle",
+                    'has cells in column {column}, whose header "{name}" is not a cycle\'s. Name it like "Cycle 3", or '
+                    '"HV" if it marks the heavy vehicles of the cycle before it.',
+                    column=letter(at),
+                    name=name,
+                )
             )
     cycles = (_cycle(tab, frame[letter(at)], colours.dropna(), places.index, marks[at]) for at in numbered)
     return [table for table in cycles if table]
@@ -99,16 +108,22 @@ def _cycle(
     since_green = green is None or tab.rule.cells == "headways" or (values[0] or green) < green
     if tab.rule.cells == "headways":
         if None in values:
-            return _refuse(tab, vehicles, values.index(None), "is not a headway. Enter seconds, with no row left out.")
+            error = Message.error("not-a-headway", "is not a headway. Enter seconds, with no row left out.")
+            return _refuse(tab, vehicles, values.index(None), error)
         values = pd.Series(values).cumsum().tolist()
         times = [f"{value / 1000:.3f} s" for value in values if value is not None]
     known = [(index, value) for index, value in enumerate(values) if value is not None]
     for (_, earlier), (index, later) in pairwise(known):
         if later <= earlier:
-            remedy = 'Check it; if the cells are headways, set cells = "headways" in survey.toml.'
-            return _refuse(tab, vehicles, index, f"is not later than the time above it. {remedy}")
+            error = Message.error(
+                "queue-times-out-of-order",
+                'is not later than the time above it. Check it; if the cells are headways, set cells = "headways" in '
+                "survey.toml.",
+            )
+            return _refuse(tab, vehicles, index, error)
     if since_green and (values[0] or 0) > _LATEST_FIRST_MS:
-        return _refuse(tab, vehicles, 0, 'is over a minute after green. Add a row "green" with each onset.')
+        error = Message.error("first-vehicle-late", 'is over a minute after green. Add a row "green" with each onset.')
+        return _refuse(tab, vehicles, 0, error)
 
     log = pd.DataFrame({"time": times, "class": classes, "queued": "yes"}, vehicles.index)
     _read_marks(tab, log, marks)
@@ -122,7 +137,7 @@ def _cycle(
 
 
 def _read_marks(tab: Tab, log: pd.DataFrame, marks: dict[str, pd.Series]) -> None:
-    """The columns beside a cycle's times. A word that is not a tick is taken for a class."""
+    """Fill in `log` from the columns beside a cycle's times. A word that is not a tick is taken for a class."""
     for kind, cells in marks.items():
         cells = cells[log.index]
         words = cells.map(fold)
@@ -133,17 +148,18 @@ def _read_marks(tab: Tab, log: pd.DataFrame, marks: dict[str, pd.Series]) -> Non
         elif marked.any():
             known = words.isin([*map(fold, tab.rule.values.get("movement", {})), "l", "r", "left", "right"])
             log["movement"] = cells.where(marked & known, "")
-            log["exclude"] = pd.Series("it turns", log.index).where(marked & ~known, "")
+            log["exclude"] = pd.Series(translatable("it turns"), log.index).where(marked & ~known, "")
             if (marked & ~known).any():
-                tab.findings.warn(
+                warning = Message.warning(
+                    "turn-not-given",
                     "marks turners, but not which way they go, so their headways are left out. Write L or R, or map "
                     "the mark under [sheets.values.movement] in survey.toml.",
-                    tab.grid.tab,
                 )
+                tab.findings.add(warning, tab.grid.tab)
 
 
 def _milliseconds(tab: Tab, text: str) -> float | None:
-    """None for a cell that the parser will report."""
+    """A cell's time; None for a cell that the parser will report."""
     rule = tab.rule
     decimal = rule.decimal or ("," if tab.grid.semicolons and "," in text else None)
     try:
@@ -154,7 +170,7 @@ def _milliseconds(tab: Tab, text: str) -> float | None:
         return None
 
 
-def _refuse(tab: Tab, vehicles: pd.Series, index: int, message: str) -> Table | None:
+def _refuse(tab: Tab, vehicles: pd.Series, index: int, message: Message) -> Table | None:
     row, column = int(vehicles.index[index]), str(vehicles.name)
     tab.findings.add(message, tab.grid.tab, row, letter=column, column="time", value=vehicles.iloc[index])
     tab.findings.unskippable = True

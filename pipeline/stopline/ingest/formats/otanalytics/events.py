@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message
 from stopline.ingest.formats.common.recrossing import count_at_first_line, count_once
 from stopline.ingest.formats.common.tab import Tab, letters
 from stopline.ingest.table import Table, cells_of
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, lookup
 
 # Those of its road user types that are not already words for a class. The HCM counts a trailer as heavy.
@@ -16,7 +18,8 @@ TYPES = lookup(
         "bicycle": "bicyclist with trailer|cargobike driver|scooter driver",
     }
 )
-_UNKNOWN = {"train": "vehicle", "other": "vehicle"}  # something passed, so no headway may be measured across it
+# Something passed, so no headway may be measured across it. Each is read as an excluded vehicle, for this reason.
+_UNKNOWN = {"train": translatable("its type is train"), "other": translatable("its type is other")}
 
 
 def tables(tab: Tab, header: int) -> list[Table] | None:
@@ -37,9 +40,9 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     crossings = events[events["event"].str.lower() == "section-enter"]
     log = crossings[list(columns)].assign(time=crossings["time"].where(crossings["time"] != "", crossings["at frame"]))
     if "class" in log:
-        known = tab.translated(log["class"], "class", TYPES | _UNKNOWN)
+        known = tab.translated(log["class"], "class", TYPES | dict.fromkeys(_UNKNOWN, "vehicle"))
         unknown = log["class"].isin(_UNKNOWN) & (known != log["class"])
-        log["exclude"] = ("its type is " + log["class"]).where(unknown, log.get("exclude", ""))
+        log["exclude"] = log["class"].replace(_UNKNOWN).where(unknown, log.get("exclude", ""))
         log["class"] = known
 
     def mend(rows: pd.DataFrame) -> pd.DataFrame:
@@ -66,10 +69,11 @@ def _warn_of_two_ways(tab: Tab, rows: pd.DataFrame, backward: pd.Series) -> None
     against = rows[holds(rows["class"], *MOTOR_VEHICLES) & rows["row"].isin(backward.index[backward])]
     against = against[against["exclude"].isna()]
     for lane, own in against.groupby("lane", observed=True):
-        tab.findings.add(
-            f'crosses section "{lane}" against the traffic ({len(own):,} in all), and is counted in that lane all the '
+        warning = Message.warning(
+            "against-the-traffic",
+            'crosses section "{lane}" against the traffic ({count:,} in all), and is counted in that lane all the '
             "same. Draw each section across one lane only.",
-            tab.grid.tab,
-            int(own["row"].iat[0]),
-            severity="warning",
+            lane=lane,
+            count=len(own),
         )
+        tab.findings.add(warning, tab.grid.tab, int(own["row"].iat[0]))

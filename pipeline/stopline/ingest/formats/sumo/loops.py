@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stopline.common.errors import DataError
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.table import Table, cells_of
 from stopline_schemas.row_rules import LONGEST_OCCUPANCY_MS
@@ -45,7 +45,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
 
 
 def _passages(tab: Tab, events: pd.DataFrame) -> pd.DataFrame:
-    """A rear is the "leave" that comes next after its vehicle's "enter" on that loop."""
+    """A passage for each "enter". Its rear is the "leave" that comes next for that vehicle on that loop."""
     events = events[events["state"].isin(["enter", "leave"])]
     events = events.assign(seconds=pd.to_numeric(events["time"], errors="coerce")).reset_index(names="row")
     visits = events.groupby(["id", "vehid"])
@@ -53,14 +53,32 @@ def _passages(tab: Tab, events: pd.DataFrame) -> pd.DataFrame:
     stray = ~entering & (visits["state"].shift() != "enter")
     jammed = entering & paired & ((visits["seconds"].shift(-1) - events["seconds"]) * 1000 > LONGEST_OCCUPANCY_MS)
     again = entering & events.duplicated(["vehid", "state"]) & ~events.duplicated(["id", "vehid", "state"])
-    for odd, message in (
-        (stray, 'is a "leave" with no "enter" before it, as when a vehicle changes lane, and is not read'),
-        (jammed, "is of a vehicle that stays on its loop for over 10 minutes, and its rear time is not read"),
-        (again, "is of a vehicle that has crossed another loop. Each loop is read as a lane, so it counts in both"),
+    for odd, fault in (
+        (
+            stray,
+            Message.warning(
+                "leave-without-enter",
+                'is a "leave" with no "enter" before it, as when a vehicle changes lane, and is not read',
+            ),
+        ),
+        (
+            jammed,
+            Message.warning(
+                "stays-on-loop",
+                "is of a vehicle that stays on its loop for over 10 minutes, and its rear time is not read",
+            ),
+        ),
+        (
+            again,
+            Message.warning(
+                "crosses-two-loops",
+                "is of a vehicle that has crossed another loop. Each loop is read as a lane, so it counts in both",
+            ),
+        ),
     ):
         if odd.any():
-            message += f" ({counted(int(odd.sum()), 'time')} in all)."
-            tab.findings.add(message, tab.grid.tab, int(events["row"][odd].iat[0]), severity="warning")
+            warning = fault.within("{message} ({times} in all).", times=counted(int(odd.sum()), "time"))
+            tab.findings.add(warning, tab.grid.tab, int(events["row"][odd].iat[0]))
     # A vehicle whose parameters change during the run gets a type of its own, TYPE@VEHICLE.
     mapped = events["type"].isin(list(tab.rule.values.get("class", {})))
     types = events["type"].where(mapped, events["type"].str.replace("@.*", "", regex=True))
@@ -73,18 +91,32 @@ def _passages(tab: Tab, events: pd.DataFrame) -> pd.DataFrame:
 
 def _signals(tab: Tab, states: pd.DataFrame, name: str | None, loops: list[str]) -> Table:
     if states["id"].nunique() > 1:
-        raise DataError("has the states of several junctions. Have SUMO write one file for each.")
+        raise DataError(
+            Message.error(
+                "states-of-several-junctions", "has the states of several junctions. Have SUMO write one file for each."
+            )
+        )
     links = tab.rule.links
     differ = any(len({COLOURS.get(link, "red") for link in state}) > 1 for state in states["state"])
     if (differ and not links) or (links and set(loops) - set(links)):
         example = ", ".join(f'"{loop}" = {index}' for index, loop in enumerate(loops or ["loop"]))
         raise DataError(
-            f"needs each loop's signal link. Set links = {{ {example} }} in survey.toml, with your indexes."
+            Message.error(
+                "signal-links-needed",
+                "needs each loop's signal link. Set links = {{ {example} }} in survey.toml, with your indexes.",
+                example=example,
+            )
         )
     lanes = []
     for lane, index in (links or {"": 0}).items():
         if (states["state"].str.len() <= index).any():
-            raise DataError(f"has no signal link {index}. Check links in survey.toml; they count from 0.")
+            raise DataError(
+                Message.error(
+                    "no-such-signal-link",
+                    "has no signal link {index}. Check links in survey.toml; they count from 0.",
+                    index=index,
+                )
+            )
         colours = states["state"].map(lambda state, index=index: COLOURS.get(state[index], "red"))
         changes = pd.DataFrame({"time": states["time"], "class": colours, "lane": lane})
         lanes.append(changes[colours != colours.shift()])

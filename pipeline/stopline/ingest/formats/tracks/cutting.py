@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Phrase
 from stopline.ingest.formats.tracks.crossings import Columns, find_crossings, normal, once_each, stacked, taken
 from stopline.ingest.formats.tracks.gates import Gate
-from stopline.ingest.formats.tracks.movements import exits_taken, joined, name_movements
+from stopline.ingest.formats.tracks.movements import exits_taken, name_movements, paired_with_crossings
 from stopline.ingest.formats.tracks.paths import Paths
 from stopline.ingest.formats.tracks.timing import time_crossings
 from stopline.ingest.formats.tracks.waiting import arrival_times, stood_in_queue, usual_waiting_place
@@ -23,12 +24,12 @@ class Cut:
     ways: Sequence[int]  # for each gate, the way that counts; 0 for both
     crossings: pd.DataFrame  # of every gate, with whether each is `forward`
     passages: pd.DataFrame  # in time order; each keeps its crossing's index
-    judged: list[str] = field(default_factory=list)  # the movements that came from angles
+    judged: list[Phrase] = field(default_factory=list)  # the movements that came from angles
     trailers: pd.DataFrame | None = None  # the passages that were taken for part of the vehicle ahead
 
 
 def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
-    """As yet with neither movements nor waits, and with a passage for each line that a track crosses."""
+    """Find a passage for each stop line that a track crosses, as yet with neither movements nor waits."""
     each = [_of_gate(paths, gate) for gate in gates]
     crossings = pd.DataFrame(stacked([own for own, _ in each]))
     crossings["gate"] = np.repeat(range(len(gates)), [len(own["track"]) for own, _ in each])
@@ -97,14 +98,14 @@ def _with_waits(cut: Cut, passages: pd.DataFrame, point: str, sites: Mapping[str
             if not np.isnan(place := usual_waiting_place(cut.paths, own)):
                 passages.loc[own.index, "arrival_time"] = arrival_times(cut.paths, own, place)
     if turners and len(marks := _counting(cut.crossings, "waiting")):
-        pairs = joined(pd.concat(turners), time_crossings(cut.paths, marks, point), cut.gates)
+        pairs = paired_with_crossings(pd.concat(turners), time_crossings(cut.paths, marks, point), cut.gates)
         pairs = pairs[pairs["front_other"] <= pairs["time"]].drop_duplicates("passage", keep="last")
         passages.loc[pairs["passage"], "arrival_time"] = pairs["front_other"].to_numpy()
     return passages.assign(arrival_time=np.minimum(passages["arrival_time"], passages["time"]))
 
 
 def _gives_way(gate: Gate, movement: str, sites: Mapping[str, SiteFacts]) -> bool:
-    """Any turner may, and so do those that a conflict names."""
+    """Whether a movement may give way. Any turn may, and so do those that a conflict names."""
     conflicts = sites.get(gate.site, SiteFacts()).conflicts
     return movement != "through" or any(
         gate.lane in (each.lanes or [gate.lane])

@@ -50,7 +50,7 @@ def doubles(paths: Paths, gates: Sequence[Gate]) -> np.ndarray:
 
 
 def _in_two_lanes(paths: Paths, gates: Sequence[Gate], one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """To a camera beside the road, two vehicles abreast seem to be in one place. But each crosses a line of its own."""
+    """Whether each of a pair crosses a different line. To a camera beside the road, two abreast seem in one place."""
     crosses = np.zeros((len(paths.tracks), len(gates)), bool)
     for at, gate in enumerate(gates):
         if gate.line.kind == "stop":
@@ -60,7 +60,7 @@ def _in_two_lanes(paths: Paths, gates: Sequence[Gate], one: np.ndarray, other: n
 
 
 def without_trailers(cut: Cut) -> Cut:
-    """A track that follows another as no driver could gives no passage, but may make that one heavy."""
+    """Drop the passage of a track that follows another as no driver could. It may make the one ahead heavy."""
     paths, passages = cut.paths, cut.passages
     track, gate, x, y = (passages[name].to_numpy() for name in ("track", "gate", "x", "y"))
     recording = pd.factorize(paths.tracks["recording"])[0][track]

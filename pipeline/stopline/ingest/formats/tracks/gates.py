@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, Phrase, joined, phrase
 from stopline.ingest.files.kinds import PACKING_ERRORS, open_unpacked, unpacked_name
 from stopline.ingest.formats.common.tab import Tab
 from stopline_schemas.tracks import Line, Point
@@ -15,8 +16,10 @@ from stopline_schemas.tracks import Line, Point
 
 @dataclass(frozen=True)
 class Gate:
+    """A line that tracks are cut with."""
+
     line: Line
-    name: str  # as messages call it
+    name: Phrase  # as messages call it
     label: str
     site: str
     points: np.ndarray  # in the file's units; a section may bend
@@ -44,10 +47,13 @@ def find_gates(tab: Tab) -> list[Gate]:
     ]
 
 
-def _name(line: Line, number: int) -> str:
-    kind = {"stop": "line", "exit": "exit line", "waiting": "waiting line"}[line.kind]
-    labels = [f'{key} "{value}"' for key, value in (("site", line.site), ("lane", line.lane)) if value]
-    return f"{kind} {number}" + (f" ({', '.join(labels)})" if labels else "")
+def _name(line: Line, number: int) -> Phrase:
+    kind = {"stop": phrase("line"), "exit": phrase("exit line"), "waiting": phrase("waiting line")}[line.kind]
+    labels = [phrase('site "{site}"', site=line.site)] * bool(line.site) + [
+        phrase('lane "{lane}"', lane=line.lane)
+    ] * bool(line.lane)
+    name = phrase("{kind} {number}", kind=kind, number=number)
+    return phrase("{name} ({labels})", name=name, labels=joined(labels)) if labels else name
 
 
 def _label(line: Line, number: int) -> str:
@@ -57,7 +63,7 @@ def _label(line: Line, number: int) -> str:
 
 
 def _sections(tab: Tab, path: Path, site: str) -> list[Gate]:
-    """A section where a flow starts is a lane, and one where a flow ends is an exit. With no flows, each is a lane."""
+    """Read OTAnalytics' sections. A flow starts at a lane and ends at an exit; with no flows, each is a lane."""
     try:
         with open_unpacked(path) as file:
             content = json.load(file)
@@ -67,22 +73,41 @@ def _sections(tab: Tab, path: Path, site: str) -> list[Gate]:
         for key, section in sections.items():
             name = str(section.get("name") or key)
             if section["type"] != "line" or name.startswith(("#cut", "#clicut")):
-                tab.findings.warn(
-                    f'has the section "{name}" in {path.name}, which is no counting line, and is not used.'
+                tab.findings.add(
+                    Message.warning(
+                        "section-not-used",
+                        'has the section "{name}" in {file}, which is no counting line, and is not used.',
+                        name=name,
+                        file=path.name,
+                    )
                 )
                 continue
             ends = [_corners(sections[end]).mean(axis=0) for start, end in flows if start == key and end != key]
             is_exit = any(end == key for _, end in flows)
             if ends or not is_exit:
                 towards = tuple(np.mean(ends, axis=0) - _corners(section).mean(axis=0)) if ends else None
-                gates.append(_gate(section, f'section "{name}"', site, lane=name, towards=towards))
+                gates.append(
+                    _gate(section, phrase('section "{name}"', name=name), name, site, lane=name, towards=towards)
+                )
             if is_exit:
-                gates.append(_gate(section, f'exit "{name}"', site, kind="exit"))
+                gates.append(_gate(section, phrase('exit "{name}"', name=name), f"exit {name}", site, kind="exit"))
         return gates
     except FileNotFoundError:
-        raise DataError(f"needs {path.name}, which does not exist. Check sections in survey.toml.") from None
+        raise DataError(
+            Message.error(
+                "sections-file-missing",
+                "needs {file}, which does not exist. Check sections in survey.toml.",
+                file=path.name,
+            )
+        ) from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, *PACKING_ERRORS):
-        raise DataError(f"needs {path.name}, which is not a whole OTAnalytics flow file. Save it again.") from None
+        raise DataError(
+            Message.error(
+                "sections-file-damaged",
+                "needs {file}, which is not a whole OTAnalytics flow file. Save it again.",
+                file=path.name,
+            )
+        ) from None
 
 
 def _corners(section: dict[str, Any]) -> np.ndarray:
@@ -90,8 +115,8 @@ def _corners(section: dict[str, Any]) -> np.ndarray:
     return corners[np.append(True, np.diff(corners, axis=0).any(axis=1))]
 
 
-def _gate(section: dict[str, Any], name: str, site: str, **keys: Any) -> Gate:
+def _gate(section: dict[str, Any], name: Phrase, label: str, site: str, **keys: Any) -> Gate:
     corners = _corners(section)
     offset = section.get("relative_offset_coordinates", {}).get("section-enter", {"x": 0.5, "y": 0.5})
     line = Line(start=tuple(corners[0]), end=tuple(corners[-1]), may_be_empty=True, **keys)
-    return Gate(line, name, line.lane or name.replace('"', ""), site, corners, (float(offset["x"]), float(offset["y"])))
+    return Gate(line, name, label, site, corners, (float(offset["x"]), float(offset["y"])))

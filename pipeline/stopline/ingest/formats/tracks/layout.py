@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, phrase, remedy
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.common.other_tables import NotPassages
+from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.signal_states import as_table
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.formats.tracks import cut_warnings
@@ -22,20 +24,19 @@ from stopline.ingest.formats.tracks.positions import Reported, read_positions
 from stopline.ingest.formats.tracks.track_columns import Source, find_source
 from stopline.ingest.table import Table
 from stopline_schemas.sites import SiteFacts
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
-_NO_LINES = (
-    "holds tracks ({count:,} in all), but no lines to cut them into passages. `stopline check` draws the tracks on "
-    "their axes. Read the ends of a line across each lane from that picture, and add this to survey.toml:\n"
-    '[[sheets]]\nfiles = "{file}"\n[[sheets.lines]]\nlane = "1"\nstart = [X, Y]\nend = [X, Y]'
-)
-_NO_CLASSES = (
-    "gives its tracks no class, so any motorcycles or pedestrians count as four-wheelers. In survey.toml, name the "
-    'column of classes under [sheets.columns], or set class = "vehicle" under [sheets.defaults].'
-)
-_OWN_CLOCKS = (
-    'holds tracks with no usable time: "{name}" starts again for each track, so they all cross at once. '
-    "Name the recording's own time or frame under [sheets.columns] in survey.toml."
+_NO_CLASSES = Message.warning(
+    "tracks-without-class",
+    "gives its tracks no class, so any motorcycles or pedestrians count as four-wheelers.",
+    remedy=columns_remedy(
+        phrase(
+            'In survey.toml, name the column of classes under [sheets.columns], or set class = "vehicle" under '
+            "[sheets.defaults]."
+        ),
+        phrase("Choose the column of classes, or one class for every row, under {field}."),
+    ),
 )
 _SAME_QUEUE_MS = 15_000
 
@@ -58,13 +59,25 @@ def _cut(source: Source) -> list[Table]:
     cut, missed = find_passages(paths, gates, point) if gates else None, None
     try:
         if cut is None or not any(gate.line.kind == "stop" for gate in gates):
-            raise NotPassages(_NO_LINES.format(count=len(paths.tracks), file=tab.sheet.path.name))
-        for message, error in cut_warnings.faulty_lines(cut):
-            findings.add(message, tab.grid.tab, severity="error" if error else "warning")
+            raise _no_lines(tab.sheet.path.name, len(paths.tracks))
+        for message in cut_warnings.faulty_lines(cut):
+            findings.add(message, tab.grid.tab)
         if cut.passages.empty:
             return []
         if cut_warnings.each_has_its_own_clock(cut):
-            raise DataError(_OWN_CLOCKS.format(name=source.name_of("time")))
+            name_it = columns_remedy(
+                phrase("Name the recording's own time or frame under [sheets.columns] in survey.toml."),
+                phrase("Choose the recording's own time or frame under {field}."),
+            )
+            raise DataError(
+                Message.error(
+                    "clock-for-each-track",
+                    'holds tracks with no usable time: "{name}" starts again for each track, so they all cross at '
+                    "once.",
+                    name=source.name_of("time"),
+                    remedy=name_it,
+                )
+            )
         cut = describe(without_trailers(cut), point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites)
         missed = find_missed(cut)
         for message in cut_warnings.shadowed_lines(cut):
@@ -74,11 +87,11 @@ def _cut(source: Source) -> list[Table]:
             findings.pictures.append(picture_of(source, paths, cut, missed))
 
     assumed = not (rule.point or source.format.marks or paths.box)
-    findings.warn(cut_warnings.point_timed(cut, point, assumed), tab.grid.tab)
+    findings.add(cut_warnings.point_timed(cut, point, assumed), tab.grid.tab)
     if not ("class" in rule.columns or "class" in rule.defaults or (paths.tracks["word"] != "vehicle").any()):
-        findings.warn(_NO_CLASSES, tab.grid.tab)
-    for message, at in cut_warnings.doubts(cut, missed, tab.sheet.survey.sites):
-        findings.add(message, tab.grid.tab, None if at is None else int(paths.row[at]), severity="warning")
+        findings.add(_NO_CLASSES, tab.grid.tab)
+    for message, at in cut_warnings.track_warnings(cut, missed, tab.sheet.survey.sites):
+        findings.add(message, tab.grid.tab, None if at is None else int(paths.row[at]))
     log = pd.concat([_log(cut, source), _breaks(cut, missed, tab.sheet.survey.sites)])
     if log["recording"].nunique() == 1:
         log = log.drop(columns="recording")
@@ -87,15 +100,37 @@ def _cut(source: Source) -> list[Table]:
         log = pd.concat([log, signals])
     elif signals is not None and tab.companion:
         if "recording" in log:
-            raise DataError("has several recordings and one signal log. Choose one recording with only in survey.toml.")
+            raise DataError(
+                Message.error(
+                    "one-signal-log-for-several",
+                    "has several recordings and one signal log. Choose one recording with only in survey.toml.",
+                )
+            )
         found.append(as_table(signals, tab.companion.name))
     letters = {"class": letter(source.columns["class"])} if "class" in source.columns else {}
     table = as_table(log.sort_values("time", kind="stable"), tab.grid.tab, letters)
     return [replace(table, blank_is_through=False), *found]
 
 
+def _no_lines(file: str, count: int) -> NotPassages:
+    entry = f'[[sheets]]\nfiles = "{file}"\n[[sheets.lines]]\nlane = "1"\nstart = [X, Y]\nend = [X, Y]'
+    add_lines = phrase(
+        "`stopline check` draws the tracks on their axes. Read the ends of a line across each lane from that picture, "
+        "and add this to survey.toml:\n{entry}",
+        entry=entry,
+    )
+    return NotPassages(
+        Message.error(
+            "no-lines",
+            "holds tracks ({count:,} in all), but no lines to cut them into passages.",
+            count=count,
+            remedy=remedy(add_lines, page=phrase("Draw a line across each lane."), key="lines"),
+        )
+    )
+
+
 def _log(cut: Cut, source: Source) -> pd.DataFrame:
-    """A passage's row is the last one of its track before the line."""
+    """The passages as rows of a log. A passage's row is the last one of its track before the line."""
     passages, rule = cut.passages, source.tab.rule
     vehicles = passages["road_user"] != "pedestrian"
     # Where nobody is seen to stand, the tracks may not reach back to the queue. It is then left to be inferred.
@@ -110,7 +145,7 @@ def _log(cut: Cut, source: Source) -> pd.DataFrame:
 
 
 def _movements(cut: Cut, usual: str) -> pd.Series:
-    """A vehicle that no line gives a movement has the usual one, unless it was lost on its way to an exit."""
+    """Each passage's movement. One that no line gives is the usual one, unless it was lost on its way to an exit."""
     passages = cut.passages
     movements, lost = passages["movement"].astype(object), cut_warnings.lost_before_an_exit(cut)
     seen = movements.groupby(passages["gate"]).agg(["first", "nunique"])
@@ -122,7 +157,8 @@ def _movements(cut: Cut, usual: str) -> pd.Series:
 def _breaks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.DataFrame:
     """Rows that are not traffic, but keep a headway or a gap from being measured across a vehicle with no good time."""
     rough = cut_warnings.long_gaps(cut).loc[lambda gaps: gaps["unseen"] > cut_warnings.ROUGH_MS]
-    rows = [rough.assign(time=rough["time"] + side, exclude="a track has a gap at the line") for side in (-1, 1)]
+    reason = translatable("a track has a gap at the line")
+    rows = [rough.assign(time=rough["time"] + side, exclude=reason) for side in (-1, 1)]
     for (at, recording), own in missed.groupby(["gate", "recording"]):
         gate = cut.gates[at]
         conflicts = sites.get(gate.site, SiteFacts()).conflicts
@@ -130,7 +166,7 @@ def _breaks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.D
             lane = cut.passages[(cut.passages["gate"] == at) & (cut.passages["recording"] == recording)]
             queue = np.append(lane["time"][lane["queued"] | ~cut.passages["queued"].any()], np.inf)
             own = own[queue[np.searchsorted(queue, own["time"])] - own["time"] < _SAME_QUEUE_MS]
-        rows.append(own.assign(site=gate.site, lane=gate.lane, exclude="a track misses the line"))
+        rows.append(own.assign(site=gate.site, lane=gate.lane, exclude=translatable("a track misses the line")))
     breaks = pd.concat(rows)
     marks = breaks[["time", "site", "recording", "lane", "exclude"]]
     return marks.assign(row=cut.paths.row[breaks["point"].to_numpy(int)], **{"class": "ignore"})

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.errors import DataError, suggest
+from stopline.common.messages import Message
 from stopline.ingest.files import read_grids
+from stopline.ingest.formats.common.shared_messages import in_other_file, missing_file
 from stopline.ingest.formats.common.signal_states import colours, find_states, only_changes, read_changes
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.formats.sumo import loops as sumo
@@ -22,7 +24,7 @@ _LONGEST_COLOUR_MS = 150_000
 
 
 def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame | None:
-    """Rows of the passage log, for the time that the tracks cover."""
+    """The signal's changes as rows of the passage log, for the time that the tracks cover."""
     tab, passages = source.tab, cut.passages[cut.passages["road_user"].isin(MOTOR_VEHICLES)]
     wanted = {at: gate.line.signal or str(tab.rule.links.get(gate.lane, "")) for at, gate in enumerate(cut.gates)}
     wanted = {at: light for at, light in wanted.items() if (passages["gate"] == at).any()}
@@ -37,7 +39,12 @@ def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame 
     elif tab.companion:
         changes, by_lane = _beside(tab)
     elif any(wanted.values()):
-        raise DataError("has lines with a signal, but no signal log. Name its file with signals in survey.toml.")
+        raise DataError(
+            Message.error(
+                "signal-log-needed",
+                "has lines with a signal, but no signal log. Name its file with signals in survey.toml.",
+            )
+        )
     else:
         return None
 
@@ -51,11 +58,22 @@ def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame 
     for (site, lane), (at, light) in lanes.items():
         numbered = [key for key in by_light if key.removeprefix("vehicle") == f"trafficlight{light}"]  # as SinD's are
         if not (keys := [fold(light)] if fold(light) in by_light else numbered):
-            raise DataError(f'has no light "{light}", which {cut.gates[at].name} names. {suggest(light, names)}')
+            raise DataError(
+                Message.error(
+                    "no-such-light",
+                    'has no light "{light}", which {line} names. {known}',
+                    light=light,
+                    line=cut.gates[at].name,
+                    known=suggest(light, names),
+                )
+            )
         rows.append(by_light[keys[0]].assign(site=site, lane=lane))
     log = pd.concat(rows).drop(columns="light")
     if not (within := log["time"].between(cut.paths.time.min(), cut.paths.time.max())).any():
-        tab.findings.warn("has no change of the signal while its tracks run. Are they on one clock?", tab.grid.tab)
+        warning = Message.warning(
+            "no-signal-change", "has no change of the signal while its tracks run. Are they on one clock?"
+        )
+        tab.findings.add(warning, tab.grid.tab)
     return log[within]
 
 
@@ -67,7 +85,13 @@ def _by_default(
         return dict.fromkeys(lanes, names[0])
     if all(fold(lane) in by_light for lane in lanes.values()) and by_lane:
         return lanes
-    raise DataError(f"has several lights. Give each line its signal in survey.toml. {suggest('', names)}")
+    raise DataError(
+        Message.error(
+            "several-lights",
+            "has several lights. Give each line its signal in survey.toml. {known}",
+            known=suggest("", names),
+        )
+    )
 
 
 def _in_the_rows(source: Source, positions: Positions) -> pd.DataFrame:
@@ -80,7 +104,7 @@ def _in_the_rows(source: Source, positions: Positions) -> pd.DataFrame:
 
 
 def _beside(tab: Tab) -> tuple[pd.DataFrame, bool]:
-    """The changes, and whether the log names its lights by their lanes."""
+    """Read the changes from the log beside the tracks, and say whether it names its lights by their lanes."""
     assert tab.companion
     rule = tab.rule.model_copy(update={"columns": {}, "only": {}, "defaults": {}})
     try:
@@ -91,15 +115,20 @@ def _beside(tab: Tab) -> tuple[pd.DataFrame, bool]:
                     return _of_sumo(log, log.frame(header, names)), False
                 if found := find_states(log, header):
                     return _of_table(log, header, *found), "lane" in names
-        raise DataError("has no column of times beside one of the signal's states. Map numbers under values.class.")
+        raise DataError(
+            Message.error(
+                "no-state-column",
+                "has no column of times beside one of the signal's states. Map numbers under values.class.",
+            )
+        )
     except FileNotFoundError:
-        raise DataError(f"needs {tab.companion.name}, which does not exist. Check survey.toml.") from None
+        raise missing_file(tab.companion.name) from None
     except DataError as error:
-        raise DataError(f"needs {tab.companion.name}, which {error}") from None
+        raise in_other_file(tab.companion.name, error) from None
 
 
 def _of_table(log: Tab, header: int, columns: dict[str, int], states: list[int]) -> pd.DataFrame:
-    """Bare numbers are seconds if that gives the signal a likely pace, and otherwise in the tracks' time_format."""
+    """Read a table of states. Bare numbers are seconds if that gives a likely pace, or else in the tracks' unit."""
     columns = {name: at for name, at in columns.items() if name in ("time", "light")}
     if log.rule.time_format != "auto":
         trial = replace(log, rule=log.rule.model_copy(update={"time_format": "auto"}), findings=Findings(""))
@@ -113,7 +142,7 @@ def _of_table(log: Tab, header: int, columns: dict[str, int], states: list[int])
 
 
 def _of_sumo(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
-    """Each link is a light, named by its index; or as JUNCTION:INDEX where the file has several junctions."""
+    """Read SUMO's states. Each link is a light, named by its index, or JUNCTION:INDEX if there are several."""
     states = states.assign(time=np.round(pd.to_numeric(states["time"], errors="coerce") * 1000)).dropna(subset="time")
     prefix = (states["id"] + ":") if states["id"].nunique() > 1 else ""
     links = [
@@ -123,6 +152,6 @@ def _of_sumo(tab: Tab, states: pd.DataFrame) -> pd.DataFrame:
         for link in range(max(states["state"].str.len(), default=0))
     ]
     if not links:
-        raise DataError("has no states. Let SUMO finish, or export it again.")
+        raise DataError(Message.error("no-sumo-states", "has no states. Let SUMO finish, or export it again."))
     changes = only_changes(tab, pd.concat(links)[["time", "light", "class"]].reset_index(names="row"))
     return changes.assign(exclude="")  # a simulation starts with an empty road, so its first green is whole

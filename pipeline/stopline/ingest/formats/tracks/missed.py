@@ -101,7 +101,7 @@ def _loose_ends(paths: Paths, way: int) -> _Ends:
 
 
 def _distance_past(ends: _Ends, start: np.ndarray, end: np.ndarray, way: int) -> np.ndarray:
-    """NaN for those whose heading, carried on or back, does not meet the line."""
+    """How far each end is past the line; NaN if its heading, carried on or back, does not meet the line."""
     across, span = normal(start, end) * way, end - start
     x, y = ends.x - start[0], ends.y - start[1]
     squareness = ends.dx * across[0] + ends.dy * across[1]

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.errors import DataError
-from stopline.common.messages import counted
+from stopline.common.messages import Message, Phrase, counted, phrase, remedy
+from stopline.ingest.formats.common.shared_messages import columns_remedy, first_few
 from stopline.ingest.formats.tracks.duplicate_tracks import doubles
 from stopline.ingest.formats.tracks.gates import Gate
 from stopline.ingest.formats.tracks.paths import Paths
@@ -23,7 +24,16 @@ from stopline_schemas.vocabulary import MOTOR_VEHICLES, fold
 
 _FINEST_STEP_MS, _COARSEST_STEP_MS = 4, 5_000
 _FEW_CLASHES = 20  # rows
-_SET_FORMAT = 'Set time_format in survey.toml: "seconds", "milliseconds", or "frames" with fps.'
+_SET_FORMAT = remedy(
+    phrase('Set time_format in survey.toml: "seconds", "milliseconds", or "frames" with fps.'),
+    page=phrase("Set {field}: seconds, milliseconds, or frames with a frame rate."),
+    key="time_format",
+)
+_CHECK_FORMAT = remedy(
+    phrase("Check time_format in survey.toml, and the step at which they were exported."),
+    page=phrase("Check {field}, and the step at which they were exported."),
+    key="time_format",
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class _Rows:
         return replace(self, positions=self.positions.only(kept))
 
     def as_paths(self, same: np.ndarray) -> Paths:
-        """`same` says whether each row and the next are of one track."""
+        """Make paths of the rows. `same` says whether each row and the next are of one track."""
         numbers, breaks = self.positions.numbers, np.flatnonzero(~same)
         first, last = np.append(0, breaks + 1), np.append(breaks, len(same))
         track = np.repeat(np.arange(len(first), dtype=np.int32), last - first + 1)
@@ -60,14 +70,18 @@ class _Rows:
 
 
 def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> Paths:
-    """It leaves `positions` sorted."""
+    """Make one path for each road user. It leaves `positions` sorted."""
     words, road_users = _classes(source, positions)
     positions, owner = _in_order(source, positions, words)
     time, x, y = (positions.numbers[name] for name in ("time", "x", "y"))
     same = owner[1:] == owner[:-1]
     if not same.any():
         raise DataError(
-            f'has one row for each id in "{source.name_of("id")}", so it holds no tracks. Check survey.toml.'
+            Message.error(
+                "one-row-for-each-id",
+                'has one row for each id in "{name}", so it holds no tracks. Check survey.toml.',
+                name=source.name_of("id"),
+            )
         )
     at = np.flatnonzero(same)[:: max(1, len(time) // 20_000)]
     step = float(np.median(time[at + 1] - time[at]))
@@ -89,13 +103,16 @@ def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> 
 
 
 def _mended(source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]) -> tuple[Paths, _Rows]:
-    """The paths, and the rows that they keep."""
+    """Mend the tracker's faults, and warn of each. Returns the paths, and the rows that they keep."""
     tab, paths = source.tab, rows.as_paths(same)
     steps = long_steps(paths)
     if len(stray := strays(paths, steps)):
-        message = f"has a place that its track leaps to and back from ({counted(len(stray), 'row')} in all)."
-        row = int(paths.row[stray].min())
-        tab.findings.add(f"{message} Such rows are passed over.", tab.grid.tab, row, severity="warning")
+        warning = Message.warning(
+            "stray-point",
+            "has a place that its track leaps to and back from ({rows} in all). Such rows are passed over.",
+            rows=counted(len(stray), "row"),
+        )
+        tab.findings.add(warning, tab.grid.tab, int(paths.row[stray].min()))
         rows, same = rows.only(np.delete(np.arange(len(paths.row)), stray)), np.delete(same, stray)
         paths = rows.as_paths(same)
         steps = long_steps(paths)
@@ -103,29 +120,33 @@ def _mended(source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]
         same[reused] = False
         paths = rows.as_paths(same)
     if len(pairs := doubles(paths, gates)):
-        message = (
-            f"is of a track that lies on top of another ({len(pairs):,} in all: {_listed(paths, pairs)}"
-            f"{', ...' * (len(pairs) > 3)}). They are read as one vehicle."
+        warning = Message.warning(
+            "tracks-overlap",
+            "is of a track that lies on top of another ({count:,} in all: {pairs}). They are read as one vehicle.",
+            **_listed(paths, pairs),
         )
-        paths, rows = _joined(source, paths, rows, pairs, message)
+        paths, rows = _merged(source, paths, rows, pairs, warning)
     if len(pairs := sequels(paths, gates).to_numpy()):
-        message = (
-            f"is of a track that breaks off and goes on as another ({len(pairs):,} in all: {_listed(paths, pairs)}"
-            f"{', ...' * (len(pairs) > 3)}). The parts are read as one road user."
+        warning = Message.warning(
+            "track-changes-id",
+            "is of a track that breaks off and goes on as another ({count:,} in all: {pairs}). The parts are read as "
+            "one road user.",
+            **_listed(paths, pairs),
         )
-        paths, rows = _joined(source, paths, rows, pairs, message)
+        paths, rows = _merged(source, paths, rows, pairs, warning)
     return paths, rows
 
 
-def _listed(paths: Paths, pairs: np.ndarray) -> str:
+def _listed(paths: Paths, pairs: np.ndarray) -> dict[str, int | Phrase]:
     ids = paths.tracks["id"].to_numpy()
-    return ", ".join(f"{ids[track]} as {ids[sequel]}" for track, sequel in pairs[:3])
+    named = [phrase("{first} as {second}", first=ids[one], second=ids[other]) for one, other in pairs[:4]]
+    return {"count": len(pairs), "pairs": first_few(named, 3)}
 
 
-def _joined(source: Source, paths: Paths, rows: _Rows, pairs: np.ndarray, message: str) -> tuple[Paths, _Rows]:
+def _merged(source: Source, paths: Paths, rows: _Rows, pairs: np.ndarray, warning: Message) -> tuple[Paths, _Rows]:
     """Makes one track of each pair, and says so. The later gives its points from where those before it end."""
     earlier, later = pairs.T
-    source.tab.findings.add(message, source.tab.grid.tab, int(paths.row[paths.last[earlier[0]]]), severity="warning")
+    source.tab.findings.add(warning, source.tab.grid.tab, int(paths.row[paths.last[earlier[0]]]))
     head = np.arange(len(paths.tracks))
     head[later] = earlier
     while (head[head] != head).any():
@@ -140,7 +161,7 @@ def _joined(source: Source, paths: Paths, rows: _Rows, pairs: np.ndarray, messag
 
 
 def _class_codes(positions: Positions) -> np.ndarray:
-    """-1 for a blank."""
+    """The code of each row's class, or -1 for a blank."""
     return positions.words["class"].codes if "class" in positions.words else np.full(len(positions.rows), -1, np.int8)
 
 
@@ -164,10 +185,19 @@ def _classes(source: Source, positions: Positions) -> tuple[np.ndarray, np.ndarr
 
 def _in_order(source: Source, positions: Positions, words: np.ndarray) -> tuple[Positions, np.ndarray]:
     """The rows by id and time, without repeats, and a number for the id of each."""
+    name = source.name_of("time")
     if not np.ptp(positions.numbers["time"]):
+        choose = columns_remedy(
+            phrase("Name another column, such as the frame, as time under [sheets.columns] in survey.toml."),
+            phrase("Choose another column, such as the frame, as time under {field}."),
+        )
         raise DataError(
-            f'holds tracks, but "{source.name_of("time")}" is the same in every row, so it has no usable time. '
-            "Name another column, such as the frame, as time under [sheets.columns] in survey.toml."
+            Message.error(
+                "track-time-constant",
+                'holds tracks, but "{name}" is the same in every row, so it has no usable time.',
+                name=name,
+                remedy=choose,
+            )
         )
     owner = positions.words["id"].codes
     if (recordings := positions.words.get("recording")) is not None:
@@ -184,16 +214,28 @@ def _in_order(source: Source, positions: Positions, words: np.ndarray) -> tuple[
         owner = owner.astype(np.int64) * len(words) + kinds * (shared | (len(clashes) > len(owner) / 100))
     if len(clashes):
         first, second = sorted(positions.rows[clashes[0] : clashes[0] + 2])
-        fault = (
-            f"has track {positions.words['id'][clashes[0]]} in two places at one time, in rows {first} and "
-            f"{second} ({counted(len(clashes), 'row')} in all)."
+        fault = phrase(
+            "has track {track} in two places at one time, in rows {first} and {second} ({rows} in all).",
+            track=positions.words["id"][clashes[0]],
+            first=first,
+            second=second,
+            rows=counted(len(clashes), "row"),
         )
         if len(clashes) > len(owner) / 100:
-            raise DataError(
-                f'{fault} If "{source.name_of("time")}" is rounded, name a finer time or the frame under '
-                "[sheets.columns] in survey.toml. If the file joins several clips, name their column as recording."
+            choose = columns_remedy(
+                phrase(
+                    'If "{name}" is rounded, name a finer time or the frame under [sheets.columns] in survey.toml. If '
+                    "the file joins several clips, name their column as recording.",
+                    name=name,
+                ),
+                phrase(
+                    "If the time is rounded, choose a finer time or the frame under {field}. If the file joins several "
+                    "clips, choose their column as recording."
+                ),
             )
-        source.tab.findings.warn(f"{fault} Only one of each is read.", source.tab.grid.tab)
+            raise DataError(Message.error("tracks-often-in-two-places", fault, remedy=choose))
+        warning = Message.warning("track-in-two-places", "{fault} Only one of each is read.", fault=fault)
+        source.tab.findings.add(warning, source.tab.grid.tab)
     if not len(twice):
         return positions, owner
     kept = np.delete(np.arange(len(owner)), twice + 1)
@@ -214,12 +256,29 @@ def _check_step(source: Source, positions: Positions, step: float, points_a_trac
     name, bare = source.name_of("time"), positions.time_is_bare
     whole = bare and not (positions.numbers["time"][:20_000] % 1000).any()
     if not _FINEST_STEP_MS <= step <= _COARSEST_STEP_MS:
-        remedy = _SET_FORMAT if bare else "Check time_format in survey.toml, and the step at which they were exported."
-        raise DataError(f'holds tracks with no usable time: by "{name}", rows are {step / 1000:,g} s apart. {remedy}')
+        raise DataError(
+            Message.error(
+                "track-step-unlikely",
+                'holds tracks with no usable time: by "{name}", rows are {step:,g} s apart.',
+                name=name,
+                step=step / 1000,
+                remedy=_SET_FORMAT if bare else _CHECK_FORMAT,
+            )
+        )
     if whole and (source.tab.rule.fps or points_a_track * step > 60_000):
-        raise DataError(f'holds tracks with whole numbers in "{name}", which may be frames or seconds. {_SET_FORMAT}')
+        raise DataError(
+            Message.error(
+                "frames-or-seconds-in-tracks",
+                'holds tracks with whole numbers in "{name}", which may be frames or seconds.',
+                name=name,
+                remedy=_SET_FORMAT,
+            )
+        )
     if whole:
-        source.tab.findings.warn(f'has whole numbers in "{name}", read as seconds. {_SET_FORMAT}', source.tab.grid.tab)
+        warning = Message.warning(
+            "whole-seconds-in-tracks", 'has whole numbers in "{name}", read as seconds.', name=name, remedy=_SET_FORMAT
+        )
+        source.tab.findings.add(warning, source.tab.grid.tab)
 
 
 def _commonest(track: np.ndarray, codes: np.ndarray, words: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from stopline.common.clock import DAY, past_midnight
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, Phrase, Severity, as_message, phrase, remedy
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.tracks.track_columns import Source
 from stopline.ingest.parsing.notations import find_notations
@@ -25,6 +26,8 @@ _MOST_UNREAD = 0.02  # of the rows
 _SAMPLE = 300
 _UNTRACKED = "-1"
 _META_COLUMNS = {"id": "trackid|id", "class": "class"}
+
+_Fault = tuple[int, str, Message]  # its row, the cell's text, and what is wrong with it
 
 
 @dataclass
@@ -54,11 +57,15 @@ def read_positions(source: Source) -> Positions:
     tab = source.tab
     blocks = (block for block in tab.blocks(source.header, source.columns) if len(block.rows))
     if (first := next(blocks, None)) is None:
-        raise DataError("has a header but no rows of tracks. Export it again, or check only in survey.toml.")
+        raise DataError(
+            Message.error(
+                "no-track-rows", "has a header but no rows of tracks. Export it again, or check only in survey.toml."
+            )
+        )
     first_few = [first, *([second] if len(first.rows) == 1 and (second := next(blocks, None)) else [])]
     notations = _notations(source, first_few[-1])
     rows, pieces, kinds = [], defaultdict(list), set()
-    faults: dict[str, tuple[int, str, str]] = {}  # each column's first
+    faults: dict[str, _Fault] = {}  # each column's first
     for block in chain(first_few, blocks):
         rows.append(block.rows.astype(np.int32))
         for name, cells in block.text.items():
@@ -69,10 +76,10 @@ def read_positions(source: Source) -> Positions:
             parsed.values[np.searchsorted(block.rows, block.overlong).clip(max=len(block.rows) - 1)] = np.nan
             pieces[name].append(parsed.values)
             kinds |= parsed.kinds
-            for message, at in parsed.faults.items():
-                faults.setdefault(name, (int(block.rows[at[0]]), cells[at[0]].as_py(), message))
+            for fault, at in parsed.faults.items():
+                faults.setdefault(name, (int(block.rows[at[0]]), cells[at[0]].as_py(), as_message(fault)))
             if len(block.rows) > 1 and name in faults and np.isnan(parsed.values).all():
-                _refuse(source, name, faults[name], "No row can be used.")
+                _refuse(source, name, faults[name], phrase("No row can be used."))
     numbers = {name: np.concatenate(pieces.pop(name)) for name in notations}
     words = {name: _words(own) for name, own in pieces.items()}
     if "clock" in kinds:
@@ -85,7 +92,7 @@ def read_positions(source: Source) -> Positions:
 
 
 def _parse(name: str, cells: pa.Array, notation: Notation) -> Parsed:
-    """Nearly always a column holds only plain numbers, which one cast reads."""
+    """Parse a column. Nearly always it holds only plain numbers, which one cast reads."""
     with suppress(pa.ArrowInvalid):
         numbers = cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
         numbers = from_numbers(numbers, notation) if name == "time" else numbers
@@ -102,18 +109,29 @@ def _notations(source: Source, block: Cells) -> dict[str, Notation]:
         try:
             rule = rule.model_copy(update={"fps": parse_number(rates.iloc[0], None)})
         except (ValueError, IndexError):
-            raise DataError("has no frameRate in its recordingMeta file. Set fps in survey.toml.") from None
+            set_fps = remedy(phrase("Set fps in survey.toml."), page=phrase("Set {field}."), key="fps")
+            raise DataError(
+                Message.error("no-frame-rate-in-meta", "has no frameRate in its recordingMeta file.", remedy=set_fps)
+            ) from None
     sample = Cells(block.rows[:_SAMPLE], {name: cells[:_SAMPLE] for name, cells in block.text.items()})
     table = Table(tab.grid.tab, [], {}, TRACKS, {"time": unit})
     return find_notations(table, sample, tab.grid, rule, tab.findings)
 
 
 def _meta(source: Source, name: str, columns: dict[str, str], key: str) -> pd.DataFrame:
-    """One of the files that the inD family keeps beside its tracks."""
+    """Read one of the files that the inD family keeps beside its tracks. `key` in survey.toml can replace it."""
     assert source.tab.sheet
     path = next((path for path in source.tab.sheet.beside if name.lower() in path.name.lower()), None)
     if path is None:
-        raise DataError(f"needs its {name}.csv beside it, as the data set names it. Or set {key} in survey.toml.")
+        set_key = remedy(phrase("Or set {key} in survey.toml.", key=key), page=phrase("Or set {field}."), key=key)
+        raise DataError(
+            Message.error(
+                "meta-file-missing",
+                "needs its {name}.csv beside it, as the data set names it.",
+                name=name,
+                remedy=set_key,
+            )
+        )
     return replace(source.tab, companion=path).companion_frame(columns)
 
 
@@ -121,12 +139,18 @@ def _classes_from_meta(source: Source, ids: pd.Categorical) -> pd.Categorical:
     meta = _meta(source, "tracksMeta", _META_COLUMNS, "defaults.class")
     classes = {label(track, "id"): word for track, word in zip(meta["id"], meta["class"], strict=True)}
     if unknown := [track for track in ids.categories if track not in classes]:
-        raise DataError(f"has track {unknown[0]}, which its tracksMeta file lacks. Are they of one recording?")
+        raise DataError(
+            Message.error(
+                "track-not-in-meta",
+                "has track {track}, which its tracksMeta file lacks. Are they of one recording?",
+                track=unknown[0],
+            )
+        )
     return pd.Categorical([classes[track] for track in ids.categories]).take(ids.codes, allow_fill=True)
 
 
 def _words(pieces: list[pa.DictionaryArray]) -> pd.Categorical:
-    """A block's distinct words are read once each, and 34 and 34.0 become one id."""
+    """Join the blocks of a column of words. Each distinct word is read once, and 34 and 34.0 become one id."""
     texts = [text for piece in pieces for text in piece.dictionary.to_pylist()]
     read = [
         text if text.isdecimal() and text.isascii() else None if is_nothing(text) else label(text, "id")
@@ -146,31 +170,39 @@ def _centre_boxes(numbers: dict[str, np.ndarray]) -> None:
             numbers[axis] += numbers[size] / 2
 
 
-def _readable(source: Source, positions: Positions, faults: dict[str, tuple[int, str, str]]) -> Positions:
-    """A row with neither id nor place is a frame in which nothing was seen."""
+def _readable(source: Source, positions: Positions, faults: dict[str, _Fault]) -> Positions:
+    """Keep the rows that can be used, and report the rest. One with neither id nor place is only an empty frame."""
     ids = positions.words["id"]
     lacks = {name: np.isnan(positions.numbers[name]) for name in ("time", "x", "y")}
     lacks["id"] = ids.codes < 0
     untracked = np.asarray(ids == _UNTRACKED)
     if untracked.any():
-        more = f"Rows with that id: {np.count_nonzero(untracked):,} of {len(ids):,}. They are passed over."
-        fault = (int(positions.rows[untracked.argmax()]), _UNTRACKED, "marks what a tracker saw but did not follow.")
-        _report(source, "id", fault, more, error=False)
+        more = phrase(
+            "Rows with that id: {count:,} of {rows:,}. They are passed over.", count=untracked.sum(), rows=len(ids)
+        )
+        warning = Message.warning("untracked-detection", "marks what a tracker saw but did not follow.")
+        _report(source, "id", (int(positions.rows[untracked.argmax()]), _UNTRACKED, warning), more)
     unread = np.logical_or.reduce([untracked, *lacks.values()])
     if "length" in faults:
-        _report(source, "length", faults["length"], "It is read as a blank.", error=False)
+        _report(source, "length", faults["length"], phrase("It is read as a blank."))
     if not unread.any():
         return positions
     empty = lacks["id"] & lacks["x"] & lacks["y"] | untracked
     for name, lacking in lacks.items():
         if len(at := np.flatnonzero(lacking & ~empty)):
-            fault = faults.get(name, (int(positions.rows[at[0]]), "", "has no value."))
-            share = f"Rows with no usable {name}: {len(at):,} of {np.count_nonzero(~empty):,}."
+            fault = faults.get(
+                name, (int(positions.rows[at[0]]), "", Message.error("track-cell-blank", "has no value."))
+            )
+            share = phrase(
+                "Rows with no usable {name}: {count:,} of {rows:,}.", name=name, count=len(at), rows=(~empty).sum()
+            )
             if len(at) > max(_MOST_UNREAD * len(unread), 3):
                 _refuse(source, name, fault, share)
-            _report(source, name, fault, f"{share} They are passed over.", error=False)
+            _report(source, name, fault, phrase("{share} They are passed over.", share=share))
     if unread.all():
-        raise DataError("has no row with an id, a time and a place. Export it again.")
+        raise DataError(
+            Message.error("no-usable-track-row", "has no row with an id, a time and a place. Export it again.")
+        )
     return positions.only(~unread)
 
 
@@ -178,20 +210,13 @@ class Reported(Exception):
     """The tracks cannot be cut, and the findings already say why."""
 
 
-def _refuse(source: Source, name: str, fault: tuple[int, str, str], more: str) -> None:
-    _report(source, name, fault, more, error=True)
+def _refuse(source: Source, name: str, fault: _Fault, more: Phrase) -> None:
+    _report(source, name, fault, more, Severity.ERROR)
     source.tab.findings.unskippable = True
     raise Reported
 
 
-def _report(source: Source, name: str, fault: tuple[int, str, str], more: str, error: bool) -> None:
-    row, text, message = fault
-    source.tab.findings.add(
-        f"{message} {more}",
-        source.tab.grid.tab,
-        row,
-        letter=letter(source.columns[name]),
-        column=name,
-        value=text.strip(),
-        severity="error" if error else "warning",
-    )
+def _report(source: Source, name: str, fault: _Fault, more: Phrase, severity: Severity = Severity.WARNING) -> None:
+    row, text, cause = fault
+    said, tab = cause.within("{message} {more}", more=more).but(severity=severity), source.tab
+    tab.findings.add(said, tab.grid.tab, row, letter=letter(source.columns[name]), column=name, value=text.strip())

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.ingest.formats.tracks.track_columns import Source
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
@@ -31,7 +32,7 @@ def is_degrees(scale: np.ndarray) -> bool:
 
 
 def _usual_speed(time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarray) -> float:
-    """Half of all the way is covered faster than this.
+    """The speed above which half of all the way is covered.
 
     Of two steps running and the two as one, the slowest is neither a jump nor a leap to a stray point.
     """
@@ -46,14 +47,17 @@ def _usual_speed(time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarr
 
 
 def fitting_lengths(source: Source, lengths: pd.Series, road_users: pd.Series, scale: np.ndarray) -> pd.Series:
-    """In metres; or none, if they are not in the unit of x and y."""
+    """The lengths in metres; or none, with a warning, if they are not in the unit of x and y."""
     metres = lengths * (1 if is_degrees(scale) else scale[0])
     cars = road_users.isin(FOUR_WHEELERS) & lengths.notna()
     if cars.any() and not _LIKELY_LENGTHS[0] <= metres[cars].median() <= _LIKELY_LENGTHS[1]:
-        source.tab.findings.warn(
-            f'has a usual length of {lengths[cars].median():g} in "{source.name_of("length")}", which does not fit the '
-            'speeds. It is not read. Give lengths in the unit of x and y, or set length = "" under [sheets.columns].',
-            source.tab.grid.tab,
+        warning = Message.warning(
+            "lengths-do-not-fit",
+            'has a usual length of {length:g} in "{name}", which does not fit the speeds. It is not read. Give lengths '
+            'in the unit of x and y, or set length = "" under [sheets.columns].',
+            length=lengths[cars].median(),
+            name=source.name_of("length"),
         )
+        source.tab.findings.add(warning, source.tab.grid.tab)
         return metres * np.nan
     return metres.where(road_users != "pedestrian")

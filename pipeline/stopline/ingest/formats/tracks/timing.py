@@ -39,7 +39,7 @@ class _Approach:
 
 
 def time_crossings(paths: Paths, crossings: pd.DataFrame, point: str) -> pd.DataFrame:
-    """Adds these to the crossings.
+    """Time the front and rear of each crossing, and find where it stood. It adds these columns.
 
     `front` and `rear`: their times, which are the tracked point's and none where the length is unknown. `ahead`: the
     metres from that point to the front. `dx` and `dy`: the heading. `still`: the last point at which it stood, or -1;

@@ -8,7 +8,9 @@ from typing import Literal
 import pyarrow.compute as pc
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined, phrase, remedy
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
+from stopline.ingest.formats.common.shared_messages import columns_remedy, quoted_cells
 from stopline.ingest.formats.common.signal_states import is_colour
 from stopline.ingest.formats.common.tab import Tab, find_columns
 from stopline.ingest.formats.otanalytics import events as otanalytics
@@ -99,7 +101,7 @@ class Source:
 
 
 def find_source(tab: Tab, header: int) -> Source | None:
-    """None unless this row heads tracks, or is the first row of tracks that have no header."""
+    """Find the columns of tracks. None unless this row heads tracks, or is the first of tracks with no header."""
     rule, row = tab.rule, tab.grid.head[header]
     declared = rule.format == "tracks" or bool(rule.lines) or {"x", "y"} <= rule.columns.keys()
     if _is_data(row):
@@ -128,19 +130,41 @@ def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | N
     for name, wanted in named.items():
         numbered = wanted.isdecimal() and fold(wanted) not in tab.header(header)
         if numbered and not 1 <= int(wanted) <= len(row):
-            raise DataError(f"has {len(row)} columns, but survey.toml has {name} = {wanted}. Count them from 1.")
+            raise DataError(
+                Message.error(
+                    "column-number-too-high",
+                    "has {count} columns, but survey.toml has {name} = {wanted}. Count them from 1.",
+                    count=len(row),
+                    name=name,
+                    wanted=wanted,
+                )
+            )
         columns[name] = int(wanted) - 1 if numbered else tab.index(header, wanted)
     if not certain and not _ids_repeat(tab, header, columns["id"]):
         return None
     if missing := [name for name in _REQUIRED if name not in columns]:
-        seen = ", ".join(f'"{cell.strip()[:30]}"' for cell in row[:20] if cell.strip())
+        choose = columns_remedy(phrase("Name the one to use under [sheets.columns] in survey.toml."))
         raise DataError(
-            f"holds tracks, but no column for {' or '.join(missing)}; its columns are {seen}. "
-            "Name the one to use under [sheets.columns] in survey.toml."
+            Message.error(
+                "track-column-missing",
+                "holds tracks, but no column for {missing}; its columns are {cells}.",
+                missing=joined(missing, " or "),
+                cells=quoted_cells(row),
+                remedy=choose,
+            )
         )
-    for pair in (("box_width", "box_height"), ("x2", "y2")):
-        if len(columns.keys() & pair) == 1:
-            raise DataError(f"needs both {' and '.join(pair)} under [sheets.columns] in survey.toml, or neither.")
+    for one, other in (("box_width", "box_height"), ("x2", "y2")):
+        if (one in columns) != (other in columns):
+            place = remedy(phrase("[sheets.columns] in survey.toml"), key="columns")
+            raise DataError(
+                Message.error(
+                    "half-a-box",
+                    "needs both {one} and {other} under {place}, or neither.",
+                    one=one,
+                    other=other,
+                    place=place,
+                )
+            )
     if "time" in named:
         format_ = replace(format_, time_unit=format_.time_unit * (fold(named["time"]) == format_.columns.get("time")))
     if named.keys() & {"box_width", "x2"}:
@@ -156,7 +180,7 @@ def _has_own_states(tab: Tab, header: int) -> bool:
 
 
 def _ids_repeat(tab: Tab, header: int, column: int) -> bool:
-    """A log of crossings may have an id and a place too, but only a row or two for each id. A blank or -1 is no id."""
+    """Whether ids have many rows each, where a log of crossings has only one or two. A blank or -1 is no id."""
     first = next(tab.blocks(header, {"id": column}), None)
     ids = [] if first is None else first.text["id"].filter(pc.match_substring_regex(first.text["id"], r"^[^-]"))
     return len(ids) >= 20 and len(pc.unique(ids)) <= len(ids) / 5

@@ -1,4 +1,4 @@
-"""The faults of a tracker: a point that strays, an id that changes hands, and a road user that changes its id."""
+"""Find a tracker's faults: a point that strays, an id that is used again, and a road user that changes its id."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -24,7 +24,7 @@ _AS_FORESEEN, _SAME_PACE = 1.5, 5.0  # m, which is under half a lane; and m/s
 
 
 def _longest_step(paths: Paths) -> float:
-    """In ms. A track that has no point for longer is silent."""
+    """The longest time between two points, in ms, before a track counts as silent."""
     return max(1000, 2.5 * paths.step)
 
 

@@ -13,7 +13,7 @@ _WAITING_AREA = 4.0  # m behind the usual place; the second in line stands furth
 
 
 def stood_in_queue(stood_at: pd.Series) -> np.ndarray:
-    """For one lane's passages in time order. A stop far back, with no queue ahead of it, was at another junction."""
+    """Whether each of a lane's passages was queued. A stop far back, with no queue ahead, was at another junction."""
     places = stood_at.to_numpy().copy()
     for at in np.flatnonzero(places > _NEAR):
         if not (places[max(at - _LAST_FEW, 0) : at] >= places[at] - _NEXT_IN_LINE).any():
