@@ -3,6 +3,7 @@
 from stopline_schemas.spelling import fold as fold
 from stopline_schemas.spelling import lookup as lookup
 from stopline_schemas.spelling import plain as plain
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vehicle_types import words_for
 
 FOUR_WHEELERS = ("car", "heavy", "vehicle")
@@ -10,7 +11,8 @@ MOTOR_VEHICLES = (*FOUR_WHEELERS, "motorcycle")
 ROAD_USERS = (*MOTOR_VEHICLES, "bicycle", "pedestrian")
 SIGNALS = ("green", "yellow", "red")
 BLIND_MARK_MS = 20_000  # each `ignore` row that the reader adds for a faulty detector stands for this long
-UNSEEN = "its onset was not seen"  # in `exclude`, of a colour that began at some unknown time before its row
+# In `exclude`, of a colour that began at some unknown time before its row.
+UNSEEN = translatable("its onset was not seen")
 
 # Each maps a code to its aliases, which "|" separates.
 OWN_WORDS = {

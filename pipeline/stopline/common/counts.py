@@ -78,10 +78,10 @@ class CountedHour:
         columns = [name for name in TURNS if name in found] + sorted(found - set(TURNS), key=lambda n: (len(n), n))
         rows = []
         for approach in self.approaches:
-            own = [flow for flow in self.motor if flow.approach == approach]
-            cells = [[flow for flow in own if column(flow) == name] for name in columns]
-            heavy = share(own, "heavy")
-            numbers = [f"{total(cell):,}" if cell else "-" for cell in (*cells, own)]
+            flows = [flow for flow in self.motor if flow.approach == approach]
+            cells = [[flow for flow in flows if column(flow) == name] for name in columns]
+            heavy = share(flows, "heavy")
+            numbers = [f"{total(cell):,}" if cell else "-" for cell in (*cells, flows)]
             rows.append([approach or phrase("all"), *numbers, "-" if heavy is None else f"{heavy:.1%}"])
         headings = (_HEADINGS.get(name) or name[0].upper() + name[1:] for name in columns)
         return [phrase("Approach"), *headings, phrase("Total"), phrase("Heavy")], rows

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from stopline.common.categories import concatenate
+from stopline.common.messages import dumps
 from stopline.common.records import Reading, Source, StoredRows
 from stopline.store.appending import STORED_AS, append, combinations, insert, split
 from stopline.store.connection import Connection, next_number, now
@@ -42,7 +43,8 @@ def add_sources(db: Connection, files: Sequence[tuple[Source, Reading]], out: Pa
         _add_rows(db, {number: reading.skipped}, "skipped")
         if reading.counts:
             append(db, "turning_counts", reading.counts.rows.assign(source=number))
-            db.execute("INSERT INTO stored.count_summaries VALUES (?, ?)", [number, reading.counts.summary])
+            summary = reading.counts.summary
+            db.execute("INSERT INTO stored.count_summaries VALUES (?, ?, ?)", [number, summary, dumps(summary)])
     return numbers
 
 

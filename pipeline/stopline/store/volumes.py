@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from stopline.common.counts import CountedHour, Flow
+from stopline.common.messages import loads
 from stopline.store.connection import Connection, dicts
 
 if TYPE_CHECKING:
@@ -20,12 +21,16 @@ _IN_THE_HOUR = "start + coalesce(date - $date::DATE, 0) * 86400 - $start BETWEEN
 def count_files(db: Connection) -> list[dict[str, Any]]:
     """A row for each junction in each current file of counts."""
     query = """
-        SELECT site, source, file, sha256, rules, summary, warnings
+        SELECT site, source, file, sha256, rules, summary, record, warnings
         FROM (SELECT DISTINCT site, source FROM stored.turning_counts)
         JOIN stored.sources USING (source) JOIN stored.count_summaries USING (source)
         WHERE withdrawn IS NULL ORDER BY site, file
     """
-    return dicts(db, query)
+    files = dicts(db, query)
+    for file in files:
+        if record := file.pop("record"):
+            file["summary"] = loads(record)
+    return files
 
 
 def counted_sites(db: Connection) -> list[str]:

@@ -76,8 +76,10 @@ class Overview:
 
 def asked_key(problem: Problem) -> str:
     """The key of survey.toml that its remedy would have set, by which a form is chosen. Empty if there is none."""
-    remedy = as_message(problem.message).remedy
-    return remedy.key if remedy else ""
+    said = as_message(problem.message)
+    while not said.remedy and isinstance(said.values.get("message"), Message):  # it has words around it
+        said = said.values["message"]
+    return said.remedy.key if said.remedy else ""
 
 
 def load_libraries() -> None:

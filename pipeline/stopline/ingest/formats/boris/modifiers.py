@@ -29,8 +29,8 @@ def read_modifiers(
     if "class" not in log:
         log["class"] = _classes(tab, events, unread)
     else:
-        own = log["class"] != ""
-        log["class"] = log["class"].where(own, _classes(tab, events, unread[[]]))
+        given = log["class"] != ""
+        log["class"] = log["class"].where(given, _classes(tab, events, unread[[]]))
     for column in (column for column in _BY_WORDS if column not in log):
         log[column] = ""
         for source in modifiers:
@@ -96,12 +96,12 @@ def _mapped(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame, column: str, s
     if source not in events:
         return pd.Series("", events.index, dtype="str")
     cells = events[source].copy()
-    groups = {str(name): own for name, own in events.groupby("behavior")}
-    words = {name: set(own[source]) - {""} for name, own in groups.items()}
+    groups = {str(name): rows for name, rows in events.groupby("behavior")}
+    words = {name: set(rows[source]) - {""} for name, rows in groups.items()}
     fitting = [name for name in groups if words[name] and _fits(tab, column, words[name])]
     usual = {word for name in fitting for word in words[name]}
     commonest = max(fitting, key=lambda name: len(groups[name]), default=None)
-    for name, own in groups.items():
+    for name, rows in groups.items():
         chosen = source
         differs = phrase(
             'has modifier {number} meaning something else for "{name}" ({words})',
@@ -110,10 +110,10 @@ def _mapped(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame, column: str, s
             words=", ".join(sorted(words[name])[:5]),
         )
         if commonest and words[name] and name not in fitting:
-            others = [other for other in unread if other != source and {""} < {"", *own[other]} <= {"", *usual}]
+            others = [other for other in unread if other != source and {""} < {"", *rows[other]} <= {"", *usual}]
             if len(others) == 1:
                 chosen = others[0]
-                cells[own.index] = own[chosen]
+                cells[rows.index] = rows[chosen]
                 warning = Message.warning(
                     "modifier-taken-from-another",
                     "{differs}, whose {column} is read from modifier {number}.",
@@ -133,14 +133,14 @@ def _mapped(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame, column: str, s
                 )
         elif commonest and column == "lane" and words[name] and not words[name] & words[commonest]:
             kind = _codes(tab, "class", pd.Series([name]))[0]
-            if kind in SIGNALS or any({""} < {"", *own[other]} <= {"", *words[commonest]} for other in unread):
+            if kind in SIGNALS or any({""} < {"", *rows[other]} <= {"", *words[commonest]} for other in unread):
                 warning = Message.warning(
                     "modifier-may-not-be-lane",
                     "{differs}, unless that is a lane of its own, as it is read.",
                     differs=differs,
                 )
                 tab.findings.add(warning, tab.grid.tab)
-        unread.loc[own.index, chosen] = ""
+        unread.loc[rows.index, chosen] = ""
     return cells
 
 
@@ -159,13 +159,15 @@ def _classes(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame) -> pd.Series:
     codes = _codes(tab, "class", words)
     for source in [*unread.columns, "subject"]:
         cells = unread[source] if source in unread else events[source]
-        own = _codes(tab, "class", cells)
+        found = _codes(tab, "class", cells)
         # Where a behaviour's modifier holds classes, a word that is not known is a class too, and is reported.
-        holds_classes = (own.notna().astype(float).where(cells != "")).groupby(events["behavior"]).transform(
+        holds_classes = (found.notna().astype(float).where(cells != "")).groupby(events["behavior"]).transform(
             "mean"
         ) >= 0.5
-        meant = (codes.isna() | (codes == "vehicle")) & (own.notna() | (holds_classes & (cells != "")))
-        clash = codes.isin(MOTOR_VEHICLES) & own.isin(MOTOR_VEHICLES) & (own != codes) & (own != "vehicle") & ~meant
+        meant = (codes.isna() | (codes == "vehicle")) & (found.notna() | (holds_classes & (cells != "")))
+        clash = (
+            codes.isin(MOTOR_VEHICLES) & found.isin(MOTOR_VEHICLES) & (found != codes) & (found != "vehicle") & ~meant
+        )
         if source in unread and clash.any():
             row = clash.idxmax()
             choose = columns_remedy(
@@ -185,9 +187,9 @@ def _classes(tab: Tab, events: pd.DataFrame, unread: pd.DataFrame) -> pd.Series:
                     remedy=choose,
                 )
             )
-        words[meant], codes[meant] = cells[meant], own[meant].fillna("unknown")
+        words[meant], codes[meant] = cells[meant], found[meant].fillna("unknown")
         if source in unread:
-            unread.loc[meant | (own == codes), source] = ""
+            unread.loc[meant | (found == codes), source] = ""
     return words.where(codes.notna(), "") if "class" in tab.rule.defaults else words
 
 

@@ -25,9 +25,9 @@ def set_aside_swapped(tab: Tab, keys: pd.Series, rows: pd.DataFrame) -> pd.DataF
     states = rows[holds(rows["class"], *MOTOR_VEHICLES) & rows["time"].notna() & rows["rear_time"].notna()]
     states = states.assign(key=keys.reindex(states["row"]).to_numpy(), length=states["rear_time"] - states["time"])
     swapped = np.zeros(len(rows), bool)
-    for _, own in states.sort_values("time").groupby(["site", "recording", "key"], observed=True):
-        for run in _inside_out(own):
-            others = own.drop(run.index) if len(own) >= len(run) + 3 else states.drop(run.index)
+    for _, of_key in states.sort_values("time").groupby(["site", "recording", "key"], observed=True):
+        for run in _swapped_runs(of_key):
+            others = of_key.drop(run.index) if len(of_key) >= len(run) + 3 else states.drop(run.index)
             crossing = 1.5 * others["length"].quantile(0.25)
             if run["length"].median() <= crossing:
                 continue  # all the traffic is as slow
@@ -55,7 +55,7 @@ def set_aside_swapped(tab: Tab, keys: pd.Series, rows: pd.DataFrame) -> pd.DataF
     return rows.assign(exclude=exclude, rear_time=rows["rear_time"].mask(swapped)) if swapped.any() else rows
 
 
-def _inside_out(states: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _swapped_runs(states: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Runs of states that hold the long waits between vehicles, while the gaps between them are as short as crossings.
 
     A vehicle that stands on the line gives one long state too, but at the head of the slow ones.
@@ -76,11 +76,11 @@ def _outlasting_green(rows: pd.DataFrame, states: pd.DataFrame) -> Iterator[int]
     """The rows of four-wheelers that reach the line long before its green ends, and are there at the next."""
     signals = rows[holds(rows["class"], *SIGNALS) & rows["time"].notna()].sort_values("time")
     slow = states[holds(states["class"], *FOUR_WHEELERS) & (states["length"] > 2 * _LONG_MS)]
-    for (site, recording, lane), own in slow.groupby(["site", "recording", "lane"], observed=True, dropna=False):
+    for (site, recording, lane), in_lane in slow.groupby(["site", "recording", "lane"], observed=True, dropna=False):
         head = signals[(signals["site"] == site) & (signals["recording"] == recording)]
         head = head[head["lane"].isna() | head["lane"].isin([lane])]
         time, green = head["time"].to_numpy(), holds(head["class"], "green")
-        for row, start, stop in zip(own["row"], own["time"], own["rear_time"], strict=True):
+        for row, start, stop in zip(in_lane["row"], in_lane["time"], in_lane["rear_time"], strict=True):
             after, last = np.searchsorted(time, [start, stop])
             if after and green[after - 1] and green[after + 1 : last].any() and time[after] - start > _LONG_MS:
                 yield int(row)

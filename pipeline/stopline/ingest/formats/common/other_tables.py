@@ -96,7 +96,10 @@ def refuse_stacked_cycles(tab: Tab, header: int, columns: Mapping[str, int]) -> 
         if time is not None and all(row[place] == rows[0][place] for place in places):
             cycles[row[at]].append(time)
     if len(cycles) >= 3:
-        starts, span = [min(own) for own in cycles.values()], median(max(own) - min(own) for own in cycles.values())
+        starts, span = (
+            [min(times) for times in cycles.values()],
+            median(max(times) - min(times) for times in cycles.values()),
+        )
         if min(starts) >= 0 and median(starts) < span / 2:
             raise DataError(times_from_each_green(head[header][at].strip()))
 

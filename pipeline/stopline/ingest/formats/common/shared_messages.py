@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from stopline.common.errors import DataError
-from stopline.common.messages import Message, Phrase, Remedy, as_message, joined, phrase, remedy
+from stopline.common.messages import Message, Phrase, Remedy, joined, phrase, remedy
+
+COLUMNS_TABLE = remedy(phrase("[sheets.columns] in survey.toml"), key="columns")
 
 
 def columns_remedy(terminal: Phrase, page: Phrase | None = None) -> Remedy:
@@ -20,7 +22,7 @@ def missing_file(file: str) -> DataError:
 
 def in_other_file(file: str, error: DataError) -> DataError:
     """An error in the file that goes with a sheet, as an error of the sheet."""
-    return DataError(as_message(error.message).within("needs {file}, which {message}", file=file))
+    return DataError(error.message.within("needs {file}, which {message}", file=file))
 
 
 def first_few(names: Sequence[str], most: int) -> Phrase:

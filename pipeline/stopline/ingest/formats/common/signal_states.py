@@ -7,7 +7,7 @@ import pandas as pd
 
 from stopline.common.clock import DAY, past_midnight
 from stopline.common.errors import DataError
-from stopline.common.messages import Message, as_message, phrase
+from stopline.common.messages import Message, phrase
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.tab import Tab, find_columns
@@ -75,7 +75,7 @@ def find_states(tab: Tab, header: int) -> tuple[dict[str, int], list[int]] | Non
     if mapped.get("time") is None and not find_columns(names, {"time": _COLUMNS["time"]}):
         return None
     cells = [{fold(each[at]) for each in body if at < len(each)} - {""} for at in range(len(row))]
-    if any(own & _ROAD_USERS.keys() for own in cells):
+    if any(words & _ROAD_USERS.keys() for words in cells):
         return None
     states = [at for at in range(len(row)) if _holds_states(tab, row[at], cells[at], at == mapped.get("class"))]
     if (chosen := mapped.get("class")) is not None:
@@ -124,8 +124,8 @@ def colours(tab: Tab, words: pd.Series, header: str, column: int) -> pd.Series:
     known, mapped = _words(header), mapping(tab.rule.values.get("class", {}))
     found = {}
     for word in words.unique():
-        own = mapped(word)
-        meant = own if own is not None and (fold(own) in known or not own) else label(word, "id") or ""
+        given = mapped(word)
+        meant = given if given is not None and (fold(given) in known or not given) else label(word, "id") or ""
         if (colour := known.get(fold(meant)) if fold(meant) else "unknown") is None:
             raise DataError(
                 Message.error(
@@ -149,16 +149,14 @@ def read_changes(tab: Tab, header: int, columns: dict[str, int], states: list[in
     parsed = parse_times(cells.text["time"], find_notations(table, cells, tab.grid, tab.rule, tab.findings)["time"])
     for fault, at in parsed.faults.items():
         cell, text = f"{letter(columns['time'])}{frame.index[at[0]]}", frame["time"].iat[at[0]]
-        raise DataError(
-            as_message(fault).within('has the time "{text}" in {cell}, which {message}', text=text, cell=cell)
-        )
+        raise DataError(fault.within('has the time "{text}" in {cell}, which {message}', text=text, cell=cell))
     frame["time"] = parsed.values + DAY * past_midnight(parsed.values) * ("clock" in parsed.kinds)
     lights = []
     for at in states:
-        own = frame[list(columns)].assign(**{"class": colours(tab, frame[f"state {at}"], row[at], at)})
+        rows = frame[list(columns)].assign(**{"class": colours(tab, frame[f"state {at}"], row[at], at)})
         named = "light" in columns and len(states) == 1
-        light = own["light"].map({name: label(name, "id") or "" for name in own["light"].unique()}) if named else None
-        lights.append(own.assign(light=light if named else row[at].strip()))
+        light = rows["light"].map({name: label(name, "id") or "" for name in rows["light"].unique()}) if named else None
+        lights.append(rows.assign(light=light if named else row[at].strip()))
     return only_changes(tab, pd.concat(lights).dropna(subset="time").reset_index(names="row"))
 
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopline.common.errors import DataError, suggest
-from stopline.common.messages import Message, as_message, joined, phrase
+from stopline.common.messages import Message, joined, phrase
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import Grid, letter
@@ -58,7 +58,9 @@ class Tab:
                     "is cut off: the file ends in the middle of it. It is not read. Check that no rows were lost.",
                 )
                 self.findings.add(warning, self.grid.tab, int(block.rows[-1]))
-                block = replace(block, rows=block.rows[:-1], cells={at: own[:-1] for at, own in block.cells.items()})
+                block = replace(
+                    block, rows=block.rows[:-1], cells={at: column[:-1] for at, column in block.cells.items()}
+                )
             rows, text = block.rows, {name: block.cells[index] for name, index in columns.items()}
             if only:
                 _refuse_valueless(rows, {index: block.cells[index] for index in only})
@@ -144,7 +146,8 @@ def _refuse_valueless(rows: np.ndarray, columns: Mapping[int, pa.Array]) -> None
             text, cells_meant = cells[at[0]].as_py(), f"{letter(index)}{rows[at[0]]}"
             if len(at) > 1:
                 cells_meant = phrase("{cell} and {more:,} more", cell=cells_meant, more=len(at) - 1)
-            why = as_message(why_valueless(text) or "")
+            why = why_valueless(text)
+            assert why
             raise DataError(why.within('has "{text}" in {cells}. It {message}', text=text, cells=cells_meant))
 
 

@@ -51,22 +51,22 @@ def warn_of_unknown_uses(tab: Tab, file: str, listed: pd.DataFrame, unread: pd.D
     heard = unread.loc[unread["event"] == ON, ["device", "parameter"]].drop_duplicates()
     channels = zip(device_ids(listed["device"]), pd.to_numeric(listed["parameter"], errors="coerce"), strict=True)
     known = set(heard.itertuples(index=False, name=None))
-    for use, own in listed.loc[[channel in known for channel in channels]].groupby("function"):
+    for use, rows in listed.loc[[channel in known for channel in channels]].groupby("function"):
         near = get_close_matches(fold(str(use)), _COUNTING, cutoff=0.8)
         if near or not _OTHER_USES.search(fold(str(use))):
             warning = Message.warning(
                 "unknown-detector-function",
                 "has events of detector {detectors}, which are not read: row {row} of {file} gives the unknown "
                 'function "{use}". If it counts a lane at the stop bar, write "Stopbar Count".',
-                detectors=joined(own["parameter"][:10]),
-                row=own.index[0],
+                detectors=joined(rows["parameter"][:10]),
+                row=rows.index[0],
                 file=file,
                 use=use,
             )
             tab.findings.add(warning, tab.grid.tab)
 
 
-def warn_of_unheard(tab: Tab, detectors: pd.DataFrame, sensed: pd.DataFrame) -> None:
+def warn_of_detectors_without_events(tab: Tab, detectors: pd.DataFrame, sensed: pd.DataFrame) -> None:
     heard = sensed[["site", "parameter"]].drop_duplicates()
     unheard = detectors.merge(heard, "left", indicator=True).query("_merge == 'left_only'")
     if names := [phrase("{number} of {site}", number=row.parameter, site=row.site) for row in unheard.itertuples()]:

@@ -61,7 +61,7 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
             tab.findings.add(warning, tab.grid.tab, int(detector.row[crowded[0]]))
         else:
             chatter[index[np.setdiff1d(pulses.chatter(time, event), held)]] = True
-        for start, end in _out_of_order(tab, detector, stuck, [] if len(crowded) else pulses.bursts(time, event)):
+        for start, end in _faulty_periods(tab, detector, stuck, [] if len(crowded) else pulses.bursts(time, event)):
             blind[index] |= (time >= start) & (time < end)
             spells.append((index[0], max(start, detector.span[0]), min(end, detector.span[1])))
         if len(held):
@@ -95,19 +95,21 @@ def follow_detectors(tab: Tab, codes: pd.Series, rows: pd.DataFrame) -> pd.DataF
 def _detectors(rows: pd.DataFrame) -> list[_Detector]:
     found = []
     timed = rows[rows["time"].notna()].sort_values("time", kind="stable")
-    for (site, _), own in timed.groupby(["site", "recording"], observed=True):
-        times, span = own["time"].to_numpy(), (own["time"].iat[0], own["time"].iat[-1])
-        greens, yellows = (times[holds(own["class"], colour)] for colour in ("green", "yellow"))
-        for lane, events in own[own["event"].isin(EVENTS)].groupby("lane", observed=True):
+    for (site, _), phase in timed.groupby(["site", "recording"], observed=True):
+        times, span = phase["time"].to_numpy(), (phase["time"].iat[0], phase["time"].iat[-1])
+        greens, yellows = (times[holds(phase["class"], colour)] for colour in ("green", "yellow"))
+        for lane, events in phase[phase["event"].isin(EVENTS)].groupby("lane", observed=True):
             events = events.iloc[pulses.in_turn(events["time"].to_numpy(), events["event"].to_numpy())]
             row, time, event = (events[name].to_numpy() for name in ("row", "time", "event"))
-            others = times[(own["event"] == ON) & (own["lane"] != lane)]
+            others = times[(phase["event"] == ON) & (phase["lane"] != lane)]
             name = phrase("detector {lane} of {site}", lane=lane, site=site)
             found.append(_Detector(name, events.index.to_numpy(), row, time, event, greens, yellows, others, span))
     return found
 
 
-def _out_of_order(tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list[outages.Spell]) -> list[outages.Spell]:
+def _faulty_periods(
+    tab: Tab, detector: _Detector, stuck: np.ndarray, bursts: list[outages.Spell]
+) -> list[outages.Spell]:
     """Warn of each fault, and give the time from its start to the next green after its end."""
     time, event, greens = detector.time, detector.event, detector.greens
     left_on = [*zip(time[stuck], time[stuck + 1], strict=True), *outages.left_on(time, event, greens, detector.yellows)]

@@ -11,7 +11,7 @@ from stopline.ingest.formats.controller.detector_table import (
     count_detectors,
     device_ids,
     numbered,
-    warn_of_unheard,
+    warn_of_detectors_without_events,
     warn_of_unknown_uses,
 )
 from stopline.ingest.formats.controller.detectors import EVENTS, follow_detectors
@@ -77,8 +77,8 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
             )
         )
     warn_of_unknown_uses(tab, file, listed, events[~events["row"].isin(sensed["row"])])
-    warn_of_unheard(tab, detectors[detectors["site"].isin(signals["site"])], sensed)
-    ticks = _signs_of_life(events[~events["row"].isin(pd.concat([sensed["row"], signals["row"]]))], signals)
+    warn_of_detectors_without_events(tab, detectors[detectors["site"].isin(signals["site"])], sensed)
+    ticks = _sampled_other_events(events[~events["row"].isin(pd.concat([sensed["row"], signals["row"]]))], signals)
     kinds = (sensed["event"] == ON).map({True: "vehicle", False: "ignore"})
     log = pd.concat(
         [
@@ -100,7 +100,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     return [Table(tab.grid.tab, cells_of(log), places, tracked=True, blank_is_through=False, mend=mend)]
 
 
-def _signs_of_life(unread: pd.DataFrame, signals: pd.DataFrame) -> pd.DataFrame:
+def _sampled_other_events(unread: pd.DataFrame, signals: pd.DataFrame) -> pd.DataFrame:
     """Keep one unread event in every ten seconds. They tell a quiet phase from a hole in the log."""
     timed = unread[unread["time"].str.contains(r"\d")]
     tens = timed["time"].str.replace(r"\d([.,]\d+)?( ?[AaPp][Mm]|Z|[+-]\d\d:?\d\d)?$", "", regex=True)

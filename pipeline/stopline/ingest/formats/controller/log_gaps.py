@@ -21,9 +21,9 @@ def cut_at_holes(tab: Tab, devices: pd.Series, rows: pd.DataFrame) -> pd.DataFra
     rows = rows.reset_index(drop=True)
     timed = rows[["site", "recording", "time", "class", "row"]].assign(device=devices.reindex(rows["row"]).to_numpy())
     timed = timed[timed["time"].notna()].sort_values("time", kind="stable")
-    for (device, recording), own in timed.groupby(["device", "recording"], observed=True):
-        time = own["time"].to_numpy()
-        phases = [phase for _, phase in own.groupby("site", observed=True)]
+    for (device, recording), events in timed.groupby(["device", "recording"], observed=True):
+        time = events["time"].to_numpy()
+        phases = [phase for _, phase in events.groupby("site", observed=True)]
         if not (holes := sorted({at for phase in phases for at in _holes(time, phase)})):
             continue
         if str(recording).startswith(tab.findings.file):
@@ -32,15 +32,15 @@ def cut_at_holes(tab: Tab, devices: pd.Series, rows: pd.DataFrame) -> pd.DataFra
                 rows["recording"] = rows["recording"].cat.add_categories(
                     {name := f"{recording}, part {number}"} - set(rows["recording"].cat.categories)
                 )
-                rows.loc[own.index[at:], "recording"] = name
+                rows.loc[events.index[at:], "recording"] = name
         else:  # other files may go on with a recording that survey.toml names
             outcome = phrase(
                 "The rest of that cycle is left out. Unless the calibration names the hole too, the cycle reads long "
                 "and the volume low: then give this file no recording in survey.toml."
             )
-            adrift = [index for phase in phases for at in holes for index in _until_green(phase, time[at])]
+            after_hole = [index for phase in phases for at in holes for index in _until_green(phase, time[at])]
             reason = translatable("it follows a hole in the log")
-            rows["exclude"] = fill(rows["exclude"].array, reason, rows.index.isin(adrift))
+            rows["exclude"] = fill(rows["exclude"].array, reason, rows.index.isin(after_hole))
         warning = Message.warning(
             "hole-in-log",
             "follows a hole in the log: device {device} has no event for up to {longest:,.0f} s ({times} in all). "
@@ -50,7 +50,7 @@ def cut_at_holes(tab: Tab, devices: pd.Series, rows: pd.DataFrame) -> pd.DataFra
             times=counted(len(holes), "time"),
             outcome=outcome,
         )
-        tab.findings.add(warning, tab.grid.tab, int(own["row"].iat[holes[0]]))
+        tab.findings.add(warning, tab.grid.tab, int(events["row"].iat[holes[0]]))
     return rows
 
 

@@ -49,16 +49,16 @@ def left_on(time: np.ndarray, event: np.ndarray, greens: np.ndarray, yellows: np
 
 def silences(ons: np.ndarray, others: np.ndarray, greens: np.ndarray) -> Iterator[Spell]:
     """Whole cycles with no vehicle, where the cycles on each side and the phase's `others` promise many."""
-    own, rest = (np.diff(np.searchsorted(times, np.append(greens, np.inf))) for times in (ons, others))
-    edges = np.flatnonzero(np.diff(np.r_[False, own == 0, False]))
+    seen, rest = (np.diff(np.searchsorted(times, np.append(greens, np.inf))) for times in (ons, others))
+    edges = np.flatnonzero(np.diff(np.r_[False, seen == 0, False]))
     for first, end in zip(edges[::2], edges[1::2], strict=True):
         expected = []
         for side in (slice(max(first - _NEARBY, 0), first), slice(end, end + _NEARBY)):
-            if len(own[side]):
+            if len(seen[side]):
                 usual, meanwhile = rest[side].mean(), rest[first:end].mean()
                 lull = meanwhile / usual if 0 < meanwhile < usual else 1  # the others may have died with it
-                expected.append(own[side].mean() * lull * (own[side].sum() >= _FEWEST_NEARBY))
-        cycles = min(end, len(own) - 1) - first  # the log may stop just after its last green
+                expected.append(seen[side].mean() * lull * (seen[side].sum() >= _FEWEST_NEARBY))
+        cycles = min(end, len(seen) - 1) - first  # the log may stop just after its last green
         if cycles >= 2 and min(expected, default=0) * cycles >= _FEWEST_MISSED:
             yield greens[first] if first else -np.inf, ons[ons > greens[first]].min(initial=np.inf)
 

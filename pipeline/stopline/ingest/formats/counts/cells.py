@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 
-from stopline.common.messages import Message, Severity
+from stopline.common.messages import Message
 from stopline.common.records import Problem
 from stopline.ingest.files.grid import Grid, block_of_rows, letter
 from stopline.ingest.formats.counts.clock import unquoted
@@ -52,10 +51,7 @@ class Cells:
 
     def problem(self, row: int, column: int, message: Message) -> Problem:
         number = int(column if self.flipped else row) + 1
-        severity: Literal["error", "warning"] = "error" if message.severity == Severity.ERROR else "warning"
-        return Problem(
-            self.file, message, self.tab, number, self.name(row, column), None, self.text(row, column), severity
-        )
+        return Problem(self.file, message, self.tab, number, self.name(row, column), None, self.text(row, column))
 
 
 def cells_of(file: str, grid: Grid, skip_rows: tuple[int, ...], whole: bool) -> Cells:

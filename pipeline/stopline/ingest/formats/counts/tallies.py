@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stopline.common.messages import Message, Severity, as_message, phrase
+from stopline.common.messages import Message, Severity, phrase
 from stopline.common.records import Problem
 from stopline.ingest.formats.counts.blocks import Block
 from stopline.ingest.formats.counts.clock import dates_in
@@ -232,7 +232,7 @@ def _bad_cells(block: Block, column: int, rows: np.ndarray, others: np.ndarray, 
             error = Message.error(
                 "count-unreadable", "is not a count. Enter a whole number, or leave it blank if it was not counted."
             )
-            yield cells.problem(row, column, as_message(why_valueless(text, "count") or error))
+            yield cells.problem(row, column, why_valueless(text, "count") or error)
     if blanks and not long and len(others) and np.median(others) >= _BUSY:
         more = phrase(", nor have {count:,} more in its column", count=len(blanks) - 1) if len(blanks) > 1 else ""
         warning = Message.warning(

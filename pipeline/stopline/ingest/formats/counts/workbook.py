@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from stopline.common.counts import Counts
-from stopline.common.messages import Message, Phrase, Severity, as_message, joined, message, phrase, remedy
+from stopline.common.messages import Message, Phrase, Severity, joined, message, phrase, remedy
 from stopline.common.records import Problem
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.formats.counts import classes, coverage, repeats
@@ -42,7 +42,7 @@ def gather(tabs: Sequence[CountTab], sheet: Sheet, findings: Findings) -> Counts
     problems = list(ledger.problems)
     for tab in tabs:
         spare = bool(tab.tallies) and tab.name not in summed and _is_sound(ledger.problems) and tab.name is not None
-        problems += [*map(_as_warning, tab.problems)] if spare else tab.problems
+        problems += [replace(each, severity="warning") for each in tab.problems] if spare else tab.problems
     if not len(rows) and _is_sound(problems):
         error = Message.error("count-form-empty", "is a count form with no traffic on it. Fill it in, or remove it.")
         problems.append(Problem(sheet.name, error))
@@ -55,10 +55,6 @@ def gather(tabs: Sequence[CountTab], sheet: Sheet, findings: Findings) -> Counts
         return None
     table = _table(rows, ledger, sheet)
     return Counts(table, joined(_summary(table, [tab.name for tab in tabs], ledger), " "))
-
-
-def _as_warning(problem: Problem) -> Problem:
-    return replace(problem, message=as_message(problem.message).but(severity=Severity.WARNING), severity="warning")
 
 
 def _is_sound(problems: Sequence[Problem]) -> bool:

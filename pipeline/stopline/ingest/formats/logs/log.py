@@ -9,7 +9,7 @@ from stopline.common.messages import Message, joined, phrase
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.common.other_tables import refuse_other_table, refuse_stacked_cycles
 from stopline.ingest.formats.common.recrossing import recrossings_in_log
-from stopline.ingest.formats.common.shared_messages import columns_remedy
+from stopline.ingest.formats.common.shared_messages import COLUMNS_TABLE, columns_remedy
 from stopline.ingest.formats.common.tab import Tab, letters
 from stopline.ingest.formats.logs.signal_column import signal_column, with_signals_as_classes
 from stopline.ingest.table import Table, cells_of
@@ -64,11 +64,12 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
     missing = [name for name in declared if name not in columns and name not in tab.rule.columns and name != "id"]
     for index, cell in enumerate(row):
         if index not in columns.values() and (meant := near_miss(cell, missing)):
-            say_so = columns_remedy(
-                phrase('If it is "{meant}", say so under [sheets.columns] in survey.toml.', meant=meant),
-                phrase('If it is "{meant}", say so under {field}.', meant=meant, field=""),
+            unread = Message.warning(
+                "column-not-read",
+                'is not read. If it is "{meant}", say so under {place}.',
+                meant=meant,
+                place=COLUMNS_TABLE,
             )
-            unread = Message.warning("column-not-read", "is not read.", remedy=say_so)
             tab.findings.add(unread, tab.grid.tab, header + 1, letter=letter(index), value=cell)
 
     if "time" in columns and "recording" not in columns and "recording" not in tab.rule.columns:

@@ -41,8 +41,8 @@ def propose(
         return None
     for index in (index for index in cells if index not in guesses.values()):
         missing = [name for name in PASSAGES if name not in found and name not in guesses and name != "id"]
-        own = fold(header[index])
-        inside = [name for name, part in _PARTS_OF_NAMES.items() if name in missing and re.search(part, own)]
+        folded = fold(header[index])
+        inside = [name for name, part in _PARTS_OF_NAMES.items() if name in missing and re.search(part, folded)]
         if (guess := near_miss(header[index], missing) or next(iter(inside), None)) and _fits(guess, cells[index]):
             guesses[guess] = index
 

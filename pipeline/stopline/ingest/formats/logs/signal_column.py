@@ -20,10 +20,10 @@ def signal_column(tab: Tab, header: int, classes: list[int]) -> int | None:
     signals = [at for at, cell in enumerate(head[header]) if split_unit(cell)[0] in _HEADERS]
     colours = {*lookup({name: CLASSES[name] for name in SIGNALS}), *map(fold, tab.rule.values.get("class", {}))}
     for signal in signals:
-        if len(own := [at for at in classes if at != signal]) == 1:
+        if len(others := [at for at in classes if at != signal]) == 1:
             rows = [row + [""] * len(head[header]) for row in head[header + 1 :]]
             noted = [row for row in rows if row[signal].strip()]
-            alone = [fold(row[signal]) for row in noted if not row[own[0]].strip()]
+            alone = [fold(row[signal]) for row in noted if not row[others[0]].strip()]
             if len(alone) >= min(3, len(noted) - len(alone)) and (not alone or colours.intersection(alone)):
                 return signal
     return None

@@ -17,7 +17,7 @@ from stopline.ingest.values.valueless import why_valueless
 from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import CLASSES, SIGNALS, YES_NO, fold, lookup, plain
 
-_CORNER = re.compile(r"(queue)?(position|pos)|veh(icle)?(inqueue|no|number)?|queue|.*順位|.*台目|ลำดับ.*")
+_POSITION_HEADER = re.compile(r"(queue)?(position|pos)|veh(icle)?(inqueue|no|number)?|queue|.*順位|.*台目|ลำดับ.*")
 _CYCLE = re.compile(r"(cycle|cyc|c|サイクル|第|รอบ|รอบที่)?[#.]?(\d+)(サイクル)?")
 _MARKED = re.compile(r"(.*\d)\s*\(?([^\d\s:;.,()][^\d()]*)\)?")
 _HEAVY = {"h", "hv", "大"}  # not T, which also marks a turner
@@ -36,7 +36,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         return None
     corner = min(numbered) - 1
     named = all(match[1] and match[1] != "c" for match in numbered.values()) and len(numbered) > 1
-    if not (named or _CORNER.fullmatch(split_unit(row[corner])[0]) or tab.rule.format == "worksheet"):
+    if not (named or _POSITION_HEADER.fullmatch(split_unit(row[corner])[0]) or tab.rule.format == "worksheet"):
         return None
     width = max(map(len, tab.grid.head[header:]))
     frame = tab.frame(header, {"place": corner} | {letter(at): at for at in range(corner + 1, width)}, checked=False)

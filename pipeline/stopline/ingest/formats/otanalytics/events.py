@@ -68,12 +68,12 @@ def _backward(rows: pd.DataFrame, crossings: pd.DataFrame) -> pd.Series:
 def _warn_of_two_ways(tab: Tab, rows: pd.DataFrame, backward: pd.Series) -> None:
     against = rows[holds(rows["class"], *MOTOR_VEHICLES) & rows["row"].isin(backward.index[backward])]
     against = against[against["exclude"].isna()]
-    for lane, own in against.groupby("lane", observed=True):
+    for lane, in_lane in against.groupby("lane", observed=True):
         warning = Message.warning(
             "against-the-traffic",
             'crosses section "{lane}" against the traffic ({count:,} in all), and is counted in that lane all the '
             "same. Draw each section across one lane only.",
             lane=lane,
-            count=len(own),
+            count=len(in_lane),
         )
-        tab.findings.add(warning, tab.grid.tab, int(own["row"].iat[0]))
+        tab.findings.add(warning, tab.grid.tab, int(in_lane["row"].iat[0]))

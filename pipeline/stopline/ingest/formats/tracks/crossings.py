@@ -33,7 +33,7 @@ def stacked(parts: list[Columns]) -> Columns:
 
 
 def taken(columns: Columns, rows: np.ndarray) -> Columns:
-    return {name: own[rows] for name, own in columns.items()}
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def normal(start: np.ndarray, end: np.ndarray) -> np.ndarray:
@@ -86,6 +86,6 @@ def _zones(beyond: np.ndarray) -> np.ndarray:
 
 def once_each(tracks: np.ndarray, ways: np.ndarray) -> np.ndarray:
     """The crossings to keep: each track's last in its own direction, which is the way it crosses most, or first."""
-    _, firsts, own = np.unique(tracks, return_index=True, return_inverse=True)
-    kept = np.flatnonzero(ways == np.sign(2 * np.bincount(own, ways) + ways[firsts])[own])
+    _, firsts, track_of = np.unique(tracks, return_index=True, return_inverse=True)
+    kept = np.flatnonzero(ways == np.sign(2 * np.bincount(track_of, ways) + ways[firsts])[track_of])
     return kept[np.diff(tracks[kept], append=-1) != 0]

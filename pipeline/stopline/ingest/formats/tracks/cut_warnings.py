@@ -27,14 +27,14 @@ def faulty_lines(cut: Cut) -> Iterator[Message]:
     on = cut.crossings[cut.crossings["beside"] == 0]
     gates, forward, motor = on["gate"].to_numpy(), on["forward"].to_numpy(), cut.paths.are(*MOTOR_VEHICLES)[on["track"]]
     for at, gate in enumerate(cut.gates):
-        own, motors = forward[gates == at], forward[(gates == at) & motor]
+        crossed, motors = forward[gates == at], forward[(gates == at) & motor]
         against = np.count_nonzero(~motors)
-        if not own.any():
+        if not crossed.any():
             # The pedestrians of a survey may have a file of their own, under the same lines as its vehicles.
             expected = cut.paths.are(*(gate.line.classes or MOTOR_VEHICLES)).any()
             if expected or cut.passages.empty:
                 is_error = (expected and not gate.line.may_be_empty) or cut.passages.empty
-                yield _uncrossed(cut, gate, len(own)).but(severity=Severity.ERROR if is_error else Severity.WARNING)
+                yield _uncrossed(cut, gate, len(crossed)).but(severity=Severity.ERROR if is_error else Severity.WARNING)
         elif gate.line.kind == "stop" and len(motors) and not cut.ways[at]:
             yield Message.error(
                 "line-direction-unknown",
@@ -61,7 +61,7 @@ def each_has_its_own_clock(cut: Cut) -> bool:
     return bool((cars.groupby(["gate", "recording"])["time"].diff() < _AT_ONCE_MS).mean() > 0.25)
 
 
-def shadowed_lines(cut: Cut) -> Iterator[Message]:
+def lines_counting_nobody(cut: Cut) -> Iterator[Message]:
     """Errors for lines whose lane is left empty, because all who cross them count at another line of the site."""
     lanes = {(cut.gates[at].site, cut.gates[at].lane) for at in cut.passages["gate"].unique()}
     crossed = cut.crossings["gate"][cut.crossings["forward"] & (cut.crossings["beside"] == 0)].value_counts()
@@ -168,13 +168,13 @@ def track_warnings(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteFacts
         )
         return warning, int(tracks["point"].iat[0])
 
-    for (at, why), own in missed.groupby(["gate", "why"]):
+    for (at, why), group in missed.groupby(["gate", "why"]):
         count = int((passages["gate"] == at).sum())
         advice = phrase("These may be missed vehicles, beside the {count:,} counted.", count=count)
         mend = (
             phrase("Lengthen the line.") if why == "beside" else phrase("Move the line to where the tracks are whole.")
         )
-        yield about(own, _how_missed(why, gates[at].name), joined([advice, mend], " "))
+        yield about(group, _how_missed(why, gates[at].name), joined([advice, mend], " "))
     yield from _at_priority_lines(cut, missed, sites)
     if cut.trailers is not None:
         advice = phrase("It is taken for a trailer or another part of that vehicle, and is not counted.")
@@ -204,7 +204,7 @@ def track_warnings(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteFacts
     ]
     kept_at = passages[["track", "site", "gate"]]
     twice = forward[~forward.index.isin(passages.index)].merge(kept_at, on=["track", "site"], suffixes=("", "_kept"))
-    for (at, kept), own in twice.groupby(["gate", "gate_kept"]):
+    for (at, kept), group in twice.groupby(["gate", "gate_kept"]):
         if gates[at].lane != gates[kept].lane and not gates[kept].line.movement:
             what = Message.warning(
                 "track-crosses-two-lines",
@@ -213,7 +213,7 @@ def track_warnings(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteFacts
                 second=gates[at].name,
             )
             advice = phrase("It counts once, at the first. If both should count it, give them different sites.")
-            yield about(own, what, advice)
+            yield about(group, what, advice)
     for at, walkers in passages[passages["road_user"] == "pedestrian"].groupby("gate"):
         if len(walkers) < (passages["gate"] == at).sum() and not gates[at].line.classes:
             advice = phrase(
@@ -255,16 +255,16 @@ def _at_priority_lines(cut: Cut, missed: pd.DataFrame, sites: Mapping[str, SiteF
     """Warn where road users that have priority are missed, or have no good time."""
     for at, gate in enumerate(cut.gates):
         if any(gate.lane in each.priority_lanes for each in sites.get(gate.site, SiteFacts()).conflicts):
-            own, begins = cut.passages[cut.passages["gate"] == at], missed["why"][missed["gate"] == at] == "begins"
+            passed, begins = cut.passages[cut.passages["gate"] == at], missed["why"][missed["gate"] == at] == "begins"
             lost = max(begins.sum(), (~begins).sum())  # one vehicle may give a part on each side
-            unseen = lost + (own["unseen"] > ROUGH_MS).sum()
-            if unseen > _FEW_UNSEEN * (len(own) + lost):
+            unseen = lost + (passed["unseen"] > ROUGH_MS).sum()
+            if unseen > _FEW_UNSEEN * (len(passed) + lost):
                 warning = Message.warning(
                     "priority-traffic-unseen",
                     "does not show {unseen:,} of {total:,} road users as they cross {line}, where they have priority. "
                     "The capacity of those who give way may read high.",
                     unseen=unseen,
-                    total=len(own) + lost,
+                    total=len(passed) + lost,
                     line=gate.name,
                 )
                 yield warning, None
@@ -280,9 +280,9 @@ def lost_before_an_exit(cut: Cut) -> pd.DataFrame:
 
 def _queues_out_of_view(cut: Cut) -> list[int]:
     """The gates at which, several times, one who stood at the edge of view is closely followed by one who did not."""
-    own = cut.passages[cut.paths.are(*MOTOR_VEHICLES)[cut.passages["track"]]]
-    first, lanes = cut.paths.first[own["track"]], own.groupby("gate")
-    at_the_edge = cut.paths.distance(own["still"].to_numpy(), cut.paths.x[first], cut.paths.y[first]) < _EDGE_OF_VIEW
+    motors = cut.passages[cut.paths.are(*MOTOR_VEHICLES)[cut.passages["track"]]]
+    first, lanes = cut.paths.first[motors["track"]], motors.groupby("gate")
+    at_the_edge = cut.paths.distance(motors["still"].to_numpy(), cut.paths.x[first], cut.paths.y[first]) < _EDGE_OF_VIEW
     followed = ~lanes["queued"].shift(-1, fill_value=True) & (lanes["time"].diff(-1) > -_CLOSE_BEHIND_MS)
-    times = (own["queued"] & at_the_edge & followed).groupby(own["gate"]).sum()
+    times = (motors["queued"] & at_the_edge & followed).groupby(motors["gate"]).sum()
     return times.index[times >= 3].tolist()

@@ -31,8 +31,8 @@ class Cut:
 def find_passages(paths: Paths, gates: Sequence[Gate], point: str) -> Cut:
     """Find a passage for each stop line that a track crosses, as yet with neither movements nor waits."""
     each = [_of_gate(paths, gate) for gate in gates]
-    crossings = pd.DataFrame(stacked([own for own, _ in each]))
-    crossings["gate"] = np.repeat(range(len(gates)), [len(own["track"]) for own, _ in each])
+    crossings = pd.DataFrame(stacked([found for found, _ in each]))
+    crossings["gate"] = np.repeat(range(len(gates)), [len(found["track"]) for found, _ in each])
     crossings["site"] = np.array([gate.site for gate in gates], object)[crossings["gate"]]
     crossings["kind"] = np.array([gate.line.kind for gate in gates], object)[crossings["gate"]]
     for name in ("recording", "road_user"):
@@ -61,7 +61,7 @@ def _counting(crossings: pd.DataFrame, kind: str) -> pd.DataFrame:
     return crossings[(crossings["kind"] == kind) & crossings["forward"] & (crossings["beside"] == 0)]
 
 
-def describe(cut: Cut, point: str, y_axis: str | None, sites: Mapping[str, SiteFacts]) -> Cut:
+def with_movements_and_waits(cut: Cut, point: str, y_axis: str | None, sites: Mapping[str, SiteFacts]) -> Cut:
     """Keep each track's one passage at a site, and give it `movement`, `queued` and `arrival_time`."""
     passages, gates = cut.passages, cut.gates
     # Someone on foot may use two crossings.
@@ -75,9 +75,9 @@ def describe(cut: Cut, point: str, y_axis: str | None, sites: Mapping[str, SiteF
     passages[["movement", "exit"]] = passages.groupby(visit)[["movement", "exit"]].transform("first")
 
     # A turner crosses its lane's stop line, and then its own line where the paths meet. It is timed at the latter.
-    own = pd.Series(np.array([gate.line.movement for gate in gates], object)[passages["gate"]], passages.index)
-    rank = np.select([own.isna(), passages["movement"].isna() | (passages["movement"] == own)], [1, 0], 2)
-    passages["movement"] = passages["movement"].fillna(own.where(passages["road_user"] != "pedestrian"))
+    of_line = pd.Series(np.array([gate.line.movement for gate in gates], object)[passages["gate"]], passages.index)
+    rank = np.select([of_line.isna(), passages["movement"].isna() | (passages["movement"] == of_line)], [1, 0], 2)
+    passages["movement"] = passages["movement"].fillna(of_line.where(passages["road_user"] != "pedestrian"))
     passages = passages.iloc[np.argsort(rank, kind="stable")].drop_duplicates(visit).sort_values("time", kind="stable")
     passages = _with_waits(cut, passages, point, sites)
     return replace(cut, passages=passages, judged=judged)
@@ -92,11 +92,11 @@ def _with_waits(cut: Cut, passages: pd.DataFrame, point: str, sites: Mapping[str
     cars = passages[passages["road_user"].isin(FOUR_WHEELERS)]
     cars = cars.assign(leader_time=cars.groupby(lane)["time"].shift(), movement=cars["movement"].fillna("through"))
     turners = []
-    for (at, movement), own in cars.groupby(["gate", "movement"]):
+    for (at, movement), group in cars.groupby(["gate", "movement"]):
         if _gives_way(cut.gates[at], movement, sites):
-            turners.append(own)
-            if not np.isnan(place := usual_waiting_place(cut.paths, own)):
-                passages.loc[own.index, "arrival_time"] = arrival_times(cut.paths, own, place)
+            turners.append(group)
+            if not np.isnan(place := usual_waiting_place(cut.paths, group)):
+                passages.loc[group.index, "arrival_time"] = arrival_times(cut.paths, group, place)
     if turners and len(marks := _counting(cut.crossings, "waiting")):
         pairs = paired_with_crossings(pd.concat(turners), time_crossings(cut.paths, marks, point), cut.gates)
         pairs = pairs[pairs["front_other"] <= pairs["time"]].drop_duplicates("passage", keep="last")

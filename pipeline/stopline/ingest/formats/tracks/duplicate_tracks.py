@@ -22,7 +22,7 @@ _CLOSEST_DRIVER = 0.7  # s from centre to centre
 _CHANGE_OF_PACE = 5.0  # m/s, over which any driver changes the distance
 
 
-def doubles(paths: Paths, gates: Sequence[Gate]) -> np.ndarray:
+def overlapping_tracks(paths: Paths, gates: Sequence[Gate]) -> np.ndarray:
     """Pairs of a four-wheeler's track and a later one that lies on top of it for as long as both last."""
     begins, ends = paths.time[paths.first], paths.time[paths.last]
     apart = pd.factorize(paths.tracks["recording"])[0] * (ends.max() - begins.min() + 1)  # a clock for each recording

@@ -13,14 +13,14 @@ from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.common.signal_states import as_table
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.formats.tracks import cut_warnings
-from stopline.ingest.formats.tracks.cutting import Cut, describe, find_passages
+from stopline.ingest.formats.tracks.cutting import Cut, find_passages, with_movements_and_waits
 from stopline.ingest.formats.tracks.duplicate_tracks import without_trailers
 from stopline.ingest.formats.tracks.gates import find_gates
 from stopline.ingest.formats.tracks.lights import signal_rows
 from stopline.ingest.formats.tracks.missed import find_missed
 from stopline.ingest.formats.tracks.ordering import order_paths
 from stopline.ingest.formats.tracks.picture import picture_of
-from stopline.ingest.formats.tracks.positions import Reported, read_positions
+from stopline.ingest.formats.tracks.positions import AlreadyReported, read_positions
 from stopline.ingest.formats.tracks.track_columns import Source, find_source
 from stopline.ingest.table import Table
 from stopline_schemas.sites import SiteFacts
@@ -46,7 +46,7 @@ def tables(tab: Tab, header: int) -> list[Table] | None:
         return None
     try:
         return _cut(source)
-    except Reported:
+    except AlreadyReported:
         return []
 
 
@@ -78,9 +78,11 @@ def _cut(source: Source) -> list[Table]:
                     remedy=name_it,
                 )
             )
-        cut = describe(without_trailers(cut), point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites)
+        cut = with_movements_and_waits(
+            without_trailers(cut), point, rule.y_axis or source.format.y_axis, tab.sheet.survey.sites
+        )
         missed = find_missed(cut)
-        for message in cut_warnings.shadowed_lines(cut):
+        for message in cut_warnings.lines_counting_nobody(cut):
             findings.add(message, tab.grid.tab)
     finally:
         if findings.draws:
@@ -92,7 +94,7 @@ def _cut(source: Source) -> list[Table]:
         findings.add(_NO_CLASSES, tab.grid.tab)
     for message, at in cut_warnings.track_warnings(cut, missed, tab.sheet.survey.sites):
         findings.add(message, tab.grid.tab, None if at is None else int(paths.row[at]))
-    log = pd.concat([_log(cut, source), _breaks(cut, missed, tab.sheet.survey.sites)])
+    log = pd.concat([_log(cut, source), _break_marks(cut, missed, tab.sheet.survey.sites)])
     if log["recording"].nunique() == 1:
         log = log.drop(columns="recording")
     found = []
@@ -124,7 +126,7 @@ def _no_lines(file: str, count: int) -> NotPassages:
             "no-lines",
             "holds tracks ({count:,} in all), but no lines to cut them into passages.",
             count=count,
-            remedy=remedy(add_lines, page=phrase("Draw a line across each lane."), key="lines"),
+            remedy=remedy(add_lines, page=phrase("{field}: one across each lane."), key="lines"),
         )
     )
 
@@ -154,19 +156,19 @@ def _movements(cut: Cut, usual: str) -> pd.Series:
     return movements
 
 
-def _breaks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.DataFrame:
+def _break_marks(cut: Cut, missed: pd.DataFrame, sites: dict[str, SiteFacts]) -> pd.DataFrame:
     """Rows that are not traffic, but keep a headway or a gap from being measured across a vehicle with no good time."""
     rough = cut_warnings.long_gaps(cut).loc[lambda gaps: gaps["unseen"] > cut_warnings.ROUGH_MS]
     reason = translatable("a track has a gap at the line")
     rows = [rough.assign(time=rough["time"] + side, exclude=reason) for side in (-1, 1)]
-    for (at, recording), own in missed.groupby(["gate", "recording"]):
+    for (at, recording), lost in missed.groupby(["gate", "recording"]):
         gate = cut.gates[at]
         conflicts = sites.get(gate.site, SiteFacts()).conflicts
         if not any(gate.lane in (*each.lanes, *each.priority_lanes) for each in conflicts):
             lane = cut.passages[(cut.passages["gate"] == at) & (cut.passages["recording"] == recording)]
             queue = np.append(lane["time"][lane["queued"] | ~cut.passages["queued"].any()], np.inf)
-            own = own[queue[np.searchsorted(queue, own["time"])] - own["time"] < _SAME_QUEUE_MS]
-        rows.append(own.assign(site=gate.site, lane=gate.lane, exclude=translatable("a track misses the line")))
+            lost = lost[queue[np.searchsorted(queue, lost["time"])] - lost["time"] < _SAME_QUEUE_MS]
+        rows.append(lost.assign(site=gate.site, lane=gate.lane, exclude=translatable("a track misses the line")))
     breaks = pd.concat(rows)
     marks = breaks[["time", "site", "recording", "lane", "exclude"]]
     return marks.assign(row=cut.paths.row[breaks["point"].to_numpy(int)], **{"class": "ignore"})

@@ -31,13 +31,13 @@ def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame 
     if not wanted:
         return None
     if "signal" in source.columns:
-        states = _in_the_rows(source, positions)
+        states = _states_in_tracks(source, positions)
         changes, by_lane = only_changes(tab, states), False
         lights = states.set_index("row")["light"]
-        for at, own in passages.groupby("gate"):
-            wanted[at] = wanted[at] or lights[cut.paths.row[own["point"]]].mode().iat[0]
+        for at, group in passages.groupby("gate"):
+            wanted[at] = wanted[at] or lights[cut.paths.row[group["point"]]].mode().iat[0]
     elif tab.companion:
-        changes, by_lane = _beside(tab)
+        changes, by_lane = _from_signal_log(tab)
     elif any(wanted.values()):
         raise DataError(
             Message.error(
@@ -49,7 +49,7 @@ def signal_rows(source: Source, positions: Positions, cut: Cut) -> pd.DataFrame 
         return None
 
     changes["light"] = changes["light"].replace("", "unnamed")
-    by_light = {fold(light): own for light, own in changes.groupby("light")}
+    by_light = {fold(light): group for light, group in changes.groupby("light")}
     names = changes["light"].unique().tolist()
     if not any(wanted.values()):
         wanted = _by_default(by_light, {at: cut.gates[at].lane for at in wanted}, names, by_lane)
@@ -81,7 +81,7 @@ def _by_default(
     by_light: dict[str, pd.DataFrame], lanes: dict[int, str], names: list[str], by_lane: bool
 ) -> dict[int, str]:
     """The only light that there is, or those that are named for the lanes."""
-    if len({tuple(zip(own["time"], own["class"], strict=True)) for own in by_light.values()}) == 1:
+    if len({tuple(zip(changes["time"], changes["class"], strict=True)) for changes in by_light.values()}) == 1:
         return dict.fromkeys(lanes, names[0])
     if all(fold(lane) in by_light for lane in lanes.values()) and by_lane:
         return lanes
@@ -94,8 +94,8 @@ def _by_default(
     )
 
 
-def _in_the_rows(source: Source, positions: Positions) -> pd.DataFrame:
-    words = {name: pd.Series(own, positions.rows).astype("str").fillna("") for name, own in positions.words.items()}
+def _states_in_tracks(source: Source, positions: Positions) -> pd.DataFrame:
+    words = {name: pd.Series(cells, positions.rows).astype("str").fillna("") for name, cells in positions.words.items()}
     states = pd.DataFrame({"time": positions.numbers["time"], "light": words.get("light", "")}, positions.rows)
     states["class"] = colours(source.tab, words["signal"], source.name_of("signal"), source.columns["signal"])
     if "recording" in words and words["recording"].nunique() > 1:
@@ -103,7 +103,7 @@ def _in_the_rows(source: Source, positions: Positions) -> pd.DataFrame:
     return states.reset_index(names="row")
 
 
-def _beside(tab: Tab) -> tuple[pd.DataFrame, bool]:
+def _from_signal_log(tab: Tab) -> tuple[pd.DataFrame, bool]:
     """Read the changes from the log beside the tracks, and say whether it names its lights by their lanes."""
     assert tab.companion
     rule = tab.rule.model_copy(update={"columns": {}, "only": {}, "defaults": {}})

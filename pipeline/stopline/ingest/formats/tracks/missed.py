@@ -44,14 +44,16 @@ def find_missed(cut: Cut) -> pd.DataFrame:
             for start, end in pairwise(cut.gates[at].points * paths.scale):
                 past = _distance_past(ends, start, end, cut.ways[at])
                 if (near := (past >= reach[0]) & (past <= reach[1])).any():
-                    own = {"track": ends.track, "point": ends.point, "time": ends.time - past * ends.pace}
-                    found.append(pd.DataFrame(own)[near].assign(gate=at, why=why))
+                    columns = {"track": ends.track, "point": ends.point, "time": ends.time - past * ends.pace}
+                    found.append(pd.DataFrame(columns)[near].assign(gate=at, why=why))
     uncounted = ~np.isin(ends.track, cut.passages["track"])
     if uncounted.any():
         found += [_lost_on_the_way(cut, at, _Ends(*(each[uncounted] for each in ends))) for at in stops]
     missed = pd.concat(found, ignore_index=True)
     seen = [cut.passages] if cut.trailers is None else [cut.passages, cut.trailers]
-    counted = {pair for own in seen for pair in zip(own["track"].tolist(), own["site"].tolist(), strict=True)}
+    counted = {
+        pair for columns in seen for pair in zip(columns["track"].tolist(), columns["site"].tolist(), strict=True)
+    }
     tracks = paths.tracks.iloc[missed["track"]]
     lacking = [
         road_user in (cut.gates[at].line.classes or MOTOR_VEHICLES) and (track, cut.gates[at].site) not in counted

@@ -42,13 +42,13 @@ def exits_taken(paths: Paths, passages: pd.DataFrame, exits: pd.DataFrame, gates
 def name_movements(taken: pd.DataFrame, gates: Sequence[Gate], y_axis: str | None) -> tuple[pd.Series, list[Phrase]]:
     """The movements, and a phrase for each that came from an angle. One line and one exit give one movement."""
     movements, judged = pd.Series(None, taken.index, object), []
-    for (stop, exit_), own in taken.groupby(["gate", "exit"]):
+    for (stop, exit_), turners in taken.groupby(["gate", "exit"]):
         movement = gates[exit_].line.movement
         if movement is None:
-            movement = _by_angle(own["turn"], gates[exit_], y_axis)
+            movement = _by_angle(turners["turn"], gates[exit_], y_axis)
             lines = {"stop": gates[stop].name, "exit": gates[exit_].name}
             judged.append(phrase("{stop} to {exit} is {movement}", **lines, movement=phrase(movement)))
-        movements[own.index] = movement
+        movements[turners.index] = movement
     return movements, judged
 
 

@@ -10,13 +10,13 @@ import pandas as pd
 from stopline.common.errors import DataError
 from stopline.common.messages import Message, Phrase, counted, phrase, remedy
 from stopline.ingest.formats.common.shared_messages import columns_remedy, first_few
-from stopline.ingest.formats.tracks.duplicate_tracks import doubles
+from stopline.ingest.formats.tracks.duplicate_tracks import overlapping_tracks
 from stopline.ingest.formats.tracks.gates import Gate
 from stopline.ingest.formats.tracks.paths import Paths
 from stopline.ingest.formats.tracks.positions import Positions
 from stopline.ingest.formats.tracks.scale import find_scale, fitting_lengths
 from stopline.ingest.formats.tracks.track_columns import Source
-from stopline.ingest.formats.tracks.tracker_faults import changes_of_hands, long_steps, sequels, strays
+from stopline.ingest.formats.tracks.tracker_faults import continued_tracks, long_steps, reused_ids, stray_points
 from stopline.ingest.values.cells import mapping, word_reader
 from stopline.ingest.values.times import Unreadable
 from stopline_schemas.columns import PASSAGES
@@ -91,7 +91,7 @@ def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> 
     if (motors := np.isin(road_users, MOTOR_VEHICLES)[_class_codes(positions)[at]]).any():
         at = at[motors]
     scale = find_scale(source, time[at], x[at], y[at], owner[at])
-    paths, rows = _mended(source, _Rows(positions, words, road_users, scale, step), same, gates)
+    paths, rows = _without_tracker_faults(source, _Rows(positions, words, road_users, scale, step), same, gates)
 
     lengths = pd.Series(np.nan, paths.tracks.index)
     if "length" in positions.numbers:
@@ -102,11 +102,13 @@ def order_paths(source: Source, positions: Positions, gates: Sequence[Gate]) -> 
     return paths
 
 
-def _mended(source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]) -> tuple[Paths, _Rows]:
+def _without_tracker_faults(
+    source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]
+) -> tuple[Paths, _Rows]:
     """Mend the tracker's faults, and warn of each. Returns the paths, and the rows that they keep."""
     tab, paths = source.tab, rows.as_paths(same)
     steps = long_steps(paths)
-    if len(stray := strays(paths, steps)):
+    if len(stray := stray_points(paths, steps)):
         warning = Message.warning(
             "stray-point",
             "has a place that its track leaps to and back from ({rows} in all). Such rows are passed over.",
@@ -116,17 +118,17 @@ def _mended(source: Source, rows: _Rows, same: np.ndarray, gates: Sequence[Gate]
         rows, same = rows.only(np.delete(np.arange(len(paths.row)), stray)), np.delete(same, stray)
         paths = rows.as_paths(same)
         steps = long_steps(paths)
-    if len(reused := changes_of_hands(paths, steps)):
+    if len(reused := reused_ids(paths, steps)):
         same[reused] = False
         paths = rows.as_paths(same)
-    if len(pairs := doubles(paths, gates)):
+    if len(pairs := overlapping_tracks(paths, gates)):
         warning = Message.warning(
             "tracks-overlap",
             "is of a track that lies on top of another ({count:,} in all: {pairs}). They are read as one vehicle.",
             **_listed(paths, pairs),
         )
         paths, rows = _merged(source, paths, rows, pairs, warning)
-    if len(pairs := sequels(paths, gates).to_numpy()):
+    if len(pairs := continued_tracks(paths, gates).to_numpy()):
         warning = Message.warning(
             "track-changes-id",
             "is of a track that breaks off and goes on as another ({count:,} in all: {pairs}). The parts are read as "
@@ -285,7 +287,7 @@ def _commonest(track: np.ndarray, codes: np.ndarray, words: np.ndarray) -> np.nd
     """A code of each track's commonest word, counted from its runs, which are few."""
     starts = np.append(0, np.flatnonzero((codes[1:] != codes[:-1]) | (track[1:] != track[:-1])) + 1)
     _, first_code, word = np.unique(words, return_index=True, return_inverse=True)
-    kinds, own = len(words), first_code[word[codes[starts]]]
-    keys, runs = np.unique(track[starts].astype(np.int64) * kinds + own, return_inverse=True)
+    kinds, run_codes = len(words), first_code[word[codes[starts]]]
+    keys, runs = np.unique(track[starts].astype(np.int64) * kinds + run_codes, return_inverse=True)
     keys = keys[np.lexsort((-np.bincount(runs, np.diff(starts, append=len(codes))), keys // kinds))]
     return keys[np.diff(keys // kinds, prepend=-1) > 0] % kinds

@@ -15,7 +15,7 @@ _PIECE = 15_000  # points
 def piecewise(work: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
     """The same as `work(*arrays)`, and quicker for arithmetic on long ones: its steps stay in the processor's cache."""
     starts = range(0, max(len(arrays[0]), 1), _PIECE)
-    return np.concatenate([work(*(own[start : start + _PIECE] for own in arrays)) for start in starts])
+    return np.concatenate([work(*(array[start : start + _PIECE] for array in arrays)) for start in starts])
 
 
 def spans(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -105,7 +105,7 @@ class Paths:
         at = self.points_at(tracks, times)
         after = np.minimum(at + 1, self.last[tracks])
         share = (times - self.time[at]).clip(0) / (self.time[after] - self.time[at]).clip(1)
-        x, y = (own[at] + share * (own[after] - own[at]) for own in (self.x, self.y))
+        x, y = (axis[at] + share * (axis[after] - axis[at]) for axis in (self.x, self.y))
         return x, y
 
     def distance(self, points: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:

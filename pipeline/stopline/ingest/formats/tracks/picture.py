@@ -22,8 +22,8 @@ def picture_of(source: Source, paths: Paths, cut: Cut | None, missed: pd.DataFra
     stills = paths.last_still(paths.last[chosen])
     stood = [place if still >= 0 else None for place, still in zip(_places(paths, stills), stills, strict=True)]
     tracks = [
-        DrawnTrack(road_users[track], _places(paths, points), bool(own), place)
-        for track, points, own, place in zip(chosen, _thinned(paths, chosen), counted, stood, strict=True)
+        DrawnTrack(road_users[track], _places(paths, points), bool(is_counted), place)
+        for track, points, is_counted, place in zip(chosen, _thinned(paths, chosen), counted, stood, strict=True)
     ]
     least, most = ((edge(paths.x), edge(paths.y)) / paths.scale for edge in (np.min, np.max))
     like_pixels = paths.scale[0] < _METRES_A_PIXEL and least.min() > -_WIDEST / 100 and most.max() < _WIDEST
@@ -57,7 +57,7 @@ def _thinned(paths: Paths, chosen: np.ndarray) -> list[np.ndarray]:
     way = (np.abs(np.diff(paths.x[points])) + np.abs(np.diff(paths.y[points]))).cumsum(axis=1)
     stage = np.floor(way / np.maximum(way[:, -1:], 1e-9) * (_MOST_POINTS - 1))
     kept = np.diff(stage, prepend=[[-1, 0]] * len(chosen)) > 0
-    return [own[keep] for own, keep in zip(points, kept, strict=True)]
+    return [track[keep] for track, keep in zip(points, kept, strict=True)]
 
 
 def _places(paths: Paths, points: np.ndarray) -> tuple[Point, ...]:

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from stopline.common.clock import DAY, past_midnight
 from stopline.common.errors import DataError
-from stopline.common.messages import Message, Phrase, Severity, as_message, phrase, remedy
+from stopline.common.messages import Message, Phrase, Severity, phrase, remedy
 from stopline.ingest.files.grid import letter
 from stopline.ingest.formats.tracks.track_columns import Source
 from stopline.ingest.parsing.notations import find_notations
@@ -77,11 +77,11 @@ def read_positions(source: Source) -> Positions:
             pieces[name].append(parsed.values)
             kinds |= parsed.kinds
             for fault, at in parsed.faults.items():
-                faults.setdefault(name, (int(block.rows[at[0]]), cells[at[0]].as_py(), as_message(fault)))
+                faults.setdefault(name, (int(block.rows[at[0]]), cells[at[0]].as_py(), fault))
             if len(block.rows) > 1 and name in faults and np.isnan(parsed.values).all():
                 _refuse(source, name, faults[name], phrase("No row can be used."))
     numbers = {name: np.concatenate(pieces.pop(name)) for name in notations}
-    words = {name: _words(own) for name, own in pieces.items()}
+    words = {name: _words(piece) for name, piece in pieces.items()}
     if "clock" in kinds:
         numbers["time"] += DAY * past_midnight(numbers["time"])
     _centre_boxes(numbers)
@@ -157,8 +157,8 @@ def _words(pieces: list[pa.DictionaryArray]) -> pd.Categorical:
         for text in texts
     ]
     known = pd.Categorical(read, pd.Index([word for word in dict.fromkeys(read) if word is not None], dtype="str"))
-    own_codes = np.split(known.codes, np.cumsum([len(piece.dictionary) for piece in pieces])[:-1])
-    codes = [own.take(piece.indices.to_numpy()) for own, piece in zip(own_codes, pieces, strict=True)]
+    piece_codes = np.split(known.codes, np.cumsum([len(piece.dictionary) for piece in pieces])[:-1])
+    codes = [lookup.take(piece.indices.to_numpy()) for lookup, piece in zip(piece_codes, pieces, strict=True)]
     return pd.Categorical.from_codes(np.concatenate(codes), dtype=known.dtype, validate=False)
 
 
@@ -206,14 +206,14 @@ def _readable(source: Source, positions: Positions, faults: dict[str, _Fault]) -
     return positions.only(~unread)
 
 
-class Reported(Exception):
+class AlreadyReported(Exception):
     """The tracks cannot be cut, and the findings already say why."""
 
 
 def _refuse(source: Source, name: str, fault: _Fault, more: Phrase) -> None:
     _report(source, name, fault, more, Severity.ERROR)
     source.tab.findings.unskippable = True
-    raise Reported
+    raise AlreadyReported
 
 
 def _report(source: Source, name: str, fault: _Fault, more: Phrase, severity: Severity = Severity.WARNING) -> None:

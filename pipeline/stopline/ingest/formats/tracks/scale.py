@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stopline.common.messages import Message
+from stopline.common.messages import Message, phrase
+from stopline.ingest.formats.common.shared_messages import columns_remedy
 from stopline.ingest.formats.tracks.track_columns import Source
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
@@ -38,7 +39,7 @@ def _usual_speed(time: np.ndarray, x: np.ndarray, y: np.ndarray, owner: np.ndarr
     """
 
     def over(steps: int) -> np.ndarray:
-        dt, dx, dy, changed = (own[steps:] - own[:-steps] for own in (time, x, y, owner))
+        dt, dx, dy, changed = (values[steps:] - values[:-steps] for values in (time, x, y, owner))
         return np.where(changed == 0, np.hypot(dx, dy) * 1000 / dt.clip(1), 0)
 
     singly = over(1)
@@ -51,12 +52,16 @@ def fitting_lengths(source: Source, lengths: pd.Series, road_users: pd.Series, s
     metres = lengths * (1 if is_degrees(scale) else scale[0])
     cars = road_users.isin(FOUR_WHEELERS) & lengths.notna()
     if cars.any() and not _LIKELY_LENGTHS[0] <= metres[cars].median() <= _LIKELY_LENGTHS[1]:
+        give_unit = columns_remedy(
+            phrase('Give lengths in the unit of x and y, or set length = "" under [sheets.columns].'),
+            phrase("Give lengths in the unit of x and y, or leave that column out under {field}."),
+        )
         warning = Message.warning(
             "lengths-do-not-fit",
-            'has a usual length of {length:g} in "{name}", which does not fit the speeds. It is not read. Give lengths '
-            'in the unit of x and y, or set length = "" under [sheets.columns].',
+            'has a usual length of {length:g} in "{name}", which does not fit the speeds. It is not read.',
             length=lengths[cars].median(),
             name=source.name_of("length"),
+            remedy=give_unit,
         )
         source.tab.findings.add(warning, source.tab.grid.tab)
         return metres * np.nan

@@ -8,9 +8,9 @@ from typing import Literal
 import pyarrow.compute as pc
 
 from stopline.common.errors import DataError
-from stopline.common.messages import Message, joined, phrase, remedy
+from stopline.common.messages import Message, joined, phrase
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
-from stopline.ingest.formats.common.shared_messages import columns_remedy, quoted_cells
+from stopline.ingest.formats.common.shared_messages import COLUMNS_TABLE, columns_remedy, quoted_cells
 from stopline.ingest.formats.common.signal_states import is_colour
 from stopline.ingest.formats.common.tab import Tab, find_columns
 from stopline.ingest.formats.otanalytics import events as otanalytics
@@ -155,14 +155,13 @@ def _source(tab: Tab, header: int, format_: Format, certain: bool) -> Source | N
         )
     for one, other in (("box_width", "box_height"), ("x2", "y2")):
         if (one in columns) != (other in columns):
-            place = remedy(phrase("[sheets.columns] in survey.toml"), key="columns")
             raise DataError(
                 Message.error(
                     "half-a-box",
                     "needs both {one} and {other} under {place}, or neither.",
                     one=one,
                     other=other,
-                    place=place,
+                    place=COLUMNS_TABLE,
                 )
             )
     if "time" in named:

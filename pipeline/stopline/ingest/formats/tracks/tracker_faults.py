@@ -30,23 +30,23 @@ def _longest_step(paths: Paths) -> float:
 
 def long_steps(paths: Paths) -> np.ndarray:
     """The points after which a track moves far or is silent. Most files have few, and no fault lies elsewhere."""
-    ends = [own[at] for own in (paths.x, paths.y, paths.time) for at in (slice(-1), slice(1, None))]
+    ends = [values[at] for values in (paths.x, paths.y, paths.time) for at in (slice(-1), slice(1, None))]
     far = piecewise(lambda x0, x1, y0, y1: (x1 - x0) ** 2 + (y1 - y0) ** 2 > _STRAY**2, *ends[:4])
     found = np.flatnonzero(far | piecewise(lambda t0, t1: t1 - t0 > _longest_step(paths), *ends[4:]))
     return found[paths.track[found] == paths.track[found + 1]]
 
 
-def strays(paths: Paths, steps: np.ndarray) -> np.ndarray:
+def stray_points(paths: Paths, steps: np.ndarray) -> np.ndarray:
     """The points at which a track leaps aside and straight back, as no road user can. `steps` are its long ones."""
     at = steps[1:][np.diff(steps) == 1]
     before, after = (paths.time[at] - paths.time[at - 1]) / 1000, (paths.time[at + 1] - paths.time[at]) / 1000
     share = before / (before + after)
-    x, y = (own[at - 1] + share * (own[at + 1] - own[at - 1]) for own in (paths.x, paths.y))
+    x, y = (axis[at - 1] + share * (axis[at + 1] - axis[at - 1]) for axis in (paths.x, paths.y))
     off, onward = paths.distance(at, x, y), paths.distance(at + 1, paths.x[at - 1], paths.y[at - 1])
     return at[(off > _STRAY + _HARDEST_BRAKING * before * after / 2) & (off > onward)]
 
 
-def changes_of_hands(paths: Paths, steps: np.ndarray) -> np.ndarray:
+def reused_ids(paths: Paths, steps: np.ndarray) -> np.ndarray:
     """The points after which an id belongs to another road user: it jumps, or comes back where it could not be."""
     gap, distance = paths.time[steps + 1] - paths.time[steps], paths.distance(steps + 1, paths.x[steps], paths.y[steps])
     doubtful = (gap > _longest_step(paths)) | (distance > _JUMP)
@@ -68,24 +68,26 @@ def _stood(paths: Paths, points: np.ndarray) -> np.ndarray:
     return paths.last_still(points) >= paths.earlier(points, 2 * STILL_MS)
 
 
-def sequels(paths: Paths, gates: Sequence[Gate]) -> pd.DataFrame:
-    """Each `track` that breaks off, and its `sequel`, which begins where it was bound to be and at its pace.
+def continued_tracks(paths: Paths, gates: Sequence[Gate]) -> pd.DataFrame:
+    """Each `track` that breaks off, and its `continuation`, which begins where it was bound to be and at its pace.
 
     A passage never rests on this guess: two tracks with a stop line between them stay apart.
     """
-    track, sequel = _in_turn(paths)
-    end, start = paths.last[track], paths.first[sequel]
+    track, continuation = _successive_tracks(paths)
+    end, start = paths.last[track], paths.first[continuation]
     gap = paths.time[start] - paths.time[end]
-    leaving, coming = _velocities(paths, paths.last, -1)[track], _velocities(paths, paths.first, 1)[sequel]
+    leaving, coming = _velocities(paths, paths.last, -1)[track], _velocities(paths, paths.first, 1)[continuation]
     foreseen = (leaving + coming) / 2 * np.where(gap <= _LONGEST_UNNAMED_MS, gap, 0)[:, None] / 1000
     off = paths.distance(start, paths.x[end] + foreseen[:, 0], paths.y[end] + foreseen[:, 1])
     most = np.fmin(_AS_FORESEEN, np.minimum(paths.box[0][end], paths.box[1][end])) if paths.box else _AS_FORESEEN
-    pairs = pd.DataFrame({"track": track, "sequel": sequel, "end": end, "start": start, "gap": gap, "off": off})
+    pairs = pd.DataFrame(
+        {"track": track, "continuation": continuation, "end": end, "start": start, "gap": gap, "off": off}
+    )
     pairs = pairs[(off <= most) & (np.hypot(*(leaving - coming).T) <= _SAME_PACE)]
     end, start = pairs["end"].to_numpy(), pairs["start"].to_numpy()
     pairs = pairs[~_turns_back(paths, end, start) & ~_across_a_line(paths, gates, end, start)]
-    pairs = pairs.sort_values(["gap", "off"]).drop_duplicates("track").drop_duplicates("sequel")
-    return pairs[["track", "sequel"]].sort_values("track")
+    pairs = pairs.sort_values(["gap", "off"]).drop_duplicates("track").drop_duplicates("continuation")
+    return pairs[["track", "continuation"]].sort_values("track")
 
 
 def goes_on_alike(paths: Paths, end: np.ndarray, start: np.ndarray) -> np.ndarray:
@@ -94,7 +96,7 @@ def goes_on_alike(paths: Paths, end: np.ndarray, start: np.ndarray) -> np.ndarra
     return (np.hypot(*change.T) <= _SAME_PACE) & ~_turns_back(paths, end, start)
 
 
-def _in_turn(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
+def _successive_tracks(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
     """Each track, with each of its recording and kind that begins soon after it ends. People walk too close to tell."""
     kinds = paths.tracks["road_user"].mask(paths.are(*FOUR_WHEELERS), "vehicle")
     groups = paths.tracks.groupby(["recording", kinds]).ngroup().to_numpy()
@@ -105,15 +107,15 @@ def _in_turn(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
     tracks = tracks[np.argsort(begins[tracks])]
     patience = np.where(_stood(paths, paths.last[tracks]), _LONGEST_HIDDEN_STANDING_MS, _LONGEST_UNNAMED_MS)
     low, high = (np.searchsorted(begins[tracks], ends[tracks] + wait, side="right") for wait in (0, patience))
-    track, sequel = spans(low, high)
-    return tracks[track], tracks[sequel]
+    track, continuation = spans(low, high)
+    return tracks[track], tracks[continuation]
 
 
 def _velocities(paths: Paths, ends: np.ndarray, way: int) -> np.ndarray:
     """In m/s along x and y, over the second that follows (1) or precedes (-1) each point."""
     inner = paths.walk(ends, way, lambda points, at: np.abs(paths.time[points] - paths.time[ends[at]]) >= 1000)
     seconds = np.abs(paths.time[inner] - paths.time[ends]).clip(1) * way / 1000
-    return np.column_stack([(own[inner] - own[ends]) / seconds for own in (paths.x, paths.y)])
+    return np.column_stack([(axis[inner] - axis[ends]) / seconds for axis in (paths.x, paths.y)])
 
 
 def _turns_back(paths: Paths, end: np.ndarray, start: np.ndarray) -> np.ndarray:

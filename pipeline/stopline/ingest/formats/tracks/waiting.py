@@ -36,11 +36,11 @@ def arrival_times(paths: Paths, turners: pd.DataFrame, place: float) -> np.ndarr
     x, y, ahead, at = (turners[name].to_numpy() for name in ("x", "y", "ahead", "point"))
     edge = np.maximum(place + ahead, 0) + STILL_METRES
 
-    def short(points: np.ndarray, own: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return paths.distance(points, x[own], y[own]) - edge[own]
+    def short(points: np.ndarray, which: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return paths.distance(points, x[which], y[which]) - edge[which]
 
-    outside = paths.walk(at, -1, lambda points, own: short(points, own) > _WAITING_AREA - STILL_METRES)
-    inside = paths.walk(outside, 1, lambda points, own: (short(points, own) <= 0) | (points > at[own]))
+    outside = paths.walk(at, -1, lambda points, which: short(points, which) > _WAITING_AREA - STILL_METRES)
+    inside = paths.walk(outside, 1, lambda points, which: (short(points, which) <= 0) | (points > at[which]))
     before = np.maximum(inside - 1, outside)
     remaining = np.where(inside > at, -edge - (paths.distance(inside, x, y)), short(inside))
     share = (short(before) / np.maximum(short(before) - remaining, 1e-9)).clip(0, 1)
