@@ -57,10 +57,10 @@ def refuse_other_table(tab: Tab, header: int | None, time: int | None = None) ->
         )
     for cells in columns[:3] if time is None else columns[time : time + 1]:
         if (step := _interval(cells)) and (time is None or any(_COUNT.fullmatch(n) or n in _HEADINGS for n in names)):
-            raise _unread_counts(phrase("{minutes} minutes", minutes=step // MINUTE))
+            raise _unread_counts(phrase("each {minutes} minutes", minutes=step // MINUTE))
     for name, cells in zip(names, columns, strict=False) if time is not None else ():
         if time is not None and _COUNT.fullmatch(name) and _counts_at_steps(columns, time, cells):
-            raise _unread_counts(phrase("interval"))
+            raise _unread_counts(phrase("each interval"))
         if _COUNT.fullmatch(name) and cells.count("1") > 1 and "2" in cells:
             warning = Message.warning(
                 "count-column-not-read",
@@ -74,7 +74,7 @@ def _unread_counts(interval: Phrase) -> NotPassages:
     return NotPassages(
         Message.error(
             "counts-not-understood",
-            "holds counts for each {interval}, not the time of each vehicle. Its headings name no approach or movement "
+            "holds counts for {interval}, not the time of each vehicle. Its headings name no approach or movement "
             "that is understood, so it is not read. Say what they mean under [sheets.counts.words] or "
             "[sheets.counts.columns] in survey.toml, or set ignore = true for it.",
             interval=interval,

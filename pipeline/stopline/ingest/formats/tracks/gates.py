@@ -48,11 +48,13 @@ def find_gates(tab: Tab) -> list[Gate]:
 
 
 def _name(line: Line, number: int) -> Phrase:
-    kind = {"stop": phrase("line"), "exit": phrase("exit line"), "waiting": phrase("waiting line")}[line.kind]
-    labels = [phrase('site "{site}"', site=line.site)] * bool(line.site) + [
-        phrase('lane "{lane}"', lane=line.lane)
-    ] * bool(line.lane)
-    name = phrase("{kind} {number}", kind=kind, number=number)
+    name = {
+        "stop": phrase("line {number}", number=number),
+        "exit": phrase("exit line {number}", number=number),
+        "waiting": phrase("waiting line {number}", number=number),
+    }[line.kind]
+    labels = [phrase('site "{site}"', site=line.site)] if line.site else []
+    labels += [phrase('lane "{lane}"', lane=line.lane)] if line.lane else []
     return phrase("{name} ({labels})", name=name, labels=joined(labels)) if labels else name
 
 
