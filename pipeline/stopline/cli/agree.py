@@ -8,6 +8,7 @@ import click
 from stopline.cli.options import json_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.clock import clock_text
+from stopline.common.messages import messages_json
 from stopline.common.wording import label_of, rounded
 from stopline.workflow.calibration import agree as library
 from stopline_schemas.parameters import HEADLINES
@@ -32,7 +33,8 @@ def agree(first: Path, second: Path, within: float, offset: float | None, everyt
     for text in found.warnings:
         warn(f"Warning: {text}")
     if as_json:
-        print_json(vars(found) | {"differences": differences, "parameters": parameters})
+        messages = messages_json(found.warnings)
+        print_json(vars(found) | {"differences": differences, "parameters": parameters, "messages": messages})
         return
     say(f"First: {first}. Second: {second}.")
     misses = f"{found.only_first:,} only in the first, {found.only_second:,} only in the second"
@@ -59,7 +61,7 @@ def _print_parameters(rows: list[dict[str, Any]]) -> None:
     sites = len({row["site"] for row in rows}) > 1
     places = [", ".join(filter(None, (row["site"] * sites, row["movement"], row["stream"]))) for row in rows]
     for place in dict.fromkeys(places):
-        lines = [_parameter_line(row) for own, row in zip(places, rows, strict=True) if own == place]
+        lines = [_parameter_line(row) for at, row in zip(places, rows, strict=True) if at == place]
         say()
         print_table(
             [place[:1].upper() + place[1:] or "All movements", "First", "Second", "Change", "Unit"], lines, "<>>><"

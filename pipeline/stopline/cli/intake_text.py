@@ -1,13 +1,12 @@
 """Print what became of the files, and their problems."""
 
-import re
 from collections import defaultdict
 from dataclasses import asdict
 from pathlib import Path
 
 from stopline.cli.terminal import print_json, say, warn
 from stopline.common.errors import OutputError
-from stopline.common.messages import counted
+from stopline.common.messages import Message, Phrase, counted
 from stopline.common.wording import not_read_line
 from stopline.workflow.results import FileResult, Intake
 
@@ -29,8 +28,8 @@ def print_intake(intake: Intake, out: Path, as_json: bool = False, err: bool = F
     for file in (file for file in intake.files if file not in quiet):
         say(_line(file), err=err)
     for status in sorted({file.status for file in quiet}):
-        own = [file for file in quiet if file.status == status]
-        say(f"{counted(len(own), 'file')} {status}, {counted(sum(file.rows for file in own), 'row')}.", err=err)
+        files = [file for file in quiet if file.status == status]
+        say(f"{counted(len(files), 'file')} {status}, {counted(sum(file.rows for file in files), 'row')}.", err=err)
     if intake.not_read:
         say(not_read_line(intake.not_read), err=err)
     for path in intake.written:
@@ -46,10 +45,18 @@ def _line(file: FileResult) -> str:
     return f"{file.file}: {file.status}{rows}{skipped}. {file.note}".strip()
 
 
+def _values_but_rows(said: object) -> object:
+    """What tells two problems of one code apart, besides the other rows that they name."""
+    if not isinstance(said, Phrase) or not (said.values or said.parts):
+        return said
+    values = [value for name, value in said.values.items() if not name.endswith("row")]
+    return tuple(map(_values_but_rows, [*values, *said.parts, said.remedy if isinstance(said, Message) else None]))
+
+
 def _print_problems(intake: Intake, out: Path) -> None:
     def kind(index: int) -> tuple[object, ...]:
         problem = intake.problems[index]
-        return problem.file, problem.column, problem.severity, re.sub(r"row \d+", "", problem.message)
+        return problem.file, problem.column, problem.severity, problem.code, _values_but_rows(problem.message)
 
     kinds = defaultdict(list)
     for index in range(len(intake.problems)):

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from stopline.cli.answer_text import answer_lines, print_capacities
+from stopline.cli.missing_text import with_labels
 from stopline.cli.next_steps import next_steps, one_of_each
 from stopline.cli.terminal import print_table, say, warn
 from stopline.common.messages import counted
@@ -57,8 +58,8 @@ def print_warnings(found: Listing) -> None:
     """Beside JSON, where each line must name its site."""
     rows, notes = _by_site(filter(_is_main, found.parameters)), _by_site(found.notes)
     for site in found.sites if len(found.sites) <= MOST_SITES else ():
-        for text in next_steps(rows[site], notes[site]):
-            warn(f"{site}: {text}")
+        for step in next_steps(rows[site], notes[site]):
+            warn(f"{site}: {with_labels(step)}")
 
 
 def warn_stale(sites: Sequence[str]) -> None:
@@ -77,7 +78,7 @@ def _print_main(every: list[Row], notes: list[Row], answer: Answer | None, room:
     """`room` is the lines left on the screen."""
     rows = [row for row in every if _is_main(row)]
     steps = next_steps(rows, notes, answer.warnings if answer else ())
-    shown = one_of_each(steps)[:_MOST_STEPS]
+    shown = [with_labels(step) for step in one_of_each(steps)[:_MOST_STEPS]]
     if more := len(steps) - len(shown):
         shown.append(f"--all and the report have {counted(more, 'more note' if shown else 'note')}.")
     said = ("cycle", "displayed_green") if answer and answer.results else ()  # in the answer's last line
@@ -149,10 +150,10 @@ def _by_site(rows: Iterable[Row]) -> dict[str, list[Row]]:
 def _account(accounts: list[Row], with_fates: bool) -> list[str]:
     kinds = []
     for kind, group in groupby(accounts, lambda row: row["kind"]):
-        own = list(group)
-        fates = ", ".join(f"{row['rows']:,} {row['fate']}" for row in own)
-        plain = not with_fates or (len(own) == 1 and own[0]["fate"] in ("counted", "skipped"))
-        kinds.append(f"{sum(row['rows'] for row in own):,} {kind}" + ("" if plain else f" ({fates})"))
+        rows = list(group)
+        fates = ", ".join(f"{row['rows']:,} {row['fate']}" for row in rows)
+        plain = not with_fates or (len(rows) == 1 and rows[0]["fate"] in ("counted", "skipped"))
+        kinds.append(f"{sum(row['rows'] for row in rows):,} {kind}" + ("" if plain else f" ({fates})"))
     return [f"{counted(sum(row['rows'] for row in accounts), 'row')}: {'; '.join(kinds)}."] if kinds else []
 
 
@@ -176,7 +177,7 @@ def _lines(rows: list[Row]) -> Iterable[list[str]]:
         if row["stream"] != stream:
             stream = row["stream"]
             yield [f"  Across {stream}:" if row["name"] != "priority_flow" else f"  Of {stream}:", "", "", "", ""]
-        label = label_of(row)
+        label: str = label_of(row)
         if methods[label, stream] > 1:
             yield from [[f"  {label}", "", "", "", ""]] * row["preferred"]
             label = f"  {'by' if row['preferred'] else 'or by'} {row['method']}"

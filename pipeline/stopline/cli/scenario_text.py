@@ -9,6 +9,7 @@ import click
 
 from stopline.cli.terminal import print_json, print_table, say, warn
 from stopline.common.errors import UsageError
+from stopline.common.messages import as_message
 from stopline.common.quantities import MOST_SCENARIOS, Quantity, option
 from stopline.common.records import Result, Scenario, swept_inputs
 from stopline.common.wording import gravest_first, result_label, result_unit, result_value, span
@@ -90,7 +91,8 @@ def print_inputs(scenarios: Sequence[Scenario], kind_of_part: str = "") -> None:
             value = "varies" if each.name in swept else _brief(each.value)
             part, _, key = each.name.rpartition(".")
             if part:
-                parts[part][each.note if each.note.startswith("from ") else sources].append(f"{key}={value}")
+                is_worked_out = as_message(each.note).code == "from-opposing-approach"
+                parts[part][each.note if is_worked_out else sources].append(f"{key}={value}")
             else:
                 rows.append([each.name, value, sources + (f" ({each.note})" if each.note else "")])
     print_table(["Input", "Value", "Source"], rows, "<>")

@@ -14,6 +14,7 @@ from stopline.cli.options import json_option, out_option, plot_option
 from stopline.cli.scenario_text import print_inputs, values_of
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.errors import UsageError
+from stopline.common.messages import messages_json
 from stopline.common.quantities import option
 from stopline.common.records import Scenario
 
@@ -79,6 +80,7 @@ def sensitivity(
             | tables
             | {"messages": found.messages}
             | {"linear": found.linear and asdict(found.linear), "inputs": [*map(vars, found.inputs)]}
+            | {"messages": messages_json(found.warnings)}
         )
     else:
         _print(found, surveyed=rest["site"] is not None and not any(levels.values()))

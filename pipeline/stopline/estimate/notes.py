@@ -117,6 +117,7 @@ def _missing(missing: Missing, turn: str | None, stream: str | None, reason: Mes
         reason.severity,
         "No {what}: {reason}",
         what=_placed(_listed(missing), turn, stream),
+        of_any_movement=_placed(_listed(missing), None, stream),
         reason=phrase(reason.template, **reason.values),
         remedy=reason.remedy,
         parameters=joined(dict.fromkeys(name for name, _ in missing)),

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from stopline.common import wording
 from stopline.common.counts import hour_words
-from stopline.common.messages import Phrase, counted, joined, phrase
+from stopline.common.messages import Message, Phrase, counted, joined, phrase
 from stopline.common.records import Answer
 from stopline.common.version import __version__
 from stopline.languages.showing import set_up_templates, shown
@@ -31,7 +31,7 @@ class SitePage:
     accounts: list[Row]
     inputs: list[Row]
     skipped: list[Row]
-    alerts: list[str]
+    alerts: list[Message]
     answer: Answer
     capacity_exhibits: list[Row]  # each with its place, caption and svg
     exhibits: list[Row]
@@ -89,7 +89,7 @@ class SitePage:
         usual = Settings().model_dump()
         return {name: value for name, value in self.made["settings"].items() if value != usual.get(name)}
 
-    def said(self, kind: str) -> list[str]:
+    def said(self, kind: str) -> list[Message]:
         return [note["text"] for note in self.notes if note["kind"] == kind]
 
 
