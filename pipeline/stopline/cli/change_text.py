@@ -69,8 +69,8 @@ def _print_by_place(
         say()
         if stream:
             say(f"Stream: {stream}", indent=indent)
-        own = [line for key, line in zip(keys, lines, strict=True) if key == (place, stream)]
-        print_table([place, *headings], own, "<" + ">" * len(headings), indent)
+        at_place = [line for key, line in zip(keys, lines, strict=True) if key == (place, stream)]
+        print_table([place, *headings], at_place, "<" + ">" * len(headings), indent)
 
 
 def _explain_unknown(lines: Sequence[list[str]], indent: str = "") -> None:

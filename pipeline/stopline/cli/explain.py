@@ -61,11 +61,11 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
     say()
     print_table(["Observations", "Count"], [[fate, f"{n:,}"] for fate, n in fates.most_common()], "<>")
     for used in (True, False):
-        own = [row for row in rows if row["used"] == used]
-        screened = [row for row in own if row["left_out_for"] in SCREENED and not everything]
+        listed = [row for row in rows if row["used"] == used]
+        screened = [row for row in listed if row["left_out_for"] in SCREENED and not everything]
         _print_rows(screened[:_MOST_SCREENED], "Screened out", name)
-        own = [row for row in own if everything or row["left_out_for"] not in SCREENED]
-        _print_rows(own if everything else own[:_SHOWN], "Used" if used else "Left out", name)
+        listed = [row for row in listed if everything or row["left_out_for"] not in SCREENED]
+        _print_rows(listed if everything else listed[:_SHOWN], "Used" if used else "Left out", name)
     if not everything:
         say("\nAdd --all for every row, or --json for every column.", err=True)
 
@@ -73,11 +73,11 @@ def explain(name: str, everything: bool, as_json: bool, **choice: Any) -> None:
 def _print_rows(rows: list[dict[str, Any]], title: str, name: str) -> None:
     """A count is of a period, so it has that period's start in place of a row and a video time."""
     for file, tab in dict.fromkeys((row["file"], row["tab"]) for row in rows):
-        own = [row for row in rows if (row["file"], row["tab"]) == (file, tab)]
-        counts = own[0].get("period") is not None
+        of_tab = [row for row in rows if (row["file"], row["tab"]) == (file, tab)]
+        counts = of_tab[0].get("period") is not None
         keys, time = (_COUNT_KEYS, "start") if counts else (_KEYS, "video_time")
-        keys += ("seconds", "vehicle_type") if "stretch" in own[0] else ()
-        measure = next(each for each in (_OWN_MEASURES.get(name, ""), *_MEASURES) if each in own[0])
+        keys += ("seconds", "vehicle_type") if "stretch" in of_tab[0] else ()
+        measure = next(each for each in (_OWN_MEASURES.get(name, ""), *_MEASURES) if each in of_tab[0])
         lines = [
             [
                 *(_cell(row.get(key)) for key in keys),
@@ -85,7 +85,7 @@ def _print_rows(rows: list[dict[str, Any]], title: str, name: str) -> None:
                 _cell(row[measure]),
                 ": ".join(filter(None, [row["left_out_for"], row.get("exclude")])),
             ]
-            for row in own
+            for row in of_tab
         ]
         say(f"\n{title}" + (f", in {file}" if file else "") + (f', tab "{tab}"' if tab else ""))
         header = [column.replace("_", " ").capitalize() for column in (*keys, time, measure, "")]

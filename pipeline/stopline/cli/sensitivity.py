@@ -96,7 +96,9 @@ def _print(found: Any, surveyed: bool) -> None:
         say()
         print_inputs([Scenario(found.inputs, ())])
     means = found.level_means.groupby("factor", sort=False)
-    rows = [[str(name), *(" ".join(map(_short, own[column])) for column in ("level", "mean"))] for name, own in means]
+    rows = [
+        [str(name), *(" ".join(map(_short, levels[column])) for column in ("level", "mean"))] for name, levels in means
+    ]
     say()
     print_table(["Factor", "Levels", "Mean at each"], rows)
 

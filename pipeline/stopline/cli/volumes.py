@@ -44,9 +44,9 @@ def volumes(site: str | None, out: Path, as_csv: bool, as_json: bool) -> None:
         _print_hours(records(found.peak_hours.drop_duplicates(["site", "kind"])), "site", "")
         say("\nFor a site in full: stopline volumes --site NAME")
     else:
-        for (name, kind), own in found.intervals.groupby(["site", "kind"]):
+        for (name, kind), intervals in found.intervals.groupby(["site", "kind"]):
             hours = found.peak_hours[(found.peak_hours["site"] == name) & (found.peak_hours["kind"] == kind)]
-            _print_site(name, kind, own, records(hours), out)
+            _print_site(name, kind, intervals, records(hours), out)
     if not (as_json or as_csv) and found.intervals["pcu"].isna().all():
         say("There are no PCU volumes. They need PCUs from a calibrated log whose site has the same name.", err=True)
     for text in found.notes[:_MOST_IN_FULL]:

@@ -45,9 +45,11 @@ def _mark(tab: Any, rows: dict[int, Sequence[str]], problems: list[Problem], fil
     at = defaultdict(list)
     for problem in problems:
         at[xl_cell_to_rowcol(problem.cell or f"A{problem.row}")].append(problem)
-    for count, ((row, column), own) in enumerate(at.items()):
+    for count, ((row, column), in_cell) in enumerate(at.items()):
         cells = rows.get(row + 1, [])
-        fill = fills[min(problem.severity for problem in own)]
+        fill = fills[min(problem.severity for problem in in_cell)]
         tab.write_string(row, column, cells[column] if column < len(cells) else "", fill)
         if count < _MOST_NOTES:
-            tab.write_comment(row, column, "\n".join(problem.fault for problem in own), {"width": 320, "height": 110})
+            tab.write_comment(
+                row, column, "\n".join(problem.fault for problem in in_cell), {"width": 320, "height": 110}
+            )

@@ -21,9 +21,9 @@ _RAREST = 0.005  # below this share, a curve rests on a few episodes
 def times_followed(rows: pd.DataFrame) -> Figure:
     """Beside each distribution is Poisson's with the same mean, which the paper finds it to be like."""
     figure, panels = _panels(rows, gettext("Times followed in 500 m"), gettext("Share of stretches"))
-    for axes, label, own, colour, line in _curves(rows, panels):
-        counts = np.arange(own["count"].max() + 2)
-        shares = own.set_index("count")["share"].reindex(counts, fill_value=0)
+    for axes, label, curve, colour, line in _curves(rows, panels):
+        counts = np.arange(curve["count"].max() + 2)
+        shares = curve.set_index("count")["share"].reindex(counts, fill_value=0)
         mean = float(shares @ counts)
         axes.plot(
             counts,
@@ -49,8 +49,8 @@ def times_followed(rows: pd.DataFrame) -> Figure:
 def followed_longer_than(rows: pd.DataFrame) -> Figure:
     """On a logarithmic scale, where the exponential distribution that the paper infers is a straight line."""
     figure, panels = _panels(rows, gettext("Time followed, t (s)"), gettext("Share of episodes longer than t"))
-    for axes, label, own, colour, line in _curves(rows, panels):
-        shown = own[own["share"] >= _RAREST]
+    for axes, label, curve, colour, line in _curves(rows, panels):
+        shown = curve[curve["share"] >= _RAREST]
         axes.semilogy(
             shown["seconds"], shown["share"], color=colour, linestyle=line, marker="o", markersize=3, label=label
         )
@@ -83,14 +83,14 @@ def _curves(rows: pd.DataFrame, panels: list[Any]) -> Iterator[tuple[Any, str, p
     """Each study's panel, label, rows, colour and line."""
     inputs = [name for name in rows if name not in _NOT_INPUTS]
     for axes, (_, of_flow) in zip(panels, rows.groupby("car_flow", sort=False), strict=True):
-        for (case, own), colour, line in zip(of_flow.groupby(inputs), cycle(COLOURS), cycle(LINES), strict=False):
+        for (case, curve), colour, line in zip(of_flow.groupby(inputs), cycle(COLOURS), cycle(LINES), strict=False):
             values = dict(zip(inputs, case, strict=True))
             walkers = values.pop("pedestrian_flow")
             others = [f"{str(name).replace('_', ' ')} {value:g}" for name, value in values.items()]
             yield (
                 axes,
                 ", ".join([gettext("{flow:,.0f} pedestrians an hour", flow=walkers), *others]),
-                own,
+                curve,
                 colour,
                 line,
             )

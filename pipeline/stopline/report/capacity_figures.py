@@ -55,11 +55,11 @@ def volumes(counts: pd.DataFrame) -> Figure:
     figure, axes = new_figure(*_SIZE)
     seconds = counts.groupby("period")["seconds"].first()
     edges, top = np.append(0, seconds.cumsum()) / 60, np.zeros(len(seconds))
-    own = counts[counts["stream"].isna() & counts["lane"].notna()].pivot_table(
+    by_type = counts[counts["stream"].isna() & counts["lane"].notna()].pivot_table(
         "count", "period", "vehicle_type", "sum", observed=True
     )
-    for colour, name in zip((SKY, *COLOURS[1:4]), own.sum().sort_values(ascending=False).index, strict=False):
-        flow = (own[name].reindex(seconds.index, fill_value=0) * 3600 / seconds).to_numpy(float)
+    for colour, name in zip((SKY, *COLOURS[1:4]), by_type.sum().sort_values(ascending=False).index, strict=False):
+        flow = (by_type[name].reindex(seconds.index, fill_value=0) * 3600 / seconds).to_numpy(float)
         axes.stairs(
             top + flow, edges, baseline=top, fill=True, color=colour, label=literal(gettext(str(name)).capitalize())
         )

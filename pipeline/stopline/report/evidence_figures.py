@@ -42,8 +42,8 @@ def headway_by_motorcycles(rows: pd.DataFrame, intercept: float, delays: Mapping
     }
     for position, delay in delays.items():
         other, colour, marker, line, shift = styles[position]
-        own = rows[rows[other] == 0]
-        _scatter(axes, own[position] + shift, own["headway"], colour, marker, spread=0.07)
+        points = rows[rows[other] == 0]
+        _scatter(axes, points[position] + shift, points["headway"], colour, marker, spread=0.07)
         counts = np.array([0, rows[position].max()])
         where = phrase("Within lane") if position == "within_lane" else phrase("Between lanes")
         label = gettext("{position}: {delay:+z.2f} s each", position=where, delay=delay["value"])
@@ -69,10 +69,10 @@ def by_occasion(whole: Row, alone: Mapping[str, Row]) -> Figure:
     figure, axes = new_figure(_SIZE[0], max(_SIZE[1], 1 + 0.22 * len(alone)))
     axes.axvspan(whole["ci_low"], whole["ci_high"], color=VERMILION, alpha=0.15, linewidth=0)
     axes.axvline(whole["value"], color=VERMILION, linestyle="--", label=gettext("All together"))
-    for place, own in enumerate(alone.values()):
-        if not undetermined(own):
-            axes.plot([own["ci_low"], own["ci_high"]], [place, place], color=BLUE)
-            axes.plot(own["value"], place, "o", color=BLUE)
+    for place, occasion in enumerate(alone.values()):
+        if not undetermined(occasion):
+            axes.plot([occasion["ci_low"], occasion["ci_high"]], [place, place], color=BLUE)
+            axes.plot(occasion["value"], place, "o", color=BLUE)
     axes.set_yticks(range(len(alone)), [literal(label if len(label) <= 28 else f"…{label[-27:]}") for label in alone])
     across = gettext("{label} ({unit})", label=label_of(whole), unit=phrase(whole["unit"]))
     axes.set(xlabel=across, ylim=(len(alone) - 0.5, -1.2))
@@ -130,7 +130,7 @@ def gap_curves(rows: pd.DataFrame, longest: float, crossing: Row | None, fit: tu
     grid = np.linspace(0.01, min(longest, 1.05 * rows["gap"].max()), 400)
     taken = rows["accepted"].to_numpy(bool)
     accepted, rejected = (
-        np.searchsorted(np.sort(rows["gap"][own]), grid, "right") / own.sum() for own in (taken, ~taken)
+        np.searchsorted(np.sort(rows["gap"][chosen]), grid, "right") / chosen.sum() for chosen in (taken, ~taken)
     )
     draw_gap_shares(axes, grid, (accepted, taken.sum()), (1 - rejected, (~taken).sum()))
     if fit:

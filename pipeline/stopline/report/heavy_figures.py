@@ -42,24 +42,26 @@ def exhibits(tables: Mapping[str, pd.DataFrame]) -> Iterator[Exhibit]:
 def tail_times(rows: pd.DataFrame) -> Figure:
     """A panel for each pair. A site with no rear times has its headways."""
     pairs = list(rows.groupby("pair"))
-    heights = [sum(0.1 + 0.15 * len(label.splitlines()) for label in _labels(own)) for _, own in pairs]
+    heights = [sum(0.1 + 0.15 * len(label.splitlines()) for label in _labels(of_pair)) for _, of_pair in pairs]
     grid = {"nrows": len(pairs), "sharex": True, "squeeze": False, "height_ratios": heights}
     figure, panels = new_figure(_WIDTH, 0.9 + 0.35 * len(pairs) + sum(heights), **grid)
     handles = {}
-    for axes, (pair, own) in zip(panels.ravel(), pairs, strict=True):
+    for axes, (pair, of_pair) in zip(panels.ravel(), pairs, strict=True):
         for times, start, colour, hatch, label in (
-            (own["spacing"], 0, SKY, "", gettext("Spacing")),
-            (own["occupancy"], own["spacing"], ORANGE, "//", gettext("Occupancy")),
-            (own["headway"].where(own["spacing"].isna()), 0, "#cccccc", "", gettext("Headway")),
+            (of_pair["spacing"], 0, SKY, "", gettext("Spacing")),
+            (of_pair["occupancy"], of_pair["spacing"], ORANGE, "//", gettext("Occupancy")),
+            (of_pair["headway"].where(of_pair["spacing"].isna()), 0, "#cccccc", "", gettext("Headway")),
         ):
             if len(at := np.flatnonzero(times.notna())):
-                left = np.broadcast_to(start, len(own))[at]
+                left = np.broadcast_to(start, len(of_pair))[at]
                 bars = axes.barh(at, times.iloc[at], 0.7, left=left, color=colour, hatch=hatch, edgecolor="white")
                 axes.bar_label(bars, fmt="%.2f", label_type="center", fontsize=8, bbox={"color": colour, "pad": 0.5})
                 handles[label] = bars
-        for place, (whole, n) in enumerate(zip(own["tail_time"].fillna(own["headway"]), own["n"], strict=True)):
+        for place, (whole, n) in enumerate(
+            zip(of_pair["tail_time"].fillna(of_pair["headway"]), of_pair["n"], strict=True)
+        ):
             axes.annotate(f"n = {n:,}", (whole, place), (3, 0), textcoords="offset points", va="center", fontsize=7)
-        _list_down(axes, _labels(own))
+        _list_down(axes, _labels(of_pair))
         axes.set_title(gettext(WORDS["pair"][str(pair)]), loc="right", fontsize=9)
     axes.set(xlabel=gettext("Mean time (s)"), xlim=(0, 1.2 * rows[["tail_time", "headway"]].max(axis=None)))
     figure.legend(handles.values(), handles, frameon=False, ncols=3, loc="outside upper center", fontsize=9)
@@ -91,11 +93,13 @@ def by_year(rows: pd.DataFrame) -> Figure:
 def by_share(rows: pd.DataFrame, surveyed: pd.DataFrame) -> Figure:
     places = rows.groupby(_PLACE, sort=False, dropna=False)
     figure, axes = new_figure(_WIDTH, 3.1 + 0.2 * places.ngroups)
-    for (_, own), colour, line in zip(places, cycle(COLOURS), cycle(LINES), strict=False):
-        label = _labels(own)[0].replace("\n", "; ")
-        axes.plot(own["heavy_share"], own["pce_heavy"], color=colour, linestyle=line, label=label)
-        axes.fill_between(own["heavy_share"], own["ci_low"], own["ci_high"], color=colour, alpha=0.12, linewidth=0)
-        point = surveyed.merge(own[_PLACE][:1])
+    for (_, curve), colour, line in zip(places, cycle(COLOURS), cycle(LINES), strict=False):
+        label = _labels(curve)[0].replace("\n", "; ")
+        axes.plot(curve["heavy_share"], curve["pce_heavy"], color=colour, linestyle=line, label=label)
+        axes.fill_between(
+            curve["heavy_share"], curve["ci_low"], curve["ci_high"], color=colour, alpha=0.12, linewidth=0
+        )
+        point = surveyed.merge(curve[_PLACE][:1])
         axes.plot(point["heavy_share"], point["pce_heavy"], "o", color=colour)
     axes.set(xlabel=gettext("Heavy share of four-wheelers"), ylabel=gettext("Heavy vehicle PCE (pcu/veh)"))
     axes.xaxis.set_major_formatter(PercentFormatter(1, 0))

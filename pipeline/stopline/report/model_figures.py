@@ -35,10 +35,10 @@ def scenario_figure(scenarios: Sequence[Scenario]) -> Figure:
 
 def _capacities(curves: dict[str, list[Scenario]], across: str) -> Figure:
     figure, axes = new_figure()
-    for number, (label, own) in enumerate(curves.items()):
+    for number, (label, curve) in enumerate(curves.items()):
         _curve(
             axes,
-            own,
+            curve,
             across,
             "capacity",
             label or "Capacity",
@@ -50,13 +50,13 @@ def _capacities(curves: dict[str, list[Scenario]], across: str) -> Figure:
         ("capacity_with_defaults", "Published defaults", "--"),
     ):
         if (name == "capacity_1978" or len(curves) == 1) and all(
-            name in {r.name for r in each.results} for each in own
+            name in {r.name for r in each.results} for each in curve
         ):
-            _curve(axes, own, across, name, label, GREY, line)
-    hourly = any(result.name == "motor_vehicle_capacity" for result in own[0].results)  # as a site's own model has it
+            _curve(axes, curve, across, name, label, GREY, line)
+    hourly = any(result.name == "motor_vehicle_capacity" for result in curve[0].results)  # as a site's own model has it
     axes.set(
         xlabel=_axis(across).replace("a cycle", "an hour" if hourly else "a cycle"),
-        ylabel=f"Capacity ({own[0].result('capacity').unit})",
+        ylabel=f"Capacity ({curve[0].result('capacity').unit})",
     )
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
@@ -66,27 +66,27 @@ def _capacities(curves: dict[str, list[Scenario]], across: str) -> Figure:
 def _layouts(curves: dict[str, list[Scenario]], across: str) -> Figure:
     figure, panels = new_figure(9.0, 4.0, ncols=2)
     for axes, measure, title in zip(panels, ("capacity", "persons"), ("Capacity", "Throughput"), strict=True):
-        for number, (case, own) in enumerate(curves.items()):
+        for number, (case, curve) in enumerate(curves.items()):
             for place, (layout, label) in enumerate(LAYOUT_LABELS.items()):
                 line = LINES[(number if len(curves) > 1 else place) % len(LINES)]
                 _curve(
                     axes,
-                    own,
+                    curve,
                     across,
                     f"{measure}_{layout}",
                     f"{label}, {case}" if case else label,
                     COLOURS[place],
                     line,
                 )
-        axes.set(xlabel=_axis(across), ylabel=f"{title} ({own[0].result(measure).unit})")
+        axes.set(xlabel=_axis(across), ylabel=f"{title} ({curve[0].result(measure).unit})")
         if across == "motorcycle_share" and axes.get_xlim()[1] > 0.45:
-            axes.axvspan(0.4, _input(own[-1], across), color="#f0f0f0", zorder=0, label="A and B not observed")
+            axes.axvspan(0.4, _input(curve[-1], across), color="#f0f0f0", zorder=0, label="A and B not observed")
     figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, ncols=4, loc="outside lower center")
     return figure
 
 
-def _curve(axes: Any, own: list[Scenario], across: str, name: str, label: str, colour: str, line: Any) -> None:
-    x, results = [_input(each, across) for each in own], [each.result(name) for each in own]
+def _curve(axes: Any, curve: list[Scenario], across: str, name: str, label: str, colour: str, line: Any) -> None:
+    x, results = [_input(each, across) for each in curve], [each.result(name) for each in curve]
     y = np.array([result.value for result in results], float)
     axes.plot(x, y, color=colour, linestyle=line, label=label, marker="o" if len(x) < 8 else "", markersize=4)
     ends = np.array([(result.ci_low, result.ci_high) for result in results], float).T
@@ -140,18 +140,18 @@ def sensitivity_figure(found: Sensitivity) -> Figure:
     upper, lower = parts
     panels = upper.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     for axes, factor in zip(panels, factors, strict=False):
-        own = found.level_means[found.level_means["factor"] == factor]
+        means = found.level_means[found.level_means["factor"] == factor]
         ticks = [
             f"{level:.3g}"
             if isinstance(level, float) and level < 1000
             else f"{level:.0f}"
             if isinstance(level, float)
             else literal(str(level))
-            for level in own["level"]
+            for level in means["level"]
         ]
         axes.axhline(found.runs[found.response].mean(), color="#cccccc", linewidth=0.8)
-        axes.plot(range(len(own)), own["mean"], color=BLUE, marker="o")
-        axes.set_xticks(range(len(own)), ticks, fontsize=8)
+        axes.plot(range(len(means)), means["mean"], color=BLUE, marker="o")
+        axes.set_xticks(range(len(means)), ticks, fontsize=8)
         axes.set_xlabel(_axis(str(factor)).replace(" (", "\n("), fontsize=9)
         axes.margins(x=0.15)
     for axes in panels[len(factors) :]:

@@ -25,34 +25,34 @@ _PLACE: dict[str, Callable[[str], str]] = {"site": str, "movement": phrase, "str
 
 def exhibits(tables: Tables) -> Iterator[Exhibit]:
     """Only those that the tables support."""
-    for place, own in _by_place(tables, "yoshii_figure_17"):
-        if own["box_reach_share"].count() > 1:
+    for place, rows in _by_place(tables, "yoshii_figure_17"):
+        if rows["box_reach_share"].count() > 1:
             caption = phrase("Yoshii, Fig. 17: share of queued motorcycles that reach the box, with 95% intervals")
-            yield Exhibit("yoshii_figure_17", place, caption, reach_by_period(own))
+            yield Exhibit("yoshii_figure_17", place, caption, reach_by_period(rows))
     yield from heavy_figures.exhibits(tables)
     crossings = dict(_by_place(tables, "aoyama_figure_7"))
-    for place, own in _by_place(tables, "aoyama_figure_7_curves"):
+    for place, rows in _by_place(tables, "aoyama_figure_7_curves"):
         found = crossings[place].set_index("kerb")
         caption = phrase("Aoyama, Fig. 7: accepted and rejected gaps, without lags")
-        yield Exhibit("aoyama_figure_7", place, caption, crossing_curves(own[own["kerb"] == "all"], found.loc["all"]))
+        yield Exhibit("aoyama_figure_7", place, caption, crossing_curves(rows[rows["kerb"] == "all"], found.loc["all"]))
         if len(
-            by_kerb := own[own["kerb"].isin(found.index[found["critical_gap"].notna()].drop("all", errors="ignore"))]
+            by_kerb := rows[rows["kerb"].isin(found.index[found["critical_gap"].notna()].drop("all", errors="ignore"))]
         ):
             caption = phrase(
                 "Aoyama, Figs 2 and 7: accepted (solid) and rejected (dashed) gaps, by the pedestrians' kerb"
             )
             yield Exhibit("aoyama_figure_7_by_kerb", place, caption, curves_by_kerb(by_kerb, found))
     for name, table, caption, draw in bicycle_figures.FIGURES.values():
-        for place, own in _by_place(tables, table):
-            yield Exhibit(name, place, caption, draw(own))
+        for place, rows in _by_place(tables, table):
+            yield Exhibit(name, place, caption, draw(rows))
 
 
 def _by_place(tables: Tables, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
     if name in tables:
         keys = [key for key in _PLACE if key in tables[name]]
-        for labels, own in tables[name].groupby(keys, dropna=False, sort=False):
+        for labels, rows in tables[name].groupby(keys, dropna=False, sort=False):
             named = zip(keys, labels, strict=True)
-            yield joined(_PLACE[key](label) for key, label in named if isinstance(label, str)), own
+            yield joined(_PLACE[key](label) for key, label in named if isinstance(label, str)), rows
 
 
 def reach_by_period(rows: pd.DataFrame) -> Figure:
@@ -80,12 +80,12 @@ def crossing_curves(curves: pd.DataFrame, found: Any) -> Figure:
 def curves_by_kerb(curves: pd.DataFrame, found: pd.DataFrame) -> Figure:
     figure, axes = _gap_figure(curves)
     for (kerb, colour), marker in zip(_KERBS.items(), "os^", strict=True):
-        if len(own := curves[curves["kerb"] == kerb]):
-            axes.plot(own["gap"], own["accepted_below"], color=colour)
-            axes.plot(own["gap"], own["rejected_above"], "--", color=colour)
+        if len(curve := curves[curves["kerb"] == kerb]):
+            axes.plot(curve["gap"], curve["accepted_below"], color=colour)
+            axes.plot(curve["gap"], curve["rejected_above"], "--", color=colour)
             at = found["critical_gap"][kerb]
             label = gettext("{kerb}, {seconds:.2f} s", kerb=phrase(WORDS["kerb"][kerb]), seconds=at)
-            _mark(axes, own, at, colour, label, marker)
+            _mark(axes, curve, at, colour, label, marker)
     figure.legend(frameon=False, ncols=3, loc="outside upper center", fontsize=8, columnspacing=0.6, handletextpad=0)
     return figure
 
