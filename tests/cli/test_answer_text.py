@@ -1,8 +1,15 @@
 """A site's headline, in the terminal and the report."""
 
 import pandas as pd
+import pytest
 
+from stopline.workflow.outputs import report
 from surveys import full_greens, write
+
+
+@pytest.fixture(autouse=True)
+def no_figures(monkeypatch):
+    monkeypatch.setattr(report, "_exhibits", lambda *_: ([], []))
 
 
 def both(cli, tmp_path, log):
@@ -38,5 +45,5 @@ def test_a_site_with_motorcycles_says_what_is_counted(cli, tmp_path):
         {"time": range(12, 1080, 90), "class": "motorcycle", "lane": "1", "position": "between_lanes"}
     )
     said, page = both(cli, tmp_path, pd.concat([full_greens(), riders]).sort_values("time", kind="stable"))
-    own = cli("capacity", "site", "--site", "north", "--out", "out").stdout
-    assert all("Capacity and demand leave out two- and three-wheelers" in text for text in (said, page, own))
+    alone = cli("capacity", "site", "--site", "north", "--out", "out").stdout
+    assert all("Capacity and demand leave out two- and three-wheelers" in text for text in (said, page, alone))

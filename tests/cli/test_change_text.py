@@ -9,11 +9,16 @@ from stopline.simulate import simulate_approach
 from surveys import FULL, calibrated, queues
 
 
-@pytest.mark.parametrize("words", [("compare", 1, 2), ("diff", 1, 2)])
-def test_volumes_are_told_apart_by_vehicle_type(tmp_path, cli, words):
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("changed")
     for seed in (1, 2):
-        calibrated(tmp_path, {"north.csv": simulate_approach(FULL, 20, seed)})
-    out = tmp_path / "out"
+        calibrated(folder, {"north.csv": simulate_approach(FULL, 20, seed)})
+    return folder / "out"
+
+
+@pytest.mark.parametrize("words", [("compare", 1, 2), ("diff", 1, 2)])
+def test_volumes_are_told_apart_by_vehicle_type(out, cli, words):
     labels = re.findall(r"^ *(Volume\S*(?: [a-z]+)?)", cli(*words, "--out", out).stdout, re.MULTILINE)
     assert labels == ["Volume", "Volume, car", "Volume, heavy", "Volume, motorcycle"]
     found = json.loads(cli(*words, "--out", out, "--json").stdout)

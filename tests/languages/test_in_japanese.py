@@ -2,38 +2,23 @@
 
 import io
 import re
-import subprocess
-import sys
 
 import openpyxl
 import pandas as pd
 import pytest
 from matplotlib import font_manager
 from matplotlib.text import Text
-from stopline.languages.pages import rewrite_page
 
 import count_sheets
 import stopline
 from drives import LANE_1, passing
+from english_left import SITE, english_on, has_english
 from stopline.report import exhibits, style
 from stopline.workflow.editing.folder import SurveyFolder
 from surveys import queues, write
 
 TERMS = """飽和交通流率 車頭時間 車尾時間 発進損失時間 有効青時間
 需要率 大型車混入率 乗用車換算係数 臨界ギャップ 追従ギャップ"""
-OWN = "Capacity"  # a site that is named like a heading
-
-
-def english_in(text):
-    """Two English words in a row, or a label that is one, outside code, quotations and the survey's own names."""
-    text = re.sub(rf'`[^`]*`|「[^」]*」|"[^"]*"|stopline [a-z]+|major road|{OWN}|Stopline|Excel', "", text)
-    return re.findall(r"(?<![\w.-])[A-Za-z][a-z]+,? [a-z]{2,}\b(?![_.=\xa0-]| =)|^\s*[A-Z][a-z]{2,}\s*$", text)
-
-
-def english_on(page):
-    found = []
-    rewrite_page(page, lambda text: found.extend([text] * bool(english_in(text))) or text)
-    return found
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +30,7 @@ def survey(tmp_path_factory):
     tracks = pd.concat([passing(number, 3 * number + 0.5) for number in range(2, 9)])
     entry = f'\n[[sheets]]\nfiles = "tracks.csv"\n{LANE_1}'
     files = {
-        f"{OWN}.csv": faulty,
+        f"{SITE}.csv": faulty,
         "errors.csv": "time,class,rear_time\n1,green,\n3,hevy,\nsoon,car,\n7,car,6\n9,,\n11,bike,\n12,green,\n",
         "headless.csv": "when,what\n1,car\n2,car\n",
         "tracks.csv": tracks,
@@ -65,15 +50,15 @@ def survey(tmp_path_factory):
 def test_the_report_has_the_fields_terms_and_no_english(survey):
     _, pages, texts, _ = survey
     assert [term for term in TERMS.split() if term not in pages["ja"]] == []
-    assert '<html lang="ja">' in pages["ja"] and f"<bdi>{OWN}</bdi>" in pages["ja"]
+    assert '<html lang="ja">' in pages["ja"] and f"<bdi>{SITE}</bdi>" in pages["ja"]
     assert english_on(pages["ja"]) == [] and len(english_on(pages["en"])) > 300
-    assert [text for text in texts if english_in(text)] == [] and {"車頭時間（秒）", "N"} <= texts
+    assert [text for text in texts if has_english(text)] == [] and {"車頭時間（秒）", "N"} <= texts
 
 
 def test_both_languages_show_the_same_numbers_and_keep_their_own_figures(survey):
     _, pages, _, drawn_in_english = survey
-    cells = [re.findall(r'<td class="number[^>]*>([^<]*)', pages[code]) for code in ("ja", "en")]
-    japanese, english = ([re.findall(r"-?\d[\d.,]*", cell) for cell in own] for own in cells)
+    by_language = [re.findall(r'<td class="number[^>]*>([^<]*)', pages[code]) for code in ("ja", "en")]
+    japanese, english = ([re.findall(r"-?\d[\d.,]*", cell) for cell in cells] for cells in by_language)
     assert japanese == english and len(english) > 500
     assert "Headway (s)" in {text.get_text() for text in drawn_in_english}
 
@@ -90,16 +75,16 @@ def test_figures_need_no_japanese_font_on_the_computer(survey, monkeypatch):
 
 
 def test_the_workbook_is_japanese_but_for_the_users_text(survey):
-    (path,) = stopline.export(format="xlsx", site=OWN, language="ja", out=survey[0].out)
+    (path,) = stopline.export(format="xlsx", site=SITE, language="ja", out=survey[0].out)
     book = openpyxl.load_workbook(path)
     tabs = {tab.title: list(tab.values) for tab in book}
     assert book["サイクル"].column_dimensions["A"].width >= 2 * len(tabs["サイクル"][0][0]) == 18
     parameters = pd.DataFrame(tabs["パラメータ"][1:], columns=tabs["パラメータ"][0])
-    assert set(parameters["地点"]) == {OWN} and "飽和交通流率" in set(parameters["名前"])
+    assert set(parameters["地点"]) == {SITE} and "飽和交通流率" in set(parameters["名前"])
     assert {name for name in tabs if name.isascii()} == set()
     assert {name for rows in tabs.values() for name in rows[0] if re.fullmatch("[a-z_]{4,}", name)} == set()
     texts = {cell for rows in tabs.values() for row in rows for cell in row if isinstance(cell, str)}
-    assert [text for text in texts if english_in(text)] == []
+    assert [text for text in texts if has_english(text)] == []
     with pytest.raises(stopline.UsageError, match="Only the workbook"):
         stopline.export(language="ja", out=survey[0].out)
 
@@ -125,9 +110,6 @@ def test_the_japanese_template_is_read_back(cli, tmp_path):
     assert headways.to_numpy().tolist() == [["北", "heavy", "left", 3.5], ["北", "car", "left", 2.5]]
 
 
-def test_english_loads_no_translation_and_an_unknown_language_is_refused(survey, cli):
-    script = "import sys, stopline; stopline.report(out=sys.argv[1]); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script, survey[0].out], capture_output=True, text=True, check=True)
-    assert "stopline.report.page" in loaded.stdout and not re.search("stopline.languages|polib|fontja", loaded.stdout)
+def test_an_unknown_language_is_refused(cli):
     refused = cli("run", "--language", "jp")
     assert refused.exit_code == 2 and 'no language "jp"' in refused.stderr

@@ -1,6 +1,5 @@
 """Pages are in the browser's language, and name fields. JSON and downloads are in the terminal's terms."""
 
-import html
 import io
 import re
 from urllib.parse import quote
@@ -12,6 +11,7 @@ import pytest
 import count_sheets
 import stopline
 from drives import LANE_1, passing
+from english_left import SITE, english_on
 from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Problem
 from stopline.report import exhibits
@@ -25,17 +25,6 @@ from surveys import queues, write
 
 JAPANESE = {"Accept-Language": "fr, ja-JP;q=0.9, en;q=0.8"}
 JSON = {"Accept": "application/json"}
-SITE = "Capacity"  # it is named like a heading
-VERBATIM = r'(?s)<(bdi|code|kbd|textarea)\b.*?</\1>|<(\w+)[^<>]*translate="no".*?</\2>'
-
-
-def english_on(page):
-    """Two English words in a row, or a label that is one, outside code, quotations and the survey's own names."""
-    page = re.sub(VERBATIM, "0", page)
-    texts = re.split(r"<[^<>]*>", page) + re.findall(r'\s(?:aria-label|data-[xy]|label|title)="([^"]*)', page)
-    names = rf'`[^`]*`|「[^」]*」|"[^"]*"|stopline [a-z]+|major road|{SITE}|Stopline|Excel'
-    english = r"(?<![\w.-])[A-Za-z][a-z]+,? [a-z]{2,}\b(?![_.=\xa0-]| =)|^\s*[A-Z][a-z]{2,}\s*$"
-    return [text for text in map(html.unescape, texts) if re.search(english, re.sub(names, "", text))]
 
 
 @pytest.fixture(scope="module")

@@ -27,7 +27,8 @@ def test_a_run_with_nothing_changed_loads_no_numerical_library(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "stopline", "run", "raw", "--out", "out"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert ("1800" in done.stdout, imported & {"pandas", "matplotlib", "scipy", "pyarrow"}) == (True, set())
+    slow = {"pandas", "matplotlib", "scipy", "pyarrow", "pandera", "statsmodels", "babel", "matplotlib_fontja"}
+    assert ("1800" in done.stdout, imported & slow) == (True, set())
 
 
 def test_run_and_the_report_lead_with_the_capacity(cli, tmp_path):

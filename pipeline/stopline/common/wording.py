@@ -10,12 +10,6 @@ from stopline.common.records import Answer, Input, Result
 from stopline_schemas.parameters import AHEAD, AHEAD_LABELS, PARAMETERS, why_undetermined
 from stopline_schemas.results import MAKE_UP, UNSHOWN_UNITS, definition_of
 
-RESTS_ON = "It rests on"  # how the warning of a thin or imprecise estimate begins
-NOT_YET_THERE = "Some turners marked `queued` were not yet there"  # and that of a critical gap that cannot be used
-CLOCK_OFFSET = "The signal's clock seems offset"
-DO_NOT_RELY = "do not rely on this capacity"  # in every warning that the capacity itself may be wrong
-# Words of the other warnings that put a capacity in doubt, the gravest first.
-GRAVE = ("They disagree", CLOCK_OFFSET, "left out of", "No yellow is coded", "The greens vary", " assumed")
 Text = TypeVar("Text", bound=str)
 _MUCH_FULLER = 0.1  # in degree of saturation
 _CROSSING = {"pedestrian", "bicycle"}  # the streams that Stopline names. Any other has a user's name.
@@ -82,14 +76,6 @@ def warnings_by_text(rows: Iterable[Mapping[str, Any]]) -> Iterator[Message]:
             if where:
                 subject = phrase("{subject} ({places})", subject=subject, places=joined(where, "; "))
             yield as_message(warning).within("{subject}: {message}", subject=subject)
-
-
-def amount(value: float | str | None, unit: str) -> str:
-    """A model's result, rounded to what its unit makes worth reading."""
-    if value is None or isinstance(value, str):
-        return value or "none"
-    decimals = 0 if "/h" in unit else 1 if unit in ("s", "veh") else 3 if unit in ("fraction", "factor") else 2
-    return f"{value:z.{decimals}f}"
 
 
 def undetermined(row: Mapping[str, Any]) -> Phrase:

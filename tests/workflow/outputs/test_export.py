@@ -20,3 +20,17 @@ def test_export_keeps_a_users_text_as_text(out, tmp_path, kind):
         assert cells(pd.read_csv(paths[0]), "site", "value")[0] == ("'" + ODD, 2)
     else:
         assert pd.read_parquet(tmp_path / "headways.parquet")["site"].tolist() == [ODD] * 18
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
+def test_the_parameters_have_the_codes_of_their_warnings(out, tmp_path, kind):
+    stored = stopline.params(ODD, out=out)
+    codes = [[message["code"] for message in messages] for messages in stored["messages"]]
+    path, *_ = stopline.export(tmp_path, format=kind, site=ODD, out=out)
+    table = {"csv": pd.read_csv, "xlsx": pd.read_excel, "parquet": pd.read_parquet}[kind](path)
+    if kind == "parquet":
+        assert [[message["code"] for message in messages] for messages in table["messages"]] == codes
+    else:
+        assert [cell.split() for cell in table["messages"].fillna("")] == codes
+        assert list(table["warnings"].fillna("")) == [" ".join(warnings) for warnings in stored["warnings"]]
+    assert any(codes)

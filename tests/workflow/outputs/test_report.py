@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import stopline
+from stopline.common.messages import Message
 from stopline.store import connection
+from stopline.store.messages import stored_warnings
 from surveys import calibrated, queues, write
 
 LOG = queues([[2] * 8] * 3, queued="yes")
@@ -29,12 +31,15 @@ def test_a_later_report_lists_a_rejected_file_until_it_is_mended_or_gone(tmp_pat
 
 
 @pytest.mark.parametrize("log", [LOG, LOG[:3]], ids=["with parameters", "without"])
-def test_a_files_warning_goes_to_the_site_that_it_names_and_otherwise_to_none(tmp_path, log):
+def test_a_files_warning_goes_to_the_site_that_it_is_about_and_otherwise_to_none(tmp_path, log):
     sites = ["1", "1-2", *(f"s{n}" for n in range(11))]
     calibrated(tmp_path, {"all.csv": pd.concat(log.assign(site=site) for site in sites)})
-    warnings = ["all.csv, row 1: detector 5 of 1-2 was stuck on.", "all.csv, row 1: a signal is out of turn."]
+    warnings = [
+        Message.warning("stuck", "all.csv, row 1: a detector was stuck on.", site_name="1-2"),
+        Message.warning("out-of-turn", "all.csv, row 1: a signal of 1 is out of turn."),
+    ]
     with connection.writing(tmp_path / "out") as db:
-        db.execute("UPDATE stored.sources SET warnings = ?", [warnings])
+        db.execute("UPDATE stored.sources SET warnings = $warnings, messages = $messages", stored_warnings(warnings))
     page = stopline.report(out=tmp_path / "out").read_text("utf-8")
     assert [page.count(f"<li>{text}</li>") for text in warnings] == [1, 1]
     assert re.findall("<bdi>(.*?)</bdi>", page[: page.index(warnings[0])])[-1] == "1-2"
