@@ -1,5 +1,7 @@
 """Exported tables."""
 
+from functools import partial
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -27,7 +29,8 @@ def test_the_parameters_have_the_codes_of_their_warnings(out, tmp_path, kind):
     stored = stopline.params(ODD, out=out)
     codes = [[message["code"] for message in messages] for messages in stored["messages"]]
     path, *_ = stopline.export(tmp_path, format=kind, site=ODD, out=out)
-    table = {"csv": pd.read_csv, "xlsx": pd.read_excel, "parquet": pd.read_parquet}[kind](path)
+    readers = {"csv": pd.read_csv, "xlsx": partial(pd.read_excel, engine="openpyxl"), "parquet": pd.read_parquet}
+    table = readers[kind](path)
     if kind == "parquet":
         assert [[message["code"] for message in messages] for messages in table["messages"]] == codes
     else:
