@@ -39,7 +39,7 @@ def survey(tmp_path_factory):
     count_sheets.save(write(raw, files), count_sheets.miovision())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exhibits, "write_figure", lambda figure, *_: drawn.extend(figure.findobj(Text)))
-        stopline.run(raw, language="ja", out=folder.out)
+        stopline.run(raw, language="ja", skip_bad_rows=True, out=folder.out)
         pages = {"ja": stopline.report(to=folder.out / "ja.html", papers=True, language="ja", out=folder.out)}
         texts = {text.get_text() for text in drawn}
         drawn.clear()
@@ -51,6 +51,7 @@ def test_the_report_has_the_fields_terms_and_no_english(survey):
     _, pages, texts, _ = survey
     assert [term for term in TERMS.split() if term not in pages["ja"]] == []
     assert '<html lang="ja">' in pages["ja"] and f"<bdi>{SITE}</bdi>" in pages["ja"]
+    assert "「heavy」の誤りではありませんか" in pages["ja"]  # why a row was skipped
     assert english_on(pages["ja"]) == [] and len(english_on(pages["en"])) > 300
     assert [text for text in texts if has_english(text)] == [] and {"車頭時間（秒）", "N"} <= texts
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from stopline.cli.missing_text import missing_parameters, once_for_all_movements, worth_a_step
 from stopline.common.messages import Message, Severity, as_message
-from stopline.common.wording import disowns_capacity, gravest_first, undetermined, warnings_by_text
+from stopline.common.wording import gravest_first, is_unreliable, undetermined, warnings_by_text
 from stopline_schemas.parameters import PARAMETERS
 
 Row = Mapping[str, Any]
@@ -47,7 +47,7 @@ def one_of_each(steps: Sequence[Message]) -> list[Message]:
     chosen: dict[str, Message] = {}
     for step in (step for step in steps if step.severity > Severity.NOTE):
         key = _remedy_key(step)
-        chosen.setdefault(key if key in _SHARED_REMEDIES and not disowns_capacity(step) else step, step)
+        chosen.setdefault(key if key in _SHARED_REMEDIES and not is_unreliable(step) else step, step)
     return list(chosen.values())
 
 
@@ -67,7 +67,7 @@ def _lacks(missing: Sequence[Row], has_estimates: bool) -> list[Message]:
 
 def _is_passed_on(warning: Message) -> bool:
     """Whether it is an estimate's warning that the capacity only passes on."""
-    return warning.values.get("subject") in _LABELS and not disowns_capacity(warning)
+    return warning.values.get("subject") in _LABELS and not is_unreliable(warning)
 
 
 def _warnings(rows: Sequence[Row], advice: bool, but: Sequence[Row] = ()) -> list[Message]:

@@ -127,14 +127,14 @@ def make_up(results: Mapping[str, Result]) -> list[tuple[Phrase, float]]:
     return [(phrase(step.label), flow) for step, flow in steps if abs(flow) >= 0.5]
 
 
-def disowns_capacity(warning: str) -> bool:
+def is_unreliable(warning: str) -> bool:
     """Whether it says that the capacity may be wrong, and should not be used."""
     return as_message(warning).severity >= Severity.UNRELIABLE
 
 
 def gravest_first(warnings: Iterable[Text]) -> list[Text]:
     """Those that say the capacity may be wrong come first, and the rest keep their order."""
-    return sorted(warnings, key=lambda warning: not disowns_capacity(warning))
+    return sorted(warnings, key=lambda warning: not is_unreliable(warning))
 
 
 def doubtful(answer: Answer) -> bool:

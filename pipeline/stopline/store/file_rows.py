@@ -40,7 +40,7 @@ def have_the_same_rows(db: Connection, first: int, second: int) -> bool:
             FROM own JOIN stored.passages USING (part) JOIN stored.passages_kinds USING (kind)
         ),
         gaps AS (SELECT * EXCLUDE (part, passage) FROM own JOIN stored.gap_rows USING (part)),
-        bad AS (SELECT * EXCLUDE (part) FROM own JOIN stored.skipped USING (part)),
+        bad AS (SELECT * EXCLUDE (part, record) FROM own JOIN stored.skipped USING (part)),
         counts AS (
             SELECT * EXCLUDE (source, record) FROM stored.turning_counts JOIN stored.count_summaries USING (source)
             WHERE source = $1

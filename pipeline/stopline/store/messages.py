@@ -6,7 +6,7 @@ from typing import Any
 
 from stopline.common.messages import Message, Severity, as_message, dumps, joined, loads, message, messages_json
 
-_loads = lru_cache(maxsize=4096)(loads)  # many estimates have the same warning
+loaded = lru_cache(maxsize=4096)(loads)  # many estimates have the same warning
 
 
 def stored_message(text: str) -> dict[str, str]:
@@ -23,7 +23,7 @@ def stored_warnings(warnings: Iterable[str]) -> dict[str, list[Any]]:
 def restored(text: str, stored: Mapping[str, Any]) -> Message:
     """A message from an older format has no record, and so stays in English."""
     if stored["record"]:
-        return _loads(stored["record"])
+        return loaded(stored["record"])
     return message(stored["code"], Severity[stored["severity"].upper()], joined([text]))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from stopline.languages.showing import shown
 from stopline.store import queries
 from stopline.store.connection import Connection
 from stopline_schemas.derived import DERIVED
@@ -24,4 +25,7 @@ def derived_tables(db: Connection, numbers: Sequence[int]) -> dict[str, pd.DataF
 
 
 def skipped_rows(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:
-    return db.execute(queries.skipped_rows_query(numbers)).df()
+    """Their reasons are in the reader's language."""
+    kinds = {"calibration": "int32", "site": "str", "file": "str", "tab": "str", "row": "int32", "reason": "str"}
+    rows = [row | {"reason": shown(row["reason"])} for row in queries.skipped_rows(db, numbers)]
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)

@@ -40,12 +40,20 @@ def add_sources(db: Connection, files: Sequence[tuple[Source, Reading]], out: Pa
     _add_rows(db, {number: reading.passages for number, reading in readings.items()}, "passages")
     _add_rows(db, {number: reading.gaps for number, reading in readings.items()}, "gap_rows")
     for number, reading in readings.items():
-        _add_rows(db, {number: reading.skipped}, "skipped")
+        _add_rows(db, {number: _with_records(reading)}, "skipped")
         if reading.counts:
             append(db, "turning_counts", reading.counts.rows.assign(source=number))
             summary = reading.counts.summary
             db.execute("INSERT INTO stored.count_summaries VALUES (?, ?, ?)", [number, summary, dumps(summary)])
     return numbers
+
+
+def _with_records(reading: Reading) -> pd.DataFrame:
+    """The skipped rows, each with the record of the message that is its reason."""
+    if not len(reading.skipped):
+        return reading.skipped
+    faults = {problem.fault for problem in reading.problems if problem.severity == "error"}
+    return reading.skipped.assign(record=reading.skipped["reason"].map({fault: dumps(fault) for fault in faults}))
 
 
 def signal_rows(db: Connection, without: Sequence[int]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from stopline.common.messages import messages_json
 from stopline.common.records import KEYS
 from stopline.common.version import methods_fingerprint
 from stopline.store.connection import Connection, dicts
-from stopline.store.messages import restored, with_messages
+from stopline.store.messages import loaded, restored, with_messages
 from stopline.store.volumes import counted_sites
 from stopline_schemas.parameters import PARAMETER_COLUMNS, PARAMETERS
 
@@ -133,12 +133,18 @@ def _view_query(name: str, numbers: Sequence[int]) -> str:
     return f"SELECT * FROM {name} WHERE {among(numbers)} {_ORDERS.get(name, '')}"
 
 
-def skipped_rows_query(numbers: Sequence[int]) -> str:
-    return f"""
-        SELECT calibration, site, skipped_rows.file, tab, row, reason
-        FROM skipped_rows JOIN calibration_inputs USING (source, site)
+def skipped_rows(db: Connection, numbers: Sequence[int]) -> list[dict[str, Any]]:
+    """Rows of the view `skipped_rows` for these calibrations. A `reason` is a `Message`, unless the format is older."""
+    query = f"""
+        SELECT DISTINCT calibration, site, file, tab, row, reason, record
+        FROM stored.skipped JOIN stored.parts USING (part) JOIN calibration_inputs USING (source, site)
         WHERE {among(numbers)} ORDER BY ALL
     """
+    rows = dicts(db, query)
+    for row in rows:
+        if record := row.pop("record"):
+            row["reason"] = loaded(record)
+    return rows
 
 
 def identities(db: Connection, numbers: Sequence[int]) -> dict[int, str]:

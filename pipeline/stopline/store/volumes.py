@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from stopline.common.counts import CountedHour, Flow
 from stopline.common.messages import loads
 from stopline.store.connection import Connection, dicts
+from stopline.store.messages import with_messages
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,12 +22,12 @@ _IN_THE_HOUR = "start + coalesce(date - $date::DATE, 0) * 86400 - $start BETWEEN
 def count_files(db: Connection) -> list[dict[str, Any]]:
     """A row for each junction in each current file of counts."""
     query = """
-        SELECT site, source, file, sha256, rules, summary, record, warnings
+        SELECT site, source, file, sha256, rules, summary, record, warnings, messages
         FROM (SELECT DISTINCT site, source FROM stored.turning_counts)
         JOIN stored.sources USING (source) JOIN stored.count_summaries USING (source)
         WHERE withdrawn IS NULL ORDER BY site, file
     """
-    files = dicts(db, query)
+    files = [*map(with_messages, dicts(db, query))]
     for file in files:
         if record := file.pop("record"):
             file["summary"] = loads(record)

@@ -82,7 +82,8 @@ def turners(found: Gathering, lane: Lane, so_far: Mapping[str, Origin]) -> dict[
         usual = _SNEAKERS if any(stream.motorised for stream in streams_of([lane])) else _YELLOW_TURNERS
         why = Message.assumption(
             "sneakers-assumed",
-            "Too few greens ended with a turner waiting, so sneakers is assumed: {sneakers:g} leave after each yellow.",
+            "Too few greens ended with a turner waiting, so {name} is assumed: {sneakers:g} leave after each yellow.",
+            name=phrase("sneakers"),
             sneakers=usual[0],
         )
         inputs["sneakers"] = found.best(lane.label, "sneakers") or found.assume(lane.label, usual, why)

@@ -65,7 +65,7 @@ def _page(sites: Sequence[str], papers: bool, out: Path) -> str:
         parameters = _by_calibration(queries.parameter_rows(db, numbers, () if in_full else SUMMARY))
         names = ("calibrations", "notes", "row_accounts", "calibration_inputs")
         made, notes, accounts, inputs = (_by_calibration(queries.view_rows(db, name, numbers)) for name in names)
-        skipped = _by_calibration(connection.dicts(db, queries.skipped_rows_query(numbers)))
+        skipped = _by_calibration(queries.skipped_rows(db, numbers))
         warnings = _file_warnings(db)
         pins, identities = queries.pins(db), queries.identities(db, numbers)
         attention = _attention(db, sites)
