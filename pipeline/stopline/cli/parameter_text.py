@@ -172,7 +172,7 @@ def _print_table(lines: list[list[str]]) -> None:
 
 
 def _lines(rows: list[Row]) -> Iterable[list[str]]:
-    methods, stream = Counter((label_of(row), row["stream"]) for row in rows), None
+    methods, stream = Counter((str(label_of(row)), row["stream"]) for row in rows), None
     for row in rows:
         if row["stream"] != stream:
             stream = row["stream"]

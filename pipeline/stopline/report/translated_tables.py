@@ -26,7 +26,7 @@ def _translated(table: pd.DataFrame, of_a_paper: bool) -> pd.DataFrame:
     if "stream" in table:
         table["stream"] = _each_text(table["stream"], {}, lambda stream: shown(stream_name(stream)))
     labels = {name: each.label for name, each in HEADINGS.items() if of_a_paper and "ci_" not in name}
-    return table.rename(columns=lambda column: gettext(labels.get(column, column)))
+    return table.rename(columns=lambda column: gettext(labels.get(column) or column))
 
 
 def _each_text(cells: pd.Series, known: Mapping[str, str], translate: Callable[[str], str]) -> list[object]:
