@@ -5,6 +5,7 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from stopline_schemas.columns import GAP_TABLE, PASSAGES
+from stopline_schemas.translatable import RefusedError
 
 ENDING = ".exclusions.toml"
 # What a row is known by. Its number is not among them, for that changes when the sheet is sorted.
@@ -30,11 +31,13 @@ class Exclusion(BaseModel):
     def _name_a_row(cls, cells: dict[str, float | str]) -> dict[str, float | str]:
         for name, value in cells.items():
             if name not in KNOWN_BY:
-                raise ValueError(f'"{name}" is not one of {", ".join(KNOWN_BY)}')
-            if isinstance(value, str) != (worded := KNOWN_BY[name] in ("code", "label")):
-                raise ValueError(f"{name} must be {'text in quotes' if worded else 'a number'}")
+                raise RefusedError('"{name}" is not one of {choices}', name=name, choices=", ".join(KNOWN_BY))
+            if isinstance(value, str) and KNOWN_BY[name] not in ("code", "label"):
+                raise RefusedError("{name} must be a number", name=name)
+            if not isinstance(value, str) and KNOWN_BY[name] in ("code", "label"):
+                raise RefusedError("{name} must be text in quotes", name=name)
         if not cells.keys() & {"time", "arrival_time", "gap"}:
-            raise ValueError("give the row's time, arrival_time or gap")
+            raise RefusedError("give the row's time, arrival_time or gap")
         return cells
 
 

@@ -10,6 +10,7 @@ from stopline_schemas.counts import CountRule
 from stopline_schemas.settings import Settings
 from stopline_schemas.sites import SiteFacts
 from stopline_schemas.tracks import TRACKS, Line
+from stopline_schemas.translatable import RefusedError
 from stopline_schemas.vocabulary import OWN_WORDS, SIGNALS, fold, lookup
 
 TimeFormat = Literal[
@@ -36,7 +37,7 @@ _Time = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(va
 
 def _type_name(name: str) -> str:
     if not fold(name) or fold(name) in OWN_WORDS or lookup(OWN_WORDS).get(fold(name)) in SIGNALS:
-        raise ValueError(f'"{name}" is a class, and cannot name a type. Map it under [sheets.values.class]')
+        raise RefusedError('"{name}" is a class, and cannot name a type. Map it under [sheets.values.class]', name=name)
     return name
 
 
@@ -61,7 +62,7 @@ class SignalPlan(BaseModel):
     @model_validator(mode="after")
     def _fits(self) -> "SignalPlan":
         if self.green + self.yellow >= self.cycle:
-            raise ValueError("green and yellow must add up to less than the cycle")
+            raise RefusedError("green and yellow must add up to less than the cycle")
         return self
 
 
@@ -121,7 +122,9 @@ class SheetRule(BaseModel):
                 allowed = [n for n, c in _COLUMNS.items() if table == "columns" or c.kind in ("code", "label")]
                 allowed += [n for n in TRACKS if n not in allowed and table == "columns"]
                 if name not in allowed:
-                    raise ValueError(f'{table}: "{name}" is not one of {", ".join(allowed)}')
+                    raise RefusedError(
+                        '{table}: "{name}" is not one of {choices}', table=table, name=name, choices=", ".join(allowed)
+                    )
         return self
 
 
@@ -138,8 +141,14 @@ class Survey(BaseModel):
         for number, rule in enumerate(self.sheets, 1):
             targets = [(name, code) for name, words in rule.values.items() for code in words.values()]
             for name, code in [*targets, *rule.defaults.items()]:
-                codes, own = _COLUMNS[name].codes, self.vehicle_types if name == "class" else {}
-                if codes and code and fold(code) not in {*lookup(codes), *map(fold, own)}:
-                    choices = ", ".join([*codes, *own])
-                    raise ValueError(f'sheets[{number}]: "{code}" is not a code for {name}; choose from {choices}')
+                codes, types = _COLUMNS[name].codes, self.vehicle_types if name == "class" else {}
+                if codes and code and fold(code) not in {*lookup(codes), *map(fold, types)}:
+                    choices = ", ".join([*codes, *types])
+                    raise RefusedError(
+                        'sheets[{number}]: "{code}" is not a code for {name}; choose from {choices}',
+                        number=number,
+                        code=code,
+                        name=name,
+                        choices=choices,
+                    )
         return self

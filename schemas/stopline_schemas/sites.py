@@ -4,6 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from stopline_schemas.translatable import RefusedError
+
 _Movement = Literal["through", "left", "right", "u_turn"]
 _RoadUser = Literal["car", "heavy", "vehicle", "motorcycle", "bicycle", "pedestrian"]
 _STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
@@ -24,9 +26,9 @@ class Conflict(BaseModel):
     @model_validator(mode="after")
     def _names_both_sides(self) -> "Conflict":
         if not (self.lanes or self.movements):
-            raise ValueError("say who gives way, with lanes or movements")
+            raise RefusedError("say who gives way, with lanes or movements")
         if not (self.priority_lanes or self.priority_classes):
-            raise ValueError("say who has priority, with priority_lanes or priority_classes")
+            raise RefusedError("say who has priority, with priority_lanes or priority_classes")
         return self
 
 

@@ -8,8 +8,18 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from stopline.common.errors import DataError, suggest
+from stopline.common.messages import Message, joined, phrase
+from stopline_schemas.translatable import RefusedError
 
 Model = TypeVar("Model", bound=BaseModel)
+
+
+class TomlError(DataError):
+    """A TOML file does not fit its model. The message has a line for each of its `faults`."""
+
+    def __init__(self, *faults: Message) -> None:
+        super().__init__(Message.error(faults[0].code, joined(faults, "\n")))
+        self.faults = faults
 
 
 def read_toml(path: Path, model: type[Model]) -> Model:
@@ -17,29 +27,44 @@ def read_toml(path: Path, model: type[Model]) -> Model:
 
 
 def parse_toml(raw: bytes, model: type[Model]) -> Model:
-    """Raises a DataError with one line for each fault."""
     try:
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         return model.model_validate(tomllib.loads(text))
     except UnicodeDecodeError:
-        raise DataError("is not UTF-8 text. Save it as UTF-8.") from None
+        raise TomlError(Message.error("toml-not-utf-8", "is not UTF-8 text. Save it as UTF-8.")) from None
     except tomllib.TOMLDecodeError as error:
-        raise DataError(f"is not valid TOML: {error}. Text needs straight quotes around it.") from None
+        raise TomlError(
+            Message.error(
+                "toml-invalid", "is not valid TOML: {fault}. Text needs straight quotes around it.", fault=error
+            )
+        ) from None
     except ValidationError as error:
-        raise DataError("\n".join(faults(error, model))) from None
+        raise TomlError(*faults(error, model)) from None
 
 
-def faults(error: ValidationError, model: type[BaseModel]) -> Iterator[str]:
+def faults(error: ValidationError, model: type[BaseModel]) -> Iterator[Message]:
     for fault in error.errors():
         where = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"]).lstrip(".")
         if fault["type"] == "extra_forbidden":
-            yield f'"{where}" is unknown. {suggest(str(fault["loc"][-1]), _keys(model, fault["loc"][:-1]), most=30)}'
+            suggestion = suggest(str(fault["loc"][-1]), _keys(model, fault["loc"][:-1]), most=30)
+            yield Message.error("key-unknown", '"{where}" is unknown. {suggestion}', where=where, suggestion=suggestion)
         elif fault["type"] == "missing":
-            yield f'"{where}" is missing. Add it.'
+            yield Message.error("key-missing", '"{where}" is missing. Add it.', where=where)
         elif fault["type"] == "value_error":
-            yield f"{where}: {fault['ctx']['error']}.".removeprefix(": ")
+            refusal = fault["ctx"]["error"]
+            why: str = (
+                phrase(refusal.template, **refusal.values)
+                if isinstance(refusal, RefusedError)
+                else phrase(str(refusal))
+            )
+            yield Message.error(
+                "value-refused", "{why}.", why=phrase("{where}: {why}", where=where, why=why) if where else why
+            )
         else:
-            yield f"{where} = {fault['input']!r} is not allowed. {fault['msg'].replace('Input', 'It', 1)}."
+            value, why = repr(fault["input"]), fault["msg"].replace("Input", "It", 1)
+            yield Message.error(
+                "value-not-allowed", "{where} = {value} is not allowed. {why}.", where=where, value=value, why=why
+            )
 
 
 def _keys(model: type[BaseModel], path: tuple[Any, ...]) -> list[str]:

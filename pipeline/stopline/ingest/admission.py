@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import FileRows, Problem, Source
 from stopline.ingest.discovery.names import is_named_by_file, names_are_related
 from stopline.ingest.formats.counts.across_files import counted_twice
@@ -52,31 +53,35 @@ class Decision:
     lasting: tuple[Problem, ...] = ()  # those of its warnings that are stored with it
 
 
-def decide(new: Source, own: Contents, others: Others, is_correction: bool) -> Decision:
+def decide(new: Source, contents: Contents, others: Others, is_correction: bool) -> Decision:
     """`is_correction` says that an earlier version of the file is stored; `others` leaves that version out."""
     warnings = []
-    if twin := _twin_at_another_site(new, own, others):
+    if twin := _twin_at_another_site(new, contents, others):
         original, share = twin
         if not is_correction and not others.has_left(original) and names_are_related(new.path, original.path):
             return _as_repeat(new, original, share, is_correction)
-        message = f"has the same passages as {original.file}, under another site. If it is a copy, remove it."
-        warnings.append(Problem(new.file, message, severity="warning"))
+        message = Message.warning(
+            "same-passages-at-another-site",
+            "has the same passages as {file}, under another site. If it is a copy, remove it.",
+            file=original.file,
+        )
+        warnings.append(Problem(new.file, message))
 
     peers = [each for each in others.files if not each.setups.keys().isdisjoint(new.setups)]
     compared = list(zip(peers, others.contents(peers, new.setups.keys()), strict=True))
-    overlaps = list(_overlaps(new, own, [pair for pair in compared if pair[0].file not in others.outdated]))
+    overlaps = list(_overlaps(new, contents, [pair for pair in compared if pair[0].file not in others.outdated]))
     serious = [(peer, problem) for peer, problem in overlaps if problem.severity == "error"]
 
     def gives_way(peer: Source) -> bool:
         """It is gone, or is an earlier delivery of the same file in another folder."""
         return peer.path not in others.present and (peer.path.name == new.path.name or others.has_left(peer))
 
-    shares = [(peer, copied_share(own.digests, theirs.digests)) for peer, theirs in compared]
+    shares = [(peer, copied_share(contents.digests, theirs.digests)) for peer, theirs in compared]
     replaced, share = max(shares, key=lambda pair: pair[1], default=(None, 0.0))
     if replaced and share and not gives_way(replaced):
         return _as_repeat(new, replaced, share, is_correction, warnings)
     if not share:  # a count that overlaps one whose file has gone is its correction
-        replaced = next((peer for peer, _ in serious if own.rows.counts is not None and gives_way(peer)), None)
+        replaced = next((peer for peer, _ in serious if contents.rows.counts is not None and gives_way(peer)), None)
     for peer, problem in serious:
         if peer is not replaced:
             return Decision("rejected", None, (*warnings, problem))
@@ -85,8 +90,14 @@ def decide(new: Source, own: Contents, others: Others, is_correction: bool) -> D
     warnings += [problem for _, problem in slight]
     for peer in peers:
         if peer is not replaced and peer.path.name == new.path.name and others.has_left(peer):
-            message = f"may be a correction of {peer.path}, which is gone but still counts."
-            warnings.append(Problem(new.file, f'{message} If so: stopline withdraw "{peer.file}"', severity="warning"))
+            withdraw = remedy(phrase('If so: stopline withdraw "{file}"', file=peer.file))
+            message = Message.warning(
+                "may-correct-a-gone-file",
+                "may be a correction of {path}, which is gone but still counts.",
+                path=peer.path,
+                remedy=withdraw,
+            )
+            warnings.append(Problem(new.file, message))
     lasting = [problem for peer, problem in slight if peer.path in others.present]
     return Decision("admitted", replaced, tuple(warnings), tuple(lasting))
 
@@ -97,30 +108,36 @@ def _as_repeat(
     """A whole copy counts once. Of two files that differ a little, only the user knows which is right."""
     if share == 1 and new.rows == original.rows and not is_correction:
         return Decision("copy", original, tuple(warnings))
-    message = f"repeats most of the rows of {original.file}, and would count them twice. Remove one of them."
+    message = Message.error(
+        "file-repeats-another",
+        "repeats most of the rows of {file}, and would count them twice. Remove one of them.",
+        file=original.file,
+    )
     return Decision("rejected", None, (*warnings, Problem(new.file, message)))
 
 
-def _overlaps(new: Source, own: Contents, peers: Sequence[tuple[Source, Contents]]) -> Iterator[tuple[Source, Problem]]:
+def _overlaps(
+    new: Source, contents: Contents, peers: Sequence[tuple[Source, Contents]]
+) -> Iterator[tuple[Source, Problem]]:
     """Each file of the same sites that holds some of the same passages or counts."""
     for peer, theirs in peers:
-        counts = own.rows.counts is not None and theirs.rows.counts is not None
-        if counts and (problem := counted_twice(new.file, own.rows.counts, peer.file, theirs.rows.counts)):
+        counts = contents.rows.counts is not None and theirs.rows.counts is not None
+        if counts and (problem := counted_twice(new.file, contents.rows.counts, peer.file, theirs.rows.counts)):
             yield peer, problem
-        elif repeat := find_repeat(own.road_users.trace, theirs.road_users.trace, min(new.rows, peer.rows)):
-            yield peer, Problem(new.file, repeat.message(peer.file), severity="error" if repeat.serious else "warning")
+        elif repeat := find_repeat(contents.road_users.trace, theirs.road_users.trace, min(new.rows, peer.rows)):
+            yield peer, Problem(new.file, repeat.as_message(peer.file))
 
 
-def _twin_at_another_site(new: Source, own: Contents, others: Others) -> tuple[Source, float] | None:
+def _twin_at_another_site(new: Source, contents: Contents, others: Others) -> tuple[Source, float] | None:
     """A site takes its name from its file by default, so a copy under a new name looks like another site."""
     elsewhere = [each for each in others.files if each.setups.keys().isdisjoint(new.setups)]
     if not is_named_by_file(new):
         elsewhere = list(filter(is_named_by_file, elsewhere))
     nearest = sorted(elsewhere, key=lambda each: abs(each.rows - new.rows))[:_MOST_FILES]
     nearest = nearest[: np.searchsorted(np.cumsum([each.rows for each in nearest]), _MOST_ROWS + new.rows)]
-    if not nearest or own.rows.passages.empty:
+    if not nearest or contents.rows.passages.empty:
         return None
     runs = [each.road_users.runs_of_times for each in others.contents(nearest, None)]
-    shares = (copied_share(own.road_users.runs_of_times, theirs) for theirs in runs)
+    shares = (copied_share(contents.road_users.runs_of_times, theirs) for theirs in runs)
     twins = [(other, share) for other, share in zip(nearest, shares, strict=True) if share]
     return max(twins, key=lambda twin: (names_are_related(new.path, twin[0].path), twin[1]), default=None)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import clock_text
-from stopline.common.errors import DataError
+from stopline.common.errors import DataError, error_text
+from stopline.common.messages import Message, Phrase, joined, phrase
 from stopline.common.toml_files import read_toml
 from stopline.ingest.table import Findings
 from stopline.ingest.validation.signals import STANDING_MS
@@ -21,7 +22,14 @@ def exclude_rows(sheet: Path, passages: pd.DataFrame, gaps: pd.DataFrame, findin
     try:
         exclusions = read_toml(path, Exclusions).rows if path.exists() else ()
     except (DataError, OSError) as error:
-        findings.add(f"has exclusions that cannot be read. Mend or delete {path.name}: {error}")
+        findings.add(
+            Message.error(
+                "exclusions-unreadable",
+                "has exclusions that cannot be read. Mend or delete {file}: {fault}",
+                file=path.name,
+                fault=error_text(error),
+            )
+        )
         return
     taken: dict[bool, dict[int, str]] = {False: {}, True: {}}
     for exclusion in exclusions:
@@ -30,16 +38,22 @@ def exclude_rows(sheet: Path, passages: pd.DataFrame, gaps: pd.DataFrame, findin
         rows = _closest(rows.drop(index=list(taken[of_gap]), errors="ignore"), exclusion)
         if len(rows.filter(KNOWN_BY).drop_duplicates()) == 1:
             taken[of_gap][(rows["row"] == exclusion.was_row).idxmax()] = exclusion.reason
-        elif len(rows) or not any(problem.severity == "error" for problem in findings.problems):
-            fault = "now matches several rows" if len(rows) else "no longer matches any row"
-            findings.warn(
-                f"has an exclusion that {fault}, so it leaves nothing out: {_described(exclusion)}. "
-                f"Exclude the row again if it is still there, and remove this one from {path.name}."
+        elif len(rows) or not findings.has_errors:
+            fault = phrase("now matches several rows") if len(rows) else phrase("no longer matches any row")
+            findings.add(
+                Message.warning(
+                    "exclusion-unmatched",
+                    "has an exclusion that {fault}, so it leaves nothing out: {exclusion}. Exclude the row again if it "
+                    "is still there, and remove this one from {file}.",
+                    fault=fault,
+                    exclusion=_described(exclusion),
+                    file=path.name,
+                )
             )
     for rows, reasons in ((passages, taken[False]), (gaps, taken[True])):
         for reason in dict.fromkeys(reasons.values()):
-            own = [index for index, text in reasons.items() if text == reason]
-            rows["exclude"] = fill(rows["exclude"].array, reason, rows.index.isin(own))
+            excluded = [index for index, text in reasons.items() if text == reason]
+            rows["exclude"] = fill(rows["exclude"].array, reason, rows.index.isin(excluded))
 
 
 def _fitting(rows: pd.DataFrame, exclusion: Exclusion) -> pd.DataFrame:
@@ -66,9 +80,12 @@ def _closest(rows: pd.DataFrame, exclusion: Exclusion) -> pd.DataFrame:
     return rows[besides == besides.min()]
 
 
-def _described(exclusion: Exclusion) -> str:
+def _described(exclusion: Exclusion) -> Phrase:
     cells = exclusion.cells
-    time = cells.get("time", cells.get("arrival_time"))
-    what = f"a gap of {cells['gap']} s" if time is None else f"{cells.get('class')} at {clock_text(float(time) * 1000)}"
-    where = "".join(f", {name} {cells[name]}" for name in ("lane", "tab") if name in cells)
-    return f'{what}{where}, for "{exclusion.reason}"'
+    if (time := cells.get("time", cells.get("arrival_time"))) is None:
+        what = phrase("a gap of {seconds} s", seconds=cells["gap"])
+    else:
+        what = phrase("{kind} at {time}", kind=phrase(str(cells.get("class"))), time=clock_text(float(time) * 1000))
+    lane = phrase("lane {lane}", lane=cells["lane"]) if "lane" in cells else ""
+    tab = phrase("tab {tab}", tab=cells["tab"]) if "tab" in cells else ""
+    return phrase('{row}, for "{reason}"', row=joined([what, lane, tab]), reason=exclusion.reason)

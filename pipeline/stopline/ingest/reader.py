@@ -10,6 +10,7 @@ import pandas as pd
 
 from stopline.common.categories import concatenate, holds
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, Severity
 from stopline.common.records import Reading
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.exclusions import exclude_rows
@@ -77,11 +78,11 @@ def read_sheets(
     if waiting and stored_signals:
         signals.append(stored_signals())
     for sheet, draft in waiting:
-        own = draft.passages[[*_SIGNAL_COLUMNS, "bad"]]
+        rows = draft.passages[[*_SIGNAL_COLUMNS, "bad", "tab", "row"]]
         others = [*signals, *(other.signals() for _, other in waiting if other is not draft)]
-        together = pd.concat([own, *(frame.assign(bad=False) for frame in others)], ignore_index=True)
+        together = pd.concat([rows, *(frame.assign(bad=False) for frame in others)], ignore_index=True)
         together = together.astype({name: "category" for name in _SIGNAL_COLUMNS if name != "time"})
-        faults = [fault for fault in signal_sequence(together) if fault.index < len(own)]
+        faults = [fault for fault in signal_sequence(together) if fault.index < len(rows)]
         yield sheet, _finish(draft, faults, skip_bad_rows)
 
 
@@ -110,8 +111,11 @@ def _parse(sheet: Sheet, draws: bool) -> _Draft:
             keep_changes(part, findings)
             if part.rule.signal:
                 parts.append(planned_signals(part))
-    except (DataError, OSError) as error:
-        findings.add(f"cannot be opened: {error.strerror}." if isinstance(error, OSError) else str(error))
+    except DataError as error:
+        findings.add(error.message)
+        parts = []
+    except OSError as error:
+        findings.add(Message.error("cannot-open", "cannot be opened: {reason}.", reason=error.strerror))
         parts = []
     for number, part in enumerate(parts):
         part.rows["tab"] = constant(part.table.tab, len(part.rows))
@@ -155,11 +159,20 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
         stretches = [skipped_rows.skipped_stretches(rows, errors) for rows in (passages, gaps) if rows["bad"].any()]
         skipped = pd.concat(stretches, ignore_index=True)
         for lost in skipped_rows.whole_recordings(skipped).itertuples():
-            message = "has no readable time, and the rows are not in time order; so none of its lane is used. Mend it."
-            findings.add(message, None if pd.isna(lost.tab) else lost.tab, lost.row, severity="warning")
+            message = Message.warning(
+                "lane-lost-to-skipped-row",
+                "has no readable time, and the rows are not in time order; so none of its lane is used. Mend it.",
+            )
+            findings.add(message, None if pd.isna(lost.tab) else lost.tab, lost.row)
         passages, gaps = passages[~passages["bad"]], skipped_rows.without_bad_drivers(gaps)
     if findings.unlisted:
-        findings.warn(f"has {findings.unlisted:,} more errors than are listed. Mend these, and check it again.")
+        findings.add(
+            Message.warning(
+                "more-errors",
+                "has {errors:,} more errors than are listed. Mend these, and check it again.",
+                errors=findings.unlisted,
+            )
+        )
     tabs = {name: place for place, name in enumerate(dict.fromkeys(problem.tab for problem in problems))}
     problems.sort(key=lambda problem: (tabs[problem.tab], problem.row or 0, problem.cell or ""))
     reading = Reading(passages, gaps, skipped, tuple(dict.fromkeys(problems)), usable, tuple(findings.unread_tabs))
@@ -168,24 +181,18 @@ def _finish(draft: _Draft, signal_faults: list[across_rows.Fault], skip_bad_rows
 
 def _as_warning(fault: across_rows.Fault) -> across_rows.Fault:
     """A machine's log cannot be mended by hand, and has no key presses."""
-    if fault.column == "class" and fault.other is not None:
-        fault = replace(fault, message="is out of turn after {other}: the log has lost or repeated a signal change.")
-    return replace(fault, error=False, whole=False)
+    if fault.column == "class" and (other := fault.message.values.get("other")):
+        message = Message.warning(
+            "logged-signal-out-of-turn",
+            "is out of turn after {other}: the log has lost or repeated a signal change.",
+            other=other,
+        )
+        return replace(fault, message=message)
+    return replace(fault, message=fault.message.but(severity=Severity.WARNING), whole=False)
 
 
 def _report(draft: _Draft, rows: pd.DataFrame, faults: list[across_rows.Fault]) -> None:
     for fault in sorted(faults, key=lambda fault: not fault.whole):
         part = replace(draft.parts[int(rows["part"].iat[fault.index])], rows=rows)
-        if part.table.tab in draft.findings.explained:
-            continue
-        other = "another file"
-        if fault.other is not None and fault.other < len(rows):
-            tab = rows["tab"].iat[fault.other]
-            other = f"row {rows['row'].iat[fault.other]}" + (
-                "" if pd.isna(tab) or tab == part.table.tab else f" of {tab}"
-            )
-        message = fault.message.replace("{other}", other)
-        if fault.whole:
-            part.refuse(draft.findings, fault.index, fault.column, message)
-        else:
-            part.blame(draft.findings, fault.index, fault.column, message, fault.error)
+        if part.table.tab not in draft.findings.explained:
+            (part.refuse if fault.whole else part.blame)(draft.findings, fault.index, fault.column, fault.message)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows, grid_of_rows
 from stopline.ingest.values.times import Unreadable, parse_number
@@ -20,12 +21,18 @@ def read_runs(path: Path) -> pd.DataFrame:
         grid = next((each for each in grids if not each.hidden), grid_of_rows(None, []))
         rows = [[cell.strip() for cell in cells] for _, cells in all_rows(grid) if "".join(cells).strip()]
     except DataError as error:
-        raise DataError(f"{path}: {error}") from None
+        raise DataError(error.message.within("{place}: {message}", place=path)) from None
     filled = [sum(map(bool, row)) for row in rows]
     header, *body = rows[filled.index(max(filled)) :] if rows else [[]]
     names = [name for name in header if name]
     if not body or len(set(names)) < len(names):
-        raise DataError(f"{path} needs a header of distinct names, and below it a row for each run.")
+        raise DataError(
+            Message.error(
+                "run-table-without-header",
+                "{path} needs a header of distinct names, and below it a row for each run.",
+                path=path,
+            )
+        )
     columns = {
         name: [row[at] for row in body] for at, name in enumerate(header) if name and name.lower() not in _LABELS
     }

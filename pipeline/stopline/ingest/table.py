@@ -31,7 +31,7 @@ class Table:
     letters: Mapping[str, str]  # each column's letter in the sheet
     columns: Mapping[str, Column] = field(default_factory=lambda: PASSAGES)
     units: Mapping[str, str] = field(default_factory=dict)  # as the headers give them
-    furniture: tuple[Mapping[str, str], ...] = ()  # the header and title rows, which may come again lower down
+    heading_rows: tuple[Mapping[str, str], ...] = ()  # the header and title rows, which may come again lower down
     tracked: bool = False  # written by a machine: it has no key presses, and its faults cannot be mended
     blank_lanes: bool = False  # a blank lane is normal in this layout
     own_clock: str = ""  # sets this table's recording apart from its tab's

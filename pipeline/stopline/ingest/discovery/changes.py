@@ -54,7 +54,7 @@ def plan_ingest(found: Found, sources: Sequence[Source], skip_bad_rows: bool) ->
         else:
             plan.to_read.append((sheet, stored))
     stems = {sheet.path: stem(sheet.path) for sheet, _ in plan.to_read}
-    longer = {path for path, own in stems.items() if any(other in own and other != own for other in stems.values())}
+    longer = {path for path, name in stems.items() if any(other in name and other != name for other in stems.values())}
     # Corrections come first, as rows may have moved to a new file; and "north" comes before its copy, "north (1)".
     plan.to_read.sort(key=lambda entry: (entry[1] is None, entry[0].path in longer, entry[0].path))
     return plan

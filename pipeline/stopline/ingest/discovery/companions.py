@@ -33,8 +33,8 @@ def beside(path: Path, rule: SheetRule, home: Path) -> tuple[Path, ...]:
     name = unpacked_name(path).stem.casefold()
     if ending(path) == ".ottrk" and not rule.lines:
         flows = [each for each in path.parent.iterdir() if ending(each) == ".otflow"]
-        own = _only([each for each in flows if each.stem.casefold() == name]) or _only(flows)
-        return (own,) if own else ()
+        flow = _only([each for each in flows if each.stem.casefold() == name]) or _only(flows)
+        return (flow,) if flow else ()
     if name.endswith("tracks"):
         names = (f"{name}meta", f"{name.removesuffix('tracks')}recordingmeta")
         return tuple(sorted(each for each in path.parent.iterdir() if unpacked_name(each).stem.casefold() in names))

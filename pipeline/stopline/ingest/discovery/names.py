@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from stopline.common.messages import Message
 from stopline.common.records import Problem, Source
 from stopline.ingest.files.kinds import unpacked_name
 from stopline_schemas.vocabulary import plain
@@ -35,8 +36,12 @@ def sites_spelt_alike(files: Iterable[tuple[str, Iterable[str]]]) -> Iterator[Pr
     for file, site in sorted((file, site) for file, sites in files for site in sites):
         other_file, other = first.setdefault(bare(site), (file, site))
         if other != site:
-            message = (
-                f'has the site "{site}", which differs from "{other}" in {other_file} only in case, width or '
-                "punctuation. They are read as two sites; if they are one, spell them alike."
+            message = Message.warning(
+                "sites-spelt-alike",
+                'has the site "{site}", which differs from "{other}" in {other_file} only in case, width or '
+                "punctuation. They are read as two sites; if they are one, spell them alike.",
+                site=site,
+                other=other,
+                other_file=other_file,
             )
-            yield Problem(file, message, severity="warning")
+            yield Problem(file, message)

@@ -4,6 +4,7 @@ import re
 from codecs import BOM_UTF8
 from pathlib import Path
 
+from stopline.common.messages import Message
 from stopline.ingest.discovery.companions import only_describes_tracks
 from stopline.ingest.files.kinds import ENDINGS, ending, first_bytes, sumo_kind
 from stopline.ingest.values.headers import Names
@@ -15,10 +16,15 @@ _EXPORTS = re.compile(r"behavior|roadusertype|event(id|code)|(cycle|サイクル
 _MISNAMED_SURVEY = re.compile(r"survey(\.toml)?\.(txt|toml|tml|rtf)|survey", re.IGNORECASE)
 _SURVEY_TABLE = re.compile(r"^\s*\[(\[sheets\]|sites\.|settings\])", re.MULTILINE)
 _OTHER_SUMO = re.compile(rb"<(detector|tlsSwitches|tripinfos|queue-export)\b")
-_REMEDIES = {
-    (".zip", ".7z", ".rar", ".tar", ".tgz", ".xz"): "If it holds sheets, unpack it.",
-    (".xlsb", ".xltx", ".numbers", ".gsheet", ".fods"): "Save it as xlsx or CSV.",
-    (".boris", ".eaf"): "Export its events as CSV from the tool that wrote it.",
+_SAVE_AS = Message.warning("spreadsheet-kind-not-read", "is not read. Save it as xlsx or CSV.")
+_NOT_READ = {
+    (".zip", ".7z", ".rar", ".tar", ".tgz", ".xz"): Message.warning(
+        "archive-not-read", "is not read. If it holds sheets, unpack it."
+    ),
+    (".xlsb", ".xltx", ".numbers", ".gsheet", ".fods"): _SAVE_AS,
+    (".boris", ".eaf"): Message.warning(
+        "project-file-not-read", "is not read. Export its events as CSV from the tool that wrote it."
+    ),
 }
 
 
@@ -45,21 +51,27 @@ def is_empty_coding(path: Path) -> bool:
     return len(lines) == 1 and {b"time", b"class", b"press"} <= {*re.split(b"[,;]", lines[0])}
 
 
-def why_not_read(path: Path) -> str | None:
+def why_not_read(path: Path) -> Message | None:
     """A warning for a file that seems to hold data; None for a video, a note or the like."""
     kind = ending(path)
     if kind in _TEXT_ENDINGS and any(map(_table, _texts(path))):
-        return (
-            "is not read: it holds a table, but no header with time and class. "
-            f'To read it, name it in survey.toml: files = "{path.name}".'
+        return Message.warning(
+            "text-table-not-read",
+            "is not read: it holds a table, but no header with time and class. To read it, name it in survey.toml: "
+            'files = "{file}".',
+            file=path.name,
         )
     if kind == ".xml" and (match := _OTHER_SUMO.search(first_bytes(path))):
-        return f"is not read: it is SUMO's <{match[1].decode()}> output. Use an instantInductionLoop, or --fcd-output."
+        return Message.warning(
+            "sumo-output-not-read",
+            "is not read: it is SUMO's <{element}> output. Use an instantInductionLoop, or --fcd-output.",
+            element=match[1].decode(),
+        )
     if kind == ".xml" and b"office:spreadsheet" in first_bytes(path):
-        return "is not read. Save it as xlsx or CSV."
+        return _SAVE_AS
     if kind == ".xml" and not first_bytes(path):
-        return "is not read: it is empty or damaged. Export it again."
-    return next((f"is not read. {remedy}" for kinds, remedy in _REMEDIES.items() if kind in kinds), None)
+        return Message.warning("xml-empty", "is not read: it is empty or damaged. Export it again.")
+    return next((warning for kinds, warning in _NOT_READ.items() if kind in kinds), None)
 
 
 def describes_a_survey(path: Path) -> bool:

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Problem
-from stopline.common.toml_files import read_toml
+from stopline.common.toml_files import TomlError, read_toml
 from stopline.ingest.discovery.companions import beside, companion
 from stopline.ingest.discovery.exclusions import without_their_sheets
 from stopline.ingest.discovery.other_files import (
@@ -32,7 +33,11 @@ SURVEY_FILE = "survey.toml"
 _SURROGATE = re.compile("[\ud800-\udfff]")  # from an archive made under another code page
 _NOT_SHEETS = (".", "~$")  # hidden files, and the lock files of Excel and LibreOffice
 _NOT_FOR_READING = {"files", "video", "video_offset"}
-_NOT_THE_SURVEY = f"is not used. If it describes these sheets, rename it {SURVEY_FILE}; Windows may hide its ending."
+_NOT_THE_SURVEY = Message.warning(
+    "survey-file-misnamed",
+    "is not used. If it describes these sheets, rename it {file}; Windows may hide its ending.",
+    file=SURVEY_FILE,
+)
 
 
 @dataclass(frozen=True)
@@ -101,8 +106,18 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
     for given in paths:
         if not given.exists():
             raise UsageError(
-                f"{given} does not exist. Name a sheet or a folder, such as `.` for this one. Or start from the "
-                "example with `stopline init`."
+                Message.error(
+                    "path-missing",
+                    "{path} does not exist.",
+                    path=given,
+                    remedy=remedy(
+                        phrase(
+                            "Name a sheet or a folder, such as `.` for this one. Or start from the example with "
+                            "`stopline init`."
+                        ),
+                        page="",
+                    ),
+                )
             )
         path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
         if path.is_dir():
@@ -113,7 +128,13 @@ def find_sheets(paths: Iterable[Path], out: Path | None = None) -> Found:
 
     found = Found([], [], folders, [], unsearched)
     for path in (path for path in files if path.suffix.lower() in ENDINGS and _SURROGATE.search(str(path))):
-        raise DataError(f"{os.fsencode(path).decode(errors='replace')}: its name is not valid Unicode. Rename it.")
+        raise DataError(
+            Message.error(
+                "file-name-not-unicode",
+                "{path}: its name is not valid Unicode. Rename it.",
+                path=os.fsencode(path).decode(errors="replace"),
+            )
+        )
     homes = {folder: _survey_folder(folder) for folder in {path.parent for path in files}}
     for home in sorted(set(homes.values()), key=str):
         members = {path: root for path, root in sorted(files.items()) if homes[path.parent] == home}
@@ -163,8 +184,8 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
     label = os.path.relpath(home / SURVEY_FILE, next(iter(members.values()))) if home else SURVEY_FILE
     try:
         survey = read_toml(home / SURVEY_FILE, Survey) if home else Survey()
-    except DataError as error:
-        found.problems.extend(Problem(label, line) for line in str(error).split("\n"))
+    except TomlError as error:
+        found.problems.extend(Problem(label, fault) for fault in error.faults)
         found.held.extend(members)
         return
     settled = {home, *home.parents} if home else set()  # the nearest survey.toml is the only one that applies
@@ -172,7 +193,9 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
         for misnamed in filter(is_misnamed_survey, sorted(folder.glob("[Ss][Uu][Rr]*"))):
             waiting = [path for path in members if path.is_relative_to(folder)]
             if waiting:
-                found.problems.append(Problem(os.path.relpath(misnamed, members[waiting[0]]), _NOT_THE_SURVEY))
+                found.problems.append(
+                    Problem(os.path.relpath(misnamed, members[waiting[0]]), _NOT_THE_SURVEY, severity="error")
+                )
                 found.held.extend(waiting)
                 members = {path: root for path, root in members.items() if path not in waiting}
     unused = list(survey.sheets)
@@ -187,19 +210,23 @@ def _add_survey(found: Found, home: Path | None, members: dict[Path, Path]) -> N
         if home and path.name.lower() == SURVEY_FILE and path.samefile(home / SURVEY_FILE):
             continue  # Windows and macOS find it whatever its case
         if describes_a_survey(path):
-            found.problems.append(Problem(sheet.name, _NOT_THE_SURVEY, severity="warning"))
+            found.problems.append(Problem(sheet.name, _NOT_THE_SURVEY))
         elif root in found.folders and is_empty_coding(path):
             found.not_begun[path] = sheet
-            found.problems.append(Problem(sheet.name, "is a coding that has no rows yet.", severity="warning"))
+            found.problems.append(
+                Problem(sheet.name, Message.warning("coding-empty", "is a coding that has no rows yet."))
+            )
         elif root not in found.folders or is_sheet(path, merged, [name for each in rules for name in each.files]):
             place = (path, merged, home or path.parent)
             found.sheets.append(replace(sheet, companion=companion(*place), beside=beside(*place)))
         elif why := why_not_read(path):
-            found.problems.append(Problem(sheet.name, why, severity="warning"))
+            found.problems.append(Problem(sheet.name, why))
     if home and any(home.is_relative_to(folder) for folder in found.folders):
         for rule in unused:
-            message = f'files = "{", ".join(rule.files)}" matches no file. Check the name.'
-            found.problems.append(Problem(label, message, severity="warning"))
+            message = Message.warning(
+                "files-match-nothing", 'files = "{files}" matches no file. Check the name.', files=", ".join(rule.files)
+            )
+            found.problems.append(Problem(label, message))
 
 
 def _matches(name: str, patterns: Iterable[str]) -> bool:

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 from stopline.ingest.files.kinds import ENDINGS, PACKING_ERRORS, check_size, is_packed, open_unpacked, unpacked_name
 
@@ -66,7 +67,15 @@ def _read_packed(path: Path, rule: SheetRule) -> Iterator[Grid]:
                 while chunk := packed.read(1 << 22):
                     file.write(chunk)
                     if file.tell() > limits.FILE_BYTES:
-                        raise DataError(f"unpacks to over {limits.FILE_BYTES / 1e9:.0f} GB, the limit. Split it.")
+                        raise DataError(
+                            Message.error(
+                                "unpacked-file-too-large",
+                                "unpacks to over {limit:.0f} GB, the limit. Split it.",
+                                limit=limits.FILE_BYTES / 1000000000.0,
+                            )
+                        )
         except PACKING_ERRORS as error:
-            raise DataError(f"cannot be unpacked ({error}). Copy or export it again.") from None
+            raise DataError(
+                Message.error("cannot-unpack", "cannot be unpacked ({error}). Copy or export it again.", error=error)
+            ) from None
         yield from _read(copy, start, rule)

@@ -6,6 +6,7 @@ from collections.abc import Container
 from pathlib import Path
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, phrase, remedy
 from stopline_schemas.vocabulary import fold
 
 _CODE_PAGES = ("cp932", "cp874", "cp1252")
@@ -41,7 +42,15 @@ def find_encodings(path: Path, declared: str | None, words: Container[str]) -> t
     texts = {page: lines.decode(page) for page in _CODE_PAGES if _first_fault(path, page) is None}
     if not texts:
         raise DataError(
-            "is not text in any encoding that is read. Save it as CSV UTF-8, or set encoding in survey.toml."
+            Message.error(
+                "encoding-not-found",
+                "is not text in any encoding that is read.",
+                remedy=remedy(
+                    phrase("Save it as CSV UTF-8, or set encoding in survey.toml."),
+                    page=phrase("Save it as CSV UTF-8, or set {field}."),
+                    key="encoding",
+                ),
+            )
         )
     known = [page for page, text in texts.items() if _has_known_word(text, words)]
     return tuple(known or [page for page, text in texts.items() if _reads_well(page, text)] or _doubt(texts))
@@ -62,14 +71,30 @@ def _codec(declared: str) -> str:
     try:
         b"a".decode(declared, "ignore")
     except LookupError:
-        raise DataError(f'has encoding = "{declared}" in survey.toml, which is unknown. Try cp932 or cp1252.') from None
+        raise DataError(
+            Message.error(
+                "encoding-unknown",
+                'has encoding = "{declared}" in survey.toml, which is unknown.',
+                declared=declared,
+                remedy=remedy(
+                    phrase("Try cp932 or cp1252."), page=phrase("Try cp932 or cp1252 under {field}."), key="encoding"
+                ),
+            )
+        ) from None
     name = codecs.lookup(declared).name
     return {"shift_jis": "cp932", "utf-8-sig": "utf-8"}.get(name, name)  # Windows' Shift_JIS has more characters
 
 
 def _checked(path: Path, encoding: str) -> str:
     if line := _first_fault(path, encoding):
-        raise DataError(f"is not {encoding} text at line {line}. Retype that line, or save the file as CSV UTF-8.")
+        raise DataError(
+            Message.error(
+                "text-not-in-encoding",
+                "is not {encoding} text at line {line}. Retype that line, or save the file as CSV UTF-8.",
+                encoding=encoding,
+                line=line,
+            )
+        )
     return encoding
 
 

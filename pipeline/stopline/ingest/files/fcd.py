@@ -8,6 +8,7 @@ from xml.parsers import expat
 import numpy as np
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
 from stopline.ingest.files.kinds import first_bytes
 
@@ -39,10 +40,16 @@ def read_fcd(path: Path) -> Grid:
                 try:
                     parser.Parse(data, not data)
                 except (expat.ExpatError, ValueError, LookupError) as error:
-                    raise DataError(f"is not whole XML ({error}). Let SUMO finish, or export it again.") from None
+                    raise incomplete_xml(error) from None
                 yield replace(block_of_rows(rows, 0, columns), rows=np.array(lines, int))
                 if not data:
                     return
                 del rows[:], lines[:]
 
     return Grid(None, [["timestep_time", *(f"vehicle_{name}" for name in attributes)]], below)
+
+
+def incomplete_xml(error: Exception) -> DataError:
+    return DataError(
+        Message.error("xml-incomplete", "is not whole XML ({error}). Let SUMO finish, or export it again.", error=error)
+    )

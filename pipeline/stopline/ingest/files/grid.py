@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from stopline.common.clock import clock_text
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 
 _DAY_ZEROS = {1899: dt.datetime(1899, 12, 31), 1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}
@@ -32,8 +33,8 @@ class Grid:
     semicolons: bool = False
     encodings: tuple[str, ...] = ()  # more than one where the bytes do not settle it
     hidden: bool = False
-    warnings: tuple[str, ...] = ()  # to be given if the tab is read as a log
-    left_out: str = ""  # a warning of cells that the grid lacks
+    warnings: tuple[Message, ...] = ()  # to be given if the tab is read as a log
+    left_out: Message | None = None  # a warning of cells that the grid lacks
 
 
 def all_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
@@ -81,6 +82,11 @@ def letter(column: int) -> str:
 def check_width(columns: int) -> None:
     if columns > limits.COLUMNS:
         raise DataError(
-            f"has {columns:,} columns; the limit is {limits.COLUMNS:,}. Delete those that are not needed. "
-            "If each row holds a whole track, give each point a row of its own."
+            Message.error(
+                "too-many-columns",
+                "has {columns:,} columns; the limit is {limit:,}. Delete those that are not needed. If each row holds "
+                "a whole track, give each point a row of its own.",
+                columns=columns,
+                limit=limits.COLUMNS,
+            )
         )

@@ -7,6 +7,7 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 
 ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".otevents", ".ottrk")
@@ -16,7 +17,14 @@ _GZIP, _BZIP2 = b"\x1f\x8b", b"BZh"
 
 def check_size(path: Path) -> None:
     if (size := path.stat().st_size) > limits.FILE_BYTES:
-        raise DataError(f"is {size / 1e9:.1f} GB; the limit is {limits.FILE_BYTES / 1e9:.0f} GB. Split it by site.")
+        raise DataError(
+            Message.error(
+                "file-too-large",
+                "is {size:.1f} GB; the limit is {limit:.0f} GB. Split it by site.",
+                size=size / 1000000000.0,
+                limit=limits.FILE_BYTES / 1000000000.0,
+            )
+        )
 
 
 def unpacked_name(path: Path) -> Path:

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 from stopline.ingest.files.grid import check_width
 from stopline.ingest.files.stray_cells import Place, find_strays, is_mostly_blank, with_members, without_xlsx_cells
@@ -35,7 +36,12 @@ def archive_markup(archive: ZipFile) -> tuple[dict[str, Markup], io.BytesIO | No
     """By tab; and if there are stray cells, a copy of the file without them. Refuses what would not fit in memory."""
     if (size := sum(member.file_size for member in archive.infolist())) > limits.UNPACKED_BYTES:
         raise DataError(
-            f"unpacks to {size / 1e6:,.0f} MB; the limit is {limits.UNPACKED_BYTES / 1e6:,.0f} MB. Save the log as CSV."
+            Message.error(
+                "unpacked-workbook-too-large",
+                "unpacks to {size:,.0f} MB; the limit is {limit:,.0f} MB. Save the log as CSV.",
+                size=size / 1000000.0,
+                limit=limits.UNPACKED_BYTES / 1000000.0,
+            )
         )
     if "content.xml" in archive.namelist():
         return _ods(archive)
@@ -74,8 +80,14 @@ def _check_extent(rows: int, columns: int) -> None:
     check_width(columns)
     if rows * columns > limits.WORKBOOK_CELLS:
         raise DataError(
-            f"has a tab of {rows:,} rows by {columns:,} columns; the limit is {limits.WORKBOOK_CELLS:,} cells. "
-            "Delete stray cells far from the table, or save the log as CSV."
+            Message.error(
+                "tab-too-large",
+                "has a tab of {rows:,} rows by {columns:,} columns; the limit is {limit:,} cells. Delete stray cells "
+                "far from the table, or save the log as CSV.",
+                rows=rows,
+                columns=columns,
+                limit=limits.WORKBOOK_CELLS,
+            )
         )
 
 

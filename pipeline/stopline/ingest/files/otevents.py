@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Grid, cell_text, grid_of_rows
 
@@ -22,7 +23,13 @@ _KEYS = [
 
 def read_otevents(path: Path) -> Grid:
     if path.stat().st_size > limits.UNPACKED_BYTES:
-        raise DataError(f"unpacks to over {limits.UNPACKED_BYTES / 1e6:,.0f} MB, the limit. Export the events as CSV.")
+        raise DataError(
+            Message.error(
+                "event-list-too-large",
+                "unpacks to over {limit:,.0f} MB, the limit. Export the events as CSV.",
+                limit=limits.UNPACKED_BYTES / 1000000.0,
+            )
+        )
     rows = [[*_KEYS, "section_name", "vector_px_x", "vector_px_y"]]
     try:
         content = json.loads(path.read_bytes())
@@ -32,5 +39,7 @@ def read_otevents(path: Path) -> Grid:
             x, y = event.get("direction_vector") or (None, None)
             rows.append([cell_text(cell) for cell in (*map(event.get, _KEYS), section, x, y)])
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise DataError("is not a whole OTAnalytics event list. Export the events again.") from None
+        raise DataError(
+            Message.error("event-list-incomplete", "is not a whole OTAnalytics event list. Export the events again.")
+        ) from None
     return grid_of_rows(None, rows)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
 
@@ -15,7 +16,13 @@ _BLOCK = 100_000
 
 def read_ottrk(path: Path) -> Grid:
     if path.stat().st_size > limits.UNPACKED_BYTES:
-        raise DataError(f"unpacks to over {limits.UNPACKED_BYTES / 1e6:,.0f} MB, the limit. Track shorter videos.")
+        raise DataError(
+            Message.error(
+                "track-file-too-large",
+                "unpacks to over {limit:,.0f} MB, the limit. Track shorter videos.",
+                limit=limits.UNPACKED_BYTES / 1000000.0,
+            )
+        )
 
     def compact(item: dict[str, Any]) -> Any:
         return tuple(item[key] for key in _KEYS) if "track-id" in item else item
@@ -24,11 +31,13 @@ def read_ottrk(path: Path) -> Grid:
         content = json.loads(path.read_bytes(), object_hook=compact)
         detections = content["data"]["detections"]
         if str(content.get("metadata", {}).get("otdet_version")) == "1.0":  # which gave the box's centre
-            detections = [(*own, x - w / 2, y - h / 2, w, h) for *own, x, y, w, h in detections]
+            detections = [(*labels, x - w / 2, y - h / 2, w, h) for *labels, x, y, w, h in detections]
         if not all(isinstance(each, tuple) for each in detections):
             raise ValueError
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise DataError("is not a whole OTVision track file. Track the video again.") from None
+        raise DataError(
+            Message.error("track-file-incomplete", "is not a whole OTVision track file. Track the video again.")
+        ) from None
 
     def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
         for start in range(0, len(detections), _BLOCK):

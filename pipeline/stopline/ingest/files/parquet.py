@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Block, Grid, cell_text, check_width
 
@@ -19,7 +20,14 @@ def read_parquet(path: Path) -> Grid:
         names, rows = file.schema_arrow.names, file.metadata.num_rows
     check_width(len(names))
     if rows > limits.PARQUET_ROWS:
-        raise DataError(f"has {rows:,} rows; the limit is {limits.PARQUET_ROWS:,}. Split it by site.")
+        raise DataError(
+            Message.error(
+                "too-many-rows",
+                "has {rows:,} rows; the limit is {limit:,}. Split it by site.",
+                rows=rows,
+                limit=limits.PARQUET_ROWS,
+            )
+        )
 
     def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
         first = 2
@@ -37,7 +45,11 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
         with path.open("rb") as raw, pq.ParquetFile(raw) as file:
             yield file
     except (pa.ArrowException, KeyError, OSError) as error:
-        raise DataError(f"cannot be read as a Parquet table ({error}). Export it again.") from None
+        raise DataError(
+            Message.error(
+                "parquet-unreadable", "cannot be read as a Parquet table ({error}). Export it again.", error=error
+            )
+        ) from None
 
 
 def _text(cells: pa.Array) -> pa.Array:

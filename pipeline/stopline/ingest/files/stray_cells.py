@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from itertools import pairwise
 from zipfile import ZipFile
 
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted
 from stopline.ingest.files.grid import letter
 
 Place = tuple[int, int]  # row and column, from 0
@@ -33,10 +33,13 @@ def find_strays(filled: Collection[Place]) -> list[Place]:
     return strays if len(strays) <= _MOST_STRAYS else []
 
 
-def stray_warning(strays: list[Place]) -> str:
-    return (
-        f"has {counted(len(strays), 'cell')} far from its table, from {_name(strays[0])}. Such cells are not read. "
-        "If they belong to the table, move them into it; otherwise delete them."
+def stray_warning(strays: list[Place]) -> Message:
+    return Message.warning(
+        "stray-cells",
+        "has {cells} far from its table, from {first}. Such cells are not read. If they belong to the table, move them "
+        "into it; otherwise delete them.",
+        cells=counted(len(strays), "cell"),
+        first=_name(strays[0]),
     )
 
 

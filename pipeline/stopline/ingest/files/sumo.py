@@ -8,7 +8,8 @@ from xml.parsers import expat
 import numpy as np
 
 from stopline.common.errors import DataError
-from stopline.ingest.files.fcd import read_fcd
+from stopline.common.messages import Message
+from stopline.ingest.files.fcd import incomplete_xml, read_fcd
 from stopline.ingest.files.grid import Block, Grid, block_of_rows
 from stopline.ingest.files.kinds import sumo_kind
 
@@ -18,7 +19,12 @@ _COLUMNS = {"instantOut": ["id", "time", "state", "vehID", "type"], "tlsState": 
 def read_sumo(path: Path) -> Grid:
     kind = sumo_kind(path)
     if kind is None:
-        raise DataError("is XML, but not SUMO's instant loops, floating cars or signal states. Save it as CSV or xlsx.")
+        raise DataError(
+            Message.error(
+                "xml-not-sumo",
+                "is XML, but not SUMO's instant loops, floating cars or signal states. Save it as CSV or xlsx.",
+            )
+        )
     if kind == "tracks":
         return read_fcd(path)
     element = "instantOut" if kind == "loops" else "tlsState"
@@ -36,7 +42,7 @@ def read_sumo(path: Path) -> Grid:
         with path.open("rb") as file:
             parser.ParseFile(file)
     except (expat.ExpatError, ValueError, LookupError) as error:
-        raise DataError(f"is not whole XML ({error}). Let SUMO finish, or export it again.") from None
+        raise incomplete_xml(error) from None
 
     def below(header: int, columns: Sequence[int]) -> Iterator[Block]:
         yield replace(block_of_rows(rows, 0, columns), rows=np.array(lines, int))

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message
 from stopline.ingest import limits
 from stopline.ingest.files.encodings import find_encodings
 from stopline.ingest.files.grid import Block, Grid, block_of_rows, check_width
@@ -36,9 +37,15 @@ def read_text(path: Path, rule: SheetRule) -> Grid:
     with opened() as file:
         lines = [line.decode() for line in _lines(file, limits.HEADER_ROWS)]
     if any("\0" in line.rstrip("\0") for line in lines):
-        raise DataError("is not a text file or a workbook. Save it again as CSV or xlsx.")
+        raise DataError(
+            Message.error("not-text-or-workbook", "is not a text file or a workbook. Save it again as CSV or xlsx.")
+        )
     if "".join(lines[:5]).lstrip().lower().startswith(("<html", "<!doctype", "<table", "<?xml")):
-        raise DataError("is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx.")
+        raise DataError(
+            Message.error(
+                "web-page", "is a web page or XML, whatever its name says. Open it in Excel and save it as xlsx."
+            )
+        )
     spaced = _is_spaced(lines, rule)
     heads = {mark: _head(lines, mark) for mark in _DELIMITERS if mark == "\t" or mark in "".join(lines)}
     marks = [mark for mark in heads if _splits(heads[mark][0])] or ["\t"]
@@ -80,7 +87,13 @@ def _is_spaced(lines: list[str], rule: SheetRule) -> bool:
 def _lines(file: IO[bytes], most: int) -> Iterator[bytes]:
     for line in islice(iter(lambda: file.readline(limits.LINE_BYTES), b""), most):
         if len(line) >= limits.LINE_BYTES:
-            raise DataError(f"has a line of over {limits.LINE_BYTES:,} bytes, the limit. Is it a table with columns?")
+            raise DataError(
+                Message.error(
+                    "line-too-long",
+                    "has a line of over {limit:,} bytes, the limit. Is it a table with columns?",
+                    limit=limits.LINE_BYTES,
+                )
+            )
         yield line
 
 
@@ -194,7 +207,11 @@ def _irregular(data: bytes, delimiter: str, width: int, columns: Sequence[int], 
             rows.append(row)
     except csv.Error:
         raise DataError(
-            f'has a cell in row {first + len(rows)} that runs over the rows below. Close or delete its quote mark (").'
+            Message.error(
+                "quote-unclosed",
+                'has a cell in row {row} that runs over the rows below. Close or delete its quote mark (").',
+                row=first + len(rows),
+            )
         ) from None
     overlong = [first + i for i, row in enumerate(rows) if len(row) > width and "".join(row[width:]).strip()]
     return replace(block_of_rows(rows, first, columns), overlong=overlong)

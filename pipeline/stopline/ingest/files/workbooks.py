@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from stopline.common.errors import DataError
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted
 from stopline.ingest import limits
 from stopline.ingest.files.grid import Grid, cell_text, check_width, grid_of_rows
 from stopline.ingest.files.markup import Markup, archive_markup
@@ -22,7 +22,14 @@ _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ElementTree.
 
 def read_workbook(path: Path, zipped: bool) -> Iterator[Grid]:
     if (size := path.stat().st_size) > limits.WORKBOOK_BYTES:
-        raise DataError(f"is {size / 1e6:,.0f} MB; the limit for a workbook is {limits.WORKBOOK_BYTES / 1e6:,.0f} MB.")
+        raise DataError(
+            Message.error(
+                "workbook-too-large",
+                "is {size:,.0f} MB; the limit for a workbook is {limit:,.0f} MB.",
+                size=size / 1000000.0,
+                limit=limits.WORKBOOK_BYTES / 1000000.0,
+            )
+        )
     try:
         if zipped:
             with zipfile.ZipFile(path) as archive:
@@ -31,9 +38,15 @@ def read_workbook(path: Path, zipped: bool) -> Iterator[Grid]:
         else:
             yield from _binary(path)
     except PasswordError:
-        raise DataError("has a password. Save a copy without one.") from None
+        raise DataError(Message.error("workbook-has-password", "has a password. Save a copy without one.")) from None
     except _DAMAGE as error:
-        raise DataError(f"is damaged, or is not a workbook ({error}). Open it and save it again as xlsx.") from None
+        raise DataError(
+            Message.error(
+                "workbook-damaged",
+                "is damaged, or is not a workbook ({error}). Open it and save it again as xlsx.",
+                error=error,
+            )
+        ) from None
 
 
 def _binary(path: Path) -> list[Grid]:
@@ -41,10 +54,10 @@ def _binary(path: Path) -> list[Grid]:
 
     book = open_xls(path)
     markup = {tab.name: xls_markup(tab) for tab in book.sheets()} if book else {}
-    for own, unsaved in zip(markup.values(), unsaved_formulas(path), strict=False):
-        own.valueless |= unsaved
+    for of_tab, unsaved in zip(markup.values(), unsaved_formulas(path), strict=False):
+        of_tab.valueless |= unsaved
     try:
-        if not (book and any(own.strays for own in markup.values())):
+        if not (book and any(of_tab.strays for of_tab in markup.values())):
             return list(_by_calamine(path.open("rb"), markup))
     except CalamineError:
         if book is None:
@@ -76,20 +89,30 @@ def _grid(tab: str, cells: Sequence[Sequence[object]], markup: Markup, hidden: b
         for below in rows[top + 1 : bottom + 1]:
             if column < min(len(below), len(rows[top])):
                 below[column] = rows[top][column]
-    left_out = stray_warning(markup.strays) if markup.strays else ""
+    left_out = stray_warning(markup.strays) if markup.strays else None
     return replace(grid_of_rows(tab, rows), hidden=hidden, warnings=tuple(_warnings(rows, markup)), left_out=left_out)
 
 
-def _warnings(rows: list[list[str]], markup: Markup) -> Iterator[str]:
+def _warnings(rows: list[list[str]], markup: Markup) -> Iterator[Message]:
     if unseen := [row for row in markup.hidden_rows if row < len(rows) and any(rows[row])]:
         yield (
-            f"has {counted(len(unseen), 'hidden row')}, from row {unseen[0] + 1}. Hidden and filtered rows are read "
-            "like any other; to leave one out, give it a reason in an exclude column."
+            Message.warning(
+                "hidden-rows",
+                "has {rows}, from row {first}. Hidden and filtered rows are read like any other; to leave one out, "
+                "give it a reason in an exclude column.",
+                rows=counted(len(unseen), "hidden row"),
+                first=unseen[0] + 1,
+            )
         )
     if gaps := [row for row in markup.empty_results if row < len(rows) and not any(rows[row])]:
         filled = [number for number, row in enumerate(rows) if any(row)] or [0]
         if inside := [row for row in gaps if filled[0] < row < filled[-1]]:
             yield (
-                f"has {counted(len(inside), 'row')} of formulas with an empty result, from row {inside[0] + 1}. "
-                "They are read as blank. If a script wrote this workbook, open it in Excel and save it again."
+                Message.warning(
+                    "empty-formula-rows",
+                    "has {rows} of formulas with an empty result, from row {first}. They are read as blank. If a "
+                    "script wrote this workbook, open it in Excel and save it again.",
+                    rows=counted(len(inside), "row"),
+                    first=inside[0] + 1,
+                )
             )

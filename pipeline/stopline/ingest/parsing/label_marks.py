@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from stopline.common.categories import categorical, holds
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, phrase
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
 from stopline_schemas.vocabulary import plain
@@ -23,13 +23,23 @@ def fill_dittos(part: Part, name: str, findings: Findings) -> None:
     codes, at = labels.array.codes.copy(), np.flatnonzero(ditto)
     above = np.maximum.accumulate(np.where((codes >= 0) & ~ditto, np.arange(len(codes)), -1))[at]
     for index in at[above < 0]:
-        part.blame(findings, index, name, f"is a ditto mark with no {name} above it. Enter the {name}.")
-    if len(filled := at[above >= 0]):
-        message = (
-            f"is a ditto mark, and is read as the {name} above it ({counted(len(filled), 'row')} in all). "
-            f"If the rows were sorted after it was typed, enter each {name}."
+        part.blame(
+            findings,
+            index,
+            name,
+            Message.error(
+                "ditto-without-label", "is a ditto mark with no {name} above it. Enter the {name}.", name=phrase(name)
+            ),
         )
-        part.blame(findings, filled[0], name, message, error=False)
+    if len(filled := at[above >= 0]):
+        message = Message.warning(
+            "ditto-filled",
+            "is a ditto mark, and is read as the {name} above it ({rows} in all). If the rows were sorted after it was "
+            "typed, enter each {name}.",
+            name=phrase(name),
+            rows=counted(len(filled), "row"),
+        )
+        part.blame(findings, filled[0], name, message)
         codes[filled] = codes[above[above >= 0]]
     part.rows[name] = categorical(codes, labels.cat.categories).remove_unused_categories()
 
@@ -42,6 +52,11 @@ def refuse_doubts(part: Part, name: str, among: np.ndarray | bool, findings: Fin
         return
     at = np.flatnonzero(holds(labels, *words) & among)
     for index in at:
-        part.blame(findings, index, name, f"marks a doubt, and is not a {name}. Enter the {name}.")
+        part.blame(
+            findings,
+            index,
+            name,
+            Message.error("label-in-doubt", "marks a doubt, and is not a {name}. Enter the {name}.", name=phrase(name)),
+        )
     # With no label, a row that is skipped may belong to any.
     part.rows[name] = labels.mask(np.isin(np.arange(len(labels)), at))

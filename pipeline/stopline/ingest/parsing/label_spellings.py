@@ -8,6 +8,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message, joined, phrase
 from stopline.ingest.discovery.names import bare
 from stopline.ingest.parsing.mislabelled_lanes import host_lane, host_place, is_odd_lane
 from stopline.ingest.parsing.rows import Part
@@ -28,11 +29,19 @@ def check_spelling(part: Part, name: str, findings: Findings) -> None:
             at = np.flatnonzero(holds(part.rows[name], word))
             if plain(word) != plain(usual):
                 for index in at:
-                    message = f'differs from "{usual}" only in case or spacing. Spell them alike.'
+                    message = Message.error(
+                        "label-case-differs",
+                        'differs from "{usual}" only in case or spacing. Spell them alike.',
+                        usual=usual,
+                    )
                     part.blame(findings, index, name, message)
             elif len(at):
-                message = f'differs from "{usual}" only in full-width letters, and is read as the same.'
-                part.blame(findings, at[0], name, message, error=False)
+                message = Message.warning(
+                    "label-width-differs",
+                    'differs from "{usual}" only in full-width letters, and is read as the same.',
+                    usual=usual,
+                )
+                part.blame(findings, at[0], name, message)
         part.rows[name] = part.rows[name].mask(holds(part.rows[name], *words), usual)
 
 
@@ -41,9 +50,13 @@ def check_lane_numbers(part: Part, findings: Findings) -> None:
     lanes = part.rows["lane"]
     for word in lanes.cat.categories:
         number = match[1] if (match := _AROUND_A_NUMBER.fullmatch(word)) else word
-        if number != word and number in lanes.cat.categories and (own := holds(lanes, word)).any():
-            message = f'is read as another lane than "{number}". If they are one, spell them alike.'
-            part.blame(findings, own.argmax(), "lane", message, error=False)
+        if number != word and number in lanes.cat.categories and (in_lane := holds(lanes, word)).any():
+            message = Message.warning(
+                "lane-spelt-two-ways",
+                'is read as another lane than "{number}". If they are one, spell them alike.',
+                number=number,
+            )
+            part.blame(findings, in_lane.argmax(), "lane", message)
 
 
 def check_rare(part: Part, name: str, among: np.ndarray | slice, findings: Findings) -> None:
@@ -69,12 +82,20 @@ def check_rare(part: Part, name: str, among: np.ndarray | slice, findings: Findi
             continue  # `check_lane_numbers` reports it
         odd = name == "lane" and sizes[code] * 5 < sizes.max() and is_odd_lane(part.rows, word, larger)
         if rare or meant or odd:
-            message = "is on hardly any other row." if rare else f"is read as a {name} of its own."
-            message += f' Did you mean "{meant}"?' if meant else ""
-            message += f" If it is a slip, mend it: the true {name} lacks this row, and its headways are wrong."
+            seen = (
+                phrase("is on hardly any other row.")
+                if rare
+                else phrase("is read as a {name} of its own.", name=phrase(name))
+            )
+            message = Message.warning(
+                "label-rare",
+                "{seen} If it is a slip, mend it: the true {name} lacks this row, and its headways are wrong.",
+                seen=joined([seen, phrase('Did you mean "{word}"?', word=meant) if meant else ""], " "),
+                name=phrase(name),
+            )
             at = np.arange(len(labels))[among][codes == code]
             for index in at if rare else at[:1]:
-                part.blame(findings, index, name, message, error=False)
+                part.blame(findings, index, name, message)
 
 
 def _refuse_series(part: Part, name: str, single: np.ndarray, findings: Findings) -> bool:
@@ -85,9 +106,11 @@ def _refuse_series(part: Part, name: str, single: np.ndarray, findings: Findings
     counting = (np.diff(numbers) == 1) & (np.diff(at) == 1)
     if counting.sum() < _FILLED_DOWN - 1:
         return False
-    message = (
-        f"counts up from row to row, so each row is a {name} of its own. A spreadsheet does that when a cell is "
-        f"dragged down. Copy the {name} down instead."
+    message = Message.error(
+        "label-counts-up",
+        "counts up from row to row, so each row is a {name} of its own. A spreadsheet does that when a cell is dragged "
+        "down. Copy the {name} down instead.",
+        name=phrase(name),
     )
     part.refuse(findings, at[counting.argmax() + 1], name, message)
     return True

@@ -16,12 +16,12 @@ def join_lanes(parts: list[Part], sheet: Sheet) -> None:
     logs = [part.rows for part in parts if part.is_log]
     for site in sheet.lane_free:
         conflicts = sheet.survey.sites[site].conflicts
-        own = [holds(rows["site"], site) for rows in logs]
+        at_site = [holds(rows["site"], site) for rows in logs]
         signals = (holds(rows["class"], *SIGNALS) & rows["lane"].notna().to_numpy() for rows in logs)
         if any(each.lanes or each.priority_lanes for each in conflicts) or any(
-            map(np.any, map(np.logical_and, own, signals))
+            map(np.any, map(np.logical_and, at_site, signals))
         ):
             continue
-        for rows, here in zip(logs, own, strict=True):
+        for rows, here in zip(logs, at_site, strict=True):
             stream = here & holds(rows["class"], *MOTOR_VEHICLES, *["bicycle"] * (not conflicts))
             rows["lane"] = fill(rows["lane"].mask(stream).array, _WHOLE_ROAD, stream)

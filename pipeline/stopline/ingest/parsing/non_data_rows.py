@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Message
 from stopline.ingest.table import Cells, Findings, Table
 from stopline.ingest.values.valueless import why_valueless
 from stopline_schemas.columns import PASSAGES
@@ -16,10 +17,10 @@ _FOOTNOTE = re.compile(
 )
 
 
-def furniture(
+def non_data_rows(
     table: Table, block: Cells, rows: pd.DataFrame, suspects: np.ndarray, findings: Findings
 ) -> Iterator[int]:
-    """Of the rows with faults, each repeated header or title, row of units, total or footnote."""
+    """Find, among the rows with faults, each repeated header or title, row of units, total or footnote."""
     if not len(suspects):
         return
     key = rows["time" if table.columns is PASSAGES else "gap"].to_numpy()
@@ -29,14 +30,16 @@ def furniture(
     for index in suspects[np.isnan(key[suspects]) | unclassed[suspects]].tolist():
         cells = {name: plain(column[index].as_py()) for name, column in block.text.items()}
         words = [text for text in cells.values() if text]
-        repeated = any(all(fold(text) == fold(row[name]) for name, text in cells.items()) for row in table.furniture)
+        repeated = any(all(fold(text) == fold(row[name]) for name, text in cells.items()) for row in table.heading_rows)
         if repeated or all(re.fullmatch(r"[(\[]\D*[)\]]|[-=_]+|s|sec|秒", text) for text in words):
             yield index
         elif unclassed[index] and (
             _is_footnote(cells, timed=not np.isnan(key[index])) or (len(data) and index > data[-1] and _is_prose(cells))
         ):
-            message = "is taken for a note or a total, and is not read. Delete it to silence this."
-            findings.add(message, table.tab, int(block.rows[index]), value=words[0], severity="warning")
+            message = Message.warning(
+                "note-or-total-row", "is taken for a note or a total, and is not read. Delete it to silence this."
+            )
+            findings.add(message, table.tab, int(block.rows[index]), value=words[0])
             yield index
 
 

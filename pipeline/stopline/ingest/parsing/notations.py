@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from stopline.common.messages import Message
 from stopline.ingest.files.grid import Grid
 from stopline.ingest.table import Cells, Findings, Table
 from stopline.ingest.values.headers import UNITS
-from stopline.ingest.values.times import Notation, date_orders, decimal_mark
+from stopline.ingest.values.times import SET_DATE_ORDER, Notation, date_orders, decimal_mark
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import fold, plain
 
@@ -31,8 +32,11 @@ def find_notations(table: Table, block: Cells, grid: Grid, rule: SheetRule, find
     orders = set.intersection(*dated.values()) if dated else set()
     order = rule.date_order or (min(orders) if len(orders) == 1 or len(dated) == 1 else None)
     if order and len(orders) > 1 and not rule.date_order:  # with one date, the order changes no interval
-        findings.warn(
-            f'has the date {min(dated)}, read day first. Set date_order = "dmy" or "mdy" in survey.toml.', table.tab
+        findings.add(
+            Message.warning(
+                "date-read-day-first", "has the date {date}, read day first.", date=min(dated), remedy=SET_DATE_ORDER
+            ),
+            table.tab,
         )
     base = Notation(rule.time_format, rule.fps, rule.drop_frame, decimal, order)
     if rule.time_format != "auto":

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, phrase, remedy
 from stopline.ingest.discovery.sheets import Sheet
 from stopline.ingest.files.kinds import unpacked_name
 from stopline.ingest.parsing.label_marks import fill_dittos, refuse_doubts
@@ -40,7 +41,11 @@ def place_rows(parts: list[Part], sheet: Sheet, findings: Findings) -> None:
             served = sorted({word for other in sharing for word in other.rows[name].dropna().unique()})
             if len(served) > 1 and not getattr(part.rule, name) and part.rows[name].isna().all():
                 raise DataError(
-                    f"has signal times that name no {name}, and rows of several. Give them a {name} column."
+                    Message.error(
+                        "signals-without-place",
+                        "has signal times that name no {name}, and rows of several. Give them a {name} column.",
+                        name=phrase(name),
+                    )
                 )
             _place(part, name, getattr(part.rule, name) or (served[0] if served else default), findings)
 
@@ -64,8 +69,20 @@ def _share_a_clock(parts: list[Part]) -> list[Part]:
         lanes = {(*map(str, row), str(part.rule.site)) for row in motors.drop_duplicates().itertuples(index=False)}
         if part.rule.tabs_are == "recordings" or (lanes & seen and not (part.rule.tabs_are or part.rule.recording)):
             raise DataError(
-                'has one tab of signal times for several tabs with the same lanes. Set tabs_are = "lanes" in '
-                "survey.toml if each tab is a lane; otherwise name each tab's recording."
+                Message.error(
+                    "signal-tab-ambiguous",
+                    "has one tab of signal times for several tabs with the same lanes.",
+                    remedy=remedy(
+                        phrase(
+                            'Set tabs_are = "lanes" in survey.toml if each tab is a lane; otherwise name each tab\'s '
+                            "recording."
+                        ),
+                        page=phrase(
+                            "If each tab is a lane, say so under {field}; otherwise name each tab's recording."
+                        ),
+                        key="tabs_are",
+                    ),
+                )
             )
         seen |= lanes
     return served
@@ -96,7 +113,14 @@ def _place(part: Part, name: str, default: str, findings: Findings) -> None:
             default = used[0]
         else:
             for index in np.flatnonzero(blank):
-                part.blame(findings, index, name, f"is blank, while other rows name several. Enter the {name}.")
+                part.blame(
+                    findings,
+                    index,
+                    name,
+                    Message.error(
+                        "label-blank", "is blank, while other rows name several. Enter the {name}.", name=phrase(name)
+                    ),
+                )
             return
     part.rows[name] = fill(words.array, default)
     check_spelling(part, name, findings)
@@ -114,16 +138,23 @@ def _place_lanes(part: Part, findings: Findings) -> None:
     _clear_placeholders(part, motors)
     blank = motors & rows["lane"].isna().to_numpy()
     if blank.any() and not declared and set(_used(rows["lane"][motors])) - {"1"}:
-        strict = not part.table.blank_lanes
-        message = "is blank, while other vehicles have one. Enter the lane"
-        message += ", or set it under [sheets.defaults] in survey.toml." if strict else "; it is read as lane 1."
+        if part.table.blank_lanes:
+            message = Message.warning(
+                "lane-blank-read-as-1", "is blank, while other vehicles have one. Enter the lane; it is read as lane 1."
+            )
+        else:
+            message = Message.error(
+                "lane-blank",
+                "is blank, while other vehicles have one. Enter the lane, or set it under [sheets.defaults] in "
+                "survey.toml.",
+            )
         for index in np.flatnonzero(blank):
-            part.blame(findings, index, "lane", message, error=strict)
-        if strict:
+            part.blame(findings, index, "lane", message)
+        if not part.table.blank_lanes:
             return
     # On a lane's own tab, the signals are that lane's too.
-    own_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
-    rows["lane"] = fill(rows["lane"].array, declared or "1", motors | own_signals)
+    lane_signals = holds(rows["class"], *SIGNALS) if named and part.is_log and motors.any() else False
+    rows["lane"] = fill(rows["lane"].array, declared or "1", motors | lane_signals)
     check_spelling(part, "lane", findings)
     check_lane_numbers(part, findings)
     if part.is_log and not part.table.tracked:
@@ -142,10 +173,16 @@ def _check_signal_lanes(part: Part, motors: np.ndarray, findings: Findings) -> N
     if (holds(lanes, *heads) & motors).any():
         return
     if heads == ["0"]:
-        message = "is no vehicle's lane, so these signals are read as serving every lane. Leave their lane blank."
+        message = Message.warning(
+            "signal-lane-zero",
+            "is no vehicle's lane, so these signals are read as serving every lane. Leave their lane blank.",
+        )
     else:
-        message = "is no vehicle's lane, so these greens serve none. Leave a signal's lane blank if it serves them all."
-    part.blame(findings, greens[0], "lane", message, error=False)
+        message = Message.warning(
+            "greens-serve-no-lane",
+            "is no vehicle's lane, so these greens serve none. Leave a signal's lane blank if it serves them all.",
+        )
+    part.blame(findings, greens[0], "lane", message)
     if heads == ["0"]:
         part.rows["lane"] = lanes.mask(holds(lanes, "0") & holds(part.rows["class"], *SIGNALS))
 

@@ -14,9 +14,11 @@ import pyarrow.compute as pc
 from stopline.common.categories import concatenate, holds, no_times
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, Severity, joined, phrase, remedy
 from stopline.ingest.files.grid import Grid
-from stopline.ingest.parsing.non_data_rows import furniture
+from stopline.ingest.parsing.non_data_rows import non_data_rows
 from stopline.ingest.parsing.notations import find_notations
+from stopline.ingest.parsing.schema_checks import BadCells, failed_cells
 from stopline.ingest.table import Cells, Findings, Table
 from stopline.ingest.values.cells import (
     Parsed,
@@ -30,15 +32,14 @@ from stopline.ingest.values.cells import (
 from stopline.ingest.values.frames import TIMES, constant, fill
 from stopline.ingest.values.times import Notation
 from stopline.ingest.values.valueless import why_valueless
+from stopline_schemas.checks import GAP_ROWS, PASSAGE_LOG
 from stopline_schemas.columns import PASSAGES
-from stopline_schemas.row_rules import GAP_RULES, PASSAGE_RULES
 from stopline_schemas.sheets import SheetRule
 from stopline_schemas.vocabulary import SIGNALS
 
 Result = TypeVar("Result")
-_Fault = tuple[str, str, np.ndarray]  # a column, a message, and the indexes of its cells
 _SECONDS_IN = {"milliseconds": 0.001, "minutes": 60}
-_OF_VEHICLES = ("movement", "rear_time", "position", "abreast", "queued", "arrival_time", "green_time", "id", "kerb")
+_OF_SIGNALS = ("time", "class", "site", "recording", "lane", "line", "exclude")  # the columns that a signal row uses
 
 
 @dataclass
@@ -55,7 +56,8 @@ class Part:
     def is_log(self) -> bool:
         return self.table.columns is PASSAGES
 
-    def blame(self, findings: Findings, index: int | np.integer, column: str, message: str, error: bool = True) -> None:
+    def blame(self, findings: Findings, index: int | np.integer, column: str, message: Message) -> None:
+        """Report a problem in one cell. An error marks its row as bad."""
         value = self.rows[column].iat[index]
         findings.add(
             message,
@@ -64,12 +66,11 @@ class Part:
             letter=self.table.letters.get(column),
             column=column,
             value=None if pd.isna(value) else clock_text(value) if column in TIMES else str(value),
-            severity="error" if error else "warning",
         )
-        if error:
+        if message.severity == Severity.ERROR:
             self.rows.iat[index, self.rows.columns.get_loc("bad")] = True
 
-    def refuse(self, findings: Findings, index: int | np.integer, column: str, message: str) -> None:
+    def refuse(self, findings: Findings, index: int | np.integer, column: str, message: Message) -> None:
         """An error that shows in one row, but spoils the whole table."""
         self.blame(findings, index, column, message)
         findings.unskippable = True
@@ -86,13 +87,13 @@ def parse_table(table: Table, grid: Grid, rule: SheetRule, findings: Findings) -
 
     def parse(block: Cells) -> tuple[pd.DataFrame, Findings]:
         _check_encoding(block, grid)
-        own = Findings(findings.file)
-        return _parse_block(table, block, rule, notations, kinds, own), own
+        in_block = Findings(findings.file)
+        return _parse_block(table, block, rule, notations, kinds, in_block), in_block
 
     frames = []
-    for frame, own in _overlapped(parse, first, blocks):
+    for frame, in_block in _overlapped(parse, first, blocks):
         frames.append(frame)
-        findings.extend(own)
+        findings.extend(in_block)
     rows = concatenate(frames)
     return Part(table, rule, rows, notations.get("time", Notation()), kinds) if len(rows) else None
 
@@ -111,8 +112,22 @@ def _overlapped(parse: Callable[[Cells], Result], first: Cells, rest: Iterator[C
 def _check_encoding(block: Cells, grid: Grid) -> None:
     if len(grid.encodings) > 1 and not all(pc.all(pc.string_is_ascii(c)).as_py() for c in block.text.values()):
         raise DataError(
-            f"may be in {' or '.join(grid.encodings)} encoding. Set encoding in survey.toml (cp932 for Japanese, "
-            "cp874 for Thai, cp1252 for Western European), or save it as CSV UTF-8."
+            Message.error(
+                "encoding-ambiguous",
+                "may be in {encodings} encoding.",
+                encodings=joined(grid.encodings, " or "),
+                remedy=remedy(
+                    phrase(
+                        "Set encoding in survey.toml (cp932 for Japanese, cp874 for Thai, cp1252 for Western "
+                        "European), or save it as CSV UTF-8."
+                    ),
+                    page=phrase(
+                        "Set {field} (cp932 for Japanese, cp874 for Thai, cp1252 for Western European), or save it as "
+                        "CSV UTF-8."
+                    ),
+                    key="encoding",
+                ),
+            )
         )
 
 
@@ -123,7 +138,9 @@ def _parse_block(
     size = len(block.rows)
     blank = np.logical_and.reduce([pd.isna(column.values) for column in parsed.values()])
     faults = [
-        (name, message, np.asarray(at, int)) for name, column in parsed.items() for message, at in column.faults.items()
+        BadCells(name, message, np.asarray(at, int))
+        for name, column in parsed.items()
+        for message, at in column.faults.items()
     ]
     for _, _, at in faults:
         blank[at] = False
@@ -147,14 +164,20 @@ def _parse_block(
 
     if faults and table.columns is PASSAGES:
         faults = _without_idle_formulas(faults, rows, block)
-    faults += _broken_rules(rows, faults, table)
+    faults += failed_cells(PASSAGE_LOG if table.columns is PASSAGES else GAP_ROWS, rows, faults)
     suspects = np.unique(np.concatenate([at for _, _, at in faults] or [np.zeros(0, int)]))
     suspects = suspects[~blank[suspects]]
-    blank[list(furniture(table, block, rows, suspects, findings))] = True
+    blank[list(non_data_rows(table, block, rows, suspects, findings))] = True
     bad = np.isin(block.rows, block.overlong) & ~blank
-    message = "has more cells than the header. Put quotes around a cell with a separator in it, or name the column."
+    message = Message.error(
+        "row-too-long",
+        "has more cells than the header. Put quotes around a cell with a separator in it, or name the column.",
+    )
     if bad.sum() >= max(10, size / 2):
-        message = "has more cells than the header, as most rows do. If commas also mark decimals, save it as xlsx."
+        message = Message.error(
+            "most-rows-too-long",
+            "has more cells than the header, as most rows do. If commas also mark decimals, save it as xlsx.",
+        )
     for row in block.rows[bad]:
         findings.add(message, table.tab, int(row))
     for name, message, at in faults:
@@ -179,7 +202,7 @@ def _parse_column(
     if column.kind == "time":
         return parse_times(cells, notations[name])
     parsed = parse_numbers(cells, notations[name])
-    if column.kind == "number":
+    if column.kind == "number" and column.unit == "s":
         unit = notations[name].format
         if unit not in ("auto", "seconds", *_SECONDS_IN):
             parsed = parse_times(cells, notations[name])
@@ -208,22 +231,10 @@ def _keep_to_one_turn(values: dict[str, np.ndarray]) -> None:
             values[name] = np.where(across, values[name] - np.sign(apart) * turn, values[name])
 
 
-def _without_idle_formulas(faults: list[_Fault], rows: pd.DataFrame, block: Cells) -> list[_Fault]:
+def _without_idle_formulas(faults: list[BadCells], rows: pd.DataFrame, block: Cells) -> list[BadCells]:
     """A formula filled down a vehicles' column fails on the signal rows, where it is not needed."""
     signals, kept = holds(rows["class"], *SIGNALS), []
     for name, message, at in faults:
-        idle = name in _OF_VEHICLES and len(at) and why_valueless(block.text[name][at[0]].as_py())
-        kept.append((name, message, at[~signals[at]] if idle else at))
+        idle = name not in _OF_SIGNALS and len(at) and why_valueless(block.text[name][at[0]].as_py())
+        kept.append(BadCells(name, message, at[~signals[at]] if idle else at))
     return kept
-
-
-def _broken_rules(rows: pd.DataFrame, faults: list[_Fault], table: Table) -> list[_Fault]:
-    broken = []
-    for rule in PASSAGE_RULES if table.columns is PASSAGES else GAP_RULES:
-        at = np.flatnonzero(rule.broken(rows).to_numpy())
-        for column, _, unread in faults:  # a cell that could not be read is not also blank
-            if column == rule.column or (rule.column, column) == ("accepted", "entered"):
-                at = np.setdiff1d(at, unread)
-        usual = rule.if_usual and len(at) >= 10 and len(at) > rows[rule.column].count() / 2
-        broken += [(rule.column, rule.if_usual if usual else rule.message, at)] if len(at) else []
-    return broken

@@ -1,4 +1,4 @@
-"""A clock that folds or jumps within a recording. It is straightened where the rows leave no doubt, or else refused."""
+"""Find a clock that goes back or jumps in a recording. It is corrected if the rows leave no doubt, or else refused."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text, past_midnight
+from stopline.common.messages import Message, Phrase, phrase, remedy
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
 from stopline.ingest.validation.close_passages import NO_HEADWAY_MS
@@ -29,7 +30,7 @@ def straighten(part: Part, findings: Findings) -> None:
             at = at[~np.isnan(times[at])]
             if _refuse_overlay(part, at, findings):
                 return
-            _warn_of_strays(part, at, findings)
+            _warn_of_stray_times(part, at, findings)
 
 
 def recordings(rows: pd.DataFrame, holding: np.ndarray | None = None) -> Iterator[np.ndarray]:
@@ -57,18 +58,23 @@ def _unfold(part: Part, at: np.ndarray, findings: Findings) -> None:
         _shift(part, at, late * DAY)
     elif (noon := _twelve_hour_turns(times)).any():
         _shift(part, at, noon * _HALF_DAY)
-        message = "is on a twelve-hour clock that has gone back; it and the times after it are read 12 hours later."
-        _say(part, at[noon.argmax()], times[noon.argmax()], message, findings)
+        message = Message.warning(
+            "twelve-hour-clock",
+            "is on a twelve-hour clock that has gone back; it and the times after it are read 12 hours later.",
+        )
+        _warn(part, at[noon.argmax()], times[noon.argmax()], message, findings)
     elif (turns := _summer_time_turns(times, dated)).any() or dated:
-        cause = "an hour, as at a change of daylight saving time"
-        _restore(part, at, turns * HOUR, cause, "Write the times with their zone, or in UTC.", findings)
+        cause = phrase("an hour, as at a change of daylight saving time")
+        _restore(part, at, turns * HOUR, cause, phrase("Write the times with their zone, or in UTC."), findings)
     elif times.max() < HOUR:
-        cause = "an hour: the times have lost their hours, as when Excel saves them as mm:ss.0"
+        cause = phrase("an hour: the times have lost their hours, as when Excel saves them as mm:ss.0")
         turns = steps < -(HOUR - (_PAUSE if part.table.tracked else 10 * MINUTE))
-        _restore(part, at, turns * HOUR, cause, "Use the file as it was first written, or add the hours.", findings)
+        _restore(
+            part, at, turns * HOUR, cause, phrase("Use the file as it was first written, or add the hours."), findings
+        )
     else:
         turns = (steps < -(DAY - _PAUSE)) & (times[:-1] < DAY)
-        _restore(part, at, turns * DAY, "a day, at midnight", "Give the times their dates.", findings)
+        _restore(part, at, turns * DAY, phrase("a day, at midnight"), phrase("Give the times their dates."), findings)
 
 
 def _twelve_hour_turns(times: np.ndarray) -> np.ndarray:
@@ -95,7 +101,7 @@ def _summer_time_turns(times: np.ndarray, dated: bool) -> np.ndarray:
     return on_the_hour * (back.astype(int) - forward)
 
 
-def _restore(part: Part, at: np.ndarray, jumps: np.ndarray, cause: str, remedy: str, findings: Findings) -> None:
+def _restore(part: Part, at: np.ndarray, jumps: np.ndarray, cause: Phrase, advice: Phrase, findings: Findings) -> None:
     """`jumps` is what each step from one row to the next has lost. Only the rows' order can give it back."""
     if not jumps.any():
         return
@@ -109,14 +115,17 @@ def _restore(part: Part, at: np.ndarray, jumps: np.ndarray, cause: str, remedy: 
     interleaved = np.count_nonzero(np.diff(lanes)) >= 2 * (len(np.unique(lanes)) - 1)
     # Signal times in another file may have lost another number of hours.
     alone = _greens(rows).any() and holds(rows["class"], *FOUR_WHEELERS).any()
-    way = "back" if jumps[first - 1] > 0 else "forward"
+    goes_back = jumps[first - 1] > 0
+    seen = phrase("goes back {cause}.", cause=cause) if goes_back else phrase("goes forward {cause}.", cause=cause)
     if not _falls(times + shifts) and interleaved and (alone or jumps.max() == DAY):
         _shift(part, at, shifts)
-        _say(part, at[first], times[first], f"goes {way} {cause}. The rows are in order, so that is undone.", findings)
-    elif way == "forward":
-        _say(part, at[first], times[first], f"goes forward {cause}. {remedy}", findings)
+        message = Message.warning("clock-jump-undone", "{seen} The rows are in order, so that is undone.", seen=seen)
+        _warn(part, at[first], times[first], message, findings)
+    elif not goes_back:
+        message = Message.warning("clock-jumps-forward", seen, remedy=remedy(advice))
+        _warn(part, at[first], times[first], message, findings)
     elif np.isin(streams[first:], streams[:first]).mean() > 0.5:
-        part.refuse(findings, at[first], "time", f"goes back {cause}. {remedy}")
+        part.refuse(findings, at[first], "time", Message.error("clock-jumps-back", seen, remedy=remedy(advice)))
 
 
 def _refuse_overlay(part: Part, at: np.ndarray, findings: Findings) -> bool:
@@ -140,21 +149,26 @@ def _refuse_overlay(part: Part, at: np.ndarray, findings: Findings) -> bool:
         if np.isin(times[later], times[earlier]).mean() > 0.9:
             if part.table.tracked:
                 continue  # overlapping exports; their layout drops what is repeated
-            message = "starts a stretch that repeats rows above it: was it pasted twice? Delete the copy."
+            message = Message.error(
+                "stretch-pasted-twice",
+                "starts a stretch that repeats rows above it: was it pasted twice? Delete the copy.",
+            )
         elif _crowded(times[[*earlier, *later]]) < 2 * (_crowded(times[earlier]) + _crowded(times[later])) + 2:
             continue  # they fit between each other: the sheet is sorted by something else
         else:
-            message = (
-                f"goes back from {clock_text(times[start - 1])}, and the rows from here lie over earlier ones in the "
-                "same lane. If the clock starts again (another video, day or hour), give each stretch its own "
-                "recording; if they are another lane, give the lanes."
+            message = Message.error(
+                "clock-restarts",
+                "goes back from {time}, and the rows from here lie over earlier ones in the same lane. If the clock "
+                "starts again (another video, day or hour), give each stretch its own recording; if they are another "
+                "lane, give the lanes.",
+                time=clock_text(times[start - 1]),
             )
         part.refuse(findings, at[start], "time", message)
         return True
     return False
 
 
-def _warn_of_strays(part: Part, at: np.ndarray, findings: Findings) -> None:
+def _warn_of_stray_times(part: Part, at: np.ndarray, findings: Findings) -> None:
     """One mistyped digit takes a vehicle out of its queue, and leaves a headway twice too long."""
     times = part.rows["time"].to_numpy()[at]
     if part.table.tracked or len(at) < 20 or _falls(times) > max(2, len(at) / 30):
@@ -164,8 +178,11 @@ def _warn_of_strays(part: Part, at: np.ndarray, findings: Findings) -> None:
     strays = at[1:-1][between & ((own < before - MINUTE) | (own > after + MINUTE))]
     rows = part.rows.iloc[strays]
     for index in strays[holds(rows["class"], *FOUR_WHEELERS) & rows["arrival_time"].isna().to_numpy()]:
-        message = "is far from its neighbours, in a sheet that is otherwise in time order. Check it against the video."
-        part.blame(findings, index, "time", message, error=False)
+        message = Message.warning(
+            "time-out-of-order",
+            "is far from its neighbours, in a sheet that is otherwise in time order. Check it against the video.",
+        )
+        part.blame(findings, index, "time", message)
 
 
 def _streams(rows: pd.DataFrame) -> np.ndarray:
@@ -193,8 +210,7 @@ def _shift(part: Part, at: np.ndarray, by: np.ndarray) -> None:
             part.rows[name] = times
 
 
-def _say(part: Part, index: int, written: float, message: str, findings: Findings) -> None:
+def _warn(part: Part, index: int, written: float, message: Message, findings: Findings) -> None:
+    """Report a cell by the time that was written in it, which may since have been shifted."""
     row, letter = int(part.rows["row"].iat[index]), part.table.letters.get("time")
-    findings.add(
-        message, part.table.tab, row, letter=letter, column="time", value=clock_text(written), severity="warning"
-    )
+    findings.add(message, part.table.tab, row, letter=letter, column="time", value=clock_text(written))

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
-from stopline.ingest.validation.across_rows import LANE, Fault
+from stopline.common.messages import Message, Phrase, Severity, message, phrase, remedy
+from stopline.ingest.validation.across_rows import LANE, Fault, other_row
 from stopline.ingest.values.frames import group_numbers
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
@@ -18,7 +19,11 @@ _FEWEST_PASTED = 3
 _FEWEST_IN_SECONDS = 10  # fewer times may be whole by chance
 _MOST_KEYED_TWICE = 0.1  # of the vehicles; two lanes that are read as one have more short headways than this
 _MANY_MOTORCYCLES = 0.3
-_DECLARE = " If traffic does not keep to lanes, set lane_free = true under [sites.NAME] in survey.toml."
+_DECLARE_LANE_FREE = remedy(
+    phrase("If traffic does not keep to lanes, set lane_free = true under [sites.NAME] in survey.toml."),
+    page=phrase("If traffic does not keep to lanes, say so under {field}."),
+    key="lane_free",
+)
 _SLICE = 200_000
 
 
@@ -38,22 +43,34 @@ def close_passages(
     if not tracked and (pasted := _pasted_block(rows, at[twins + 1] - at[twins])):
         yield pasted
         return
-    for own in np.split(at, np.flatnonzero(np.diff(lanes)) + 1):
-        if len(own) and rows["site"].iat[own[0]] in lane_free:
+    for lane in np.split(at, np.flatnonzero(np.diff(lanes)) + 1):
+        if len(lane) and rows["site"].iat[lane[0]] in lane_free:
             continue
-        gaps = np.diff(times[own])
-        close = np.flatnonzero((gaps <= DOUBLE_PRESS_MS) & ~_timed_apart(rows.iloc[own]))
-        if len(close) >= max(4, len(own) / 30) and (found := _one_cause(rows.iloc[own], gaps, tracked)):
-            seen = f"is within 0.25 s of {{other}} in the same lane, as are {len(close):,} of {len(own):,} vehicles."
-            fatal = (signalled or shares_clock) and found[1]
-            yield Fault(own[close[0] + 1], "time", f"{seen} {found[0]}", own[close[0]], fatal, whole=fatal)
-        elif not tracked:
-            message = "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane."
-            if coarse := len(own) >= _FEWEST_IN_SECONDS and _in_whole_seconds(times[own]):
-                message = "is in the same second as {other} in its lane, so its headway is not used. Check the video."
-            elif len(close) > 1 and holds(rows["class"], "motorcycle").mean() > _MANY_MOTORCYCLES:
-                message += _DECLARE
-            yield from (Fault(own[pair + 1], "time", message, own[pair], signalled and not coarse) for pair in close)
+        close = np.flatnonzero((np.diff(times[lane]) <= DOUBLE_PRESS_MS) & ~_timed_apart(rows.iloc[lane]))
+        if len(close) >= max(4, len(lane) / 30) and (cause := _one_cause(rows, lane, close, tracked)):
+            cause = cause if signalled or shares_clock else cause.but(severity=Severity.WARNING)
+            yield Fault(lane[close[0] + 1], "time", cause, whole=cause.severity == Severity.ERROR)
+        elif not tracked and len(close):
+            coarse = len(lane) >= _FEWEST_IN_SECONDS and _in_whole_seconds(times[lane])
+            mixed = len(close) > 1 and holds(rows["class"], "motorcycle").mean() > _MANY_MOTORCYCLES
+            for earlier, later in zip(lane[close], lane[close + 1], strict=True):
+                yield Fault(later, "time", _close_pair(other_row(rows, earlier, later), coarse, signalled, mixed))
+
+
+def _close_pair(other: Phrase, in_whole_seconds: bool, signalled: bool, among_motorcycles: bool) -> Message:
+    if in_whole_seconds:
+        return Message.warning(
+            "same-second",
+            "is in the same second as {other} in its lane, so its headway is not used. Check the video.",
+            other=other,
+        )
+    return message(
+        "double-key-press",
+        Severity.ERROR if signalled else Severity.WARNING,
+        "is within 0.25 s of {other} in the same lane: a double key press? Delete one, or mend its lane.",
+        other=other,
+        remedy=_DECLARE_LANE_FREE if among_motorcycles else None,
+    )
 
 
 def _in_whole_seconds(times: np.ndarray) -> bool:
@@ -72,8 +89,13 @@ def _pasted_block(rows: pd.DataFrame, distances: np.ndarray) -> Fault | None:
         if same.any():
             start, end = max(zip(starts, ends, strict=True), key=lambda run: run[1] - run[0])
             if len(np.unique(times[start:end])) >= _FEWEST_PASTED:
-                message = f"starts a copy of the {end - start:,} rows from {{other}}: pasted twice? Delete the copy."
-                return Fault(start + distance, "time", message, start, whole=True)
+                pasted = Message.error(
+                    "block-pasted-twice",
+                    "starts a copy of the {rows:,} rows from {other}: pasted twice? Delete the copy.",
+                    rows=end - start,
+                    other=other_row(rows, start, start + distance),
+                )
+                return Fault(start + distance, "time", pasted, whole=True)
     return None
 
 
@@ -82,34 +104,67 @@ def _timed_apart(lane: pd.DataFrame) -> np.ndarray:
     return np.diff(lane["arrival_time"].notna().to_numpy()) & (np.diff(lane["movement"].array.codes) != 0)
 
 
-def _one_cause(lane: pd.DataFrame, gaps: np.ndarray, tracked: bool) -> tuple[str, bool] | None:
-    """Why so many are close, and whether that spoils every headway. None if they do look like double presses."""
-    close = np.count_nonzero(gaps <= DOUBLE_PRESS_MS)
+def _one_cause(rows: pd.DataFrame, lane: np.ndarray, close: np.ndarray, tracked: bool) -> Message | None:
+    """Say why so many of a lane's vehicles are close to the next. None if they do look like double presses."""
+    times = rows["time"].to_numpy()[lane]
+    gaps, other = np.diff(times), other_row(rows, lane[close[0]], lane[close[0] + 1])
+    seen = phrase(
+        "is within 0.25 s of {other} in the same lane, as are {close:,} of {vehicles:,} vehicles.",
+        other=other,
+        close=len(close),
+        vehicles=len(lane),
+    )
     if len(gaps) >= 10 and np.median(gaps) < 150 and np.median(gaps[gaps > 0] if gaps.any() else 1000) < 150:
-        return (
-            "These cannot be passage times in seconds. They may be in minutes, minutes.seconds or days (set "
-            "time_format in survey.toml), headways, times since each green, or the positions of tracks.",
-            True,
+        return Message.error(
+            "times-not-in-seconds",
+            "{seen} These cannot be passage times in seconds.",
+            seen=seen,
+            remedy=remedy(
+                phrase(
+                    "They may be in minutes, minutes.seconds or days (set time_format in survey.toml), headways, times "
+                    "since each green, or the positions of tracks."
+                ),
+                page=phrase(
+                    "They may be in minutes, minutes.seconds or days (set {field}), headways, times since each green, "
+                    "or the positions of tracks."
+                ),
+                key="time_format",
+            ),
         )
-    if np.mean(np.unique(lane["time"], return_counts=True)[1] % 2 == 0) > 0.9:
-        return "Every passage is listed twice. Delete the copies.", True
-    if _in_whole_seconds(lane["time"].to_numpy()):
-        return (
-            f"Whole seconds are too coarse to tell them apart. Code tenths, and each vehicle's lane.{_DECLARE}",
-            False,
+    if np.mean(np.unique(times, return_counts=True)[1] % 2 == 0) > 0.9:
+        return Message.error(
+            "every-passage-twice", "{seen} Every passage is listed twice. Delete the copies.", seen=seen
+        )
+    if _in_whole_seconds(times):
+        return Message.warning(
+            "whole-seconds-too-coarse",
+            "{seen} Whole seconds are too coarse to tell them apart. Code tenths, and each vehicle's lane.",
+            seen=seen,
+            remedy=_DECLARE_LANE_FREE,
         )
     short = np.count_nonzero(gaps <= NO_HEADWAY_MS)
-    if short < 1.5 * close or (not tracked and short < _MOST_KEYED_TWICE * len(gaps)):
+    if short < 1.5 * np.count_nonzero(gaps <= DOUBLE_PRESS_MS) or (
+        not tracked and short < _MOST_KEYED_TWICE * len(gaps)
+    ):
         return None
     if tracked:
-        return (
-            "Its line or detector may cover several lanes, or count a vehicle twice. Check its place." + _DECLARE,
-            True,
+        return Message.error(
+            "line-covers-several-lanes",
+            "{seen} Its line or detector may cover several lanes, or count a vehicle twice. Check its place.",
+            seen=seen,
+            remedy=_DECLARE_LANE_FREE,
         )
-    return (
-        "Several lanes or recordings seem to be read as one, or motorcycles as cars. Give each row its lane and "
-        "recording, or name those columns under [sheets.columns] in survey.toml." + _DECLARE,
-        True,
+    name_columns = remedy(
+        phrase("Give each row its lane and recording, or name those columns under [sheets.columns] in survey.toml."),
+        page=phrase("Give each row its lane and recording, or name those columns under {field}."),
+        key="columns",
+    )
+    return Message.error(
+        "lanes-read-as-one",
+        "{seen} Several lanes or recordings seem to be read as one, or motorcycles as cars. {name_columns}",
+        seen=seen,
+        name_columns=name_columns,
+        remedy=_DECLARE_LANE_FREE,
     )
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE, clock_text
+from stopline.common.messages import Message, Severity, message
 from stopline.ingest.values.frames import group_numbers
 from stopline_schemas.vocabulary import ROAD_USERS
 
@@ -112,11 +113,17 @@ class Repeat:
     last: int
     serious: bool  # too long to be one queue that discharged alike, and enough to move an estimate
 
-    def message(self, other: str) -> str:
-        return (
-            f"repeats {self.count:,} passages of {other}, from {clock_text(self.first)} to {clock_text(self.last)}, "
-            "which would count twice. If it is a filtered copy, remove it or ignore it in survey.toml; if the two "
-            "overlap in time, delete that stretch from one."
+    def as_message(self, other: str) -> Message:
+        return message(
+            "passages-repeated",
+            Severity.ERROR if self.serious else Severity.WARNING,
+            "repeats {count:,} passages of {other}, from {first} to {last}, which would count twice. If it is a "
+            "filtered copy, remove it or ignore it in survey.toml; if the two overlap in time, delete that stretch "
+            "from one.",
+            count=self.count,
+            other=other,
+            first=clock_text(self.first),
+            last=clock_text(self.last),
         )
 
 
@@ -128,24 +135,24 @@ def find_repeat(one: Trace, other: Trace, smaller: int) -> Repeat | None:
     return max(found, key=lambda repeat: (repeat.serious, repeat.count), default=None)
 
 
-def _repeat_in(own: Trace, other: Trace, smaller: int) -> Repeat | None:
-    """The unbroken runs of `own` that `other` holds too. Times moved by a few seconds show how many match by chance."""
-    found = _among(own.ordered, other.ordered).take(own.places)  # sorted values are quicker to look up
+def _repeat_in(one: Trace, other: Trace, smaller: int) -> Repeat | None:
+    """The unbroken runs of `one` that `other` holds too. Times moved by a few seconds show how many match by chance."""
+    found = _among(one.ordered, other.ordered).take(one.places)  # sorted values are quicker to look up
     if b"\1" * _FEWEST_IN_A_ROW not in found.tobytes():  # the quickest way to look for so many in a row
         return None
     edges = np.flatnonzero(np.diff(found, prepend=False, append=False))
     starts, ends = edges[::2], edges[1::2]
     longest = (ends - starts).argmax()
-    run = own.keys[starts[longest] : ends[longest]][:10_000]
+    run = one.keys[starts[longest] : ends[longest]][:10_000]
     matches = sum(np.count_nonzero(_among(run + shift, other.ordered)) for shift in _SHIFTS_MS)
     chance = (matches + 1) / (len(run) * len(_SHIFTS_MS) + 2)
-    if not (own.times[starts[longest] : ends[longest]] % 1000).any():
+    if not (one.times[starts[longest] : ends[longest]] % 1000).any():
         chance **= 0.5  # in whole seconds, two queues that start alike tend to stay alike
-    sure = ends - starts >= np.log(_BY_CHANCE / len(own.keys)) / np.log(chance)
+    sure = ends - starts >= np.log(_BY_CHANCE / len(one.keys)) / np.log(chance)
     if not sure.any():
         return None
-    times = np.concatenate([own.times[start:end] for start, end in zip(starts[sure], ends[sure], strict=True)])
-    long = np.ptp(own.times[starts[longest] : ends[longest]]) >= 2 * MINUTE
+    times = np.concatenate([one.times[start:end] for start, end in zip(starts[sure], ends[sure], strict=True)])
+    long = np.ptp(one.times[starts[longest] : ends[longest]]) >= 2 * MINUTE
     serious = bool(long and len(times) > smaller / 50)
     return Repeat(len(times), int(times.min()), int(times.max()), serious)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import DATED, DAY, HOUR, MINUTE, clock_text
+from stopline.common.messages import Message, Phrase, joined, phrase
 from stopline.common.records import Problem, Reading
 from stopline_schemas.vocabulary import MOTOR_VEHICLES
 
@@ -32,34 +33,43 @@ def signals_that_miss(spans: Iterable[Span]) -> Iterator[Problem]:
     recordings = defaultdict(list)
     for span in spans:
         recordings[span.site, span.recording].append(span)
-    for own in recordings.values():
-        greens = [span for span in own if span.greens]
+    for recording in recordings.values():
+        greens = [span for span in recording if span.greens]
         signalled = {(span.file, span.tab) for span in greens}
-        served = [span for span in own if (span.file, span.tab) not in signalled]
+        served = [span for span in recording if (span.file, span.tab) not in signalled]
         if greens and served:
-            yield from _check(greens, served, [span for span in own if not span.greens])
+            yield from _check(greens, served, [span for span in recording if not span.greens])
 
 
 def _check(greens: list[Span], served: list[Span], vehicles: list[Span]) -> Iterator[Problem]:
-    source = greens[0].file + (f', tab "{greens[0].tab}"' if greens[0].tab else "")
+    source = joined([greens[0].file, phrase('tab "{tab}"', tab=greens[0].tab) if greens[0].tab else ""])
     signals, heads = _extent(greens), {span.lane for span in greens}
     for file, tab in dict.fromkeys((span.file, span.tab) for span in served):
-        own = _extent([span for span in served if (span.file, span.tab) == (file, tab)])
-        days = (0, DAY, -DAY) if max(*own, *signals) < DATED else (0,)  # one of them may start after midnight
-        if all(_apart(own, signals, day) or _shifted(_extent(vehicles), signals, day) for day in days):
-            message = (
-                f"has vehicles from {clock_text(own[0])} to {clock_text(own[1])}, but their greens in {source} run "
-                f"from {clock_text(signals[0])} to {clock_text(signals[1])}. {_cause(own, signals)} "
-                "Write both on one clock, or set clock_offset for one in survey.toml."
+        traffic = _extent([span for span in served if (span.file, span.tab) == (file, tab)])
+        days = (0, DAY, -DAY) if max(*traffic, *signals) < DATED else (0,)  # one of them may start after midnight
+        if all(_apart(traffic, signals, day) or _shifted(_extent(vehicles), signals, day) for day in days):
+            message = Message.warning(
+                "vehicles-miss-their-greens",
+                "has vehicles from {first} to {last}, but their greens in {source} run from {first_green} to "
+                "{last_green}. {cause} Write both on one clock, or set clock_offset for one in survey.toml.",
+                first=clock_text(traffic[0]),
+                last=clock_text(traffic[1]),
+                source=source,
+                first_green=clock_text(signals[0]),
+                last_green=clock_text(signals[1]),
+                cause=_cause(traffic, signals),
             )
         elif None not in heads and not heads & {span.lane for span in vehicles}:
-            message = (
-                f'has no greens for its lanes: those in {source} are for lane "{greens[0].lane}", which no vehicle '
-                "has. Leave a signal's lane blank if it serves every lane."
+            message = Message.warning(
+                "greens-for-another-lane",
+                'has no greens for its lanes: those in {source} are for lane "{lane}", which no vehicle has. Leave a '
+                "signal's lane blank if it serves every lane.",
+                source=source,
+                lane=greens[0].lane,
             )
         else:
             continue
-        yield Problem(file, message, tab, severity="warning")
+        yield Problem(file, message, tab)
 
 
 def _extent(spans: list[Span]) -> tuple[float, float]:
@@ -76,15 +86,17 @@ def _shifted(vehicles: tuple[float, float], greens: tuple[float, float], day: in
     return min(start, end) > _SHIFTED or max(start, end) < -_SHIFTED
 
 
-def _cause(vehicles: tuple[float, float], greens: tuple[float, float]) -> str:
+def _cause(vehicles: tuple[float, float], greens: tuple[float, float]) -> Phrase:
     if (vehicles[0] >= DATED) != (greens[0] >= DATED):
         if min(vehicles[1], greens[1]) < HOUR:
-            return "Only one clock has dates: the other counts from the video's start, or lost its hours in Excel."
-        return "Only one clock has dates."
+            return phrase(
+                "Only one clock has dates: the other counts from the video's start, or lost its hours in Excel."
+            )
+        return phrase("Only one clock has dates.")
     apart = abs(vehicles[0] - greens[0])
     if HOUR / 2 < apart < 15 * HOUR and abs((apart + HOUR / 4) % (HOUR / 2) - HOUR / 4) < 5 * MINUTE:
-        return "The clocks may be in different time zones; a time with a zone is read as UTC."
-    return "The clocks differ."
+        return phrase("The clocks may be in different time zones; a time with a zone is read as UTC.")
+    return phrase("The clocks differ.")
 
 
 def spans_of(file: str, reading: Reading) -> Iterator[Span]:

@@ -8,19 +8,16 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE
-from stopline.common.messages import counted
+from stopline.common.messages import Message, Phrase, counted, phrase
 from stopline.ingest.parsing.rows import Part
 from stopline.ingest.table import Findings
-from stopline.ingest.validation.across_rows import LANE, SHORTEST_CYCLE_MS, Fault
+from stopline.ingest.validation.across_rows import LANE, SHORTEST_CYCLE_MS, Fault, other_row
 from stopline.ingest.values.frames import fill, group_numbers
 from stopline_schemas.vocabulary import FOUR_WHEELERS, SIGNALS, UNSEEN
 
 STANDING_MS = 3_000  # a vehicle that covers the line for longer is not driving over it
 _LONGEST_STEP_MS = 10_000
 _COARSE_STEP_MS = 500
-_OWN_RECORDING = "If another video or day starts there, give each stretch its own recording."
-_PAUSED = "The coding seems to have stopped between them. Check the video."
-_IF_PAUSED = "If the coding paused there, give each stretch its own recording."
 _ONE_PRESS_MS = 8_000  # a cycle less its yellow is within this of a cycle
 
 
@@ -62,9 +59,13 @@ def keep_changes(part: Part, findings: Findings) -> None:
 
 def warn_of_coarse_step(step: float, tab: str | None, findings: Findings) -> None:
     if step >= _COARSE_STEP_MS:
-        findings.warn(
-            f"gives the signal's state every {step / 1000:g} s, and each change is read as an onset. An onset may "
-            "be that much late, which shortens the start-up lost time.",
+        findings.add(
+            Message.warning(
+                "signal-state-sampled",
+                "gives the signal's state every {seconds:g} s, and each change is read as an onset. An onset may be "
+                "that much late, which shortens the start-up lost time.",
+                seconds=step / 1000,
+            ),
             tab,
         )
 
@@ -83,9 +84,14 @@ def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
     wrong = np.flatnonzero(pairs & impossible)
     if len(wrong) >= max(5, np.count_nonzero(pairs) / 6):
         usual = Counter(zip(before[wrong].tolist(), after[wrong].tolist(), strict=True)).most_common(1)[0][0]
-        message = f"is the first of {len(wrong):,} signal changes that are out of order. "
         cause = _common_cause(usual, np.median(apart[wrong]), bool((pairs & (before == 1) & (after == 0)).any()))
-        yield Fault(index[wrong + 1].min(), "class", message + cause, whole=True)
+        message = Message.error(
+            "signals-out-of-order",
+            "is the first of {changes:,} signal changes that are out of order. {cause}",
+            changes=len(wrong),
+            cause=cause,
+        )
+        yield Fault(index[wrong + 1].min(), "class", message, whole=True)
         return
     if not (pairs & (impossible | doubtful)).any():
         return
@@ -95,21 +101,56 @@ def signal_sequence(rows: pd.DataFrame) -> Iterator[Fault]:
     for at in np.flatnonzero(pairs & (impossible | doubtful)):
         if (unread["time"].isna() | unread["time"].between(time[at], time[at + 1])).any():
             continue  # the missing change may be a row that is already reported
-        last = f"{SIGNALS[before[at]]} in {{other}}"
-        paused = impossible[at] and pauses[at] and not _clock_restarts(rows, *sorted(index[at : at + 2]))
-        if paused:
-            message = f"follows {last}, {apart[at] / 1000:.0f} s before. {_PAUSED}"
+        last, other = phrase(SIGNALS[before[at]]), other_row(rows, index[at], index[at + 1])
+        restarts = impossible[at] and _clock_restarts(rows, *sorted(index[at : at + 2]))
+        if impossible[at] and pauses[at] and not restarts:
+            message = Message.warning(
+                "coding-paused",
+                "follows {last} in {other}, {seconds:.0f} s before. The coding seems to have stopped between them. "
+                "Check the video.",
+                last=last,
+                other=other,
+                seconds=apart[at] / 1000,
+            )
         elif not impossible[at]:
-            message = f"follows {last}, with no {SIGNALS[(before[at] + 1) % 3]} between. Add it if it was missed."
+            message = Message.warning(
+                "signal-change-missed",
+                "follows {last} in {other}, with no {missed} between. Add it if it was missed.",
+                last=last,
+                other=other,
+                missed=phrase(SIGNALS[(before[at] + 1) % 3]),
+            )
         elif apart[at] == 0:
-            message = f"is at the same time as {last}. Check both against the video."
+            message = Message.error(
+                "signals-at-one-time",
+                "is at the same time as {last} in {other}. Check both against the video.",
+                last=last,
+                other=other,
+            )
         elif twice[at] and apart[at] < SHORTEST_CYCLE_MS:
-            message = f"cannot follow {last}: a double key press? Delete one."
-        elif _clock_restarts(rows, *sorted(index[at : at + 2])):
-            message = f"cannot follow {last}, and the clock goes back between them. {_OWN_RECORDING}"
+            message = Message.error(
+                "signal-keyed-twice",
+                "cannot follow {last} in {other}: a double key press? Delete one.",
+                last=last,
+                other=other,
+            )
+        elif restarts:
+            message = Message.error(
+                "signal-clock-restarts",
+                "cannot follow {last} in {other}, and the clock goes back between them. If another video or day starts "
+                "there, give each stretch its own recording.",
+                last=last,
+                other=other,
+            )
         else:
-            message = f"cannot follow {last}. Add the missing change, or mend the colour. {_IF_PAUSED}"
-        yield Fault(index[at + 1], "class", message, index[at], bool(impossible[at] and not paused))
+            message = Message.error(
+                "signal-out-of-turn",
+                "cannot follow {last} in {other}. Add the missing change, or mend the colour. If the coding paused "
+                "there, give each stretch its own recording.",
+                last=last,
+                other=other,
+            )
+        yield Fault(index[at + 1], "class", message)
 
 
 def _pauses(lane: np.ndarray, time: np.ndarray, colour: np.ndarray, out_of_turn: np.ndarray) -> np.ndarray:
@@ -133,14 +174,18 @@ def _clock_restarts(rows: pd.DataFrame, first: int, last: int) -> bool:
     return 20 < len(between) < 100_000 and np.count_nonzero(np.diff(between) < -MINUTE) == 1
 
 
-def _common_cause(colours: tuple[int, int], apart: float, yellow_to_green: bool) -> str:
+def _common_cause(colours: tuple[int, int], apart: float, yellow_to_green: bool) -> Phrase:
     if colours == (2, 1) and yellow_to_green:
-        return "Yellow comes between red and green: if that is red with amber, or the colours are swapped, mend them."
+        return phrase(
+            "Yellow comes between red and green: if that is red with amber, or the colours are swapped, mend them."
+        )
     if colours[0] == colours[1] and apart < SHORTEST_CYCLE_MS:
-        return "One colour is given again and again. Keep one row for each change, and give each signal head its lane."
-    return (
-        "Several signals may be read as one, or the clock may start again with another video or day. "
-        "Give each signal its lane, site or recording."
+        return phrase(
+            "One colour is given again and again. Keep one row for each change, and give each signal head its lane."
+        )
+    return phrase(
+        "Several signals may be read as one, or the clock may start again with another video or day. Give each signal "
+        "its lane, site or recording."
     )
 
 
@@ -157,20 +202,20 @@ def start_standing_vehicles(rows: pd.DataFrame) -> Iterator[Fault]:
         return
     greens = rows.loc[holds(rows["class"], "green"), [*LANE, "time"]].groupby(LANE[:2], observed=True)
     onsets = pd.Series(np.nan, slow.index)
-    for (site, recording, lane), own in slow.groupby(LANE, observed=True):
+    for (site, recording, lane), standing in slow.groupby(LANE, observed=True):
         if (site, recording) in greens.groups:
             heads = greens.get_group((site, recording))
             times = np.sort(np.append(heads["time"][heads["lane"].isna() | (heads["lane"] == lane)].dropna(), -np.inf))
-            onsets[own.index] = times[np.searchsorted(times, own["rear_time"]) - 1]
+            onsets[standing.index] = times[np.searchsorted(times, standing["rear_time"]) - 1]
     onsets = onsets[onsets > slow["time"]]
     if len(onsets):
-        yield Fault(
-            onsets.index[0],
-            "time",
-            f"is of a vehicle that stood on the line at green, as {counted(len(onsets), 'vehicle')} did in all. Each "
-            "is counted first in its queue, and timed as it moved off. Move the line or loop ahead of where they wait.",
-            error=False,
+        message = Message.warning(
+            "stood-on-the-line",
+            "is of a vehicle that stood on the line at green, as {vehicles} did in all. Each is counted first in its "
+            "queue, and timed as it moved off. Move the line or loop ahead of where they wait.",
+            vehicles=counted(len(onsets), "vehicle"),
         )
+        yield Fault(onsets.index[0], "time", message)
         usual = np.round(np.nanmedian(covered[holds(rows["class"], *FOUR_WHEELERS)]))
         times = rows["time"].to_numpy().copy()
         times[onsets.index] = np.maximum(onsets, slow["rear_time"][onsets.index] - min(usual, STANDING_MS))

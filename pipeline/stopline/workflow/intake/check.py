@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from stopline.common.errors import DataError, OutputError, UsageError
+from stopline.common.messages import Message
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import DEFAULT_OUT, Problem
 from stopline.common.writing import write_file
@@ -64,14 +65,30 @@ def check(
             try:
                 written.append(_annotate(sheet, reading.problems, out, [*written, *(s.path for s in found.sheets)]))
             except OutputError as error:
-                problems.append(Problem(sheet.name, f"has no new annotated copy: {error}", severity="warning"))
+                problems.append(
+                    Problem(
+                        sheet.name,
+                        Message.warning(
+                            "annotated-copy-not-written", "has no new annotated copy: {fault}", fault=error.message
+                        ),
+                    )
+                )
             except DataError:
                 pass  # a file that cannot be opened has been reported, and has no cells to colour
         for picture in reading.pictures:
             try:
                 written.append(_draw(sheet, picture, out, written))
             except OutputError as error:
-                problems.append(Problem(sheet.name, f"has no new picture of its tracks: {error}", severity="warning"))
+                problems.append(
+                    Problem(
+                        sheet.name,
+                        Message.warning(
+                            "track-picture-not-written",
+                            "has no new picture of its tracks: {fault}",
+                            fault=error.message,
+                        ),
+                    )
+                )
         progress("Checking", done, len(found.sheets))
     places = {sheet.name: place for place, sheet in enumerate(found.sheets)}
     files.sort(key=lambda file: places.get(file.file, -1))

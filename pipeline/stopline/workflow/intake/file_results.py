@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Literal
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined, phrase, remedy
 from stopline.common.records import Problem, Reading, Source
 from stopline.common.wording import not_read_line
 from stopline.ingest.discovery.sheets import Found, Sheet
 from stopline.ingest.files import ENDINGS
 from stopline.workflow.results import FileResult
 
-HELD = "Mend survey.toml first."
+HELD = phrase("Mend survey.toml first.")
 
 
 def as_stored(
@@ -22,26 +23,39 @@ def as_stored(
 
 
 def as_copy(sheet: Sheet, original: str) -> FileResult:
-    return FileResult(sheet.name, "copy", note=f"It has the same passages as {original}, and is not counted twice.")
+    return FileResult(
+        sheet.name,
+        "copy",
+        note=phrase("It has the same passages as {original}, and is not counted twice.", original=original),
+    )
 
 
 def with_unread_tabs(file: FileResult, reading: Reading) -> FileResult:
     """And, for a count, with the tabs that were summed."""
     if reading.counts and file.status != "rejected":
-        file = replace(file, note=f"{file.note} {reading.counts.summary}".strip())
+        file = replace(file, note=joined([file.note, reading.counts.summary], " "))
     if not reading.unread_tabs or file.status == "rejected":
         return file
     tabs = ", ".join(f'"{tab}"' for tab in reading.unread_tabs)
-    return replace(file, note=f"{file.note} Tabs not read: {tabs}.".strip())
+    return replace(file, note=joined([file.note, phrase("Tabs not read: {tabs}.", tabs=tabs)], " "))
 
 
 def nothing_found(paths: Sequence[Path], found: Found) -> DataError:
+    none = Message.error(
+        "no-sheets",
+        "No sheets in {paths}.",
+        paths=joined(paths),
+        remedy=remedy(
+            phrase("Add files ending in {endings}; `stopline template` writes a blank one.", endings=joined(ENDINGS)),
+            page=phrase("Add files ending in {endings}.", endings=joined(ENDINGS)),
+        ),
+    )
     lines = [
-        f"No sheets in {', '.join(map(str, paths))}. Add files ending in {', '.join(ENDINGS)}; "
-        "`stopline template` writes a blank one.",
-        *map(str, found.problems),
+        none,
+        *(problem.in_full for problem in found.problems),
+        not_read_line(found.not_read) if found.not_read else "",
     ]
-    return DataError("\n".join([*lines, not_read_line(found.not_read)] if found.not_read else lines))
+    return DataError(Message.error(none.code, joined(lines, "\n")))
 
 
 def held_files(found: Found) -> list[FileResult]:
@@ -52,7 +66,15 @@ def held_files(found: Found) -> list[FileResult]:
 def unknown_sites(found: Found, sites: set[str]) -> list[Problem]:
     """A misspelt name would lose a site's facts without a word."""
     described = {site for sheet in found.sheets for site in sheet.survey.sites} if found.folders else set()
-    message = (
-        "describes [sites.{}], but no sheet has that site. Check the name; a sheet's site is its file's by default."
-    )
-    return [Problem("survey.toml", message.format(site), severity="warning") for site in sorted(described - sites)]
+    return [
+        Problem(
+            "survey.toml",
+            Message.warning(
+                "site-without-sheet",
+                "describes [sites.{site}], but no sheet has that site. Check the name; a sheet's site is its file's by "
+                "default.",
+                site=site,
+            ),
+        )
+        for site in sorted(described - sites)
+    ]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stopline.common.errors import DataError, suggest
+from stopline.common.messages import Message, phrase
 from stopline.common.records import DEFAULT_OUT, DEFAULT_RAW, Problem, Source
 from stopline.ingest.discovery.changes import Plan, plan_ingest, setups_of
 from stopline.ingest.discovery.names import sites_spelt_alike
@@ -83,7 +84,14 @@ def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
     with connection.reading(Path(out)) as db:
         stored = {source.file: source for source in sources.current_sources(db, Path(out))}
     if file not in stored:
-        raise DataError(f'The store has no current file "{file}". {suggest(file, stored)}')
+        raise DataError(
+            Message.error(
+                "file-not-stored",
+                'The store has no current file "{file}". {suggestion}',
+                file=file,
+                suggestion=suggest(file, stored),
+            )
+        )
     with connection.writing(Path(out)) as db:
         sources.withdraw(db, [stored[file].source])
     return as_stored(stored[file], "withdrawn")
@@ -135,7 +143,7 @@ def _tidy(plan: Plan, out: Path) -> list[FileResult]:
                 sources.locate(db, source.source, sheet.path, out)
                 if (setups := setups_of(sheet, source.setups)) != source.setups:
                     sources.set_up(db, source.source, setups)
-    gone = "It is no longer among its folder's sheets, so its rows no longer count."
+    gone = phrase("It is no longer among its folder's sheets, so its rows no longer count.")
     return [
         *(as_stored(s, "unchanged") for _, s in plan.unchanged),
         *(as_copy(sheet, original) for sheet, original, _ in plan.copies),

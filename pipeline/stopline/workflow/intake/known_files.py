@@ -24,14 +24,14 @@ class KnownFiles:
         """Decide on a usable file. If it is admitted, it takes the place of `old` and of any file that it replaces."""
         files = [each for each in self.files.values() if each is not old]
         others = Others(files, self._contents_of, self._has_left, self.present, self.outdated)
-        own = Contents(reading.compared_rows)
-        decision = decide(new, own, others, is_correction=old is not None)
+        contents = Contents(reading.compared_rows)
+        decision = decide(new, contents, others, is_correction=old is not None)
         if decision.outcome == "admitted":
             for leaving in filter(None, (old, decision.other)):
                 self.files.pop(leaving.file, None)
                 self._contents = {key: kept for key, kept in self._contents.items() if key[0] != leaving.file}
-            self.files[new.file], self._read[new.file] = new, own.rows
-            self._contents[new.file, frozenset(new.setups)] = own
+            self.files[new.file], self._read[new.file] = new, contents.rows
+            self._contents[new.file, frozenset(new.setups)] = contents
         return decision
 
     def forget_rows(self) -> None:

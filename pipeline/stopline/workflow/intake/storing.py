@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from stopline.common.messages import phrase
 from stopline.common.records import FileRows, Problem, Reading, Source
 from stopline.ingest.discovery.changes import Plan, unique_name
 from stopline.ingest.discovery.sheets import Sheet
@@ -65,7 +66,9 @@ class Storing:
             progress("Reading", done, len(sheets))
 
     def _admit(self, sheet: Sheet, reading: Reading, old: Source | None) -> FileResult:
-        rejected = FileResult(sheet.name, "rejected", note="The version stored before still counts." if old else "")
+        rejected = FileResult(
+            sheet.name, "rejected", note=phrase("The version stored before still counts.") if old else ""
+        )
         self.known.outdated -= {old.file} if old else set()
         if not reading.usable:
             return rejected
@@ -75,9 +78,9 @@ class Storing:
         if decision.outcome != "admitted":
             return as_copy(sheet, decision.other.file) if decision.other else rejected
         reading = replace(reading, problems=(*reading.problems, *decision.lasting))
-        note = f"It replaces {decision.other.path}." if decision.other else ""
+        note: str = phrase("It replaces {path}.", path=decision.other.path) if decision.other else ""
         if old and (old.sha256, old.rules) == (new.sha256, new.rules) and old.reader != new.reader:
-            note = "This version of Stopline reads it differently."
+            note = phrase("This version of Stopline reads it differently.")
         if old and not decision.other and self._is_read_as_before(new, reading, old):
             self.known.files[new.file] = replace(new, source=old.source)
             return as_stored(old, "unchanged")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stopline.common.errors import DataError
+from stopline.common.messages import Message, joined
 from stopline.common.pictures import TrackPicture
 from stopline.common.records import Problem
 from stopline.ingest.discovery.sheets import find_sheets
@@ -27,5 +28,6 @@ def track_picture(path: PathName, lines: Sequence[Line] | None = None) -> tuple[
         if reading.pictures:
             return reading.pictures[0], reading.problems
         problems += reading.problems
-    errors = [str(problem) for problem in problems if problem.severity == "error"]
-    raise DataError("\n".join(errors[:5]) or f"{Path(path).name} holds no tracks.")
+    if errors := [problem.in_full for problem in problems if problem.severity == "error"]:
+        raise DataError(Message.error(errors[0].code, joined(errors[:5], "\n")))
+    raise DataError(Message.error("no-tracks", "{file} holds no tracks.", file=Path(path).name))

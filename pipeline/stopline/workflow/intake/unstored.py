@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stopline.common.errors import DataError, UsageError
+from stopline.common.messages import Message, joined, phrase
 from stopline.common.records import Reading, SiteEstimates, Source
 from stopline.ingest.discovery.sheets import Sheet, find_sheets
 from stopline.store import connection
@@ -13,12 +14,13 @@ from stopline_schemas.sites import SiteFacts
 def named_sheet(path: Path) -> Sheet:
     """One file with its survey.toml. It may be ignored there, as a second coding is so as not to count twice."""
     if path.is_dir():
-        raise UsageError(f"{path} is a folder. Name one sheet.")
+        raise UsageError(Message.error("folder-for-a-sheet", "{path} is a folder. Name one sheet.", path=path))
     found = find_sheets([path])
     for sheet in (*found.sheets, *found.ignored.values()):
         rules = (rule if rule.tabs else rule.model_copy(update={"ignore": False}) for rule in sheet.rules)
         return replace(sheet, rules=tuple(rules))
-    raise DataError("\n".join(map(str, found.problems)) or f"{path} is not a sheet.")
+    why = joined((problem.in_full for problem in found.problems), "\n") or phrase("{path} is not a sheet.", path=path)
+    raise DataError(Message.error("not-a-sheet", why))
 
 
 def read_sheet(sheet: Sheet, skip_bad_rows: bool = False) -> Reading:

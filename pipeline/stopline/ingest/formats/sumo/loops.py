@@ -6,7 +6,7 @@ from stopline.common.errors import DataError
 from stopline.common.messages import Message, counted
 from stopline.ingest.formats.common.tab import Tab
 from stopline.ingest.table import Table, cells_of
-from stopline_schemas.row_rules import LONGEST_OCCUPANCY_MS
+from stopline_schemas.checks import LONGEST_OCCUPANCY_MS
 from stopline_schemas.vocabulary import lookup
 
 _LOOPS = ("id", "time", "state", "vehid", "type")
