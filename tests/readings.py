@@ -21,6 +21,16 @@ def said(reading):
     return "\n".join(f"{problem.severity}: {problem}" for problem in reading.problems)
 
 
+def codes(reading):
+    return [problem.code for problem in reading.problems]
+
+
+def values(reading, code):
+    """The values in the one problem that has this code."""
+    (found,) = (problem.message.values for problem in reading.problems if problem.code == code)
+    return found
+
+
 def seconds(reading, column="time"):
     return (reading.passages[column] / 1000).tolist()
 

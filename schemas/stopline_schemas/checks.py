@@ -28,8 +28,15 @@ def row_check(
     `if_most_rows` is said instead where most rows fail, which no slip explains. pandera takes seconds to print a
     million failure cases, so it prints one; the check's output marks them all.
     """
-    labels = {"name": code, "title": column, "error": text, "description": if_most_rows}
-    return pa.Check(lambda rows: ~is_broken(rows), ignore_na=False, n_failure_cases=1, **labels)
+    return pa.Check(
+        lambda rows: ~is_broken(rows),
+        name=code,
+        title=column,
+        error=text,
+        description=if_most_rows,
+        ignore_na=False,
+        n_failure_cases=1,
+    )
 
 
 def table_schema(name: str, columns: Mapping[str, Column], *checks: pa.Check) -> pa.DataFrameSchema:

@@ -10,9 +10,6 @@ import pytest
 
 import stopline
 from stopline.ingest import limits
-from stopline.ingest.discovery.sheets import find_sheets
-from stopline.ingest.reader import read_sheets
-from stopline_schemas.checks import GAP_ROWS, PASSAGE_LOG
 from stopline_schemas.columns import PASSAGES
 from surveys import problems, queues, write
 
@@ -52,7 +49,7 @@ def test_one_pass_finds_every_bad_cell(tmp_path):
         ("A10", "time", "inf"),
     ]
     assert str(found[1]).startswith('north.csv, row 4 (B4): class "hevy" is unknown. Did you mean "heavy"?')
-    assert "bicycle or motorcycle" in found[5].message
+    assert (found[5].code, found[5].message.values["classes"].parts) == ("class-ambiguous", ("bicycle", "motorcycle"))
 
 
 @pytest.mark.parametrize(
@@ -169,19 +166,12 @@ def test_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 2_000_000)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 2_000_000)
     found = stopline.ingest(tmp_path, out=tmp_path / "out").problems
-    assert {p.file for p in found if "the limit is" in p.message} == {
-        "wide.csv",
-        "huge.csv",
-        "packed.xlsx",
-        "stray.xlsx",
+    assert {p.file: p.code for p in found if "limit" in p.message.values} == {
+        "wide.csv": "too-many-columns",
+        "huge.csv": "file-too-large",
+        "packed.xlsx": "unpacked-workbook-too-large",
+        "stray.xlsx": "tab-too-large",
     }
-
-
-def test_what_is_read_fits_the_declared_models(tmp_path):
-    write(tmp_path, {"a.csv": queues([[2] * 3], queued="yes"), "b.csv": "gap,accepted,driver\n5,yes,a"})
-    for _, reading in read_sheets(find_sheets([tmp_path]).sheets):
-        PASSAGE_LOG.validate(reading.passages)
-        GAP_ROWS.validate(reading.gaps)
 
 
 def test_finding_and_reading_import_only_what_they_need(tmp_path):
@@ -190,9 +180,9 @@ def test_finding_and_reading_import_only_what_they_need(tmp_path):
         import stopline.ingest.discovery.changes
         from stopline.ingest.discovery.sheets import find_sheets
         sheets = find_sheets([pathlib.Path(sys.argv[1])]).sheets
-        assert not {"numpy", "pandas", "pyarrow"} & set(sys.modules)
+        assert not {"numpy", "pandas", "pandera", "pyarrow"} & set(sys.modules)
         from stopline.ingest.reader import read_sheets
         assert next(read_sheets(sheets))[1].usable
-        assert not {"pandera", "python_calamine", "xlrd"} & set(sys.modules)
+        assert "pandera" in sys.modules and not {"python_calamine", "xlrd", "scipy", "matplotlib"} & set(sys.modules)
     """
     subprocess.run([sys.executable, "-c", script, write(tmp_path, {"a.csv": "time,class\n1,car"})], check=True)

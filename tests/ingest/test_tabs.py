@@ -4,25 +4,26 @@ import openpyxl
 import pytest
 
 import stopline
-from readings import ROWS, read, said
+from readings import ROWS, read
 from surveys import write
 from workbooks import xlsx
 
 
 @pytest.mark.parametrize(
-    ("tab", "said"), [(ROWS, "is a copy of the tab"), ([["t", "type"], [1, "car"], [3, "car"]], "no column")]
+    ("tab", "code"), [(ROWS, "tab-copied"), ([["t", "type"], [1, "car"], [3, "car"]], "columns-guessed")]
 )
-def test_a_second_tab_is_neither_counted_twice_nor_dropped(tmp_path, tab, said):
+def test_a_second_tab_is_neither_counted_twice_nor_dropped(tmp_path, tab, code):
     xlsx(tmp_path / "a.xlsx", {"Log": ROWS, "Other": tab})
     (problem,) = stopline.check(tmp_path).problems
-    assert (problem.tab, said in problem.message) == ("Other", True)
+    assert (problem.tab, problem.code) == ("Other", code)
 
 
 def test_a_tab_of_data_is_never_passed_over_as_notes(tmp_path):
     xlsx(
         tmp_path / "a.xlsx", {"Mon": [["time", "class"], [3, "car"]], "Tue": [["time", "clas"], [3, "car"], [5, "car"]]}
     )
-    assert [problem.tab for problem in stopline.check(tmp_path).problems] == ["Tue"]
+    (problem,) = stopline.check(tmp_path).problems
+    assert (problem.tab, problem.message.remedy.key) == ("Tue", "columns")
     write(tmp_path, {"survey.toml": '[[sheets]]\ntabs = "Tue"\nignore = true'})
     assert stopline.check(tmp_path).ok
 
@@ -33,7 +34,7 @@ def test_a_hidden_tab_is_read_only_when_named(tmp_path, state):
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     book["Old"].sheet_state = state
     book.save(tmp_path / "a.xlsx")
-    assert (read(tmp_path).rows, 'tab "Old": is hidden' in said(read(tmp_path))) == (33, True)
+    assert (read(tmp_path).rows, [(p.tab, p.code) for p in read(tmp_path).problems]) == (33, [("Old", "tab-hidden")])
     assert read(tmp_path, {"survey.toml": '[[sheets]]\ntabs = "Old"'}).rows == 33 + 8
 
 

@@ -125,7 +125,7 @@ def _overlaps(
         if counts and (problem := counted_twice(new.file, contents.rows.counts, peer.file, theirs.rows.counts)):
             yield peer, problem
         elif repeat := find_repeat(contents.road_users.trace, theirs.road_users.trace, min(new.rows, peer.rows)):
-            yield peer, Problem(new.file, repeat.as_message(peer.file))
+            yield peer, Problem(new.file, repeat.as_message(peer.file, of_file=True))
 
 
 def _twin_at_another_site(new: Source, contents: Contents, others: Others) -> tuple[Source, float] | None:

@@ -91,6 +91,3 @@ class Findings:
         """An error in a whole tab."""
         self.add(message, tab, severity="error")
         self.explained.add(tab)
-
-    def warn(self, message: Message, tab: str | None = None) -> None:
-        self.add(message, tab, severity="warning")

@@ -109,7 +109,7 @@ def refuse_copied_tabs(parts: list[Part], findings: Findings) -> None:
         if is_copy and len(rows[smaller]) >= _ALIKE_IN_SIZE * len(rows[larger]):
             found.setdefault(later, (earlier, _copy_of(earlier)))
         elif repeat := repeats.find_repeat(traces[0], traces[1], len(rows[smaller])):
-            found.setdefault(smaller, (larger, repeat.as_message(phrase('the tab "{tab}"', tab=larger))))
+            found.setdefault(smaller, (larger, repeat.as_message(phrase('the tab "{tab}"', tab=larger), of_file=False)))
         elif is_copy:
             found.setdefault(smaller, (larger, _copy_of(larger)))
     for tab, (other, message) in found.items():

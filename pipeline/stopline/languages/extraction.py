@@ -14,8 +14,8 @@ from stopline.languages.showing import set_up_templates
 
 PACKAGES = (Path(__file__).parent.parent, Path(stopline_schemas.__file__).parent)
 # Each function that marks text, and which of its arguments hold the text.
-_MESSAGES = {f"Message.{severity.name.lower()}": [1] for severity in Severity} | {"message": [2]}
-MARKS = _MESSAGES | {name: [0] for name in ("phrase", "gettext", "_", "within", "translatable")}
+_MESSAGES = {f"Message.{severity.name.lower()}": [1] for severity in Severity} | {"message": [2], "row_check": []}
+MARKS = _MESSAGES | {name: [0] for name in ("phrase", "gettext", "_", "within", "translatable", "RefusedError")}
 MARKS |= {"plural": [0, 1], "ngettext": [0, 1], "counted": [1], "joined": [1]}
 
 English = str | tuple[str, ...]  # or its singular and plural

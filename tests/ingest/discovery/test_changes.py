@@ -15,10 +15,20 @@ NORTH, SOUTH = (queues([[2.5, 2.2, *[h] * 6]] * 3, queued="yes", site=s) for h, 
 CORRECTED = NORTH.drop(index=len(NORTH) - 1)
 
 
+@pytest.fixture(scope="module")
+def calibrated_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("once") / "survey"
+    calibrated(folder, {"north.csv": NORTH, "south.csv": SOUTH})
+    return folder, shutil.move(folder, folder.with_name("kept"))
+
+
 @pytest.fixture
-def home(tmp_path):
-    calibrated(tmp_path / "survey", {"north.csv": NORTH, "south.csv": SOUTH})
-    return tmp_path / "survey"
+def home(calibrated_once):
+    """A fresh copy, at the path that its store knows."""
+    folder, kept = calibrated_once
+    for used in (folder, folder.with_name("moved")):
+        shutil.rmtree(used, ignore_errors=True)
+    return shutil.copytree(kept, folder)
 
 
 def again(raw, out):
@@ -164,9 +174,8 @@ def test_a_namesake_whose_folder_is_gone_is_pointed_out_and_can_be_withdrawn(tmp
     calibrated(tmp_path, {"north.csv": LOG})
     shutil.rmtree(tmp_path / "raw")
     write(tmp_path / "new", {"north.csv": LOG.assign(time=LOG["time"] + 7)})
-    assert (
-        'stopline withdraw "north.csv"' in stopline.ingest(tmp_path / "new", out=tmp_path / "out").problems[0].message
-    )
+    (problem,) = stopline.ingest(tmp_path / "new", out=tmp_path / "out").problems
+    assert (problem.code, problem.message.remedy.terminal.values) == ("may-correct-a-gone-file", {"file": "north.csv"})
     stopline.withdraw("north.csv", out=tmp_path / "out")
     assert row(stopline.calibrate(out=tmp_path / "out").parameters, "saturation_headway")["n"] == 21
 

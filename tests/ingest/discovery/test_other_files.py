@@ -36,7 +36,7 @@ def test_a_misnamed_survey_toml_holds_its_sheets_back(tmp_path, name):
     write(tmp_path, {"north.csv": LOG, name: '[[sheets]]\nsite = "a"'})
     for path in (tmp_path, tmp_path / "north.csv"):
         intake = stopline.check(path)
-        assert (intake.ok, [(p.file, "rename it" in p.message) for p in intake.problems]) == (False, [(name, True)])
+        assert (intake.ok, [(p.file, p.code) for p in intake.problems]) == (False, [(name, "survey-file-misnamed")])
     intake = stopline.check(write(tmp_path, {"survey.toml": ""}))
     assert (intake.ok, [p.file for p in intake.problems]) == (True, [name])
 

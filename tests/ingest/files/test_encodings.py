@@ -18,6 +18,6 @@ def test_a_code_page_in_doubt_is_asked_for_only_if_it_matters(tmp_path):
     (tmp_path / "a.csv").write_bytes("time,class,site\n1,car,Тверь\n".encode("cp1251"))
     (tmp_path / "b.csv").write_bytes("time,class,note\n1,car,Тверь\n".encode("cp1251"))
     (problem,) = stopline.check(tmp_path).problems
-    assert (problem.file, "Set encoding" in problem.message) == ("a.csv", True)
+    assert (problem.file, problem.code, problem.message.remedy.key) == ("a.csv", "encoding-ambiguous", "encoding")
     write(tmp_path, {"survey.toml": '[[sheets]]\nencoding = "cp1251"'})
     assert stopline.check(tmp_path).files[0].sites == ("Тверь",)

@@ -6,7 +6,7 @@ import xlwt
 from odf import opendocument, table, text
 
 import stopline
-from readings import ROWS
+from readings import ROWS, codes, values
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows
 from stopline.ingest.files.stray_cells import find_strays
@@ -48,7 +48,8 @@ def test_it_is_named_and_the_table_is_read_without_it(tmp_path, name, row, colum
     (rows,) = ([cells for _, cells in all_rows(grid)] for grid in read_grids(tmp_path / name, SheetRule()))
     assert (len(rows), len(rows[0])) == (len(ROWS), len(ROWS[0]))
     intake = stopline.check(tmp_path / name)
-    assert (intake.files[0].rows, [cell in problem.message for problem in intake.problems]) == (len(ROWS) - 1, [True])
+    assert (intake.files[0].rows, codes(intake)) == (len(ROWS) - 1, ["stray-cells"])
+    assert values(intake, "stray-cells")["first"] == cell
 
 
 def test_a_second_table_far_below_the_first_is_no_stray():

@@ -5,7 +5,7 @@ import gzip
 
 import pytest
 
-from readings import LOG, read, said
+from readings import LOG, codes, read
 from stopline.ingest.files import text
 from surveys import problems
 
@@ -23,8 +23,8 @@ def test_a_packed_sheet_is_read_under_its_own_name(tmp_path, ending, pack):
     (tmp_path / f"north.csv.{ending}").write_bytes(packed)
     assert (read(tmp_path).sites, read(tmp_path).rows) == (["north"], 33)
     (tmp_path / f"north.csv.{ending}").write_bytes(packed[:-9])
-    assert "cannot be unpacked" in said(read(tmp_path))
+    assert "cannot-unpack" in codes(read(tmp_path))
 
 
 def test_a_web_page_named_xls(tmp_path):
-    assert "web page" in said(read(tmp_path, {"a.xls": "<html><table><tr><td>time</td></tr></table></html>"}))
+    assert "web-page" in codes(read(tmp_path, {"a.xls": "<html><table><tr><td>time</td></tr></table></html>"}))

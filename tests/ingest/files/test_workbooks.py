@@ -10,10 +10,16 @@ import xlwt
 from odf import opendocument, style, table
 from python_calamine import CalamineError, CalamineWorkbook
 
-from readings import ROWS, read, said, seconds
+from readings import ROWS, read, seconds, values
 from workbooks import ods, xlsx
 
 HEADER = ["time", "class"]
+
+
+def hidden_rows(reading):
+    """How many, and the first."""
+    found = values(reading, "hidden-rows")
+    return found["rows"].values["number"], found["first"]
 
 
 def faults(folder):
@@ -58,9 +64,11 @@ def test_errors_hidden_rows_and_hidden_tabs_in_xls(tmp_path):
     book.get_sheet(1).write(0, 0, "time")
     book.save(tmp_path / "a.xls")
     assert ("A3", "#REF!") in faults(tmp_path)
-    unsaved = '(A4): time "#FORMULA!" is a formula with no saved result'
-    for words in ("1 hidden row, from row 5", unsaved, '"Old": is hidden'):
-        assert words in said(read(tmp_path))
+    reading = read(tmp_path)
+    assert hidden_rows(reading) == (1, 5)
+    assert {("Log", "A4", "unsaved-formula"), ("Old", None, "tab-hidden")} <= {
+        (p.tab, p.cell, p.code) for p in reading.problems
+    }
 
 
 @pytest.mark.parametrize("calculated", [False, True])
@@ -88,8 +96,8 @@ def test_errors_formulas_hidden_rows_and_hidden_tabs_in_ods(tmp_path):
     old.setAttribute("stylename", "unseen")
     book.save(tmp_path / "a.ods")
     assert faults(tmp_path) == [("A3", "#DIV/0!"), ("A4", "#FORMULA!")]
-    assert "1 hidden row, from row 2" in said(read(tmp_path))
-    assert '"Old": is hidden' in said(read(tmp_path))
+    assert hidden_rows(read(tmp_path)) == (1, 2)
+    assert values(read(tmp_path), "tab-hidden") == {"tab": "Old"}
 
 
 def test_filtered_rows_count_with_a_warning(tmp_path):
@@ -98,7 +106,7 @@ def test_filtered_rows_count_with_a_warning(tmp_path):
         book.active.append(each)
     book.active.row_dimensions[5].hidden = True
     book.save(tmp_path / "a.xlsx")
-    assert (read(tmp_path).rows, "1 hidden row, from row 5" in said(read(tmp_path))) == (33, True)
+    assert (read(tmp_path).rows, hidden_rows(read(tmp_path))) == (33, (1, 5))
 
 
 def test_times_past_midnight_in_the_1904_system(tmp_path):

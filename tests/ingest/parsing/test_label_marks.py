@@ -2,7 +2,7 @@
 
 import pytest
 
-from readings import read, said, traffic
+from readings import codes, read, traffic
 
 LOG = traffic()
 
@@ -18,7 +18,7 @@ def test_a_ditto_mark_takes_the_label_above(tmp_path, mark, column):
 
 
 def test_a_ditto_mark_with_nothing_above(tmp_path):
-    assert "no lane above" in said(read(tmp_path, {"a.csv": "time,class,lane\n1,car,〃\n3,car,1"}))
+    assert "ditto-without-label" in codes(read(tmp_path, {"a.csv": "time,class,lane\n1,car,〃\n3,car,1"}))
 
 
 @pytest.mark.parametrize("mark", ["?", "1?", "不明"])
@@ -27,7 +27,7 @@ def test_a_doubt_is_no_lane(tmp_path, mark):
     assert [(p.row, p.severity) for p in reading.problems] == [(5, "error"), (11, "error"), (32, "error")]
 
 
-@pytest.mark.parametrize(("lane", "blanks"), [("0", 36), ("A", 0)])
-def test_signals_in_a_lane_that_no_vehicle_has(tmp_path, lane, blanks):
+@pytest.mark.parametrize(("lane", "blanks", "code"), [("0", 36, "signal-lane-zero"), ("A", 0, "greens-serve-no-lane")])
+def test_signals_in_a_lane_that_no_vehicle_has(tmp_path, lane, blanks, code):
     reading = read(tmp_path, {"a.csv": LOG.replace({"lane": {"": lane}})})
-    assert (reading.passages["lane"].isna().sum(), "is no vehicle's lane" in said(reading)) == (blanks, True)
+    assert (reading.passages["lane"].isna().sum(), codes(reading)) == (blanks, [code])

@@ -3,13 +3,19 @@
 import pandas as pd
 import pytest
 
-from readings import cycles, read, said, traffic
+from readings import codes, cycles, read, traffic
 
 
 def with_odd(column, usual, odd, rows):
     log = cycles(12).assign(**{column: usual})
     log.loc[rows, column] = odd
     return {"a.csv": log}
+
+
+def meant(problem):
+    """The label that a problem offers in place of its cell's."""
+    found = problem.message.values
+    return found["number"] if problem.code == "lane-spelt-two-ways" else found["seen"].parts[1].values["word"]
 
 
 def test_full_width_letters_are_the_same_site(tmp_path):
@@ -30,7 +36,7 @@ def test_full_width_letters_are_the_same_site(tmp_path):
 )
 def test_a_slip_is_named_beside_what_was_meant(tmp_path, column, usual, odd, rows):
     problem = read(tmp_path, with_odd(column, usual, odd, rows)).problems[0]
-    assert (problem.row, problem.value, f'"{usual}"' in problem.message) == (7, odd, True)
+    assert (problem.row, problem.value, meant(problem)) == (7, odd, usual)
 
 
 @pytest.mark.parametrize(("usual", "odd"), [("north", "south"), ("site 1", "site 2"), ("Main St NB", "Main St SB")])
@@ -43,7 +49,7 @@ def test_a_lane_that_fills_the_holes_in_another(tmp_path, mark):
     log = traffic()
     log.loc[log.index[log["lane"] == "1"][3::7], "lane"] = mark
     (problem,) = read(tmp_path, {"a.csv": log}).problems
-    assert (problem.value, 'Did you mean "1"' in problem.message) == (mark, True)
+    assert (problem.value, meant(problem)) == (mark, "1")
 
 
 @pytest.mark.parametrize("mark", ["0", "l", "11", "-1"])
@@ -71,11 +77,11 @@ def test_a_quiet_lane_is_no_slip(tmp_path, seed, lane, movement):
 )
 def test_a_slip_on_many_rows(tmp_path, column, usual, odd, rows):
     (problem,) = read(tmp_path, with_odd(column, usual, odd, rows)).problems
-    assert (problem.value, f'"{usual}"' in problem.message) == (odd, True)
+    assert (problem.value, meant(problem)) == (odd, usual)
 
 
 @pytest.mark.parametrize(("column", "stem"), [("site", "Site "), ("recording", "video"), ("lane", "")])
 def test_a_label_that_was_dragged_down(tmp_path, column, stem):
     log = cycles().assign(**{column: [f"{stem}{row}" for row in range(1, 53)]})
     reading = read(tmp_path, {"a.csv": log})
-    assert (reading.usable, len(reading.problems), "dragged down" in said(reading)) == (False, 1, True)
+    assert (reading.usable, codes(reading)) == (False, ["label-counts-up"])

@@ -12,23 +12,20 @@ def test_a_total_row_is_passed_over_with_a_warning(tmp_path, table):
 
 
 @pytest.mark.parametrize(
-    ("line", "words"),
+    ("line", "code"),
     [
-        ("Coded by the survey team,,\n", "a note"),
-        ("Checked on 4 March, twice", "a note"),
-        (",Weather: fine,\n", "a note"),
-        ("調査終了,,\n", "a note"),
-        ("360.", "cut off"),
-        ("363.1,ca", "cut off"),
-        ("363.1,car", "cut off"),
+        ("Coded by the survey team,,\n", "note-or-total-row"),
+        ("Checked on 4 March, twice", "note-or-total-row"),
+        (",Weather: fine,\n", "note-or-total-row"),
+        ("調査終了,,\n", "note-or-total-row"),
+        ("360.", "last-row-cut-off"),
+        ("363.1,ca", "last-row-cut-off"),
+        ("363.1,car", "last-row-cut-off"),
     ],
 )
-def test_a_last_line_that_is_no_row_is_set_aside(tmp_path, line, words):
+def test_a_last_line_that_is_no_row_is_set_aside(tmp_path, line, code):
     reading = read(tmp_path, {"a.csv": cycles().assign(lane=1).to_csv(index=False) + line})
-    assert (reading.rows, [(p.row, p.severity, words in p.message) for p in reading.problems]) == (
-        52,
-        [(54, "warning", True)],
-    )
+    assert (reading.rows, [(p.row, p.severity, p.code) for p in reading.problems]) == (52, [(54, "warning", code)])
 
 
 @pytest.mark.parametrize(

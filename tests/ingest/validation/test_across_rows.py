@@ -2,36 +2,36 @@
 
 import pytest
 
-from readings import cycles, read, said
+from readings import codes, cycles, read
 from surveys import cells, problems
 
 
 @pytest.mark.parametrize(
-    ("log", "cell", "words"),
+    ("log", "cell", "code", "other"),
     [
-        ("time,class\n0,green\n3,car\n3.1,car", "A4", "row 3 in the same lane: a double key press"),
-        ("time,class\n0,green\n30,red\n33,yellow", "B4", "cannot follow red in row 3"),
-        ("time,class\n0,green\n30,yellow\n33,red\n60,green\n120,green", "B6", "cannot follow green in row 5"),
-        ("time,class\n0,green\n0.2,green\n60,green", "B3", "double key press"),
-        ("time,class\n0,green\n0,red", "B3", "same time"),
-        ("time,class,arrival_time\n5,car,6", "C2", "after the vehicle passed"),
-        ("time,class,arrival_time\n,car,6\n20,car,9", "A2", "came later in this lane went"),
-        ("time,class,green_time\n5,car,0\n65,car,0\n67,car,60", "C3", "not the last green"),
-        ("time,class,green_time\n5,car,100", "C2", "after the vehicle passed"),
-        ("time,class,id,line\n5,car,a,upstream\n4,car,a,stop", "A2", "not before this vehicle reached"),
-        ("time,class,id,line\n5,car,a,stop\n9,car,a,stop", "C3", "already crossed"),
-        ("time,class,lane\n5,car,2\n9,car,", "C3", "blank, while other vehicles have one"),
-        ("time,class,lane\n5,car,A\n7,car,A\n9,car,a", "C4", "only in case"),
-        ("time,class,site\n5,car,a\n7,car,b\n9,car,", "C4", "Enter the site"),
-        ("gap,accepted,driver\n5,yes,1\n6,yes,1", "C3", "already taken a gap"),
-        ("gap,accepted\n-5,no", "A2", "negative"),
-        ("gap,entered\n5,1.5", "B2", "whole number"),
+        ("time,class\n0,green\n3,car\n3.1,car", "A4", "double-key-press", 3),
+        ("time,class\n0,green\n30,red\n33,yellow", "B4", "signal-out-of-turn", 3),
+        ("time,class\n0,green\n30,yellow\n33,red\n60,green\n120,green", "B6", "signal-out-of-turn", 5),
+        ("time,class\n0,green\n0.2,green\n60,green", "B3", "signal-keyed-twice", 2),
+        ("time,class\n0,green\n0,red", "B3", "signals-at-one-time", 2),
+        ("time,class,arrival_time\n5,car,6", "C2", "arrival-after-passage", None),
+        ("time,class,arrival_time\n,car,6\n20,car,9", "A2", "time-blank-yet-overtaken", None),
+        ("time,class,green_time\n5,car,0\n65,car,0\n67,car,60", "C3", "green-time-stale", None),
+        ("time,class,green_time\n5,car,100", "C2", "green-after-passage", None),
+        ("time,class,id,line\n5,car,a,upstream\n4,car,a,stop", "A2", "upstream-after-stop-line", 3),
+        ("time,class,id,line\n5,car,a,stop\n9,car,a,stop", "C3", "id-repeated", 2),
+        ("time,class,lane\n5,car,2\n9,car,", "C3", "lane-blank", None),
+        ("time,class,lane\n5,car,A\n7,car,A\n9,car,a", "C4", "label-case-differs", None),
+        ("time,class,site\n5,car,a\n7,car,b\n9,car,", "C4", "label-blank", None),
+        ("gap,accepted,driver\n5,yes,1\n6,yes,1", "C3", "driver-accepts-twice", 2),
+        ("gap,accepted\n-5,no", "A2", "gap-negative", None),
+        ("gap,entered\n5,1.5", "B2", "not-a-count", None),
     ],
 )
-def test_checks_across_rows_and_columns(tmp_path, log, cell, words):
+def test_checks_across_rows_and_columns(tmp_path, log, cell, code, other):
     (problem,) = [p for p in problems(tmp_path, {"north.csv": log}) if p.severity == "error"]
-    assert problem.cell == cell
-    assert words in problem.message
+    assert (problem.cell, problem.code) == (cell, code)
+    assert other is None or problem.message.values["other"].values == {"row": other}
 
 
 @pytest.mark.parametrize(
@@ -56,4 +56,4 @@ def test_one_row_that_names_an_earlier_green_is_set_aside(tmp_path):
 
 
 def test_a_column_of_durations_is_not_blamed_on_the_video(tmp_path):
-    assert "may hold something else" in said(read(tmp_path, {"a.csv": cycles().assign(rear_time=0.6)}))
+    assert "column-on-another-clock" in codes(read(tmp_path, {"a.csv": cycles().assign(rear_time=0.6)}))

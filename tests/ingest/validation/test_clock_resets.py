@@ -12,6 +12,12 @@ def intervals(reading):
     return np.round(np.array(seconds(reading)) - reading.passages["time"].min() / 1000, 3).tolist()
 
 
+def cause(reading, code):
+    """The words for a jump's cause, which have no code of their own."""
+    found = next(problem.message.values for problem in reading.problems if problem.code == code)
+    return found["seen"].values["cause"] if "seen" in found else found["cause"]
+
+
 def truth(log):
     return (log["time"] - log["time"].min()).round(3).tolist()
 
@@ -39,12 +45,13 @@ def test_a_rear_and_a_green_on_the_other_side_of_one_oclock(tmp_path):
 def test_lost_hours_are_restored_from_the_order_of_the_rows(tmp_path):
     log = cycles(100, start=1800)
     reading = read(tmp_path, {"a.csv": clock(log, "%M:%S.%f")})
-    assert (intervals(reading), "lost their hours" in said(reading)) == (truth(log), True)
+    assert (intervals(reading), "lost their hours" in cause(reading, "clock-jump-undone")) == (truth(log), True)
 
 
 def test_lost_hours_are_refused_where_the_signals_are_elsewhere(tmp_path):
     reading = read(tmp_path, {"a.csv": clock(cycles(50).query("`class` == 'car'"), "%M:%S.%f")})
-    assert [(p.severity, "lost their hours" in p.message) for p in reading.problems] == [("error", True)]
+    assert [(p.severity, p.code) for p in reading.problems] == [("error", "clock-jumps-back")]
+    assert "lost their hours" in cause(reading, "clock-jumps-back")
 
 
 def test_an_hours_video_coded_lane_by_lane_has_no_fold(tmp_path):
@@ -59,7 +66,7 @@ def test_daylight_saving(tmp_path, day, change):
     log = cycles(60, start=2 * 3600 - 1000)
     shown = log.assign(time=log["time"] + change * (log["time"] >= 7200))
     reading = read(tmp_path, {"a.csv": clock(shown, f"{day}%H:%M:%S.%f")})
-    assert (intervals(reading), "daylight saving" in said(reading)) == (truth(log), True)
+    assert (intervals(reading), "daylight saving" in cause(reading, "clock-jump-undone")) == (truth(log), True)
 
 
 def test_several_days_without_dates(tmp_path):
@@ -67,10 +74,12 @@ def test_several_days_without_dates(tmp_path):
     assert intervals(read(tmp_path, {"a.csv": clock(log)})) == truth(log)
 
 
-@pytest.mark.parametrize(("second", "words"), [(cycles(start=0.5), "clock starts again"), (cycles(), "pasted twice")])
-def test_a_second_stretch_laid_over_the_first_has_one_message(tmp_path, second, words):
+@pytest.mark.parametrize(
+    ("second", "code"), [(cycles(start=0.5), "clock-restarts"), (cycles(), "stretch-pasted-twice")]
+)
+def test_a_second_stretch_laid_over_the_first_has_one_message(tmp_path, second, code):
     (problem,) = read(tmp_path, {"a.csv": pd.concat([cycles(), second])}).problems
-    assert (problem.row, problem.severity, words in problem.message) == (54, "error", True)
+    assert (problem.row, problem.severity, problem.code) == (54, "error", code)
 
 
 def test_rows_sorted_by_something_else_are_not_an_overlay(tmp_path):

@@ -19,6 +19,12 @@ def tabs(folder, **logs):
     return read(folder).problems
 
 
+def repeated(problem):
+    """How many passages, and of which file or tab."""
+    assert problem.code == "passages-repeated"
+    return problem.message.values["count"], problem.message.values["other"]
+
+
 def both_ways(folder, files):
     write(folder / "raw", files | ONE_SITE)
     return stopline.check(folder / "raw"), stopline.ingest(folder / "raw", out=folder / "out")
@@ -30,7 +36,7 @@ def both_ways(folder, files):
 )
 def test_a_filtered_tab(tmp_path, copy, count):
     (problem,) = tabs(tmp_path, Part=copy, All=LOG)
-    assert (problem.tab, problem.severity, f"repeats {count} passages" in problem.message) == ("Part", "error", True)
+    assert (problem.tab, problem.severity, repeated(problem)[0]) == ("Part", "error", count)
 
 
 @pytest.mark.parametrize("digits", [0, 1])
@@ -42,12 +48,12 @@ def test_other_days_on_the_same_signal_plan_are_no_copies(tmp_path, digits):
 def test_files_that_overlap(tmp_path, second, count):
     for intake in both_ways(tmp_path, {"a.csv": LOG.query("time < 720"), "b.csv": second}):
         (problem,) = intake.problems
-        assert (intake.files[1].status, f"repeats {count} passages of a.csv" in problem.message) == ("rejected", True)
+        assert (intake.files[1].status, repeated(problem)) == ("rejected", (count, "a.csv"))
 
 
 def test_a_slight_overlap_is_a_warning(tmp_path):
     for intake in both_ways(tmp_path, {"a.csv": LOG.query("time < 540"), "b.csv": LOG.query("time >= 450")}):
-        assert (intake.ok, ["repeats 24 passages" in problem.message for problem in intake.problems]) == (True, [True])
+        assert (intake.ok, [*map(repeated, intake.problems)]) == (True, [(24, "a.csv")])
 
 
 def test_rows_may_move_from_one_file_to_another(tmp_path):

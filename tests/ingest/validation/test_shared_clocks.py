@@ -21,25 +21,26 @@ def messages(folder, files):
 
 
 @pytest.mark.parametrize(
-    ("signals", "words"),
+    ("signals", "value", "words"),
     [
-        (SIGNALS, "Only one clock has dates"),
-        (clock(SIGNALS, day="2026-03-04 07:00"), "Only one clock has dates"),
-        (clock(SIGNALS, f"{DATED}+01:00", "2026-03-04 07:00"), "time zones"),
-        (clock(SIGNALS, DATED, "2026-03-05 07:00"), "The clocks differ"),
-        (clock(SIGNALS, DATED, "2026-03-04 07:00").assign(lane=0), 'are for lane "0"'),
+        (SIGNALS, "cause", "Only one clock has dates"),
+        (clock(SIGNALS, day="2026-03-04 07:00"), "cause", "Only one clock has dates"),
+        (clock(SIGNALS, f"{DATED}+01:00", "2026-03-04 07:00"), "cause", "time zones"),
+        (clock(SIGNALS, DATED, "2026-03-05 07:00"), "cause", "The clocks differ"),
+        (clock(SIGNALS, DATED, "2026-03-04 07:00").assign(lane=0), "lane", "0"),
     ],
 )
-def test_signals_that_miss_their_vehicles(tmp_path, signals, words):
+def test_signals_that_miss_their_vehicles(tmp_path, signals, value, words):
     (message,) = messages(tmp_path, {"cars.csv": clock(CARS, DATED, "2026-03-04 07:00"), "signals.csv": signals})
-    assert (words in message, "signals.csv" in message) == (True, True)
+    assert message.code == ("greens-for-another-lane" if value == "lane" else "vehicles-miss-their-greens")
+    assert (words in message.values[value], message.values["source"]) == (True, "signals.csv")
 
 
 def test_in_two_tabs(tmp_path):
     (tmp_path / "raw").mkdir()
     logs = {"Cars": CARS, "Signals": clock(SIGNALS, day="2026-03-04 07:00")}
     xlsx(tmp_path / "raw/a.xlsx", {name: [list(log), *log.to_numpy().tolist()] for name, log in logs.items()})
-    assert ['tab "Signals"' in message for message in messages(tmp_path, {})] == [True]
+    assert [message.values["source"].parts[1].values for message in messages(tmp_path, {})] == [{"tab": "Signals"}]
 
 
 def test_vehicles_may_cover_a_part_of_the_signals_time(tmp_path):

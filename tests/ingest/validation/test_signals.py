@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from readings import cycles, read, said, seconds
+from readings import codes, cycles, read, seconds, values
 from surveys import cells, problems
 
 
@@ -25,20 +25,20 @@ def test_a_sampled_state_gives_its_changes(tmp_path):
         (20_000, "green", None),
         (30_000, "yellow", None),
     ]
-    assert (reading.usable, "every 1 s" in said(reading)) == (True, True)
+    assert (reading.usable, values(reading, "signal-state-sampled")) == (True, {"seconds": 1})
 
 
 def test_red_with_amber_is_one_cause(tmp_path):
     log = pd.concat([cycles(8), pd.DataFrame({"time": range(88, 700, 90), "class": "yellow"})]).sort_values("time")
     (problem,) = read(tmp_path, {"a.csv": log}).problems
-    assert "red with amber" in problem.message
+    assert problem.code == "signals-out-of-order" and "red with amber" in problem.message.values["cause"]
 
 
 def test_a_vehicle_that_stands_on_the_line_heads_its_queue(tmp_path):
     log = "time,class,rear_time\n5,car,23.6\n20,green,\n25.5,car,26.1\n27.5,car,28.1"
     assert seconds(read(tmp_path, {"a.csv": log})) == [23, 20, 25.5, 27.5]
-    assert "stood on the line" in said(read(tmp_path))
+    assert "stood-on-the-line" in codes(read(tmp_path))
 
 
 def test_signals_that_clash_where_the_clock_starts_again(tmp_path):
-    assert "clock goes back between them" in said(read(tmp_path, {"a.csv": pd.concat([cycles(), cycles(1, 30)])}))
+    assert "signal-clock-restarts" in codes(read(tmp_path, {"a.csv": pd.concat([cycles(), cycles(1, 30)])}))

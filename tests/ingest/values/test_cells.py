@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from readings import read, said, seconds
+from readings import codes, read, seconds
 from surveys import cells, derived
 
 
@@ -13,7 +13,7 @@ def test_blanks_as_r_writes_them(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("column", "words", "codes"),
+    ("column", "words", "wanted"),
     [
         ("queued", ["1", "-1"], ["yes", "no"]),
         ("queued", ["+", "-"], ["yes", "no"]),
@@ -21,11 +21,11 @@ def test_blanks_as_r_writes_them(tmp_path):
         ("lane", ["1-2", "12"], ["a", "b"]),
     ],
 )
-def test_mapped_words_that_fold_alike_stay_apart(tmp_path, column, words, codes):
+def test_mapped_words_that_fold_alike_stay_apart(tmp_path, column, words, wanted):
     log = pd.DataFrame({"time": [1, 3], "class": "car", column: words})
-    pairs = "\n".join(f'"{word}" = "{code}"' for word, code in zip(words, codes, strict=True))
+    pairs = "\n".join(f'"{word}" = "{code}"' for word, code in zip(words, wanted, strict=True))
     reading = read(tmp_path, {"a.csv": log, "survey.toml": f"[[sheets]]\n[sheets.values.{column}]\n{pairs}"})
-    assert cells(reading.passages, column) == codes
+    assert cells(reading.passages, column) == wanted
 
 
 def test_a_mapped_dash_is_not_a_blank(tmp_path):
@@ -35,7 +35,7 @@ def test_a_mapped_dash_is_not_a_blank(tmp_path):
 
 @pytest.mark.parametrize("word", ["-1", "-1.0", "−1"])
 def test_minus_one_is_not_yes(tmp_path, word):
-    assert "may mean no, or yes" in said(read(tmp_path, {"a.csv": f"time,class,queued\n1,car,{word}"}))
+    assert "minus-one-ambiguous" in codes(read(tmp_path, {"a.csv": f"time,class,queued\n1,car,{word}"}))
 
 
 def test_only_tells_minus_one_from_one(tmp_path):

@@ -56,21 +56,23 @@ def test_known_values(text, notation, milliseconds):
 
 
 @pytest.mark.parametrize(
-    ("text", "notation", "setting"),
+    ("text", "notation", "code", "key"),
     [
-        ("00:01:00:12", Notation(), "fps"),
-        ("00:01:00:30", NTSC, "fps"),
-        ("00:01:00;00", NTSC, "skips"),
-        ("100", Notation("frames"), "fps"),
-        ("1,234", Notation(), "decimal"),
-        ("01/02/2026 10:00:00", Notation(), "date_order"),
-        ("47.75", Notation("minutes.seconds"), ".59"),
-        ("2026-01-02", Notation(), "no time of day"),
+        ("00:01:00:12", Notation(), "timecode-without-fps", "fps"),
+        ("00:01:00:30", NTSC, "frame-beyond-fps", "fps"),
+        ("00:01:00;00", NTSC, "dropped-frame", None),
+        ("100", Notation("frames"), "frames-without-fps", "fps"),
+        ("1,234", Notation(), "decimal-mark-ambiguous", "decimal"),
+        ("01/02/2026 10:00:00", Notation(), "date-order-ambiguous", "date_order"),
+        ("47.75", Notation("minutes.seconds"), "not-minutes-seconds", None),
+        ("2026-01-02", Notation(), "date-without-time", None),
     ],
 )
-def test_an_ambiguous_time_names_what_settles_it(text, notation, setting):
-    with pytest.raises(Unreadable, match=setting):
+def test_an_ambiguous_time_names_what_settles_it(text, notation, code, key):
+    with pytest.raises(Unreadable) as refusal:
         parse_time(text, notation)
+    message = refusal.value.message
+    assert (message.code, message.remedy and message.remedy.key) == (code, key)
 
 
 @seeded
@@ -139,4 +141,4 @@ def test_excels_reading_of_minutes_as_hours_is_caught(tmp_path):
     xlsx(tmp_path / "whole.xlsx", {"Log": [["time", "class"], *([dt.time(12, 2 * n), "car"] for n in range(6))]})
     mixed, whole = stopline.check(tmp_path).problems
     assert mixed.cell == "A7"
-    assert "excel_minutes" in whole.message
+    assert (whole.code, whole.message.remedy.key) == ("whole-minutes-only", "time_format")

@@ -2,15 +2,15 @@
 
 import pytest
 
-from readings import read, said
+from readings import codes, read
 
 
 @pytest.mark.parametrize("error", ["#N/A", "#REF!", "#DIV/0!", "#NAME?", "#¡VALOR!", "#NV", "Err:502", "#####"])
 def test_a_row_of_errors_in_a_csv(tmp_path, error):
     reading = read(tmp_path, {"a.csv": f"time,class\n1,car\n{error},{error}\n5,car"})
-    assert [(p.cell, p.severity, "error value" in p.message) for p in reading.problems] == [
-        ("A3", "error", True),
-        ("B3", "error", True),
+    assert [(p.cell, p.severity, p.code) for p in reading.problems] == [
+        ("A3", "error", "spreadsheet-error-value"),
+        ("B3", "error", "spreadsheet-error-value"),
     ]
 
 
@@ -29,4 +29,4 @@ def test_a_row_of_errors_in_a_csv(tmp_path, error):
 )
 def test_in_every_layout(tmp_path, files):
     reading = read(tmp_path, files)
-    assert (reading.usable, "error value" in said(reading)) == (False, True)
+    assert (reading.usable, "spreadsheet-error-value" in codes(reading)) == (False, True)

@@ -10,6 +10,7 @@ import pandas as pd
 from stopline.common.categories import holds
 from stopline.common.messages import Message, Phrase, phrase
 from stopline.ingest.values.frames import fill, group_numbers
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import FOUR_WHEELERS
 
 SHORTEST_CYCLE_MS = 5_000
@@ -66,7 +67,7 @@ def stale_greens(rows: pd.DataFrame) -> Iterator[Fault]:
         message = Message.error("green-time-stale", "is not the last green before this passage. Check both times.")
     yield from (Fault(index, "green_time", message) for index in stale)
     if stale and odd:
-        rows["exclude"] = fill(rows["exclude"].array, "it names an earlier green", rows.index.isin(stale))
+        rows["exclude"] = fill(rows["exclude"].array, translatable("it names an earlier green"), rows.index.isin(stale))
 
 
 def never_went(rows: pd.DataFrame) -> Iterator[Fault]:

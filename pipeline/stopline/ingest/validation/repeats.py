@@ -15,7 +15,7 @@ import pandas as pd
 
 from stopline.common.categories import holds
 from stopline.common.clock import MINUTE, clock_text
-from stopline.common.messages import Message, Severity, message
+from stopline.common.messages import Message, Severity, message, phrase, remedy
 from stopline.ingest.values.frames import group_numbers
 from stopline_schemas.vocabulary import ROAD_USERS
 
@@ -113,17 +113,29 @@ class Repeat:
     last: int
     serious: bool  # too long to be one queue that discharged alike, and enough to move an estimate
 
-    def as_message(self, other: str) -> Message:
+    def as_message(self, other: str, of_file: bool) -> Message:
+        """A page has a way to leave out a file, but not a tab."""
+        what_to_do = remedy(
+            phrase(
+                "If it is a filtered copy, remove it or ignore it in survey.toml; if the two overlap in time, delete "
+                "that stretch from one."
+            ),
+            page=phrase(
+                "If it is a filtered copy, choose {field}; if the two overlap in time, delete that stretch from one."
+            )
+            if of_file
+            else None,
+            key="ignore" if of_file else "",
+        )
         return message(
             "passages-repeated",
             Severity.ERROR if self.serious else Severity.WARNING,
-            "repeats {count:,} passages of {other}, from {first} to {last}, which would count twice. If it is a "
-            "filtered copy, remove it or ignore it in survey.toml; if the two overlap in time, delete that stretch "
-            "from one.",
+            "repeats {count:,} passages of {other}, from {first} to {last}, which would count twice.",
             count=self.count,
             other=other,
             first=clock_text(self.first),
             last=clock_text(self.last),
+            remedy=what_to_do,
         )
 
 

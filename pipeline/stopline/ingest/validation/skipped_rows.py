@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.categories import holds
+from stopline.common.messages import Message
 from stopline.common.records import Problem
 from stopline.ingest.values.frames import fill, group_numbers
 from stopline.ingest.values.times import LATEST
+from stopline_schemas.translatable import translatable
 from stopline_schemas.vocabulary import MOTOR_VEHICLES, SIGNALS
 
 COLUMNS = ["tab", "row", "site", "recording", "lane", "start", "end", "reason"]
@@ -22,7 +24,7 @@ def skipped_stretches(rows: pd.DataFrame, problems: list[Problem]) -> pd.DataFra
     stretches = []
     for bad in rows[rows["bad"]].rename(columns={"class": "kind"}).itertuples():
         tab = None if pd.isna(bad.tab) else bad.tab
-        reason = reasons.get((tab, bad.row), "It has an error.")
+        reason = reasons.get((tab, bad.row), Message.error("row-has-an-error", "It has an error."))
         named = (bad.site, bad.recording)
         homes = [key for key in recordings if all(pd.isna(n) or n == k for n, k in zip(named, key, strict=True))]
         for home in homes or [named]:
@@ -41,9 +43,8 @@ def without_bad_drivers(gaps: pd.DataFrame) -> pd.DataFrame:
     """The good rows of a gap table. A bad row may hide a driver's largest rejected gap, so the rest are excluded."""
     drivers = group_numbers(gaps, ["site", "recording", "lane", "driver"])
     hurt = np.isin(drivers, drivers[gaps["bad"]]) & gaps["driver"].notna().to_numpy()
-    return gaps.assign(exclude=fill(gaps["exclude"].array, "another of this driver's rows was skipped", hurt))[
-        ~gaps["bad"]
-    ]
+    reason = translatable("another of this driver's rows was skipped")
+    return gaps.assign(exclude=fill(gaps["exclude"].array, reason, hurt))[~gaps["bad"]]
 
 
 def whole_recordings(skipped: pd.DataFrame) -> pd.DataFrame:

@@ -53,7 +53,9 @@ def _ingest(
     if not (found.sheets or found.held or plan.gone):
         raise nothing_found(paths, found)
     files = held_files(found) + _tidy(plan, out)
-    rejected = {path: (path.name, HELD) for path in found.held if path.suffix.lower() in ENDINGS}
+    rejected: dict[Path, tuple[str, str]] = {
+        path: (path.name, HELD) for path in found.held if path.suffix.lower() in ENDINGS
+    }
 
     leaving = {*(source.source for source in plan.gone), *(source.source for *_, source in plan.copies if source)}
     moved = {source.source: replace(source, path=sheet.path) for sheet, source in plan.unchanged}
@@ -86,7 +88,7 @@ def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
     if file not in stored:
         raise DataError(
             Message.error(
-                "file-not-stored",
+                "file-not-in-store",
                 'The store has no current file "{file}". {suggestion}',
                 file=file,
                 suggestion=suggest(file, stored),
