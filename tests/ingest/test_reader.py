@@ -53,30 +53,43 @@ def test_one_pass_finds_every_bad_cell(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("files", "said"),
+    ("files", "code", "detail"),
     [
-        ({"a.csv": "Date,time,class\n3/4,8:00:01,car\n3/5,8:00:05,car"}, 'recording = "Date"'),
-        ({"a.csv": "time,class\n9:00:03,car", "survey.toml": PLAN.format("9:00")}, "h:mm:ss"),
-        ({"a.csv": "time,class,site\n1,car,Page Rd\n3,cra,Page Rd"}, "is unknown"),
-        ({"a.csv": "Position,Cycle 1,Cylce 2\n1,3,3\n2,5,5"}, "is not a cycle's"),
-        ({"a.csv": "Position,Cycle 1,,Cycle 2\n1,3,,3\n2,5,HV,5"}, "is not a cycle's"),
-        ({"a.csv": "Position,Cycle 1,Cycle 2\n1,3,3\n2,5T,5"}, "may mean heavy or a car that turns"),
-        ({"a.csv": "Position,Cycle 1,Cycle 2\n1,3,3\n2,2.5,2.4"}, 'cells = "headways"'),
-        ({"a.csv": "time,class,lane\n1,car,1\n3,car,01"}, "another lane"),
-        ({"a.csv": "time,class,lane\n1,car,1\n3,car,#N/A\n5,car,2"}, "Enter the lane"),
-        ({"a.csv": "time,class,Traffic lane\n1,car,1"}, 'If it is "lane"'),
-        ({"a.csv": "Cycle,Green start,Green (s),Yellow (s)\n1,10,40,3"}, "two columns for one colour"),
+        ({"a.csv": "Date,time,class\n3/4,8:00:01,car\n3/5,8:00:05,car"}, "several-days", {"name": "Date"}),
+        ({"a.csv": "time,class\n9:00:03,car", "survey.toml": PLAN.format("9:00")}, "first-green-without-hours", {}),
+        ({"a.csv": "time,class,site\n1,car,Page Rd\n3,cra,Page Rd"}, "word-unknown", {}),
+        ({"a.csv": "Position,Cycle 1,Cylce 2\n1,3,3\n2,5,5"}, "column-not-a-cycle", {"column": "C"}),
+        ({"a.csv": "Position,Cycle 1,,Cycle 2\n1,3,,3\n2,5,HV,5"}, "column-not-a-cycle", {"column": "C"}),
+        (
+            {"a.csv": "Position,Cycle 1,Cycle 2\n1,3,3\n2,5T,5"},
+            "class-ambiguous",
+            {"classes": "heavy or a car that turns"},
+        ),
+        ({"a.csv": "Position,Cycle 1,Cycle 2\n1,3,3\n2,2.5,2.4"}, "queue-times-out-of-order", {}),
+        ({"a.csv": "time,class,lane\n1,car,1\n3,car,01"}, "lane-spelt-two-ways", {}),
+        ({"a.csv": "time,class,lane\n1,car,1\n3,car,#N/A\n5,car,2"}, "spreadsheet-error-value", {"wanted": "lane"}),
+        ({"a.csv": "time,class,Traffic lane\n1,car,1"}, "column-not-read", {"meant": "lane"}),
+        ({"a.csv": "Cycle,Green start,Green (s),Yellow (s)\n1,10,40,3"}, "colour-given-twice", {}),
         (
             {"a.csv": "time,class\n01:02:03,car", "survey.toml": '[[sheets]]\ntime_format = "timecode"\nfps = 30'},
-            "hh:mm",
+            "timecode-incomplete",
+            {},
         ),
-        ({"a.csv": "Time (min),class\n" + "".join(f"7.{s:02},car\n" for s in range(0, 60, 3))}, "minutes.seconds"),
-        ({"a.csv": "time,class\n" + "".join(f"{46085.3 + n / 40000},car\n" for n in range(9))}, "excel_days"),
-        ({"a.csv": "time,class\n03/04/2026 7:00:00,car"}, "date_order"),
+        (
+            {"a.csv": "Time (min),class\n" + "".join(f"7.{s:02},car\n" for s in range(0, 60, 3))},
+            "looks-like-minutes-seconds",
+            {},
+        ),
+        (
+            {"a.csv": "time,class\n" + "".join(f"{46085.3 + n / 40000},car\n" for n in range(9))},
+            "too-close-for-seconds",
+            {},
+        ),
+        ({"a.csv": "time,class\n03/04/2026 7:00:00,car"}, "date-read-day-first", {}),
     ],
 )
-def test_the_cause_is_named(tmp_path, files, said):
-    assert said in " ".join(problem.message for problem in problems(tmp_path, files))
+def test_the_cause_is_named(tmp_path, files, code, detail):
+    assert any(p.code == code and detail.items() <= p.message.values.items() for p in problems(tmp_path, files))
 
 
 @pytest.mark.parametrize(

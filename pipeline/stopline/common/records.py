@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
 from stopline.common.messages import Message, Severity, as_message, joined, message, messages_json, phrase
 
@@ -34,7 +34,7 @@ class Problem:
     cell: str | None = None  # as a spreadsheet names it
     column: str | None = None
     value: str | None = None
-    severity: Literal["error", "warning"] | None = None  # its message's, unless it is given; never None once made
+    severity: Literal["error", "warning"] = cast(Any, None)  # its message's, unless it is given
     code: str = field(init=False)  # its message's, which keeps its meaning in later releases
 
     def __post_init__(self) -> None:

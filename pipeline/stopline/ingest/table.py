@@ -72,8 +72,9 @@ class Findings:
         severity: Literal["error", "warning"] | None = None,
     ) -> None:
         """It is an error or a warning as its message is, unless `severity` says otherwise."""
+        severity = severity or ("error" if message.severity == Severity.ERROR else "warning")
         if row is not None and len(self.problems) >= limits.LISTED_PROBLEMS:
-            self.unlisted += severity == "error" if severity else message.severity == Severity.ERROR
+            self.unlisted += severity == "error"
             return
         cell = f"{letter}{row}" if letter and row else None
         self.problems.append(Problem(self.file, message, tab, row, cell, column, value, severity))

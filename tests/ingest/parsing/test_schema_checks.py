@@ -10,6 +10,7 @@ from readings import read
 from stopline.ingest.parsing import rows
 from stopline.ingest.parsing.schema_checks import check_counts, failed_cells
 from stopline.ingest.table import Findings
+from stopline.ingest.values import headers
 from stopline.languages.extraction import message_codes
 from stopline_schemas.checks import COUNT_ROWS, GAP_ROWS, PASSAGE_LOG, table_schema
 from stopline_schemas.columns import PASSAGES, Column
@@ -63,7 +64,7 @@ def test_a_newly_declared_column_is_parsed_and_checked(tmp_path, monkeypatch):
     monkeypatch.setitem(PASSAGES, "speed", Column("speed", "number", "Its speed.", "km/h", required=True))
     monkeypatch.setitem(PASSAGES, "axles", Column("axles", "count", "Its axles."))
     monkeypatch.setattr(rows, "PASSAGE_LOG", table_schema("log", PASSAGES))  # as an import would now build it
-    monkeypatch.setattr("stopline.ingest.values.headers._ALIASES", {name: name for name in PASSAGES})
+    monkeypatch.setattr(headers, "_ALIASES", {name: name for name in PASSAGES})
     reading = read(tmp_path, {"a.csv": "time (ms),class,speed,axles\n1000,car,42.5,2\n3000,car,,2.5\n5000,car,fast,3"})
     assert np.array_equal(reading.passages["speed"], [42.5, np.nan, np.nan], equal_nan=True)
     assert [(p.cell, p.code) for p in reading.problems] == [

@@ -56,16 +56,16 @@ def test_a_sheet_is_read_again_when_its_types_change(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("toml", "word", "said"),
+    ("toml", "word", "code", "said"),
     [
-        ("", "auto", "may mean car or auto_rickshaw"),
-        ("", "truk k", 'Did you mean "truck"?'),
-        ("", "zzz", "[vehicle_types]"),
-        ('vehicle_types.car = "heavy"', "car", "is a class"),
-        ('vehicle_types.lorry = "big"', "car", "vehicle_types.lorry"),
-        ('[[sheets]]\nvalues.class.7 = "songthaew"', "7", '"songthaew" is not a code for class'),
+        ("", "auto", "class-ambiguous", "may mean car or auto_rickshaw"),
+        ("", "truk k", "word-misspelt", 'Did you mean "truck"?'),
+        ("", "zzz", "word-unknown", "[vehicle_types]"),
+        ('vehicle_types.car = "heavy"', "car", "value-refused", "is a class"),
+        ('vehicle_types.lorry = "big"', "car", "value-not-allowed", "vehicle_types.lorry"),
+        ('[[sheets]]\nvalues.class.7 = "songthaew"', "7", "value-refused", '"songthaew" is not a code for class'),
     ],
 )
-def test_a_doubtful_type_is_named(tmp_path, toml, word, said):
+def test_a_doubtful_type_is_named(tmp_path, toml, word, code, said):
     (problem,) = problems(tmp_path, {"north.csv": f"time,class\n1,{word}\n", "survey.toml": toml})
-    assert said in str(problem)
+    assert problem.code == code and said in str(problem)

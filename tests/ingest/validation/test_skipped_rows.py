@@ -5,6 +5,7 @@ import pytest
 
 import stopline
 from readings import LOG
+from stopline.store import connection, queries
 from surveys import calibrated, cells, derived, queues, row
 
 
@@ -23,6 +24,12 @@ def test_a_skipped_vehicle_does_not_join_two_headways(tmp_path, column, cell):
     seen = stopline.explain("saturation_headway", out=tmp_path / "out").observations
     assert cells(seen[seen["left_out_for"] == "skipped"], "row") == [8]
     assert not stopline.ingest(tmp_path / "raw", out=tmp_path / "out").ok  # the rows are still bad
+
+
+def test_the_store_keeps_the_message_for_which_a_row_was_skipped(tmp_path):
+    calibrated(tmp_path, {"a.csv": LOG.to_csv(index=False).replace("\n13.0,", "\noops,")}, skip_bad_rows=True)
+    with connection.reading(tmp_path / "out") as db:
+        assert [each["reason"].code for each in queries.skipped_rows(db, [1])] == ["not-a-time"]
 
 
 def test_a_skipped_green_does_not_renumber_the_queue(tmp_path):
