@@ -90,6 +90,14 @@ def test_the_workbook_is_japanese_but_for_the_users_text(survey):
         stopline.export(language="ja", out=survey[0].out)
 
 
+def test_the_papers_tables_have_their_warnings_in_japanese(survey):
+    (path,) = stopline.export(format="xlsx", site="simulated-left-turn", language="ja", out=survey[0].out)
+    tabs = pd.read_excel(path, sheet_name=None, engine="openpyxl")
+    assert tabs["青山ら 図7"]["警告"].notna().any()
+    texts = {cell for tab in tabs.values() for cell in tab.to_numpy().ravel() if isinstance(cell, str)}
+    assert [text for text in texts if has_english(text)] == []
+
+
 def test_the_japanese_template_is_read_back(cli, tmp_path):
     assert cli("template", "北.xlsx", "--language", "ja").exit_code == 0
     book = openpyxl.load_workbook(tmp_path / "北.xlsx")
