@@ -7,6 +7,7 @@ from readings import read
 
 LANE_1 = '[[sheets.lines]]\nlane = "1"\nstart = [0, -1.75]\nend = [0, 1.75]\n'
 LANE_2 = '[[sheets.lines]]\nlane = "2"\nstart = [0, 1.75]\nend = [0, 5.25]\n'
+MISSED = {"track-begins-past-line", "track-ends-at-line", "track-ends-before-line", "track-passes-beside-line"}
 
 
 def drive(name, *waypoints, kind="car", step=0.1, **columns):

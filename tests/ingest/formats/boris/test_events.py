@@ -2,6 +2,7 @@
 
 import pytest
 
+from problem_codes import reports
 from readings import read, said
 from surveys import cells, derived
 
@@ -49,13 +50,12 @@ def test_the_most_exact_class_is_taken(tmp_path):
     events = ["1,,vehicle,motorcycle,None,POINT", "3,,vehicle,bus,,POINT", "5,,vehicle,None,,POINT"]
     reading = read(tmp_path, {"a.csv": export(*events, "7,heavy,passage,,,POINT")})
     assert cells(reading.passages, "class") == ["motorcycle", "heavy", "vehicle", "heavy"]
-    assert 'class "rickshaw" is unknown' in said(
-        read(tmp_path, {"a.csv": export(*events, "7,,vehicle,rickshaw,,POINT")})
-    )
+    reading = read(tmp_path, {"a.csv": export(*events, "7,,vehicle,rickshaw,,POINT")})
+    assert reports(reading, "word-unknown", column="class", value="rickshaw")
 
 
 def test_a_behaviour_and_its_modifier_may_not_name_two_classes(tmp_path):
-    assert "two classes" in said(read(tmp_path, {"a.csv": export("1,,car,motorcycle,,POINT")}))
+    assert reports(read(tmp_path, {"a.csv": export("1,,car,motorcycle,,POINT")}), "two-classes")
 
 
 def test_modifiers_in_another_order_for_one_behaviour(tmp_path):
@@ -64,7 +64,7 @@ def test_modifiers_in_another_order_for_one_behaviour(tmp_path):
     reading = read(tmp_path, {"a.csv": export(*events), "survey.toml": toml})
     assert cells(reading.passages, "lane", "queued") == [("1", "yes"), ("2", "no"), ("2", "yes")]
     reading = read(tmp_path, {"a.csv": export(*events, "6,,motorcycle,box,,POINT")})
-    assert (reading.usable, 'something else for "motorcycle"' in said(reading)) == (False, True)
+    assert not reading.usable and reports(reading, "modifier-order-differs", name="motorcycle")
 
 
 LANE = '[[sheets]]\ncolumns.lane = "Modifier #2"\n'
@@ -79,8 +79,10 @@ def test_a_modifier_may_end_in_its_key(tmp_path):
 @pytest.mark.parametrize(("car", "motorcycle"), [("C", "M"), ("1", "3")])
 def test_classes_in_words_that_are_not_known(tmp_path, car, motorcycle):
     events = export("0,,green,,,POINT", f"1,,vehicle,{car},1,POINT", f"3,,vehicle,{motorcycle},1,POINT")
-    warning = said(read(tmp_path, {"a.csv": events, "survey.toml": LANE}))
-    assert "count as cars" in warning and 'class = "Modifier #1"' in warning and "lane" not in warning
+    reading = read(tmp_path, {"a.csv": events, "survey.toml": LANE})
+    (problem,) = reading.problems
+    assert reports(reading, "modifier-may-be-class", number="1") and problem.message.remedy.key == "columns"
+    assert 'class = "Modifier #1"' in problem.message.remedy and "lane" not in problem.message.remedy
     remedy = f'columns.class = "Modifier #1"\nvalues.class = {{ {car} = "car", {motorcycle} = "motorcycle" }}'
     reading = read(tmp_path, {"survey.toml": LANE + remedy})
     assert (cells(reading.passages, "class"), said(reading)) == (["green", "car", "motorcycle"], "")
@@ -101,13 +103,13 @@ def test_states_between_two_missed_presses_are_left_out(tmp_path, missed):
     reading = toggled(tmp_path, {*FRONTS, *(time + 0.5 for time in FRONTS)} - set(missed))
     (problem,) = reading.problems
     kept = reading.passages.query("`class` == 'car' and exclude.isna()")
-    assert "swapped by a missed key press" in problem.message
+    assert problem.code == "states-swapped"
     assert (kept["time"] / 1000).tolist() == [time for time in FRONTS if not missed[0] - 1 < time < missed[1] + 1]
 
 
 def test_a_swap_that_lengths_cannot_show_is_still_doubted(tmp_path):
     reading = toggled(tmp_path, {*FRONTS, *(time + 1 for time in FRONTS)} - {68, 128})
-    assert "a key press was missed" in said(reading)
+    assert reports(reading, "state-outlasts-green")
 
 
 @pytest.mark.parametrize("crossing", [0.5, 1.3])

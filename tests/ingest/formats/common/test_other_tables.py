@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from readings import cycles, read, said
+from problem_codes import facts, reports
+from readings import cycles, read
 
 TRACKS = pd.DataFrame(
     [(track, (track * 3 + step) / 10, "car", step * 0.8, 1.7) for track in range(1, 30) for step in range(12)],
@@ -26,13 +27,13 @@ QUARTERS = [f"{7 + quarter // 4}:{quarter % 4 * 15:02}" for quarter in range(8)]
 )
 def test_tracks(tmp_path, sheet):
     (problem,) = read(tmp_path, {"a.csv": sheet}).problems
-    assert (problem.severity, "holds tracks" in problem.message) == ("error", True)
+    assert problem.severity == "error" and problem.code in ("no-lines", "tracks-not-described", "track-column-missing")
 
 
 @pytest.mark.parametrize("columns", [{"class": "car", "count": 31}, {"Vasen": 3, "Suoraan": 40, "Oikea": 7}])
 def test_counts_that_name_no_approach_or_movement(tmp_path, columns):
     (problem,) = read(tmp_path, {"a.csv": pd.DataFrame({"time": QUARTERS} | columns)}).problems
-    assert "counts for each 15 minutes" in problem.message
+    assert (problem.code, facts(problem)["minutes"]) == ("counts-not-understood", 15)
 
 
 def test_vehicles_numbered_afresh_in_each_cycle_are_no_tracks(tmp_path):
@@ -41,11 +42,11 @@ def test_vehicles_numbered_afresh_in_each_cycle_are_no_tracks(tmp_path):
 
 def test_a_row_that_stands_for_several_is_warned_of(tmp_path):
     log = "time,class,count\n1,pedestrian,1\n4,pedestrian,2\n9,pedestrian,1"
-    assert "each row counts once" in said(read(tmp_path, {"a.csv": log}))
+    assert reports(read(tmp_path, {"a.csv": log}), "count-column-not-read")
 
 
 @pytest.mark.parametrize("times", [range(0, 2400, 300), range(0, 120, 15), [700, 715, 730, 745]])
 def test_counts_at_times_that_are_plain_numbers(tmp_path, times):
     rows = [(time, kind, 31) for time in times for kind in ("car", "bus")]
     (problem,) = read(tmp_path, {"a.csv": pd.DataFrame(rows, columns=["time", "class", "Vehicles"])}).problems
-    assert (problem.severity, "holds counts" in problem.message) == ("error", True)
+    assert (problem.severity, problem.code) == ("error", "counts-not-understood")

@@ -6,6 +6,7 @@ import pytest
 
 import stopline
 from drives import LANE_1, LANE_2, cut, passing, signals
+from problem_codes import reports
 from readings import read, said
 from surveys import write
 
@@ -53,13 +54,13 @@ def test_a_change_that_nobody_saw_is_no_onset(tmp_path):
 
 def test_an_unknown_state_is_named(tmp_path):
     log = pd.DataFrame({"time": TIMES, "state": states("red", "green", "blinking")})
-    assert 'the signal state "blinking" in B82' in said(read(tmp_path, {"a.csv": log}))
+    assert reports(read(tmp_path, {"a.csv": log}), "unknown-signal-state", word="blinking", cell="B82")
     assert signals(read(tmp_path, {"survey.toml": '[[sheets]]\nvalues.class = { blinking = "yellow" }'})) == CHANGES
 
 
 def test_passages_with_a_colour_are_not_a_signal(tmp_path):
     log = pd.DataFrame({"time": TIMES * 20, "type": "car", "colour": states("red", "green", "yellow")})
-    assert "has no column for class" in said(read(tmp_path, {"a.csv": log}))
+    assert reports(read(tmp_path, {"a.csv": log}), "columns-guessed", missing="class")
 
 
 def test_each_line_takes_its_light_from_the_log_beside_the_tracks(tmp_path):
@@ -72,7 +73,7 @@ def test_each_line_takes_its_light_from_the_log_beside_the_tracks(tmp_path):
 
 def test_lights_that_are_not_told_apart(tmp_path):
     log = pd.concat(pd.DataFrame({"time": TIMES, "arm": arm, "state": state}) for arm, state in ("1r", "2g"))
-    assert "two states at one time, in rows 2 and 152" in said(read(tmp_path, {"a.csv": log}))
+    assert reports(read(tmp_path, {"a.csv": log}), "two-signal-states", first=2, second=152)
 
 
 def test_sinds_blank_first_time_and_its_changes_that_are_given_twice(tmp_path):

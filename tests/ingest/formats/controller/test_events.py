@@ -3,6 +3,7 @@
 import pytest
 
 import stopline
+from problem_codes import codes, reports
 from readings import read, said
 from surveys import calibrated, cells
 
@@ -97,7 +98,7 @@ def test_overlapping_downloads_count_once(tmp_path):
 
 def test_a_stuck_detector_is_left_out_until_the_next_green(tmp_path):
     reading = controller(tmp_path, [each for each in pulses() if each[2] == 1 or not 5 < each[0] < 123.1])
-    assert (vehicles(reading), "stuck on" in said(reading)) == ([3, 183, 185, 187], True)
+    assert vehicles(reading) == [3, 183, 185, 187] and reports(reading, "detector-stuck")
 
 
 def test_so_is_one_that_reports_a_fault(tmp_path):
@@ -133,38 +134,36 @@ def test_chatter_is_no_vehicle(tmp_path, late):
     extra = [(time + late + lasts, event, 7) for time in ALL[::4] for lasts, event in ((0, 82), (0.1, 81))]
     reading = controller(tmp_path, sorted(pulses() + extra))
     assert vehicles(reading) == ALL
-    assert "chatter" in said(reading) and "3 of its 15 pulses" in said(reading)
+    assert reports(reading, "detector-chatter", count=3, pulses=15)
 
 
 def test_long_chatter_hides_the_traffic(tmp_path):
     extra = [(65.4 + 0.4 * step + lasts, event, 7) for step in range(4) for lasts, event in ((0, 82), (0.1, 81))]
     reading = controller(tmp_path, sorted([*pulses(), *extra, (67.4, 82, 7), (67.5, 81, 7)]))
     assert vehicles(reading) == [time for time in ALL if time not in (65, 67)]
-    assert "chattered without a break" in said(reading)
+    assert reports(reading, "detector-chattered-on")
 
 
 def test_a_detector_across_two_lanes_is_not_thinned(tmp_path):
     second = [(time + (0.9 if time < 240 else 0.5), *rest) for time, *rest in busy() if rest[1] == 7]
     reading = controller(tmp_path, sorted(busy() + second))
-    assert (len(vehicles(reading)), "several lanes" in said(reading)) == (128, True)
+    assert len(vehicles(reading)) == 128 and reports(reading, "detector-crowded")
 
 
 @pytest.mark.parametrize(
-    ("start", "end", "left", "cause"),
+    ("start", "end", "left", "code"),
     [
-        (243, 480, in_cycles(0, 1, 2, 3), "stuck on"),
-        (123, 305, in_cycles(0, 1, 6, 7), "stuck on"),
-        (-1, 125.1, in_cycles(3, 4, 5, 6, 7), "stuck on"),
-        (240, 480, in_cycles(0, 1, 2, 3), "dead"),
-        (120, 305, in_cycles(0, 1, 6, 7), "dead"),
-        (-1, 185, in_cycles(4, 5, 6, 7), "dead"),
+        (243, 480, in_cycles(0, 1, 2, 3), "detector-stuck"),
+        (123, 305, in_cycles(0, 1, 6, 7), "detector-stuck"),
+        (-1, 125.1, in_cycles(3, 4, 5, 6, 7), "detector-stuck"),
+        (240, 480, in_cycles(0, 1, 2, 3), "detector-silent"),
+        (120, 305, in_cycles(0, 1, 6, 7), "detector-silent"),
+        (-1, 185, in_cycles(4, 5, 6, 7), "detector-silent"),
     ],
 )
-def test_a_detector_that_falls_silent(tmp_path, start, end, left, cause):
+def test_a_detector_that_falls_silent(tmp_path, start, end, left, code):
     reading = controller(tmp_path, without(busy(), start, end))
-    (problem,) = reading.problems
-    assert vehicles(reading) == left
-    assert cause in problem.message and "of the volume too" in problem.message
+    assert (vehicles(reading), codes(reading)) == (left, [code])
     assert timing(tmp_path)["volume"] == pytest.approx(8 * 60)
 
 
@@ -184,7 +183,8 @@ def test_an_ordinary_silence_is_no_fault(tmp_path, events):
 
 
 def test_a_detector_with_no_event_is_named(tmp_path):
-    assert "no event of detector 8 of 5-1" in said(controller(tmp_path, pulses(), movement="\n5,1,8,Stopbar Count,"))
+    reading = controller(tmp_path, pulses(), movement="\n5,1,8,Stopbar Count,")
+    assert reports(reading, "detector-without-events", number=8, site="5-1")
 
 
 @pytest.mark.parametrize(
@@ -192,7 +192,9 @@ def test_a_detector_with_no_event_is_named(tmp_path):
 )
 def test_a_function_that_is_not_known(tmp_path, use, warned):
     reading = controller(tmp_path, sorted([*pulses(), (4, 82, 8)]), movement=f"\n5,1,8,{use},")
-    assert [f'unknown function "{use}"' in problem.message for problem in reading.problems] == [True] * warned
+    assert [(p.code, p.message.values["use"]) for p in reading.problems] == [
+        ("unknown-detector-function", use)
+    ] * warned
 
 
 @pytest.mark.parametrize("short", [ALL, ALL[1::3]])
@@ -229,7 +231,7 @@ def timing(folder):
 
 @pytest.mark.parametrize(("start", "end"), [(190, 250), (190, 310), (210, 390), (190, 330)])
 def test_nothing_is_measured_across_a_hole(tmp_path, start, end):
-    assert "hole in the log" in said(controller(tmp_path, without(busy(12), start, end, signals=True)))
+    assert reports(controller(tmp_path, without(busy(12), start, end, signals=True)), "hole-in-log")
     found = timing(tmp_path)
     assert (found["displayed_green"], found["cycle"], found["volume"]) == pytest.approx((20, 60, 8 * 60))
 
@@ -237,7 +239,8 @@ def test_nothing_is_measured_across_a_hole(tmp_path, start, end):
 def test_a_hole_in_a_recording_that_other_files_may_share(tmp_path):
     controller(tmp_path, without(busy(12), 190, 250, signals=True))
     toml = '[[sheets]]\nfiles = "log.csv"\ndetectors = "table.csv"\nrecording = "am"'
-    assert "the cycle reads long" in said(read(tmp_path, {"survey.toml": toml}))
+    reading = read(tmp_path, {"survey.toml": toml})
+    assert reports(reading, "hole-in-log") and "the cycle reads long" in said(reading)
     found = timing(tmp_path)
     assert (found["displayed_green"], found["cycle"], found["volume"]) == pytest.approx((20, 60, 8 * 60))
 
@@ -248,4 +251,4 @@ def test_a_long_green_is_no_hole_while_the_controller_logs_other_things(tmp_path
 
 
 def test_nor_is_one_lost_yellow(tmp_path):
-    assert "hole" not in said(controller(tmp_path, [each for each in busy(12) if each[0] != 200]))
+    assert "hole-in-log" not in codes(controller(tmp_path, [each for each in busy(12) if each[0] != 200]))

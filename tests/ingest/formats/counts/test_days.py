@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from count_sheets import HEAD, hm, read_count
+from problem_codes import reports
 from readings import said
 
 COUNTS = np.random.default_rng(8).poisson(30, (192, 12))
@@ -27,7 +28,7 @@ def test_a_repeated_hour_is_not_another_days(tmp_path, span, above):
 @pytest.mark.parametrize("span", SPANS)
 def test_other_counts_under_an_unknown_title_are_not_another_days(tmp_path, span):
     sheet = [*HEAD, *quarters(*SPANS[span]), ["Bank 2"], *quarters(*SPANS[span], COUNTS // 9)]
-    assert "counts the same time" in said(read_count(tmp_path, sheet))
+    assert reports(read_count(tmp_path, sheet), "count-given-twice")
 
 
 def test_two_days_may_run_on_without_a_date(tmp_path):
@@ -44,13 +45,13 @@ def test_a_mistyped_time_is_named(tmp_path):
     rows = quarters(64, 72)
     rows[2][0] = "04:30"
     reading = read_count(tmp_path, [*HEAD, *rows])
-    assert '(A5): "04:30" is out of order' in said(reading)
+    assert reports(reading, "count-time-out-of-order", cell="A5", value="04:30")
     assert reading.counts is None
 
 
 def test_an_afternoon_marked_as_morning_is_named(tmp_path):
     rows = [[f"{time} AM", *counts] for time, *counts in quarters(28, 36) + quarters(16, 24)]
-    assert '(A11): "04:00 AM" is out of order' in said(read_count(tmp_path, [*HEAD, *rows]))
+    assert reports(read_count(tmp_path, [*HEAD, *rows]), "count-time-out-of-order", cell="A11", value="04:00 AM")
 
 
 @pytest.mark.parametrize(
@@ -63,6 +64,6 @@ def test_an_afternoon_marked_as_morning_is_named(tmp_path):
 )
 def test_the_same_traffic_at_another_time_is_named(tmp_path, tab, date, rows, severity):
     book = {"Count": [["Date", "2026-03-24"], *HEAD, *quarters(64, 72)], tab: [["Date", date], *HEAD, *rows]}
-    message = said(read_count(tmp_path, book))
-    assert message.startswith(f'{severity}: junction.xlsx, tab "{tab}", row 4 (B4)')
-    assert "at another time or date" in message
+    first = read_count(tmp_path, book).problems[0]
+    assert (first.severity, first.file, first.tab, first.row, first.cell) == (severity, "junction.xlsx", tab, 4, "B4")
+    assert first.code == "count-repeated-at-another-time"

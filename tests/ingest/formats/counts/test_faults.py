@@ -6,6 +6,7 @@ import pytest
 
 import count_sheets as sheets
 from count_sheets import HEAD, STARTS, added, hm, line, motor_counts, read_count, truth, wide
+from problem_codes import reports
 from readings import read, said
 
 
@@ -160,14 +161,14 @@ def test_tabs_that_may_be_several_junctions_are_warned_of(tmp_path):
             *wide(kind)[1:],
         ]
 
-    assert "8 approaches" in said(read_count(tmp_path, {"One": tab("Upper", "car"), "Two": tab("Lower", "truck")}))
+    reading = read_count(tmp_path, {"One": tab("Upper", "car"), "Two": tab("Lower", "truck")})
+    assert reports(reading, "count-of-many-approaches", count=8)
 
 
 def test_a_blank_or_a_class_that_stops_is_warned_of(tmp_path):
     assert places(read_count(tmp_path, changed(wide(), 5, "C", None)), "warning") == [(None, "C5")]
-    assert "truck has no traffic in 8 intervals from 16:00" in said(
-        read_count(tmp_path / "book", {"Cars": CARS, "Trucks": wide("truck")[:10]})
-    )
+    reading = read_count(tmp_path / "book", {"Cars": CARS, "Trucks": wide("truck")[:10]})
+    assert reports(reading, "count-has-gap", name="truck", intervals=8, start="16:00")
 
 
 @pytest.mark.parametrize(
@@ -177,7 +178,7 @@ def test_a_blank_or_a_class_that_stops_is_warned_of(tmp_path):
 def test_a_date_that_reads_two_ways(tmp_path, through, toml, date):
     reading = read_count(tmp_path, [["Date", "3/4/2026"], ["Time", f"NB {through}"], ["7:00", 5], ["7:15", 6]], toml)
     assert reading.counts.rows["date"].dropna().tolist() == [date] * 2 * bool(date)
-    assert ("date_order" in said(reading)) == (not toml)
+    assert reports(reading, "count-date-order-unknown") == (not toml)
 
 
 @pytest.mark.parametrize(

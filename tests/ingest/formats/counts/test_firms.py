@@ -21,6 +21,7 @@ from count_sheets import (
     truth,
     wide,
 )
+from problem_codes import reports
 from readings import said
 
 CODES = [approach + turn[0].upper() for approach, turn in MOVES]
@@ -86,7 +87,7 @@ def test_a_fact_about_the_count_is_not_its_class(tmp_path, facts):
 
 def test_cycles_beside_a_number_are_asked_about(tmp_path):
     sheet = [["Cycle", 90], *wide()]
-    assert "skip_rows" in said(read_count(tmp_path, sheet))
+    assert reports(read_count(tmp_path, sheet), "count-title-not-understood")
     rows = read_count(tmp_path, sheet, "counts.skip_rows = [1]").counts.rows
     assert motor_counts(rows, "approach", "movement") == truth()
 
@@ -151,11 +152,11 @@ def test_a_class_that_happens_to_stand_above_a_number_is_still_the_title(tmp_pat
 
 
 def test_a_title_that_makes_motorcycles_of_everything_gets_a_warning(tmp_path):
-    assert "motorcycles alone" in said(read_count(tmp_path, [["MC Traffic Surveys"], *wide()]))
+    assert reports(read_count(tmp_path, [["MC Traffic Surveys"], *wide()]), "count-of-motorcycles-alone")
 
 
 def test_a_title_that_leaves_no_motor_vehicles_gets_a_warning(tmp_path):
-    assert "has no motor vehicles" in said(read_count(tmp_path, [["Peds", "Bikes"], [], *wide()]))
+    assert reports(read_count(tmp_path, [["Peds", "Bikes"], [], *wide()]), "count-without-motor-vehicles")
 
 
 @pytest.mark.parametrize("caption", ["Bicycles", "Table 3: Bicycles"])

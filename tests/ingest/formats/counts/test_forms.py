@@ -22,6 +22,7 @@ from count_sheets import (
     truth,
     wide,
 )
+from problem_codes import codes, reports
 from readings import said
 
 TYPES = {kind: kind for kind in MOTOR}
@@ -279,7 +280,7 @@ def test_a_rare_class_is_no_slip_in_the_totals(tmp_path, columns):
 
     rows = [[None, *sheets.spread(CODES, len(columns))], ["Time", *columns * 12]]
     reading = read_count(tmp_path, rows + [[hm(s), *(c for at in range(12) for c in cells(s, at))] for s in STARTS])
-    assert "disagrees" not in said(reading)
+    assert "count-total-disagrees" not in codes(reading)
     assert reading.counts.rows["count"].sum() == sum(cells(s, at)[-1] for s in STARTS for at in range(12))
 
 
@@ -355,6 +356,6 @@ def test_survey_toml_describes_a_sheet_with_no_headings(tmp_path):
 
 def test_survey_toml_gives_the_meaning_of_words(tmp_path):
     book = {"Unshifted": wide("car"), "Bank 1": wide("truck", "bus")}
-    assert "counts the same time, movement and class" in said(read_count(tmp_path, book))
+    assert reports(read_count(tmp_path, book), "count-given-twice")
     toml = 'counts.words = { Unshifted = "car", "Bank 1" = "heavy" }'
     assert motor_counts(read_count(tmp_path, book, toml).counts.rows, "approach", "movement", "class") == truth(CLASSES)

@@ -14,6 +14,7 @@ from count_sheets import (
     truth,
     wide,
 )
+from problem_codes import reports
 from readings import said
 
 
@@ -24,7 +25,7 @@ def test_an_afternoon_without_pm_is_not_the_small_hours(tmp_path, time, first):
     reading = read_count(tmp_path, HEAD + rows[2 + first :])
     expected = {key: count for key, count in truth().items() if key[0] in STARTS[first:]}
     assert motor_counts(reading.counts.rows, "approach", "movement") == expected
-    assert "is read as 16:00" in said(reading)
+    assert reports(reading, "count-time-without-am-pm", time="16:00")
 
 
 def test_a_count_runs_on_past_midnight(tmp_path):

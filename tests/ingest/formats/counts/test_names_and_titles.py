@@ -19,6 +19,7 @@ from count_sheets import (
     truth,
     wide,
 )
+from problem_codes import codes, reports
 from readings import said
 from stopline.ingest.formats.counts.clock import clock_of
 from stopline.ingest.formats.counts.labels import Reader
@@ -117,7 +118,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_the_form_gives_the_truth(tmp_path, form):
     reading = read_count(tmp_path, FORMS[form])
-    assert said(reading).count("has no count") == ("dashes" in form)
+    assert codes(reading).count("count-blank") == ("dashes" in form)
     assert motor_counts(reading.counts.rows, "approach", "movement") == truth()
     assert ("heavy" in set(reading.counts.rows["class"])) == ("long table" in form)
 
@@ -134,7 +135,7 @@ def test_a_count_of_turning_bicycles_is_not_taken_for_motor_vehicles():
 
 def test_an_untitled_busy_block_is_not_more_of_the_bicycles_above(tmp_path):
     sheet = [*wide()[:10], ["Bicycles"], *wide("bicycle")[:10], ["Bank 0"], *HEAD, *wide()[10:]]
-    assert '(A25): "16:00" begins a block that names no class' in said(read_count(tmp_path, sheet))
+    assert reports(read_count(tmp_path, sheet), "count-block-without-class", cell="A25", value="16:00")
 
 
 def test_headings_over_the_middle_hold_for_a_first_turn_that_is_banned(tmp_path):

@@ -19,6 +19,7 @@ from count_sheets import (
     truth,
     wide,
 )
+from problem_codes import reports
 from readings import said
 
 CODES = [approach + turn[0].upper() for approach, turn in MOVES]
@@ -81,7 +82,7 @@ RUNNING = {
 @pytest.mark.parametrize("name", RUNNING)
 def test_running_totals_are_asked_about_and_then_taken_apart(tmp_path, name):
     reading = read_count(tmp_path, RUNNING[name])
-    assert (reading.usable, "running_totals" in said(reading)) == (False, True)
+    assert not reading.usable and reports(reading, "count-running-totals")
     rows = read_count(tmp_path, RUNNING[name], "counts.running_totals = true").counts.rows
     assert motor_counts(rows, "approach", "movement") == truth()
 
@@ -139,7 +140,7 @@ def test_the_rolling_hours_of_a_two_hour_count_are_warned_of(tmp_path, mean):
 
 def test_trucks_that_are_never_fewer_than_the_buses_may_include_them(tmp_path):
     sheet = {"Cars": wide("car"), "Trucks": wide("truck", "bus"), "Buses": wide("bus")}
-    assert "may or may not include" in said(read_count(tmp_path, sheet))
+    assert reports(read_count(tmp_path, sheet), "count-may-include-others")
     for words, apart in (('Buses = "ignore"', ()), ('Trucks = "rigid truck"', ("bus",))):
         reading = read_count(tmp_path, sheet, f"counts.words.{words}")
         assert reading.counts.rows["count"].sum() == sum(sum(line(start, *MOTOR, *apart)) for start in STARTS)

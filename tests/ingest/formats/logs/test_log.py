@@ -1,7 +1,8 @@
 """The plain passage log."""
 
 import stopline
-from readings import read, said
+from problem_codes import reports
+from readings import read
 from surveys import calibrated, cells, problems
 from workbooks import xlsx
 
@@ -37,7 +38,7 @@ def test_a_track_that_crosses_twice_counts_at_its_last_crossing(tmp_path):
 
 def test_a_more_exact_class_in_another_column_is_not_passed_over(tmp_path):
     log = "time,class,kind\n0,green,\n3,vehicle,car\n4,vehicle,motorcycle"
-    assert 'more exact class under "kind"' in said(read(tmp_path, {"a.csv": log}))
+    assert reports(read(tmp_path, {"a.csv": log}), "finer-class-not-read", name="kind")
 
 
 def test_a_typed_id_that_comes_twice_is_only_warned_of(tmp_path):
@@ -46,4 +47,4 @@ def test_a_typed_id_that_comes_twice_is_only_warned_of(tmp_path):
 
 
 def test_the_lengths_of_greens_are_not_their_onsets(tmp_path):
-    assert "how long each colour lasts" in said(read(tmp_path, {"a.csv": "green,yellow\n40,3\n42,3\n38,3"}))
+    assert reports(read(tmp_path, {"a.csv": "green,yellow\n40,3\n42,3\n38,3"}), "colour-durations")

@@ -5,7 +5,8 @@ import tomllib
 import pandas as pd
 
 import stopline
-from readings import read, said
+from problem_codes import codes, facts
+from readings import read
 from surveys import write
 
 
@@ -29,17 +30,21 @@ SHEET = pd.DataFrame(
 )
 
 
+def proposed_columns(folder, sheet):
+    (problem,) = read(folder, {"a.csv": sheet}).problems
+    assert (problem.code, problem.message.remedy.key) == ("columns-guessed", "columns")
+    return tomllib.loads(facts(problem)["entry"])["sheets"][0]["columns"]
+
+
 def test_columns_are_judged_by_their_values(tmp_path):
-    message = said(read(tmp_path, {"a.csv": SHEET.assign(Passed=[1.5, 3.6, 5.5, 5.9, 8.1, 10.2])}))
-    assert tomllib.loads(message[message.index("[[") :])["sheets"][0]["columns"] == {"time": "Passed", "class": "What"}
+    sheet = SHEET.assign(Passed=[1.5, 3.6, 5.5, 5.9, 8.1, 10.2])
+    assert proposed_columns(tmp_path, sheet) == {"time": "Passed", "class": "What"}
 
 
 def test_nothing_is_proposed_where_no_column_is_a_time(tmp_path):
-    message = said(read(tmp_path, {"a.csv": SHEET}))
-    assert ("No column looks like passage times" in message, "[[sheets]]" in message) == (True, False)
+    assert codes(read(tmp_path, {"a.csv": SHEET})) == ["no-time-column"]
 
 
 def test_a_column_of_yes_and_no_may_say_who_stopped(tmp_path):
     sheet = SHEET.assign(Passed=[1.5, 3.6, 5.5, 5.9, 8.1, 10.2], **{"Wait (s)": range(6), "Stopped?": list("YYYNNN")})
-    message = said(read(tmp_path, {"a.csv": sheet}))
-    assert tomllib.loads(message[message.index("[[") :])["sheets"][0]["columns"]["queued"] == "Stopped?"
+    assert proposed_columns(tmp_path, sheet)["queued"] == "Stopped?"

@@ -4,6 +4,7 @@ import bz2
 import json
 
 import stopline
+from problem_codes import codes, reports
 from readings import read, said
 from surveys import calibrated, cells
 
@@ -73,7 +74,7 @@ def test_a_damaged_event_file(tmp_path):
 
 def test_traffic_the_other_way_is_pointed_out(tmp_path):
     reading = otevents(tmp_path, ("a", "car", 1, 1), ("b", "car", 3, 1), ("c", "car", 5, -1))
-    assert [(p.row, "against the traffic" in p.message) for p in reading.problems] == [(4, True)]
+    assert [(p.row, p.code) for p in reading.problems] == [(4, "against-the-traffic")]
 
 
 def test_a_track_that_crosses_an_entry_and_an_exit(tmp_path):
@@ -85,11 +86,10 @@ def test_a_track_that_crosses_an_entry_and_an_exit(tmp_path):
     (problem,) = reading.problems
     assert reading.passages["exclude"].notna().tolist() == [False, False, True, False]
     assert problem.row == 4  # a quarter of an hour later, "b" is another vehicle
-    assert '1 track did in all: "in" and then "out"' in problem.message
-    assert 'only = { "section_name" = [' in problem.message
+    assert reports(reading, "track-crosses-two-sections", number=1, first="in", second="out", header="section_name")
     assert said(read(tmp_path, {"survey.toml": '[[sheets]]\nonly = { "section_name" = ["in"] }'})) == ""
     lines = 'columns.line = "section_name"\nvalues.line = { in = "upstream", out = "stop" }'
-    assert "another section" not in said(read(tmp_path, {"survey.toml": f"[[sheets]]\n{lines}"}))
+    assert "track-crosses-two-sections" not in codes(read(tmp_path, {"survey.toml": f"[[sheets]]\n{lines}"}))
 
 
 def test_so_too_in_another_trackers_table(tmp_path):

@@ -3,7 +3,8 @@
 import gzip
 
 import stopline
-from readings import read, said, seconds
+from problem_codes import reports
+from readings import read, seconds
 from surveys import calibrated, cells, problems
 
 
@@ -16,7 +17,7 @@ def test_sumo_links_are_asked_for_where_they_differ(tmp_path):
         "tls.xml": f"<tlsStates>{states}</tlsStates>",
         "net.xml": "<net/>",
     }
-    assert "links" in problems(tmp_path / "raw", files)[0].message
+    assert problems(tmp_path / "raw", files)[0].code == "signal-links-needed"
     calibrated(tmp_path, files | {"survey.toml": "[[sheets]]\nlinks = { a = 0, b = 1 }"})
     headways = stopline.observations(out=tmp_path / "out").headways
     assert cells(headways, "lane", "headway", "occupancy", "row") == [("a", 2, 0.8, 2), ("b", 3, None, 5)]
@@ -41,7 +42,7 @@ def test_events_that_do_not_pair(tmp_path):
     events = [(21, "leave", "x"), (23, "enter", "y"), (25, "enter", "x"), (25.6, "leave", "x"), (26, "leave", "x")]
     reading = simulation(tmp_path, *((*each, "car") for each in events))
     assert cells(reading.passages, "time", "rear_time")[:2] == [(23_000, None), (25_000, 25_600)]
-    assert (reading.usable, 'no "enter" before it' in said(reading)) == (True, True)
+    assert reading.usable and reports(reading, "leave-without-enter")
 
 
 def test_a_loop_under_the_first_car(tmp_path):

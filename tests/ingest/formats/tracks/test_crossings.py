@@ -5,7 +5,7 @@ import pandas as pd
 from pytest import approx
 
 from drives import LANE_1, LANE_2, cut, drive, passages, passing, queueing, shaken
-from readings import said
+from problem_codes import reports
 
 
 def test_times_are_interpolated_and_each_passage_keeps_its_row(tmp_path):
@@ -15,16 +15,16 @@ def test_times_are_interpolated_and_each_passage_keeps_its_row(tmp_path):
         (7.75, "2", "heavy", "bus", 150),
     ]
     assert passages(reading, "rear_time", "queued", "movement") == [(None, None, "through")] * 2
-    assert "the centre of each is timed" in said(reading)
+    assert reports(reading, "tracks-timed", point="centre")
 
 
 def test_the_commoner_direction_counts_unless_one_is_given(tmp_path):
     tracks = (passing(1, 5), passing(2, 8), drive(3, (10, 50), (20, -50)))
     reading = cut(tmp_path, *tracks)
     assert passages(reading, "time") == [5, 8]
-    assert '1 of 3 vehicles cross line 1 (lane "1") the other way' in said(reading)
+    assert reports(reading, "line-crossed-both-ways", against=1, vehicles=3, line='line 1 (lane "1")')
     assert passages(cut(tmp_path, *tracks, lines=LANE_1 + "towards = [-1, 0.3]"), "time") == [15]
-    assert "Set its towards" in said(tie := cut(tmp_path, *tracks[1:])) and not tie.usable
+    assert reports(tie := cut(tmp_path, *tracks[1:]), "line-direction-unknown") and not tie.usable
 
 
 def test_jitter_on_the_line_gives_one_passage_as_it_moves_off(tmp_path):
@@ -48,7 +48,7 @@ def test_a_lane_change_over_two_lines_counts_once(tmp_path):
     changes = drive(1, (0, -50, 0), (5, 0, 1), (5.6, 6, 2.5), (10, 50, 3.5))
     reading = cut(tmp_path, changes, passing(2, 9, 3.5), lines=staggered)
     assert passages(reading, "time", "lane") == [(5, "1"), (9.6, "2")]
-    assert 'crosses line 1 (lane "1") and then line 2 (lane "2")' in said(reading)
+    assert reports(reading, "track-crosses-two-lines", first='line 1 (lane "1")', second='line 2 (lane "2")')
 
 
 def test_a_track_counts_at_each_site(tmp_path):
@@ -88,5 +88,5 @@ def test_degrees_go_with_lengths_in_metres(tmp_path):
 
 def test_tracks_with_no_class_and_two_abreast_in_one_lane_are_pointed_out(tmp_path):
     tracks = pd.concat([passing(1, 5, y=-1), passing(2, 5.1, y=1), passing(3, 8)])
-    text = said(cut(tmp_path, tracks.drop(columns="class")))
-    assert "gives its tracks no class" in text and "of another four-wheeler (1 in all: 2)" in text
+    reading = cut(tmp_path, tracks.drop(columns="class"))
+    assert reports(reading, "tracks-without-class") and reports(reading, "tracks-cross-together", count=1, ids="2")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from drives import LANE_1, LANE_2, cut, drive, passages, passing, queueing, shaken
-from readings import said
+from drives import LANE_1, LANE_2, MISSED, cut, drive, passages, passing, queueing, shaken
+from problem_codes import codes, reports
 
 
 def moved(track, name, x=0.0, y=0.0, **columns):
@@ -19,7 +19,7 @@ def test_a_vehicle_that_is_detected_twice_counts_once(tmp_path):
     )
     reading = cut(tmp_path, *tracks)
     assert passages(reading, "time", "queued") == [(5, "no"), (15, "no"), (25, "no"), (62, "yes")]
-    assert "lies on top of another (3 in all" in said(reading) and "missed" not in said(reading)
+    assert reports(reading, "tracks-overlap", count=3) and MISSED.isdisjoint(codes(reading))
 
 
 def test_a_trailer_is_part_of_its_vehicle(tmp_path):
@@ -31,7 +31,7 @@ def test_a_trailer_is_part_of_its_vehicle(tmp_path):
     )
     reading = cut(tmp_path, rolling, queued, *trailers)
     assert passages(reading, "time", "rear_time", "class") == [(5, 6.4, "heavy"), (40.3, 41.7, "heavy")]
-    assert "keeps a fixed distance close behind another (2 in all: a's, b's)" in said(reading)
+    assert reports(reading, "track-is-trailer", count=2, ids="a's, b's")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from pytest import approx
 
 import stopline
 from drives import LANE_1, cut, drive, passages, passing, queueing
-from readings import said
+from problem_codes import reports
 
 
 def test_each_kind_is_named_with_its_row(tmp_path):
@@ -21,9 +21,10 @@ def test_each_kind_is_named_with_its_row(tmp_path):
     )
     reading = cut(tmp_path, *tracks)
     assert passages(reading, "time") == [40]
-    _, late, broken, wide = map(str, reading.problems)
-    assert 'row 53: is of a track that begins past line 1 (lane "1") (1 in all: late)' in late
-    assert "breaks off" in broken and "(1 in all: broken)" in broken and "(1 in all: wide)" in wide
+    assert len(reading.problems) == 4
+    assert reports(reading, "track-begins-past-line", row=53, line='line 1 (lane "1")', count=1, ids="late")
+    assert reports(reading, "track-ends-at-line", count=1, ids="broken")
+    assert reports(reading, "track-passes-beside-line", count=1, ids="wide")
 
 
 def test_no_headway_is_measured_across_a_missed_vehicle(tmp_path):
@@ -37,7 +38,7 @@ def test_no_headway_is_measured_across_a_missed_vehicle(tmp_path):
                 track = track if cycle % 2 else drive("hidden", (green + 6, -50), (green + 20, 50)).query("abs(x) > 9")
             tracks.append(track)
     reading = cut(tmp_path, pd.concat(tracks), keys="signal = { first_green = 30, cycle = 60, green = 25 }")
-    assert "breaks off" in said(reading)
+    assert reports(reading, "track-ends-at-line")
     assert stopline.ingest(tmp_path, out=tmp_path / "out").ok
     found = stopline.calibrate(out=tmp_path / "out").parameters.query("name == 'saturation_flow'")
     assert found["value"].tolist() == approx([1800] * len(found)) and len(found)
@@ -69,6 +70,6 @@ def test_priority_vehicles_that_are_lost_further_back_are_named_with_what_that_d
         drive("the rest of it", (76, 10), (80, 50)),
     )
     conflict = '[[sites.a.conflicts]]\nname = "major"\nmovements = ["left"]\npriority_lanes = ["1"]\n'
-    told = said(cut(tmp_path, *tracks, lines=LANE_1 + conflict))
-    assert 'breaks off on its way to line 1 (lane "1") (1 in all: lost)' in told
-    assert "does not show 2 of 6 road users" in told and "give way may read high" in told
+    reading = cut(tmp_path, *tracks, lines=LANE_1 + conflict)
+    assert reports(reading, "track-ends-before-line", line='line 1 (lane "1")', count=1, ids="lost")
+    assert reports(reading, "priority-traffic-unseen", unseen=2, total=6)

@@ -3,7 +3,7 @@
 import pytest
 
 from drives import LANE_1, cut, drive, passages, passing
-from readings import said
+from problem_codes import reports
 
 EXITS = {"left": "[5, 20]\nend = [15, 20]", "right": "[5, -20]\nend = [15, -20]", "through": "[30, -5]\nend = [30, 5]"}
 
@@ -29,7 +29,7 @@ def test_by_the_angle_of_the_turn(tmp_path, axis, turns):
 
 def test_left_is_never_guessed(tmp_path):
     reading = cut(tmp_path, *TRACKS, lines=LANE_1 + exits(*EXITS))
-    assert "left cannot be told from right" in said(reading) and not reading.usable
+    assert reports(reading, "y-axis-needed") and not reading.usable
 
 
 def test_where_only_the_turns_have_exits_the_rest_go_through(tmp_path):
@@ -39,7 +39,7 @@ def test_where_only_the_turns_have_exits_the_rest_go_through(tmp_path):
 
 def test_a_track_that_is_lost_in_the_junction_has_no_movement(tmp_path):
     reading = cut(tmp_path, *TRACKS, drive(4, (10, -50), (15.8, 8)), lines=LANE_1 + exits(*EXITS, named=True))
-    assert passages(reading, "movement")[3] is None and "reaches no exit line (1 in all: 4)" in said(reading)
+    assert passages(reading, "movement")[3] is None and reports(reading, "track-reaches-no-exit", count=1, ids="4")
 
 
 def test_a_turner_is_timed_at_its_own_line(tmp_path):

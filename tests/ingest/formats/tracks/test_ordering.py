@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from drives import cut, drive, passages, passing, queueing
-from readings import said
+from problem_codes import codes, reports
 
 
 @pytest.mark.parametrize("pause", [0.1, 1, 8, 400])
@@ -12,7 +12,7 @@ def test_a_reused_id_is_another_vehicle(tmp_path, pause):
     again = drive(7, (10 + pause, -50), (20 + pause, 50), kind="truck")
     reading = cut(tmp_path, passing(7, 5), again)
     assert passages(reading, "time", "class") == [(5, "car"), (15 + pause, "heavy")]
-    assert "other way" not in said(reading)
+    assert "line-crossed-both-ways" not in codes(reading)
 
 
 def test_no_passage_is_made_up_between_two_holders_of_an_id(tmp_path):
@@ -25,7 +25,7 @@ def test_a_gap_is_bridged_and_pointed_out(tmp_path):
     hidden = queueing(3, -3, 30, 70).query("time < 31 or time > 69")
     reading = cut(tmp_path, short, long, hidden)
     assert passages(reading, "time", "queued") == [(5, "no"), (15, "no"), (70.3, "yes")]
-    assert "has a gap at the line (1 in all: 2)" in said(reading)
+    assert reports(reading, "track-gap-at-line", count=1, ids="2")
 
 
 def test_one_point_far_out_of_place_crosses_nothing(tmp_path):
@@ -47,7 +47,7 @@ def test_repeated_rows_and_ids_that_each_class_has_for_itself(tmp_path):
 
 def test_clips_whose_ids_and_clocks_start_again(tmp_path):
     clips = (passing(1, 5, clip="one"), passing(1, 6, clip="two"))
-    assert "track 1 in two places at one time, in rows 12 and 103" in said(cut(tmp_path, *clips))
+    assert reports(cut(tmp_path, *clips), "tracks-often-in-two-places", track="1", first=12, second=103)
     reading = cut(tmp_path, *clips, keys='columns.recording = "clip"')
     assert passages(reading, "time", "recording") == [(5, "one"), (6, "two")]
 

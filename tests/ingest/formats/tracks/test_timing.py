@@ -4,14 +4,14 @@ import pytest
 from pytest import approx
 
 from drives import LANE_1, cut, drive, passages, passing, queueing, shaken
-from readings import said
+from problem_codes import reports
 
 
 @pytest.mark.parametrize(("point", "front"), [("centre", 4.4), ("front", 5), ("rear", 3.8)])
 def test_front_and_rear_come_from_the_point_that_is_tracked(tmp_path, point, front):
     reading = cut(tmp_path, passing(1, 5, length=12), keys=f'point = "{point}"')
     assert passages(reading, "time", "rear_time") == [approx((front, front + 1.2))]
-    assert f"from its {point} and its length" in said(reading)
+    assert reports(reading, "tracks-timed", point=point)
 
 
 def test_a_skewed_line_does_not_lengthen_the_vehicle(tmp_path):
@@ -22,7 +22,7 @@ def test_a_skewed_line_does_not_lengthen_the_vehicle(tmp_path):
 def test_a_front_that_wavers_on_the_line_is_timed_as_it_leaves(tmp_path):
     reading = cut(tmp_path, shaken(queueing(1, -2, 10, 40, length=4), 0.1), queueing(2, -1, 70, 100, length=4))
     assert passages(reading, "time", "rear_time") == [approx((40, 40.4), abs=0.2), approx((100, 100.3))]
-    assert "stands on the line" in said(reading)
+    assert reports(reading, "track-stands-on-line")
 
 
 def test_a_track_may_begin_or_end_with_the_vehicle_on_the_line(tmp_path):
@@ -34,4 +34,4 @@ def test_lengths_in_another_unit_than_the_places_are_not_used(tmp_path):
     track = passing(1, 5, length=4.5)
     reading = cut(tmp_path, track.assign(x=track["x"] * 20))
     assert passages(reading, "time", "rear_time") == [(5, None)]
-    assert "does not fit the speeds" in said(reading)
+    assert reports(reading, "lengths-do-not-fit")

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from drives import LANE_1, passages, passing, signals
+from problem_codes import reports
 from readings import read, said
 from stopline.ingest.discovery.sheets import find_sheets
 
@@ -64,13 +65,13 @@ def test_sind_with_its_lights_and_its_summaries(tmp_path):
     assert passages(reading, "time", "vehicle_type") == [(4.8, "tricycle")]
     assert signals(reading, "1") == [(1.001, "green"), (6, "yellow"), (9, "red")]
     wrong = read(tmp_path, {"survey.toml": files["survey.toml"].replace("= 2", "= 3")})
-    assert 'has no light "3", which line 1 (lane "1") names' in said(wrong)
+    assert reports(wrong, "no-such-light", light="3", line='line 1 (lane "1")')
 
 
 def test_ind_takes_its_rate_and_classes_from_its_meta_files(tmp_path):
     own = {"recordingId": 3, "trackId": 7, "frame": FRAME, "xCenter": X, "yCenter": 0, "heading": 0, "length": 4}
     files = {"03_tracks.csv": pd.DataFrame(own)} | SURVEY
-    assert "needs its recordingMeta.csv" in said(read(tmp_path, files))
+    assert reports(read(tmp_path, files), "meta-file-missing", name="recordingMeta")
     files["03_recordingMeta.csv"] = "recordingId,locationId,frameRate\n3,1,10"
     files["03_tracksMeta.csv"] = "recordingId,trackId,width,length,class\n3,6,0,0,pedestrian\n3,7,2,4,truck_bus"
     assert passages(read(tmp_path, files), "time", "rear_time", "class") == [(4.8, 5.2, "heavy")]
@@ -112,9 +113,9 @@ def test_sumo_floating_cars_with_their_signal(tmp_path):
         f'<tlsState time="{time}" id="c" programID="0" state="{state}"/>' for time, state in ((0, "rG"), (2, "Gr"))
     )
     files = {"fcd.xml": f"<fcd-export>{''.join(steps)}</fcd-export>", "tls.xml": f"<tlsStates>{states}</tlsStates>"}
-    assert "Give each line its signal" in said(read(tmp_path, files | SURVEY))
+    assert reports(read(tmp_path, files | SURVEY), "several-lights")
     reading = read(tmp_path, {"survey.toml": "[[sheets]]\nlinks = { 1 = 0 }\n" + LANE_1})
-    assert passages(reading, "time", "class") == [(4.8, "car")] and "the front of each is timed" in said(reading)
+    assert passages(reading, "time", "class") == [(4.8, "car")] and reports(reading, "tracks-timed", point="front")
     assert signals(reading) == [(0, "red"), (2, "green")]
     assert "not whole XML" in said(read(tmp_path, {"fcd.xml": files["fcd.xml"][:-40]}))
 
@@ -149,12 +150,12 @@ def test_ottrk_with_a_bent_section_and_its_offset(tmp_path, version):
     bent = section("West", (400, 200), (500, 280), (500, 350), offset=1)
     reading, times = ottrk(tmp_path, version, sections=[bent, section("Box", (0, 0), (9, 0), (9, 9), kind="area")])
     assert (times, passages(reading, "lane")) == (approx([4.8]), ["West"])
-    assert 'section "Box"' in said(reading)
+    assert reports(reading, "section-not-used", name="Box")
 
 
 def test_a_flow_gives_the_stop_line_and_the_exit(tmp_path):
     sections = [section("South", (650, 450), (750, 450)), section("West", (500, 250), (500, 350))]
     reading, times = ottrk(tmp_path, sections=sections, flows=[{"start": "W", "end": "S"}, {"start": "S", "end": "W"}])
     assert (times, passages(reading, "lane", "movement")) == ([5], [("West", "right")])
-    assert "not a whole OTAnalytics flow file" in said(read(tmp_path, {"junction.otflow": "{"}))
+    assert reports(read(tmp_path, {"junction.otflow": "{"}), "sections-file-damaged")
     assert "not a whole OTVision" in said(read(tmp_path, {"cam.ottrk": '{"data": {"detections": [{"x": 1}]}}'}))

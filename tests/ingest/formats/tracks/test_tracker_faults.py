@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drives import LANE_1, LANE_2, cut, drive, passages, passing, queueing, shaken, signals
-from readings import said
+from drives import LANE_1, LANE_2, MISSED, cut, drive, passages, passing, queueing, shaken, signals
+from problem_codes import codes, facts, reports
 
 
 def renamed(track, *times, unseen=0.0):
@@ -22,13 +22,13 @@ def test_a_stray_point_neither_crosses_nor_hides_the_queue(tmp_path, place):
     track.loc[[100, 245], ["x", "y"]] = place
     reading = cut(tmp_path, track)
     assert passages(reading, "time", "queued") == [(30.3, "yes")]
-    assert "row 102: has a place that its track leaps to and back from (2 rows in all)" in said(reading)
+    assert reports(reading, "stray-point", row=102, number=2)
 
 
 def test_a_corner_between_rows_far_apart_is_no_stray(tmp_path):
     track = drive("a", (0, -20, -30), (5, -20, 0), (10, 20, 0), (15, 20, 30), step=2.5)
     reading = cut(tmp_path, track)
-    assert passages(reading, "time") == [7.5] and "leaps" not in said(reading)
+    assert passages(reading, "time") == [7.5] and "stray-point" not in codes(reading)
 
 
 @pytest.mark.parametrize(
@@ -39,8 +39,10 @@ def test_a_vehicle_that_changes_its_id_keeps_its_queue(tmp_path, times, unseen):
         tmp_path, renamed(queueing("a", -20, 10, 30), *times, unseen=unseen), passing("b", 1), passing("c", 50)
     )
     assert passages(reading, "time", "queued") == [(1, "no"), (32, "yes"), (50, "no")]
-    assert f"goes on as another ({len(times)} in all: a as after {times[0]}" in said(reading)
-    assert "missed" not in said(reading)
+    (problem,) = (each for each in reading.problems if each.code == "track-changes-id")
+    first = problem.message.values["pairs"].parts[0].values
+    assert (facts(problem)["count"], first) == (len(times), {"first": "a", "second": f"after {times[0]}"})
+    assert MISSED.isdisjoint(codes(reading))
 
 
 def test_ids_that_are_swapped_are_put_back(tmp_path):
@@ -53,7 +55,7 @@ def test_ids_that_are_swapped_are_put_back(tmp_path):
 def test_no_passage_is_timed_between_two_ids(tmp_path):
     reading = cut(tmp_path, passing("a", 5), renamed(passing("b", 15), 15.2, unseen=0.4), passing("c", 25))
     assert passages(reading, "time") == [5, 25]
-    assert "breaks off at or just before line 1" in said(reading) and "as another" not in said(reading)
+    assert reports(reading, "track-ends-at-line", number=1) and "track-changes-id" not in codes(reading)
 
 
 @pytest.mark.parametrize(
@@ -71,12 +73,12 @@ def test_another_road_user_does_not_take_up_a_broken_track(tmp_path, other):
     tracks = (passing("a", 5), passing("b", 5, y=3.5), drive("broken", (10, -50), (14, -10)), other)
     reading = cut(tmp_path, *tracks, lines=LANE_1 + LANE_2)
     assert len(passages(reading, "time")) == 3
-    assert "(1 in all: broken)" in said(reading) and "as another" not in said(reading)
+    assert reports(reading, "track-ends-at-line", count=1, ids="broken") and "track-changes-id" not in codes(reading)
 
 
 def test_one_who_fades_into_the_distance_is_not_the_next_who_comes(tmp_path):
     leaves, comes = drive("a", (0, -50), (10, 50), (12, 52)), drive("b", (12.5, 52), (14.5, 50), (24.5, -50, 9))
-    assert "as another" not in said(cut(tmp_path, leaves, comes))
+    assert "track-changes-id" not in codes(cut(tmp_path, leaves, comes))
 
 
 def test_two_who_cross_on_foot_are_not_joined_at_the_kerb(tmp_path):
@@ -88,12 +90,12 @@ def test_two_who_cross_on_foot_are_not_joined_at_the_kerb(tmp_path):
 def test_what_was_seen_but_not_followed_is_no_vehicle(tmp_path):
     reading = cut(tmp_path, passing(1, 5), passing(-1, 7))
     assert passages(reading, "time") == [5]
-    assert 'row 103 (A103): id "-1"' in said(reading) and "101 of 202" in said(reading)
+    assert reports(reading, "untracked-detection", row=103, cell="A103", column="id", value="-1", count=101, rows=202)
 
 
 def test_a_clock_that_starts_again_for_each_track_is_refused(tmp_path):
     reading = cut(tmp_path, *(passing(name, 5 + name / 20) for name in range(8)))
-    assert not reading.usable and '"time" starts again for each track' in said(reading)
+    assert not reading.usable and reports(reading, "clock-for-each-track", name="time")
 
 
 def test_a_queue_that_is_all_in_view_at_the_start_is_read(tmp_path):
@@ -104,13 +106,13 @@ def test_a_queue_that_is_all_in_view_at_the_start_is_read(tmp_path):
 def test_one_who_waits_out_of_sight_and_keeps_its_id_is_queued(tmp_path):
     reading = cut(tmp_path, passing("a", 5), queueing("b", -20, 15, 50).query("abs(x + 20) > 4"), passing("c", 70))
     assert passages(reading, "time", "queued") == [(5, "no"), (52, "yes"), (70, "no")]
-    assert "missed" not in said(reading)
+    assert MISSED.isdisjoint(codes(reading))
 
 
 def test_a_few_ids_that_two_classes_share_are_told_apart(tmp_path):
     cars = (passing(number, 5 * number) for number in range(1, 60))
     reading = cut(tmp_path, *cars, passing(1, 7, kind="truck").query("time > 5.5"))
-    assert len(passages(reading, "time")) == 60 and "two places" not in said(reading)
+    assert len(passages(reading, "time")) == 60 and "track-in-two-places" not in codes(reading)
 
 
 def test_columns_with_our_own_names_need_no_mapping(tmp_path):

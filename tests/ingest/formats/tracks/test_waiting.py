@@ -4,7 +4,7 @@ import pandas as pd
 from pytest import approx
 
 from drives import LANE_1, cut, drive, passages, passing, queueing, shaken
-from readings import said
+from problem_codes import reports
 
 TURN = LANE_1 + 'movement = "left"\n'
 # The first waits 6 m short of the line. The second stands behind it, moves up and waits. The third never stops.
@@ -27,7 +27,7 @@ def test_only_a_stop_in_this_queue_counts(tmp_path):
 def test_a_queue_that_reaches_out_of_view_is_pointed_out(tmp_path):
     cycles = [(queueing(f"a{t}", -10, t, t + 20), passing(f"b{t}", t + 23)) for t in (10, 70, 130)]
     reading = cut(tmp_path, *(track.query("x > -15") for cycle in cycles for track in cycle))
-    assert "reach back to where the tracks begin" in said(reading)
+    assert reports(reading, "queues-out-of-view")
 
 
 def test_a_turner_arrives_within_a_metre_of_where_turners_wait(tmp_path):
