@@ -10,6 +10,9 @@ import stopline
 from count_sheets import STARTS, hm, line, motor_counts, save, synchro, truth, wide
 from stopline.common.counts import CountedHour, Flow
 from stopline.derive.pcu_volumes import hours_in_pcus, in_pcus
+from stopline.languages.showing import Reader, showing_to, shown
+from stopline.store import connection
+from stopline.store.volumes import count_files
 from surveys import calibrated, cells, full_greens, row, write
 
 BOOK = {"Cars": wide("car"), "Heavy": wide("truck", "bus")}
@@ -84,6 +87,15 @@ def test_a_store_of_counts_alone(tmp_path, cli):
     assert "holds no sheets" in cli("volumes").stderr
 
 
+def test_a_stored_summary_can_still_be_translated(tmp_path):
+    stored(tmp_path)
+    with connection.reading(tmp_path / "out") as db:
+        (file,) = count_files(db)
+    assert file["summary"].parts[0].values["vehicles"] == truth().total()
+    with showing_to(Reader("ja")):
+        assert '合算したタブ: "Cars"、"Heavy"' in shown(file["summary"])
+
+
 def test_a_changed_count_replaces_the_old_unless_it_has_errors(tmp_path):
     stored(tmp_path, wide())
     assert stored(tmp_path, wide("car")).files[0].status == "replaced"
@@ -98,7 +110,7 @@ def test_files_may_share_a_site_but_not_its_traffic(tmp_path):
     assert stored(tmp_path, wide("truck", "bus"), "heavy").ok
     for intake in (stored(tmp_path, wide()[:6], "morning"), stopline.check(tmp_path / "raw")):
         errors = [each for each in intake.problems if each.severity == "error"]
-        assert {(each.file, "count twice" in each.message) for each in errors} == {("morning.csv", True)}
+        assert {(each.file, each.code) for each in errors} == {("morning.csv", "counted-in-two-files")}
     assert total(tmp_path) == truth().total()
 
 

@@ -116,7 +116,7 @@ def test_a_swap_that_lengths_cannot_show_is_still_doubted(tmp_path):
 def test_vehicles_that_stand_on_the_line_are_no_swap(tmp_path, crossing):
     fronts = [time - 30 * (time in (63, 123, 183)) for time in FRONTS]
     (problem,) = toggled(tmp_path, [*fronts, *(time + crossing for time in FRONTS)]).problems
-    assert "stood on the line" in problem.message
+    assert problem.code == "stood-on-the-line"
 
 
 def test_a_modifier_that_may_be_the_class_must_be_settled(tmp_path):

@@ -69,7 +69,7 @@ def test_a_track_counts_at_its_last_crossing_forwards(tmp_path):
 
 
 def test_a_damaged_event_file(tmp_path):
-    assert "not a whole OTAnalytics" in said(read(tmp_path, {"a.otevents": '{"event_list": [{'}))
+    assert reports(read(tmp_path, {"a.otevents": '{"event_list": [{'}), "event-list-incomplete")
 
 
 def test_traffic_the_other_way_is_pointed_out(tmp_path):

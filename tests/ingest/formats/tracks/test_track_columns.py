@@ -9,7 +9,7 @@ from pytest import approx
 
 from drives import LANE_1, passages, passing, signals
 from problem_codes import reports
-from readings import read, said
+from readings import read
 from stopline.ingest.discovery.sheets import find_sheets
 
 CENTRE = passing(7, 5)  # of a vehicle 4 m long
@@ -117,7 +117,7 @@ def test_sumo_floating_cars_with_their_signal(tmp_path):
     reading = read(tmp_path, {"survey.toml": "[[sheets]]\nlinks = { 1 = 0 }\n" + LANE_1})
     assert passages(reading, "time", "class") == [(4.8, "car")] and reports(reading, "tracks-timed", point="front")
     assert signals(reading) == [(0, "red"), (2, "green")]
-    assert "not whole XML" in said(read(tmp_path, {"fcd.xml": files["fcd.xml"][:-40]}))
+    assert reports(read(tmp_path, {"fcd.xml": files["fcd.xml"][:-40]}), "xml-incomplete")
 
 
 def section(name, *corners, offset=0.5, kind="line"):
@@ -158,4 +158,4 @@ def test_a_flow_gives_the_stop_line_and_the_exit(tmp_path):
     reading, times = ottrk(tmp_path, sections=sections, flows=[{"start": "W", "end": "S"}, {"start": "S", "end": "W"}])
     assert (times, passages(reading, "lane", "movement")) == ([5], [("West", "right")])
     assert reports(read(tmp_path, {"junction.otflow": "{"}), "sections-file-damaged")
-    assert "not a whole OTVision" in said(read(tmp_path, {"cam.ottrk": '{"data": {"detections": [{"x": 1}]}}'}))
+    assert reports(read(tmp_path, {"cam.ottrk": '{"data": {"detections": [{"x": 1}]}}'}), "track-file-incomplete")
