@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stopline.common.messages import Phrase
 from stopline.ingest.discovery.sheets import find_sheets
 from stopline.ingest.reader import read_sheets
 from surveys import queues, write
@@ -29,6 +30,23 @@ def values(reading, code):
     """The values in the one problem that has this code."""
     (found,) = (problem.message.values for problem in reading.problems if problem.code == code)
     return found
+
+
+def reports(reading, code, **expected):
+    """Whether a problem has this code, and these among its fields and its message's values."""
+    return any(problem.code == code and expected.items() <= facts(problem).items() for problem in reading.problems)
+
+
+def facts(problem):
+    """Its fields, such as `row` and `cell`; and over them, the values in its message and its remedy."""
+    return vars(problem) | _values(problem.message) | _values(getattr(problem.message.remedy, "terminal", ""))
+
+
+def _values(text):
+    if not isinstance(text, Phrase):
+        return {}
+    inner = {name: value for part in (*text.parts, *text.values.values()) for name, value in _values(part).items()}
+    return inner | dict(text.values)
 
 
 def seconds(reading, column="time"):

@@ -2,8 +2,7 @@
 
 import pytest
 
-from problem_codes import reports
-from readings import read, said
+from readings import read, reports, said
 from surveys import cells, derived
 
 
@@ -51,7 +50,7 @@ def test_the_most_exact_class_is_taken(tmp_path):
     reading = read(tmp_path, {"a.csv": export(*events, "7,heavy,passage,,,POINT")})
     assert cells(reading.passages, "class") == ["motorcycle", "heavy", "vehicle", "heavy"]
     reading = read(tmp_path, {"a.csv": export(*events, "7,,vehicle,rickshaw,,POINT")})
-    assert reports(reading, "word-unknown", column="class", value="rickshaw")
+    assert reports(reading, "word-misspelt", column="class", value="rickshaw")
 
 
 def test_a_behaviour_and_its_modifier_may_not_name_two_classes(tmp_path):

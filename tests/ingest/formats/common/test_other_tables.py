@@ -3,8 +3,7 @@
 import pandas as pd
 import pytest
 
-from problem_codes import facts, reports
-from readings import cycles, read
+from readings import cycles, facts, read, reports
 
 TRACKS = pd.DataFrame(
     [(track, (track * 3 + step) / 10, "car", step * 0.8, 1.7) for track in range(1, 30) for step in range(12)],

@@ -6,8 +6,7 @@ import pytest
 
 import stopline
 from drives import LANE_1, LANE_2, cut, passing, signals
-from problem_codes import reports
-from readings import read, said
+from readings import read, reports, said
 from surveys import write
 
 TIMES = np.arange(150) / 10

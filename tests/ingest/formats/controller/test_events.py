@@ -3,8 +3,7 @@
 import pytest
 
 import stopline
-from problem_codes import codes, reports
-from readings import read, said
+from readings import codes, read, reports, said
 from surveys import calibrated, cells
 
 
@@ -220,7 +219,7 @@ def test_such_a_log_is_not_taken_for_the_end_of_summer_time(tmp_path):
     others = [(60 * minute + 10 * code - 20, code, 1) for minute in range(59) for code in (2, 3, 4, 5, 6, 7)]
     controller(tmp_path, sorted([*pulses(59)[:8], *pulses(59)[-8:], *others], key=lambda each: each[1]))
     night = (tmp_path / "log.csv").read_text().replace(" 07:", " 01:")
-    assert "daylight" not in said(read(tmp_path, {"log.csv": night}))
+    assert not any(code.startswith("clock-jump") for code in codes(read(tmp_path, {"log.csv": night})))
 
 
 def timing(folder):

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from count_sheets import HEAD, hm, read_count
-from problem_codes import reports
-from readings import said
+from readings import reports, said
 
 COUNTS = np.random.default_rng(8).poisson(30, (192, 12))
 SPANS = {"6:00 to 22:00": (24, 88), "a whole day": (0, 96), "7:00 to 7:00": (28, 124), "22:00 to 2:00": (88, 104)}

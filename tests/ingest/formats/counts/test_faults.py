@@ -6,8 +6,7 @@ import pytest
 
 import count_sheets as sheets
 from count_sheets import HEAD, STARTS, added, hm, line, motor_counts, read_count, truth, wide
-from problem_codes import reports
-from readings import read, said
+from readings import read, reports, said
 
 
 def changed(rows, row, column, cell):

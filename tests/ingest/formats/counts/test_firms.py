@@ -21,8 +21,7 @@ from count_sheets import (
     truth,
     wide,
 )
-from problem_codes import reports
-from readings import said
+from readings import reports, said
 
 CODES = [approach + turn[0].upper() for approach, turn in MOVES]
 BODY = wide()[2:]

@@ -22,8 +22,7 @@ from count_sheets import (
     truth,
     wide,
 )
-from problem_codes import codes, reports
-from readings import said
+from readings import codes, reports, said
 
 TYPES = {kind: kind for kind in MOTOR}
 CLASSES = {"car": "car", "truck": "heavy", "bus": "heavy"}

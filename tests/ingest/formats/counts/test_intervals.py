@@ -14,8 +14,7 @@ from count_sheets import (
     truth,
     wide,
 )
-from problem_codes import reports
-from readings import said
+from readings import reports, said
 
 
 @pytest.mark.parametrize("first", [0, 8])

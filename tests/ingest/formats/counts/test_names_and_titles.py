@@ -19,8 +19,7 @@ from count_sheets import (
     truth,
     wide,
 )
-from problem_codes import codes, reports
-from readings import said
+from readings import codes, reports, said
 from stopline.ingest.formats.counts.clock import clock_of
 from stopline.ingest.formats.counts.labels import Reader
 

@@ -19,8 +19,7 @@ from count_sheets import (
     truth,
     wide,
 )
-from problem_codes import reports
-from readings import said
+from readings import reports, said
 
 CODES = [approach + turn[0].upper() for approach, turn in MOVES]
 QUARTERS = np.random.default_rng(1).poisson(np.outer(2 + np.sin(np.arange(48) / 5), np.arange(8, 32, 2)))

@@ -1,8 +1,7 @@
 """The plain passage log."""
 
 import stopline
-from problem_codes import reports
-from readings import read
+from readings import read, reports
 from surveys import calibrated, cells, problems
 from workbooks import xlsx
 

@@ -5,8 +5,7 @@ import tomllib
 import pandas as pd
 
 import stopline
-from problem_codes import codes, facts
-from readings import read
+from readings import codes, facts, read
 from surveys import write
 
 

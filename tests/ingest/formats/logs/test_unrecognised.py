@@ -3,8 +3,7 @@
 import pytest
 
 import stopline
-from problem_codes import facts, reports
-from readings import LOG, ROWS, cycles, read
+from readings import LOG, ROWS, cycles, facts, read, reports
 from workbooks import xlsx
 
 

@@ -4,8 +4,7 @@ import bz2
 import json
 
 import stopline
-from problem_codes import codes, reports
-from readings import read, said
+from readings import codes, read, reports, said
 from surveys import calibrated, cells
 
 

@@ -3,8 +3,7 @@
 import gzip
 
 import stopline
-from problem_codes import reports
-from readings import read, seconds
+from readings import read, reports, seconds
 from surveys import calibrated, cells, problems
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from pytest import approx
 
 from drives import LANE_1, LANE_2, cut, drive, passages, passing, queueing, shaken
-from problem_codes import reports
+from readings import reports
 
 
 def test_times_are_interpolated_and_each_passage_keeps_its_row(tmp_path):

@@ -3,7 +3,7 @@
 import pytest
 
 from drives import LANE_1, LANE_2, MISSED, cut, drive, passages, passing, queueing, shaken
-from problem_codes import codes, reports
+from readings import codes, reports
 
 
 def moved(track, name, x=0.0, y=0.0, **columns):

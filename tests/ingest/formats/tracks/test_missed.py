@@ -5,7 +5,7 @@ from pytest import approx
 
 import stopline
 from drives import LANE_1, cut, drive, passages, passing, queueing
-from problem_codes import reports
+from readings import reports
 
 
 def test_each_kind_is_named_with_its_row(tmp_path):

@@ -3,7 +3,7 @@
 import pytest
 
 from drives import LANE_1, cut, drive, passages, passing
-from problem_codes import reports
+from readings import reports
 
 EXITS = {"left": "[5, 20]\nend = [15, 20]", "right": "[5, -20]\nend = [15, -20]", "through": "[30, -5]\nend = [30, 5]"}
 

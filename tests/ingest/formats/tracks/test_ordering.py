@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from drives import cut, drive, passages, passing, queueing
-from problem_codes import codes, reports
+from readings import codes, reports
 
 
 @pytest.mark.parametrize("pause", [0.1, 1, 8, 400])

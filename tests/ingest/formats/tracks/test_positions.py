@@ -3,7 +3,7 @@
 import pytest
 
 from drives import cut, passages, passing, queueing
-from problem_codes import codes, reports
+from readings import codes, reports
 from stopline.workflow.editing.overview import asked_key
 
 TRACK = queueing(1, -3, 10, 30)

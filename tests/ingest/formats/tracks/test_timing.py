@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from drives import LANE_1, cut, drive, passages, passing, queueing, shaken
-from problem_codes import reports
+from readings import reports
 
 
 @pytest.mark.parametrize(("point", "front"), [("centre", 4.4), ("front", 5), ("rear", 3.8)])

@@ -8,8 +8,7 @@ import pytest
 from pytest import approx
 
 from drives import LANE_1, passages, passing, signals
-from problem_codes import reports
-from readings import read
+from readings import read, reports
 from stopline.ingest.discovery.sheets import find_sheets
 
 CENTRE = passing(7, 5)  # of a vehicle 4 m long

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from drives import LANE_1, LANE_2, MISSED, cut, drive, passages, passing, queueing, shaken, signals
-from problem_codes import codes, facts, reports
+from readings import codes, facts, reports
 
 
 def renamed(track, *times, unseen=0.0):

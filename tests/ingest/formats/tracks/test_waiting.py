@@ -4,7 +4,7 @@ import pandas as pd
 from pytest import approx
 
 from drives import LANE_1, cut, drive, passages, passing, queueing, shaken
-from problem_codes import reports
+from readings import reports
 
 TURN = LANE_1 + 'movement = "left"\n'
 # The first waits 6 m short of the line. The second stands behind it, moves up and waits. The third never stops.
