@@ -4,8 +4,9 @@ import numpy as np
 
 from stopline.common.messages import Message, counted, phrase, remedy
 from stopline.common.records import Estimate
+from stopline.common.regression import INTERCEPT
 from stopline.estimate.family import Context, Family, arrays, no_screen
-from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
+from stopline.estimate.inference import Regression, Rows, Unestimable, combine, estimate, mean, regress, require
 from stopline.estimate.remedies import EXPLAIN
 
 
@@ -18,6 +19,11 @@ def follow_up(rows: Rows, context: Context) -> list[Estimate]:
     clusters = rows[cluster]
     require(clusters, context.settings, phrase("usable follow-up gaps"), cluster)
     return [estimate("follow_up_gap", "mean", mean(rows["follow_up_gap"], clusters), clusters, "log", cluster)]
+
+
+def fit_entries(rows: Rows) -> Regression:
+    """Each gap is a cluster of its own."""
+    return regress(rows["gap"], {**INTERCEPT, "entered": rows["entered"]}, np.arange(1, len(rows["gap"]) + 1))
 
 
 def siegloch(rows: Rows, context: Context) -> list[Estimate]:
@@ -41,7 +47,7 @@ def siegloch(rows: Rows, context: Context) -> list[Estimate]:
                 remedy=remedy(phrase("Code gaps of other lengths too.")),
             )
         )
-    intercept, t_f = regress(rows["gap"], [entered], clusters)
+    intercept, t_f = fit_entries(rows).coefficients.values()
     if t_f.value < 1e-9:
         raise Unestimable(
             Message.warning(

@@ -1,14 +1,15 @@
 """The critical gap from the distributions of accepted and rejected gaps: crossing curves, Wu, and logit."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from math import sqrt
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from stopline.common.messages import Message, Phrase, phrase, remedy
 from stopline.common.records import Estimate
+from stopline.common.regression import INTERCEPT
 from stopline.estimate.family import Context, Estimator, Family, Screen, Screener
 from stopline.estimate.gap_likelihood import (
     by_known_drivers,
@@ -20,11 +21,13 @@ from stopline.estimate.gap_likelihood import (
     unshifted,
 )
 from stopline.estimate.inference import (
+    Regression,
     Rows,
     Statistic,
     Unestimable,
-    count_clusters,
+    combine,
     estimate,
+    regress,
     require,
     t_quantile,
 )
@@ -130,31 +133,27 @@ def logit(rows: Rows, context: Context) -> list[Estimate]:
     """The critical gap (s) as the gap that a logistic regression has accepted half of the time."""
     clusters, cluster = driver_clusters(rows, context.settings)
     refuse_separated(*_rejected_and_accepted(rows, "mean"))
-    (intercept, slope), influences = _fit_logit(rows["gap"], rows["accepted"])
-    n, groups = len(clusters), count_clusters(clusters)
-    parts = influences @ [-1 / slope, intercept / slope**2]
-    influence = np.bincount(clusters, parts) * sqrt(groups / (groups - 1) * (n - 1) / (n - 2))
-    half_accepted = Statistic(-intercept / slope, influence, influence**2)
-    return [estimate("critical_gap", "logit", half_accepted, clusters, "log", cluster, warnings=unshifted(rows))]
+    t_c = half_accepted(fit_acceptance(rows, clusters))
+    return [estimate("critical_gap", "logit", t_c, clusters, "log", cluster, warnings=unshifted(rows))]
 
 
-def _fit_logit(gaps: np.ndarray, accepted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The intercept and slope, by Newton's method; and each gap's influence on them."""
-    design, coefficients = np.column_stack([np.ones(len(gaps)), gaps]), np.zeros(2)
-    for _ in range(100):
-        chance = expit(design @ coefficients)
-        information = design.T * (chance * (1 - chance)) @ design
-        if np.linalg.cond(information) > 1e14:
-            break
-        influences = (design * (accepted - chance)[:, None]) @ np.linalg.inv(information)
-        coefficients = coefficients + (step := influences.sum(axis=0))
-        if np.abs(step).max() < 1e-10 and coefficients[1] > 0:
-            return coefficients, influences
+def fit_acceptance(rows: Rows, clusters: np.ndarray) -> Regression:
+    with suppress(np.linalg.LinAlgError), np.errstate(over="ignore"):
+        fit = regress(rows["accepted"], {**INTERCEPT, "gap": rows["gap"]}, clusters, binary=True)
+        if fit.coefficients["gap"].value > 0:
+            return fit
     raise Unestimable(
         Message.warning(
             "logit-not-converged", "the logit did not converge. Check the longest and shortest gaps, and code more."
         )
     )
+
+
+def half_accepted(fit: Regression) -> Statistic:
+    intercept, slope = fit.coefficients.values()
+    gap = -intercept.value / slope.value
+    found = combine(gap, [(-1 / slope.value, intercept), (-gap / slope.value, slope)])
+    return found._replace(load=found.influence**2)
 
 
 def _within_limit(table: pd.DataFrame, settings: Settings) -> Screen:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.messages import Message
-from stopline.estimate.inference import Rows, Statistic, Unestimable, count_clusters
+from stopline.estimate.inference import Regression, Rows, Unestimable, count_clusters, regress
 from stopline_schemas.settings import Settings
 
 _SPARE = 5  # stretches beyond one for each coefficient
@@ -83,10 +83,9 @@ def _ends(opening: np.ndarray, closing: np.ndarray, terms: int) -> dict[str, np.
     return ends if len(opening) >= 3 * (terms + len(ends)) else {}
 
 
-def coefficients(greens: Greens, settings: Settings) -> list[Statistic]:
-    """The seconds that one vehicle of each term takes. Residuals allow for leverage (HC2), as greens are few."""
-    design, cycles = greens.design, count_clusters(greens.cycle)
-    (stretches, terms), gram = design.shape, design.T @ design
+def fit_greens(greens: Greens, settings: Settings) -> Regression:
+    """A coefficient is the seconds that one vehicle of its term takes. Errors allow for leverage, as greens are few."""
+    (stretches, terms), cycles = greens.design.shape, count_clusters(greens.cycle)
     if stretches < terms + _SPARE or cycles < settings.min_observations:
         raise Unestimable(
             Message.advice(
@@ -96,21 +95,13 @@ def coefficients(greens: Greens, settings: Settings) -> list[Statistic]:
                 cycles=cycles,
             )
         )
-    spread = np.linalg.eigvalsh(gram)
-    if spread[0] < 1e-9 * spread[-1]:
+    try:
+        columns = dict(zip(greens.terms, greens.design.T, strict=True))
+        return regress(greens.seconds, columns, greens.cycle, leverage=True)
+    except np.linalg.LinAlgError:
         raise Unestimable(
             Message.advice(
                 "mix-never-varies",
                 "the mix of types is the same in every green, so they cannot be told apart. Code more greens.",
             )
-        )
-    weights = np.linalg.solve(gram, design.T)
-    values = weights @ greens.seconds
-    residuals = (greens.seconds - design @ values) / np.sqrt(np.maximum(1 - (design * weights.T).sum(axis=1), 0.01))
-    variance = residuals @ residuals / stretches + 1e-12
-    return [
-        Statistic(
-            float(value), np.bincount(greens.cycle, own * residuals), np.bincount(greens.cycle, own**2) * variance
-        )
-        for value, own in zip(values, weights, strict=True)
-    ]
+        ) from None

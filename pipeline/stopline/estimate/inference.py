@@ -4,10 +4,10 @@ Each statistic carries its influence: every cluster's share of its error. Sums a
 their influences (the delta method), which keeps the covariance between them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from math import exp, inf, isclose, isfinite, log, sqrt
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -20,6 +20,7 @@ from stopline.common.messages import (
     phrase,
 )
 from stopline.common.records import Estimate
+from stopline.common.regression import Terms, fit_regression
 from stopline.estimate.remedies import more_of
 from stopline_schemas.parameters import PARAMETERS
 from stopline_schemas.settings import Settings
@@ -144,38 +145,38 @@ def statistic_of(estimate: Estimate) -> Statistic:
     return Statistic(estimate.value, estimate.influence, estimate.influence**2 + 1e-30)
 
 
-def regress(
-    response: np.ndarray, counts: Sequence[np.ndarray], clusters: np.ndarray, intercept: bool = True
-) -> list[Statistic]:
-    """Least squares on counts, with the errors that statsmodels gives for `cov_type="cluster"`. The intercept is first.
+class Regression(NamedTuple):
+    result: Any  # of statsmodels
+    coefficients: dict[str, Statistic]  # by term
 
-    Rows with the same counts are fitted as one weighted mean, which gives the same answer much sooner. statsmodels
-    takes longer to import than a survey takes to calibrate, so it serves only `stopline.fits`.
+    @property
+    def covariance(self) -> np.ndarray:
+        influences = np.array([each.influence for each in self.coefficients.values()])
+        return influences @ influences.T
+
+
+def regress(
+    response: np.ndarray, terms: Terms, clusters: np.ndarray, *, binary: bool = False, leverage: bool = False
+) -> Regression:
+    """Fit a regression, and split each coefficient's error among the clusters. Raises `LinAlgError` if none fits.
+
+    The errors are those of statsmodels' `cov_type="cluster"`; or, with `leverage`, those of HC2 summed by cluster.
     """
-    shape = [int(each.max()) + 1 for each in counts]
-    cells = np.ravel_multi_index(counts, shape)
-    sizes = np.bincount(cells)
-    seen = np.flatnonzero(sizes)
-    design = np.array([*[np.ones(len(seen))] * intercept, *np.unravel_index(seen, shape)], float).T
-    roots, n, k = np.sqrt(sizes[seen]), len(response), design.shape[1]
-    weighted = design * roots[:, None]
-    spread = np.linalg.eigvalsh(weighted.T @ weighted)
-    if n <= k or spread[0] < 1e-11 * spread[-1]:
+    n, k, groups = len(response), len(terms), count_clusters(clusters)
+    if n <= k:
         raise np.linalg.LinAlgError
-    inverse = np.linalg.inv(weighted.T @ weighted)
-    coefficients = inverse @ design.T @ np.bincount(cells, response)[seen]
-    by_cell = np.zeros((k + 1, len(sizes)))
-    by_cell[:, seen] = np.vstack([coefficients, inverse]) @ design.T
-    fitted, *weights = by_cell.take(cells, axis=1)
-    residuals, groups = response - fitted, count_clusters(clusters)
-    correction = sqrt(groups / (groups - 1) * (n - 1) / (n - k))
+    result = fit_regression(response, terms, binary=binary)
+    design, values = result.model.exog, result.params.round(12)  # so that an exact fit leaves no error of rounding
+    weights = result.normalized_cov_params @ design.T  # of each observation in each coefficient
+    residuals, correction = response - result.model.predict(values), sqrt(groups / (groups - 1) * (n - 1) / (n - k))
+    if leverage:
+        residuals, correction = residuals / np.sqrt(np.maximum(1 - (design * weights.T).sum(axis=1), 0.01)), 1.0
     variance = (residuals @ residuals + 1e-12) / n
-    return [
-        Statistic(
-            float(value), np.bincount(clusters, own * residuals) * correction, np.bincount(clusters, own**2) * variance
-        )
-        for value, own in zip(coefficients, weights, strict=True)
+    coefficients = [
+        Statistic(value, np.bincount(clusters, row * residuals) * correction, np.bincount(clusters, row**2) * variance)
+        for value, row in zip(values.tolist(), weights, strict=True)
     ]
+    return Regression(result, dict(zip(terms, coefficients, strict=True)))
 
 
 def t_quantile(df: float) -> float:

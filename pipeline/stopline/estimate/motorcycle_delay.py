@@ -7,8 +7,10 @@ import pandas as pd
 
 from stopline.common.messages import Message, phrase
 from stopline.common.records import Estimate
+from stopline.common.regression import INTERCEPT
 from stopline.estimate.family import Context, Family, Screen, arrays
 from stopline.estimate.inference import (
+    Regression,
     Rows,
     Unestimable,
     combine,
@@ -23,24 +25,35 @@ from stopline.estimate.inference import (
 from stopline.estimate.saturation import NO_QUEUES, like_pairs
 from stopline_schemas.settings import Settings
 
-_DELAYS = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}
+DELAYS = {"within_lane": "within_lane_delay", "between_lanes": "between_lane_delay"}
 NOT_ABREAST = Message.warning("abreast-not-coded", "`abreast` is not coded, so this is one motorcycle against two.")
 _FLAGS = ("queue_inferred", "position_inferred")
 
 
-def delays(rows: Rows, context: Context) -> list[Estimate]:
-    """a_2 and a_1 (s): the headway that one motorcycle adds, within the lane and between lanes (Yoshii et al.).
+def fit_delays(rows: Rows) -> dict[str, Regression]:
+    """Eq. 10 has a free intercept. Eq. 11 fixes it at t_s, whose own error is carried into the slopes."""
+    headway, cycles = rows["headway"], rows["cycle"]
+    counts = {position: rows[position] for position in DELAYS if rows[position].any()}
+    fits = {"free_intercept": regress(headway, {**counts, **INTERCEPT}, cycles)}
+    if len(clear := np.flatnonzero(sum(counts.values()) == 0)):  # t_s itself may be screened further than these are
+        t_s = mean(headway[clear], cycles[clear])
+        result, slopes = regress(headway - t_s.value, counts, cycles)
+        drifts = zip(slopes.items(), result.model.pinv_wexog.sum(axis=1), strict=True)  # for each second of t_s
+        slopes = {term: combine(slope.value, [(1, slope), (-drift, t_s)]) for (term, slope), drift in drifts}
+        fits["fixed_headway"] = Regression(result, slopes)
+    return fits
 
-    Eq. 10 has a free intercept. Eq. 11 fixes it at t_s, whose own error is carried into the slopes.
-    """
-    headway, cycles, settings = rows["headway"], rows["cycle"], context.settings
-    positions = [position for position in _DELAYS if rows[position].any()]
+
+def delays(rows: Rows, context: Context) -> list[Estimate]:
+    """a_2 and a_1 (s): the headway that one motorcycle adds, within the lane and between lanes (Yoshii et al.)."""
+    cycles, settings = rows["cycle"], context.settings
+    positions = [position for position in DELAYS if rows[position].any()]
     reported = [position for position in positions if enough(cycles.compress(rows[position] > 0), settings)]
     if not reported:
         require(cycles[rows["within_lane"] > 0], settings, phrase("saturated car-after-car headways with a motorcycle"))
     counts = [rows[position] for position in positions]
     try:
-        fits = {"free_intercept": regress(headway, counts, cycles)[1:]}
+        fits = fit_delays(rows)
     except np.linalg.LinAlgError:
         raise Unestimable(
             Message.advice(
@@ -49,12 +62,8 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
                 "and with each position alone.",
             )
         ) from None
-    if "saturation_headway" in context.earlier:
-        clear = np.flatnonzero(sum(counts) == 0)  # t_s itself may be screened further than these rows are
-        t_s, design = mean(headway[clear], cycles[clear]), np.array(counts, float)
-        drift = np.linalg.solve(design @ design.T, design.sum(axis=1))
-        slopes = regress(headway - t_s.value, counts, cycles, intercept=False)
-        fits["fixed_headway"] = [combine(s.value, [(1, s), (-d, t_s)]) for s, d in zip(slopes, drift, strict=True)]
+    if "saturation_headway" not in context.earlier:
+        fits.pop("fixed_headway", None)
     warnings = []
     if len(positions) == 2 and abs(r := _correlation(*counts)) > settings.collinearity:
         warnings.append(
@@ -66,10 +75,9 @@ def delays(rows: Rows, context: Context) -> list[Estimate]:
             )
         )
     return [
-        estimate(_DELAYS[position], method, slope, cycles, warnings=warnings)
-        for method, slopes in fits.items()
-        for position, slope in zip(positions, slopes, strict=True)
-        if position in reported
+        estimate(DELAYS[position], method, fit.coefficients[position], cycles, warnings=warnings)
+        for method, fit in fits.items()
+        for position in reported
     ]
 
 
@@ -125,10 +133,10 @@ def single_against_abreast(rows: Rows, context: Context) -> list[Estimate]:
 
 FAMILIES = [
     Family(
-        tuple(_DELAYS.values()),
+        tuple(DELAYS.values()),
         ("headways",),
         like_pairs,
-        lambda table: arrays(table, "headway", "cycle", *_DELAYS, *_FLAGS),
+        lambda table: arrays(table, "headway", "cycle", *DELAYS, *_FLAGS),
         delays,
         NO_QUEUES,
         needs=("greens", "motorcycles"),

@@ -7,8 +7,9 @@ import numpy as np
 from stopline.common.categories import holds
 from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import Estimate
+from stopline.common.regression import INTERCEPT
 from stopline.estimate.family import Context, Family, arrays, no_screen
-from stopline.estimate.inference import Rows, Unestimable, combine, estimate, mean, regress, require
+from stopline.estimate.inference import Regression, Rows, Unestimable, combine, estimate, mean, regress, require
 from stopline_schemas.parameters import AHEAD
 
 _NO_BOX = Message.warning(
@@ -31,6 +32,10 @@ def as_an_inference(found: Estimate) -> Estimate:
     return replace(found, method=AHEAD, warnings=(_NO_BOX, *found.warnings))
 
 
+def fit_box(rows: Rows) -> Regression:
+    return regress(rows["first_passage"], {**INTERCEPT, "motorcycles": rows["motorcycles"]}, rows["cycle"])
+
+
 def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
     """The delay (s) for each motorcycle in the box, and the start-up time (s) with it empty (Yoshii et al., eq. 12).
 
@@ -45,7 +50,7 @@ def box_discharge(rows: Rows, context: Context) -> list[Estimate]:
                 "as many motorcycles are ahead of nearly every queue. Code busier and quieter cycles.",
             )
         )
-    intercept, slope = regress(rows["first_passage"], [count], cycles)
+    intercept, slope = fit_box(rows).coefficients.values()
     found = [
         estimate("box_delay", "regression", slope, cycles),
         estimate("box_startup", "regression", intercept, cycles),

@@ -11,7 +11,7 @@ from stopline.common.messages import Message, joined, phrase
 from stopline.common.records import Estimate
 from stopline.common.wording import undetermined
 from stopline.estimate.family import Context, Estimator, Family, arrays, no_screen
-from stopline.estimate.green_regression import Greens, coefficients, greens_of
+from stopline.estimate.green_regression import Greens, fit_greens, greens_of
 from stopline.estimate.inference import (
     Rows,
     Statistic,
@@ -137,7 +137,7 @@ def _lost_time(name: str, rows: Rows, times: dict[str, Statistic], settings: Set
 
 
 def _times(greens: Greens, settings: Settings) -> list[Statistic]:
-    times = coefficients(greens, settings)
+    times = list(fit_greens(greens, settings).coefficients.values())
     if not times[greens.car].std_error < times[greens.car].value:
         raise Unestimable(
             Message.advice("car-time-unknown", "the greens do not show how long a car takes. Code more of them.")

@@ -9,8 +9,10 @@ import pandas as pd
 from stopline.common.categories import holds
 from stopline.common.messages import Message, Phrase, phrase, remedy
 from stopline.common.records import Estimate
+from stopline.common.regression import INTERCEPT
 from stopline.estimate.family import Context, Family, Screen, arrays, site_has
 from stopline.estimate.inference import (
+    Regression,
     Rows,
     Statistic,
     Unestimable,
@@ -20,6 +22,7 @@ from stopline.estimate.inference import (
     estimate,
     mean,
     one_sided_p,
+    regress,
     require,
     statistic_of,
     widened,
@@ -72,6 +75,11 @@ def _headways(table: pd.DataFrame) -> Rows:
     return rows | {"unclassified": unclassified_site(table)}
 
 
+def fit_headways(rows: Rows) -> Regression:
+    """The mean, as a regression on a constant."""
+    return regress(rows["headway"], INTERCEPT, rows["cycle"])
+
+
 def saturation(rows: Rows, context: Context) -> list[Estimate]:
     """t_s (s), the mean saturated car-after-car headway with no motorcycle in it, and the flow 3600 / t_s (pcu/h).
 
@@ -79,7 +87,7 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
     """
     cycles = rows["cycle"]
     require(cycles, context.settings, phrase("saturated car-after-car headways"))
-    t_s = mean(rows["headway"], cycles)
+    t_s = fit_headways(rows).coefficients["intercept"]
     if not _POSSIBLE_HEADWAYS[0] <= t_s.value <= _POSSIBLE_HEADWAYS[1]:
         raise Unestimable(
             Message.warning("impossible-headway", "the mean headway is {mean:.2f} s.", mean=t_s.value, remedy=_CHECK)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stopline.common.records import KEYS, Estimate, Group
+from stopline.common.regression import INTERCEPT
 from stopline.estimate.family import Family
 from stopline.estimate.gap_likelihood import driver_intervals, fit_drivers
 from stopline.estimate.inference import Rows, regress
@@ -80,14 +81,15 @@ class Evidence:
 
     def sample(self, row: Row) -> Rows:
         """Its observations as its estimator took them."""
-        return _family_of(row).columns(self.used(row))
+        rows = _family_of(row).columns(self.used(row))
+        return rows | {name: rows[name].astype(np.intp) for name in rows.keys() & {"cycle"}}
 
     def regression(self, row: Row, response: str, *terms: str) -> tuple[np.ndarray, np.ndarray]:
         """The coefficients, intercept first, and their covariance."""
         rows = self.sample(row)
-        fitted = regress(rows[response], [rows[term] for term in terms if rows[term].any()], rows["cycle"].astype(int))
-        influences = np.array([each.influence for each in fitted])
-        return np.array([each.value for each in fitted]), influences @ influences.T
+        counts = {term: rows[term] for term in terms if rows[term].any()}
+        fit = regress(rows[response], {**INTERCEPT, **counts}, rows["cycle"])
+        return fit.result.params, fit.covariance
 
     def critical_gaps(self, row: Row) -> tuple[float, float]:
         """The mean and deviation of the logarithm of the drivers' critical gaps, for an estimate by likelihood."""

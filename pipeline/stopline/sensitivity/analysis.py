@@ -10,6 +10,7 @@ from scipy.special import fdtrc
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.messages import Message
 from stopline.common.records import Linear, Sensitivity
+from stopline.common.regression import INTERCEPT, fit_regression
 
 _NOTHING = 1e-12  # of the total sum of squares: rounding, not an effect
 
@@ -60,14 +61,16 @@ def analyse_runs(
     level_means = [
         (name, level, mean) for name in factors for level, mean in zip(coded[name][1], means[name], strict=True)
     ]
-    fit = fit_linear(runs, y, list(dict.fromkeys(linear)), factors)
+    fit = linear_approximation(runs, y, list(dict.fromkeys(linear)), factors)
     table = pd.DataFrame(level_means, columns=["factor", "level", "mean"])
     return Sensitivity(
         "table", response, "", runs.assign(**{response: y}), table, anova, error, fit, warnings=(*warnings,)
     )
 
 
-def fit_linear(runs: pd.DataFrame, y: np.ndarray, chosen: Sequence[str], factors: Sequence[str]) -> Linear | None:
+def linear_approximation(
+    runs: pd.DataFrame, y: np.ndarray, chosen: Sequence[str], factors: Sequence[str]
+) -> Linear | None:
     """The first orthogonal polynomial of each factor. Orthogonality keeps each slope whatever else is chosen.
 
     The polynomial is made from the levels themselves, so they need not be equally spaced.
@@ -80,13 +83,14 @@ def fit_linear(runs: pd.DataFrame, y: np.ndarray, chosen: Sequence[str], factors
     if not chosen:
         return None
     centres = {name: float(runs[name].mean()) for name in chosen}
-    centred = {name: runs[name].to_numpy(float) - centres[name] for name in chosen}
-    slopes = {name: float(x @ y / (x @ x)) for name, x in centred.items()}
-    slopes = {name: s if s**2 * centred[name].var() > _NOTHING * y.var() else 0.0 for name, s in slopes.items()}
-    residuals = y - y.mean() - sum(slopes[name] * x for name, x in centred.items())
-    left, df = float(residuals @ residuals), len(y) - len(chosen) - 1
+    spreads = {name: float(runs[name].std(ddof=0)) for name in chosen}
+    # In standard units, because the factors' own may differ by many orders of magnitude.
+    standard = {f"{name} level": (runs[name].to_numpy(float) - centres[name]) / spreads[name] for name in chosen}
+    fit = fit_regression(y, {**INTERCEPT, **standard})
+    effects = zip(chosen, fit.params[1:].tolist(), strict=True)
+    slopes = {name: effect / spreads[name] if effect**2 > _NOTHING * y.var() else 0.0 for name, effect in effects}
     return Linear(
-        float(y.mean()), slopes, centres, 1 - left / float(y.var() * len(y)), (left / df) ** 0.5 if df else None
+        float(y.mean()), slopes, centres, float(fit.rsquared), float(fit.scale**0.5) if fit.df_resid else None
     )
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.stats import linregress
 
 from stopline.common.messages import Message, counted, joined, phrase, remedy
+from stopline.common.regression import INTERCEPT, fit_regression
 from stopline.estimate.coders.pairing import Events, Pairs, overlap
 
 _FEWEST_OUTSIDE, _FEWEST_FOR_DRIFT = 5, 20
@@ -63,6 +63,6 @@ def cautions(
 def _drift(times: np.ndarray, errors: np.ndarray) -> float:
     if len(times) < _FEWEST_FOR_DRIFT or not np.ptp(times):
         return 0.0
-    line = linregress(times, errors)
-    drift = float(line.slope * np.ptp(times))
-    return drift if abs(drift) >= _DRIFT and line.pvalue < 1e-4 else 0.0
+    line = fit_regression(errors, {**INTERCEPT, "part": (times - times.min()) / np.ptp(times)})
+    drift = float(line.params[1])
+    return drift if abs(drift) >= _DRIFT and line.pvalues[1] < 1e-4 else 0.0

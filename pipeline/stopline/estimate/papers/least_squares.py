@@ -1,12 +1,12 @@
-"""A regression as a paper prints it. statsmodels gives the same, but takes longer to import than a report to write."""
+"""A regression as a paper prints it: ordinary errors, with the clustered ones beside them."""
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
 from stopline.common.messages import phrase
+from stopline.common.regression import INTERCEPT
 from stopline.common.wording import undetermined
 from stopline.estimate.inference import regress
 from stopline.estimate.papers.cells import Cells, warnings_of
@@ -21,24 +21,20 @@ def fit_rows(
     intercept: bool = True,
 ) -> Iterator[Cells]:
     """A row for each term. Its clustered error is that of its parameter in `stored`, and blank where that is None."""
-    y, x = response.to_numpy(float), counts.to_numpy(int)
-    fitted = regress(y, list(x.T), cycles.to_numpy(int), intercept)
-    design = np.column_stack([np.ones(len(y)), x]) if intercept else x.astype(float)
-    residuals, df = y - design @ [each.value for each in fitted], len(y) - len(fitted)
-    unexplained, total = residuals @ residuals, ((y - y.mean() * intercept) ** 2).sum()
-    errors = np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * unexplained / df)
-    for term, own, error in zip([*["intercept"] * intercept, *counts], fitted, errors, strict=True):
-        cells = {"term": term, "coefficient": own.value, "ols_std_error": error, "ols_p": _p(own.value, error, df)}
-        clustered = stored.get(term, {"std_error": own.std_error, "df": own.df, "warnings": ()})
+    terms = {**(INTERCEPT if intercept else {}), **{name: counts[name].to_numpy(int) for name in counts}}
+    result, coefficients = regress(response.to_numpy(float), terms, cycles.to_numpy(int))
+    varies = (result.centered_tss if intercept else result.uncentered_tss) > 1e-12
+    of_the_fit = {"r_squared": result.rsquared if varies else None, "n": len(response)}
+    for (term, fitted), error in zip(coefficients.items(), result.bse, strict=True):
+        p = _p(fitted.value, error, result.df_resid)
+        cells = {"term": term, "coefficient": fitted.value, "ols_std_error": error, "ols_p": p}
+        clustered = stored.get(term, {"std_error": fitted.std_error, "df": fitted.df, "warnings": ()})
         if (row := stored.get(term)) and (why := undetermined(row)):
             cells["note"] = phrase("This coefficient is not determined, for {why}.", why=why)
         if clustered:
-            cells |= {"std_error": clustered["std_error"], "p": _p(own.value, clustered["std_error"], clustered["df"])}
-        yield (
-            cells
-            | warnings_of(clustered)
-            | {"r_squared": 1 - unexplained / total if total > 1e-12 else None, "n": len(y)}
-        )
+            p = _p(fitted.value, clustered["std_error"], clustered["df"])
+            cells |= {"std_error": clustered["std_error"], "p": p}
+        yield cells | warnings_of(clustered) | of_the_fit
 
 
 def _p(value: float, error: float, df: float) -> float | None:

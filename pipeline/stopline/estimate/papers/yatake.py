@@ -101,7 +101,6 @@ def _pairs(used: pd.DataFrame) -> Iterator[Cells]:
 def _by_share(evidence: Evidence, found: Row, used: pd.DataFrame) -> Iterator[Cells]:
     """Eq. 1 again, with the surveyed pairs and a heavy share that is given, and so has no error."""
     sample = evidence.sample(found) | {"occasion": occasions_of(used, evidence.tables["cycles"])}
-    sample["cycle"] = sample["cycle"].astype(np.intp)
     for share in _SHARES:
         given = Estimate("heavy_share", "count", share, "fraction", 0, share, share, 1, 1, 1, "cycle", np.zeros(1))
         try:

@@ -13,7 +13,7 @@ from stopline.estimate.tracing import Evidence, Row
 from stopline.store import connection, queries, recipes
 from stopline.store.observations import derived_tables, skipped_rows
 from stopline.workflow.results import PathName
-from stopline_schemas.parameters import PARAMETERS
+from stopline_schemas.parameters import BY_GREENS, PARAMETERS
 
 _ORIGIN = ["file", "tab", "row", "video_time"]
 
@@ -69,23 +69,28 @@ def fits(
 ) -> dict[str, Any]:
     """The fitted models by name, of those that the site supports; pooled over lanes unless `lane` is given.
 
-    `free_intercept`, `fixed_headway`, `box`, `green_regression`, `logit` and `siegloch` are statsmodels results with
-    clustered or robust errors. `mle` has `mu`, `sigma`, `mean` and `sd`.
+    `saturation_headway`, `free_intercept`, `fixed_headway`, `box`, `green_regression`, `logit` and `siegloch` are the
+    statsmodels results that the estimates come from, with the stored standard errors. `mle` has `mu`, `sigma`, `mean`
+    and `sd`. Where several movements have a `saturation_headway` or a `green_regression` and none is named, it is
+    that of the first in `params`: through traffic, if there is any.
     """
-    from stopline.estimate.fitted import FITS, fit_greens  # statsmodels takes seconds to import
+    from stopline.estimate.fitted import FITTED_METHODS, fits_behind  # statsmodels is slow to import
 
     with connection.reading(Path(out)) as db:
         evidence = evidence_of(db, queries.chosen_numbers(db, site, calibration)[0])
     rows = _narrowed(evidence.parameters, site, {"lane": lane, "movement": movement, "stream": stream})
-    found: dict[str, Any] = {}
-    for method, fit in FITS.items():
-        if own := [row for row in rows if row["method"] == method]:
-            found |= fit(evidence.sample(_only_group(own)))
-    pcus = [row for row in evidence.parameters if row["name"] == "pcu" and row["lane"] == lane]
-    if len({row["movement"] for row in pcus if movement in (None, row["movement"])}) == 1:
-        row = next(row for row in pcus if movement in (None, row["movement"]))
-        found[row["method"]] = fit_greens(evidence.sample(row), evidence.settings)
-    return found
+    by_method = ([row for row in rows if row["method"] == method] for method in FITTED_METHODS)
+    of_queues = [
+        row
+        for row in evidence.parameters
+        if row["name"] in ("saturation_headway", "pcu") and row["lane"] == lane and movement in (None, row["movement"])
+    ]
+    chosen = [
+        *[row for row in of_queues if row["method"] != BY_GREENS][:1],
+        *(_only_group(alike) for alike in by_method if alike),
+        *[row for row in of_queues if row["method"] == BY_GREENS][:1],
+    ]
+    return {name: fit for row in chosen for name, fit in fits_behind(evidence, row)}
 
 
 def explain(
@@ -112,7 +117,7 @@ def explain(
         site, evidence = queries.site_of(db, number), evidence_of(db, number)
         inputs, skipped = queries.view(db, "calibration_inputs", [number]), skipped_rows(db, [number])
     labels = {"lane": lane, "movement": movement, "stream": stream, "vehicle_type": vehicle_type}
-    named = [row for row in evidence.parameters if row["name"] == name and _fits(row, labels)]
+    named = [row for row in evidence.parameters if row["name"] == name and _has_labels(row, labels)]
     if name == "pcu" and not vehicle_type and (types := _types_with_a_pcu(evidence.parameters)):
         raise UsageError(f"{site} has a pcu for {', '.join(types)}. Name one with --vehicle-type.")
     chosen = [row for row in named if (row["method"] == method if method else row["preferred"])]
@@ -151,7 +156,7 @@ def _types_with_a_pcu(rows: Sequence[Row]) -> list[str]:
     return sorted({row["vehicle_type"] for row in rows if row["name"] == "pcu"})
 
 
-def _fits(row: Row, labels: Mapping[str, str | None]) -> bool:
+def _has_labels(row: Row, labels: Mapping[str, str | None]) -> bool:
     """With no lane or type named, the pooled row is meant. With no movement or stream named, any may be."""
     exact = all(row[key] == labels.get(key) for key in ("lane", "vehicle_type"))
     return exact and labels["movement"] in (None, row["movement"]) and labels["stream"] in (None, row["stream"])
@@ -162,7 +167,7 @@ def _narrowed(rows: Sequence[Row], site: str, labels: Mapping[str, str | None]) 
         known = sorted({row[column] for row in rows} - {None})
         if wanted is not None and wanted not in known:
             raise DataError(f'{site} has no estimates for the {column} "{wanted}". {suggest(wanted, known)}')
-    return [row for row in rows if _fits(row, {**labels, "stream": row["stream"] and labels["stream"]})]
+    return [row for row in rows if _has_labels(row, {**labels, "stream": row["stream"] and labels["stream"]})]
 
 
 def _only_group(rows: Sequence[Row]) -> Row:
