@@ -6,6 +6,7 @@ import pandas as pd
 
 import stopline
 from stopline.simulate import Approach, Crossing
+from stopline.workflow.calibration.params import listing
 
 # Every kind of row that a queue can hold.
 FULL = Approach(heavy_share=0.2, within_lane_motorcycles=0.4, between_lane_motorcycles=0.3, box_motorcycles=4)
@@ -96,6 +97,15 @@ def warned(found):
     """The values of each warning by its code, without any words around it that name a lane."""
     inner = (each.values.get("message", each) for each in found.warnings)
     return {each.code: each.values for each in inner}
+
+
+def by_code(messages):
+    return {each.code: each for each in messages}
+
+
+def site_notes(out, site=None):
+    """Each note as a message, with its values."""
+    return [note["text"] for note in listing([site] if site else [], None, out, (), 0).notes]
 
 
 def sources(scenario):

@@ -5,10 +5,12 @@ import pandas as pd
 import pytest
 
 from stopline.derive import tables
+from stopline.derive.discharge import Discharge
 from stopline.simulate import Crossing, simulate_approach, simulate_crossing
 from stopline.simulate.example import example_files
+from stopline_schemas.columns import Column
 from stopline_schemas.derived import DERIVED
-from surveys import FULL, calibrated
+from surveys import FULL, calibrated, cells, queues
 
 MEASURES = {
     "cycles": "queue_length",
@@ -63,17 +65,39 @@ def derived(request, tmp_path_factory):
     return found
 
 
+def test_a_declared_column_needs_only_its_computation(tmp_path, monkeypatch):
+    made, derive = {}, tables.derive
+    columns = {
+        Column("double", "number", "Twice the headway.", "s"): lambda vehicles: 2 * vehicles.headway,
+        Column("pace", "code", "Whether it is over 2 s.", codes={"quick": "", "slow": ""}): lambda vehicles: (
+            vehicles.headway > 2000
+        ).astype(np.int8),
+    }
+
+    def with_the_columns(*arguments):
+        with monkeypatch.context() as patch:
+            for column, computation in columns.items():
+                patch.setitem(DERIVED["headways"], column.name, column)
+                patch.setattr(Discharge, column.name, property(computation), raising=False)
+            made.update(derive(*arguments))
+        return derive(*arguments)
+
+    monkeypatch.setattr(tables, "derive", with_the_columns)
+    calibrated(tmp_path, {"north.csv": queues([[2.5, 1.5]])})
+    assert cells(made["headways"], "double", "pace") == [(6, "slow"), (5, "slow"), (3, "quick")]
+
+
 def test_columns_are_as_declared(derived):
     for name, columns in DERIVED.items():
         assert list(derived[name]) == [*columns, *["row"] * (name == "headways")]
         for column in columns.values():
-            cells = derived[name][column.name]
+            column_cells = derived[name][column.name]
             if column.kind in ("time", "number"):
-                assert cells.dtype == float, (name, column.name)
+                assert column_cells.dtype == float, (name, column.name)
             if column.kind in ("code", "label"):
-                assert cells.dtype == "category", (name, column.name)
+                assert column_cells.dtype == "category", (name, column.name)
             if column.codes:
-                assert set(cells.cat.categories) <= set(column.codes), (name, column.name)
+                assert set(column_cells.cat.categories) <= set(column.codes), (name, column.name)
 
 
 def test_a_row_that_is_used_has_its_measure_and_it_is_not_negative(derived):

@@ -207,7 +207,7 @@ def test_turners_with_no_arrival_and_no_queue_flag_give_no_number(tmp_path):
     rows = "".join(f"{10 * n},pedestrian,\n{10 * n + 3},car,left\n" for n in range(30))
     result = calibrated(tmp_path, {"north.csv": "time,class,movement\n" + rows})
     assert not result.parameters["name"].str.endswith("_gap").any()
-    assert "`arrival_time`" in " ".join(result.notes["text"])
+    assert "no-judged-gaps" in set(result.notes["code"])
 
 
 def test_where_only_greens_are_coded_a_wait_before_the_turners_own_green_is_not_offered(tmp_path):

@@ -20,7 +20,7 @@ def cut(log, start, end, rows=True, spliced=False):
 
 
 def notices(found):
-    return [text for text in found.notes.query("kind == 'notice'")["text"] if " between row" in text]
+    return found.notes.query("code in ('uncoded-cycles', 'uncoded-silences', 'signal-plan-slipped')")["text"].tolist()
 
 
 def values(found, *names):

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from surveys import calibrated, row
+from surveys import calibrated, row, site_notes
 
 
 def drivers(*waits):
@@ -44,39 +44,57 @@ TABLES = {
 @pytest.fixture(scope="module")
 def found(tmp_path_factory):
     files = {f"{site}.csv": table.assign(site=site) for site, table in TABLES.items()}
-    return calibrated(tmp_path_factory.mktemp("tables"), files, resamples=50)
+    folder = tmp_path_factory.mktemp("tables")
+    return calibrated(folder, files, resamples=50).parameters, folder / "out"
 
 
-def note(found, site, about):
-    (text,) = (text for text in found.notes.query("site == @site")["text"] if about in text.split(":")[0])
-    return text
+def note(found, site, method=None):
+    """Why the site has no critical gap; or none by this method, where others give one."""
+    notes = [each for each in site_notes(found[1], site) if "critical_gap" in each.values.get("parameters", "")]
+    (only,) = (each for each in notes if method is None or method in each.values["methods"].parts)
+    return only
+
+
+def numbers_in(text):
+    """The values that are numbers, in order, with those of the phrases inside it."""
+    values = getattr(text, "values", {}).values()
+    return [number for each in values for number in (numbers_in(each) if isinstance(each, str) else [each])]
 
 
 @pytest.mark.parametrize(
-    ("site", "about", "said"),
+    ("site", "method", "code", "numbers"),
     [
-        ("apart", "by mle", "none over 3 s was rejected and none under 7 s accepted"),
-        ("apart", "by logit", "none over 3 s was rejected and none under 7 s accepted"),
-        ("level", "by mle", "none over 5 s was rejected and none under 5 s accepted"),
-        ("apart_but_for_two", "by mle", "2 drivers of 14 rejected a gap at least as long as the one they took"),
-        ("apart_but_for_two", "by mle", "Then, of the gaps that it can use, none over 3 s was rejected"),
-        ("only_the_inconsistent_reject", "critical_gap", "1 driver of 9 rejected a gap at least as long"),
-        ("mostly_inconsistent", "critical_gap", "that accepted and rejected are not swapped"),
-        ("nobody_rejects", "critical_gap", ": no driver that it can use rejected a gap. Code a busier time"),
-        ("nobody_accepts", "critical_gap", ": no driver that it can use took a measured gap"),
-        ("reversed", "critical_gap", "`accepted` is not reversed"),
-        # The 16 rejected gaps sum to 3 x 18.4 + 801, and the accepted to 3 x 31.3 + 6.
-        ("one_absurd_rejection", "by logit", "a mean of 6.2 s, no more than the rejected at 53.5 s"),
-        ("all_long", "by crossing_largest", "no usable gap of at most max_gap is marked"),
-        ("all_excluded", "critical_gap", "no usable gap is marked"),
+        ("apart", "mle", "no-overlap-to-fit", [3, 7]),  # the longest rejected, and the shortest accepted
+        ("apart", "logit", "no-overlap-to-fit", [3, 7]),
+        ("level", "mle", "no-overlap-to-fit", [5, 5]),
+        ("apart_but_for_two", "mle", "no-overlap-to-fit", [3, 7, 2, 14]),  # and 2 of 14 drivers are inconsistent
+        ("only_the_inconsistent_reject", None, "no-rejected-gaps", [1, 9]),
+        ("mostly_inconsistent", None, "most-drivers-inconsistent", [6, 7]),
+        ("nobody_rejects", None, "no-rejected-gaps", []),
+        ("nobody_accepts", None, "no-accepted-gaps", []),
+        ("reversed", None, "drivers-disagree", []),
+        # The 16 accepted gaps sum to 3 x 31.3 + 6, and the rejected to 3 x 18.4 + 801.
+        ("one_absurd_rejection", "logit", "accepted-no-longer", [99.9 / 16, 856.2 / 16]),
+        ("all_long", "crossing_largest", "no-judged-gaps", []),
+        ("all_excluded", None, "no-judged-gaps", []),
+        ("alike", None, "entries-all-alike", [5, 6, 1]),  # 5 of 6 gaps let in 1 vehicle
+        ("falling", None, "entries-fall-with-gap", []),
+        ("crowded", None, "impossible-value", [0.3, 0.5, 20]),  # its critical gap of 4.15 s is possible
     ],
 )
-def test_the_reason_for_no_number(found, site, about, said):
-    assert said in note(found, site, about)
+def test_the_reason_for_no_number(found, site, method, code, numbers):
+    said = note(found, site, method)
+    assert (said.code, numbers_in(said)) == (code, pytest.approx(numbers))
+
+
+def test_the_wording_says_which_gaps_and_drivers_a_reason_is_true_of(found):
+    assert "no usable gap of at most max_gap is marked" in note(found, "all_long", "crossing_largest")
+    assert "no usable gap is marked" in note(found, "all_excluded")
+    assert "Then, of the gaps that it can use, none over 3 s was rejected" in note(found, "apart_but_for_two", "mle")
 
 
 def methods(found, site):
-    return set(found.parameters.query("site == @site and name == 'critical_gap'")["method"])
+    return set(found[0].query("site == @site and name == 'critical_gap'")["method"])
 
 
 def test_what_stops_one_method_leaves_the_others(found):
@@ -91,18 +109,6 @@ def test_no_method_gives_a_number_for_a_reversed_table(found):
 
 @pytest.mark.parametrize("site", ["apart", "apart_but_for_a_long_one"])
 def test_a_crossing_between_gaps_that_do_not_overlap_spans_them(found, site):
-    crossing = row(found.parameters, "critical_gap", "crossing", site=site)
+    crossing = row(found[0], "critical_gap", "crossing", site=site)
     assert crossing["ci_low"] <= 3 and crossing["ci_high"] >= 7
-    assert "of the gaps that it can use, none over 3 s was rejected and none under 7 s" in crossing["warnings"][0]
-
-
-@pytest.mark.parametrize(
-    ("site", "said"),
-    [
-        ("alike", "5 of the 6 usable gaps that were entered let in 1 vehicle,"),
-        ("falling", "the gaps that let in more vehicles are no longer"),
-        ("crowded", "the fit gives a follow_up_gap of 0.3 s"),  # its critical gap of 4.15 s is possible
-    ],
-)
-def test_the_reason_for_no_regression(found, site, said):
-    assert said in note(found, site, "critical_gap")
+    assert (crossing["warnings"][0].code, numbers_in(crossing["warnings"][0])) == ("gaps-do-not-overlap", [3, 7])

@@ -27,4 +27,4 @@ def test_pce_by_hand(tmp_path, order, rears, method, expected):
     log = pd.DataFrame(rows).drop(columns=[] if rears else ["rear_time"])
     found = row(calibrated(tmp_path, {"north.csv": log}).parameters, "pce_heavy")
     assert (found["method"], found["value"]) == (method, approx(expected))
-    assert rears or "rear_time" in found["warnings"][0]
+    assert rears or found["warnings"][0].code == "pce-from-headways"

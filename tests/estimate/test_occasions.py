@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import stopline
-from surveys import calibrated, queues, row
+from surveys import by_code, calibrated, queues, row
 
 DAYS = (1.9, 2.0, 2.1, 2.3, 2.2)
 
@@ -30,7 +30,7 @@ def test_the_interval_covers_the_difference_between_days_and_the_report_shows_ea
     found, error = row(parameters, "saturation_headway"), stats.sem(DAYS)
     assert (found["value"], found["std_error"]) == approx((2.1, error), rel=0.02)
     assert found["ci_high"] == approx(2.1 * np.exp(stats.t.ppf(0.975, 4) * error / 2.1), rel=0.01)
-    assert "5 recordings or days differ" in " ".join(found["warnings"])
+    assert by_code(found["warnings"])["recordings-differ"].values["occasions"] == 5
     flow = row(parameters, "saturation_flow")
     assert (flow["ci_low"], flow["ci_high"]) == approx((3600 / found["ci_high"], 3600 / found["ci_low"]))
     label = "&lt;day 3&gt;" if kept_as == "recordings" else "2026-03-05"
@@ -51,4 +51,4 @@ def test_two_recordings_that_differ_still_give_a_number(tmp_path):
     log = pd.concat([day(headway).assign(recording=str(headway)) for headway in (1.9, 2.2)])
     found = row(calibrated(tmp_path, {"north.csv": log}).parameters, "saturation_flow")
     assert found["ci_low"] < 3600 / 2.2 < 3600 / 1.9 < found["ci_high"]
-    assert not any("not determined" in text for text in found["warnings"])
+    assert "not-determined" not in by_code(found["warnings"])

@@ -7,7 +7,7 @@ from pytest import approx
 
 import stopline
 from stopline.simulate import Stream, simulate_stream
-from surveys import calibrated, problems, results, row, write
+from surveys import by_code, calibrated, problems, results, row, site_notes, write
 
 SECONDS = {"car": 2.0, "motorcycle": 0.5, "tricycle": 1.5, "bus": 5.0, "truck": 3.5, "van": 2.0, "bicycle": 0.8}
 LANE_FREE = "sites.north.lane_free = true"
@@ -34,7 +34,7 @@ def test_each_type_has_its_own_pcu_and_a_rare_one_joins_its_class(tmp_path):
     log = exact({"car": 0.62, "motorcycle": 0.16, "bus": 0.1, "truck": 0.1, "van": 0.02})
     parameters = calibrated(tmp_path, {"north.csv": log}).parameters
     assert pcus(parameters) == approx({"car": 1, "van": 1, "motorcycle": 0.25, "bus": 2.5, "truck": 1.75})
-    assert "shares the PCU of car" in row(parameters, "pcu", vehicle_type="van")["warnings"][0]
+    assert by_code(row(parameters, "pcu", vehicle_type="van")["warnings"])["pcu-shared"].values["others"] == "car"
     assert row(parameters, "saturation_headway")["method"] == "mean"
     assert stopline.fits("north", out=tmp_path / "out")["green_regression"].params["bus"] == approx(5)
 
@@ -44,7 +44,7 @@ def test_a_flow_that_takes_slower_vans_for_cars_says_so(tmp_path, monkeypatch):
     monkeypatch.setitem(SECONDS, "van", 2.6)
     parameters = calibrated(tmp_path, {"north.csv": exact({"car": 0.7, "van": 0.3})}).parameters
     (warning,) = row(parameters, "pcu", vehicle_type="van")["warnings"]
-    factor = float(warning.partition(" times as high")[0].split()[-1])
+    factor = warning.values["factor"]
     assert factor * row(parameters, "saturation_flow")["value"] == approx(1800, rel=0.006)
 
 
@@ -56,7 +56,7 @@ def test_among_motorcycles_the_flow_is_by_regression_though_every_green_is_as_lo
     flow = row(parameters, "saturation_flow")
     assert (flow["method"], flow["value"]) == ("green_regression", approx(1800 / scale, rel=1e-3))
     assert pcus(parameters)["motorcycle"] == approx(0.25, abs=1e-3)
-    assert any("lane_free = true" in text for text in flow["warnings"]) == (not toml)
+    assert ("lane-free-undeclared" in by_code(flow["warnings"])) == (not toml)
 
 
 def test_a_lane_free_sites_capacity_follows_its_mix(tmp_path):
@@ -113,7 +113,7 @@ def test_too_few_greens_give_no_pcu_and_say_why(tmp_path):
         tmp_path, {"north.csv": exact({"motorcycle": 0.8, "car": 0.2}, cycles=4), "survey.toml": LANE_FREE}
     )
     assert not found.parameters["name"].isin(["pcu", "saturation_flow"]).any()
-    assert "too few greens have a saturated stretch (4)" in " ".join(found.notes["text"])
+    assert by_code(site_notes(tmp_path / "out"))["too-few-greens"].values["reason"].values["cycles"] == 4
 
 
 def test_an_uncoded_queue_ends_where_the_motorcycles_thin_out_and_not_before(tmp_path):
@@ -144,4 +144,4 @@ def test_where_motorcycles_cost_less_in_a_crowd_both_flows_are_given(tmp_path):
     log = pd.DataFrame(rows, columns=["time", "class"]).assign(queued="yes")
     flow = row(calibrated(tmp_path, {"north.csv": log}).parameters, "saturation_flow")
     assert flow["value"] < 1600 < 1790 < flow["ci_high"]
-    assert "The interval covers both" in " ".join(flow["warnings"])
+    assert "regression-differs-from-mean" in by_code(flow["warnings"])

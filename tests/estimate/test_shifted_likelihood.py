@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import stopline
-from surveys import calibrated, row
+from surveys import by_code, calibrated, row
 
 T_C, T_F, CYCLE, GREEN, START = 4.6, 3.0, 90, 50, 5.0
 
@@ -63,7 +63,7 @@ def found(tmp_path_factory):
 
 def critical_gap(found, site, method=None):
     t_c = row(found[0], "critical_gap", method, site=site)
-    return t_c, " ".join(t_c["warnings"])
+    return t_c, by_code(t_c["warnings"])
 
 
 @pytest.mark.parametrize("site", SOUND)
@@ -71,31 +71,32 @@ def test_the_critical_gap_is_found_whenever_followers_judge_their_lags(found, si
     t_c, said = critical_gap(found, site)
     assert (t_c["method"], t_c["value"]) == ("mle_move_up", approx(T_C, abs=0.1))
     assert row(found[0], "move_up_time", site=site)["value"] == approx(SOUND[site]["move_up"], abs=0.2)
-    assert "not yet there" not in said and "leans on" not in said
+    assert not {"queued-not-yet-there", "usual-move-up-used"} & said.keys()
 
 
 def test_a_survey_too_quiet_to_show_the_move_up_time_says_so_and_covers_the_truth(found):
     t_c, said = critical_gap(found, "quiet")
-    assert "leans on a usual move-up time" in said
+    assert "usual-move-up-used" in said
     assert t_c["ci_low"] < T_C < t_c["ci_high"]
 
 
 @pytest.mark.parametrize(
-    ("site", "method", "words", "sign"),
+    ("site", "method", "code", "sign"),
     [
-        ("varying", None, "tends to read low", -1),
-        ("late", None, "were not yet there, or were held", 1),
-        ("a_few_late", None, "came later and stopped, the critical gap reads high", 1),
-        *[("at_the_line", method, "raises the critical gap", 1) for method in ("mle", "logit", "wu")],
+        ("varying", None, "inconsistent-drivers", -1),
+        ("late", None, "queued-not-yet-there", 1),
+        ("a_few_late", None, "arrivals-inferred", 1),
+        *[("at_the_line", method, "move-up-counted-as-caution", 1) for method in ("mle", "logit", "wu")],
     ],
 )
-def test_the_error_has_the_direction_that_is_warned_of(found, site, method, words, sign):
+def test_the_error_has_the_direction_that_is_warned_of(found, site, method, code, sign):
     t_c, said = critical_gap(found, site, method)
-    assert words in said
+    assert code in said
+    assert ("read low" in said[code]) == (sign < 0)
     assert sign * (t_c["value"] - T_C) > 0
 
 
 def test_explain_marks_as_many_drivers_as_the_warning_counts(found):
     seen = stopline.explain("critical_gap", site="varying", out=found[1]).observations
     marked = seen.loc[seen["left_out_for"] == "inconsistent driver", "driver"].nunique()
-    assert f"inconsistent: {marked} drivers of" in critical_gap(found, "varying")[1]
+    assert critical_gap(found, "varying")[1]["inconsistent-drivers"].values["inconsistent"] == marked

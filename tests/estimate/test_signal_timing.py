@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from surveys import calibrated, full_greens, row
+from surveys import by_code, calibrated, full_greens, row
 
 LOG = full_greens()
 NAMES = ("cycle", "displayed_green", "end_gain", "mixed_lost_time", "effective_green")
@@ -24,5 +24,5 @@ def test_an_end_gain_that_no_queue_showed_is_marked_as_assumed(tmp_path):
     green = row(found, "effective_green")
     assert (green["method"], green["value"]) == ("assumed_end_gain", approx(40 - 1 + 2))
     assert green["ci_high"] - green["ci_low"] > 3
-    assert not any("influential" in text for text in green["warnings"])
+    assert "influential-cycle" not in by_code(green["warnings"])
     assert "end_gain" not in set(found["name"])

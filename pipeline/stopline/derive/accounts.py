@@ -1,4 +1,4 @@
-"""What became of every row, counted once each."""
+"""Count each site's rows by what became of them. Each row is counted once."""
 
 from collections.abc import Iterator
 
@@ -65,8 +65,8 @@ def _other_rows(traffic: Traffic, stored: StoredRows, places: Places) -> Iterato
     classes = traffic.class_[rest]
     upstream = traffic.upstream[rest] & is_among(classes, ROAD_USERS)
     kinds = {kind: is_among(classes, words) & ~upstream for kind, words in _KINDS.items()}
-    for kind, own in (kinds | {"upstream passages": upstream}).items():
-        yield kind, traffic.site[rest[own]], _counted_unless(traffic.excluded[rest[own]])
+    for kind, of_kind in (kinds | {"upstream passages": upstream}).items():
+        yield kind, traffic.site[rest[of_kind]], _counted_unless(traffic.excluded[rest[of_kind]])
     sites = places.of_parts("site", stored.gaps["part"].to_numpy())
     yield "gaps", sites, _counted_unless(stored.gaps["exclude"].is_valid().to_numpy())
     if len(stored.skipped):

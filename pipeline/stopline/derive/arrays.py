@@ -1,4 +1,4 @@
-"""The index work, so that no rule has to do any. Nothing here knows of traffic beyond a row having a leader."""
+"""Tables of arrays, and operations on runs of rows. These do the indexing, so that the rules need not."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property

@@ -12,15 +12,12 @@ from stopline_schemas.vocabulary import CLASSES, MOVEMENTS, POSITIONS
 CLASS, MOVEMENT, POSITION, REASON = (
     {word: np.int8(code) for code, word in enumerate(words)} for words in (CLASSES, MOVEMENTS, POSITIONS, REASONS)
 )
-CODED_COLUMNS = {
+CODED_COLUMNS = {  # those that pass between arrays and SQL
     "class": CLASS,
     "leader_class": CLASS,
-    "opening_class": CLASS,
-    "closing_class": CLASS,
     "movement": MOVEMENT,
     "position": POSITION,
     "left_out_for": REASON,
-    "suspect": REASON,
 }
 
 

@@ -71,11 +71,11 @@ def _kinds_in_every_recording(kinds: pd.DataFrame, lanes: Lanes) -> pd.DataFrame
 
 def queue_stood(counts: pd.DataFrame, vehicles: Discharge, in_line: Mask, lanes: Lanes, periods: Periods) -> Mask:
     """With no signal: all who passed in the period had been in line, and so had the next to come."""
-    own = np.flatnonzero(~vehicles.in_green & ~np.isnan(vehicles.time))
-    lane, in_line = vehicles.lane[own], (in_line & ~vehicles.excluded)[own]
+    unsignalled = np.flatnonzero(~vehicles.in_green & ~np.isnan(vehicles.time))
+    lane, in_line = vehicles.lane[unsignalled], (in_line & ~vehicles.excluded)[unsignalled]
     sound = in_line & np.append(in_line[1:] & ~Queues.by(lane).is_first[1:], False)
     passing = pd.DataFrame(
-        {"lane": lane, "row": periods.row_of(lanes.recording[lane], vehicles.time[own]), "stood": sound}
+        {"lane": lane, "row": periods.row_of(lanes.recording[lane], vehicles.time[unsignalled]), "stood": sound}
     )
     stood = passing[passing["row"] != BLANK].groupby(["lane", "row"], as_index=False).all()
     return counts[["lane", "row"]].merge(stood, "left")["stood"].eq(True).to_numpy(bool, na_value=False)
@@ -107,7 +107,7 @@ def _unseen(counts: pd.DataFrame, lanes: Lanes, periods: Periods, lost: Spans) -
         return np.zeros(len(counts), bool)
     row = counts["row"].to_numpy()
     start, end = (cells_at(times, row, 0) for times in (periods.start, periods.start + periods.seconds))
-    own = Spans(counts["recording"].to_numpy(), counts["lane"].to_numpy(), start, end)
+    counted = Spans(counts["recording"].to_numpy(), counts["lane"].to_numpy(), start, end)
     priority = lost.only(cells_at(lanes.has_priority, np.maximum(lost.lane, BLANK), False))
     of_streams = replace(priority, lane=np.full(len(priority.lane), NO_LANE))
-    return own.meet(lost) | (counts["stream"].to_numpy() != BLANK) & own.meet(of_streams)
+    return counted.meet(lost) | (counts["stream"].to_numpy() != BLANK) & counted.meet(of_streams)

@@ -1,4 +1,4 @@
-"""Results as the frames that `stopline_schemas.derived` declares: labels, words, seconds and nulls."""
+"""Turn results into the frames that `stopline_schemas.derived` declares: labels, words, seconds and nulls."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stopline.derive.arrays import BLANK, Columns, cells_at
-from stopline.derive.codes import CODED_COLUMNS
+from stopline.derive.codes import CLASS
 from stopline.derive.periods import Periods
 from stopline.derive.places import PLACES, Places
 from stopline.derive.stretches import Stretches
@@ -16,7 +16,11 @@ from stopline_schemas.derived import DERIVED
 
 
 def from_arrays(table: str, places: Places, rows: Columns, **others: NDArray[Any]) -> pd.DataFrame:
-    """Each declared column is the one of its name in `others`, or else in `rows`."""
+    """Make a table from the arrays that are named like its declared columns: in `others`, or else in `rows`.
+
+    So a new column needs only a field or property of `rows`. A code is its word's place among the declared codes, a
+    time is milliseconds, and a missing count or code is BLANK.
+    """
     columns = {place: places.lane_labels(place)[rows.column("lane")] for place in PLACES}
     for name, column in DERIVED[table].items():
         if name not in PLACES:
@@ -26,7 +30,7 @@ def from_arrays(table: str, places: Places, rows: Columns, **others: NDArray[Any
 
 def of_stretches(stretches: Stretches, places: Places, finer_types: list[str], **others: NDArray[Any]) -> pd.DataFrame:
     """A vehicle with no finer type has its class for a type."""
-    classes = list(CODED_COLUMNS["class"])
+    classes = list(CLASS)
     codes = np.where(stretches.vehicle_type == BLANK, stretches.class_, len(classes) + stretches.vehicle_type)
     types = pd.Categorical.from_codes(codes, [*classes, *finer_types])
     return from_arrays("stretches", places, stretches, **others).assign(vehicle_type=types)
@@ -56,8 +60,8 @@ def empty_frame(table: str) -> pd.DataFrame:
 
 
 def _as_declared(cells: NDArray[Any], column: Column) -> Any:
-    if column.name in CODED_COLUMNS:
-        return pd.Categorical.from_codes(cells, list(CODED_COLUMNS[column.name]), validate=False)
+    if column.kind == "code":
+        return pd.Categorical.from_codes(cells, list(column.codes), validate=False)
     if column.kind == "count":
         blank = cells == BLANK
         return pd.arrays.IntegerArray(cells, blank) if blank.any() else cells
@@ -74,9 +78,9 @@ def of_counts(
         "recording": places.labels["recording"][recording],
         "lane": places.labels["lane"].take(counts["lane"].to_numpy(), allow_fill=True),
         "stream": pd.Categorical.from_codes(counts["stream"], streams),
-        "vehicle_type": pd.Categorical.from_codes(counts["class"], list(CODED_COLUMNS["class"])),
+        "vehicle_type": pd.Categorical.from_codes(counts["class"], list(CLASS)),
     }
-    others |= {name: counts[name].to_numpy() for name in ("movement", "count")}
+    others |= {name: counts[name].to_numpy() for name in counts}
     others |= {name: cells_at(periods.column(name), row, BLANK) for name in ("period", "quarter")}
     others |= {name: cells_at(periods.column(name), row, np.nan) for name in ("start", "seconds")}
     declared = DERIVED["counts"].items()

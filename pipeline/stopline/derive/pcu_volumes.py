@@ -23,9 +23,9 @@ def usable_pcus(rows: Iterable[Mapping[str, Any]]) -> Pcus:
 def in_pcus(intervals: pd.DataFrame, pcus: Pcus) -> pd.Series:
     """A type with no PCU of its own takes its class's; and is NaN without either, unless there were none of it."""
     factors = pd.Series(np.nan, intervals.index)
-    for site, own in pcus.items():
+    for site, of_site in pcus.items():
         rows = intervals[(intervals["site"] == site) & intervals["class"].isin(MOTOR_VEHICLES)]
-        found = rows["vehicle_type"].map(own).astype(float).fillna(rows["class"].map(own).astype(float))
+        found = rows["vehicle_type"].map(of_site).astype(float).fillna(rows["class"].map(of_site).astype(float))
         factors[rows.index] = found.mask(rows["count"] == 0, 0.0)
     return intervals["count"] * factors
 
@@ -36,9 +36,9 @@ def hours_in_pcus(hours: pd.DataFrame, intervals: pd.DataFrame, pcus: Pcus) -> l
     clock, found = _seconds(motor), []
     for hour, start in zip(hours.itertuples(), _seconds(hours), strict=True):
         if hour.site in pcus:
-            own = (motor["site"] == hour.site) & (motor["kind"] == hour.kind) & clock.between(start, start + 3599)
-            own &= (motor["recording"] == hour.recording) | (hour.kind == "count")
-        found.append(motor["pcu"][own].sum(skipna=False) if hour.site in pcus else np.nan)
+            in_hour = (motor["site"] == hour.site) & (motor["kind"] == hour.kind) & clock.between(start, start + 3599)
+            in_hour &= (motor["recording"] == hour.recording) | (hour.kind == "count")
+        found.append(motor["pcu"][in_hour].sum(skipna=False) if hour.site in pcus else np.nan)
     return found
 
 
@@ -49,5 +49,5 @@ def _seconds(rows: pd.DataFrame) -> pd.Series:
 
 def types_without_pcus(intervals: pd.DataFrame, pcus: Pcus) -> Iterator[tuple[str, list[str]]]:
     lacking = intervals["site"].isin(pcus) & intervals["class"].isin(MOTOR_VEHICLES) & intervals["pcu"].isna()
-    for site, own in intervals[lacking].groupby("site"):
-        yield site, sorted(own["vehicle_type"].unique())
+    for site, of_site in intervals[lacking].groupby("site"):
+        yield site, sorted(of_site["vehicle_type"].unique())

@@ -78,20 +78,20 @@ def _whole_cycles(greens: Greens, timing: Timing, recording_of: Numbers) -> Iter
     """At a signal, traffic is counted from a green to the end of the last whole cycle, by the lane with most greens."""
     slots = np.flatnonzero(greens.has_green & ~timing.unseen)
     slots = slots[np.argsort(recording_of[slots], kind="stable")]
-    for own in np.split(slots, np.flatnonzero(np.diff(recording_of[slots])) + 1) if len(slots) else ():
-        lanes, sizes = np.unique(greens.lane[own], return_counts=True)
-        own = own[greens.lane[own] == lanes[sizes == sizes.max()][-1]]
-        cycles, shown = timing.cycle_length[own], ~np.isnan(timing.displayed_green[own])
+    for recorded in np.split(slots, np.flatnonzero(np.diff(recording_of[slots])) + 1) if len(slots) else ():
+        lanes, sizes = np.unique(greens.lane[recorded], return_counts=True)
+        recorded = recorded[greens.lane[recorded] == lanes[sizes == sizes.max()][-1]]
+        cycles, shown = timing.cycle_length[recorded], ~np.isnan(timing.displayed_green[recorded])
         if np.isnan(cycles).all():
             continue
-        for run in np.split(np.arange(len(own)), np.flatnonzero(np.isnan(cycles[:-1])) + 1):
-            edges = greens.green[own[run]]
+        for run in np.split(np.arange(len(recorded)), np.flatnonzero(np.isnan(cycles[:-1])) + 1):
+            edges = greens.green[recorded[run]]
             # The last green of a run gets a usual cycle if it was seen to its end, as far as can be told.
-            if (shown[run[-1]] or not shown.any()) and not timing.odd[own[run[-1]]]:
+            if (shown[run[-1]] or not shown.any()) and not timing.odd[recorded[run[-1]]]:
                 edges = np.append(edges, edges[-1] + round(np.nanmean(cycles)))
             if len(edges) > 1:
                 short = edges[-1] - edges[0] < _SHORT
-                yield int(recording_of[own[0]]), edges if short else _steps(edges[0], edges[-1], _PERIOD)
+                yield int(recording_of[recorded[0]]), edges if short else _steps(edges[0], edges[-1], _PERIOD)
 
 
 def _unbroken_coding(recordings: Numbers, times: Times, settings: Settings) -> Iterator[tuple[int, Times]]:

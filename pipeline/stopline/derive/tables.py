@@ -14,6 +14,7 @@ from stopline.derive.arrays import BLANK, blank_column, cells_at
 from stopline.derive.breaks import find_breaks
 from stopline.derive.database import database
 from stopline.derive.gaps import find_gaps
+from stopline.derive.green_starts import starts_of_greens
 from stopline.derive.greens import Greens, find_greens
 from stopline.derive.kerbs import with_kerbs
 from stopline.derive.lanes import Lanes, describe_lanes
@@ -24,8 +25,7 @@ from stopline.derive.periods import Periods, cut_at, find_periods
 from stopline.derive.places import Places, number_places
 from stopline.derive.queues import Headways, however_slow, judge, least_queue_gap, queue_lengths
 from stopline.derive.screening.faults import find_faults, without
-from stopline.derive.standing import output_of_greens, was_in_line
-from stopline.derive.starts import starts_of_greens
+from stopline.derive.standing_queues import output_of_greens, was_in_line
 from stopline.derive.stretches import find_stretches, in_the_stream
 from stopline.derive.timing import time_greens, unseen_onsets
 from stopline.derive.traffic import finer_types, read_traffic

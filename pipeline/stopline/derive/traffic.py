@@ -101,8 +101,10 @@ def _carried_over_midnight(traffic: Traffic) -> Traffic:
     """The reader carries each file over midnight; this does so for a recording whose files lie on either side."""
     time, next_day = traffic.time, np.zeros(len(traffic.time), bool)
     for recording in np.unique(traffic.recording[(time > DAY / 2) & (time < 2 * DAY)]):
-        own = np.flatnonzero(traffic.recording == recording)
-        next_day[own] = past_midnight(np.where(np.isnan(time[own]), traffic.arrival_time[own], time[own]))
+        recorded = np.flatnonzero(traffic.recording == recording)
+        next_day[recorded] = past_midnight(
+            np.where(np.isnan(time[recorded]), traffic.arrival_time[recorded], time[recorded])
+        )
     if not next_day.any():
         return traffic
     return replace(traffic, **{name: traffic.column(name) + next_day * DAY for name in _TIMES})

@@ -1,3 +1,3 @@
-"""Observations to estimates. Pure functions, one file a family."""
+"""Estimate parameters from observations. The functions are pure, and each file has related parameters."""
 
 __all__: list[str] = []

@@ -49,7 +49,7 @@ def greens_of(rows: Rows, settings: Settings) -> Greens:
     number, names = pd.factorize(rows["vehicle_type"], sort=True)
     counts = dict(zip(names, np.bincount(number, rows["count"]).astype(int).tolist(), strict=True))
     classes = rows["class"][np.unique(number, return_index=True)[1]]
-    class_of = {name: "car" if own == "vehicle" else own for name, own in zip(names, classes, strict=True)}
+    class_of = {name: "car" if class_ == "vehicle" else class_ for name, class_ in zip(names, classes, strict=True)}
     groups = _groups(counts, class_of, settings.min_of_a_type)
     term_of = {name: term for term, group in enumerate(groups) for name in group}
     design = np.zeros((len(first), len(groups)))
@@ -67,12 +67,12 @@ def _groups(counts: dict[str, int], class_of: dict[str, str], fewest: int) -> li
         by_class[class_of[name]].append(name)
     groups = []
     for names in by_class.values():
-        own, rare = [[name] for name in names if counts[name] >= fewest], [n for n in names if counts[n] < fewest]
-        if own and sum(counts[name] for name in rare) < fewest:
-            own[0] += rare
+        common, rare = [[name] for name in names if counts[name] >= fewest], [n for n in names if counts[n] < fewest]
+        if common and sum(counts[name] for name in rare) < fewest:
+            common[0] += rare
         elif rare:
-            own.append(rare)
-        groups += own
+            common.append(rare)
+        groups += common
     return groups
 
 

@@ -6,6 +6,7 @@ their influences (the delta method), which keeps the covariance between them.
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 from math import exp, inf, isclose, isfinite, log, sqrt
 from typing import Any, Literal, NamedTuple
 
@@ -90,6 +91,7 @@ def code_at_least(settings: Settings, cluster: str) -> Remedy:
     return more_of(cluster, words)
 
 
+@lru_cache(maxsize=1024)
 def counted_clusters(number: int, cluster: str) -> Phrase:
     return {
         "cycle": counted(number, "cycle"),

@@ -11,8 +11,8 @@ from scipy.special import stdtr
 from stopline.common.categories import holds
 from stopline.common.messages import Message, Phrase, counted, joined, message, phrase, remedy
 from stopline.common.records import Estimate, Group, Note
+from stopline.estimate.coding_faults import Finding
 from stopline.estimate.family import arrays
-from stopline.estimate.findings import Finding
 from stopline.estimate.saturation import unclassified_site
 from stopline_schemas.derived import SCREENED
 from stopline_schemas.parameters import PARAMETERS

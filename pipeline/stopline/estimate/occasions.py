@@ -1,4 +1,4 @@
-"""Drivers differ from one recording or day to the next, which the scatter between cycles does not show."""
+"""Widen an estimate's error where drivers differ between occasions, which are recordings or days."""
 
 import re
 from dataclasses import replace

@@ -48,8 +48,8 @@ def pcu(rows: Rows, context: Context) -> list[Estimate]:
         if sum(greens.counts[each] for each in group) >= context.settings.min_observations:
             ratio = _over(times[term], times[greens.car])
             notes = [*_shared(name, group, greens, context.settings), *_taken_for_a_car(name, ratio, greens, context)]
-            own = estimate("pcu", BY_GREENS, ratio, greens.cycle, warnings=notes)
-            found.append(replace(own, vehicle_type=name))
+            of_type = estimate("pcu", BY_GREENS, ratio, greens.cycle, warnings=notes)
+            found.append(replace(of_type, vehicle_type=name))
     return found
 
 
@@ -64,12 +64,12 @@ def _shared(name: str, group: list[str], greens: Greens, settings: Settings) -> 
         )
 
 
-def _taken_for_a_car(name: str, own: Statistic, greens: Greens, context: Context) -> Iterator[Message]:
+def _taken_for_a_car(name: str, ratio: Statistic, greens: Greens, context: Context) -> Iterator[Message]:
     """A mean headway is of the class car, and a PCU is measured against the type."""
     if greens.class_of[name] != "car" or "saturation_headway" not in context.earlier:
         return
     share = greens.counts[name] / sum(n for each, n in greens.counts.items() if greens.class_of[each] == "car")
-    if abs(own.value - 1) > 2 * own.std_error and abs(change := share * (own.value - 1)) > _MATTERS:
+    if abs(ratio.value - 1) > 2 * ratio.std_error and abs(change := share * (ratio.value - 1)) > _MATTERS:
         yield (
             Message.warning(
                 "type-taken-for-car",
@@ -89,9 +89,9 @@ def saturation(rows: Rows, context: Context) -> list[Estimate]:
     t_s = _against_the_mean(t_s, context.earlier.get("saturation_headway"))
     found = [t_s, flow_of(t_s)]
     for class_ in ("heavy", "motorcycle"):
-        own = {name: count for name, count in greens.counts.items() if greens.class_of[name] == class_}
-        if (seen := sum(own.values())) >= context.settings.min_observations:
-            time = _sum([(count / seen, times[greens.term_of[name]]) for name, count in own.items()])
+        of_class = {name: count for name, count in greens.counts.items() if greens.class_of[name] == class_}
+        if (seen := sum(of_class.values())) >= context.settings.min_observations:
+            time = _sum([(count / seen, times[greens.term_of[name]]) for name, count in of_class.items()])
             found.append(estimate(f"pce_{class_}", BY_GREENS, _over(time, times[greens.car]), greens.cycle))
     return found
 
@@ -164,7 +164,7 @@ def _times_by_type(rows: Rows, settings: Settings) -> dict[str, Statistic]:
             )
         )
     classes = dict(zip(rows["vehicle_type"], rows["class"], strict=True))
-    return {name: times[greens.term_of.get(name, of_class.get(own, greens.car))] for name, own in classes.items()}
+    return {name: times[greens.term_of.get(name, of_class.get(class_, greens.car))] for name, class_ in classes.items()}
 
 
 def _expected(rows: Rows, times: dict[str, Statistic]) -> np.ndarray:

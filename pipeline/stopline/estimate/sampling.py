@@ -49,14 +49,16 @@ class Sampler:
             pooled = {name: column[edges[first] : edges[last]] for name, column in columns.items()}
             yield self._group(lanes[first][0])._replace(lane=None), pooled
             for number, start, end in lanes[first:last]:
-                own = pooled if last - first == 1 else {name: column[start:end] for name, column in columns.items()}
+                lane_rows = (
+                    pooled if last - first == 1 else {name: column[start:end] for name, column in columns.items()}
+                )
                 if (group := self._group(number)).lane is not None:  # a count of pedestrians has none
-                    yield group, own
+                    yield group, lane_rows
 
     def _occasions(self, name: str) -> np.ndarray | None:
         if name not in self._labels:
-            own = self.tables[name], self.tables["cycles"]
-            self._labels[name] = occasions_of(*own) if may_have_several(*own) else None
+            tables = self.tables[name], self.tables["cycles"]
+            self._labels[name] = occasions_of(*tables) if may_have_several(*tables) else None
         return self._labels[name]
 
     def _groups(self, name: str, by: tuple[str, ...]) -> np.ndarray:

@@ -28,8 +28,8 @@ from stopline.estimate import (
     volumes,
 )
 from stopline.estimate.advice import check_possible, estimate_warnings, sample_warnings
+from stopline.estimate.coding_faults import find, with_findings
 from stopline.estimate.family import Context, Family
-from stopline.estimate.findings import find, with_findings
 from stopline.estimate.inference import Rows, Unestimable
 from stopline.estimate.notes import NEEDS, Failure, missing_notes, site_notes, site_supplies
 from stopline.estimate.occasions import across_occasions
@@ -96,8 +96,8 @@ def estimate_sites(
     by_site: dict[str, list[tuple[Group, Estimate]]] = defaultdict(list)
     findings = find(tables, settings, facts)
     for group in sorted(found, key=_group_order):
-        own = findings.get(group.site, ())
-        by_site[group.site] += [(group, with_findings(each, own)) for each in with_preference(found[group])]
+        of_site = findings.get(group.site, ())
+        by_site[group.site] += [(group, with_findings(each, of_site)) for each in with_preference(found[group])]
     for rows_of_site in by_site.values():  # the rows by type come last in their lane, with each parameter's together
         rows_of_site.sort(key=lambda row: (_group_order(row[0])[:-1], bool(row[0].vehicle_type), _ORDER[row[1].name]))
     cycles = tables["cycles"].groupby("site", observed=True)["cycle"].max().to_dict()

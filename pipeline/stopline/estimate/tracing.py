@@ -51,10 +51,10 @@ class Evidence:
         labels = {name: occasions_of(table, self.tables["cycles"]) for name, table in self.tables.items()}
         every, site, found = sorted({*labels["headways"], *labels["gaps"]}), self.parameters[0]["site"], {}
         for group in np.array_split(every, min(len(every), _MOST_OCCASIONS)) if len(every) > 1 else ():
-            own = {name: table[pd.Index(labels[name]).isin(group)] for name, table in self.tables.items()}
-            own = {name: table.reset_index(drop=True) for name, table in own.items()}
+            tables = {name: table[pd.Index(labels[name]).isin(group)] for name, table in self.tables.items()}
+            tables = {name: table.reset_index(drop=True) for name, table in tables.items()}
             label = str(group[0]) if len(group) == 1 else f"{group[0]} \u2013 {group[-1]}"
-            found[label] = estimate_sites(own, self.settings, {site: self.facts})[site].estimates
+            found[label] = estimate_sites(tables, self.settings, {site: self.facts})[site].estimates
         return found
 
     def beside(self, row: Row, name: str, method: str | None = None) -> Row | None:
@@ -112,13 +112,13 @@ def _family_of(row: Row) -> Family:
 
 def _belongs(family: Family, table: pd.DataFrame, row: Row) -> np.ndarray:
     """A null lane pools the lanes. Any other null key is a group of its own, unless no estimate was made."""
-    own = np.ones(len(table), bool)
+    belongs = np.ones(len(table), bool)
     for key in (key for key in ("lane", *family.by) if key in table):
         if row[key] is not None:
-            own &= (table[key] == row[key]).to_numpy(bool)
+            belongs &= (table[key] == row[key]).to_numpy(bool)
         elif key != "lane" and row["method"]:
-            own &= table[key].isna().to_numpy()
-    return own
+            belongs &= table[key].isna().to_numpy()
+    return belongs
 
 
 def _reasons(family: Family, table: pd.DataFrame, settings: Settings) -> pd.Series:

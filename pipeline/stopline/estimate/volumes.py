@@ -26,10 +26,10 @@ def hourly(rows: Rows) -> Statistic:
     """The count over the time counted. Lanes may be coded at different times, so each has its own, and they add up."""
     lanes = []
     for lane in np.unique(rows["lane"]):
-        own = rows["lane"] == lane
+        in_lane = rows["lane"] == lane
         hours = np.zeros(rows["period"].max() + 1)
-        hours[rows["period"][own]] = rows["seconds"][own] / 3600
-        lanes.append(ratio_of_sums(np.bincount(rows["period"][own], rows["count"][own], len(hours)), hours))
+        hours[rows["period"][in_lane]] = rows["seconds"][in_lane] / 3600
+        lanes.append(ratio_of_sums(np.bincount(rows["period"][in_lane], rows["count"][in_lane], len(hours)), hours))
     return combine(sum(each.value for each in lanes), [(1, each) for each in lanes])
 
 

@@ -13,8 +13,7 @@ from stopline.languages.showing import Reader, reader, showing_to
 from stopline.workbench import row
 from stopline.workbench.live import current_state
 from stopline.workbench.views import folder, show
-from stopline.workflow.calibration.params import listing
-from stopline.workflow.calibration.points import plots
+from stopline.workflow.calibration.params import listing, plots
 from stopline.workflow.models.answers import answers
 from stopline.workflow.models.site_results import answer_if, calibrated_sites, counted_peaks, what_ifs
 from stopline.workflow.outputs.export import export

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import stopline
-from surveys import calibrated, problems, queues, row
+from surveys import by_code, calibrated, problems, queues, row
 
 TRUE = 2.0
 
@@ -42,8 +42,9 @@ def test_missed_vehicles_are_found_where_they_were_missed(tmp_path):
     assert rows_out_for(seen, "missed vehicle") == followers
     assert (best["method"], best["value"]) == ("screened", approx(TRUE, rel=0.01))
     assert plain["value"] == approx(TRUE * 270 / 260, rel=0.01)
-    assert "About 3% of vehicles seem to be missing" in best["warnings"][0]
-    assert any(f" {each}," in best["warnings"][0] for each in followers)
+    first = best["warnings"][0]
+    assert (first.code, first.values["share"]) == ("missed-vehicles", approx(0.03, abs=0.005))
+    assert any(f" {each}," in first.values["rows"] for each in followers)
 
 
 def test_a_car_missed_before_a_heavy_vehicle_is_no_blockage(tmp_path):
@@ -53,7 +54,7 @@ def test_a_car_missed_before_a_heavy_vehicle_is_no_blockage(tmp_path):
     log.loc[12::14, "class"] = "heavy"
     best, _, seen = found(tmp_path, log.drop(index=[11, 151, 291, *range(6, 420, 56)]))
     assert (rows_out_for(seen, "blocked"), len(rows_out_for(seen, "missed vehicle"))) == ([], 8)
-    assert not any("blocked" in text for text in best["warnings"])
+    assert "queues-blocked" not in by_code(best["warnings"])
 
 
 def test_screening_can_be_turned_off(tmp_path):
@@ -64,7 +65,7 @@ def test_screening_can_be_turned_off(tmp_path):
 def test_long_headways_of_unclassified_vehicles_may_be_trucks_and_stay(tmp_path):
     log = queues(headways(), queued="yes").drop(index=range(7, 390, 39)).replace("car", "vehicle")
     best, *_ = found(tmp_path, log)
-    assert (best["method"], "may be heavy vehicles" in best["warnings"][0]) == ("mean", True)
+    assert (best["method"], best["warnings"][0].code) == ("mean", "missed-or-heavy")
 
 
 def test_heavy_vehicles_and_motorcycles_are_not_taken_for_missed_cars(tmp_path):
@@ -86,7 +87,7 @@ def test_double_presses_go_with_the_headway_after_them(tmp_path):
     assert set(range(392, 407)) < set(rows_out_for(seen, "keyed twice"))
     assert len(rows_out_for(seen, "keyed twice")) == 30
     assert (best["value"], plain["value"]) == approx((TRUE, TRUE * 270 / 285), rel=0.01)
-    assert "15 vehicles in" in best["warnings"][0]
+    assert (best["warnings"][0].code, best["warnings"][0].values["vehicles"]) == ("keyed-twice", "15 vehicles")
 
 
 def test_drivers_who_really_follow_closely_stay(tmp_path):
@@ -105,7 +106,8 @@ def test_stalls_and_blocked_queues_are_told_apart(tmp_path):
     assert rows_out_for(seen, "stall") == [13 * 3 + 9]
     assert rows_out_for(seen, "blocked") == [13 * cycle + at for cycle in (10, 20, 25) for at in range(10, 15)]
     assert best["value"] == approx(TRUE, rel=0.01)
-    assert "3 of 30 queues seem blocked" in " ".join(best["warnings"])
+    said = by_code(best["warnings"])["queues-blocked"].values
+    assert (said["blocked"], said["queues"]) == (3, 30)
 
 
 def test_what_slows_most_queues_stays_in_the_capacity(tmp_path):
@@ -167,7 +169,7 @@ def test_the_long_headways_of_a_long_tail_are_kept(tmp_path):
     plain = [np.mean([cycle[2:] for cycle in each]) for each in own.values()]
     assert np.mean([each["value"] for each in best]) == approx(np.mean(plain), rel=0.01)
     assert all(each["ci_low"] < mean < each["ci_high"] for each, mean in zip(best, plain, strict=True))
-    for each in (each for each in best if any("long headways are kept" in text for text in each["warnings"])):
+    for each in (each for each in best if "doubtful-headways-kept" in by_code(each["warnings"])):
         same = row(parameters, "saturation_headway", "mean", site=each["site"])
         assert (each["value"], each["std_error"] > 1.1 * same["std_error"]) == (same["value"], True)
 

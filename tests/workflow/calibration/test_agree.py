@@ -8,7 +8,7 @@ from statsmodels.stats.inter_rater import cohens_kappa
 import stopline
 from coders import coded
 from stopline.simulate import simulate_approach
-from surveys import PLAIN, calibrated, cells, row, write
+from surveys import PLAIN, by_code, calibrated, cells, row, write
 
 LOG = simulate_approach(PLAIN, cycles=12, seed=3)
 FIRST = """
@@ -67,7 +67,7 @@ def test_known_slips_are_recovered_and_the_parameters_are_those_of_a_run(tmp_pat
     apart = both["time_2"] - both["time"]
     assert (found.offset, found.time_sd) == (approx(apart.mean(), abs=0.002), approx(apart.std(), abs=0.001))
     assert found.class_kappa == approx(cohens_kappa(pd.crosstab(users["class"], users["class_2"])).kappa)
-    assert any("1 with kerb, 2 with middle" in text for text in found.warnings)
+    assert by_code(found.warnings)["lanes-labelled-differently"].values["lanes"] == "1 with kerb, 2 with middle"
 
     stored = calibrated(tmp_path / "run", {"a.csv": first, "b.csv": second}, skip_bad_rows=True).parameters
     (flow,) = found.parameters[found.parameters["name"] == "saturation_flow"].itertuples()
@@ -78,34 +78,43 @@ def test_a_missed_green_is_a_difference_though_the_store_would_refuse_the_sheet(
     log = coded(LOG, 1, missed=0)
     found = agreement(tmp_path, log, log.drop(index=log.index[log["class"] == "green"][3]))
     assert cells(found.differences, "kind", "class") == [("only_first", "green")]
-    assert "b.csv has 1 error" in found.warnings[0]
+    said = by_code(found.warnings)["coding-has-errors"].values
+    assert (said["sheet"], said["errors"]) == ("b.csv", "1 error")
 
 
 def test_a_wrong_frame_rate_shows_as_drift(tmp_path):
     log = coded(LOG, 1, missed=0)
     found = agreement(tmp_path, log, log.assign(time=log["time"] * 1.0005))
-    assert f"drift apart by {0.0005 * (log['time'].max() - log['time'].min()):.1f} s" in found.warnings[-1]
-
-
-@pytest.mark.parametrize(("seed", "given", "words"), [(3, -140, "best at an offset of 140.0"), (4, 140, "than chance")])
-def test_a_given_offset_is_checked_against_the_rows(tmp_path, seed, given, words):
-    second = coded(simulate_approach(PLAIN, cycles=12, seed=seed), 2, sd=0.01, missed=0, offset=140)
-    found = agreement(tmp_path, coded(LOG, 1, sd=0, missed=0), second, offset=given)
-    assert found.offset == given and any(words in text for text in found.warnings)
+    drift = 0.0005 * (log["time"].max() - log["time"].min())
+    assert by_code(found.warnings)["clocks-drift"].values["seconds"] == approx(drift, abs=0.05)
 
 
 @pytest.mark.parametrize(
-    ("second", "words"),
+    ("seed", "given", "code", "values"),
+    [(3, -140, "other-offset-fits-better", {"seconds": 140}), (4, 140, "rows-pair-by-chance", {})],
+)
+def test_a_given_offset_is_checked_against_the_rows(tmp_path, seed, given, code, values):
+    second = coded(simulate_approach(PLAIN, cycles=12, seed=seed), 2, sd=0.01, missed=0, offset=140)
+    found = agreement(tmp_path, coded(LOG, 1, sd=0, missed=0), second, offset=given)
+    assert (found.offset, by_code(found.warnings)[code].values) == (given, approx(values, abs=0.05))
+
+
+@pytest.mark.parametrize(
+    ("second", "code"),
     [
-        (coded(simulate_approach(PLAIN, cycles=12, seed=4), 2), "do not seem to be one recording"),
-        ("time,class\n1.0,car\n3.0,hevy\n", r'b.csv, row 3 \(B3\): class "hevy"'),
-        ("gap,accepted\n3.0,no\n", "no passages with times"),
-        ("time,class,recording\n1,car,am\n5,car,pm\n", "holds 2 recordings"),
+        (coded(simulate_approach(PLAIN, cycles=12, seed=4), 2), "not-one-recording"),
+        ("time,class\n1.0,car\n3.0,hevy\n", "coding-unreadable"),
+        ("gap,accepted\n3.0,no\n", "no-passages-to-pair"),
+        ("time,class,recording\n1,car,am\n5,car,pm\n", "several-recordings-to-pair"),
     ],
 )
-def test_what_cannot_be_compared_is_refused(tmp_path, second, words):
-    with pytest.raises(stopline.DataError, match=words):
+def test_what_cannot_be_compared_is_refused(tmp_path, second, code):
+    with pytest.raises(stopline.DataError) as refusal:
         agreement(tmp_path, coded(LOG, 1), second)
+    said = refusal.value.message
+    assert said.code == code
+    assert code != "coding-unreadable" or said.startswith('b.csv, row 3 (B3): class "hevy"')
+    assert code != "several-recordings-to-pair" or said.values["number"] == 2
 
 
 def test_the_command_prints_text_and_json(cli, tmp_path):

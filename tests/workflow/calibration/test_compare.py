@@ -57,4 +57,4 @@ def test_sides_that_share_no_method_are_compared_with_a_warning(tmp_path):
     table = pd.DataFrame({"gap": [4.5, 5.5, 7.5, 8.5, 10.5, 11.5], "entered": [1, 1, 2, 2, 3, 3]})
     calibrated(tmp_path, {"a.csv": table, "b.csv": simulate_crossing(Crossing(pedestrians=100, turners=300), 100, 1)})
     (found,) = stopline.compare("a", "b", names="follow_up_gap", out=tmp_path / "out").to_dict("records")
-    assert (found["method"], "Code both sides alike" in found["warnings"][0]) == ("siegloch / mean", True)
+    assert (found["method"], found["messages"][0]["code"]) == ("siegloch / mean", "methods-differ")

@@ -4,11 +4,16 @@ import pandas as pd
 import pytest
 
 import stopline
+from stopline.workflow.calibration import explain
 from surveys import calibrated, cells, queues
 
 
 @pytest.mark.parametrize("site", ["full", "turn"])
-def test_explain_lists_exactly_the_observations_that_each_estimate_used(out, site):
+def test_explain_lists_exactly_the_observations_that_each_estimate_used(out, site, monkeypatch):
+    read, evidence_of = {}, explain.evidence_of
+    monkeypatch.setattr(  # reading the same tables for each estimate would take most of the time
+        explain, "evidence_of", lambda db, number: read.get(number) or read.setdefault(number, evidence_of(db, number))
+    )
     parameters = stopline.params(site, out=out)
     for each in parameters[parameters["lane"] != "1"].itertuples():
         if pd.isna(each.lane) or each.name == "saturation_flow":

@@ -12,9 +12,9 @@ from stopline.derive.lanes import Lanes
 from stopline.derive.line import Line
 from stopline.derive.queues import Headways, movements_differ
 from stopline.derive.screening import mixture
-from stopline.derive.screening.choice import FEWEST, choose_model
-from stopline.derive.screening.crowds import queue_had_ended
-from stopline.derive.screening.usual import ratios
+from stopline.derive.screening.model_choice import FEWEST, choose_model
+from stopline.derive.screening.motorcycle_queue_ends import queue_had_ended
+from stopline.derive.screening.usual_headways import ratios
 from stopline_schemas.derived import LIKELY, SCREENED
 from stopline_schemas.settings import Settings
 
@@ -45,9 +45,13 @@ def find_faults(headways: Headways, unlimited: Headways, line: Line, lanes: Lane
         return Faults(np.full(size, BLANK, np.int8), blank_column(size))
     faults = Faults(np.full(size, BLANK, np.int8), np.full(size, np.nan))
     for rows in groups:
-        own = vehicles.only(rows)
-        ended = _ended_among_motorcycles(own, line, settings) if own.by_regression[0] & own.queue_inferred[0] else None
-        found = _faults(own, headways.left_out_for[rows], unlimited.left_out_for[rows], ended, lanes, settings)
+        of_site = vehicles.only(rows)
+        ended = (
+            _ended_among_motorcycles(of_site, line, settings)
+            if of_site.by_regression[0] & of_site.queue_inferred[0]
+            else None
+        )
+        found = _faults(of_site, headways.left_out_for[rows], unlimited.left_out_for[rows], ended, lanes, settings)
         faults.suspect[rows], faults.doubt[rows] = found.suspect, found.doubt
     return faults
 
@@ -73,15 +77,15 @@ def _doubtful_groups(headways: Headways, lanes: Lanes) -> Iterator[Numbers]:
     odd = (short >= np.maximum(2, 0.002 * size)) | (long >= np.maximum(2, 0.004 * size)) | (stalls > 0)
     inferred = np.arange(groups) % 2 == 1  # its fit also has the headways beyond `queue_gap`
     for number in np.flatnonzero(np.where(inferred, size >= FEWEST / 2, (size >= FEWEST) & odd)):
-        own = np.flatnonzero(of_lanes == number)
-        first, last = np.searchsorted(vehicles.lane, np.array([own[0], own[-1] + 1], vehicles.lane.dtype))
+        site_lanes = np.flatnonzero(of_lanes == number)
+        first, last = np.searchsorted(vehicles.lane, np.array([site_lanes[0], site_lanes[-1] + 1], vehicles.lane.dtype))
         yield first + np.flatnonzero((of_lanes[vehicles.lane[first:last]] == number) & vehicles.in_green[first:last])
 
 
 def _ended_among_motorcycles(vehicles: Discharge, line: Line, settings: Settings) -> Times:
     first, last = np.searchsorted(line.slot, vehicles.slot[[0, -1]] + np.array([0, 1], vehicles.slot.dtype))
-    own = Line.taken_from(line, first + np.flatnonzero(np.isin(line.slot[first:last], vehicles.slot)))
-    return queue_had_ended(own, vehicles.greens, settings)[own.four_wheeler]
+    stream = Line.taken_from(line, first + np.flatnonzero(np.isin(line.slot[first:last], vehicles.slot)))
+    return queue_had_ended(stream, vehicles.greens, settings)[stream.four_wheeler]
 
 
 def _faults(

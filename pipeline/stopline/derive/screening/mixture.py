@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, gammainc, ndtr
 
 from stopline.derive.arrays import Mask, Numbers, Queues
-from stopline.derive.screening.usual import GOLDEN
+from stopline.derive.screening.usual_headways import GOLDEN
 
 Values = NDArray[np.float64]
 Ranges = Mapping[str, tuple[float, float, float]]  # each free parameter's least, first and greatest value
@@ -101,8 +101,8 @@ class Sample:
     def shuffled(self) -> "Sample":
         """The same headways, each moved to the place of another of its kind."""
         ratios = self.ratios.copy()
-        for own in (self.kinds == PLAIN, self.kinds == OTHER):
-            ratios[own] = ratios[own][np.argsort(np.arange(np.count_nonzero(own)) * GOLDEN % 1)]
+        for of_kind in (self.kinds == PLAIN, self.kinds == OTHER):
+            ratios[of_kind] = ratios[of_kind][np.argsort(np.arange(np.count_nonzero(of_kind)) * GOLDEN % 1)]
         return Sample(ratios, self.kinds)
 
 
@@ -135,7 +135,7 @@ def fit(sample: Sample, ranges: Ranges, start: Mapping[str, float], long_tail: b
     from scipy.optimize import minimize  # slow to import, and a clean survey needs no fit
 
     low, first, high = np.array([*ranges.values()], float).T
-    first = np.array([start.get(name, own) for name, own in zip(ranges, first, strict=True)])
+    first = np.array([start.get(name, default) for name, default in zip(ranges, first, strict=True)])
     scale = np.array([0.01 if name in _FINE else 0.2 for name in ranges])
     nudges = np.vstack([np.zeros(len(ranges)), _STEP * np.eye(len(ranges))])
 

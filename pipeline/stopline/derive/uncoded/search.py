@@ -1,4 +1,4 @@
-"""Put together the signs of uncoded time, and say what each keeps out."""
+"""Combine the signs of uncoded time, and decide which observations each one leaves out."""
 
 from dataclasses import dataclass, replace
 

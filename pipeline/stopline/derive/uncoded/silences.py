@@ -73,18 +73,18 @@ def _series(traffic: Traffic, seen: Mask, lanes: Lanes, recordings: Timeline) ->
     line = Timeline(recordings.first[recording], recordings.last[recording])
     time, of_rows = traffic.time[seen], traffic.recording[seen]
     in_lane = (traffic.motor_vehicle | (traffic.row == 0))[seen]
-    own = np.where(in_lane, traffic.lane[seen], len(lanes.lane) + of_rows)
+    series = np.where(in_lane, traffic.lane[seen], len(lanes.lane) + of_rows)
     whole = len(lanes.lane) + len(each) + of_rows
-    several = (tally(recording[: -len(each)][tally(own, len(lane) - len(each)) > 0], len(each)) > 1)[of_rows]
-    own = np.where(several, own, whole)
-    used = tally(own, len(lane)) + tally(whole, len(lane)) > 0
-    places = line.place(own, time)
+    several = (tally(recording[: -len(each)][tally(series, len(lane) - len(each)) > 0], len(each)) > 1)[of_rows]
+    series = np.where(several, series, whole)
+    used = tally(series, len(lane)) + tally(whole, len(lane)) > 0
+    places = line.place(series, time)
     events = np.sort(
         np.concatenate([places, line.place(whole[several], time[several]), line.begins[used], line.ends[used]])
     )
     arrival, shows_from = traffic.arrival_time[seen], events.copy()
     waited = several & ~np.isnan(arrival)
-    np.minimum.at(shows_from, np.searchsorted(events, places[waited]), line.place(own[waited], arrival[waited]))
+    np.minimum.at(shows_from, np.searchsorted(events, places[waited]), line.place(series[waited], arrival[waited]))
     return _Series(recording, lane, line, events, shows_from)
 
 

@@ -24,7 +24,7 @@ def cautions(
                 "Only {share:.0%} of the rows pair, where both coders were at work. Check that these are one "
                 "recording, timed at one line; or allow a pair more time ({within}).",
                 share=len(pairs.first) / fewer,
-                within=remedy("--within", key="within"),
+                within=remedy("--within", page=phrase("Pair within (s)")),
             )
         )
     for name, whole, part in zip((phrase("first"), phrase("second")), (first, second), shared, strict=True):

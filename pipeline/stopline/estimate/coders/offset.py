@@ -77,7 +77,7 @@ def _candidates(first: Events, second: Events) -> list[float]:
     size, zero = next_fast_len(int(steps[0][-1] + steps[1][-1]) + 2 * _MARGIN, real=True), steps[0][-1] + _MARGIN
 
     def spectrum(*chosen: np.ndarray) -> np.ndarray:
-        a, b = (rfft(np.bincount(own[rows], minlength=size)) for own, rows in zip(steps, chosen, strict=True))
+        a, b = (rfft(np.bincount(of_side[rows], minlength=size)) for of_side, rows in zip(steps, chosen, strict=True))
         return a.conj() * b
 
     def blur(sd: float) -> np.ndarray:

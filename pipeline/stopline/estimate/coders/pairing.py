@@ -101,9 +101,9 @@ def overlap(first: Events, second: Events, offset: float, within: float) -> tupl
     return first.between(start, end), second.between(start + offset, end + offset)
 
 
-def _partners(counts: np.ndarray, alike: np.ndarray, own: Events) -> np.ndarray:
+def _partners(counts: np.ndarray, alike: np.ndarray, events: Events) -> np.ndarray:
     """A lane keeps its namesake, unless another lane has half of its rows and clearly more than the namesake has."""
-    rows = np.bincount(own.lane[(own.lane >= 0) & (own.kind == 0)], minlength=len(own.lanes))
+    rows = np.bincount(events.lane[(events.lane >= 0) & (events.kind == 0)], minlength=len(events.lanes))
     most = counts.max(axis=1)
     moved = (most >= rows / 2) & (most > 1.5 * (counts * alike).sum(axis=1) + 2 * alike.any(axis=1))
     return np.where(moved[:, None], np.arange(counts.shape[1]) == counts.argmax(axis=1)[:, None], alike)

@@ -23,15 +23,17 @@ def rows(evidence: Evidence) -> Rows:
         offered = evidence.used(t_c, "critical_gap", "crossing")
         gaps = offered[offered["timed_from"].isna() | (offered["timed_from"] == "priority")]
         by_kerb = {kerb: gaps[gaps["kerb"] == kerb] for kerb in DERIVED["gaps"]["kerb"].codes}
-        for kerb, own in {"all": gaps, **by_kerb}.items():
-            if own.empty:
+        for kerb, of_kerb in {"all": gaps, **by_kerb}.items():
+            if of_kerb.empty:
                 continue
             place = {"movement": t_c["movement"], "stream": t_c["stream"], "kerb": kerb}
-            cells = _crossing(evidence, own)
+            cells = _crossing(evidence, of_kerb)
             if kerb == "all":  # the parameter and its warnings are of all the drivers
                 cells |= {"with_lags": known(evidence.beside(t_c, "critical_gap", "crossing"))} | warnings_of(t_c)
             yield "aoyama_figure_7", place | cells
-            yield from (("aoyama_figure_7_curves", place | cells) for cells in _curves(own, evidence.settings.max_gap))
+            yield from (
+                ("aoyama_figure_7_curves", place | cells) for cells in _curves(of_kerb, evidence.settings.max_gap)
+            )
 
 
 def _crossing(evidence: Evidence, gaps: pd.DataFrame) -> Cells:
@@ -51,8 +53,8 @@ def _curves(gaps: pd.DataFrame, longest: float) -> Iterator[Cells]:
     if taken.all() or not taken.any():
         return
     accepted, rejected = (
-        (np.searchsorted(own, grid, "left") + np.searchsorted(own, grid, "right")) / (2 * len(own))
-        for own in (np.sort(gaps["gap"][taken]), np.sort(gaps["gap"][~taken]))
+        (np.searchsorted(ordered, grid, "left") + np.searchsorted(ordered, grid, "right")) / (2 * len(ordered))
+        for ordered in (np.sort(gaps["gap"][taken]), np.sort(gaps["gap"][~taken]))
     )
     for gap, below, above in zip(grid, accepted, 1 - rejected, strict=True):
         yield {"gap": gap, "accepted_below": below, "rejected_above": above}

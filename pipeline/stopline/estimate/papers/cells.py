@@ -1,4 +1,4 @@
-"""What the papers' tables share: the estimates that head their rows, and cells that hide no doubt."""
+"""What the papers' tables share: the estimates that head their rows, and cells for intervals and warnings."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

@@ -40,10 +40,10 @@ def rows(evidence: Evidence) -> Rows:
     """For each movement with heavy vehicles in its queues, and each year in which it was surveyed."""
     shares = [] if evidence.facts.lane_free else [r for r in pooled(evidence, "heavy_share") if r["method"] == "count"]
     years = _years(evidence) if shares else {}
-    for heavy, (year, own) in product(shares, years.items()):
-        if (of_the_year := own.beside(heavy, "heavy_share")) and of_the_year["value"]:
+    for heavy, (year, in_year) in product(shares, years.items()):
+        if (of_the_year := in_year.beside(heavy, "heavy_share")) and of_the_year["value"]:
             place = _place(evidence, heavy["movement"]) | {"year": year}
-            yield from ((name, place | cells) for name, cells in _of_a_movement(own, of_the_year))
+            yield from ((name, place | cells) for name, cells in _of_a_movement(in_year, of_the_year))
 
 
 def _of_a_movement(evidence: Evidence, heavy: Row) -> Rows:
@@ -80,22 +80,30 @@ def _geometry(evidence: Evidence, used: pd.DataFrame) -> Cells:
 
 
 def _volume(evidence: Evidence, heavy: Row) -> float | None:
-    own = (row for row in evidence.parameters if row["lane"] is None and row["movement"] == heavy["movement"])
-    return sum(row["value"] for row in own if row["name"] == "volume" and row["vehicle_type"] in FOUR_WHEELERS) or None
+    of_movement = (row for row in evidence.parameters if row["lane"] is None and row["movement"] == heavy["movement"])
+    return (
+        sum(row["value"] for row in of_movement if row["name"] == "volume" and row["vehicle_type"] in FOUR_WHEELERS)
+        or None
+    )
 
 
 def _samples(evidence: Evidence, used: pd.DataFrame) -> Iterator[Cells]:
-    for label, own in used.groupby(occasions_of(used, evidence.tables["cycles"])):
-        heavies = int((own["class"] == "heavy").sum())
-        yield {"recording": label, "cycles": own["cycle"].nunique(), "n": len(own), "heavy_followers": heavies}
+    for label, recorded in used.groupby(occasions_of(used, evidence.tables["cycles"])):
+        heavies = int((recorded["class"] == "heavy").sum())
+        yield {
+            "recording": label,
+            "cycles": recorded["cycle"].nunique(),
+            "n": len(recorded),
+            "heavy_followers": heavies,
+        }
 
 
 def _pairs(used: pd.DataFrame) -> Iterator[Cells]:
     """The parts of a tail time are given only where every pair has them, so that a row's means are of one sample."""
     times = ["headway", *(["spacing", "occupancy", "tail_time"] if used["tail_time"].notna().all() else [])]
     for pair, (leader, follower) in _PAIRS.items():
-        if len(own := used[(used["leader_class"] == leader) & (used["class"] == follower)]):
-            yield {"pair": pair, "n": len(own), **own[times].mean().to_dict()}
+        if len(pairs := used[(used["leader_class"] == leader) & (used["class"] == follower)]):
+            yield {"pair": pair, "n": len(pairs), **pairs[times].mean().to_dict()}
 
 
 def _by_share(evidence: Evidence, found: Row, used: pd.DataFrame) -> Iterator[Cells]:

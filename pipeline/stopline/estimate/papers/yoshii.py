@@ -78,8 +78,8 @@ def _single_and_abreast(evidence: Evidence, delay: Row) -> Rows:
     if not (groups["none"].any() and count.any()):
         return
     note = {"note": None if used["abreast"].notna().all() else NOT_ABREAST}
-    for group, own in groups.items():
-        yield "yoshii_table_3", {"group": group, **_summary(headway[own], "mean_headway"), **note}
+    for group, member in groups.items():
+        yield "yoshii_table_3", {"group": group, **_summary(headway[member], "mean_headway"), **note}
     added = headway - headway[groups["none"]].mean()
     single, abreast = added[groups["single"]], added[groups["abreast"]]
     each = abreast / count[groups["abreast"]]
@@ -98,7 +98,7 @@ def _summary(values: np.ndarray, name: str) -> Cells:
 def abreast_test(single: Mapping[str, float], each: Mapping[str, float]) -> Cells:
     """Table 4's test of whether a motorcycle adds more alone than abreast."""
     difference, error, df = pooled_t(
-        *((own["added_headway"], own["variance"], int(own["n"])) for own in (single, each))
+        *((summary["added_headway"], summary["variance"], int(summary["n"])) for summary in (single, each))
     )
     if error < 1e-9:
         return {}
@@ -116,13 +116,13 @@ def _reach_by_period(evidence: Evidence, k: Row) -> Iterator[Cells]:
     occasion = pd.Series(occasions_of(used, cycles), used.index)
     several = occasion.nunique() > 1
     step = _HOUR if several or np.ptp(green) >= 2 * _HOUR else _QUARTER
-    for (label, start), own in used.groupby([occasion, green // step * step]):
+    for (label, start), queued in used.groupby([occasion, green // step * step]):
         period = f"{_clock(start)}–{_clock(start + step)}"
-        cells = {"period": f"{label}, {period}" if several else period, "n": len(own)}
-        clusters = own["cycle"].to_numpy(int)
+        cells = {"period": f"{label}, {period}" if several else period, "n": len(queued)}
+        clusters = queued["cycle"].to_numpy(int)
         try:
             require(clusters, evidence.settings, phrase("queued motorcycles"))
-            found = share("box_reach_share", (own["position"] == "box").to_numpy(), clusters)
+            found = share("box_reach_share", (queued["position"] == "box").to_numpy(), clusters)
         except Unestimable as reason:
             yield cells | refusal(reason)
         else:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from stopline.common.errors import DataError, UsageError
-from stopline.common.messages import counted
+from stopline.common.messages import Message, counted, joined, messages_json, phrase, remedy
 from stopline.common.records import KEYS, Estimate, Group, Reading
 from stopline.common.wording import undetermined
 from stopline.estimate.coders.cautions import cautions
@@ -25,6 +25,7 @@ _WIDEST = 30.0
 _MOST_PROBLEMS = 10
 _TEXT = ("site", "class", "lane", "movement", "position", "queued", "abreast", "line", "tab")
 _FIGURES = ("method", "ci_low", "ci_high", "n", "determined")
+_OFFSET = remedy("--offset", page=phrase("in the field for the offset"))
 _SIDES = ("first", "second")
 _PARAMETER_COLUMNS = ["site", *KEYS[1:], "name", "unit", *_SIDES, "difference"]
 _PARAMETER_COLUMNS += [f"{side}_{figure}" for side in _SIDES for figure in _FIGURES]
@@ -42,7 +43,12 @@ class Agreement:
     class_kappa: float | None  # Cohen's, over the paired road users; None if all have one class
     differences: pd.DataFrame
     parameters: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
+
+    @property
+    def messages(self) -> list[dict[str, str]]:
+        """The warnings, each with its `code`, `severity` and `text`."""
+        return messages_json(self.warnings)
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class _Coding:
     rows: pd.DataFrame
     events: Events
     estimates: list[tuple[Group, Estimate]]  # pooled over lanes, and by the preferred method
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def agree(first: PathName, second: PathName, *, within: float = 1.0, offset: float | None = None) -> Agreement:
@@ -65,13 +71,19 @@ def agree(first: PathName, second: PathName, *, within: float = 1.0, offset: flo
     Its `parameters` are the pooled, preferred estimates from the `first` and the `second` coding, as a run gives them.
     """
     if not 0 < within <= _WIDEST:
-        raise UsageError(f"The time within which rows pair must be above 0, and at most {_WIDEST:g} seconds.")
+        raise UsageError(
+            Message.error(
+                "pairing-time-out-of-range",
+                "The time within which rows pair must be above 0, and at most {widest:g} seconds.",
+                widest=_WIDEST,
+            )
+        )
     if offset is not None and not math.isfinite(offset):
-        raise UsageError("The offset must be a number of seconds.")
+        raise UsageError(Message.error("offset-not-a-number", "The offset must be a number of seconds."))
     one, other = _coding(Path(first)), _coding(Path(second))
     warnings = [*one.warnings, *other.warnings]
     if Path(first).samefile(second):
-        warnings.append("The first and the second are the same file.")
+        warnings.append(Message.warning("same-file-twice", "The first and the second are the same file."))
     if offset is None:
         offset = _offset(one, other, warnings)
     else:
@@ -94,29 +106,50 @@ def agree(first: PathName, second: PathName, *, within: float = 1.0, offset: flo
     )
 
 
-def _offset(one: _Coding, other: _Coding, warnings: list[str]) -> float:
+def _offset(one: _Coding, other: _Coding, warnings: list[Message]) -> float:
     seconds, verdict = find_offset(one.events, other.events)
     if verdict == "none":
         raise DataError(
-            f"{one.name} and {other.name} do not seem to be one recording: no offset between their clocks pairs "
-            "their rows better than chance. Check the files, and their time_format and fps in survey.toml. "
-            "If you know the offset, give it yourself (--offset)."
+            Message.error(
+                "not-one-recording",
+                "{first} and {second} do not seem to be one recording: no offset between their clocks pairs their rows "
+                "better than chance. Check the files, and their time_format and fps in survey.toml. If you know the "
+                "offset, give it yourself ({offset}).",
+                first=one.name,
+                second=other.name,
+                offset=_OFFSET,
+            )
         )
     if verdict == "doubtful":
         warnings.append(
-            "The offset is in doubt: the rows are too few, or another offset fits nearly as well. These may not be "
-            "one recording. Check one vehicle in the video; if the offset is wrong, give it yourself (--offset)."
+            Message.warning(
+                "offset-in-doubt",
+                "The offset is in doubt: the rows are too few, or another offset fits nearly as well. These may not be "
+                "one recording. Check one vehicle in the video; if the offset is wrong, give it yourself ({offset}).",
+                offset=_OFFSET,
+            )
         )
     return seconds
 
 
-def _against_the_rows(given: float, one: _Coding, other: _Coding, within: float) -> list[str]:
+def _against_the_rows(given: float, one: _Coding, other: _Coding, within: float) -> list[Message]:
     """Under one signal, most rows of any two queues pair by chance, so a wrong offset may look right."""
     seconds, verdict = find_offset(one.events, other.events)
     if verdict == "none":
-        return ["The rows pair no better than chance, so these may not be one recording. Check the video."]
+        return [
+            Message.warning(
+                "rows-pair-by-chance",
+                "The rows pair no better than chance, so these may not be one recording. Check the video.",
+            )
+        ]
     if verdict == "sure" and abs(seconds - given) > within / 2:
-        return [f"The rows fit best at an offset of {seconds:.2f} s. Check the one that you gave, and its sign."]
+        return [
+            Message.warning(
+                "other-offset-fits-better",
+                "The rows fit best at an offset of {seconds:.2f} s. Check the one that you gave, and its sign.",
+                seconds=seconds,
+            )
+        ]
     return []
 
 
@@ -124,19 +157,22 @@ def _coding(path: Path) -> _Coding:
     """A missed signal or a double press keeps a sheet out of the store, but it is just what two coders look for."""
     sheet = named_sheet(path)
     whole = sound = read_sheet(sheet)
-    errors = [str(problem) for problem in whole.problems if problem.severity == "error"]
+    errors = [problem.in_full for problem in whole.problems if problem.severity == "error"]
     warnings = []
     if not whole.usable:
         sound = read_sheet(sheet, skip_bad_rows=True)
         cells = whole.passages
         if not sound.usable or (cells["class"].isna() | (cells["time"].isna() & cells["bad"])).any():
-            more = [f"And {len(errors) - _MOST_PROBLEMS:,} more: see `stopline check`."] * (
-                len(errors) > _MOST_PROBLEMS
+            raise DataError(_unreadable(errors))
+        warnings.append(
+            Message.warning(
+                "coding-has-errors",
+                "{sheet} has {errors}, whose rows its parameters leave out. {first}",
+                sheet=sheet.name,
+                errors=counted(len(errors), "error"),
+                first=errors[0],
             )
-            raise DataError("\n".join([*errors[:_MOST_PROBLEMS], *more]))
-        warnings = [
-            f"{sheet.name} has {counted(len(errors), 'error')}, whose rows its parameters leave out. {errors[0]}"
-        ]
+        )
     rows = _rows(sheet.name, whole)
     sites = estimate_sheet(sheet, sound).values()
     pooled = [
@@ -145,17 +181,41 @@ def _coding(path: Path) -> _Coding:
     return _Coding(sheet.name, rows, events_of(rows), pooled, warnings)
 
 
+def _unreadable(errors: list[Message]) -> Message:
+    """List the first few errors, each on its own line."""
+    lines: list[str] = [*errors[:_MOST_PROBLEMS]]
+    if (more := len(errors) - _MOST_PROBLEMS) > 0:
+        where = remedy("`stopline check`", page=phrase("the sheet's problems"))
+        lines.append(phrase("And {more:,} more: see {where}.", more=more, where=where))
+    return Message.error("coding-unreadable", joined(lines, "\n"))
+
+
 def _rows(name: str, reading: Reading) -> pd.DataFrame:
     """In order of `at`, in seconds. `own_time` is without any clock_offset, as the sheet and its video have it."""
     rows = reading.passages[reading.passages["row"] > 0]  # a fixed plan's signals were not coded
     if rows.empty:
         raise DataError(
-            f"{name} has no passages with times, so it cannot be paired. A table of gaps or counts has none."
+            Message.error(
+                "no-passages-to-pair",
+                "{sheet} has no passages with times, so it cannot be paired. A table of gaps or counts has none.",
+                sheet=name,
+            )
         )
     if len(recordings := rows["recording"].unique()) > 1:
         raise DataError(
-            f'{name} holds {len(recordings)} recordings, such as "{recordings[0]}" and "{recordings[1]}". '
-            "Save one as a file of its own, or set the other tabs to ignore in survey.toml."
+            Message.error(
+                "several-recordings-to-pair",
+                '{sheet} holds {number} recordings, such as "{first}" and "{second}".',
+                sheet=name,
+                number=len(recordings),
+                first=recordings[0],
+                second=recordings[1],
+                remedy=remedy(
+                    phrase("Save one as a file of its own, or set the other tabs to ignore in survey.toml."),
+                    page=phrase("Save one as a file of its own, or leave out the other tabs in {field}."),
+                    key="ignore",
+                ),
+            )
         )
     at = rows["time"].fillna(rows["arrival_time"])
     own_time = (at - rows["clock_offset"].astype(float).fillna(0)) / 1000

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from stopline.common.errors import DataError, UsageError, suggest
+from stopline.common.messages import Message, phrase, remedy
 from stopline.common.records import DEFAULT_OUT, Note
 from stopline.common.toml_files import faults
 from stopline.store import connection, queries, recipes
@@ -73,7 +74,14 @@ def _estimate_changed(
         for name in (name for name in wanted if queries.only_counted(db, name)):
             raise DataError(f'The site "{name}" has only a count. {queries.ONLY_COUNTS}')
     if not states:
-        raise DataError(f"The store in {out} holds no sheets. Run `stopline ingest` first.")
+        raise DataError(
+            Message.error(
+                "no-sheets-stored",
+                "The store in {folder} holds no sheets.",
+                folder=out,
+                remedy=remedy(phrase("Run `stopline ingest` first."), page=phrase("Add a sheet first.")),
+            )
+        )
     for name in wanted:
         if name not in states:
             raise DataError(f'No sheet in the store has the site "{name}". {suggest(name, states)}')

@@ -16,6 +16,7 @@ from stopline.estimate.selection import Tables, between, number_alike, with_labe
 from stopline.estimate.sites import estimate_sites
 from stopline.ingest.values.times import Notation, Unreadable, parse_time
 from stopline.store import connection, queries, recipes
+from stopline.store.history import calibrated_sites
 from stopline.store.observations import derived_tables
 from stopline.workflow.results import PathName, name_list
 from stopline_schemas.parameters import PARAMETERS
@@ -58,7 +59,7 @@ def compare(
             raise UsageError(f'"{name}" is not a parameter. {suggest(name, PARAMETERS, most=30)}')
     sides = []
     with connection.reading(Path(out)) as db:
-        sites = {site for (site,) in db.execute("SELECT DISTINCT site FROM calibrations").fetchall()}
+        sites = set(calibrated_sites(db))
         for selection in (_selection(side, sites) for side in (first, second)):
             numbers = queries.chosen_numbers(db, selection.site, selection.calibration)
             if len(numbers) > 1:

@@ -11,6 +11,7 @@ from stopline.common.records import DEFAULT_OUT
 from stopline.common.version import methods_fingerprint
 from stopline.store import connection, queries, recipes
 from stopline.store.differences import causes, changes
+from stopline.store.history import calibration_rows
 from stopline.workflow.calibration.calibrate import derive_batch
 from stopline.workflow.results import PathName
 
@@ -36,16 +37,7 @@ def history(site: str | None = None, *, out: PathName = DEFAULT_OUT) -> pd.DataF
     and whether the calibration is `current` or `pinned`. Timestamps are UTC.
     """
     with connection.reading(Path(out)) as db:
-        rows = connection.dicts(
-            db,
-            """
-            SELECT calibrations.*, inputs FROM calibrations JOIN (
-                SELECT calibration, list({'file': file, 'sha256': sha256, 'rows': rows} ORDER BY file) AS inputs
-                FROM calibration_inputs GROUP BY calibration
-            ) USING (calibration) ORDER BY calibration
-            """,
-        )
-        if not rows:
+        if not (rows := calibration_rows(db)):
             raise DataError(queries.ONLY_COUNTS if queries.only_counted(db) else queries.NONE_YET)
     if site is not None and site not in (known := dict.fromkeys(row["site"] for row in rows)):
         raise DataError(f'The site "{site}" has no calibration. {suggest(site, known)}')
@@ -69,9 +61,9 @@ def diff(
                 f"Calibrations {old} and {new} are of different sites. Use `stopline compare {old} {new}`."
             )
         revised = listed.loc[listed["site"].duplicated(), "site"]
-        own = listed.loc[listed["site"] == (named or revised.tolist() or [site])[-1], "calibration"].tolist()
-        new = new or max(own, default=0)
-        old = old or max((number for number in own if number < new), default=None)
+        of_site = listed.loc[listed["site"] == (named or revised.tolist() or [site])[-1], "calibration"].tolist()
+        new = new or max(of_site, default=0)
+        old = old or max((number for number in of_site if number < new), default=None)
         if old is None:
             raise DataError("There is no earlier calibration to compare with. `stopline history` lists them.")
         before, after = (queries.parameters(db, [number]) for number in (old, new))

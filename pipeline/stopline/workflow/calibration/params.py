@@ -1,4 +1,4 @@
-"""Read the parameters. `listing` needs no pandas, which keeps the commands quick."""
+"""Read the parameters, and the points behind them. `listing` needs no pandas, which keeps the commands quick."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from stopline.common.records import DEFAULT_OUT
 from stopline.store import connection, queries
+from stopline.store.history import calibrated_sites
+from stopline.store.points import Plot, plots_of
 from stopline.workflow.results import PathName
 
 if TYPE_CHECKING:
@@ -43,10 +45,14 @@ def listing(sites: Sequence[str], calibration: int | None, out: Path, summary: S
         one = sites[0] if sites else None
         numbers = queries.current_numbers(db, sites) if sites[1:] else queries.chosen_numbers(db, one, calibration)
         stale = [name for name in queries.stale_sites(db) if calibration is None and (not sites or name in sites)]
-        names = [
-            site for (site,) in db.execute(f"SELECT site FROM calibrations WHERE {queries.among(numbers)}").fetchall()
-        ]
+        names = calibrated_sites(db, numbers)
         if summary and len(numbers) > most:
-            return Listing(sorted(names), queries.parameter_rows(db, numbers, summary), [], [], stale)
+            return Listing(names, queries.parameter_rows(db, numbers, summary), [], [], stale)
         notes, accounts = (queries.view_rows(db, name, numbers) for name in ("notes", "row_accounts"))
-        return Listing(sorted(names), queries.parameter_rows(db, numbers), notes, accounts, stale)
+        return Listing(names, queries.parameter_rows(db, numbers), notes, accounts, stale)
+
+
+def plots(site: str, out: Path) -> dict[str, Plot]:
+    """A site's observations as points to plot, by the plot's name."""
+    with connection.reading(out) as db:
+        return plots_of(db, site)

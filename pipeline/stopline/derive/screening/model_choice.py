@@ -1,4 +1,4 @@
-"""Which faults the model of a site's queues is to have. Each must earn its place by a gain in log-likelihood."""
+"""Choose the faults that the model of a site's queues includes. Each must raise the log-likelihood enough."""
 
 from typing import NamedTuple
 

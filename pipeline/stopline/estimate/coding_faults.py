@@ -1,4 +1,4 @@
-"""What a site's rows show of faults in its coding, in words that send the team back to the video."""
+"""Warnings about the faults of coding that a site's rows show. They name the rows to check in the video."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -53,9 +53,9 @@ def find(
 
 
 def with_findings(estimate: Estimate, findings: Iterable[Finding]) -> Estimate:
-    if not (own := [each for each in findings if each.bears_on(estimate)]):
+    if not (relevant := [each for each in findings if each.bears_on(estimate)]):
         return estimate
-    first, last = ([each.message for each in own if each.last == late] for late in (False, True))
+    first, last = ([each.message for each in relevant if each.last == late] for late in (False, True))
     return replace(estimate, warnings=(*first, *estimate.warnings, *last))
 
 
@@ -178,8 +178,8 @@ def depends_on_queue_gap(headways: pd.DataFrame, settings: Settings, lane_free: 
     methods = (
         {"mean": rows, "screened": rows[sound]} if holds(rows["left_out_for"], *SCREENED).any() else {"mean": rows}
     )
-    for method, own in methods.items():
-        flows = np.array([3600 / own.loc[own["least_queue_gap"] <= gap, "headway"].mean() for gap in gaps])
+    for method, used in methods.items():
+        flows = np.array([3600 / used.loc[used["least_queue_gap"] <= gap, "headway"].mean() for gap in gaps])
         if np.ptp(flows) > _MATTERS * flows[0]:
             tried, given = (
                 phrase("{first:g}, {second:g} and {third:g}", first=first, second=second, third=third)

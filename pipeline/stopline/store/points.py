@@ -1,7 +1,6 @@
-"""A site's observations as points to plot, each with the row that it comes from."""
+"""Select a site's observations as points to plot, each with the row that it comes from."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from stopline.store import connection, queries
@@ -43,20 +42,19 @@ class Plot:
     of: int  # how many there are in all
 
 
-def plots(site: str, out: Path) -> dict[str, Plot]:
-    """Those that have points, from the site's latest calibration."""
+def plots_of(db: connection.Connection, site: str) -> dict[str, Plot]:
+    """The plots that have points, from the site's latest calibration."""
     found = {}
-    with connection.reading(out) as db:
-        own = queries.among(queries.current_numbers(db, [site]))
-        for name, (view, x, y, kind, suspect) in _SOURCES.items():
-            query = f"""
-                SELECT {x} AS x, {y} AS y, {kind} AS kind, {suspect} AS suspect, left_out_for::VARCHAR AS left_out_for,
-                    {_NOTABLE} AS notable, lane, passage, file, tab, row, count(*) OVER () AS "of",
-                    row_number() OVER (PARTITION BY left_out_for ORDER BY {y} DESC) <= {_LARGEST_KEPT} AS is_large
-                FROM {view} WHERE {own} AND {x} IS NOT NULL AND {y} IS NOT NULL AND passage IS NOT NULL
-                WINDOW lane_in_cycle AS (PARTITION BY recording, lane, cycle ORDER BY {x})
-                ORDER BY notable DESC, is_large DESC, hash(place) LIMIT {_MOST_POINTS}
-            """
-            if rows := connection.dicts(db, f"SELECT * EXCLUDE (is_large) FROM ({query}) ORDER BY y DESC, passage"):
-                found[name] = Plot(rows, max(row.pop("of") for row in rows))
+    latest = queries.among(queries.current_numbers(db, [site]))
+    for name, (view, x, y, kind, suspect) in _SOURCES.items():
+        query = f"""
+            SELECT {x} AS x, {y} AS y, {kind} AS kind, {suspect} AS suspect, left_out_for::VARCHAR AS left_out_for,
+                {_NOTABLE} AS notable, lane, passage, file, tab, row, count(*) OVER () AS "of",
+                row_number() OVER (PARTITION BY left_out_for ORDER BY {y} DESC) <= {_LARGEST_KEPT} AS is_large
+            FROM {view} WHERE {latest} AND {x} IS NOT NULL AND {y} IS NOT NULL AND passage IS NOT NULL
+            WINDOW lane_in_cycle AS (PARTITION BY recording, lane, cycle ORDER BY {x})
+            ORDER BY notable DESC, is_large DESC, hash(place) LIMIT {_MOST_POINTS}
+        """
+        if rows := connection.dicts(db, f"SELECT * EXCLUDE (is_large) FROM ({query}) ORDER BY y DESC, passage"):
+            found[name] = Plot(rows, max(row.pop("of") for row in rows))
     return found

@@ -8,7 +8,7 @@ from stopline.derive.database import milliseconds
 from stopline.derive.greens import Greens
 from stopline.derive.line import Line
 from stopline.derive.screening import mixture
-from stopline.derive.screening.usual import spread_out
+from stopline.derive.screening.usual_headways import spread_out
 from stopline_schemas.settings import Settings
 
 _SURELY_QUEUED = 6000  # ms after the start-up; the usual headways are first taken from these
