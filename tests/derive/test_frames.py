@@ -67,16 +67,13 @@ def derived(request, tmp_path_factory):
 
 def test_a_declared_column_needs_only_its_computation(tmp_path, monkeypatch):
     made, derive = {}, tables.derive
-    columns = {
-        Column("double", "number", "Twice the headway.", "s"): lambda vehicles: 2 * vehicles.headway,
-        Column("pace", "code", "Whether it is over 2 s.", codes={"quick": "", "slow": ""}): lambda vehicles: (
-            vehicles.headway > 2000
-        ).astype(np.int8),
-    }
+    double = Column("double", "number", "Twice the headway.", "s")
+    pace = Column("pace", "code", "Whether it is over 2 s.", codes={"quick": "", "slow": ""})
+    columns = [(double, lambda rows: 2 * rows.headway), (pace, lambda rows: (rows.headway > 2000).astype(np.int8))]
 
     def with_the_columns(*arguments):
         with monkeypatch.context() as patch:
-            for column, computation in columns.items():
+            for column, computation in columns:
                 patch.setitem(DERIVED["headways"], column.name, column)
                 patch.setattr(Discharge, column.name, property(computation), raising=False)
             made.update(derive(*arguments))

@@ -8,7 +8,6 @@ import click
 from stopline.cli.options import json_option
 from stopline.cli.terminal import print_json, print_table, records, say, warn
 from stopline.common.clock import clock_text
-from stopline.common.messages import messages_json
 from stopline.common.wording import label_of, rounded
 from stopline.workflow.calibration import agree as library
 from stopline_schemas.parameters import HEADLINES
@@ -33,8 +32,7 @@ def agree(first: Path, second: Path, within: float, offset: float | None, everyt
     for text in found.warnings:
         warn(f"Warning: {text}")
     if as_json:
-        messages = messages_json(found.warnings)
-        print_json(vars(found) | {"differences": differences, "parameters": parameters, "messages": messages})
+        print_json(vars(found) | {"differences": differences, "parameters": parameters, "messages": found.messages})
         return
     say(f"First: {first}. Second: {second}.")
     misses = f"{found.only_first:,} only in the first, {found.only_second:,} only in the second"

@@ -113,8 +113,11 @@ def _offset(one: _Coding, other: _Coding, warnings: list[Message]) -> float:
             Message.error(
                 "not-one-recording",
                 "{first} and {second} do not seem to be one recording: no offset between their clocks pairs their rows "
-                "better than chance. Check the files, and their time_format and fps in survey.toml. If you know the "
-                "offset, give it yourself ({offset}).",
+                "better than chance. Check the files, and {options}. If you know the offset, give it yourself "
+                "({offset}).",
+                options=remedy(
+                    phrase("their time_format and fps in survey.toml"), page=phrase("their time format and frame rate")
+                ),
                 first=one.name,
                 second=other.name,
                 offset=_OFFSET,
