@@ -19,7 +19,7 @@ from surveys import cells, problems
         ("time,class,green_time\n5,car,0\n65,car,0\n67,car,60", "C3", "green-time-stale", None),
         ("time,class,green_time\n5,car,100", "C2", "green-after-passage", None),
         ("time,class,id,line\n5,car,a,upstream\n4,car,a,stop", "A2", "upstream-after-stop-line", 3),
-        ("time,class,id,line\n5,car,a,stop\n9,car,a,stop", "C3", "id-repeated", 2),
+        ("time,class,id,line\n5,car,a,stop\n9,car,a,stop", "C3", "id-crosses-line-twice", 2),
         ("time,class,lane\n5,car,2\n9,car,", "C3", "lane-blank", None),
         ("time,class,lane\n5,car,A\n7,car,A\n9,car,a", "C4", "label-case-differs", None),
         ("time,class,site\n5,car,a\n7,car,b\n9,car,", "C4", "label-blank", None),

@@ -93,7 +93,7 @@ def two_lines(rows: pd.DataFrame) -> Iterator[Fault]:
     first = linked.groupby([*vehicle, "line"], observed=True)["index"].transform("first")
     for index, other in first[first != linked["index"]].dropna().items():
         message = Message.error(
-            "id-repeated",
+            "id-crosses-line-twice",
             "has already crossed this line in {other}. Give each vehicle its own id.",
             other=other_row(rows, int(other), index),
         )
