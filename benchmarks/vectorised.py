@@ -14,9 +14,9 @@ cases = list(product(*ABE_LEVELS.values()))
 columns = dict(zip(ABE_LEVELS, np.array(cases).T.copy(), strict=True))
 
 start = time.perf_counter()
-together = evaluate(columns)["capacity"][0]
+together = evaluate(columns)["capacity"]
 middle = time.perf_counter()
-singly = [evaluate(dict(zip(ABE_LEVELS, case, strict=True)))["capacity"][0] for case in cases]
+singly = [evaluate(dict(zip(ABE_LEVELS, case, strict=True)))["capacity"] for case in cases]
 end = time.perf_counter()
 
 assert np.allclose(together, singly, rtol=1e-12)

@@ -192,7 +192,7 @@ class Parameter:
     ci_high: float
     df: float  # of the t distribution behind the interval
     n: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 @dataclass(frozen=True)
@@ -207,7 +207,7 @@ class SiteCalibration:
     facts: Mapping[str, Any]  # the site's table in survey.toml
     counts: Mapping[str, int]  # road users seen, by class
     hours: float  # first row to last, summed over recordings
-    warnings: tuple[str, ...] = ()  # about the calibration as a whole, such as sheets stored since
+    warnings: tuple[Message, ...] = ()  # about the calibration as a whole, such as sheets stored since
     # The derived tables "cycles", "counts" and "priority_gaps"; none if the calibration is from before they had counts.
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     uncoded: tuple[Mapping[str, Any], ...] = ()  # the stretches that were left out as not coded

@@ -27,12 +27,12 @@ def experiment(
     alpha: float = 0.05,
 ) -> Sensitivity:
     design = choose_design(design, len(levels))
-    for name, own in levels.items():
-        if len(own) != 3 or len(set(own)) != 3:
+    for name, values in levels.items():
+        if len(values) != 3 or len(set(values)) != 3:
             raise UsageError(f"{name} needs three different levels, as in --vary {name}=a,b,c.")
     found = analyse_runs(_runs(respond, levels, response, design), response, linear=linear, alpha=alpha)
     every = found.runs if design == FULL else _runs(respond, levels, response, FULL)
-    uneven = [name for name, own in levels.items() if not np.isclose(np.median(own), np.mean(own), rtol=1e-6)]
+    uneven = [name for name, values in levels.items() if not np.isclose(np.median(values), np.mean(values), rtol=1e-6)]
     notes = [
         Message.warning(
             "levels-uneven",
@@ -47,7 +47,7 @@ def experiment(
 def _runs(respond: Respond, levels: Mapping[str, Sequence[float]], response: str, design: str) -> pd.DataFrame:
     """All in one call."""
     chosen = design_levels(design, len(levels))
-    factors = {name: np.array(own, float)[chosen[:, column]] for column, (name, own) in enumerate(levels.items())}
+    factors = {name: np.array(values, float)[chosen[:, column]] for column, (name, values) in enumerate(levels.items())}
     return pd.DataFrame({**factors, response: respond(factors)})
 
 
@@ -68,7 +68,7 @@ def _against_every_run(runs: pd.DataFrame, response: str, factors: list[str], li
     ]
     check: dict[str, Any] = {
         "runs": len(y),
-        "contributions": {name: share(own) for name, own in zip(factors, main, strict=True)},
+        "contributions": {name: share(values) for name, values in zip(factors, main, strict=True)},
         "interactions": [{"factors": [factors[a], factors[b]], "contribution": pairs[a, b]} for a, b in largest],
     }
     if linear:

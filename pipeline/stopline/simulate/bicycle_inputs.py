@@ -50,4 +50,7 @@ def _cautions(road: Road, results: Mapping[str, Any]) -> Iterator[Message]:
                 "limit-not-reached", "No flow of {name} up to 3,200 an hour passes the limit.", name=name
             )
     if results["followed_share"] > 0.9:
-        yield "The shoulder is hardly ever clear, so the bicycle is followed nearly all of the time."
+        yield Message.warning(
+            "shoulder-never-clear",
+            "The shoulder is hardly ever clear, so the bicycle is followed nearly all of the time.",
+        )

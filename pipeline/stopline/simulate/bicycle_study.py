@@ -13,6 +13,7 @@ from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.quantities import Quantity
 from stopline.common.records import Result, Scenario
 from stopline.simulate.bicycle import Ride, Road, ride
+from stopline_schemas.results import BICYCLE_RESULTS, RESULTS
 
 INPUTS = {
     "cars": Quantity("Cars in the bicycle's direction", "veh/h", 0, 10_000),
@@ -32,11 +33,6 @@ INPUTS = {
     "seed": Quantity("Seeds the rides", "", 0, 999_999, whole=True),
 }
 INFERRED = ("pedestrian_distance", "car_distance", "queue_distance")  # by fitting Table 1: the paper's figure is lost
-UNITS = {
-    **{f"{state}_time": "s/100 m" for state in ("alone", "followed", "shoulder", "stopped", "travel")},
-    **dict.fromkeys(("followed_count", "shoulder_count", "stop_count", "following_cars"), "per 100 m"),
-    "followed_share": "fraction",
-}
 _STRETCH = 500  # m
 _DURATION_STEP = 5  # s
 _SEARCH: tuple[float, ...] = (0, 25, 50, 100, 200, 400, 800, 1600, 3200)  # flows tried in turn for a limit
@@ -81,10 +77,10 @@ def per_100m(one: Ride, road: Road) -> dict[str, float]:
 def summarise(rides: list[Ride], road: Road) -> list[Result]:
     """Means over the replications, with their 95% intervals."""
     rows = [per_100m(one, road) for one in rides]
-    results = [_mean(name, [row[name] for row in rows], unit) for name, unit in UNITS.items()]
+    results = [_mean(name, [row[name] for row in rows]) for name in BICYCLE_RESULTS]
     if followed := [np.array(one.followed) for one in rides if one.followed]:
-        results.append(_mean("followed_duration", [own[:, 1].mean() for own in followed], "s"))
-        results.append(_mean("cars_per_episode", [own[:, 2].mean() for own in followed], "cars"))
+        results.append(_mean("followed_duration", [each[:, 1].mean() for each in followed]))
+        results.append(_mean("cars_per_episode", [each[:, 2].mean() for each in followed]))
     return results
 
 
@@ -93,7 +89,7 @@ def distributions(rides: list[Ride], road: Road) -> dict[str, list[dict[str, flo
 
     def per_stretch(places: list[list[float]]) -> list[dict[str, float]]:
         counts = [
-            np.bincount((np.array(own) // _STRETCH).astype(int), minlength=stretches)[:stretches] for own in places
+            np.bincount((np.array(each) // _STRETCH).astype(int), minlength=stretches)[:stretches] for each in places
         ]
         return _shares(np.concatenate(counts).tolist())
 
@@ -112,13 +108,13 @@ def distributions(rides: list[Ride], road: Road) -> dict[str, list[dict[str, flo
 
 def flows_at_limit(road: Road, name: str, limit: float, replications: int, seed: int) -> Iterator[Result]:
     """Each flow at which a mean first passes a limit, with the other flow held; None if it never does."""
-    if name not in UNITS:
-        raise UsageError(f'The limit "{name}" is not a result. {suggest(name, UNITS)}')
+    if name not in BICYCLE_RESULTS:
+        raise UsageError(f'The limit "{name}" is not a result. {suggest(name, BICYCLE_RESULTS)}')
     for flow in ("cars", "pedestrians"):
 
         def mean_at(value: float, flow: str = flow) -> Result:
             changed = replace(road, **{flow: value})
-            return _mean(name, [per_100m(one, changed)[name] for one in replicate(changed, replications, seed)], "")
+            return _mean(name, [per_100m(one, changed)[name] for one in replicate(changed, replications, seed)])
 
         yield Result(
             f"{flow}_at_limit", *_crossing(mean_at, limit, -1 if name == "alone_time" else 1, INPUTS[flow].unit)
@@ -150,8 +146,8 @@ def _crossing(mean_at: Any, limit: float, sense: int, unit: str) -> tuple[Any, .
     return root, unit, max(root - half, 0.0), root + half
 
 
-def _mean(name: str, values: list[float], unit: str) -> Result:
-    value = float(np.mean(values))
+def _mean(name: str, values: list[float]) -> Result:
+    value, unit = float(np.mean(values)), RESULTS[name].unit
     if len(values) < 2:
         return Result(name, value, unit)
     half = float(stdtrit(len(values) - 1, 0.975) * np.std(values, ddof=1) / sqrt(len(values)))

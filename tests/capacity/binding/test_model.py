@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import stopline
-from surveys import calibrated, sheet, sources
+from surveys import calibrated, sheet, sources, warned
 
 
 def test_given_beats_calibrated_beats_fact_beats_default(out):
@@ -34,6 +34,7 @@ def test_a_pinned_calibration_is_used_until_it_is_unpinned(cli, tmp_path):
         ("mixed --motorcycle-share 0:1:0", 2, "FIRST:LAST:STEP"),
         ("mixed", 2, "--motorcycle-share has no default"),
         ("turn --cycle 60 --green 70", 2, "--green must be from 1 s to the cycle, 60 s"),
+        ("turn --site north --cycle 40", 2, "the cycle, 40 s. green is 50 (site fact)."),
         ("turn --pedestrians -1", 2, "--pedestrians"),
         (
             "motorcycle-lane --motorcycle-share 0.3 --road-width 6",
@@ -47,15 +48,33 @@ def test_a_pinned_calibration_is_used_until_it_is_unpinned(cli, tmp_path):
         ("mixed --site nort", 1, 'Did you mean "north"'),
         ("mixed --site empty --motorcycle-share 0.2", 1, "no calibrated parameter"),
         ("mixed --site north --lane 7", 1, 'lane "7"'),
-        ("layouts --site box", 0, "car lanes are down to 2 m"),
-        ("mixed --motorcycle-share 60%", 0, "observed only"),
-        ("two-lane-road --road-width 8", 0, "outside the 6 to 7"),
-        ("turn --site north", 0, "nothing here is calibrated"),
     ],
 )
-def test_refusals_and_warnings(out, cli, words, code, said):
+def test_the_wording_of_a_refusal(out, cli, words, code, said):
     result = cli("capacity", *words.split(), "--out", out)
     assert (result.exit_code, said in result.stderr) == (code, True), result.stderr
+
+
+@pytest.mark.parametrize(
+    ("model", "inputs", "code", "values"),
+    [
+        ("layouts", {"site": "box"}, "motorcycle-lane-at-widest", {"width": 2}),
+        ("mixed", {"motorcycle_share": "60%"}, "share-beyond-layouts-a-b", {}),
+        (
+            "two-lane-road",
+            {"road_width": 8},
+            "outside-source-range",
+            {"input": "road_width", "value": 8, "low": 6, "high": 7},
+        ),
+        ("turn", {"site": "north"}, "nothing-calibrated", {"site": "north"}),
+    ],
+)
+def test_a_warning_has_its_code_and_is_printed(out, cli, model, inputs, code, values):
+    assert warned(stopline.capacity(model, out=out, **inputs)[0])[code] == values
+    result = cli(
+        "capacity", model, *(f"--{name.replace('_', '-')}={value}" for name, value in inputs.items()), "--out", out
+    )
+    assert (result.exit_code, "Warning:" in result.stderr) == (0, True)
 
 
 def test_what_rounding_leaves_of_zero_is_not_impossible():

@@ -5,9 +5,11 @@ import pytest
 from pytest import approx
 
 from stopline.capacity.site.lane import lane_capacity
+from stopline.capacity.site.lane_inputs import Discharge, LaneInputs, Mix, Priority, Turners, lane_inputs
 from stopline.capacity.site.layout import Lane, Stream, Turn
 
 T_C, T_F, HEADWAY = 5.0, 2.5, 2.0
+CARS = Mix(0.0, 0.0)
 
 
 def stepped(flow, share, seconds=400_000):
@@ -27,9 +29,18 @@ def stepped(flow, share, seconds=400_000):
     ("flow", "share", "within"), [(300, 1, 0.01), (900, 1, 0.02), (400, 0.3, 0.04), (900, 0.15, 0.04)]
 )
 def test_a_lane_with_no_signal(flow, share, within):
-    movements = {"left": share} | ({"through": 1 - share} if share < 1 else {})
-    lane = Lane("1", False, {"car": 100}, movements, (Turn("left", share, (Stream("walk", ("pedestrian",)),)),))
-    gaps = {"priority_flow": flow, "bunching": 1.0, "critical_gap": T_C, "follow_up_gap": T_F}
-    own = {"left.share": share, "mixed_headway": HEADWAY, "heavy_share": 0.0, "surveyed_heavy_share": 0.0}
-    own |= {f"left.walk.{name}": value for name, value in gaps.items()}
-    assert lane_capacity(lane, own) == approx(stepped(flow, share), rel=within)
+    priority = Priority(Stream("walk", ("pedestrian",)), flow, T_C, T_F)
+    lane = LaneInputs(
+        CARS, CARS, None, Discharge(HEADWAY) if share < 1 else None, (Turners("left", share, (priority,)),)
+    )
+    assert lane_capacity(lane) == approx(stepped(flow, share), rel=within)
+
+
+def test_a_lane_reads_its_inputs_by_their_public_names_and_its_own_come_first():
+    walk = Stream("walk", ("pedestrian",))
+    lane = Lane("1", False, {"car": 100}, {"left": 1.0}, (Turn("left", 1.0, (walk,)),))
+    site = {"heavy_share": 0.2, "motorcycle_share": 0.0, "demand": 500, "demand_factor": 2, "2.demand": 400}
+    of_lane = {"1.heavy_share": 0.1, "1.surveyed_heavy_share": 0.0, "1.demand": 100, "1.left.share": 1.0}
+    gaps = {"1.left.walk.priority_flow": 300, "1.left.walk.critical_gap": T_C, "1.left.walk.follow_up_gap": T_F}
+    turners = Turners("left", 1.0, (Priority(walk, 300, T_C, T_F),))
+    assert lane_inputs(lane, site | of_lane | gaps) == LaneInputs(Mix(0.1, 0.0), CARS, None, None, (turners,), 200)

@@ -13,10 +13,10 @@ def weightiest(binding: Binding, response: str, most: int) -> list[str]:
     """The calibrated inputs, each estimate once. Those that cannot move the response are dropped, and of the rest at
     most so many are kept."""
     names = [name for name in _uncertain(binding) if first_users(binding)[name] == name]
-    if response not in (results := binding.evaluate({})) or np.asarray(results[response][0]).dtype.kind == "U":
+    if response not in (results := binding.evaluate({})) or np.asarray(results[response]).dtype.kind == "U":
         return names[:most]
     moves = {
-        name: float(np.ptp(binding.evaluate({name: np.array(levels_of(name, None, binding))})[response][0]))
+        name: float(np.ptp(binding.evaluate({name: np.array(levels_of(name, None, binding))})[response]))
         for name in names
     }
     kept = sorted((name for name in names if moves[name] > 1e-9), key=lambda name: -moves[name])[:most]

@@ -23,15 +23,14 @@ def signal_of(
     stated = facts_of(site, ("cycle", "green", "green_ratio"))
     for name, fact in (site.facts if site else {}).items():
         if name in names and name in observed and abs(observed[name].value / fact - 1) > 0.05:
-            warnings.append(
-                Message.warning(
-                    "site-fact-differs",
-                    "survey.toml's {name}, {fact:.3g}, is used, but the survey shows {surveyed:.3g}.",
-                    name=name,
-                    fact=fact,
-                    surveyed=observed[name].value,
-                )
+            warning = Message.warning(
+                "site-fact-differs",
+                "survey.toml's {name}, {fact:.3g}, is used, but the survey shows {surveyed:.3g}.",
+                name=name,
+                fact=fact,
+                surveyed=observed[name].value,
             )
+            warnings.append(warning)
     return {name: origin for name, origin in {**observed, **stated}.items() if name in names}
 
 
@@ -57,13 +56,12 @@ def measured_at(site: SiteView, movement: str | None, names: Iterable[str]) -> d
 def warn_if_unused(site: SiteView, filled: Mapping[str, Origin], warnings: list[Message]) -> None:
     taken = (site.parameter(origin.place).name for origin in filled.values() if isinstance(origin, Measured))
     if not site.traffic_only and all(name in DESCRIPTIVE for name in taken):
-        warnings.append(
-            Message.warning(
-                "nothing-calibrated",
-                "{site} has none of this model's parameters, so nothing here is calibrated.",
-                site=site.calibration.site,
-            )
+        warning = Message.warning(
+            "nothing-calibrated",
+            "{site} has none of this model's parameters, so nothing here is calibrated.",
+            site=site.calibration.site,
         )
+        warnings.append(warning)
 
 
 def driving_side(site: SiteView | None, given: Mapping[str, Any]) -> str:

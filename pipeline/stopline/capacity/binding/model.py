@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 
+from stopline.capacity.binding.names import Record
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.common.errors import DataError, UsageError, suggest
 from stopline.common.messages import Message, Phrase, Remedy, as_message, joined, message, phrase, remedy
 from stopline.common.quantities import QUANTITIES, USUAL, Quantity, option
 from stopline.common.records import Input, SiteCalibration
+from stopline_schemas.results import definition_of
 
-Inputs = Mapping[str, Values]
-Results = dict[str, tuple[Values, str]]  # each with its unit
+# By their public names. A value is a number, an array, a word or None.
+Inputs = Mapping[str, Any]
+Results = dict[str, Any]
 GIVEN, FACT, PUBLISHED, PLAIN = phrase("given"), phrase("site fact"), phrase("published default"), phrase("default")
 NO_NOTE = Phrase()
 
@@ -57,17 +60,21 @@ NEEDED = object()  # in place of a default
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Generic[Record]):
+    """`read` makes a record of the inputs, which the other functions take."""
+
     summary: str
     defaults: Mapping[str, Any]  # a published value, an Origin, or NEEDED; in the order in which they are worked out
-    calculate: Callable[[Inputs], Results]
+    read: Callable[[Inputs], Record]
+    calculate: Callable[[Record], Results]
     # What the site supplies, and inputs whose default depends on what else is known. It may add warnings.
     fill: Callable[[SiteView | None, Mapping[str, Any], list[Message]], Mapping[str, Origin]]
-    check: Callable[[Inputs], None] = lambda values: None
-    cautions: Callable[[Inputs, Results], Iterable[Message]] = lambda values, results: ()
+    check: Callable[[Record], None] = lambda inputs: None
+    cautions: Callable[[Record], Iterable[Message]] = lambda inputs: ()
     observed: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # by the source
-    extras: Callable[[Inputs], Results] = lambda values: {}  # results that cannot be had for arrays
+    extras: Callable[[Record], Results] = lambda inputs: {}  # results that cannot be had for arrays
     repeats_warnings: bool = True  # those of each estimate that it takes
+    capacity_unit: str = "veh/h"
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,11 @@ class Binding:
     cautions: Callable[[Inputs], Iterable[Message]] = lambda overrides: ()  # for numbers only
     uncertain: Mapping[str, Uncertain] = field(default_factory=dict)
     stand_ins: tuple[str, ...] = ()  # inputs of a surveyed site that have a default, for want of a measurement
-    complete: Callable[[Inputs], dict[str, Values]] = dict  # every input's value, with these overriding
+    complete: Callable[[Inputs], Inputs] = dict  # every input's value, with these overriding
+    capacity_unit: str = "veh/h"
+
+    def unit(self, result: str) -> str:
+        return self.capacity_unit if result in ("capacity", "capacity_with_defaults") else definition_of(result).unit
 
 
 def quantity(name: str) -> Quantity:
@@ -91,19 +102,14 @@ def quantity(name: str) -> Quantity:
     return QUANTITIES[name.rpartition(".")[2]]
 
 
-def within(part: str, values: Inputs) -> dict[str, Values]:
-    """The inputs of one part, such as a lane, without its name."""
-    return {name.removeprefix(f"{part}."): value for name, value in values.items() if name.startswith(f"{part}.")}
-
-
-def refuse(impossible: Values, why: str) -> None:
+def refuse(impossible: bool | np.ndarray, why: str) -> None:
     if np.any(impossible):
         raise UsageError(why)
 
 
-def about(subject: str, warning: str) -> Message:
+def about(subject: str, warning: Message) -> Message:
     """The warning, after the name of the input or lane group that it is about."""
-    return as_message(warning).within("{subject}: {message}", subject=subject)
+    return warning.within("{subject}: {message}", subject=subject)
 
 
 def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, published: bool = False) -> Binding:
@@ -112,16 +118,15 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
         if name not in model.defaults:
             raise UsageError(f'"{name}" is not an input of this model. {suggest(name, model.defaults, most=30)}')
     given = {n: quantity(n).checked(n, value) for n, value in given.items() if not (published and is_behaviour(n))}
-    warnings: list[Message] = [*map(as_message, site.calibration.warnings if site else ())]
+    warnings: list[Message] = list(site.calibration.warnings if site else ())
     if site and site.calibration.facts.get("lane_free") and model.repeats_warnings:
-        warnings.append(
-            Message.unreliable(
-                "lane-free-site-in-lane-model",
-                "{site} is lane-free, so its headway and flow are of the whole approach. This model takes them for "
-                "one lane's: do not rely on this capacity if it is for more. Use `stopline capacity site`.",
-                site=site.calibration.site,
-            )
+        warning = Message.unreliable(
+            "lane-free-site-in-lane-model",
+            "{site} is lane-free, so its headway and flow are of the whole approach. This model takes them for "
+            "one lane's: do not rely on this capacity if it is for more. Use `stopline capacity site`.",
+            site=site.calibration.site,
         )
+        warnings.append(warning)
     filled = model.fill(site.without_behaviour() if site and published else site, given, warnings)
     warnings += site.passed_over if site else ()
     origins: dict[str, Origin] = {}
@@ -132,8 +137,8 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
         fallback = default if isinstance(default, Origin) else Fixed(default, PUBLISHED)
         origins[name] = Fixed(given[name], GIVEN) if name in given else filled.get(name, fallback)
 
-    def complete(overrides: Inputs) -> dict[str, Values]:
-        values: dict[str, Values] = {}
+    def complete(overrides: Inputs) -> Inputs:
+        values: dict[str, Any] = {}
         for name, origin in origins.items():
             if name in overrides:
                 values[name] = overrides[name]
@@ -147,21 +152,22 @@ def bind(model: Model, given: Mapping[str, Any], site: SiteView | None, publishe
     values = complete({})
     inputs = _described(origins, values, site, warnings if model.repeats_warnings else [])
     try:
-        model.check(values)
+        model.check(model.read(values))
     except UsageError as error:
         raise UsageError(_with_sources(as_message(error.message), inputs)) from None
     warnings += _cautions(model, values)
     return Binding(
         tuple(inputs.values()),
         {name: (site.calibration, o.place) for name, o in origins.items() if site and isinstance(o, Measured)},
-        lambda overrides: model.calculate(complete(overrides)),
-        lambda overrides: model.check(complete(overrides)),
+        lambda overrides: model.calculate(model.read(complete(overrides))),
+        lambda overrides: model.check(model.read(complete(overrides))),
         tuple(dict.fromkeys(warnings)),
-        lambda: model.extras(values),
+        lambda: model.extras(model.read(values)),
         lambda overrides: _cautions(model, complete(overrides)),
         {name: origin for name, origin in origins.items() if isinstance(origin, Uncertain)},
         tuple(name for name, each in inputs.items() if site and _stands_in(each, origins[name])),
         complete,
+        model.capacity_unit,
     )
 
 
@@ -181,7 +187,7 @@ def _stands_in(found: Input, origin: Origin) -> bool:
 
 
 def _cautions(model: Model, values: Inputs) -> Iterator[Message]:
-    yield from model.cautions(values, model.calculate(values))
+    yield from model.cautions(model.read(values))
     for name, (low, high) in model.observed.items():
         if not low <= values[name] <= high:
             yield Message.warning(
@@ -224,18 +230,17 @@ def _described(
             try:
                 quantity(name).checked(name, value)
             except UsageError:
-                raise DataError(
-                    Message.error(
-                        "surveyed-input-impossible",
-                        "{site} has {name} {value:.3g} ({source}), but it must be {range}. "
-                        "Check the survey, or give {input}.",
-                        site=site.calibration.site,
-                        name=name,
-                        value=value,
-                        source=source,
-                        range=quantity(name).range,
-                        input=option(name),
-                    )
-                ) from None
+                why = Message.error(
+                    "surveyed-input-impossible",
+                    "{site} has {name} {value:.3g} ({source}), but it must be {range}. "
+                    "Check the survey, or give {input}.",
+                    site=site.calibration.site,
+                    name=name,
+                    value=value,
+                    source=source,
+                    range=quantity(name).range,
+                    input=option(name),
+                )
+                raise DataError(why) from None
         inputs[name] = Input(name, value, source, note)
     return inputs

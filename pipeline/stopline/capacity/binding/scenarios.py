@@ -10,7 +10,7 @@ import numpy as np
 from stopline.capacity.binding.model import Binding, Results, quantity
 from stopline.capacity.equations.arithmetic import ratio
 from stopline.common.errors import UsageError
-from stopline.common.messages import Message, Phrase, Severity, message, phrase
+from stopline.common.messages import Message, Severity, message, phrase
 from stopline.common.quantities import USUAL, option
 from stopline.common.records import Input, Result, Scenario
 
@@ -26,19 +26,18 @@ def scenario(binder: Binder, given: Mapping[str, Any]) -> Scenario:
     spread = binding.evaluate(drawn) if drawn else {}
     if binding.inputs != published.inputs:
         usual = published.evaluate({})
-        (capacity, unit), default = results["capacity"], usual["capacity"][0]
-        comparison: Results = {"capacity_with_defaults": (default, unit)}
+        capacity, default = results["capacity"], usual["capacity"]
+        comparison: Results = {"capacity_with_defaults": default}
         if default > 0:
-            comparison["difference_from_defaults"] = (capacity / default - 1, "fraction")
+            comparison["difference_from_defaults"] = capacity / default - 1
             if spread:
                 # Both answers rest on the same mix of traffic.
-                defaults = published.evaluate({name: drawn[name] for name in published.measured})["capacity"][0]
-                spread["difference_from_defaults"] = (ratio(spread["capacity"][0], defaults, 1.0) - 1, "")
+                defaults = published.evaluate({name: drawn[name] for name in published.measured})["capacity"]
+                spread["difference_from_defaults"] = ratio(spread["capacity"], defaults, 1.0) - 1
         parts = {f"{name}_with_defaults": usual[name] for name in usual if name.endswith(".capacity")}
-        results = {"capacity": results["capacity"]} | comparison | results | parts
-    found = tuple(
-        _result(name, *result, spread.get(name, (0, ""))[0]) for name, result in (results | binding.extras()).items()
-    )
+        results = {"capacity": capacity} | comparison | results | parts
+    results |= binding.extras()
+    found = tuple(_result(name, value, binding.unit(name), spread.get(name, 0)) for name, value in results.items())
     return Scenario(binding.inputs, found, (*binding.warnings, *_defaults_that_matter(binding)))
 
 
@@ -51,7 +50,7 @@ def _defaults_that_matter(binding: Binding) -> Iterator[Message]:
         for value in USUAL[key]:
             with suppress(UsageError):  # this end of the range is impossible beside the other inputs
                 binding.check({name: value})
-                moves.append(abs(ratio(binding.evaluate({name: value})[result][0], results[result][0], 1.0) - 1))
+                moves.append(abs(float(ratio(binding.evaluate({name: value})[result], results[result], 1.0)) - 1))
         if max(moves) > _MATTERS:
             yield _not_measured(inputs[name], *USUAL[key], max(moves))
 
@@ -83,14 +82,14 @@ def _draws(binding: Binding) -> dict[str, np.ndarray]:
         found[name] = np.clip(value + steps * np.where(steps > 0, high - value, value - low), limits.low, limits.high)
 
     for site in {site.calibration: site for site, _ in binding.measured.values()}.values():
-        own = {
+        estimates = {
             name: place for name, (other, place) in binding.measured.items() if other.calibration == site.calibration
         }
-        places = sorted(set(own.values()))
+        places = sorted(set(estimates.values()))
         sizes, axes = np.linalg.eigh(site.correlation[np.ix_(places, places)])
         normal = rng.standard_normal((len(places), DRAWS)).T @ (axes * np.sqrt(np.maximum(sizes, 0))).T
         ranks = normal.argsort(axis=0).argsort(axis=0)
-        for name, place in own.items():
+        for name, place in estimates.items():
             each = site.parameters[place]
             steps = _t_steps(float(f"{each.df:.2g}"))[ranks[:, places.index(place)]]
             draw(name, steps, each.value, each.ci_low, each.ci_high)
@@ -111,7 +110,7 @@ def _t_steps(df: float) -> np.ndarray:
 
 def _result(name: str, value: Any, unit: str, spread: Any) -> Result:
     if np.asarray(value).dtype.kind == "U":
-        return Result(name, value if isinstance(value, Phrase) else str(value), unit)
+        return Result(name, str(value), unit)
     if not np.isfinite(value):
         return Result(name, None, unit)
     if not np.ndim(spread) or np.isnan(spread).any() or np.min(spread) == np.max(spread):

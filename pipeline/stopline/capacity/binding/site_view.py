@@ -66,15 +66,14 @@ class SiteView:
         if self.movement or usual in have or not any(have):
             return self.movement or usual
         if len(have) > 1:
-            raise UsageError(
-                Message.error(
-                    "movement-ambiguous",
-                    "{site} has {movements} turns. Give {movement}.",
-                    site=self.calibration.site,
-                    movements=" and ".join(sorted(map(str, have))),
-                    movement=option("movement"),
-                )
+            why = Message.error(
+                "movement-ambiguous",
+                "{site} has {movements} turns. Give {movement}.",
+                site=self.calibration.site,
+                movements=" and ".join(sorted(map(str, have))),
+                movement=option("movement"),
             )
+            raise UsageError(why)
         return have.pop()
 
     def in_lane(self, lane: str | None) -> "SiteView":
@@ -91,14 +90,13 @@ class SiteView:
         for place, each in enumerate(self.calibration.parameters):
             if each.name == name and tuple(getattr(each, key) for key in KEYS) == wanted:
                 if why := undetermined(vars(each)):
-                    self.passed_over.append(
-                        Message.warning(
-                            "estimate-not-used",
-                            "The site's {name} is not determined, for {why}, and is not used.",
-                            name=name,
-                            why=why,
-                        )
+                    warning = Message.warning(
+                        "estimate-not-used",
+                        "The site's {name} is not determined, for {why}, and is not used.",
+                        name=phrase(name),
+                        why=why,
                     )
+                    self.passed_over.append(warning)
                     return None
                 return place
         return None

@@ -1,10 +1,8 @@
 """What the equations share."""
 
-from typing import Any
-
 import numpy as np
 
-Values = Any  # a number or a NumPy array; arrays broadcast
+Values = float | np.ndarray  # arrays broadcast
 
 
 def ratio(top: Values, bottom: Values, limit: Values) -> Values:

@@ -18,7 +18,7 @@ def incremental_delay(degree_of_saturation: Values, capacity: Values, period: Va
     return 900 * period * (excess + np.sqrt(excess**2 + 4 * degree_of_saturation / (capacity * period)))
 
 
-def level_of_service(delay: Values, degree_of_saturation: Values = 0.0) -> Values:
+def level_of_service(delay: Values, degree_of_saturation: Values = 0.0) -> str | np.ndarray:
     """The HCM's letter, A to F, for a delay in seconds at a signal. A degree of saturation over 1 is F."""
     return _LEVELS[np.where(np.greater(degree_of_saturation, 1), 5, np.searchsorted(_LEVEL_ENDS, delay))]
 

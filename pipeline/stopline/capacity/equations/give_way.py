@@ -68,6 +68,6 @@ def _overflow(degree: Values, capacity: Values, period: Values, constant: float)
     return 900 * period * (degree - 1 + np.sqrt((degree - 1) ** 2 + 3600 / capacity * degree / (constant * period)))
 
 
-def give_way_level_of_service(delay: Values, degree_of_saturation: Values = 0.0) -> Values:
+def give_way_level_of_service(delay: Values, degree_of_saturation: Values = 0.0) -> str | np.ndarray:
     """The HCM's letter, A to F, for a delay in seconds with no signal. A degree of saturation over 1 is F."""
     return _LEVELS[np.where(np.greater(degree_of_saturation, 1), 5, np.searchsorted(_LEVEL_ENDS, delay))]

@@ -1,17 +1,20 @@
 """A movement that gives way with no signal, and a roundabout's entry, as a model."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from stopline.capacity.binding.filling import facts_of, warn_if_unused
 from stopline.capacity.binding.model import NEEDED, PUBLISHED, Fixed, Inputs, Model, Origin, Results
+from stopline.capacity.binding.names import record_of, results_of
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations import give_way
+from stopline.capacity.equations.arithmetic import Values
+from stopline.capacity.performance import above_zero, performance
 from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import capacity_across, random_flow
-from stopline.capacity.site.layout import surveyed_lanes
+from stopline.capacity.site.lane_inputs import Priority
+from stopline.capacity.site.layout import Stream, surveyed_lanes
 from stopline.capacity.site.turn_inputs import across
 from stopline.common.errors import UsageError
 from stopline.common.messages import Message, phrase
@@ -19,34 +22,36 @@ from stopline.common.messages import Message, phrase
 _USUAL = "turn-from-major"
 
 
-def _calculate(values: Inputs) -> Results:
-    roundabout = values["manoeuvre"] == "roundabout"
-    flow = random_flow(values)
-    capacity = capacity_across(flow, values)
-    if roundabout and values["surveyed_flow"] is None:
-        capacity = give_way.roundabout_capacity(flow, values["critical_gap"], values["follow_up_gap"])
-    if (demand := values["demand"]) is None:
-        return {"capacity": (capacity, "veh/h")}
-    served = np.maximum(capacity, 0.01)
-    degree = demand / served
-    # At a roundabout nobody need stop, so the HCM charges the 5 s of stopping only as the entry fills.
-    delay = give_way.give_way_delay(demand, served, values["period"], 5 * (np.minimum(degree, 1) if roundabout else 1))
-    return {
-        "capacity": (capacity, "veh/h"),
-        "degree_of_saturation": (degree, "ratio"),
-        "delay": (delay, "s"),
-        "queue_95": (give_way.give_way_queue(demand, served, values["period"]), "veh"),
-        "level_of_service": (give_way.give_way_level_of_service(delay, degree), ""),
-    }
+@dataclass(frozen=True)
+class GiveWayInputs:
+    manoeuvre: str
+    priority: Priority
+    demand: Values | None
+    period: Values
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
-    if values["critical_gap"] < values["follow_up_gap"] / 2:
+def _read(values: Inputs) -> GiveWayInputs:
+    return record_of(GiveWayInputs, values, priority=record_of(Priority, values, stream=Stream("", ("vehicle",))))
+
+
+def _calculate(inputs: GiveWayInputs) -> Results:
+    priority, roundabout = inputs.priority, inputs.manoeuvre == "roundabout"
+    capacity = capacity_across(flow := random_flow(priority), priority)
+    if roundabout and priority.surveyed_flow is None:
+        capacity = give_way.roundabout_capacity(flow, priority.critical_gap, priority.follow_up_gap)
+    if inputs.demand is None:
+        return {"capacity": capacity}
+    served = performance(inputs.demand, above_zero(capacity), inputs.period, roundabout=roundabout)
+    return {"capacity": capacity} | results_of(served)
+
+
+def _cautions(inputs: GiveWayInputs) -> Iterator[Message]:
+    if inputs.priority.critical_gap < inputs.priority.follow_up_gap / 2:
         yield Message.warning(
             "critical-gap-too-short",
             "The critical gap is under half the follow-up gap, so the priority stream seems to add capacity.",
         )
-    if values["manoeuvre"] == "turn-at-signal":
+    if inputs.manoeuvre == "turn-at-signal":
         yield Message.warning(
             "signal-not-modelled",
             "This is the flow in an hour of unblocked green. `capacity site` allows for the signal.",
@@ -85,16 +90,15 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[Message]
     if len(lanes) == 1 and (volume := found.measured(lanes[0].label, "volume", movement)):
         filled["demand"] = volume
     if any(lane.signalled or lane.shared for lane in lanes):
-        warnings.append(
-            Message.warning(
-                "site-has-signal-or-shared-lane",
-                "This model has no signal and no shared lane, and the site has. Use `stopline capacity site`.",
-            )
+        warning = Message.warning(
+            "site-has-signal-or-shared-lane",
+            "This model has no signal and no shared lane, and the site has. Use `stopline capacity site`.",
         )
+        warnings.append(warning)
     elif lanes and taken.keys() <= filled.keys():
         turn = next(turn for turn in lanes[0].turns if turn.movement == movement)
         for priority in (each for each in turn.streams if each.name == stream):
-            filled = across(found, lanes[0], turn, priority, {}) | filled
+            filled = across(found, lanes[0], turn, priority, None) | filled
     return filled
 
 
@@ -113,6 +117,7 @@ MODEL = Model(
         "period": Fixed(0.25),
         "driving_side": Fixed("left"),
     },
+    _read,
     _calculate,
     _fill,
     cautions=_cautions,

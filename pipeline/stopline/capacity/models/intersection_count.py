@@ -51,13 +51,11 @@ def fill_from_count(plan: Intersection, hour: CountedHour, side: str | None) -> 
             raise UsageError("use_peak_hour_factor needs a count in quarter hours or finer, and this one has none.")
         factor = hour.peak_hour_factor
     if side is None:
-        found.warnings.append(
-            Message.warning(
-                "driving-side-not-given",
-                "driving_side is not given, so traffic is taken to keep left. "
-                "Check it: it decides which turn is opposed.",
-            )
+        warning = Message.warning(
+            "driving-side-not-given",
+            "driving_side is not given, so traffic is taken to keep left. Check it: it decides which turn is opposed.",
         )
+        found.warnings.append(warning)
     taken: dict[Flow, float] = defaultdict(float)
     approaches = []
     for approach in plan.approaches:
@@ -86,13 +84,12 @@ def fill_from_count(plan: Intersection, hour: CountedHour, side: str | None) -> 
     for flow in hour.motor:
         left_out[_words(flow)] += flow.vehicles * (1 - taken[flow])
     if missed := [f"{words} ({vehicles:.0f} veh/h)" for words, vehicles in left_out.items() if vehicles >= 0.5]:
-        found.warnings.append(
-            Message.warning(
-                "counted-traffic-not-taken",
-                "The count has traffic that no lane group takes from it: {traffic}.",
-                traffic=", ".join(missed),
-            )
+        warning = Message.warning(
+            "counted-traffic-not-taken",
+            "The count has traffic that no lane group takes from it: {traffic}.",
+            traffic=", ".join(missed),
         )
+        found.warnings.append(warning)
     found.plan = plan.model_copy(update={"approaches": tuple(approaches)})
     return found
 
@@ -108,15 +105,15 @@ def _flows_of(approach: Approach, group: LaneGroup, hour: CountedHour) -> dict[F
     name, known = approach.counted_as or approach.name, [each for each in hour.approaches if each]
     if known and name not in known:
         raise UsageError(f'The count has no approach "{name}". {suggest(name, known)} Or give it as counted_as.')
-    own = [flow for flow in hour.motor if flow.approach == name or not known]
+    counted = [flow for flow in hour.motor if flow.approach == name or not known]
     if group.movements is None:
-        return dict.fromkeys(own, 1.0)
-    turns = [*dict.fromkeys(word for flow in own for word in (flow.movement, flow.turn) if word)]
+        return dict.fromkeys(counted, 1.0)
+    turns = [*dict.fromkeys(word for flow in counted for word in (flow.movement, flow.turn) if word)]
     for word in (word for word in group.movements if word not in turns):
         raise UsageError(
             f'{approach.name}.{group.name}: the count has no movement "{word}" there. {suggest(word, turns)}'
         )
-    parts = {flow: group.movements.get(flow.turn or "", group.movements.get(flow.movement or "")) for flow in own}
+    parts = {flow: group.movements.get(flow.turn or "", group.movements.get(flow.movement or "")) for flow in counted}
     return {flow: part for flow, part in parts.items() if part is not None}
 
 
@@ -124,8 +121,8 @@ def _values(group: LaneGroup, flows: Mapping[Flow, float], side: str, factor: fl
     """Demand is of four-wheelers, as capacity is. A U-turn goes with the turn that crosses the opposing traffic."""
 
     def vehicles(classes: tuple[str, ...], *movements: str) -> float:
-        own = (flow for flow in flows if flow.class_ in classes and (not movements or flow.movement in movements))
-        return sum(flow.vehicles * flows[flow] for flow in own)
+        counted = (flow for flow in flows if flow.class_ in classes and (not movements or flow.movement in movements))
+        return sum(flow.vehicles * flows[flow] for flow in counted)
 
     if not (demand := vehicles(FOUR_WHEELERS)):
         return {"demand": 0.0}

@@ -93,9 +93,9 @@ class Intersection(BaseModel):
 
     def phases_of(self, group: str) -> dict[str, bool]:
         """The group's phases in order, and whether it moves on from each into the next without stopping."""
-        own, names = self.groups[group][1].phase, [phase.name for phase in self.phases]
+        moves_in, names = self.groups[group][1].phase, [phase.name for phase in self.phases]
         following = dict(zip(names, [*names[1:], names[0]], strict=True))
-        return {name: following[name] in own and following[name] != name for name in names if name in own}
+        return {name: following[name] in moves_in and following[name] != name for name in names if name in moves_in}
 
     @model_validator(mode="after")
     def _hangs_together(self) -> "Intersection":

@@ -50,10 +50,10 @@ def _faces(name: str | None, other: str | None) -> bool:
 
 
 def _lane_group(hour: CountedHour, approach: str | None, phase: str, surveyed: Sequence[str]) -> Iterator[str]:
-    own = [flow for flow in hour.motor if flow.approach == approach]
-    found = {word for flow in own if (word := flow.movement or flow.turn)}
+    flows = [flow for flow in hour.motor if flow.approach == approach]
+    found = {word for flow in flows if (word := flow.movement or flow.turn)}
     words = [word for word in TURNS if word in found] + sorted(found - set(TURNS))
-    counts = (total(flow for flow in own if word == (flow.movement or flow.turn)) for word in words)
+    counts = (total(flow for flow in flows if word == (flow.movement or flow.turn)) for word in words)
     yield from ("", "[[approaches.lane_groups]]", 'name = "all"')
     if words:
         yield f"movements = [{', '.join(map(_text, words))}]  # {', '.join(map(str, counts))} veh/h"

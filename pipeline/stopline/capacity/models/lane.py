@@ -1,23 +1,15 @@
 """One signalised lane, and a two-lane road, as models."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stopline.capacity.binding.filling import facts_of, measured_at, signal_of, warn_if_unused
-from stopline.capacity.binding.model import (
-    PLAIN,
-    PUBLISHED,
-    Derived,
-    Fixed,
-    Inputs,
-    Measured,
-    Model,
-    Origin,
-    Results,
-    refuse,
-)
+from stopline.capacity.binding.model import PLAIN, PUBLISHED, Derived, Fixed, Measured, Model, Origin, Results, refuse
+from stopline.capacity.binding.names import record_of, results_of
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations import lanes
 from stopline.capacity.equations.arithmetic import Values
@@ -52,101 +44,120 @@ ABE_LEVELS = {
 }
 
 
-def turn_shares(values: Inputs) -> tuple[Values, Values]:
-    """Across the crosswalk, and across the opposing traffic."""
-    left, right = values["left_share"], values["right_share"]
-    return (left, right) if values["driving_side"] == "left" else (right, left)
+@dataclass(frozen=True)
+class MethodInputs:
+    """The inputs of the lane method. Those with a default belong to only one of its two models."""
+
+    cycle: Values
+    green_ratio: Values
+    pedestrian_green: Values
+    pedestrian_reduction: Values
+    saturation_flow: Values | None
+    heavy_share: Values
+    pce_heavy: Values
+    left_share: Values
+    right_share: Values
+    driving_side: str
+    opposing_flow: Values
+    sneakers: Values
+    opposing_lanes: Values = 1
+    measured_in: str = "through"
+    lane_width: Values = 3.0
+    grade: Values = 0.0
+    road_width: Values = np.nan
+
+    @property
+    def green(self) -> Values:
+        return self.green_ratio * self.cycle
+
+    @property
+    def near_share(self) -> Values:
+        """Those who turn across the crosswalk."""
+        return self.left_share if self.driving_side == "left" else self.right_share
+
+    @property
+    def far_share(self) -> Values:
+        """Those who turn across the opposing traffic."""
+        return self.right_share if self.driving_side == "left" else self.left_share
 
 
-def _factors(values: Inputs) -> dict[str, Values]:
-    cycle, green = values["cycle"], values["green_ratio"] * values["cycle"]
-    near, far = turn_shares(values)
-    opposing = (values["opposing_flow"], values["sneakers"], values.get("opposing_lanes", 1))
-    return {
-        "heavy_factor": lanes.share_factor(values["heavy_share"], values["pce_heavy"]),
-        "crosswalk_turn_factor": lanes.near_turn_factor(
-            near, green, values["pedestrian_green"], values["pedestrian_reduction"]
-        ),
-        "opposed_turn_factor": lanes.far_turn_factor(far, cycle, green, *opposing),
-    }
+@dataclass(frozen=True)
+class _Factors:
+    heavy_factor: Values
+    crosswalk_turn_factor: Values
+    opposed_turn_factor: Values
 
 
-def _lane(values: Inputs) -> Results:
-    factors = _factors(values)
-    if values["saturation_flow"] is None:
-        width, grade = lanes.lane_width_factor(values["lane_width"]), lanes.grade_factor(values["grade"])
+def _factors(inputs: MethodInputs) -> _Factors:
+    opposing = (inputs.opposing_flow, inputs.sneakers, inputs.opposing_lanes)
+    return _Factors(
+        lanes.share_factor(inputs.heavy_share, inputs.pce_heavy),
+        lanes.near_turn_factor(inputs.near_share, inputs.green, inputs.pedestrian_green, inputs.pedestrian_reduction),
+        lanes.far_turn_factor(inputs.far_share, inputs.cycle, inputs.green, *opposing),
+    )
+
+
+def _lane(inputs: MethodInputs) -> Results:
+    flow, factors = inputs.saturation_flow, results_of(_factors(inputs))
+    if flow is None:
+        width, grade = lanes.lane_width_factor(inputs.lane_width), lanes.grade_factor(inputs.grade)
         flow, factors = lanes.THROUGH_FLOW, {"width_factor": width, "grade_factor": grade, **factors}
-    else:
-        flow = values["saturation_flow"]
-        if values["measured_in"] == "turn":  # it already holds the slowness of turning, which the turn factors have too
-            factors["turn_lane_factor"] = lanes.THROUGH_FLOW / lanes.TURN_FLOW
+    elif inputs.measured_in == "turn":  # it already holds the slowness of turning, which the turn factors have too
+        factors["turn_lane_factor"] = lanes.THROUGH_FLOW / lanes.TURN_FLOW
     for factor in factors.values():
         flow = flow * factor
-    return {
-        "capacity": (flow * values["green_ratio"], "veh/h"),
-        "saturation_flow": (flow, "veh/h green"),
-        **{name: (factor, "factor") for name, factor in factors.items()},
-    }
+    return {"capacity": flow * inputs.green_ratio, "saturation_flow": flow} | factors
 
 
-def _road(values: Inputs) -> Results:
-    factors = _factors(values)
-    base = lanes.THROUGH_FLOW if values["saturation_flow"] is None else values["saturation_flow"]
-    through = base * factors["heavy_factor"] * factors["crosswalk_turn_factor"] * values["green_ratio"]
-    capacity = lanes.two_lane_road_capacity(
-        through, factors["opposed_turn_factor"], turn_shares(values)[1], values["road_width"]
+def _road(inputs: MethodInputs) -> Results:
+    factors = _factors(inputs)
+    base = lanes.THROUGH_FLOW if inputs.saturation_flow is None else inputs.saturation_flow
+    through = base * factors.heavy_factor * factors.crosswalk_turn_factor * inputs.green_ratio
+    capacity = lanes.two_lane_road_capacity(through, factors.opposed_turn_factor, inputs.far_share, inputs.road_width)
+    return {"capacity": capacity} | results_of(factors)
+
+
+def _check_lane(inputs: MethodInputs) -> None:
+    why = Message.error(
+        "turning-shares-over-one",
+        "{left_share} and {right_share} must add up to 1 or less.",
+        **options("left_share", "right_share"),
     )
-    return {"capacity": (capacity, "veh/h")} | {name: (factor, "factor") for name, factor in factors.items()}
+    refuse(inputs.left_share + inputs.right_share > 1 + 1e-9, why)
+    check_pedestrian_green(inputs.pedestrian_green > inputs.green + 1e-9, inputs.green)
 
 
-def _check_lane(values: Inputs) -> None:
-    refuse(
-        values["left_share"] + values["right_share"] > 1 + 1e-9,
-        Message.error(
-            "turning-shares-over-one",
-            "{left_share} and {right_share} must add up to 1 or less.",
-            **options("left_share", "right_share"),
-        ),
+def _check_road(inputs: MethodInputs) -> None:
+    _check_lane(inputs)
+    width = inputs.road_width
+    why = Message.error(
+        "road-width-outside-method",
+        "{road_width} must be from 5 to 8.5 m. For a wider road, use the model lane.",
+        road_width=option("road_width"),
     )
-    green = values["green_ratio"] * values["cycle"]
-    check_pedestrian_green(values["pedestrian_green"] > green + 1e-9, green)
-
-
-def _check_road(values: Inputs) -> None:
-    _check_lane(values)
-    width = values["road_width"]
-    refuse(
-        (width < 5) | (width > 8.5),
-        Message.error(
-            "road-width-outside-method",
-            "{road_width} must be from 5 to 8.5 m. For a wider road, use the model lane.",
-            road_width=option("road_width"),
-        ),
+    refuse((width < 5) | (width > 8.5), why)
+    far = "right" if inputs.driving_side == "left" else "left"
+    why = Message.error(
+        "all-turn-on-two-lane-road",
+        "{share} must be from 0 to under 1 on a two-lane road.",
+        share=option(f"{far}_share"),
     )
-    far = "right" if values["driving_side"] == "left" else "left"
-    refuse(
-        turn_shares(values)[1] >= 1,
-        Message.error(
-            "all-turn-on-two-lane-road",
-            "{share} must be from 0 to under 1 on a two-lane road.",
-            share=option(f"{far}_share"),
-        ),
-    )
+    refuse(inputs.far_share >= 1, why)
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
-    opposing = values["opposing_flow"] * (turn_shares(values)[1] > 0)
+def _cautions(inputs: MethodInputs) -> Iterator[Message]:
+    opposing, measured = inputs.opposing_flow * (inputs.far_share > 0), inputs.saturation_flow is not None
     if 0 < opposing < 400 or opposing > 800:
         yield Message.warning(
             "opposing-flow-unconfirmed",
             "The share of usable gaps is confirmed only for no opposing flow and for 400 to 800 an hour.",
         )
-    if "width_factor" in results and (values["lane_width"] < 3 or not -0.03 <= values["grade"] <= 0.01):
+    if not (measured or (inputs.lane_width >= 3 and -0.03 <= inputs.grade <= 0.01)):
         yield Message.warning(
             "lane-factors-unconfirmed",
             "The factors for a lane under 3 m, and for a grade outside -3% to +1%, are not confirmed.",
         )
-    if "grade" in values and "width_factor" not in results and (values["lane_width"] < 3 or values["grade"]):
+    if measured and (inputs.lane_width < 3 or inputs.grade):
         yield Message.warning(
             "width-and-grade-not-applied",
             "The lane's width and grade are not applied: a measured saturation flow already holds them.",
@@ -168,13 +179,12 @@ def _fill(
     stated = "left_share" in given or "right_share" in given
     movement = only or ("through" if road or stated else _usual_movement(site))
     if site.movement not in (None, movement):
-        warnings.append(
-            Message.warning(
-                "movement-not-used",
-                "--movement is not used: these turning shares need the values of {movement} traffic.",
-                movement=phrase(str(movement)),
-            )
+        warning = Message.warning(
+            "movement-not-used",
+            "--movement is not used: these turning shares need the values of {movement} traffic.",
+            movement=phrase(str(movement)),
         )
+        warnings.append(warning)
     filled |= _behaviour(site, movement, given, warnings)
     if movement in ("left", "right"):
         filled[f"{movement}_share"] = Fixed(1.0, site.source, phrase("the surveyed lane is for turning"))
@@ -207,14 +217,12 @@ def _behaviour(
     flow = filled.get("saturation_flow")
     if isinstance(flow, Measured) and "saturation_flow" not in given and site.parameter(flow.place).unit == "veh/h":
         filled["pce_heavy"] = Fixed(1.0, site.source, phrase("the measured flow holds its heavy vehicles"))
-        refuse(
-            given.get("pce_heavy", 1) != 1,
-            Message.error(
-                "pce-already-in-flow",
-                "{pce_heavy} must be 1: the site's flow already holds its heavy vehicles.",
-                pce_heavy=option("pce_heavy"),
-            ),
+        why = Message.error(
+            "pce-already-in-flow",
+            "{pce_heavy} must be 1: the site's flow already holds its heavy vehicles.",
+            pce_heavy=option("pce_heavy"),
         )
+        refuse(given.get("pce_heavy", 1) != 1, why)
     elif "heavy_share" not in filled and site.calibration.counts["car"] and not site.calibration.counts["heavy"]:
         filled["heavy_share"] = Fixed(0.0, site.source, phrase("none was seen"))
     pce, share, slope = (site.find(name, movement) for name in ("pce_heavy", "heavy_share", "pce_heavy_slope"))
@@ -244,6 +252,7 @@ LANE = Model(
         "pedestrian_reduction": Fixed(0.0, PLAIN, phrase("nobody crosses")),
         **_SHARED,
     },
+    partial(record_of, MethodInputs),
     _lane,
     _fill,
     _check_lane,
@@ -252,6 +261,7 @@ LANE = Model(
 TWO_LANE_ROAD = Model(
     "A two-lane road through a signal, in both directions.",
     {name: levels[1] for name, levels in ABE_LEVELS.items()} | _SHARED,
+    partial(record_of, MethodInputs),
     _road,
     lambda site, given, warnings: _fill(site, given, warnings, road=True),
     _check_road,

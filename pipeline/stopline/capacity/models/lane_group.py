@@ -10,16 +10,17 @@ import numpy as np
 from stopline.capacity.binding.model import Binding, Inputs, bind
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
-from stopline.capacity.models.lane import LANE, LEAVES_OUT_MOTORCYCLES, turn_shares
+from stopline.capacity.models.lane import LANE, LEAVES_OUT_MOTORCYCLES, MethodInputs
 from stopline.capacity.models.lane_traffic import lanes_for, movement_share
+from stopline.capacity.performance import Timing
 from stopline.capacity.site.cautions import of_estimates
 from stopline.capacity.site.lane import lane_capacity, saturation_flow
+from stopline.capacity.site.lane_inputs import LaneInputs
 from stopline.capacity.site.layout import Lane
 from stopline.capacity.site.model import SiteModel, by_lane, site_model
-from stopline.capacity.site.performance import inputs_of
 from stopline.capacity.site.turn_inputs import streams_of
 from stopline.common.errors import DataError
-from stopline.common.messages import as_message, phrase
+from stopline.common.messages import phrase
 from stopline.common.records import Input
 
 _ONLY_IN_THE_LANE_METHOD = ("saturation_flow", "measured_in", "pedestrian_reduction", "pedestrian_green")
@@ -58,9 +59,9 @@ def bind_group(stated: Mapping[str, Any], planned: Inputs, site: SiteView | None
     """
     known = {name: value for name, value in {**planned, **stated}.items() if value is not None}
     manual = bind(LANE, {name: value for name, value in known.items() if name in LANE.defaults}, site, published)
-    values = {each.name: each.value for each in manual.inputs}
-    surveyed = _surveyed(site, known, values, published) if site and "saturation_flow" not in stated else None
-    if surveyed and None not in stated.values() and _as_surveyed(surveyed.lanes, stated, values):
+    inputs = LANE.read(manual.complete({}))
+    surveyed = _surveyed(site, known, inputs, published) if site and "saturation_flow" not in stated else None
+    if surveyed and None not in stated.values() and _as_surveyed(surveyed.lanes, stated, inputs):
         return _by_its_site(surveyed, manual)
     factor = _motorcycle_factor(surveyed) if surveyed else 1.0
     if surveyed:
@@ -69,14 +70,14 @@ def bind_group(stated: Mapping[str, Any], planned: Inputs, site: SiteView | None
         manual = replace(manual, inputs=(*manual.inputs, *[shown] * (factor != 1)), warnings=warnings)
 
     def flow(overrides: Inputs) -> Values:
-        return overrides.get("motorcycle_factor", factor) * manual.evaluate(overrides)["saturation_flow"][0]
+        return overrides.get("motorcycle_factor", factor) * manual.evaluate(overrides)["saturation_flow"]
 
     return Group(manual, flow, manual.check, len(surveyed.lanes) if surveyed else 0)
 
 
-def _surveyed(site: SiteView, known: Mapping[str, Any], values: Inputs, published: bool) -> SiteModel | None:
+def _surveyed(site: SiteView, known: Mapping[str, Any], inputs: MethodInputs, published: bool) -> SiteModel | None:
     """The model of those of its lanes that carry the group's movement, if they have a signal and enough queues."""
-    turning = next((side for side in ("left", "right") if values[f"{side}_share"] > 0.5), "through")
+    turning = "left" if inputs.left_share > 0.5 else "right" if inputs.right_share > 0.5 else "through"
     lanes = [lane for lane in lanes_for(site, turning) if lane.signalled]
     given = {name: known[name] for name in ("cycle", "driving_side", "motorcycle_share") if name in known}
     given["displayed_green"] = known["cycle"] * known["green_ratio"]
@@ -90,33 +91,26 @@ def _surveyed(site: SiteView, known: Mapping[str, Any], values: Inputs, publishe
     return None
 
 
-def _as_surveyed(lanes: list[Lane], stated: Mapping[str, Any], values: Inputs) -> bool:
+def _as_surveyed(lanes: list[Lane], stated: Mapping[str, Any], inputs: MethodInputs) -> bool:
     """Whether the plan leaves the turns as they were, so that the site's own model covers it."""
-    same_turns = all(abs(values[f"{side}_share"] - movement_share(lanes, side)) < 0.02 for side in ("left", "right"))
-    opposed = turn_shares(values)[1] > 0 and values["opposing_flow"] > 0
+    shares = {"left": inputs.left_share, "right": inputs.right_share}
+    same_turns = all(np.abs(share - movement_share(lanes, side)) < 0.02 for side, share in shares.items())
+    opposed = inputs.far_share > 0 and inputs.opposing_flow > 0
     covered = not opposed or any(stream.motorised for stream in streams_of(lanes))
     return same_turns and covered and stated.keys().isdisjoint((*_ONLY_IN_THE_LANE_METHOD, "pce_heavy", "sneakers"))
 
 
 def _by_its_site(model: SiteModel, manual: Binding) -> Group:
     def flow(overrides: Inputs) -> Values:
-        values, total = model.binding.complete(overrides), 0.0
         cycle, green = overrides["cycle"], overrides["cycle"] * overrides["green_ratio"]
-        for lane in model.lanes:
-            own = inputs_of(lane, values) | {name: overrides[name] for name in ("sneakers",) if name in overrides}
-            shown = green + own["mixed_lost_time"] - own["end_gain"] if "end_gain" in own else green
-            capacity = lane_capacity(lane, own | {"cycle": cycle, "displayed_green": shown})
-            if lane.turns and not lane.shared:  # under an arrow, it flows for the whole of the effective green
-                protected = sum(own[f"{t.movement}.{s.name}.priority_flow"] for t in lane.turns for s in t.streams) == 0
-                capacity = np.where(protected, saturation_flow(lane, own) * green / cycle, capacity)[()]
-            total = total + capacity
-        return total / len(model.lanes) * cycle / green
+        lanes = model.lane_inputs(overrides)
+        total = sum(_capacity_in_plan(lane, Timing(cycle, green), overrides.get("sneakers")) for lane in lanes)
+        return total / len(lanes) * cycle / green
 
     shares = tuple(each for each in manual.inputs if each.name in ("left_share", "right_share"))
     # The plan gives the effective green, so what the survey lacked of the green's start and end does not matter.
     remarks = {remark: lanes for remark, lanes in model.found.remarks.items() if remark.code not in _OF_GREENS_ENDS}
-    of_site = map(as_message, model.found.site.calibration.warnings)
-    warnings = (*of_site, *by_lane(remarks, model.lanes), *of_estimates(model.found))
+    warnings = (*model.found.site.calibration.warnings, *by_lane(remarks, model.lanes), *of_estimates(model.found))
     measured = {
         name: each for name, each in model.binding.measured.items() if name.rpartition(".")[2] not in _FROM_THE_PLAN
     }
@@ -126,10 +120,24 @@ def _by_its_site(model: SiteModel, manual: Binding) -> Group:
     return Group(binding, flow, lambda overrides: None, len(model.lanes))
 
 
+def _capacity_in_plan(lane: LaneInputs, timing: Timing, sneakers: Values | None) -> Values:
+    """A surveyed lane's capacity under the plan's timing, and with its sneakers if it sets them."""
+    assert lane.signal
+    signal, green = lane.signal, timing.effective_green
+    shown = green + signal.mixed_lost_time - signal.end_gain if lane.discharge else green
+    signal = signal if sneakers is None else replace(signal, sneakers=sneakers)
+    lane = replace(lane, signal=replace(signal, cycle=timing.cycle, displayed_green=shown))
+    if lane.discharge:
+        return lane_capacity(lane)
+    protected = sum(each.priority_flow for each in lane.priorities) == 0  # it then flows for all of the effective green
+    return np.where(protected, saturation_flow(lane) * green / timing.cycle, lane_capacity(lane))[()]
+
+
 def _motorcycle_factor(model: SiteModel) -> float:
     """What the motorcycles leave of the flow of the lanes' four-wheelers."""
-    inputs = [(lane, inputs_of(lane, model.values)) for lane in model.lanes]
+    lanes = model.lane_inputs()
     with_them, without = (
-        sum(lane_capacity(lane, own | change) for lane, own in inputs) for change in ({}, {"motorcycle_share": 0.0})
+        sum(map(lane_capacity, lanes)),
+        sum(lane_capacity(lane.without_motorcycles()) for lane in lanes),
     )
     return float(with_them / without) if without else 1.0

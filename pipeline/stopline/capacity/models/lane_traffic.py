@@ -47,19 +47,16 @@ def giving_way(
         else:
             filled["pedestrian_reduction"] = _reduction(found, turn.movement, stream, found.value(flow))
     if filled:
-        warnings.append(
-            Message.warning(
-                "site-gaps-not-modelled",
-                "This method does not use the gaps that the site's turners need. `stopline capacity site` does.",
-            )
+        warning = Message.warning(
+            "site-gaps-not-modelled",
+            "This method does not use the gaps that the site's turners need. `stopline capacity site` does.",
         )
+        warnings.append(warning)
     if lanes and not any(lane.signalled for lane in lanes):
-        warnings.append(
-            Message.warning(
-                "site-has-no-signal",
-                "This method is for a signal, and the site has none. Use `stopline capacity site`.",
-            )
+        warning = Message.warning(
+            "site-has-no-signal", "This method is for a signal, and the site has none. Use `stopline capacity site`."
         )
+        warnings.append(warning)
     return filled
 
 

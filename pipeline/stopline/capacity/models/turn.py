@@ -1,12 +1,15 @@
 """The turn across pedestrians and bicycles as a model."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stopline.capacity.binding.filling import driving_side, facts_of, measured_at, signal_of, warn_if_unused
-from stopline.capacity.binding.model import Derived, Fixed, Inputs, Measured, Model, Origin, Results, refuse
+from stopline.capacity.binding.model import Derived, Fixed, Measured, Model, Origin, Results, refuse
+from stopline.capacity.binding.names import record_of
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values, ratio
 from stopline.capacity.equations.turns import occupancy_factor, passing_probability, turn_capacity
@@ -17,7 +20,7 @@ from stopline.common.quantities import option, options
 _STREAMS = ("pedestrian", "bicycle")
 _GAPS = ("critical_gap", "follow_up_gap")
 _MERGED = "pedestrian+bicycle"
-_OF_1978 = {"critical_gap": 5.0, "follow_up_gap": 2.0}
+_CRITICAL_GAP_1978, _FOLLOW_UP_GAP_1978 = 5.0, 2.0
 
 
 def _from_follow_ups(*streams: str) -> Derived:
@@ -28,62 +31,76 @@ def _from_follow_ups(*streams: str) -> Derived:
     )
 
 
-def _calculate(values: Inputs) -> Results:
-    cycle, green, walk = values["cycle"], values["green"], values["pedestrian_green"]
-    in_green = {"pedestrian": ratio(values["pedestrians"], walk, 0), "bicycle": values["bicycles"] / green}
-    flows = in_green if values["flow_basis"] == "green" else {name: values[f"{name}s"] / cycle for name in _STREAMS}
-    passing = [passing_probability(flows[name], *(values[f"{name}_{gap}"] for gap in _GAPS)) for name in _STREAMS]
-    in_1978 = passing_probability(flows["pedestrian"], **_OF_1978)
+@dataclass(frozen=True)
+class TurnInputs:
+    cycle: Values
+    green: Values
+    pedestrian_green: Values
+    pedestrians: Values
+    bicycles: Values
+    pedestrian_critical_gap: Values
+    pedestrian_follow_up_gap: Values
+    bicycle_critical_gap: Values
+    bicycle_follow_up_gap: Values
+    saturation_flow: Values
+    flow_basis: str
+
+    @property
+    def gaps(self) -> dict[str, tuple[Values, Values]]:
+        """t_c and t_f across each stream."""
+        return {
+            "pedestrian": (self.pedestrian_critical_gap, self.pedestrian_follow_up_gap),
+            "bicycle": (self.bicycle_critical_gap, self.bicycle_follow_up_gap),
+        }
+
+
+def _calculate(inputs: TurnInputs) -> Results:
+    cycle, green, walk = inputs.cycle, inputs.green, inputs.pedestrian_green
+    in_green = (ratio(inputs.pedestrians, walk, 0), inputs.bicycles / green)
+    flows = in_green if inputs.flow_basis == "green" else (inputs.pedestrians / cycle, inputs.bicycles / cycle)
+    passing = [passing_probability(flow, *gaps) for flow, gaps in zip(flows, inputs.gaps.values(), strict=True)]
+    in_1978 = passing_probability(flows[0], _CRITICAL_GAP_1978, _FOLLOW_UP_GAP_1978)
     return {
-        "capacity": (turn_capacity(values["saturation_flow"], cycle, green, walk, *passing), "pcu/h"),
-        "pedestrian_passing_probability": (passing[0], "fraction"),
-        "bicycle_passing_probability": (passing[1], "fraction"),
-        "crossing_factor": (turn_capacity(1, green, green, walk, *passing), "fraction"),
-        "capacity_1978": (turn_capacity(3600 / _OF_1978["follow_up_gap"], cycle, green, walk, in_1978), "pcu/h"),
-        "hcm_factor": (
-            occupancy_factor(3600 * in_green["pedestrian"], 3600 * in_green["bicycle"], walk / green),
-            "fraction",
-        ),
+        "capacity": turn_capacity(inputs.saturation_flow, cycle, green, walk, *passing),
+        "pedestrian_passing_probability": passing[0],
+        "bicycle_passing_probability": passing[1],
+        "crossing_factor": turn_capacity(1, green, green, walk, *passing),
+        "capacity_1978": turn_capacity(3600 / _FOLLOW_UP_GAP_1978, cycle, green, walk, in_1978),
+        "hcm_factor": occupancy_factor(3600 * in_green[0], 3600 * in_green[1], walk / green),
     }
 
 
-def _check(values: Inputs) -> None:
-    refuse(
-        values["green"] > values["cycle"],
-        Message.error(
-            "green-outside-cycle",
-            "{green} must be from 1 s to the cycle, {cycle:g} s.",
-            cycle=np.min(values["cycle"]),
-            green=option("green"),
-        ),
+def _check(inputs: TurnInputs) -> None:
+    why = Message.error(
+        "green-outside-cycle",
+        "{green} must be from 1 s to the cycle, {cycle:g} s.",
+        cycle=np.min(inputs.cycle),
+        green=option("green"),
     )
-    walk = values["pedestrian_green"]
-    check_pedestrian_green(walk > values["green"], values["green"])
-    refuse(
-        (walk == 0) & (values["pedestrians"] > 0),
-        Message.error(
-            "pedestrians-without-green",
-            "{pedestrian_green} must be above 0 s for there to be {pedestrians}.",
-            **options("pedestrian_green", "pedestrians"),
-        ),
+    refuse(inputs.green > inputs.cycle, why)
+    walk = inputs.pedestrian_green
+    check_pedestrian_green(walk > inputs.green, inputs.green)
+    why = Message.error(
+        "pedestrians-without-green",
+        "{pedestrian_green} must be above 0 s for there to be {pedestrians}.",
+        **options("pedestrian_green", "pedestrians"),
     )
+    refuse((walk == 0) & (inputs.pedestrians > 0), why)
 
 
-def check_pedestrian_green(too_long: Values, green: Values) -> None:
-    refuse(
-        too_long,
-        Message.error(
-            "pedestrian-green-too-long",
-            "{pedestrian_green} must be from 0 s to the green, {green:g} s.",
-            green=np.min(green),
-            pedestrian_green=option("pedestrian_green"),
-        ),
+def check_pedestrian_green(too_long: bool | np.ndarray, green: Values) -> None:
+    why = Message.error(
+        "pedestrian-green-too-long",
+        "{pedestrian_green} must be from 0 s to the green, {green:g} s.",
+        green=np.min(green),
+        pedestrian_green=option("pedestrian_green"),
     )
+    refuse(too_long, why)
 
 
-def _cautions(values: Inputs, results: Results) -> Iterator[Message]:
-    for name in _STREAMS:
-        if values[f"{name}_critical_gap"] < values[f"{name}_follow_up_gap"] / 2:
+def _cautions(inputs: TurnInputs) -> Iterator[Message]:
+    for name, (critical_gap, follow_up_gap) in inputs.gaps.items():
+        if critical_gap < follow_up_gap / 2:
             yield Message.warning(
                 "crossing-gap-too-short",
                 "The {stream} critical gap is under half the follow-up gap, so crossing traffic seems to add capacity.",
@@ -106,9 +123,11 @@ def _fill(site: SiteView | None, given: Mapping[str, Any], warnings: list[Messag
 def _streams_with(name: str, site: SiteView) -> dict[str | None, bool]:
     """The site's streams that hold this class, purest first, and whether each holds the other too."""
     declared = {each["name"]: set(each.get("priority_classes", ())) for each in site.facts.get("conflicts", ())}
-    own: dict[str | None, bool] = {s: False for s, classes in ({name: {name}} | declared).items() if classes == {name}}
-    own |= {s: True for s, classes in ({_MERGED: set(_STREAMS)} | declared).items() if classes == set(_STREAMS)}
-    return own | ({None: False} if name == "pedestrian" else {})
+    streams: dict[str | None, bool] = {
+        s: False for s, classes in ({name: {name}} | declared).items() if classes == {name}
+    }
+    streams |= {s: True for s, classes in ({_MERGED: set(_STREAMS)} | declared).items() if classes == set(_STREAMS)}
+    return streams | ({None: False} if name == "pedestrian" else {})
 
 
 def _crossing(name: str, site: SiteView) -> dict[str, Origin]:
@@ -144,52 +163,47 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[Message]
             if (place := next((place for place in places if place is not None), None)) is not None:
                 filled[f"{name}_{gap}"] = Measured(place)
                 if streams[site.parameter(place).stream]:
-                    warnings.append(
-                        Message.warning(
-                            "gaps-of-merged-stream",
-                            "The gaps were measured across pedestrians and bicycles together, and serve for both.",
-                        )
+                    warning = Message.warning(
+                        "gaps-of-merged-stream",
+                        "The gaps were measured across pedestrians and bicycles together, and serve for both.",
                     )
+                    warnings.append(warning)
                 elif site.parameter(place).stream is None:
-                    warnings.append(
-                        Message.warning(
-                            "gaps-taken-as-pedestrians",
-                            "The gap table names no stream, so its gaps are taken as across pedestrians.",
-                        )
+                    warning = Message.warning(
+                        "gaps-taken-as-pedestrians",
+                        "The gap table names no stream, so its gaps are taken as across pedestrians.",
                     )
+                    warnings.append(warning)
         filled |= _crossing(name, site)
     taken = {site.parameter(each.place).stream for each in filled.values() if isinstance(each, Measured)}
     for each in calibration.parameters:
         if each.name == "critical_gap" and each.stream and each.stream not in taken and each.movement == movement:
-            warnings.append(
-                Message.warning(
-                    "stream-gaps-not-used",
-                    "The site's gaps across {stream} are not used. Give them as options if they apply.",
-                    stream=each.stream,
-                )
+            warning = Message.warning(
+                "stream-gaps-not-used",
+                "The site's gaps across {stream} are not used. Give them as options if they apply.",
+                stream=each.stream,
             )
+            warnings.append(warning)
     if movement not in (side, None):
-        warnings.append(
-            Message.warning(
-                "gaps-of-other-turn",
-                "These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.",
-                movement=phrase(str(movement)),
-                side=phrase(side),
-            )
+        warning = Message.warning(
+            "gaps-of-other-turn",
+            "These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.",
+            movement=phrase(str(movement)),
+            side=phrase(side),
         )
+        warnings.append(warning)
     if lanes := [lane for lane in surveyed_lanes(calibration) if lane.turns]:
         takes = (
             phrase("the stream to be random")
             if lanes[0].signalled
             else phrase("there to be a signal, and the site has none")
         )
-        warnings.append(
-            Message.warning(
-                "observed-gaps-not-modelled",
-                "This model takes {what}. `stopline capacity site` uses the gaps that were observed.",
-                what=takes,
-            )
+        warning = Message.warning(
+            "observed-gaps-not-modelled",
+            "This model takes {what}. `stopline capacity site` uses the gaps that were observed.",
+            what=takes,
         )
+        warnings.append(warning)
     warn_if_unused(site, filled, warnings)
     return filled
 
@@ -210,9 +224,11 @@ MODEL = Model(
         "flow_basis": "cycle",
         "driving_side": Fixed("left"),
     },
+    partial(record_of, TurnInputs),
     _calculate,
     _fill,
     _check,
     _cautions,
     {"pedestrians": (0, 60), "bicycles": (0, 60)},
+    capacity_unit="pcu/h",
 )

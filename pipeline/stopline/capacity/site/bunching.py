@@ -4,14 +4,15 @@ The observed gaps are summed for the vehicles that each would admit. `bunching` 
 would admit as many, over the real flow.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from stopline.capacity.binding.model import Inputs
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.equations.give_way import admitted
 from stopline.capacity.site.lane import capacity_across, queue_time, usable_green
-from stopline.capacity.site.layout import Stream
+from stopline.capacity.site.lane_inputs import Priority, Signal
 
 _BLOCKS = 20  # of the survey's time, left out in turn for the interval
 _FEWEST_GAPS = 20
@@ -20,19 +21,25 @@ _MOST_FLOW = 30_000.0
 _LONGEST_MINIMUM = 2.5  # s; in a light flow, few follow closely enough to show it
 
 
-def room_left(gaps: pd.DataFrame, own: Inputs) -> pd.DataFrame:
-    """For each green, or each period where there is no signal: turners `admitted`, priority `users` and `seconds`.
+@dataclass(frozen=True)
+class Surveyed:
+    """One movement across one stream as the survey saw it, whatever a what-if has changed."""
 
-    `own` has critical_gap and follow_up_gap; at a signal, entry_time and mixed_lost_time too.
-    """
-    gap, t_c, t_f = gaps["gap"].fillna(np.inf), own["critical_gap"], own["follow_up_gap"]
-    gain = own.get("follower_gain", 0.0)
-    if "displayed_green" not in own:
+    priority: Priority
+    signal: Signal | None
+    entry_time: float
+
+
+def room_left(gaps: pd.DataFrame, surveyed: Surveyed) -> pd.DataFrame:
+    """For each green, or each period where there is no signal: turners `admitted`, priority `users` and `seconds`."""
+    priority, gap = surveyed.priority, gaps["gap"].fillna(np.inf)
+    t_c, t_f, gain = priority.critical_gap, priority.follow_up_gap, priority.follower_gain
+    if not surveyed.signal:
         rows = pd.DataFrame({"admitted": admitted(gap, t_c, t_f, gain), "users": 1, "seconds": gap})
         return rows.groupby(gaps["period"]).sum()
     # The first turner cannot pass before the lane has started, and those from yellow on are the sneakers.
-    late = np.maximum(own["mixed_lost_time"] + t_f - own["entry_time"] - gaps["after_green"], 0)
-    in_time = np.ceil(np.maximum(gaps["until_yellow"] - late - own["entry_time"], 0) / t_f)
+    late = np.maximum(surveyed.signal.mixed_lost_time + t_f - surveyed.entry_time - gaps["after_green"], 0)
+    in_time = np.ceil(np.maximum(gaps["until_yellow"] - late - surveyed.entry_time, 0) / t_f)
     opens_green = gaps["after_green"] == 0
     rows = pd.DataFrame(
         {
@@ -44,28 +51,31 @@ def room_left(gaps: pd.DataFrame, own: Inputs) -> pd.DataFrame:
     return rows.groupby(gaps["cycle"]).sum()
 
 
-def equivalent_flow(stream: Stream, turners: Values, seconds: Values, own: Inputs) -> Values:
+def equivalent_flow(turners: Values, seconds: Values, priority: Priority, signal: Signal | None) -> Values:
     """The random flow an hour that admits so many `turners` in so many `seconds`: of green, where there is a signal."""
-    signalled, t_f = "displayed_green" in own, own["follow_up_gap"]
     low, high = np.zeros(np.shape(turners)), np.full(np.shape(turners), _MOST_FLOW)
     for _ in range(30):  # bisection: more flow always admits fewer
         flow = (low + high) / 2
-        usable = usable_green(own, queue_time(stream, flow, own), t_f) / own["displayed_green"] if signalled else 1.0
-        too_many = capacity_across(flow, own) * usable * seconds / 3600 > turners
+        usable: Values = 1.0
+        if signal:
+            blocked = queue_time(flow, priority, signal)
+            usable = usable_green(signal, blocked, priority.follow_up_gap) / signal.displayed_green
+        too_many = capacity_across(flow, priority) * usable * seconds / 3600 > turners
         low, high = np.where(too_many, flow, low), np.where(too_many, high, flow)
     return low[()]
 
 
-def bunching(stream: Stream, gaps: pd.DataFrame, flow: float, own: Inputs) -> tuple[float, float] | None:
+def bunching(gaps: pd.DataFrame, surveyed: Surveyed) -> tuple[float, float] | None:
     """The factor and its standard error, by the jackknife; None if there are too few gaps to tell."""
-    room = room_left(gaps, own)
+    room, flow = room_left(gaps, surveyed), surveyed.priority.priority_flow
     if len(room) < 3 or flow <= 0 or room["users"].sum() < _FEWEST_GAPS:
         return None
     blocks = room.groupby(np.arange(len(room)) * min(_BLOCKS, len(room)) // len(room)).sum()
     whole = blocks.sum()
     rest = {name: np.append(whole[name], whole[name] - blocks[name].to_numpy(float)) for name in room}
     flows = flow * (rest["users"] / rest["seconds"]) / (whole["users"] / whole["seconds"])
-    factor, *others = equivalent_flow(stream, rest["admitted"], rest["seconds"], own) / np.maximum(flows, 1e-9)
+    equivalent = equivalent_flow(rest["admitted"], rest["seconds"], surveyed.priority, surveyed.signal)
+    factor, *others = equivalent / np.maximum(flows, 1e-9)
     return float(factor), float(np.std(others) * np.sqrt(len(others) - 1))
 
 

@@ -8,11 +8,11 @@ import pandas as pd
 from stopline.capacity.binding.model import Inputs, Measured, about
 from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
+from stopline.capacity.site.lane_inputs import LaneInputs, Signal
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane
 from stopline.capacity.site.self_check import Check
-from stopline.common.messages import Message, Severity, as_message, joined, phrase, remedy
+from stopline.common.messages import Message, Severity, joined, phrase, remedy
 from stopline.common.quantities import option, options
-from stopline.common.records import Parameter
 from stopline_schemas.parameters import PARAMETERS
 
 # The estimates that decide a capacity as surveyed, so that their doubts are its doubts.
@@ -23,10 +23,10 @@ _ALLOWED_FOR = ("headway-still-falling", "influential-cycle")
 A_CONFLICT = remedy(phrase("a conflict in survey.toml"), page=phrase("a conflict under {field}"), key="conflicts")
 
 
-def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
+def of_lane(found: Gathering, check: Check, inputs: LaneInputs) -> Iterator[Message]:
     lane, given = check.lane, found.given
-    if lane.signalled:
-        yield from _of_signal(found, lane, own)
+    if inputs.signal:
+        yield from _of_signal(found, lane, inputs, inputs.signal)
     if found.site.facts.get("lane_free") and not found.site.facts.keys() & {"lanes", "road_width"}:
         yield Message.warning(
             "manual-for-one-lane",
@@ -41,7 +41,7 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
             movements=joined(map(phrase, lane.free_turns), " and "),
             conflict=A_CONFLICT,
         )
-    if own["demand"] is None:
+    if inputs.demand is None:
         yield Message.warning(
             "volume-unknown",
             "The survey does not determine its volume, so there is no delay or queue. Give {demand}.",
@@ -53,19 +53,19 @@ def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
             "Some queues never cleared. A count at the line is of those who left, so demand is at least this, and "
             "delay may be longer.",
         )
-    if own["demand"] is not None and own["demand"] * own["demand_factor"] > lane_capacity(lane, own):
+    if inputs.demand is not None and inputs.demand > lane_capacity(inputs):
         yield Message.note(
             "demand-above-capacity",
             "Demand is above capacity, so the queue grows, and the delay depends on the period.",
         )
-    if lane.turns and not lane.shared and "motorcycle_share" in given:
+    if lane.all_give_way and "motorcycle_share" in given:
         yield Message.warning(
             "motorcycles-no-effect",
             "Motorcycles are not known to change the capacity of a lane that gives way, so only their number changes.",
         )
 
 
-def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[Message]:
+def _of_signal(found: Gathering, lane: Lane, inputs: LaneInputs, signal: Signal) -> Iterator[Message]:
     greens = found.site.calibration.tables["cycles"]
     greens = greens[greens["lane"] == lane.label]
     if greens["cut_short"].any() and "displayed_green" not in found.given:
@@ -78,7 +78,7 @@ def _of_signal(found: Gathering, lane: Lane, own: Inputs) -> Iterator[Message]:
     elif "cycle" not in found.given:
         yield from _of_cycles(greens, found.site.calibration.uncoded)
     longest = found.site.calibration.tables["cycles"]["queue_length"].max()
-    if not lane.turns and lane_capacity(lane, own) * own["cycle"] / 3600 > 1.5 * longest:
+    if not lane.turns and lane_capacity(inputs) * signal.cycle / 3600 > 1.5 * longest:
         yield Message.note(
             "queues-shorter-than-green",
             "The longest queue had {longest} vehicles. A full green passes many more, so the capacity takes "
@@ -140,7 +140,7 @@ def of_what_ifs(found: Gathering, values: Inputs) -> Iterator[Message]:
             yield Message.warning(
                 "flow-far-above-survey",
                 "{input} is far above the {surveyed:.0f} an hour surveyed. People then force gaps, or give way less.",
-                input=remedy(name, key=name),
+                input=remedy(phrase(name), key=name),
                 surveyed=surveyed,
             )
         if name != "opposing_flow" and "cycle" in values and 0 < values[name] <= surveyed / 10:
@@ -156,11 +156,11 @@ def of_estimates(found: Gathering) -> Iterator[Message]:
     """Each doubt once. A wide interval needs no warning, for the capacity's own shows it; a thin survey does."""
     parameters = found.site.calibration.parameters
     taken = [parameters[each.place] for each in found.origins.values() if isinstance(each, Measured)]
-    doubts = [(each.name, doubt) for each in taken if each.name in _DECISIVE for doubt in _doubts(each)]
+    doubts = [(each.name, doubt) for each in taken if each.name in _DECISIVE for doubt in each.warnings]
     if any(each.name == "mixed_headway" for each in taken):  # t_s is checked for more, on the same queues
         pooled = [each for each in parameters if each.name == "saturation_headway" and each.lane is None]
-        doubts += [(each.name, doubt) for each in pooled for doubt in _doubts(each) if doubt.code not in _ALLOWED_FOR]
-    starts = (doubt for each in taken if each.name == "mixed_lost_time" for doubt in _doubts(each))
+        doubts += [(each.name, doubt) for each in pooled for doubt in each.warnings if doubt.code not in _ALLOWED_FOR]
+    starts = (doubt for each in taken if each.name == "mixed_lost_time" for doubt in each.warnings)
     yield from dict.fromkeys(doubt for doubt in starts if doubt.code == "signal-clock-offset")
     said: set[object] = set()
     for name, doubt in doubts:
@@ -169,7 +169,3 @@ def of_estimates(found: Gathering) -> Iterator[Message]:
         if kind not in said and (not is_advice or (doubt.code == "thin-sample" and name in _MAIN)):
             said.add(kind)
             yield about(phrase(PARAMETERS[name].label), doubt)
-
-
-def _doubts(estimate: Parameter) -> Iterator[Message]:
-    return map(as_message, estimate.warnings)

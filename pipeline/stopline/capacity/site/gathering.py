@@ -7,10 +7,11 @@ from typing import Any
 
 from stopline.capacity.binding.model import PUBLISHED, Derived, Fixed, Measured, Origin, Uncertain
 from stopline.capacity.binding.site_view import SiteView
+from stopline.capacity.site.bunching import Surveyed
 from stopline.common.errors import DataError
 from stopline.common.messages import Message
 
-_FEWEST_OWN = 4  # degrees of freedom, below which a lane takes the estimate pooled over the site's lanes
+_FEWEST_IN_A_LANE = 4  # degrees of freedom, below which a lane takes the estimate pooled over the site's lanes
 
 
 class Lacking(DataError):
@@ -24,7 +25,7 @@ class Gathering:
     origins: dict[str, Origin] = field(default_factory=dict)  # in the order in which they can be worked out
     remarks: dict[Message, list[str]] = field(default_factory=lambda: defaultdict(list))  # each with its lanes
     # By lane, movement and stream: the values with which its observed gaps are summed.
-    surveyed: dict[tuple[str, str, str], Mapping[str, float]] = field(default_factory=dict)
+    surveyed: dict[tuple[str, str, str], Surveyed] = field(default_factory=dict)
 
     @property
     def published(self) -> bool:
@@ -38,8 +39,8 @@ class Gathering:
 
     def source_lane(self, lane: str, name: str, *keys: str | None) -> str | None:
         """The lane itself if it has enough for an estimate of its own; or else None, for the pooled one."""
-        own, pooled = self.measured(lane, name, *keys), self.measured(None, name, *keys)
-        if own and (not pooled or self._df(own) >= min(_FEWEST_OWN, self._df(pooled))):
+        in_lane, pooled = self.measured(lane, name, *keys), self.measured(None, name, *keys)
+        if in_lane and (not pooled or self._df(in_lane) >= min(_FEWEST_IN_A_LANE, self._df(pooled))):
             return lane
         return None
 

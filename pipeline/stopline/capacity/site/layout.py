@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stopline.common.messages import Phrase, phrase
 from stopline.common.records import SiteCalibration
 from stopline_schemas.sites import Conflict
 from stopline_schemas.vocabulary import FOUR_WHEELERS, MOTOR_VEHICLES
@@ -20,6 +19,7 @@ class Stream:
     name: str
     users: tuple[str, ...]  # keys of FLOW_INPUTS. A stream with any motor vehicle is all "vehicle"
     lanes: int = 1
+    surveyed: bool = True  # or else a what-if has brought it
 
     @property
     def motorised(self) -> bool:
@@ -64,13 +64,11 @@ class Lane:
     @property
     def shared(self) -> bool:
         """Some of its vehicles give way, and some do not."""
-        return bool(self.turns) and len(self.turns) < len(self.movements)
+        return bool(self.turns) and not self.all_give_way
 
     @property
-    def method(self) -> Phrase:
-        if not self.turns:
-            return phrase("signal")
-        return phrase(("shared lane" if self.shared else "giving way") + " at a signal" * self.signalled)
+    def all_give_way(self) -> bool:
+        return len(self.turns) == len(self.movements)
 
 
 def heavy_share(classes: Mapping[str, int]) -> float:
@@ -88,12 +86,12 @@ def surveyed_lanes(site: SiteCalibration) -> list[Lane]:
     if not site.tables:
         return []
     counts = site.tables["counts"]
-    own = (
+    of_approach = (
         counts["stream"].isna()
         & counts["vehicle_type"].isin(MOTOR_VEHICLES)
         & (counts["left_out_for"] != "priority stream")
     )
-    counts = counts[own].fillna({"movement": "through"})  # where it is unknown, nobody is known to give way
+    counts = counts[of_approach].fillna({"movement": "through"})  # where it is unknown, nobody is known to give way
     totals: dict[str, dict[tuple[str, str], int]] = {}
     for (label, movement, name), count in counts.groupby(["lane", "movement", "vehicle_type"])["count"].sum().items():
         totals.setdefault(label, {})[movement, name] = int(count)

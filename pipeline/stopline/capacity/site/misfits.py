@@ -6,12 +6,13 @@ from math import sqrt
 import numpy as np
 import pandas as pd
 
-from stopline.capacity.binding.model import Inputs
 from stopline.capacity.site.gathering import Gathering
+from stopline.capacity.site.lane_inputs import LaneInputs, Signal
 from stopline.capacity.site.layout import Lane, Stream, Turn
 from stopline.capacity.site.self_check import Check
 from stopline.capacity.site.turn_inputs import observed_gaps
 from stopline.common.messages import Message, remedy
+from stopline.common.wording import stream_name
 
 _FEWEST_GREENS = 8
 _LONGEST_LULL = 180.0  # s; the red of a signal upstream may be nearly this long
@@ -19,14 +20,14 @@ _BUSY_PERIOD = 15  # users; chance does not leave a period empty where the other
 _LONGEST_YELLOW = 6.0  # s
 
 
-def of_lane(found: Gathering, check: Check, own: Inputs) -> Iterator[Message]:
+def of_lane(found: Gathering, check: Check, inputs: LaneInputs) -> Iterator[Message]:
     lane, tables = check.lane, found.site.calibration.tables
     greens = tables["cycles"].query("lane == @lane.label and left_out_for.isna()")
-    if lane.signalled and not lane.turns and len(greens) >= _FEWEST_GREENS and not greens["cut_short"].any():
+    if inputs.signal and not lane.turns and len(greens) >= _FEWEST_GREENS and not greens["cut_short"].any():
         cycle, green = (found.surveyed_timing(lane.label, name) for name in ("cycle", "displayed_green"))
         shown = greens["displayed_green"].fillna(green)
         yield from _greens_end_empty(greens, shown, cycle)
-        yield from _nobody_in_the_yellow(check, greens, own)
+        yield from _nobody_in_the_yellow(check, greens, inputs.signal)
         if (greens["last_passage"] > shown + _LONGEST_YELLOW).mean() > 0.25:
             yield Message.unreliable(
                 "vehicles-pass-after-green",
@@ -65,8 +66,8 @@ def _greens_end_empty(greens: pd.DataFrame, shown: pd.Series, cycle: float) -> I
         )
 
 
-def _nobody_in_the_yellow(check: Check, greens: pd.DataFrame, own: Inputs) -> Iterator[Message]:
-    if len(check.stood) >= _FEWEST_GREENS / 2 and not greens["in_yellow"].any() and own["end_gain"] < 0:
+def _nobody_in_the_yellow(check: Check, greens: pd.DataFrame, signal: Signal) -> Iterator[Message]:
+    if len(check.stood) >= _FEWEST_GREENS / 2 and not greens["in_yellow"].any() and signal.end_gain < 0:
         yield Message.unreliable(
             "nobody-in-yellow",
             "No vehicle passes in any yellow. If the coding stopped at yellow, do not rely on this capacity, "
@@ -93,7 +94,7 @@ def _stream_falls_silent(
             "The stream {stream} is silent for {minutes:.0f} minutes in all, longer than chance explains. If it "
             "was not coded then, do not rely on this capacity. Code it throughout, or make each stretch a "
             "recording.",
-            stream=stream.name,
+            stream=stream_name(stream.name),
             minutes=silent / 60,
         )
 
@@ -103,7 +104,7 @@ def _too_many_wait(found: Gathering, lane: Lane, turn: Turn, stream: Stream, gap
     waited = found.measured(lane.label, "entry_time", turn.movement, stream.name)
     if not (waited and len(gaps) and len(turn.streams) == 1):
         return
-    critical_gap = found.surveyed[lane.label, turn.movement, stream.name]["critical_gap"]
+    critical_gap = found.surveyed[lane.label, turn.movement, stream.name].priority.critical_gap
     turners = turn.share * lane.four_wheelers
     share, blocked = found.site.parameter(waited.place).n / turners, gaps["gap"].clip(upper=critical_gap).sum()
     blocked /= gaps["gap"].sum()
@@ -113,6 +114,6 @@ def _too_many_wait(found: Gathering, lane: Lane, turn: Turn, stream: Stream, gap
             "{share:.0%} of the turners waited, though the stream {stream} blocks only {blocked:.0%} of the time. "
             "If it was coded only while they waited, do not rely on this capacity. Code all of it.",
             share=share,
-            stream=stream.name,
+            stream=stream_name(stream.name),
             blocked=blocked,
         )

@@ -19,14 +19,16 @@ from stopline.capacity.binding.model import (
     bind,
     refuse,
 )
+from stopline.capacity.binding.names import prefixed, record_of
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
 from stopline.capacity.site import cautions, misfits, self_check, signal_inputs, turn_inputs
 from stopline.capacity.site.gathering import Gathering, Lacking
+from stopline.capacity.site.lane_inputs import LaneInputs, lane_inputs
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorcycle_share, surveyed_lanes
-from stopline.capacity.site.performance import inputs_of, make_up, site_results
+from stopline.capacity.site.results import make_up, site_results
 from stopline.common.errors import DataError, UsageError, suggest
-from stopline.common.messages import Message, as_message, joined, phrase, remedy
+from stopline.common.messages import Message, joined, phrase, remedy
 from stopline.common.quantities import option, options
 from stopline.common.uncoded import uncoded_warnings
 
@@ -55,17 +57,27 @@ _ONLY_GAPS = Message.error(
 
 
 @dataclass(frozen=True)
+class SiteInputs:
+    motorcycle_share: Values  # over all its lanes
+    lanes: dict[str, LaneInputs]
+
+
+def _site_inputs(lanes: Sequence[Lane], values: Inputs) -> SiteInputs:
+    return record_of(SiteInputs, values, lanes={lane.label: lane_inputs(lane, values) for lane in lanes})
+
+
+@dataclass(frozen=True)
 class SiteModel:
     found: Gathering
     lanes: list[Lane]
     binding: Binding  # without the check and the warnings
 
-    @property
-    def values(self) -> Inputs:
-        return {each.name: each.value for each in self.binding.inputs}
+    def lane_inputs(self, overrides: Inputs | None = None) -> list[LaneInputs]:
+        values = self.binding.complete(overrides or {})
+        return [lane_inputs(lane, values) for lane in self.lanes]
 
     def checks(self) -> list[self_check.Check]:
-        return [self_check.check_lane(self.found, lane, inputs_of(lane, self.values)) for lane in self.lanes]
+        return [self_check.check_lane(self.found, *each) for each in zip(self.lanes, self.lane_inputs(), strict=True)]
 
 
 def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False) -> Binding:
@@ -73,21 +85,20 @@ def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False)
     model = site_model(site, given)
     if published:  # for the same lanes, though published values might serve one that the survey does not
         return site_model(site, given, True, [lane.label for lane in model.lanes]).binding
-    found, values, checks = model.found, model.values, model.checks()
+    found, lanes, checks = model.found, model.lane_inputs(), model.checks()
     remarks = {text: [check.lane.label] for check in checks for text in self_check.disagreement(check)}
-    for check in checks:
-        own = inputs_of(check.lane, values)
-        for text in (*misfits.of_lane(found, check, own), *cautions.of_lane(found, check, own)):
+    for check, inputs in zip(checks, lanes, strict=True):
+        for text in (*misfits.of_lane(found, check, inputs), *cautions.of_lane(found, check, inputs)):
             found.remark(check.lane.label, text)
     warnings = (
-        *map(as_message, site.calibration.warnings),
+        *site.calibration.warnings,
         *uncoded_warnings(site.calibration.uncoded),
         *by_lane(remarks | found.remarks, model.lanes),
         *cautions.of_motorcycle_lanes(found),
-        *cautions.of_what_ifs(found, values),
+        *cautions.of_what_ifs(found, model.binding.complete({})),
         *cautions.of_estimates(found),
     )
-    extras = self_check.observed(checks) | make_up(model.lanes, values)
+    extras = self_check.observed(checks) | make_up(lanes)
     uncertain = {**model.binding.uncertain, "method_error": _method_error(model)}
     return replace(model.binding, warnings=warnings, extras=lambda: extras, uncertain=uncertain, stand_ins=())
 
@@ -96,7 +107,7 @@ def _method_error(model: SiteModel) -> Uncertain:
     """No survey, however long, removes the error of the formulas. It grows as a what-if moves the capacity."""
     found = model.found
     surveyed = {name: found.value(found.origins[name]) for name in found.given if name in _BEYOND_THE_SURVEY}
-    now, then = (max(float(model.binding.evaluate(each)["capacity"][0]), 1) for each in ({}, surveyed))
+    now, then = (max(float(model.binding.evaluate(each)["capacity"]), 1) for each in ({}, surveyed))
     least, growth = _METHOD_ERRORS["turn" if any(lane.turns for lane in model.lanes) else "signal"]
     spread = exp(least + growth * abs(log(now / then)))
     return Uncertain(1.0, 1 / spread, spread)
@@ -116,29 +127,28 @@ def site_model(
             "no-capacity", "{site} has no capacity yet: {lack}", site=site.calibration.site, lack=lack.message
         )
         raise DataError(said) from None
-    for name in given.keys() & set(WHAT_IFS) - found.origins.keys():
-        raise UsageError(
-            Message.error(
-                "what-if-needs-signal",
-                "{input} does not apply: {site} has no signal.",
-                input=option(name),
-                site=site.calibration.site,
-            )
+    for name in sorted(given.keys() & set(WHAT_IFS) - found.origins.keys()):
+        why = Message.error(
+            "what-if-needs-signal",
+            "{input} does not apply: {site} has no signal.",
+            input=option(name),
+            site=site.calibration.site,
         )
+        raise UsageError(why)
     if "heavy_share" in given and any(lane.unclassified for lane in lanes):
-        raise UsageError(
-            Message.error(
-                "what-if-needs-classes",
-                "{heavy_share} does not apply: the vehicles are not classified, so the surveyed share is unknown.",
-                heavy_share=option("heavy_share"),
-            )
+        why = Message.error(
+            "what-if-needs-classes",
+            "{heavy_share} does not apply: the vehicles are not classified, so the surveyed share is unknown.",
+            heavy_share=option("heavy_share"),
         )
+        raise UsageError(why)
     model = Model(
         SUMMARY,
         found.origins,
-        lambda v: site_results(lanes, v),
+        partial(_site_inputs, lanes),
+        lambda inputs: site_results(inputs.lanes),
         lambda *_: {},
-        lambda v: _check(lanes, v),
+        _check,
         repeats_warnings=False,
     )
     return SiteModel(found, lanes, bind(model, given, site))
@@ -147,17 +157,16 @@ def site_model(
 def _chosen_lanes(found: Gathering) -> list[Lane]:
     site, calibration = found.site, found.site.calibration
     if not calibration.tables:
-        raise Lacking(
-            Message.error(
-                "calibration-too-old",
-                "calibration {number} is too old.",
-                number=calibration.calibration,
-                remedy=remedy(
-                    phrase("Run `stopline calibrate`, and undo any pin."),
-                    page=phrase("Undo any pin, so that the latest calibration is used."),
-                ),
-            )
+        why = Message.error(
+            "calibration-too-old",
+            "calibration {number} is too old.",
+            number=calibration.calibration,
+            remedy=remedy(
+                phrase("Run `stopline calibrate`, and undo any pin."),
+                page=phrase("Undo any pin, so that the latest calibration is used."),
+            ),
         )
+        raise Lacking(why)
     lanes = surveyed_lanes(calibration)
     if site.lane is not None:
         if site.lane not in (known := [lane.label for lane in lanes]):
@@ -171,16 +180,13 @@ def _chosen_lanes(found: Gathering) -> list[Lane]:
         has_gaps = any(each.name == "critical_gap" for each in calibration.parameters)
         raise Lacking(_ONLY_GAPS if has_gaps else _NOTHING_TO_MODEL)
     if "cycle" in site.facts and not any(lane.signalled for lane in limited):
-        raise Lacking(
-            Message.error(
-                "no-green-coded", "survey.toml gives it a signal, but no green is coded. Code the greens and yellows."
-            )
+        why = Message.error(
+            "no-green-coded", "survey.toml gives it a signal, but no green is coded. Code the greens and yellows."
         )
+        raise Lacking(why)
     for lane in (lane for lane in lanes if lane not in limited):
-        found.remark(
-            lane.label,
-            Message.note("lane-not-limited", "It has no signal and gives way to nobody, so it is not counted."),
-        )
+        warning = Message.note("lane-not-limited", "It has no signal and gives way to nobody, so it is not counted.")
+        found.remark(lane.label, warning)
     return limited
 
 
@@ -203,23 +209,21 @@ def _gather(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
     kept, lacks = [], []
     for lane in lanes:
         try:
-            origins |= {f"{lane.label}.{name}": each for name, each in _lane_inputs(found, lane, lanes).items()}
+            origins |= prefixed(lane.label, _lane_origins(found, lane, lanes))
             kept.append(lane)
         except Lacking as lack:
             lacks.append(lack)
-            found.remark(
-                lane.label,
-                Message.assumption(
-                    "lane-left-out", "It is left out of the site's capacity, because {lack}", lack=lack.message
-                ),
+            warning = Message.assumption(
+                "lane-left-out", "It is left out of the site's capacity, because {lack}", lack=lack.message
             )
+            found.remark(lane.label, warning)
     if not kept:
         raise lacks[0]
     origins |= _demands(found, kept)
     return kept
 
 
-def _lane_inputs(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, Origin]:
+def _lane_origins(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, Origin]:
     inputs = signal_inputs.lane_timing(found, lane) if lane.signalled else {}
     for name, share in (("heavy_share", heavy_share), ("motorcycle_share", motorcycle_share)):
         if name not in found.given and share(lane.classes) != found.value(found.origins[name]):
@@ -248,25 +252,21 @@ def _share_of_demand(share: float, values: Inputs) -> Values:
     return share * values["demand"]
 
 
-def _check(lanes: Sequence[Lane], values: Inputs) -> None:
-    refuse(
-        values["motorcycle_share"] > 0.95,
-        Message.error(
-            "motorcycle-share-too-high",
-            "{motorcycle_share} must be {most} or less, for capacity is in four-wheelers.",
-            motorcycle_share=option("motorcycle_share"),
-            most=remedy("0.95", page="95%"),
-        ),
+def _check(inputs: SiteInputs) -> None:
+    why = Message.error(
+        "motorcycle-share-too-high",
+        "{motorcycle_share} must be {most} or less, for capacity is in four-wheelers.",
+        motorcycle_share=option("motorcycle_share"),
+        most=remedy("0.95", page="95%"),
     )
-    for own in (inputs_of(lane, values) for lane in lanes if lane.signalled):
-        refuse(
-            own["displayed_green"] > own["cycle"],
-            Message.error(
-                "green-longer-than-cycle",
-                "{displayed_green} must be within the {cycle} that it is part of.",
-                **options("displayed_green", "cycle"),
-            ),
+    refuse(inputs.motorcycle_share > 0.95, why)
+    for signal in (lane.signal for lane in inputs.lanes.values() if lane.signal):
+        why = Message.error(
+            "green-longer-than-cycle",
+            "{displayed_green} must be within the {cycle} that it is part of.",
+            **options("displayed_green", "cycle"),
         )
+        refuse(signal.displayed_green > signal.cycle, why)
 
 
 def by_lane(remarks: Mapping[Message, list[str]], lanes: Sequence[Lane]) -> Iterator[Message]:

@@ -1,16 +1,18 @@
 """The model checks itself: where a queue stood throughout, what was counted should be what it predicts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from stopline.capacity.binding.model import Inputs, Results
+from stopline.capacity.binding.model import Results
+from stopline.capacity.binding.names import prefixed
 from stopline.capacity.site.bunching import equivalent_flow, room_left
 from stopline.capacity.site.gathering import Gathering
 from stopline.capacity.site.lane import lane_capacity
+from stopline.capacity.site.lane_inputs import LaneInputs, Mix, Priority, Signal, Turners
 from stopline.capacity.site.layout import Lane, heavy_share, motorcycle_share
 from stopline.capacity.site.turn_inputs import observed_gaps
 from stopline.common.messages import Message, counted, joined, phrase, remedy
@@ -37,29 +39,31 @@ class Check:
         return float(3600 * self.stood[column].sum() / self.stood["seconds"].sum())
 
 
-def check_lane(found: Gathering, lane: Lane, own: Inputs) -> Check:
+def check_lane(found: Gathering, lane: Lane, inputs: LaneInputs) -> Check:
+    """Predict each green or period from the inputs, with its own signal times, traffic and priority gaps."""
     tables = found.site.calibration.tables
-    rows, traffic = _greens(tables["cycles"], lane, own) if lane.signalled else _periods(tables["counts"], lane)
-    for turn in lane.turns:
-        for stream in turn.streams:
-            surveyed = found.surveyed[lane.label, turn.movement, stream.name]
-            room = room_left(observed_gaps(tables, lane, stream), surveyed).reindex(rows.index).astype(float)
-            as_then: Inputs = {
-                **surveyed,
-                **{name: traffic[name] for name in ("cycle", "displayed_green") if name in traffic},
-            }
-            flow = equivalent_flow(stream, room["admitted"].to_numpy(), room["seconds"].to_numpy(), as_then)
-            flow = np.where(room["admitted"].notna(), flow, np.nan if surveyed["priority_flow"] else 0.0)
-            name = f"{turn.movement}.{stream.name}"
-            traffic |= {f"{name}.priority_flow": flow, f"{name}.bunching": 1.0}
-    predicted = lane_capacity(lane, {**own, **traffic}) * rows["seconds"] / 3600
-    return Check(lane, rows.assign(predicted=predicted).dropna())
+    if inputs.signal:
+        rows, signal, mix = _greens(tables["cycles"], lane, inputs.signal)
+    else:
+        rows, signal = _periods(tables["counts"], lane), None
+        mix = Mix(heavy_share(lane.classes), motorcycle_share(lane.classes))
+
+    def as_observed(turners: Turners, priority: Priority) -> Priority:
+        surveyed = found.surveyed[lane.label, turners.movement, priority.stream.name]
+        room = room_left(observed_gaps(tables, lane, priority.stream), surveyed).reindex(rows.index).astype(float)
+        then = signal and surveyed.signal and replace(signal, mixed_lost_time=surveyed.signal.mixed_lost_time)
+        flow = equivalent_flow(room["admitted"].to_numpy(), room["seconds"].to_numpy(), surveyed.priority, then)
+        flow = np.where(room["admitted"].notna(), flow, np.nan if surveyed.priority.priority_flow else 0.0)
+        return replace(priority, priority_flow=flow, bunching=1.0)
+
+    capacity = lane_capacity(replace(inputs, signal=signal, mix=mix).with_priorities(as_observed))
+    return Check(lane, rows.assign(predicted=capacity * rows["seconds"] / 3600).dropna())
 
 
-def _greens(greens: pd.DataFrame, lane: Lane, own: Inputs) -> tuple[pd.DataFrame, dict[str, np.ndarray | float]]:
+def _greens(greens: pd.DataFrame, lane: Lane, signal: Signal) -> tuple[pd.DataFrame, Signal, Mix]:
     greens = greens[(greens["lane"] == lane.label) & greens["left_out_for"].isna()].dropna(subset="displayed_green")
     greens = greens.set_index("cycle")
-    usual = greens["cycle_length"].mean() if greens["cycle_length"].notna().any() else own["cycle"]
+    usual = greens["cycle_length"].mean() if greens["cycle_length"].notna().any() else signal.cycle
     seconds, passed = greens["cycle_length"].fillna(usual), greens["passed"].to_numpy(float)
     motorcycles = greens["motorcycles"].to_numpy(float)
     rows = pd.DataFrame(
@@ -71,42 +75,36 @@ def _greens(greens: pd.DataFrame, lane: Lane, own: Inputs) -> tuple[pd.DataFrame
         }
     )
     # A green that is not full says little of the mix that a full one would have.
-    return rows, {
-        "cycle": seconds.to_numpy(float),
-        "displayed_green": greens["displayed_green"].to_numpy(float),
-        "heavy_share": np.where(
-            rows["queue_stood"] & (not lane.turns and not lane.unclassified),
-            greens["heavies"] / np.maximum(passed, 1),
-            heavy_share(lane.classes),
-        ),
-        "motorcycle_share": np.where(
-            rows["queue_stood"] & (not lane.turns),
-            motorcycles / np.maximum(passed + motorcycles, 1),
-            motorcycle_share(lane.classes),
-        ),
-    }
+    is_full = rows["queue_stood"] & (not lane.turns)
+    heavy = np.where(
+        is_full & (not lane.unclassified), greens["heavies"] / np.maximum(passed, 1), heavy_share(lane.classes)
+    )
+    riding = np.where(is_full, motorcycles / np.maximum(passed + motorcycles, 1), motorcycle_share(lane.classes))
+    signal = replace(signal, cycle=seconds.to_numpy(float), displayed_green=greens["displayed_green"].to_numpy(float))
+    return rows, signal, Mix(heavy, riding)
 
 
-def _periods(counts: pd.DataFrame, lane: Lane) -> tuple[pd.DataFrame, dict[str, np.ndarray | float]]:
+def _periods(counts: pd.DataFrame, lane: Lane) -> pd.DataFrame:
     counts = counts[
         (counts["lane"] == lane.label) & counts["vehicle_type"].isin(FOUR_WHEELERS) & counts["left_out_for"].isna()
     ]
-    rows = counts.groupby("period").agg(
+    return counts.groupby("period").agg(
         start=("start", "first"),
         seconds=("seconds", "first"),
         counted=("count", "sum"),
         queue_stood=("queue_stood", "all"),
     )
-    return rows, {"heavy_share": heavy_share(lane.classes), "motorcycle_share": motorcycle_share(lane.classes)}
 
 
 def observed(checks: Sequence[Check]) -> Results:
     """The site has a figure only if each of its lanes has."""
-    names = {"observed_capacity": "counted", "predicted_for_observed": "predicted"}
+    columns = {"observed_capacity": "counted", "predicted_for_observed": "predicted"}
     known = [check for check in checks if len(check.stood) >= _FEWEST]
-    lanes = {f"{c.lane.label}.{name}": (c.hourly(column), "veh/h") for c in known for name, column in names.items()}
-    site = {name: (sum(check.hourly(column) for check in known), "veh/h") for name, column in names.items()}
-    return (site if len(known) == len(checks) else {}) | lanes
+    site = {name: sum(check.hourly(column) for check in known) for name, column in columns.items()}
+    results = site if len(known) == len(checks) else {}
+    for check in known:
+        results |= prefixed(check.lane.label, {name: check.hourly(column) for name, column in columns.items()})
+    return results
 
 
 def disagreement(check: Check) -> Iterator[Message]:

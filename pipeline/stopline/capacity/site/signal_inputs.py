@@ -30,26 +30,23 @@ def site_timing(found: Gathering) -> dict[str, Origin]:
         elif name in found.given:
             timing[name] = Fixed(found.given[name], GIVEN)
         if origin and name in facts and abs(facts[name] / (seen := found.value(origin)) - 1) > 0.05:
-            found.remark(
-                "",
-                Message.unreliable(
-                    "timing-differs-from-fact",
-                    "The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {stated:g} s. "
-                    "If that is right, do not rely on this capacity: give {input}.",
-                    name=remedy(name, key=name),
-                    seen=seen,
-                    stated=facts[name],
-                    input=option(name),
-                ),
+            warning = Message.unreliable(
+                "timing-differs-from-fact",
+                "The sheets show a {name} of {seen:.0f} s, which is used, but survey.toml has {stated:g} s. "
+                "If that is right, do not rely on this capacity: give {input}.",
+                name=remedy(phrase(name), key=name),
+                seen=seen,
+                stated=facts[name],
+                input=option(name),
             )
+            found.remark("", warning)
     if "cycle" not in timing:
-        raise Lacking(
-            Message.error(
-                "cycle-unknown",
-                "the cycle is not known. Code three greens in a row, or give {fact}.",
-                fact=site_fact("cycle"),
-            )
+        why = Message.error(
+            "cycle-unknown",
+            "the cycle is not known. Code three greens in a row, or give {fact}.",
+            fact=site_fact("cycle"),
         )
+        raise Lacking(why)
     cycle = found.value(timing["cycle"])
     if "displayed_green" not in timing and (green := facts.get("green") or facts.get("green_ratio", 0) * cycle):
         timing["displayed_green"] = Fixed(green, FACT, _EFFECTIVE)
@@ -64,24 +61,21 @@ def _green_from_last_vehicles(found: Gathering, greens: pd.DataFrame, cycle: flo
     last = greens.groupby("cycle")["last_passage"].max().dropna()
     coded_on = greens["queue_length"].sum() <= 0.75 * greens["passed"].sum()
     if not (len(last) >= 3 and coded_on and last.std() <= 0.2 * last.mean() and 5 < last.mean() < 0.9 * cycle):
-        raise Lacking(
-            Message.error(
-                "green-end-unknown",
-                "the end of green is not known. Code each yellow, or give {fact}.",
-                fact=site_fact("displayed_green"),
-            )
-        )
-    green = round(float(last.mean()) - ASSUMED_END_GAIN[0], 1)
-    found.remark(
-        "",
-        Message.assumption(
-            "green-end-assumed",
-            "No yellow is coded, so the green is assumed to end with the last vehicles, after {green:.0f} s. If "
-            "it is longer, so is the capacity higher. Give {fact}.",
-            green=green,
+        why = Message.error(
+            "green-end-unknown",
+            "the end of green is not known. Code each yellow, or give {fact}.",
             fact=site_fact("displayed_green"),
-        ),
+        )
+        raise Lacking(why)
+    green = round(float(last.mean()) - ASSUMED_END_GAIN[0], 1)
+    warning = Message.assumption(
+        "green-end-assumed",
+        "No yellow is coded, so the green is assumed to end with the last vehicles, after {green:.0f} s. If "
+        "it is longer, so is the capacity higher. Give {fact}.",
+        green=green,
+        fact=site_fact("displayed_green"),
     )
+    found.remark("", warning)
     return Uncertain(
         green,
         0.9 * green,
@@ -93,10 +87,12 @@ def _green_from_last_vehicles(found: Gathering, greens: pd.DataFrame, cycle: flo
 
 def lane_timing(found: Gathering, lane: Lane) -> dict[str, Origin]:
     """Only where the lane's signal differs from the site's."""
-    own = {name: found.measured(lane.label, name) for name in ("cycle", "displayed_green") if name not in found.given}
+    timing = {
+        name: found.measured(lane.label, name) for name in ("cycle", "displayed_green") if name not in found.given
+    }
     return {
         name: each
-        for name, each in own.items()
+        for name, each in timing.items()
         if each and abs(found.value(each) - found.value(found.origins[name])) > 0.5
     }
 
@@ -106,17 +102,15 @@ def discharge(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, 
     label, source = lane.label, found.source_lane(lane.label, "mixed_headway")
     inputs: dict[str, Origin] = {}
     seen = lane.classes
-    if lane.shared or not lane.turns:
+    if not lane.all_give_way:
         if headway := found.measured(source, "mixed_headway"):
             inputs["mixed_headway"] = headway
             if source is None:
-                found.remark(
-                    label,
-                    Message.warning(
-                        "lane-takes-pooled-headway",
-                        "It has too few queues of its own, and is taken to discharge as the site's lanes do together.",
-                    ),
+                warning = Message.warning(
+                    "lane-takes-pooled-headway",
+                    "It has too few queues of its own, and is taken to discharge as the site's lanes do together.",
                 )
+                found.remark(label, warning)
                 seen = sum((Counter(each.classes) for each in lanes), Counter[str]())
         elif found.published or not lane.signalled:
             why = Message.warning(
@@ -125,15 +119,13 @@ def discharge(found: Gathering, lane: Lane, lanes: Sequence[Lane]) -> dict[str, 
             )
             inputs["mixed_headway"], seen = found.assume(label, (_manual_headway(found, lane), *_HEADWAY[1:]), why), {}
         else:
-            raise Lacking(
-                Message.error(
-                    "headway-unknown",
-                    "its saturation headway is not determined. "
-                    "Code more greens with queues of 6 or more, and `queued`.",
-                )
+            why = Message.error(
+                "headway-unknown",
+                "its saturation headway is not determined. Code more greens with queues of 6 or more, and `queued`.",
             )
+            raise Lacking(why)
         inputs |= _mix(found, lane)
-    if not found.published or lane.shared or not lane.turns:
+    if not (found.published and lane.all_give_way):
         inputs["surveyed_heavy_share"] = found.counted(heavy_share(seen)) if seen else Fixed(0.0, PUBLISHED)
         inputs["surveyed_motorcycle_share"] = found.counted(motorcycle_share(seen)) if seen else Fixed(0.0, PUBLISHED)
     else:
@@ -165,10 +157,8 @@ def _start_and_end(found: Gathering, lane: Lane, source: str | None) -> dict[str
         remedy=remedy(phrase("Code more cycles."), key="more-cycles"),
     )
     lost = found.measured(source, "mixed_lost_time") or found.measured(None, "mixed_lost_time")
-    inputs = {
-        "mixed_lost_time": lost or found.assume(label, _LOST_TIME, why if lane.shared or not lane.turns else None)
-    }
-    if lane.turns and not lane.shared:
+    inputs = {"mixed_lost_time": lost or found.assume(label, _LOST_TIME, None if lane.all_give_way else why)}
+    if lane.all_give_way:
         return inputs
     if isinstance(green, Fixed) and green.note is _EFFECTIVE and "displayed_green" not in found.given:
         lost_name = f"{label}.mixed_lost_time"

@@ -7,13 +7,16 @@ import pandas as pd
 
 from stopline.capacity.binding.filling import driving_side
 from stopline.capacity.binding.model import Derived, Fixed, Origin, Uncertain
+from stopline.capacity.binding.names import prefixed, record_of
 from stopline.capacity.equations.give_way import HCM_GAPS
-from stopline.capacity.site.bunching import bunching, minimum_headway, platoon_time
+from stopline.capacity.site.bunching import Surveyed, bunching, minimum_headway, platoon_time
 from stopline.capacity.site.gathering import Gathering, Lacking
+from stopline.capacity.site.lane_inputs import Priority, Signal
 from stopline.capacity.site.layout import FLOW_INPUTS, OTHER_SIDE, Lane, Stream, Turn
 from stopline.common.errors import UsageError
-from stopline.common.messages import Message, as_message, phrase
+from stopline.common.messages import Message, phrase
 from stopline.common.quantities import option
+from stopline.common.wording import stream_name
 
 AOYAMA_GAPS = {"pedestrian": (5.1, 3.8), "bicycle": (4.9, 3.7)}
 _SNEAKERS, _YELLOW_TURNERS = (2.0, 0.0, 2.0), (1.0, 0.0, 2.0)  # a cycle: across traffic, and across a crosswalk
@@ -29,16 +32,15 @@ def with_new_streams(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
             continue
         movement = near if user != "vehicle" else OTHER_SIDE[near]
         if not any(movement in lane.movements for lane in lanes):
-            raise UsageError(
-                Message.error(
-                    "what-if-needs-turners",
-                    "{input} does not apply: nobody at this site turns {movement}, and traffic keeps {side}.",
-                    input=option(name),
-                    movement=phrase(movement),
-                    side=phrase(near),
-                )
+            why = Message.error(
+                "what-if-needs-turners",
+                "{input} does not apply: nobody at this site turns {movement}, and traffic keeps {side}.",
+                input=option(name),
+                movement=phrase(movement),
+                side=phrase(near),
             )
-        lanes = [_crossing(lane, movement, Stream(f"new {name}", (user,))) for lane in lanes]
+            raise UsageError(why)
+        lanes = [_crossing(lane, movement, Stream(f"new {name}", (user,), surveyed=False)) for lane in lanes]
     return lanes
 
 
@@ -59,8 +61,8 @@ def site_flows(found: Gathering, lanes: Sequence[Lane]) -> dict[str, Origin]:
     """Where several streams have one kind of user, the what-if is the busiest's, and the others keep in proportion."""
     flows = {}
     for user, name in FLOW_INPUTS.items():
-        if own := [_surveyed_flow(found, stream, user) for stream in streams_of(lanes) if user in stream.users]:
-            flows[name] = max(own, key=found.value)
+        if of_user := [_surveyed_flow(found, stream, user) for stream in streams_of(lanes) if user in stream.users]:
+            flows[name] = max(of_user, key=found.value)
     return flows
 
 
@@ -71,13 +73,14 @@ def _surveyed_flow(found: Gathering, stream: Stream, user: str) -> Origin:
 def turners(found: Gathering, lane: Lane, so_far: Mapping[str, Origin]) -> dict[str, Origin]:
     """`so_far` has the lane's other inputs."""
     inputs: dict[str, Origin] = {}
-    names = ("cycle", "displayed_green", "mixed_lost_time") * lane.signalled
-    timing = {name: found.value(so_far.get(name) or found.origins[name]) for name in names}
+    times = (so_far.get(name) or found.origins[name] for name in ("cycle", "displayed_green", "mixed_lost_time"))
+    signal = Signal(*map(found.value, times)) if lane.signalled else None
     for turn in lane.turns:
-        inputs[f"{turn.movement}.share"] = found.counted(turn.share)
+        of_turn: dict[str, Origin] = {"share": found.counted(turn.share)}
         for stream in turn.streams:
-            own = {"priority_flow": _flow(found, stream), **across(found, lane, turn, stream, timing)}
-            inputs |= {f"{turn.movement}.{stream.name}.{name}": each for name, each in own.items()}
+            flow = {"priority_flow": _flow(found, stream)}
+            of_turn |= prefixed(stream.name, flow | across(found, lane, turn, stream, signal))
+        inputs |= prefixed(turn.movement, of_turn)
     if lane.turns and lane.signalled:
         usual = _SNEAKERS if any(stream.motorised for stream in streams_of([lane])) else _YELLOW_TURNERS
         why = Message.assumption(
@@ -90,35 +93,36 @@ def turners(found: Gathering, lane: Lane, so_far: Mapping[str, Origin]) -> dict[
     return inputs
 
 
-def across(found: Gathering, lane: Lane, turn: Turn, stream: Stream, timing: Mapping[str, float]) -> dict[str, Origin]:
+def across(found: Gathering, lane: Lane, turn: Turn, stream: Stream, signal: Signal | None) -> dict[str, Origin]:
     """The gaps that one movement needs in one stream, and how much room that stream leaves."""
-    own, gaps = _gaps(found, lane, turn, stream), observed_gaps(found.site.calibration.tables, lane, stream)
+    inputs, gaps = _gaps(found, lane, turn, stream), observed_gaps(found.site.calibration.tables, lane, stream)
     flow = sum(found.value(_surveyed_flow(found, stream, user)) for user in stream.users)
     if gain := found.best(lane.label, "follower_gain", turn.movement, stream.name):
-        own["follower_gain"] = gain
+        inputs["follower_gain"] = gain
     elif lag := found.best(lane.label, "lag_difference", turn.movement, stream.name):
         why = Message.assumption(
             "follower-gain-assumed",
             "Rolling turners take shorter lags, but too few waited to show what that gains, so half is assumed.",
         )
-        own["follower_gain"] = found.assume(lane.label, (found.value(lag) / 2, 0.0, found.value(lag)), why)
+        inputs["follower_gain"] = found.assume(lane.label, (found.value(lag) / 2, 0.0, found.value(lag)), why)
     if stream.motorised and flow and not found.published:
-        own |= {"minimum_headway": found.counted(minimum_headway(gaps)), "surveyed_flow": found.counted(flow)}
-    if timing and not (stream.motorised or found.published):
-        own["platoon_time"] = found.counted(platoon_time(gaps, found.value(own["critical_gap"])))
+        inputs |= {"minimum_headway": found.counted(minimum_headway(gaps)), "surveyed_flow": found.counted(flow)}
+    if signal and not (stream.motorised or found.published):
+        inputs["platoon_time"] = found.counted(platoon_time(gaps, found.value(inputs["critical_gap"])))
     entry = found.best(lane.label, "entry_time", turn.movement, stream.name)
-    surveyed = {**timing, **{name: found.value(each) for name, each in own.items()}}
-    surveyed |= {"priority_flow": flow, "entry_time": found.value(entry) if entry else _ENTRY_TIME}
+    values = {name: found.value(each) for name, each in inputs.items()}
+    priority = record_of(Priority, values, stream=stream, priority_flow=flow)
+    surveyed = Surveyed(priority, signal, found.value(entry) if entry else _ENTRY_TIME)
     found.surveyed[lane.label, turn.movement, stream.name] = surveyed
-    if found.published or not (estimate := bunching(stream, gaps, flow, surveyed)):
+    if found.published or not (estimate := bunching(gaps, surveyed)):
         why = Message.warning(
             "stream-taken-as-random",
             "Too few gaps in {stream} were seen to tell how it bunches, so it is taken to be random.",
-            stream=stream.name,
+            stream=stream_name(stream.name),
         )
-        return own | {"bunching": found.assume(lane.label, (1.0, 0.6, 1.1), why)}
+        return inputs | {"bunching": found.assume(lane.label, (1.0, 0.6, 1.1), why)}
     factor, half = estimate[0], 2.1 * estimate[1]  # Student's t on 19 degrees of freedom
-    return own | {
+    return inputs | {
         "bunching": Uncertain(factor, max(factor - half, 0), factor + half, found.site.source, phrase("observed gaps"))
     }
 
@@ -126,17 +130,16 @@ def across(found: Gathering, lane: Lane, turn: Turn, stream: Stream, timing: Map
 def _flow(found: Gathering, stream: Stream) -> Origin:
     weights = {}
     for user in stream.users:
-        name, own = FLOW_INPUTS[user], _surveyed_flow(found, stream, user)
-        if isinstance(own, Fixed) and name not in found.given:
-            raise Lacking(
-                Message.error(
-                    "priority-flow-unknown",
-                    "the flow of {stream} is not known. Code it with the turners, for three minutes or more.",
-                    stream=stream.name,
-                )
+        name, surveyed = FLOW_INPUTS[user], _surveyed_flow(found, stream, user)
+        if isinstance(surveyed, Fixed) and name not in found.given:
+            why = Message.error(
+                "priority-flow-unknown",
+                "the flow of {stream} is not known. Code it with the turners, for three minutes or more.",
+                stream=stream_name(stream.name),
             )
+            raise Lacking(why)
         busiest = found.value(found.origins[name])
-        weights[name] = found.value(own) / busiest if busiest else 1.0
+        weights[name] = found.value(surveyed) / busiest if busiest else 1.0
     return Derived(
         lambda values: sum(values[name] * weight for name, weight in weights.items()),
         phrase("as the site's"),
@@ -149,22 +152,21 @@ def _gaps(found: Gathering, lane: Lane, turn: Turn, stream: Stream) -> dict[str,
     for name, usual in zip(("critical_gap", "follow_up_gap"), _published_gaps(found, lane, turn, stream), strict=True):
         measured = found.best(lane.label, name, turn.movement, stream.name)
         doubts = found.site.parameter(measured.place).warnings if measured else ()
-        if any(as_message(each).code == "queued-not-yet-there" for each in doubts):
+        if any(each.code == "queued-not-yet-there" for each in doubts):
             measured = None
-        surveyed = not (found.published or stream.name.startswith("new "))
+        surveyed = stream.surveyed and not found.published
         if not measured and surveyed and name == "critical_gap" and turn.share >= 0.5:
-            raise Lacking(
-                Message.error(
-                    "critical-gap-unknown",
-                    "its critical gap across {stream} is not known. Code `arrival_time` for 50 turners.",
-                    stream=stream.name,
-                )
+            why = Message.error(
+                "critical-gap-unknown",
+                "its critical gap across {stream} is not known. Code `arrival_time` for 50 turners.",
+                stream=stream_name(stream.name),
             )
+            raise Lacking(why)
         why = Message.assumption(
             "gap-assumed",
             "The {name} across {stream} was not measured, so the published {seconds:.2g} s is assumed.",
-            name=name,
-            stream=stream.name,
+            name=phrase(name),
+            stream=stream_name(stream.name),
             seconds=usual,
         )
         inputs[name] = measured or found.assume(lane.label, (usual, 0.65 * usual, 1.4 * usual), why)

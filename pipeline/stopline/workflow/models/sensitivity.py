@@ -58,7 +58,7 @@ def sensitivity(
     if not levels:
         raise UsageError("There is nothing to vary. Give --vary NAME=a,b,c, or a --site with calibrated inputs.")
     results = binding.evaluate({})
-    numeric = [name for name, (value, _) in results.items() if np.asarray(value).dtype.kind != "U"]
+    numeric = [name for name, value in results.items() if np.asarray(value).dtype.kind != "U"]
     if response not in numeric:
         raise UsageError(f'"{response}" is not a numeric result of this model. {suggest(response, numeric)}')
 
@@ -67,7 +67,7 @@ def sensitivity(
     def respond(factors: Mapping[str, np.ndarray]) -> Any:
         factors = {**factors, **{name: factors[first] for name, first in twins.items()}}
         binding.check(factors)
-        if not np.isfinite(values := binding.evaluate(factors)[response][0]).all():
+        if not np.isfinite(values := binding.evaluate(factors)[response]).all():
             raise UsageError(
                 f"At some of these levels there is no {response}, as when demand cannot be served. Narrow them."
             )
@@ -77,7 +77,7 @@ def sensitivity(
     column = f"resulting_{response}" if response in levels else response
     found = experiment(respond, levels, column, design, linear, alpha)
     warnings = [*found.warnings, *binding.warnings]
-    warnings += [text for name, own in levels.items() for level in own for text in binding.cautions({name: level})]
+    warnings += [text for name in levels for level in levels[name] for text in binding.cautions({name: level})]
     warnings += [
         Message.warning(
             "same-estimate", "{name} is the same estimate as {first}, and moves with it.", name=name, first=first
@@ -85,4 +85,4 @@ def sensitivity(
         for name, first in twins.items()
     ]
     fixed = tuple(each for each in binding.inputs if each.name not in levels and each.name not in twins)
-    return replace(found, unit=results[response][1], inputs=fixed, warnings=tuple(dict.fromkeys(warnings)))
+    return replace(found, unit=binding.unit(response), inputs=fixed, warnings=tuple(dict.fromkeys(warnings)))

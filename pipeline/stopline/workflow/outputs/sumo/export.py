@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stopline.common.errors import DataError, UsageError, writing_to
-from stopline.common.messages import Message, counted, messages_json, phrase, remedy
+from stopline.common.messages import Message, counted, joined, messages_json, phrase, remedy
 from stopline.common.version import __version__
 from stopline.common.wording import rounded
 from stopline.common.writing import write_file
@@ -45,7 +45,7 @@ class SiteTypes:
     tuned: Tuned  # with no runs if it is not
     missed: dict[str, Message]  # each target that is not reached, and why
     more_green: dict[float, float]  # s by step length, that make up for SUMO's smaller end gain
-    notes: list[str]
+    notes: list[Message]
 
 
 @dataclass(frozen=True)
@@ -120,18 +120,29 @@ def conditions(road: Road) -> str:
 def _site_types(site: Site, id_: str, tuned: Tuned, road: Road) -> SiteTypes:
     steps = sorted(road.steps, reverse=True)
     more_green = {step: site.end_gain.value - end_gain(site.mean_headway, step) for step in steps}
-    amounts = ", ".join(f"{more:+z.1f} s at a step of {step:g} s" for step, more in more_green.items())
-    gain = f"{site.end_gain.value:z.1f} s{' (assumed)' * (site.end_gain.ci_low is None)}"
+    amounts = joined(
+        phrase("{more:+z.1f} s at a step of {step:g} s", more=more, step=step) for step, more in more_green.items()
+    )
+    gain = phrase("{seconds:z.1f} s", seconds=site.end_gain.value)
+    gain = phrase("{value} (assumed)", value=gain) if site.end_gain.ci_low is None else gain
     notes = [
-        f"Its end gain, {gain}, is not reproduced, for SUMO's drivers stop at yellow whenever they can. To match its "
-        f"capacity, change each green in SUMO by about {amounts}, and keep the cycle."
+        Message.note(
+            "end-gain-not-reproduced",
+            "Its end gain, {gain}, is not reproduced, for SUMO's drivers stop at yellow whenever they can. To "
+            "match its capacity, change each green in SUMO by about {amounts}, and keep the cycle.",
+            gain=gain,
+            amounts=amounts,
+        )
     ]
     if site.movement in ("left", "right") and road.speed_limit == Road.speed_limit:
-        notes.append(
-            f"It is a {site.movement} turn, but the types are made for a straight road. SUMO slows vehicles on a "
-            "curve, which lengthens the headway again. Give the turn's speed in your network as --speed-limit, and "
-            "check the flow there."
+        warning = Message.note(
+            "types-are-for-straight-road",
+            "It is a {movement} turn, but the types are made for a straight road. SUMO slows vehicles on a curve, "
+            "which lengthens the headway again. Give the turn's speed in your network as --speed-limit, and "
+            "check the flow there.",
+            movement=phrase(site.movement),
         )
+        notes.append(warning)
     missed = dict(_missed_at_other_steps(site, tuned, road)) | dict(_missed(site, tuned, road))
     return SiteTypes(site, id_, tuned, missed, more_green, [*notes, *site.notes])
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from stopline.common.messages import Message
+from stopline.common.messages import Message, phrase
 from stopline.common.wording import interval, label_of, rounded, undetermined, warnings_by_text
 from stopline.store import connection, queries, site_lists
 from stopline_schemas.parameters import PARAMETERS
@@ -14,16 +14,16 @@ from stopline_schemas.settings import Settings
 Row = dict[str, Any]
 
 _ASSUMED = {
-    "startup_lost_time": (2.0, "the HCM's value"),
-    "end_gain": (2.0, "the HCM's value"),
-    "pce_heavy": (1.7, "the 1984 Japanese manual's value"),
+    "startup_lost_time": (2.0, phrase("the HCM's value")),
+    "end_gain": (2.0, phrase("the HCM's value")),
+    "pce_heavy": (1.7, phrase("the 1984 Japanese manual's value")),
 }
 
 
 @dataclass(frozen=True)
 class Target:
     value: float
-    source: str
+    source: str  # a phrase, if it is assumed
     ci_low: float | None = None  # None if it is assumed
     ci_high: float | None = None
 
@@ -37,7 +37,7 @@ class Site:
     heavy_share: Target | None
     end_gain: Target  # which no type reproduces
     first_saturated_position: int
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
     @property
     def mean_headway(self) -> float:
@@ -88,18 +88,24 @@ def _site(made: Row, rows: list[Row]) -> Site:
     """A vehicle keeps its type along its route, so one movement is chosen: through, or else the best measured."""
     headways = [row for row in rows if row["name"] == "saturation_headway" and not undetermined(row)]
     headway = max(headways, key=lambda row: (row["movement"] in ("through", None), row["n"]))
-    own = {row["name"]: row for row in rows if row["movement"] == headway["movement"]}
-    known = {name: row for name, row in own.items() if not undetermined(row)}
+    by_name = {row["name"]: row for row in rows if row["movement"] == headway["movement"]}
+    known = {name: row for name, row in by_name.items() if not undetermined(row)}
     share = known.get("heavy_share")
     mixed = share is not None and share["value"] > 0 and headway["unit"] != "s/veh"
     names = ["saturation_headway", "startup_lost_time", *["pce_heavy"] * mixed]
-    targets = {name: _target(name, own.get(name)) for name in names}
+    targets = {name: _target(name, by_name.get(name)) for name in names}
     notes = [
-        f"{PARAMETERS[name].label}: {rounded(name, targets[name].value)} is {targets[name].source}."
+        Message.assumption(
+            "target-assumed",
+            "{label}: {value} is {source}.",
+            label=phrase(PARAMETERS[name].label),
+            value=rounded(name, targets[name].value),
+            source=targets[name].source,
+        )
         for name in names
         if name not in known
     ]
-    notes += _limits(headway, headways, own)
+    notes += _limits(headway, headways, by_name)
     notes += warnings_by_text(known[name] for name in names if name in known)
     position = json.loads(made["settings"]).get("first_saturated_position", Settings().first_saturated_position)
     heavy_share = _measured(share) if share and mixed else None
@@ -118,21 +124,40 @@ def _target(name: str, row: Row | None) -> Target:
     if row and not undetermined(row):
         return _measured(row)
     value, source = _ASSUMED[name]
-    why = f"the survey's is not determined ({undetermined(row)})" if row else "the survey gave none"
-    return Target(value, f"assumed ({source}), as {why}")
+    why = (
+        phrase("the survey's is not determined ({why})", why=undetermined(row))
+        if row
+        else phrase("the survey gave none")
+    )
+    return Target(value, phrase("assumed ({source}), as {why}", source=source, why=why))
 
 
-def _limits(headway: Row, headways: list[Row], own: dict[str, Row]) -> Iterator[str]:
+def _limits(headway: Row, headways: list[Row], by_name: dict[str, Row]) -> Iterator[Message]:
     """What the types leave out of the site."""
     if headway["unit"] == "s/veh":
-        yield "Its vehicles are unclassified, so the car stands for them all, heavy ones too."
-    elif "heavy_share" in own and undetermined(own["heavy_share"]):
-        yield f"{label_of(own['heavy_share'])} is not determined, so there are only cars. Code more cycles."
+        yield Message.note(
+            "car-stands-for-all", "Its vehicles are unclassified, so the car stands for them all, heavy ones too."
+        )
+    elif "heavy_share" in by_name and undetermined(by_name["heavy_share"]):
+        yield Message.note(
+            "heavy-share-undetermined",
+            "{label} is not determined, so there are only cars. Code more cycles.",
+            label=label_of(by_name["heavy_share"]),
+        )
     for other in headways:
         if other is not headway:
-            yield f"The headway of its {other['movement']} movement, {other['value']:.2f} s, is not reproduced."
-    if "motorcycle_share" in own and own["motorcycle_share"]["value"] > 0:
+            yield Message.note(
+                "movement-not-reproduced",
+                "The headway of its {movement} movement, {headway:.2f} s, is not reproduced.",
+                movement=phrase(str(other["movement"])),
+                headway=other["value"],
+            )
+    if "motorcycle_share" in by_name and by_name["motorcycle_share"]["value"] > 0:
         yield (
-            f"Motorcycles ({own['motorcycle_share']['value']:.0%} of its traffic) are left out, with the delay that "
-            "they cause. Use these types for the four-wheelers only."
+            Message.note(
+                "motorcycles-not-exported",
+                "Motorcycles ({share:.0%} of its traffic) are left out, with the delay that they cause. Use these "
+                "types for the four-wheelers only.",
+                share=by_name["motorcycle_share"]["value"],
+            )
         )
