@@ -189,7 +189,7 @@ def _from_site(site: SiteView, given: Mapping[str, Any], warnings: list[Message]
             "gaps-of-other-turn",
             "These are the gaps of {movement} turners, and traffic keeps {side}. Check --driving-side.",
             movement=phrase(str(movement)),
-            side=phrase(side),
+            side=side,
         )
         warnings.append(warning)
     if lanes := [lane for lane in surveyed_lanes(calibration) if lane.turns]:

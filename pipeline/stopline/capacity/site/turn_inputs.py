@@ -37,7 +37,7 @@ def with_new_streams(found: Gathering, lanes: Sequence[Lane]) -> list[Lane]:
                 "{input} does not apply: nobody at this site turns {movement}, and traffic keeps {side}.",
                 input=option(name),
                 movement=phrase(movement),
-                side=phrase(near),
+                side=near,
             )
             raise UsageError(why)
         lanes = [_crossing(lane, movement, Stream(f"new {name}", (user,), surveyed=False)) for lane in lanes]
