@@ -108,7 +108,7 @@ def test_a_warning_links_to_its_field_on_the_page_but_not_in_a_download(visitor,
     )
     assert 'id="set-displayed_green"' in visitor.get("/site?name=second").text
     report = visitor.get("/results/download/report.html").text
-    assert "--displayed-green" in report and not re.search('href="/|#set-|#if-', report)
+    assert "displayed_green in survey.toml" in report and not re.search('href="/|#set-|#if-', report)
 
 
 def test_the_blank_sheet_is_in_the_browsers_language(visitor):
@@ -121,6 +121,11 @@ def test_a_share_is_a_percentage_where_its_box_takes_one(visitor):
     assert '<a href="#if-heavy_share">Heavy vehicles</a>' in page and "100%" in page and "1.4" not in page
     page = visitor.get(f"/results/capacity?site={SITE}&heavy_share=40").text
     assert re.search(r'Heavy vehicles</a></td>\s*<td class="number">40%<', page)
+
+
+def test_a_form_that_is_refused_names_its_field_by_its_label(client):
+    refused = client.post("/site?name=a", data={"lane_width": "0"}, headers=JSON).json
+    assert refused["error_code"] == "form-not-valid" and refused["error"].startswith("Lane width = 0 is not allowed")
 
 
 def test_a_link_is_to_the_messages_own_site_and_a_users_text_stays_text(client):

@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from stopline.common.errors import DataError
-from stopline.common.messages import Message, joined, phrase
-from stopline.common.toml_files import parse_toml
+from stopline.common.messages import Message, joined
+from stopline.common.toml_files import TomlError, parse_toml
 from stopline.common.writing import write_file, write_files
 from stopline.ingest.discovery.sheets import SURVEY_FILE
 from stopline.workflow.editing.folder import SurveyFolder
@@ -28,14 +28,14 @@ def receive_toml(folder: SurveyFolder, path: Path, new: bytes) -> str:
     try:
         if model:
             parse_toml(new, model)
-    except DataError as error:
-        lines = getattr(error.message, "parts", ()) or [error.message]
+    except TomlError as error:
+        faults = (each.within("{place}: {message}", place=path.name) for each in error.faults)
         raise DataError(
             Message.error(
                 "toml-not-added",
                 "{file} was not added, and nothing has changed. Mend it, and add it again.\n{faults}",
                 file=path.name,
-                faults=joined((phrase("{place}: {message}", place=path.name, message=each) for each in lines), "\n"),
+                faults=joined(faults, "\n"),
             )
         ) from None
     with one_editor:

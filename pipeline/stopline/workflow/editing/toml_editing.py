@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from tomlkit.items import AoT
 
 from stopline.common.errors import DataError, UsageError
-from stopline.common.messages import Message, joined
+from stopline.common.messages import Message, joined, phrase, remedy
 from stopline.common.toml_files import Model, faults, read_toml
 from stopline.common.writing import write_file
 
@@ -71,7 +71,12 @@ def editing(path: Path, model: type[BaseModel]) -> Iterator[tomlkit.TOMLDocument
 
 def refusal(error: ValidationError, model: type[BaseModel]) -> UsageError:
     """The error for a form whose values do not fit the model."""
-    return UsageError(Message.error("form-not-valid", joined(faults(error, model), " ")))
+    said = []
+    for fault, found in zip(faults(error, model), error.errors(), strict=True):
+        keys = [step for step in found["loc"][2:] if isinstance(step, str)]  # within a site's or a sheet's entry
+        named = {"where": remedy(fault.values["where"], key=keys[0])} if len(keys) == 1 else {}
+        said.append(phrase(fault.template, **{**fault.values, **named}))
+    return UsageError(Message.error("form-not-valid", joined(said, " ")))
 
 
 def merge(table: MutableMapping[str, Any], keys: Mapping[str, Any]) -> None:
