@@ -126,6 +126,10 @@ def test_a_share_is_a_percentage_where_its_box_takes_one(visitor):
 def test_a_form_that_is_refused_names_its_field_by_its_label(client):
     refused = client.post("/site?name=a", data={"lane_width": "0"}, headers=JSON).json
     assert refused["error_code"] == "form-not-valid" and refused["error"].startswith("Lane width = 0 is not allowed")
+    refused = client.post("/site?name=a", data={"lane_width": "0"}, headers=JSON | JAPANESE).json
+    assert "車線幅員" in refused["error"] and english_on(refused["error"]) == []
+    refused = client.post("/site?name=a", data={"conflict": "1", "1.name": "opposing"}, headers=JSON).json
+    assert refused["error"].startswith("Who gives way to whom: say who gives way")
 
 
 def test_a_link_is_to_the_messages_own_site_and_a_users_text_stays_text(client):

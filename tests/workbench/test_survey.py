@@ -134,7 +134,7 @@ def test_a_sheet_of_traffic_without_lanes_is_mended_in_its_sites_facts(client, f
     rows = "".join(f"{time + lag},car,market\n" for time in range(12, 50, 2) for lag in (0, 0.2, 0.8))
     write(folder.raw, {"a.csv": "time,class,site\n10,green,market\n" + rows})
     assert statuses(client) == {"a.csv": "rejected"}
-    assert all("/site?name=market" in client.get(at).text for at in ("/", "/sheet?name=a.csv"))
+    assert all("/site?name=market#set-lane_free" in client.get(at).text for at in ("/", "/sheet?name=a.csv"))
     assert 'name="lane_free"' in client.get("/site?name=market").text
     client.post("/site?name=market", data={"lane_free": "yes"})
     assert statuses(client) == {"a.csv": "stored"}

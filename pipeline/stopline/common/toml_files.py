@@ -1,7 +1,7 @@
 """Read a TOML file into a pydantic model, with messages that a person can act on."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -57,14 +57,32 @@ def faults(error: ValidationError, model: type[BaseModel]) -> Iterator[Message]:
                 if isinstance(refusal, RefusedError)
                 else phrase(str(refusal))
             )
-            yield Message.error(
-                "value-refused", "{why}.", why=phrase("{where}: {why}", where=where, why=why) if where else why
-            )
+            said = phrase("{where}: {why}.", where=where, why=why) if where else phrase("{why}.", why=why)
+            yield Message.error("value-refused", said)
         else:
-            value, why = repr(fault["input"]), fault["msg"].replace("Input", "It", 1)
+            value, why = repr(fault["input"]), _what_is_allowed(fault)
             yield Message.error(
                 "value-not-allowed", "{where} = {value} is not allowed. {why}.", where=where, value=value, why=why
             )
+
+
+def _what_is_allowed(fault: Mapping[str, Any]) -> str:
+    """Pydantic's commonest faults, as phrases that can be translated. Any other stays in its English."""
+    limit = next(iter(fault.get("ctx", {}).values()), "")
+    limit = f"{limit:.12g}" if isinstance(limit, float) else limit
+    allowed = {
+        "greater_than": phrase("greater than {limit}", limit=limit),
+        "greater_than_equal": phrase("greater than or equal to {limit}", limit=limit),
+        "less_than": phrase("less than {limit}", limit=limit),
+        "less_than_equal": phrase("less than or equal to {limit}", limit=limit),
+        "literal_error": limit,
+        "float_type": phrase("a valid number"),
+        "int_type": phrase("a valid integer"),
+        "string_type": phrase("a valid string"),
+        "bool_type": phrase("a valid boolean"),
+        "list_type": phrase("a valid list"),
+    }.get(fault["type"])
+    return phrase("It should be {allowed}", allowed=allowed) if allowed else fault["msg"].replace("Input", "It", 1)
 
 
 def _keys(model: type[BaseModel], path: tuple[Any, ...]) -> list[str]:

@@ -97,7 +97,7 @@ def field(key: str, site: str | None, sheet: str | None = None) -> tuple[str, st
     """
     site, sheet = site or g.get("site"), sheet or request.args.get("sheet") or g.get("sheet")
     if key in WHAT_IFS and (key not in SITE_FACTS or g.get("trying")):
-        page = "" if g.get("site") else url_for("results.index", site=site)
+        page = "" if request.blueprint == "results" else url_for("results.index", site=site)
         return WHAT_IFS[key].text, f"{page}#if-{key}"
     if key in SITE_FACTS:
         return SITE_FACTS[key].text, url_for("survey.site.index", name=site, _anchor=f"set-{key}") if site else ""

@@ -32,6 +32,7 @@ def index() -> Response:
     status = next((each for each in state.overview.sheets if each.name == name), None)
     if not (path.is_file() or state.task):
         abort(404)
+    g.site = status and status.only_site
     heading = {"name": name, "status": status, "coded_here": path.is_file() and is_coding(path)}
     if not (status and (sheet := sheet_at(folder(), path))):
         return show("sheet.html", **heading, problems=status.problems if status else ())

@@ -43,6 +43,10 @@ class SheetStatus:
         return _asked_keys(self.problems)
 
     @property
+    def only_site(self) -> str | None:
+        return self.sites[0] if len(self.sites) == 1 else None
+
+    @property
     def errors(self) -> int:
         return sum(problem.severity == "error" for problem in self.problems)
 
