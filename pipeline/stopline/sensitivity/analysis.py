@@ -98,22 +98,25 @@ def _anova(
     squares: dict[str, float], dfs: dict[str, int], total: float, runs: int, alpha: float
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     table = pd.DataFrame({"factor": list(squares), "sum_of_squares": squares.values(), "df": dfs.values()})
-    own, df = table["sum_of_squares"].to_numpy(), table["df"].to_numpy()
-    error, error_df = total - own.sum() if total - own.sum() > _NOTHING * total else 0.0, runs - 1 - int(df.sum())
+    explained, df = table["sum_of_squares"].to_numpy(), table["df"].to_numpy()
+    error, error_df = (
+        total - explained.sum() if total - explained.sum() > _NOTHING * total else 0.0,
+        runs - 1 - int(df.sum()),
+    )
 
     def test(error: float, error_df: int) -> tuple[np.ndarray, np.ndarray]:
         if not error_df:
-            return np.full(len(own), np.nan), np.full(len(own), np.nan)
+            return np.full(len(explained), np.nan), np.full(len(explained), np.nan)
         if error < _NOTHING * total:  # an exactly additive model: F is infinite for whatever has any effect
-            return np.full(len(own), np.nan), (own < _NOTHING * total).astype(float)
-        f = own / df / (error / error_df)
+            return np.full(len(explained), np.nan), (explained < _NOTHING * total).astype(float)
+        f = explained / df / (error / error_df)
         return f, fdtrc(df, error_df, f)
 
     first_f, first_p = test(error, error_df)
     pooled = first_p > alpha
-    pool, pool_df = error + own[pooled].sum(), error_df + int(df[pooled].sum())
+    pool, pool_df = error + explained[pooled].sum(), error_df + int(df[pooled].sum())
     f, p = test(pool, pool_df)
-    contribution = np.where(pooled, np.nan, (own - df * (pool / pool_df if pool_df else 0)) / total)
+    contribution = np.where(pooled, np.nan, (explained - df * (pool / pool_df if pool_df else 0)) / total)
     table = table.assign(
         f=np.where(pooled, first_f, f), p=np.where(pooled, first_p, p), contribution=contribution, pooled=pooled
     )

@@ -51,8 +51,8 @@ class Stream:
 def simulate_stream(stream: Stream, cycles: int = 30, seed: int = 0) -> pd.DataFrame:
     """A simulated passage log, coded without a fault. With several days it has a `recording` column."""
     rng, logs = np.random.default_rng(seed), []
-    for day, own in enumerate(np.array_split(np.arange(cycles), stream.days), 1):
-        greens, pace = _FIRST_GREEN + stream.cycle * np.arange(len(own)), rng.normal(1, stream.day_spread)
+    for day, of_day in enumerate(np.array_split(np.arange(cycles), stream.days), 1):
+        greens, pace = _FIRST_GREEN + stream.cycle * np.arange(len(of_day)), rng.normal(1, stream.day_spread)
         passed = [_green(stream, green, pace * rng.normal(1, stream.cycle_spread), rng) for green in greens]
         vehicles = pd.DataFrame(
             dict(zip(("time", "class", "queued"), map(np.concatenate, zip(*passed, strict=True)), strict=True))

@@ -1,10 +1,9 @@
 """The lane method, from a site."""
 
-import numpy as np
 from pytest import approx
 
 import stopline
-from surveys import calibrated, full_greens, queues, row, sources, warned
+from surveys import row, sources, warned
 
 
 def test_no_factor_is_applied_twice(out):
@@ -34,9 +33,8 @@ def test_a_through_lanes_flow_stays_one_when_an_experiment_turns_all_its_traffic
     assert found[2] == approx(0.9 * found[0])
 
 
-def test_the_observed_timing_comes_before_any_default(tmp_path):
-    calibrated(tmp_path, {"a.csv": full_greens()})
-    (found,) = stopline.capacity("lane", site="a", out=tmp_path / "out")
+def test_the_observed_timing_comes_before_any_default(out):
+    (found,) = stopline.capacity("lane", site="timed", out=out)
     assert found.result("capacity").value == approx(800)
     assert "default-matters" not in warned(found)
 
@@ -46,12 +44,8 @@ def test_a_default_that_moves_the_answer_is_named(out):
     assert "green_ratio" in [each.values["name"] for each in found.warnings if each.code == "default-matters"]
 
 
-def test_the_pce_follows_the_heavy_share(tmp_path):
-    """Cars take 2 s, and a heavy vehicle 3 s behind a car and 4 s behind another: at a share p, h = 2 + p + p^2."""
-    heavy = np.random.default_rng(0).random((60, 15)) < 0.3
-    log = queues((2 + heavy[:, 1:] * (1 + heavy[:, :-1])).tolist(), queued="yes")
-    log.loc[log["class"] == "car", "class"] = np.where(heavy.ravel(), "heavy", "car")
-    calibrated(tmp_path, {"a.csv": log}, resamples=50)
-    swept = stopline.capacity("lane", site="a", heavy_share=[0.1, 0.8], out=tmp_path / "out")
+def test_the_pce_follows_the_heavy_share(out):
+    """There, h = 2 + p + p^2."""
+    swept = stopline.capacity("lane", site="heavies", heavy_share=[0.1, 0.8], out=out)
     flows = [each.result("saturation_flow").value for each in swept]
     assert flows == approx([3600 / 2.11, 3600 / 3.44], rel=0.01)

@@ -9,10 +9,10 @@ from stopline.capacity.binding.model import Binding, quantity
 from stopline.common.errors import UsageError, suggest
 
 
-def weightiest(binding: Binding, response: str, most: int) -> list[str]:
+def most_influential(binding: Binding, response: str, most: int) -> list[str]:
     """The calibrated inputs, each estimate once. Those that cannot move the response are dropped, and of the rest at
     most so many are kept."""
-    names = [name for name in _uncertain(binding) if first_users(binding)[name] == name]
+    names = [name for name in _uncertain(binding) if first_with_same_estimate(binding)[name] == name]
     if response not in (results := binding.evaluate({})) or np.asarray(results[response]).dtype.kind == "U":
         return names[:most]
     moves = {
@@ -23,7 +23,7 @@ def weightiest(binding: Binding, response: str, most: int) -> list[str]:
     return [name for name in names if name in kept] or names[:most]
 
 
-def first_users(binding: Binding) -> dict[str, str]:
+def first_with_same_estimate(binding: Binding) -> dict[str, str]:
     """For each calibrated input, the first that takes the same estimate."""
     first: dict[tuple[int, int], str] = {}
     return {name: first.setdefault((site.calibration, place), name) for name, (site, place) in binding.measured.items()}

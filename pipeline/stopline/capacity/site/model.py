@@ -22,7 +22,7 @@ from stopline.capacity.binding.model import (
 from stopline.capacity.binding.names import prefixed, record_of
 from stopline.capacity.binding.site_view import SiteView
 from stopline.capacity.equations.arithmetic import Values
-from stopline.capacity.site import cautions, misfits, self_check, signal_inputs, turn_inputs
+from stopline.capacity.site import broken_assumptions, cautions, self_check, signal_inputs, turn_inputs
 from stopline.capacity.site.gathering import Gathering, Lacking
 from stopline.capacity.site.lane_inputs import LaneInputs, lane_inputs
 from stopline.capacity.site.layout import FLOW_INPUTS, Lane, heavy_share, motorcycle_share, surveyed_lanes
@@ -88,7 +88,7 @@ def bind_site(site: SiteView, given: Mapping[str, Any], published: bool = False)
     found, lanes, checks = model.found, model.lane_inputs(), model.checks()
     remarks = {text: [check.lane.label] for check in checks for text in self_check.disagreement(check)}
     for check, inputs in zip(checks, lanes, strict=True):
-        for text in (*misfits.of_lane(found, check, inputs), *cautions.of_lane(found, check, inputs)):
+        for text in (*broken_assumptions.of_lane(found, check, inputs), *cautions.of_lane(found, check, inputs)):
             found.remark(check.lane.label, text)
     warnings = (
         *site.calibration.warnings,

@@ -18,7 +18,7 @@ from stopline_schemas.results import MAKE_UP
 
 
 @dataclass(frozen=True)
-class Service:
+class Served:
     """How a lane or a site serves its demand."""
 
     demand: Values
@@ -32,14 +32,14 @@ class LaneResults:
     method: str
     effective_green: Values | None  # None where there is no signal
     demand_ratio: Values | None = None  # demand over the saturation flow at this mix, at a signal
-    service: Service | None = None  # None where the demand is not known
+    served: Served | None = None  # None where the demand is not known
 
 
 @dataclass(frozen=True)
 class SiteResults:
     capacity: Values
     motor_vehicle_capacity: Values
-    service: Service | None
+    served: Served | None
     demand_ratio: Values | None
 
 
@@ -50,9 +50,9 @@ def lane_results(lane: LaneInputs) -> LaneResults:
     results = LaneResults(capacity, capacity / (1 - lane.mix.motorcycle_share), lane.method, green)
     if lane.demand is None:
         return results
-    served = performance(lane.demand, above_zero(capacity), lane.period, timing)
-    demand_ratio = served.degree_of_saturation * timing.effective_green / timing.cycle if timing else None
-    return replace(results, demand_ratio=demand_ratio, service=Service(lane.demand, served))
+    at_demand = performance(lane.demand, above_zero(capacity), lane.period, timing)
+    demand_ratio = at_demand.degree_of_saturation * timing.effective_green / timing.cycle if timing else None
+    return replace(results, demand_ratio=demand_ratio, served=Served(lane.demand, at_demand))
 
 
 def site_results(lanes: Mapping[str, LaneInputs]) -> Results:
@@ -70,15 +70,15 @@ def _together(lanes: list[LaneResults], signalled: bool) -> SiteResults:
         sum(each.capacity for each in lanes),
         sum(each.motor_vehicle_capacity for each in lanes),
     )
-    if not (services := [each.service for each in lanes if each.service]):
+    if not (known := [each.served for each in lanes if each.served]):
         return SiteResults(capacity, with_motorcycles, None, None)
-    demands, delays = [each.demand for each in services], [each.performance.delay for each in services]
+    demands, delays = [each.demand for each in known], [each.performance.delay for each in known]
     degree, delay = sum(demands) / above_zero(capacity), mean_delay(demands, delays, sum(delays) / len(delays))
-    queue = reduce(np.maximum, [each.performance.queue_95 for each in services])
+    queue = reduce(np.maximum, [each.performance.queue_95 for each in known])
     level = (level_of_service if signalled else give_way_level_of_service)(delay, degree)
     ratios = [each.demand_ratio for each in lanes if each.demand_ratio is not None]
-    service = Service(sum(demands), Performance(degree, delay, queue, level))
-    return SiteResults(capacity, with_motorcycles, service, reduce(np.maximum, ratios) if ratios else None)
+    served = Served(sum(demands), Performance(degree, delay, queue, level))
+    return SiteResults(capacity, with_motorcycles, served, reduce(np.maximum, ratios) if ratios else None)
 
 
 def make_up(lanes: Iterable[LaneInputs]) -> Results:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from stopline.capacity.binding.factors import first_users, levels_of, weightiest
+from stopline.capacity.binding.factors import first_with_same_estimate, levels_of, most_influential
 from stopline.common.errors import UsageError, suggest
 from stopline.common.messages import Message
 from stopline.common.records import DEFAULT_OUT, Sensitivity
@@ -53,7 +53,7 @@ def sensitivity(
         binding = binder(dict.fromkeys(absent) | inputs | middle, False)  # a surveyed group then has the lane method
     levels = {
         name: levels_of(name, stated.get(name), binding)
-        for name in vary or weightiest(binding, response, max(COLUMNS.values()))
+        for name in vary or most_influential(binding, response, max(COLUMNS.values()))
     }
     if not levels:
         raise UsageError("There is nothing to vary. Give --vary NAME=a,b,c, or a --site with calibrated inputs.")
@@ -62,10 +62,14 @@ def sensitivity(
     if response not in numeric:
         raise UsageError(f'"{response}" is not a numeric result of this model. {suggest(response, numeric)}')
 
-    twins = {name: first for name, first in first_users(binding).items() if first in levels and name not in levels}
+    same_estimate = {
+        name: first
+        for name, first in first_with_same_estimate(binding).items()
+        if first in levels and name not in levels
+    }
 
     def respond(factors: Mapping[str, np.ndarray]) -> Any:
-        factors = {**factors, **{name: factors[first] for name, first in twins.items()}}
+        factors = {**factors, **{name: factors[first] for name, first in same_estimate.items()}}
         binding.check(factors)
         if not np.isfinite(values := binding.evaluate(factors)[response]).all():
             raise UsageError(
@@ -82,7 +86,7 @@ def sensitivity(
         Message.warning(
             "same-estimate", "{name} is the same estimate as {first}, and moves with it.", name=name, first=first
         )
-        for name, first in twins.items()
+        for name, first in same_estimate.items()
     ]
-    fixed = tuple(each for each in binding.inputs if each.name not in levels and each.name not in twins)
+    fixed = tuple(each for each in binding.inputs if each.name not in levels and each.name not in same_estimate)
     return replace(found, unit=binding.unit(response), inputs=fixed, warnings=tuple(dict.fromkeys(warnings)))
