@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from stopline.common.errors import DataError, suggest
-from stopline.common.messages import messages_json
+from stopline.common.messages import Message, messages_json
 from stopline.common.records import KEYS
 from stopline.common.version import methods_fingerprint
 from stopline.store.connection import Connection, dicts
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 NONE_YET = "The store has no calibration yet. Run `stopline calibrate`."
-NO_SHEETS = "The store holds no sheets. Add some to the survey's folder, and run `stopline run`."
+NO_SHEETS = Message.error(
+    "no-sheets-stored", "The store holds no sheets. Add some to the survey's folder, and run `stopline run`."
+)
 ONLY_COUNTS = "Turning counts give volumes, and no parameters: see `stopline volumes`. Parameters need a passage log."
 # The store keeps these rows in no order.
 _ORDERS = {"row_accounts": "ORDER BY site, kind != 'four-wheelers', kind != 'motorcycles', kind, rows DESC, fate"}
@@ -92,10 +94,12 @@ def stale_sites(db: Connection) -> list[str]:
     return [site for (site,) in db.execute(query).fetchall()]
 
 
-def parameter_rows(db: Connection, numbers: Sequence[int], pooled: Sequence[str] = ()) -> list[dict[str, Any]]:
+def parameter_rows(
+    db: Connection, numbers: Sequence[int], pooled: Sequence[str] = (), more_columns: Sequence[str] = ()
+) -> list[dict[str, Any]]:
     """`pooled` narrows them to the pooled estimates of some of our own names."""
     narrowed = f" AND lane IS NULL AND name IN {tuple(name for name in PARAMETERS if name in pooled)}" if pooled else ""
-    query = _PARAMETERS.format(columns=", ".join(PARAMETER_COLUMNS), wanted=among(numbers) + narrowed)
+    query = _PARAMETERS.format(columns=", ".join([*PARAMETER_COLUMNS, *more_columns]), wanted=among(numbers) + narrowed)
     return [*map(with_messages, dicts(db, query))]
 
 

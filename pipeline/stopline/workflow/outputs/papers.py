@@ -129,7 +129,7 @@ def _work_out(number: int, out: Path, evidence: Evidence | None) -> Rows:
     from stopline.workflow.calibration.explain import evidence_of
 
     with connection.reading(out) as db:
-        with_df = sorted(queries.view_rows(db, "parameters", [number]), key=lambda row: row["place"])
+        with_df = queries.parameter_rows(db, [number], more_columns=["df"])
         evidence = replace(evidence or evidence_of(db, number), parameters=with_df)
         kerbs = pedestrians_by_kerb(db, number)
     for paper in (yoshii, yatake, aoyama):
