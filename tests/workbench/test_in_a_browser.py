@@ -110,7 +110,7 @@ def test_a_line_that_is_drawn_across_a_lane_counts_its_tracks(page, address, fol
     rows = [(car, 5 * car + step / 2, 5 * step, 20 * (car >= 6)) for car in range(10) for step in range(21)]
     write(folder.raw, {"drone.csv": pd.DataFrame(rows, columns=["track_id", "time", "x", "y"])})
     page.goto(address.replace("/?", "/sheet?name=drone.csv&"))
-    page.get_by_role("link", name="Draw the lines").click()
+    page.get_by_role("link", name="Draw the lines").first.click()
     expect(page.locator(".track")).to_have_count(10)
     x, y = middle(page.locator(".track").last)
     page.mouse.move(x + 20, y - 20)

@@ -101,13 +101,13 @@ def test_json_is_english_and_has_messages_beside_warnings(visitor):
         assert "plain-text" not in {message["code"] for message in each["messages"]}
 
 
-def test_a_warning_links_to_its_field_on_the_page_but_not_in_a_download(visitor, monkeypatch):
+def test_a_warning_links_to_its_field_on_the_page_but_not_in_a_download(client, folder, monkeypatch):
     monkeypatch.setattr(exhibits, "write_figure", lambda *_: None)
-    assert '<a href="/site?name=second#set-displayed_green">Displayed green</a>' in (
-        visitor.get("/results?site=second").text
-    )
-    assert 'id="set-displayed_green"' in visitor.get("/site?name=second").text
-    report = visitor.get("/results/download/report.html").text
+    write(folder.raw, {"a.csv": queues([[2] * 8] * 3, queued="yes")})
+    client.get("/", headers=JSON)
+    assert '<a href="/site?name=a#set-displayed_green">Displayed green</a>' in client.get("/results").text
+    assert 'id="set-displayed_green"' in client.get("/site?name=a").text
+    report = client.get("/results/download/report.html").text
     assert "displayed_green in survey.toml" in report and not re.search('href="/|#set-|#if-', report)
 
 
