@@ -73,6 +73,7 @@ def test_no_english_is_left_on_a_japanese_page(visitor, addresses):
     assert '<html lang="ja">' in pages["/"].text and f"<bdi>{SITE}</bdi>" in pages["/"].text
     errors = pages["/sheet?name=errors.csv"].text
     assert "「heavy」の誤りではありませんか" in errors and "<td>car</td>" in errors
+    assert "自転車または二輪車" in errors and "時刻または種別" in pages["/"].text
     assert english_on(visitor.get("/no-such-page", headers=JAPANESE).text) == []
 
 

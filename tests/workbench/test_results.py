@@ -14,8 +14,8 @@ def test_a_site_that_was_only_counted_shows_its_peak_hour(client, folder):
 
 
 def test_a_plot_with_too_many_points_keeps_its_outlier_and_says_how_many_it_has(client, folder, monkeypatch):
-    monkeypatch.setattr("stopline.workflow.calibration.points._MOST_POINTS", 30)
-    monkeypatch.setattr("stopline.workflow.calibration.points._LARGEST_KEPT", 3)
+    monkeypatch.setattr("stopline.store.points._MOST_POINTS", 30)
+    monkeypatch.setattr("stopline.store.points._LARGEST_KEPT", 3)
     log = simulate_approach(PLAIN, 8, seed=1).query("lane.isna() or lane.astype('str') == '1'")[
         ["time", "class", "queued"]
     ]

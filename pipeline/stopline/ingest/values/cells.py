@@ -180,7 +180,10 @@ def _unknown(word: str, column: Column, codes: dict[str, str]) -> Message:
     )
     if name == "class" and word in AMBIGUOUS_CLASSES:
         return Message.error(
-            "class-ambiguous", "may mean {classes}.", classes=joined(AMBIGUOUS_CLASSES[word], " or "), remedy=say_which
+            "class-ambiguous",
+            "may mean {classes}.",
+            classes=joined(map(phrase, AMBIGUOUS_CLASSES[word]), " or "),
+            remedy=say_which,
         )
     if name == "position" and word.isdigit():
         return Message.error(

@@ -84,7 +84,7 @@ def _from_the_head(tab: Tab, file: str) -> tuple[Message, bool]:
             "has a gap column but neither accepted nor entered. Add one: {meaning}",
             meaning=phrase(GAP_TABLE["accepted"].meaning),
         ), True
-    missing = joined((name for name in ("time", "class") if name not in found), " or ")
+    missing = joined((phrase(name) for name in ("time", "class") if name not in found), " or ")
     if not missing:
         return Message.error(
             "not-the-stated-format",
