@@ -46,15 +46,9 @@ def one_of_each(steps: Sequence[Message]) -> list[Message]:
     """Those that give something to do, and only the first of those that ask for the same thing."""
     chosen: dict[str, Message] = {}
     for step in (step for step in steps if step.severity > Severity.NOTE):
-        key = _remedy_key(step)
+        key = step.remedy_key
         chosen.setdefault(key if key in _SHARED_REMEDIES and not is_unreliable(step) else step, step)
     return list(chosen.values())
-
-
-def _remedy_key(step: Message) -> str:
-    if step.remedy:
-        return step.remedy.key
-    return _remedy_key(inner) if isinstance(inner := step.values.get("message"), Message) else ""
 
 
 def _lacks(missing: Sequence[Row], has_estimates: bool) -> list[Message]:

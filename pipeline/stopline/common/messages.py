@@ -71,6 +71,13 @@ class Message(Phrase):
     def error(cls, code: str, template: str, /, **values: Any) -> Message:
         return message(code, Severity.ERROR, template, **values)
 
+    @property
+    def remedy_key(self) -> str:
+        """The key that its remedy names, even if `within` has put words around it. Empty if there is none."""
+        if self.remedy:
+            return self.remedy.key
+        return inner.remedy_key if isinstance(inner := self.values.get("message"), Message) else ""
+
     def but(self, *, severity: Severity | None = None, site: str | None = None) -> Self:
         """The same message with another severity, or about a site."""
         changed = {"severity": self.severity if severity is None else severity, "site": site or self.site}

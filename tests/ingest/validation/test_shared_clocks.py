@@ -30,7 +30,7 @@ def messages(folder, files):
         (clock(SIGNALS, DATED, "2026-03-04 07:00").assign(lane=0), "lane", "0"),
     ],
 )
-def test_signals_that_miss_their_vehicles(tmp_path, signals, value, words):
+def test_check_shared_recordings_their_vehicles(tmp_path, signals, value, words):
     (message,) = messages(tmp_path, {"cars.csv": clock(CARS, DATED, "2026-03-04 07:00"), "signals.csv": signals})
     assert message.code == ("greens-for-another-lane" if value == "lane" else "vehicles-miss-their-greens")
     assert (words in message.values[value], message.values["source"]) == (True, "signals.csv")
@@ -46,3 +46,11 @@ def test_in_two_tabs(tmp_path):
 def test_vehicles_may_cover_a_part_of_the_signals_time(tmp_path):
     files = {"a.csv": CARS.query("time < 900"), "b.csv": CARS.query("1800 < time < 2700"), "signals.csv": SIGNALS}
     assert messages(tmp_path, files) == []
+
+
+@pytest.mark.parametrize(("lanes", "codes"), [({}, ["lane-coded-twice"]), ({"1": "3", "2": "4"}, [])])
+def test_two_codings_of_one_lane_and_recording_are_named(tmp_path, lanes, codes):
+    first, second = traffic(1), traffic(2).replace({"lane": lanes})
+    files = {name: log.assign(site="north", recording="am") for name, log in (("a.csv", first), ("b.csv", second))}
+    for intake in (stopline.check(write(tmp_path / "raw", files)), stopline.ingest(tmp_path / "raw", out=tmp_path)):
+        assert [problem.code for problem in intake.problems] == codes

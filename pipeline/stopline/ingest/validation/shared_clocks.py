@@ -29,7 +29,8 @@ class Span(NamedTuple):
     last: float
 
 
-def signals_that_miss(spans: Iterable[Span]) -> Iterator[Problem]:
+def check_shared_recordings(spans: Iterable[Span]) -> Iterator[Problem]:
+    """Warn of vehicles that miss the greens of another file or tab, and of a lane that two of them code at once."""
     recordings = defaultdict(list)
     for span in spans:
         recordings[span.site, span.recording].append(span)
@@ -39,10 +40,37 @@ def signals_that_miss(spans: Iterable[Span]) -> Iterator[Problem]:
         served = [span for span in recording if (span.file, span.tab) not in signalled]
         if greens and served:
             yield from _check(greens, served, [span for span in recording if not span.greens])
+        yield from _coded_twice([span for span in recording if not span.greens and (span.file, span.tab) in signalled])
+
+
+def _coded_twice(vehicles: list[Span]) -> Iterator[Problem]:
+    """Each of these files or tabs has its own greens too, so it looks like a whole coding."""
+    latest: dict[str | None, Span] = {}  # by lane
+    warned = set()
+    for span in sorted(vehicles, key=lambda span: span.first):
+        other = latest.setdefault(span.lane, span)
+        last = min(span.last, other.last)
+        if other is not span and last - span.first > _SLACK and (span.file, span.tab) not in warned:
+            warned.add((span.file, span.tab))
+            message = Message.warning(
+                "lane-coded-twice",
+                "codes the same lane and recording as {other}, from {first} to {last}, and both have signal rows. If "
+                "they are two codings of the same traffic, it counts twice and every result is wrong: remove one. If "
+                "they are of different videos, give each its own recording.",
+                other=_sheet_of(other),
+                first=clock_text(span.first),
+                last=clock_text(last),
+            )
+            yield Problem(span.file, message, span.tab)
+        latest[span.lane] = max(span, other, key=lambda span: span.last)
+
+
+def _sheet_of(span: Span) -> Phrase:
+    return joined([span.file, phrase('tab "{tab}"', tab=span.tab) if span.tab else ""])
 
 
 def _check(greens: list[Span], served: list[Span], vehicles: list[Span]) -> Iterator[Problem]:
-    source = joined([greens[0].file, phrase('tab "{tab}"', tab=greens[0].tab) if greens[0].tab else ""])
+    source = _sheet_of(greens[0])
     signals, heads = _extent(greens), {span.lane for span in greens}
     for file, tab in dict.fromkeys((span.file, span.tab) for span in served):
         traffic = _extent([span for span in served if (span.file, span.tab) == (file, tab)])

@@ -80,10 +80,7 @@ class Overview:
 
 def asked_key(problem: Problem) -> str:
     """The key of survey.toml that its remedy would have set, by which a form is chosen. Empty if there is none."""
-    said = as_message(problem.message)
-    while not said.remedy and isinstance(said.values.get("message"), Message):  # it has words around it
-        said = said.values["message"]
-    return said.remedy.key if said.remedy else ""
+    return as_message(problem.message).remedy_key
 
 
 def load_libraries() -> None:

@@ -17,7 +17,7 @@ from stopline.ingest.discovery.sheets import Sheet, find_sheets
 from stopline.ingest.files import read_grids
 from stopline.ingest.files.grid import all_rows
 from stopline.ingest.reader import read_sheets
-from stopline.ingest.validation.shared_clocks import Span, signals_that_miss, spans_of
+from stopline.ingest.validation.shared_clocks import Span, check_shared_recordings, spans_of
 from stopline.report.tables import csv_bytes
 from stopline.workflow.intake.file_results import held_files, nothing_found, unknown_sites, with_unread_tabs
 from stopline.workflow.intake.known_files import KnownFiles, as_source
@@ -95,7 +95,7 @@ def check(
     problems.sort(key=lambda problem: places.get(problem.file, -1))
     if all(file.status == "valid" for file in files):
         problems += unknown_sites(found, {site for file in files for site in file.sites})
-    problems += signals_that_miss(spans)
+    problems += check_shared_recordings(spans)
     problems += sites_spelt_alike((file.file, file.sites) for file in files)
     return Intake(tuple(files), tuple(problems), tuple(written), tuple(found.not_read))
 

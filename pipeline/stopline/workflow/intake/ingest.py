@@ -74,7 +74,7 @@ def _ingest(
     if all(file.status != "rejected" for file in files):
         problems += unknown_sites(found, {site for source in current for site in source.setups})
     problems += sites_spelt_alike((source.file, source.setups) for source in current)
-    problems += _signals_that_miss(out) if current else []
+    problems += _shared_recordings(out) if current else []
     return Intake(tuple(sorted(files, key=lambda file: file.file)), tuple(problems), (), tuple(found.not_read))
 
 
@@ -99,15 +99,15 @@ def withdraw(file: str, *, out: PathName = DEFAULT_OUT) -> FileResult:
     return as_stored(stored[file], "withdrawn")
 
 
-def _signals_that_miss(out: Path) -> list[Problem]:
+def _shared_recordings(out: Path) -> list[Problem]:
     """Asked of the store on every run, for the two files may have come in separately."""
     with connection.reading(out) as db:
         shared = spans.shared_spans(db)
     if not shared:
         return []
-    from stopline.ingest.validation.shared_clocks import Span, signals_that_miss
+    from stopline.ingest.validation.shared_clocks import Span, check_shared_recordings
 
-    return list(signals_that_miss(Span(*row) for row in shared))
+    return list(check_shared_recordings(Span(*row) for row in shared))
 
 
 def _remember_rejections(out: Path, found: Found, rejected: dict[Path, tuple[str, str]]) -> None:
