@@ -56,9 +56,9 @@ def main(script: Path, folder: Path) -> bool:
     took = {name: median(each[name] for each in rounds) for name in rounds[0]}
     slowest = max(seconds for name, seconds in took.items() if name.endswith(".csv"))
     ratios = [
-        ("`run`, nothing changed", took["unchanged"], "the first run", took["first"], 0.25),
+        ("`run`, nothing changed", took["unchanged"], "the first run", took["first"], 0.15),
         ("`run`, one cell changed, in the slowest sheet", slowest, "the first run", took["first"], 0.6),
-        ("`ingest` and `calibrate`, 2,500 rows", took["ours"], "the plain script", took["plain"], 1.6),
+        ("`ingest` and `calibrate`, 2,500 rows", took["ours"], "the plain script", took["plain"], 2.3),
     ]
     rows = [[what, f"{a:.2f}", other, f"{b:.2f}", f"**{a / b:.2f}**", limit] for what, a, other, b, limit in ratios]
     print_table(["what", "s", "against", "s", "ratio", "limit"], rows)

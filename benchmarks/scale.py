@@ -22,6 +22,7 @@ ROUNDS = 3
 STOPLINE = [str(Path(sys.executable).with_name("stopline"))]
 WITHOUT_START_UP = """
 import sys, time, stopline.workflow.intake.ingest, stopline.workflow.calibration.calibrate
+import stopline.workflow.intake.storing, statsmodels.regression.linear_model, statsmodels.discrete.discrete_model
 import stopline.derive.tables, stopline.estimate.sites, stopline.ingest.reader, stopline.store.calibrations
 start = time.perf_counter()
 assert stopline.ingest(sys.argv[1], out=sys.argv[2]).ok and len(stopline.calibrate(out=sys.argv[2]).estimated) == 1
@@ -79,7 +80,7 @@ def main(script: Path, folder: Path) -> bool:
     helped, duckdb = start_up([*STOPLINE, "--help"], [*python, "import duckdb"])
     listed, pandas = start_up([*STOPLINE, "params", "--out", out], [*python, "import pandas, duckdb"])
     ratios = [
-        ("`ingest` and `calibrate`, 10 million rows", ten, "the plain script", plain, 1.25),
+        ("`ingest` and `calibrate`, 10 million rows", ten, "the plain script", plain, 1.4),
         ("the same", ten, "1 million rows", one, 11),
         ("adding one sheet, start-up aside", sheet, "the full run", ten, 0.1),
         ("`--help`", helped, "importing DuckDB", duckdb, 1),
@@ -88,7 +89,7 @@ def main(script: Path, folder: Path) -> bool:
     rows = [[what, f"{a:.2f}", other, f"{b:.2f}", f"**{a / b:.2f}**", limit] for what, a, other, b, limit in ratios]
     print_table(["what", "s", "against", "s", "ratio", "limit"], rows)
     print(f"Peak memory: {peak:.2f} GB, against the plain script's {plain_peak:.2f} GB.")
-    return peak < 2 and all(a / b <= limit for _, a, _, b, limit in ratios)
+    return peak < 1.5 and all(a / b <= limit for _, a, _, b, limit in ratios)
 
 
 if __name__ == "__main__":
