@@ -26,7 +26,7 @@ class Case:
     least_covered: float
     stream: Stream = PLAIN
     coding: Coding = SOUND
-    said: str = ""  # words of the warning that should name its fault
+    code: str = ""  # of the warning that should name its fault
     lane_free: bool = False
 
 
@@ -36,19 +36,19 @@ def motorcycles(share: float, **changes: object) -> Stream:
 
 
 WIDE = {"saturation_headway": 0.9, "queue": (25, 55), "abreast": 0.5, "arrivals": 700}
-MISSING, ENDED = "seem to be missing", "after the queue had ended"
+MISSING, ENDED = "missed-vehicles", "queue-had-ended"
 CASES = [
-    Case("clean", 0.005, 0.92, said="`screened`"),
-    Case("clean, right-skewed", 0.01, 0.92, Stream(skewed=True, spread=0.3), said="`screened`"),
-    Case("2% missed", 0.01, 0.85, coding=Coding(missed=0.02), said=MISSING),
-    Case("5% missed", 0.01, 0.85, coding=Coding(missed=0.05), said=MISSING),
-    Case("4% missed, no `queued`", 0.01, 0.85, coding=Coding(missed=0.04, codes_queued=False), said=MISSING),
-    Case("5% keyed twice", 0.01, 0.85, coding=Coding(keyed_twice=0.05), said="keyed twice"),
-    Case("whole seconds", 0.01, 0.85, coding=Coding(whole_seconds=True), said="steps of 1 s"),
-    Case("a tenth of cycles blocked", 0.02, 0.85, Stream(blocked=0.1), said="seem blocked"),
-    Case("2% stall", 0.02, 0.85, Stream(stalls=0.02), said="stalled"),
+    Case("clean", 0.005, 0.92, code=MISSING),
+    Case("clean, right-skewed", 0.01, 0.92, Stream(skewed=True, spread=0.3), code=MISSING),
+    Case("2% missed", 0.01, 0.85, coding=Coding(missed=0.02), code=MISSING),
+    Case("5% missed", 0.01, 0.85, coding=Coding(missed=0.05), code=MISSING),
+    Case("4% missed, no `queued`", 0.01, 0.85, coding=Coding(missed=0.04, codes_queued=False), code=MISSING),
+    Case("5% keyed twice", 0.01, 0.85, coding=Coding(keyed_twice=0.05), code="keyed-twice"),
+    Case("whole seconds", 0.01, 0.85, coding=Coding(whole_seconds=True), code="whole-seconds"),
+    Case("a tenth of cycles blocked", 0.02, 0.85, Stream(blocked=0.1), code="queues-blocked"),
+    Case("2% stall", 0.02, 0.85, Stream(stalls=0.02), code="queue-stalled"),
     Case("no `queued`, short queues, busy arrivals", 0.03, 0.8, Stream(queue=(3, 9), arrivals=1000), NO_QUEUED, ENDED),
-    Case("four days that differ by 4%", 0.01, 0.9, Stream(days=4, day_spread=0.04), said="days differ"),
+    Case("four days that differ by 4%", 0.01, 0.9, Stream(days=4, day_spread=0.04), code="recordings-differ"),
     Case("60% motorcycles, in a lane", 0.03, 0.9, motorcycles(0.6)),
     Case("85% motorcycles, in a lane", 0.03, 0.9, motorcycles(0.85)),
     Case("60% motorcycles, lane-free", 0.03, 0.9, motorcycles(0.6, **WIDE), lane_free=True),
@@ -90,9 +90,8 @@ def measure(case: Case, logs: list[pd.DataFrame]) -> tuple[list[str], bool]:
     (bias, covered), (plain_bias, plain_covered) = (judged(rows, truth, len(logs)) for rows in (best, plain))
     met = abs(bias) / truth <= case.most_bias and case.least_covered <= covered
     met &= covered <= 0.98 or not case.name.startswith("clean")
-    said = f"{best['warnings'].map(lambda texts: any(case.said in text for text in texts)).mean():.0%}" * bool(
-        case.said
-    )
+    named = best["warnings"].map(lambda warnings: any(each.code == case.code for each in warnings))
+    said = f"{named.mean():.0%}" if case.code else ""
     if "motorcycle" in case.stream.types:
         error, held = judged(
             found[(found["name"] == "pcu") & (found["vehicle_type"] == "motorcycle")], MOTORCYCLE_PCU, len(logs)

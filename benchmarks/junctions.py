@@ -39,7 +39,7 @@ def errors(folder: Path) -> Iterator[dict[str, object]]:
                         "error": capacity.value / case["capacity"] - 1,
                         "defaults": found.result("capacity_with_defaults").value / case["capacity"] - 1,
                         "held": capacity.ci_low <= case["capacity"] <= capacity.ci_high,
-                        "warned": any("They disagree" in text for text in found.warnings),
+                        "warned": any(each["code"] == "count-disagrees" for each in found.messages),
                     }
 
 

@@ -129,7 +129,7 @@ def measure(surveys: list[Survey]) -> pd.DataFrame:
         table = pooled.pivot_table("value", "site", "name")
         known = answers(list(table.index), folder / "out")
     table["capacity"] = [each.results["capacity"].value if each.results else np.nan for each in known.values()]
-    named = found.notes["text"].str.contains("find_uncoded|out of step")
+    named = found.notes["code"].isin(["uncoded-cycles", "uncoded-silences", "signal-plan-slipped"])
     table = table.reindex(columns=NAMES).assign(named=table.index.isin(found.notes["site"][named]))
     return table.reindex([f"s{number}" for number in range(len(surveys))]).reset_index(drop=True).astype(float)
 

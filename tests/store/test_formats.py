@@ -35,6 +35,15 @@ def assert_whole(out, version):
         assert (len(found), [column for column in found.columns if column in columns]) == (rows, columns)
 
 
+def test_a_store_of_format_4_opens_whole(tmp_path):
+    (tmp_path / "stopline.duckdb").write_bytes(gzip.decompress((FIXTURES / "format-4.duckdb.gz").read_bytes()))
+    (found,) = stopline.capacity("site", site="north", out=tmp_path)
+    assert found.result("capacity").value == pytest.approx(800)
+    assert "uncoded-cycles" in [each["code"] for each in found.messages]
+    assert set(cells(stopline.volumes("count", out=tmp_path).peak_hours, "start", "volume")) == {(7.25 * 3600, 840)}
+    assert_whole(tmp_path, 4)
+
+
 def test_a_store_of_format_3_opens_whole(tmp_path):
     (tmp_path / "stopline.duckdb").write_bytes(gzip.decompress((FIXTURES / "format-3.duckdb.gz").read_bytes()))
     assert stopline.capacity("site", site="north", out=tmp_path)[0].result("capacity").value == pytest.approx(800)

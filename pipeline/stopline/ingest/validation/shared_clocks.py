@@ -50,8 +50,9 @@ def _coded_twice(vehicles: list[Span]) -> Iterator[Problem]:
     for span in sorted(vehicles, key=lambda span: span.first):
         other = latest.setdefault(span.lane, span)
         last = min(span.last, other.last)
-        if other is not span and last - span.first > _SLACK and (span.file, span.tab) not in warned:
-            warned.add((span.file, span.tab))
+        pair = frozenset((each.file, each.tab) for each in (span, other))
+        if len(pair) == 2 and last - span.first > _SLACK and pair not in warned:
+            warned.add(pair)
             message = Message.warning(
                 "lane-coded-twice",
                 "codes the same lane and recording as {other}, from {first} to {last}, and both have signal rows. If "
