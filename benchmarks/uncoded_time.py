@@ -121,8 +121,8 @@ def measure(surveys: list[Survey]) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for number, survey in enumerate(surveys):
-            survey.log.to_csv(folder / f"s{number}.csv", index=False)
-        (folder / "survey.toml").write_text("".join(s.toml.replace("SITE", f"s{n}") for n, s in enumerate(surveys)))
+            survey.log.to_csv(folder / f"s{number:03}.csv", index=False)
+        (folder / "survey.toml").write_text("".join(s.toml.replace("SITE", f"s{n:03}") for n, s in enumerate(surveys)))
         stopline.ingest(folder, out=folder / "out")
         found = stopline.calibrate(out=folder / "out")
         pooled = found.parameters.query("preferred and lane.isna() and vehicle_type.isna()")
@@ -131,7 +131,7 @@ def measure(surveys: list[Survey]) -> pd.DataFrame:
     table["capacity"] = [each.results["capacity"].value if each.results else np.nan for each in known.values()]
     named = found.notes["code"].isin(["uncoded-cycles", "uncoded-silences", "signal-plan-slipped"])
     table = table.reindex(columns=NAMES).assign(named=table.index.isin(found.notes["site"][named]))
-    return table.reindex([f"s{number}" for number in range(len(surveys))]).reset_index(drop=True).astype(float)
+    return table.reindex([f"s{number:03}" for number in range(len(surveys))]).reset_index(drop=True).astype(float)
 
 
 def main(seeds: int, folder: str | None) -> None:

@@ -135,6 +135,13 @@ def test_a_gap_in_an_actuated_green_is_left_out(tmp_path):
     assert values(found, "displayed_green") == approx([(5 * 139 - 15) / 24])
 
 
+def test_gaps_in_a_third_of_an_actuated_signals_reds_are_left_out(tmp_path):
+    """Five cycles take 354 s. Each cut runs from the red of a green of 32 s to that of the next of 44 s."""
+    log = actuated([15, 32, 21, 44, 27] * 6)
+    found = calibrated(tmp_path, {"a.csv": log[~(log["time"] % 354).between(110, 261)]})
+    assert values(found, "cycle") == approx([(6 * 58 + 5 * 70) / 11])
+
+
 def test_a_change_of_plan_is_no_gap(tmp_path):
     found = calibrated(tmp_path, {"a.csv": actuated([30] * 20 + [50] * 10)})
     assert (values(found, "displayed_green"), notices(found)) == (approx([110 / 3]), [])

@@ -167,3 +167,10 @@ def test_a_broken_survey_toml_is_named_on_the_results_and_the_facts(client, fold
     write(folder.raw, {"survey.toml": "[sites"})
     assert statuses(client) == {"a.csv": "rejected"}
     assert all("not valid TOML" in client.get(at).text for at in ("/results", "/site?name=a"))
+
+
+def test_a_sites_facts_can_be_changed_while_its_stored_sheet_has_a_new_error(client, folder):
+    write(folder.raw, {"a.csv": LOG})
+    assert client.get("/results", headers=JSON).json["site"] == "a"
+    write(folder.raw, {"a.csv": LOG + "soon,car\n"})
+    assert (statuses(client), client.get("/site?name=a").status_code) == ({"a.csv": "rejected"}, 200)

@@ -81,6 +81,7 @@ def _what_is_allowed(fault: Mapping[str, Any]) -> str:
         "string_type": phrase("a valid string"),
         "bool_type": phrase("a valid boolean"),
         "list_type": phrase("a valid list"),
+        "tuple_type": phrase("a valid list"),
     }.get(fault["type"])
     return phrase("It should be {allowed}", allowed=allowed) if allowed else fault["msg"].replace("Input", "It", 1)
 

@@ -33,12 +33,16 @@ def find_odd_cycles(greens: Greens, shown: Times, recording: Numbers, line: Time
     length[_passed_over(greens, onsets, length)] = np.nan
     rest = length - np.where(np.isnan(shown), np.nan_to_num(of_lane(shown, greens.lane, "median")), shown)
     cycle, green = of_lane(length, greens.lane, "median"), of_lane(shown, greens.lane, "quantile", 0.25, "lower")
-    rest_over, green_over = _too_long(rest, greens.lane, _FAR_OUT), _too_long(shown, greens.lane, 0, robust=True)
+    suspect = _may_hide_a_cycle(shown, rest, length, greens.lane)
+    rest_over, green_over = _too_long(rest, greens.lane, _FAR_OUT, suspect), _too_long(shown, greens.lane, 0, suspect)
     counts = np.searchsorted(users, onsets + length) - np.searchsorted(users, onsets)
-    rate = _traffic_nearby(np.flatnonzero(rest_over + green_over), counts, length, greens.lane)
-    # Vehicles that came in so long a red would have called the green.
-    long_rest = rest_over * rate >= _EVIDENCE
-    long_green = _falls_silent(shown, cycle, greens.lane, onsets, rate, users)
+    sound_length = np.where(suspect | (length > 3 * cycle), np.nan, length)  # a gap would pass for light traffic
+    rate = _traffic_nearby(np.flatnonzero(rest_over + green_over), counts, sound_length, greens.lane)
+    # Vehicles that came in so long a red would have called the green. If such reds are common, they may be those of an
+    # arrow that is skipped while other lanes move, so the traffic must be lacking too.
+    lacks_traffic = counts < rate * (length - rest_over / 2)
+    long_rest = (rest_over * rate >= _EVIDENCE) & (lacks_traffic | (_too_long(rest, greens.lane, _FAR_OUT) > 0))
+    long_green = _falls_silent(shown, suspect, cycle, greens.lane, onsets, rate, users)
     # With the clock running, a gap in a fixed signal's green adds whole cycles to it.
     extra = _whole_cycles_more(length, greens.lane)
     skips_cycles = (extra > 0) & (np.abs(shown - green - extra) <= JITTER)
@@ -87,37 +91,43 @@ def _whole_cycles_more(length: Times, lanes: Numbers) -> Times:
     return np.where((extra > 0) & (np.abs(length - usual - extra) <= JITTER), extra, 0)
 
 
-def _too_long(times: Times, lanes: Numbers, spreads: float, robust: bool = False) -> Times:
+def _may_hide_a_cycle(shown: Times, rest: Times, length: Times, lanes: Numbers) -> Mask:
+    """At a signal whose greens vary: the green or the rest is nearly a cycle longer than its lane's shorter ones."""
+    low_green, low_rest, low_cycle = (of_lane(each, lanes, "quantile", 0.25, "lower") for each in (shown, rest, length))
+    varies = of_lane(shown, lanes, "quantile", 0.75, "lower") - low_green > JITTER
+    return varies & (np.fmax(shown - low_green, rest - low_rest) > 0.8 * low_cycle)
+
+
+def _too_long(times: Times, lanes: Numbers, spreads: float, suspect: Mask | bool = False) -> Times:
     """By how much each exceeds its lane's upper quartile, if by half and by so many interquartile ranges; or else 0.
 
-    Gaps in over a quarter of the cycles would raise that quartile. `robust` bounds it by the spread of the lower half.
+    The quartiles are taken without the `suspect` slots, because frequent gaps would raise them.
     """
-    low, middle, high = (of_lane(times, lanes, "quantile", share, "lower") for share in (0.25, 0.5, 0.75))
-    high = np.minimum(high, middle + 2 * (middle - low) + JITTER) if robust else high
+    low, high = (of_lane(np.where(suspect, np.nan, times), lanes, "quantile", share, "lower") for share in (0.25, 0.75))
     return np.where(times > high + np.maximum(spreads * (high - low), high / 2), times - high, 0)
 
 
 def _traffic_nearby(rows: Numbers, counts: Numbers, length: Times, lanes: Numbers) -> Times:
     """For these slots, road users a millisecond in the cycles before, or in those after if they are quieter."""
     rates = []
-    # A cycle with a long gap in it would pass for light traffic.
-    usable = np.where(length <= 3 * of_lane(length, lanes, "median"), length, np.nan)
     for steps in (_BEFORE, _AFTER):
-        times = nearby(usable, lanes, rows, steps)
+        times = nearby(length, lanes, rows, steps)
         passed = np.where(np.isnan(times), 0, nearby(counts.astype(float), lanes, rows, steps)).sum(axis=1)
         total = np.nansum(times, axis=1)
         rates.append(passed / np.where(total > 0, total, np.nan))
     return scatter(np.nan_to_num(np.fmin(*rates)), rows, len(lanes), 0)
 
 
-def _falls_silent(shown: Times, cycle: Times, lanes: Numbers, onsets: Times, rate: Times, users: Times) -> Mask:
+def _falls_silent(
+    shown: Times, suspect: Mask, cycle: Times, lanes: Numbers, onsets: Times, rate: Times, users: Times
+) -> Mask:
     """A signal that rests in green has traffic throughout. Uncoded time, or uncoded reds, leave silences in it.
 
     Of n silences between random arrivals, the longest would hold about log n of them. What is over that is evidence.
     But a signal upstream leaves silences too. So one must last a usual `cycle`, or most of what the green is over by;
     or else they must recur in a green that is long enough to hide two reds.
     """
-    over, far_over = _too_long(shown, lanes, 0, robust=True), _too_long(shown, lanes, _FAR_OUT)
+    over, far_over = _too_long(shown, lanes, 0, suspect), _too_long(shown, lanes, _FAR_OUT)
     slots = np.flatnonzero(over)
     start, end = onsets[slots], onsets[slots] + shown[slots]
     first, stop = np.searchsorted(users, start), np.searchsorted(users, end)
@@ -127,7 +137,7 @@ def _falls_silent(shown: Times, cycle: Times, lanes: Numbers, onsets: Times, rat
     missing = np.maximum(silences * rate[slots][owner] - np.log1p(stop - first)[owner], 0)
     one_long = tally(owner[silences >= np.fmin(0.8 * over, cycle)[slots][owner]], len(slots)) > 0
     recur = (far_over >= 1.5 * cycle)[slots] & (tally(owner[missing >= 2], len(slots)) > 1)
-    needed = np.where(far_over[slots] > 0, _SLIGHT_EVIDENCE, _EVIDENCE)
+    needed = np.where(_too_long(shown, lanes, _FAR_OUT, suspect)[slots] > 0, _SLIGHT_EVIDENCE, _EVIDENCE)
     evidence = np.bincount(owner, missing, len(slots))
     found = (evidence >= needed) & one_long | (evidence >= _EVIDENCE) & recur
     return scatter(found, slots, len(over), False)

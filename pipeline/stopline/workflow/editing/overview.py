@@ -165,6 +165,9 @@ def _overview(folder: SurveyFolder, found: Found, intake: Intake) -> Overview:
     paths = {path.name: path for path in found.held} | {sheet.name: sheet.path for sheet in found.sheets}
     stored = _stored_files(folder.out)
     paths |= {file: path for file, (path, _) in stored.items() if path.is_relative_to(folder.raw)}
+    still_counted = (
+        {source.file: tuple(source.setups) for source in current_sources(folder.out)} if not intake.ok else {}
+    )
     problems = defaultdict(list)
     for problem in intake.problems:
         problems[problem.file].append(problem)
@@ -173,7 +176,7 @@ def _overview(folder: SurveyFolder, found: Found, intake: Intake) -> Overview:
         found_now = problems.pop(file.file, [])
         earlier = stored[file.file][1] if file.status == "unchanged" and file.file in stored else []
         earlier = [text for text in earlier if text not in set(map(str, found_now))]
-        sites = file.sites or _sites_lacking_facts(paths[file.file], found_now)
+        sites = file.sites or still_counted.get(file.file) or _sites_lacking_facts(paths[file.file], found_now)
         sheets.append(SheetStatus(name(paths[file.file]), file, tuple(found_now), tuple(earlier), sites))
     ignored, not_begun = tuple(map(name, found.ignored)), tuple(map(name, found.not_begun))
     others = tuple(problem for file, listed in problems.items() for problem in listed if file not in not_begun)
