@@ -144,6 +144,22 @@ def test_what_another_program_wrote_meanwhile_is_not_overwritten(out):
         assert db.sql("FROM mine").fetchall() == [(7,)]
 
 
+def test_a_program_that_opens_the_store_for_writing_meanwhile_is_named(out, monkeypatch):
+    monkeypatch.setattr(opening, "WAIT_SECONDS", 0)
+    with pytest.raises(stopline.StoreError, match="open in another program"), connection.changing(out):
+        stopline.unpin("north", out=out)
+        writer = in_python("db = duckdb.connect(sys.argv[1]); print(flush=True); input()", out / "stopline.duckdb")
+        writer.stdout.readline()
+    writer.communicate("\n")
+    assert stopline.history(out=out)["pinned"].tolist() == [True]
+
+
+def test_saving_the_copy_between_transactions_changes_nothing(out, monkeypatch):
+    monkeypatch.setattr(connection, "_MOST_HELD_BYTES", -1)
+    calibrated(out.parent, SOUTH)
+    assert (sites(out), names(out)) == (["north", "south"], {"stopline.duckdb"})
+
+
 def test_changes_left_in_a_log_go_into_the_one_file(out):
     crash = "db = duckdb.connect(sys.argv[1]); db.sql('DELETE FROM stored.pins'); os._exit(0)"
     in_python(crash, out / "stopline.duckdb").wait()

@@ -37,7 +37,7 @@ def split(table: str, frame: pd.DataFrame) -> WithKinds | pd.DataFrame:
         return frame
     kinds = frame[[name for name in _declared(table) if name not in _NOT_IN_KINDS[table] and name in frame]]
     numbers, example = combinations(kinds)
-    return WithKinds(frame.assign(kind=numbers), kinds.iloc[example])
+    return WithKinds(frame.drop(columns=kinds.columns).assign(kind=numbers), kinds.iloc[example])
 
 
 def append(db: Connection, table: str, frame: WithKinds | pd.DataFrame, **offsets: int) -> None:

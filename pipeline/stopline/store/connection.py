@@ -17,6 +17,7 @@ from stopline.store.lock import locked
 from stopline.store.opening import open_to_read
 
 STORE_NAME = "stopline.duckdb"
+_MOST_HELD_BYTES = 60_000_000
 
 Connection = duckdb.DuckDBPyConnection
 _drafts: ContextVar[Mapping[Path, Draft]] = ContextVar("drafts")  # of the stores that this thread is changing
@@ -55,11 +56,15 @@ def reading(out: Path) -> Iterator[Connection]:
 @contextmanager
 def writing(out: Path) -> Iterator[Connection]:
     """One transaction. The store is made if there is none."""
-    with changing(out) as draft, explained(store_path(out)), draft.connection(write=True) as db:
-        db.begin()
-        yield db
-        db.commit()
-        draft.changed = True
+    with changing(out) as draft, explained(store_path(out)):
+        with draft.connection(write=True) as db:
+            db.begin()
+            yield db
+            db.commit()
+            draft.changed = True
+            ((held,),) = db.execute("SELECT sum(memory_usage_bytes) FROM duckdb_memory()").fetchall()
+        if held > _MOST_HELD_BYTES:
+            draft.save()
 
 
 @contextmanager

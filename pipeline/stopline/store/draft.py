@@ -62,6 +62,15 @@ class Draft:
             self._failed = True
             raise
 
+    def save(self) -> None:
+        """Write what is committed into the copy's file, and free the memory in which DuckDB would go on holding it."""
+        with self.connection(write=True) as db:
+            db.execute("CHECKPOINT")
+        assert self._db
+        self._db.close()
+        self._db, self._failed = None, True  # unless it opens again
+        self._db, self._failed = opening.connect(self._copy, read_only=False), False
+
     def publish(self) -> None:
         """Replace the store with the copy, if that has changes."""
         if not (self._db and self.changed) or self._failed:
@@ -114,7 +123,7 @@ class Draft:
         """Another program's changes must not be lost. One that only reads goes on reading the file that it opened."""
         if self.store.exists():
             self._refuse_if_open_here()
-            opening.connect_when_free(self.store).close()
+            opening.wait_for_writers(self.store)
         if _stamp(self.store) != self._began_as:
             raise StoreError(
                 f"{self.store} was changed by another program while Stopline was working. That change is kept, and "

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -76,6 +77,17 @@ def connect_when_free(path: Path) -> duckdb.DuckDBPyConnection:
                 holder = re.search(r"(?:held|already open) in\s+(.+? \(PID \d+\))", said)
                 raise in_use(path, holder[1] if holder else "") from None
             time.sleep(PAUSE_SECONDS)
+
+
+def wait_for_writers(path: Path) -> None:
+    """As `connect_when_free` does, but quickly if there is none. This process must not have the file open."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError), path.open("rb") as file:
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)  # the lock that DuckDB takes to read
+            return
+    connect_when_free(path).close()
 
 
 def _check_signature(path: Path) -> None:

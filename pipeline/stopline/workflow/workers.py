@@ -35,6 +35,7 @@ def work_through(work: Callable[..., Made], jobs: Sequence[tuple[Any, ...]], wor
 
 def _start_worker() -> None:
     """Workers leave Ctrl-C to their parent, and die with it."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # for NumPy's linear algebra; the other cores have workers too
     gc.set_threshold(200_000)  # estimation makes many small objects, and each full collection walks all of SciPy
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if parent := multiprocessing.parent_process():

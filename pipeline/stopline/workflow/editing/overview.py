@@ -87,6 +87,7 @@ def load_libraries() -> None:
     """A run loads these when it first needs them. A server does so at its start, before it has threads."""
     for name in _SLOW_TO_LOAD:
         import_module(f"stopline.{name}")
+    import_module("statsmodels.discrete.discrete_model")
 
 
 def stamp(folder: SurveyFolder) -> Stamp:

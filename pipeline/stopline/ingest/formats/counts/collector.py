@@ -19,8 +19,8 @@ class Collector:
     has_log: bool = False
 
     def takes(self, tab: Tab) -> bool:
-        if tab.rule.lines and tab.grid.head and {"x", "y"} <= tab.header(0).keys():
-            return False  # tracks, which are slow to tell from a count by their shape
+        if tab.grid.head and _is_surely_no_count(tab):
+            return False
         if found := read_tab(self.sheet.name, tab.grid, tab.rule):
             self.tabs.append(found)
         return found is not None
@@ -54,3 +54,12 @@ class Collector:
                 self.findings.add(error, other.grid.tab)
         self.findings.counts = gather(self.tabs, self.sheet, self.findings)
         return not self.has_log
+
+
+def _is_surely_no_count(tab: Tab) -> bool:
+    """Tracks, or a log that lists greens among its cars. Telling them from a count by their shape is slow."""
+    columns = tab.header(0)
+    if tab.rule.lines and {"x", "y"} <= columns.keys():
+        return True
+    at = columns.get("class") if "time" in columns and tab.rule.format == "auto" and not tab.rule.counts else None
+    return at is not None and {"green", "car"} <= {row[at] for row in tab.grid.head if at < len(row)}
