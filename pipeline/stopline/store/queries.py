@@ -104,8 +104,12 @@ def parameter_rows(
 
 
 def parameters(db: Connection, numbers: Sequence[int]) -> pd.DataFrame:
-    frame = db.execute(_PARAMETERS.format(columns=", ".join(PARAMETER_COLUMNS), wanted=among(numbers))).df()
-    warnings = [[*map(restored, *cells)] for cells in zip(frame["warnings"], frame["messages"], strict=True)]
+    """Lists are slow to fetch, so they are read only for the few rows that have warnings."""
+    columns = (f"len({name}) AS {name}" if name in ("warnings", "messages") else name for name in PARAMETER_COLUMNS)
+    frame = db.execute(_PARAMETERS.format(columns=", ".join(columns), wanted=among(numbers))).df()
+    warned = _PARAMETERS.format(columns="warnings, messages", wanted=f"{among(numbers)} AND len(warnings) > 0")
+    lists = iter(db.execute(warned).fetchall())
+    warnings = [[*map(restored, *next(lists))] if count else [] for count in frame["warnings"].tolist()]
     frame = frame.assign(warnings=warnings, messages=[*map(messages_json, warnings)])
     return frame.astype(dict.fromkeys(KEYS, "str") | {"warnings": object, "messages": object})
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from stopline.store.calibrations import NewCalibrations
 
-BATCH_ROWS = 500_000  # sites are taken together up to this many rows, which bounds the memory
+BATCH_ROWS = 420_000  # sites are taken together up to this many rows, which bounds the memory
 
 
 def calibrate(
